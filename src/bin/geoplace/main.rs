@@ -1,0 +1,3 @@
+//! The `geoplace` command.
+
+fn main() {}

@@ -1,0 +1,126 @@
+//! How long a search may run: a count of steps, and a callback that can stop it.
+
+use core::fmt;
+
+use crate::{Cost, Ratio};
+
+/// Bounds a search. When it runs out, the search returns its best plan and bound.
+///
+/// A step is about one pass of an inner loop, a nanosecond or two on a server. Steps are counted
+/// alike on every target, so the same input, step budget and workspace size give the same result.
+pub struct Budget<'a> {
+    limit: u64,
+    /// The step count at which the limit and the callback are next looked at.
+    next_check: u64,
+    stopped: bool,
+    stop: Option<&'a mut dyn FnMut(&Progress) -> bool>,
+    pub(crate) progress: Progress,
+}
+
+/// The state of a running search, as its stop callback sees it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The steps taken so far.
+    pub steps: u64,
+    /// The cost of the best plan so far, once there is one.
+    pub cost: Option<Cost>,
+    /// No plan within that plan's limits costs less.
+    pub bound: Cost,
+    /// The stretch of the best plan so far, once there is one.
+    pub stretch: Option<Ratio>,
+}
+
+impl<'a> Budget<'a> {
+    /// The callback is called once this many steps have passed since its last call.
+    pub const INTERVAL: u64 = 1 << 14;
+
+    /// Lets the search run until it has a proof.
+    pub const fn unlimited() -> Self {
+        Self::steps(u64::MAX)
+    }
+
+    /// Stops the search after `limit` steps.
+    pub const fn steps(limit: u64) -> Self {
+        let progress = Progress { steps: 0, cost: None, bound: 0, stretch: None };
+        Self { limit, next_check: 0, stopped: false, stop: None, progress }
+    }
+
+    /// Also stops the search once `stop` returns true. It is not called again after that.
+    #[must_use]
+    pub fn with_stop(mut self, stop: &'a mut dyn FnMut(&Progress) -> bool) -> Self {
+        self.stop = Some(stop);
+        self
+    }
+
+    /// The steps taken so far, by every call that this budget was lent to.
+    pub const fn used(&self) -> u64 {
+        self.progress.steps
+    }
+
+    /// Whether the steps ran out or the callback asked to stop.
+    pub const fn is_spent(&self) -> bool {
+        self.stopped
+    }
+
+    /// Counts `steps` of work. Once it has failed, it always fails.
+    #[inline]
+    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Stopped> {
+        self.progress.steps = self.progress.steps.saturating_add(steps as u64);
+        if self.progress.steps < self.next_check { Ok(()) } else { self.check() }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Stopped> {
+        let progress = &self.progress;
+        self.stopped = self.stopped
+            || progress.steps > self.limit
+            || self.stop.as_mut().is_some_and(|stop| stop(progress));
+        if self.stopped {
+            return Err(Stopped);
+        }
+        let due = progress.steps.saturating_add(Self::INTERVAL);
+        self.next_check = due.min(self.limit.saturating_add(1));
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Budget<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Budget")
+            .field("limit", &self.limit)
+            .field("progress", &self.progress)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The budget is spent: unwind to whoever holds the best result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stopped;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limit_is_exact_and_final() {
+        let mut budget = Budget::steps(10);
+        assert_eq!(budget.spend(10), Ok(()));
+        assert_eq!(budget.spend(1), Err(Stopped));
+        assert_eq!(budget.spend(0), Err(Stopped));
+        assert!(budget.is_spent());
+    }
+
+    #[test]
+    fn the_callback_is_reached_every_interval_until_it_stops_the_search() {
+        let mut calls = std::vec::Vec::new();
+        let mut stop = |progress: &Progress| {
+            calls.push(progress.steps);
+            calls.len() == 3
+        };
+        let mut budget = Budget::unlimited().with_stop(&mut stop);
+        while budget.spend(1).is_ok() {}
+        assert_eq!(budget.spend(1 << 20), Err(Stopped));
+        assert_eq!(calls, [1, 1 + Budget::INTERVAL, 1 + 2 * Budget::INTERVAL]);
+    }
+}

@@ -1,0 +1,1 @@
+//! Linear codes over GF(2^8).

@@ -1,0 +1,1 @@
+//! A front with sizes fixed at compile time.

@@ -1,0 +1,1 @@
+//! The nearest-neighbour graph, the extended graph and multi-hop paths.

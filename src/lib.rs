@@ -1,0 +1,47 @@
+//! Decides which files each site of a geo-distributed store should hold.
+//!
+//! A plan first makes every site's worst read as fast as it can be, then makes the demand-weighted
+//! average least, and carries a lower bound that says how good it is. The crate is `no_std` and
+//! allocates nothing: ask a call for its workspace size, then lend it a buffer.
+
+#![no_std]
+
+#[cfg(test)]
+extern crate std;
+
+// Each module uses only those above it.
+mod error;
+
+mod workspace;
+
+mod budget;
+
+mod model;
+
+pub mod graph;
+
+pub mod assignment;
+
+pub mod coloring;
+
+pub mod code;
+
+pub mod evaluate;
+
+pub mod migration;
+
+pub mod plan;
+
+pub mod fixed;
+
+#[cfg(feature = "ffi")]
+mod ffi;
+
+pub use budget::{Budget, Progress};
+pub use error::{Error, Input};
+pub use model::{
+    Cost, Demand, MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT, Micros, NO_LIMIT, NO_SITE,
+    Network, Place, Problem, Ratio, Rule, RuleKind, Rules, Site, Stretch, Weight, units,
+};
+pub use plan::{Outcome, Plan, plan};
+pub use workspace::Workspace;

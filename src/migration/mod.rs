@@ -1,0 +1,1 @@
+//! The order of copies and deletions from one placement to another.

@@ -1,0 +1,66 @@
+//! Sets of sites, as slices of 64-bit words. Bits past the last site are always clear.
+
+/// The words in a set over `sites` sites.
+pub(crate) const fn words(sites: usize) -> usize {
+    sites.div_ceil(64)
+}
+
+#[inline]
+pub(crate) fn contains(set: &[u64], site: usize) -> bool {
+    set[site / 64] >> (site % 64) & 1 == 1
+}
+
+#[inline]
+pub(crate) fn insert(set: &mut [u64], site: usize) {
+    set[site / 64] |= 1 << (site % 64);
+}
+
+#[inline]
+pub(crate) fn remove(set: &mut [u64], site: usize) {
+    set[site / 64] &= !(1 << (site % 64));
+}
+
+#[inline]
+pub(crate) fn count(set: &[u64]) -> usize {
+    set.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+#[inline]
+pub(crate) fn intersects(a: &[u64], b: &[u64]) -> bool {
+    a.iter().zip(b).any(|(a, b)| a & b != 0)
+}
+
+#[inline]
+pub(crate) fn is_subset(part: &[u64], whole: &[u64]) -> bool {
+    part.iter().zip(whole).all(|(part, whole)| part & !whole == 0)
+}
+
+/// The members of `set`, lowest first.
+#[inline]
+pub(crate) fn members(set: &[u64]) -> Members<'_> {
+    let word = set.first().copied().unwrap_or(0);
+    Members { set, index: 0, word }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Members<'a> {
+    set: &'a [u64],
+    index: usize,
+    /// What is left of `set[index]`.
+    word: u64,
+}
+
+impl Iterator for Members<'_> {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        while self.word == 0 {
+            self.index += 1;
+            self.word = *self.set.get(self.index)?;
+        }
+        let bit = self.word.trailing_zeros() as usize;
+        self.word &= self.word - 1;
+        Some(self.index * 64 + bit)
+    }
+}

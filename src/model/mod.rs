@@ -1,0 +1,47 @@
+//! The problem: a network, a demand and the operator's rules.
+//!
+//! Every table is row-major with one row a site. A placement is such a table of bytes, with one
+//! column a file: 1 where the site holds the file, and 0 where it does not.
+
+pub(crate) mod bits;
+mod demand;
+mod network;
+mod problem;
+pub(crate) mod random;
+mod rules;
+pub(crate) mod sort;
+mod stretch;
+pub mod units;
+
+pub use demand::Demand;
+pub use network::Network;
+pub use problem::Problem;
+pub(crate) use rules::RuleIndex;
+pub use rules::{Place, Rule, RuleKind, Rules};
+pub(crate) use stretch::Divisor;
+pub use stretch::{Ratio, Stretch};
+
+/// A time in whole microseconds.
+pub type Micros = u32;
+/// How much a reader asks for a file, in any one unit.
+pub type Weight = u64;
+/// A sum of weights times latencies in microseconds. Over the total weight, it is the average.
+pub type Cost = u64;
+/// A site's index, as tables of sites store it.
+pub type Site = u16;
+
+/// In a table of sites: none.
+pub const NO_SITE: Site = Site::MAX;
+/// In a table of latencies: no limit, or no way to read.
+pub const NO_LIMIT: Micros = Micros::MAX;
+
+/// The most sites.
+pub const MAX_SITES: usize = 4096;
+/// The most files.
+pub const MAX_FILES: usize = 1 << 22;
+/// The most sites times files.
+pub const MAX_CELLS: usize = 1 << 27;
+/// The longest RTT, about 16.8 s.
+pub const MAX_RTT: Micros = (1 << 24) - 1;
+/// The largest total demand. With [`MAX_RTT`], it keeps every cost below 2^60.
+pub const MAX_WEIGHT: Weight = 1 << 36;

@@ -1,0 +1,238 @@
+//! What an operator demands of a placement, beyond its capacities.
+
+use super::{Micros, NO_LIMIT, Problem, bits};
+use crate::workspace::Size;
+use crate::{Error, Input, Workspace};
+
+/// What an operator demands of a placement. Start from [`Rules::default`] and set what applies.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Rules<'a> {
+    /// Every file is held in at least this many zones; 1 or more.
+    pub copies: u32,
+    /// Each site's failure domain, a number below the number of sites. Without it, each site is a
+    /// zone of its own.
+    pub zones: Option<&'a [u32]>,
+    /// Each site's region, any number, for rules that name a [`Place::Region`].
+    pub regions: Option<&'a [u32]>,
+    /// Pins and bans, in any order.
+    pub list: &'a [Rule],
+    /// Each site's service level, or [`NO_LIMIT`]. It replaces the site's limit, and takes the site
+    /// out of the stretch.
+    pub max_latency: Option<&'a [Micros]>,
+    /// Today's placement. Among equally good plans, the one with the fewest moves from it is taken.
+    /// A move is one copy that the plan has and this lacks.
+    pub current: Option<&'a [u8]>,
+    /// The most moves from `current`.
+    pub max_moves: Option<u64>,
+}
+
+impl Default for Rules<'_> {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
+impl Rules<'_> {
+    pub(crate) const NONE: Self = Self {
+        copies: 1,
+        zones: None,
+        regions: None,
+        list: &[],
+        max_latency: None,
+        current: None,
+        max_moves: None,
+    };
+
+    pub(super) fn check(&self, sites: usize, files: usize) -> Result<(), Error> {
+        for (input, table) in [
+            (Input::Zones, self.zones),
+            (Input::Regions, self.regions),
+            (Input::MaxLatency, self.max_latency),
+        ] {
+            table.map_or(Ok(()), |table| Error::expect_length(input, table, sites))?;
+        }
+        match self.current {
+            Some(current) => Error::expect_length(Input::Current, current, sites * files)?,
+            None if self.max_moves.is_some() => return Err(Error::Length(Input::Current)),
+            None => {}
+        }
+        if self.copies == 0 {
+            return Err(Error::Range(Input::Copies, 0));
+        }
+        if let Some(site) = (0..sites).find(|&site| self.zone(site) >= sites) {
+            return Err(Error::Range(Input::Zones, site));
+        }
+        if u32::try_from(self.list.len()).is_err() {
+            return Err(Error::Length(Input::Rules));
+        }
+        let fits = |rule: &Rule| rule.fits(sites, files, self.regions.is_some());
+        match self.list.iter().position(|rule| !fits(rule)) {
+            Some(index) => Err(Error::Range(Input::Rules, index)),
+            None => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn zone(&self, site: usize) -> usize {
+        self.zones.map_or(site, |zones| zones[site] as usize)
+    }
+
+    /// The limit that `reader` has in place of one from the stretch.
+    pub(crate) fn service_level(&self, reader: usize) -> Option<Micros> {
+        self.max_latency.map(|levels| levels[reader]).filter(|&level| level != NO_LIMIT)
+    }
+
+    /// Whether `site` is, or lies in, `place`.
+    pub(crate) fn is_in(&self, site: usize, place: Place) -> bool {
+        match place {
+            Place::Site(named) => named as usize == site,
+            Place::Region(named) => self.regions.is_some_and(|regions| regions[site] == named),
+        }
+    }
+}
+
+/// What a [`Rule`] says of its file and place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RuleKind {
+    /// The place holds at least one copy.
+    Pin = 1,
+    /// The place holds no copy.
+    Forbid = 2,
+    /// Every copy lies in this place, or in that of another `Only` rule for the same file.
+    Only = 3,
+}
+
+/// Where a [`Rule`] applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// The site with this index.
+    Site(u32),
+    /// Every site with this number in [`Rules::regions`].
+    Region(u32),
+}
+
+/// One pin or ban.
+///
+/// It is four plain numbers, so that the C interface can lend an array of them as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C)]
+pub struct Rule {
+    /// A [`RuleKind`].
+    kind: u32,
+    /// 0 when `place` is a site, 1 when it is a region.
+    scope: u32,
+    place: u32,
+    file: u32,
+}
+
+impl Rule {
+    /// The rule of this kind for `file` at `place`.
+    pub const fn new(kind: RuleKind, place: Place, file: u32) -> Self {
+        let (scope, place) = match place {
+            Place::Site(site) => (0, site),
+            Place::Region(region) => (1, region),
+        };
+        Self { kind: kind as u32, scope, place, file }
+    }
+
+    /// What the rule says.
+    pub const fn kind(&self) -> RuleKind {
+        match self.kind {
+            1 => RuleKind::Pin,
+            2 => RuleKind::Forbid,
+            _ => RuleKind::Only,
+        }
+    }
+
+    /// Where it applies.
+    pub const fn place(&self) -> Place {
+        match self.scope {
+            0 => Place::Site(self.place),
+            _ => Place::Region(self.place),
+        }
+    }
+
+    /// The index of its file.
+    pub const fn file(&self) -> u32 {
+        self.file
+    }
+
+    fn fits(&self, sites: usize, files: usize, has_regions: bool) -> bool {
+        let placed = match self.scope {
+            0 => (self.place as usize) < sites,
+            1 => has_regions,
+            _ => false,
+        };
+        placed && (1..=3).contains(&self.kind) && (self.file as usize) < files
+    }
+}
+
+/// A problem's rules, grouped by file.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RuleIndex<'a> {
+    problem: &'a Problem<'a>,
+    /// File `j` has the rules `order[start[j]..start[j + 1]]`. Empty when there are no rules.
+    start: &'a [u32],
+    order: &'a [u32],
+}
+
+impl<'a> RuleIndex<'a> {
+    pub(crate) const fn size(files: usize, rules: usize) -> Size {
+        match rules {
+            0 => Size::ZERO,
+            _ => Size::ZERO.and::<u32>(files.saturating_add(1)).and::<u32>(rules),
+        }
+    }
+
+    pub(crate) fn new<'w: 'a>(
+        problem: &'a Problem<'a>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self, Error> {
+        let list = problem.rules.list;
+        if list.is_empty() {
+            return Ok(Self { problem, start: &[], order: &[] });
+        }
+        let start = workspace.take::<u32>(problem.files() + 1)?;
+        let order = workspace.take::<u32>(list.len())?;
+        for rule in list {
+            start[rule.file as usize] += 1;
+        }
+        for file in 1..start.len() {
+            start[file] += start[file - 1];
+        }
+        for (index, rule) in list.iter().enumerate().rev() {
+            start[rule.file as usize] -= 1;
+            order[start[rule.file as usize] as usize] = index as u32;
+        }
+        Ok(Self { problem, start, order })
+    }
+
+    /// The rules for `file`, each with its index in [`Rules::list`], in that list's order.
+    pub(crate) fn of(&self, file: usize) -> impl Iterator<Item = (usize, Rule)> + Clone + 'a {
+        let list = self.problem.rules.list;
+        let indices = match self.start.get(file..file + 2) {
+            Some(&[start, end]) => &self.order[start as usize..end as usize],
+            _ => &[],
+        };
+        indices.iter().map(move |&index| (index as usize, list[index as usize]))
+    }
+
+    /// Fills `allowed` with the sites that have slots and from which no rule bans `file`.
+    pub(crate) fn allowed(&self, file: usize, allowed: &mut [u64]) {
+        let Problem { network, rules, .. } = self.problem;
+        let confined = self.of(file).any(|(_, rule)| rule.kind() == RuleKind::Only);
+        allowed.fill(0);
+        for site in (0..network.sites()).filter(|&site| network.capacity(site) > 0) {
+            let named = |kind| {
+                self.of(file)
+                    .any(|(_, rule)| rule.kind() == kind && rules.is_in(site, rule.place()))
+            };
+            if !named(RuleKind::Forbid) && (!confined || named(RuleKind::Only)) {
+                bits::insert(allowed, site);
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Sorting without recursion, which `core`'s sorts use.
+
+/// Sorts `items` by `key`, in O(n log n) and constant stack. Equal keys end in no set order, but in
+/// the same order on every target.
+pub(crate) fn by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(T) -> K) {
+    // Insertion is faster than a heap on the few dozen items that most calls bring.
+    if items.len() <= 48 {
+        for next in 1..items.len() {
+            let (item, mut hole) = (items[next], next);
+            let rank = key(item);
+            while hole > 0 && key(items[hole - 1]) > rank {
+                items[hole] = items[hole - 1];
+                hole -= 1;
+            }
+            items[hole] = item;
+        }
+        return;
+    }
+    let (mut root, mut end) = (items.len() / 2, items.len());
+    while end > 1 {
+        if root > 0 {
+            root -= 1;
+        } else {
+            end -= 1;
+            items.swap(0, end);
+        }
+        sift_down(&mut items[..end], root, &key);
+    }
+}
+
+fn sift_down<T: Copy, K: Ord>(heap: &mut [T], mut hole: usize, key: &impl Fn(T) -> K) {
+    let item = heap[hole];
+    let rank = key(item);
+    while 2 * hole + 1 < heap.len() {
+        let mut child = 2 * hole + 1;
+        child += usize::from(child + 1 < heap.len() && key(heap[child]) < key(heap[child + 1]));
+        if key(heap[child]) <= rank {
+            break;
+        }
+        heap[hole] = heap[child];
+        hole = child;
+    }
+    heap[hole] = item;
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    #[test]
+    fn agrees_with_the_standard_sort() {
+        for length in 0..200u32 {
+            let mut items: Vec<u32> =
+                (0..length).map(|i| i.wrapping_mul(2_654_435_761) % 61).collect();
+            let mut expected = items.clone();
+            expected.sort_unstable();
+            super::by_key(&mut items, |item| item);
+            assert_eq!(items, expected);
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Which rules conflict, when a problem is impossible.

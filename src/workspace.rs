@@ -1,0 +1,237 @@
+//! The caller's buffer, handed out as slices.
+//!
+//! The layout is the same on every target and at every address: each slice starts on a multiple of
+//! [`ALIGN`], and the room for aligning the first is set aside whether or not it is needed. So a
+//! search that adapts to its workspace depends on the buffer's size alone.
+
+#![allow(unsafe_code)]
+
+use core::mem::{self, MaybeUninit};
+use core::slice;
+
+use crate::Error;
+
+const ALIGN: usize = 8;
+
+/// Memory lent to one call. Its contents and alignment do not matter.
+///
+/// Results that borrow from it, such as a [`Plan`](crate::Plan), keep the buffer borrowed.
+#[derive(Debug)]
+pub struct Workspace<'w> {
+    /// Starts on a multiple of [`ALIGN`], and is a whole number of them long.
+    free: &'w mut [MaybeUninit<u8>],
+}
+
+impl<'w> Workspace<'w> {
+    /// Lends `buffer`.
+    pub fn new(buffer: &'w mut [u8]) -> Self {
+        // SAFETY: the layouts are equal, and only `Plain` values are ever written, so the bytes are
+        // still initialised when the borrow ends.
+        Self::uninit(unsafe { slice::from_raw_parts_mut(buffer.as_mut_ptr().cast(), buffer.len()) })
+    }
+
+    /// Lends memory that need not be initialised. Pages that the call does not use stay untouched.
+    pub fn uninit(buffer: &'w mut [MaybeUninit<u8>]) -> Self {
+        let start = buffer.as_ptr().addr().wrapping_neg() % ALIGN;
+        let length = buffer.len().saturating_sub(ALIGN - 1) / ALIGN * ALIGN;
+        let free = buffer.get_mut(start..start + length).unwrap_or_default();
+        Self { free }
+    }
+
+    /// The bytes not yet handed out.
+    pub(crate) fn free(&self) -> usize {
+        self.free.len()
+    }
+
+    /// The free part, for temporary use: what is taken from it is free again once it is dropped.
+    pub(crate) fn scratch(&mut self) -> Workspace<'_> {
+        Workspace { free: self.free }
+    }
+
+    /// Sets `bytes` aside as a workspace of their own.
+    pub(crate) fn split(&mut self, bytes: usize) -> Result<Self, Error> {
+        if bytes > self.free.len() {
+            return Err(Error::Workspace);
+        }
+        let (free, rest) = mem::take(&mut self.free).split_at_mut(bytes.next_multiple_of(ALIGN));
+        self.free = rest;
+        Ok(Self { free })
+    }
+
+    /// Hands out `length` copies of `value`.
+    pub(crate) fn filled<T: Plain>(
+        &mut self,
+        length: usize,
+        value: T,
+    ) -> Result<&'w mut [T], Error> {
+        let slots = self.slots(length)?;
+        slots.fill(MaybeUninit::new(value));
+        // SAFETY: every element has just been written.
+        Ok(unsafe { slice::from_raw_parts_mut(slots.as_mut_ptr().cast(), length) })
+    }
+
+    /// Hands out `length` zeros.
+    pub(crate) fn take<T: Plain>(&mut self, length: usize) -> Result<&'w mut [T], Error> {
+        self.filled(length, T::ZERO)
+    }
+
+    /// Hands out an empty list with room for `capacity` items, without touching that room.
+    pub(crate) fn list<T: Plain>(&mut self, capacity: usize) -> Result<List<'w, T>, Error> {
+        let slots = self.slots(capacity)?;
+        Ok(List { slots, length: 0 })
+    }
+
+    fn slots<T: Plain>(&mut self, length: usize) -> Result<&'w mut [MaybeUninit<T>], Error> {
+        const { assert!(align_of::<T>() <= ALIGN) };
+        if length == 0 {
+            return Ok(&mut []);
+        }
+        let bytes = length.checked_mul(size_of::<T>()).ok_or(Error::Workspace)?;
+        let part = self.split(bytes)?.free;
+        // SAFETY: `part` is aligned for `T`, holds `length` of them and is borrowed by nothing else.
+        Ok(unsafe { slice::from_raw_parts_mut(part.as_mut_ptr().cast(), length) })
+    }
+}
+
+/// A list of fixed capacity inside a workspace. It reads as a slice of the items pushed so far.
+#[derive(Debug)]
+pub(crate) struct List<'w, T> {
+    /// The first `length` are initialised.
+    slots: &'w mut [MaybeUninit<T>],
+    length: usize,
+}
+
+impl<T: Plain> List<'_, T> {
+    /// How many more items fit.
+    pub(crate) fn room(&self) -> usize {
+        self.slots.len() - self.length
+    }
+
+    /// Appends `item`, and says whether there was room.
+    pub(crate) fn push(&mut self, item: T) -> bool {
+        let Some(slot) = self.slots.get_mut(self.length) else {
+            return false;
+        };
+        slot.write(item);
+        self.length += 1;
+        true
+    }
+
+    /// Keeps the first `length` items.
+    pub(crate) fn truncate(&mut self, length: usize) {
+        self.length = self.length.min(length);
+    }
+}
+
+impl<T> core::ops::Deref for List<'_, T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        // SAFETY: the first `length` slots are initialised.
+        unsafe { slice::from_raw_parts(self.slots.as_ptr().cast(), self.length) }
+    }
+}
+
+impl<T> core::ops::DerefMut for List<'_, T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: the first `length` slots are initialised.
+        unsafe { slice::from_raw_parts_mut(self.slots.as_mut_ptr().cast(), self.length) }
+    }
+}
+
+/// Adds up what a call takes from its workspace. It saturates, so a size that overflows is refused.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Size(usize);
+
+impl Size {
+    pub(crate) const ZERO: Self = Self(0);
+
+    /// With one more slice of `length` items.
+    pub(crate) const fn and<T: Plain>(self, length: usize) -> Self {
+        let bytes = length.saturating_mul(size_of::<T>());
+        self.plus(Self(bytes.saturating_add(ALIGN - 1) / ALIGN * ALIGN))
+    }
+
+    /// With `other`, in use at the same time.
+    pub(crate) const fn plus(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+
+    /// This or `other`, in use one after the other.
+    pub(crate) const fn or(self, other: Self) -> Self {
+        if self.0 > other.0 { self } else { other }
+    }
+
+    /// The bytes taken, to compare with [`Workspace::free`].
+    pub(crate) const fn bytes(self) -> usize {
+        self.0
+    }
+
+    /// The size of a caller's buffer that holds this much at any alignment.
+    pub(crate) const fn buffer(self) -> usize {
+        self.0.saturating_add(ALIGN - 1)
+    }
+}
+
+/// A type that may live in a workspace: no padding, no pointers, and one size on every target.
+///
+/// # Safety
+///
+/// Every byte of every value must be initialised.
+pub(crate) unsafe trait Plain: Copy {
+    const ZERO: Self;
+}
+
+macro_rules! plain {
+    ($($type:ty = $zero:expr),*) => {$(
+        // SAFETY: a primitive has no padding.
+        unsafe impl Plain for $type {
+            const ZERO: Self = $zero;
+        }
+    )*};
+}
+
+plain!(bool = false, u8 = 0, u16 = 0, u32 = 0, u64 = 0, i32 = 0, i64 = 0, f32 = 0.0, f64 = 0.0);
+
+// SAFETY: an array has no padding but that of its elements.
+unsafe impl<T: Plain, const N: usize> Plain for [T; N] {
+    const ZERO: Self = [T::ZERO; N];
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_stated_size_is_enough_and_needed_at_every_alignment() {
+        let size = Size::ZERO.and::<u8>(3).and::<u64>(2).buffer();
+        let mut memory = [0xA5; 64];
+        for start in 0..ALIGN {
+            let mut enough = Workspace::new(&mut memory[start..start + size]);
+            assert_eq!(enough.filled(3, 7u8).unwrap(), [7; 3]);
+            assert_eq!(enough.take::<u64>(2).unwrap(), [0; 2]);
+            assert_eq!(enough.free(), 0);
+
+            let mut short = Workspace::new(&mut memory[start..start + size - 1]);
+            short.take::<u8>(3).unwrap();
+            assert_eq!(short.take::<u64>(2), Err(Error::Workspace));
+        }
+    }
+
+    #[test]
+    fn a_length_that_overflows_is_refused() {
+        let mut memory = [0; 64];
+        let refused = Workspace::new(&mut memory).take::<u64>(usize::MAX / 4);
+        assert_eq!(refused, Err(Error::Workspace));
+        assert_eq!(Size::ZERO.and::<u64>(usize::MAX / 4).buffer(), usize::MAX);
+    }
+
+    #[test]
+    fn a_list_stops_at_its_capacity() {
+        let mut memory = [0; 64];
+        let mut list = Workspace::new(&mut memory).list::<u32>(2).unwrap();
+        assert_eq!([list.push(4), list.push(5), list.push(6)], [true, true, false]);
+        list.truncate(1);
+        assert_eq!((&*list, list.room()), (&[4][..], 1));
+    }
+}
