@@ -1,3 +1,5 @@
 //! The `geoplace` command.
 
+mod read;
+
 fn main() {}

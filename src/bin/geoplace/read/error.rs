@@ -1,0 +1,154 @@
+//! What reading has to tell the user: an error that stops it, and notes that do not.
+
+use std::fmt::{self, Display};
+
+use super::escape::printable;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Bad input: where it is, why it is bad, and the way out.
+#[derive(Debug)]
+pub struct Error(Box<Parts>);
+
+#[derive(Debug, Default)]
+struct Parts {
+    file: Option<String>,
+    line: Option<u64>,
+    /// Counted from 0.
+    column: Option<usize>,
+    cause: String,
+    hints: Vec<String>,
+}
+
+impl Error {
+    pub fn new(cause: impl Display) -> Self {
+        Self(Box::new(Parts { cause: cause.to_string(), ..Parts::default() }))
+    }
+
+    // Each layer adds what it knows of the place as the error passes, and the innermost wins.
+
+    pub(super) fn in_file(mut self, file: impl Display) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    pub(super) fn on_line(mut self, line: u64) -> Self {
+        self.0.line.get_or_insert(line);
+        self
+    }
+
+    pub(super) fn in_column(mut self, column: usize) -> Self {
+        self.0.column.get_or_insert(column);
+        self
+    }
+
+    /// Adds a way out.
+    pub(super) fn hint(mut self, hint: impl Display) -> Self {
+        self.0.hints.push(hint.to_string());
+        self
+    }
+
+    /// Adds the name that was probably meant, if there is one.
+    pub(super) fn near(self, name: Option<&str>) -> Self {
+        match name {
+            Some(name) => self.hint(format_args!("did you mean {}?", quoted(name))),
+            None => self,
+        }
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Parts { file, line, column, cause, hints } = &*self.0;
+        if let Some(file) = file {
+            f.write_str(&printable(file))?;
+            // Line 0 stands for a value that has no line of its own, such as one in JSON.
+            if let Some(line @ 1..) = line {
+                write!(f, ", line {line}")?;
+                if let Some(column) = column {
+                    write!(f, ", column {}", column + 1)?;
+                }
+            }
+            f.write_str(": ")?;
+        }
+        f.write_str(&printable(cause))?;
+        match hints.as_slice() {
+            [hint] => write!(f, "; {}", printable(hint)),
+            hints => hints.iter().try_for_each(|hint| write!(f, "\n  {}", printable(hint))),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::new)
+    }
+}
+
+/// Something that was filled in, dropped or looks wrong.
+#[derive(Clone, Debug)]
+pub struct Note {
+    /// Whether the input is probably not what the user meant.
+    pub warning: bool,
+    pub text: String,
+}
+
+impl Note {
+    pub(super) fn new(file: impl Display, text: impl Display) -> Self {
+        Self { warning: false, text: format!("{file}: {text}") }
+    }
+
+    pub(super) fn warning(file: impl Display, text: impl Display) -> Self {
+        Self { warning: true, ..Self::new(file, text) }
+    }
+}
+
+impl Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = if self.warning { "warning" } else { "note" };
+        write!(f, "{kind}: {}", printable(&self.text))
+    }
+}
+
+/// The line of a file that said something.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub file: String,
+    pub line: u64,
+    /// The line's cells, with commas between them.
+    pub text: String,
+}
+
+impl Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            0 => f.write_str(&printable(&self.file)),
+            line => write!(f, "{}, line {line}", printable(&self.file)),
+        }
+    }
+}
+
+/// The user's `text` in a message, cut short if it would drown the rest.
+pub(super) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(80) {
+        Some((end, _)) => format!("\"{}…\"", &text[..end]),
+        None => format!("\"{text}\""),
+    }
+}
+
+/// The first few `items`, and how many more there are.
+pub(super) fn some_of<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(6).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// `count` and `noun`, in the plural if need be.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
