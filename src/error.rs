@@ -22,6 +22,8 @@ pub enum Error {
     Rtt(usize),
     /// The demand adds up to more than [`MAX_WEIGHT`].
     Weight,
+    /// The slots of a code together do not determine this file.
+    Rank(usize),
     /// The workspace is smaller than the least that the call needs.
     Workspace,
     /// The call cannot honour this input.
@@ -91,6 +93,7 @@ impl fmt::Display for Error {
             Self::Cells => write!(f, "sites times files must be at most {MAX_CELLS}"),
             Self::Rtt(index) => write!(f, "rtt: entry {index} is over {MAX_RTT} microseconds"),
             Self::Weight => write!(f, "demand: the total is over {MAX_WEIGHT}"),
+            Self::Rank(file) => write!(f, "code: file {file} cannot be recovered from the slots"),
             Self::Workspace => f.write_str("the workspace is too small"),
             Self::Unsupported(input) => write!(f, "{input}: not supported by this call"),
         }
