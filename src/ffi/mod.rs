@@ -1,1 +1,21 @@
-//! The C interface.
+//! The C interface. Each file converts the arguments of one C object and calls the core.
+//!
+//! Items carry their C names, and their docs are the text of `include/geoplace.h`, which `build.rs`
+//! puts together from `geoplace.h.in`.
+//!
+//! # Safety
+//!
+//! Every export has the one contract that the header opens with: a pointer that is not null leads to
+//! as many items as its shape says, nothing else writes them during the call, and what the call
+//! writes overlaps no other argument. Each `unsafe fn` here asks that of its caller.
+
+#![allow(unsafe_code, non_camel_case_types)]
+
+mod options;
+mod plan;
+mod pointer;
+mod problem;
+#[cfg(all(feature = "c-runtime", panic = "abort"))]
+mod runtime;
+mod status;
+mod versioned;

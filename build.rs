@@ -1,0 +1,50 @@
+//! With the `header` feature, writes the C header to `OUT_DIR/geoplace.h`.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    #[cfg(feature = "header")]
+    header::write().expect("cannot generate geoplace.h");
+}
+
+#[cfg(feature = "header")]
+mod header {
+    use std::error::Error;
+    use std::path::Path;
+    use std::{env, fs};
+
+    /// Fills in the template: a line `@name.rs@` becomes the declarations of that file.
+    ///
+    /// cbindgen sorts its output by kind of item. Running it on one file at a time keeps each topic
+    /// together, under the prose that introduces it.
+    pub fn write() -> Result<(), Box<dyn Error>> {
+        let source = Path::new("src/ffi");
+        println!("cargo::rerun-if-changed={}", source.display());
+        let config = cbindgen::Config::from_file(source.join("cbindgen.toml"))?;
+        let template = fs::read_to_string(source.join("geoplace.h.in"))?;
+
+        let mut header = String::new();
+        for line in template.replace("@VERSION@", env!("CARGO_PKG_VERSION")).lines() {
+            match line.strip_prefix('@').and_then(|line| line.strip_suffix('@')) {
+                Some(file) => header += declarations(&source.join(file), &config)?.trim(),
+                None => header += line,
+            }
+            header.push('\n');
+        }
+        Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("geoplace.h"), header)?)
+    }
+
+    fn declarations(file: &Path, config: &cbindgen::Config) -> Result<String, Box<dyn Error>> {
+        // cbindgen leaves out a type that no function of the file mentions, as with the enums that
+        // only name the values of an integer.
+        let mut config = config.clone();
+        for line in fs::read_to_string(file)?.lines() {
+            if let ["pub", "enum" | "struct", name, ..] = line.split(' ').collect::<Vec<_>>()[..] {
+                config.export.include.push(name.to_owned());
+            }
+        }
+        let mut text = Vec::new();
+        cbindgen::Builder::new().with_config(config).with_src(file).generate()?.write(&mut text);
+        // Rust's docs need the backticks that C's comments do without.
+        Ok(String::from_utf8(text)?.replace('`', ""))
+    }
+}

@@ -1,0 +1,148 @@
+//! `geoplace_options`: the limits and the budget of a search.
+
+use core::ffi::c_void;
+use core::ptr;
+
+use super::pointer::Pointers;
+use super::status::{Result, geoplace_error, geoplace_status};
+use super::versioned::{Versioned, init};
+use crate::{Budget, Progress, Ratio, Stretch};
+
+/// The stop callback is called once this many steps have passed since its last call.
+pub const GEOPLACE_STOP_INTERVAL: u32 = 16_384;
+
+const _: () = assert!(GEOPLACE_STOP_INTERVAL as u64 == Budget::INTERVAL);
+
+/// Which limits a plan must keep. Within them, it has the least cost.
+#[repr(C)]
+pub enum geoplace_stretch {
+    /// The least stretch that any plan achieves.
+    Least = 0,
+    /// Each reader's floor times `max_stretch`.
+    AtMost = 1,
+    /// No limits but `max_latency`.
+    Unlimited = 2,
+}
+
+/// An exact fraction.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct geoplace_ratio {
+    pub numerator: u32,
+    pub denominator: u32,
+}
+
+impl geoplace_ratio {
+    pub(super) const NONE: Self = Self { numerator: 0, denominator: 1 };
+}
+
+impl From<Ratio> for geoplace_ratio {
+    fn from(ratio: Ratio) -> Self {
+        Self { numerator: ratio.numerator(), denominator: ratio.denominator() }
+    }
+}
+
+/// The state of a running search. The library owns it.
+#[repr(C)]
+pub struct geoplace_progress {
+    pub struct_size: u32,
+    /// 1 once there is a plan. Until then `stretch` and `cost` are 0.
+    pub has_plan: u32,
+    pub stretch: geoplace_ratio,
+    pub cost: u64,
+    /// No plan within that plan's limits costs less.
+    pub bound: u64,
+    pub steps: u64,
+}
+
+impl From<&Progress> for geoplace_progress {
+    fn from(progress: &Progress) -> Self {
+        Self {
+            struct_size: size_of::<Self>() as u32,
+            has_plan: progress.cost.is_some().into(),
+            stretch: progress.stretch.map_or(geoplace_ratio::NONE, Into::into),
+            cost: progress.cost.unwrap_or(0),
+            bound: progress.bound,
+            steps: progress.steps,
+        }
+    }
+}
+
+/// Wherever a call takes these, NULL means the defaults: the least stretch, and no end but a proof.
+/// That can take very long, so set `steps` or `stop` for all but small problems.
+#[repr(C)]
+pub struct geoplace_options {
+    pub struct_size: u32,
+    /// A `geoplace_stretch`.
+    pub stretch: u32,
+    /// For `GEOPLACE_STRETCH_AT_MOST`; at least 1. Default: 1/1, which meets every floor.
+    pub max_stretch: geoplace_ratio,
+    /// Called as the search runs, or NULL. Read a clock or feed a watchdog here, and return non-zero
+    /// to end the search with its best plan. It must not throw or `longjmp`.
+    pub stop: Option<
+        unsafe extern "C" fn(context: *mut c_void, progress: *const geoplace_progress) -> i32,
+    >,
+    /// Passed to `stop`.
+    pub context: *mut c_void,
+    /// Ends the search after this many steps, each a nanosecond or two on a server. Default:
+    /// `GEOPLACE_UNLIMITED`.
+    pub steps: u64,
+}
+
+// SAFETY: it holds only numbers and pointers that may be null, the widest last.
+unsafe impl Versioned for geoplace_options {
+    const DEFAULT: Self = Self {
+        struct_size: 0,
+        stretch: geoplace_stretch::Least as u32,
+        max_stretch: geoplace_ratio { numerator: 1, denominator: 1 },
+        stop: None,
+        context: ptr::null_mut(),
+        steps: u64::MAX,
+    };
+}
+
+impl geoplace_options {
+    pub(super) fn stretch(&self) -> Result<Stretch> {
+        let geoplace_ratio { numerator, denominator } = self.max_stretch;
+        match self.stretch {
+            kind if kind == geoplace_stretch::Least as u32 => Ok(Stretch::Least),
+            kind if kind == geoplace_stretch::Unlimited as u32 => Ok(Stretch::Unlimited),
+            kind if kind == geoplace_stretch::AtMost as u32 => Ratio::new(numerator, denominator)
+                .filter(|_| numerator >= denominator)
+                .map(Stretch::AtMost)
+                .ok_or(geoplace_error::Stretch),
+            _ => Err(geoplace_error::Option),
+        }
+    }
+
+    /// Runs `search` on the budget that these options set.
+    #[inline]
+    pub(super) fn with_budget<T>(&self, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
+        let mut stop = |progress: &Progress| {
+            // SAFETY: the caller gave this function for this context.
+            self.stop.is_some_and(|stop| unsafe { stop(self.context, &progress.into()) } != 0)
+        };
+        search(&mut Budget::steps(self.steps).with_stop(&mut stop))
+    }
+}
+
+impl Pointers {
+    /// A copy of the caller's options, or the defaults if it gave none.
+    pub(super) unsafe fn options(
+        &self,
+        options: *const geoplace_options,
+    ) -> Result<geoplace_options> {
+        // SAFETY: the caller's contract.
+        if options.is_null() { Ok(Versioned::DEFAULT) } else { unsafe { self.input(options) } }
+    }
+}
+
+/// Sets every field to its default. Pass `sizeof *options`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_options_init(
+    options: *mut geoplace_options,
+    size: usize,
+) -> geoplace_status {
+    // SAFETY: the caller's contract.
+    unsafe { init(options, size) }
+}

@@ -1,0 +1,129 @@
+//! Checks what can be checked of a caller's pointers, and turns them into references.
+
+use core::ffi::c_void;
+use core::ops::Range;
+use core::{ptr, slice};
+
+use super::status::{Result, geoplace_error};
+use super::versioned::{Output, Versioned};
+use crate::Workspace;
+
+/// Admits the pointers of one call.
+///
+/// It knows the call's workspace, because results live there: passing one back in together with the
+/// same workspace is an easy slip, and would overwrite the input as it is read.
+pub(super) struct Pointers {
+    workspace: Range<usize>,
+}
+
+impl Pointers {
+    /// For a call that takes no workspace.
+    pub(super) const NO_WORKSPACE: Self = Self { workspace: 0..0 };
+
+    /// For a call that is lent `size` bytes at `workspace`.
+    pub(super) unsafe fn lend<'w>(
+        workspace: *mut c_void,
+        size: usize,
+    ) -> Result<(Self, Workspace<'w>)> {
+        // SAFETY: the caller's contract. Bytes that may be uninitialised are taken as such.
+        let buffer = unsafe { Self::NO_WORKSPACE.table_mut(workspace.cast(), size) }?;
+        let start = workspace.addr();
+        Ok((Self { workspace: start..start + size }, Workspace::uninit(buffer)))
+    }
+
+    /// The `length` items at `start`.
+    pub(super) unsafe fn table<'a, T>(&self, start: *const T, length: usize) -> Result<&'a [T]> {
+        let start = self.admit(start.cast_mut(), length)?;
+        // SAFETY: the address and size are sound, and the caller vouches for the memory.
+        Ok(unsafe { slice::from_raw_parts(start, length) })
+    }
+
+    /// The `length` items at `start`, to be written.
+    pub(super) unsafe fn table_mut<'a, T>(
+        &self,
+        start: *mut T,
+        length: usize,
+    ) -> Result<&'a mut [T]> {
+        let start = self.admit(start, length)?;
+        // SAFETY: the address and size are sound, and the caller vouches for the memory.
+        Ok(unsafe { slice::from_raw_parts_mut(start, length) })
+    }
+
+    /// A table that the caller may leave out.
+    pub(super) unsafe fn optional<'a, T>(
+        &self,
+        start: *const T,
+        length: usize,
+    ) -> Result<Option<&'a [T]>> {
+        // SAFETY: the caller's contract.
+        (!start.is_null()).then(|| unsafe { self.table(start, length) }).transpose()
+    }
+
+    /// An output table that the caller may leave out.
+    pub(super) unsafe fn optional_mut<'a, T>(
+        &self,
+        start: *mut T,
+        length: usize,
+    ) -> Result<Option<&'a mut [T]>> {
+        // SAFETY: the caller's contract.
+        (!start.is_null()).then(|| unsafe { self.table_mut(start, length) }).transpose()
+    }
+
+    /// A copy of the caller's struct, with defaults for the fields that its header lacked.
+    pub(super) unsafe fn input<T: Versioned>(&self, input: *const T) -> Result<T> {
+        // SAFETY: the caller's contract.
+        Ok(T::from_prefix(unsafe { self.table(input.cast(), self.struct_size(input)?) }?))
+    }
+
+    /// The caller's struct, to be filled in once the call has succeeded.
+    pub(super) unsafe fn output<'a, T: Versioned>(&self, output: *mut T) -> Result<Output<'a, T>> {
+        // SAFETY: the caller's contract.
+        unsafe { self.sized_output(output, self.struct_size(output)?) }
+    }
+
+    /// The same, for a struct whose `struct_size` is not set yet.
+    pub(super) unsafe fn sized_output<'a, T: Versioned>(
+        &self,
+        output: *mut T,
+        size: usize,
+    ) -> Result<Output<'a, T>> {
+        T::check_size(size)?;
+        self.check(output.addr(), align_of::<T>(), size)?;
+        // SAFETY: the caller's contract.
+        Ok(Output::new(unsafe { self.table_mut(output.cast(), size) }?))
+    }
+
+    unsafe fn struct_size<T: Versioned>(&self, start: *const T) -> Result<usize> {
+        self.check(start.addr(), align_of::<T>(), size_of::<u32>())?;
+        // SAFETY: every version of the struct starts with its size.
+        let size = unsafe { start.cast::<u32>().read() } as usize;
+        T::check_size(size).map(|()| size)
+    }
+
+    /// A pointer that may start a slice of `length` items. An empty table may be null.
+    fn admit<T>(&self, start: *mut T, length: usize) -> Result<*mut T> {
+        if length == 0 {
+            return Ok(ptr::dangling_mut());
+        }
+        self.check(start.addr(), align_of::<T>(), length.saturating_mul(size_of::<T>()))?;
+        Ok(start)
+    }
+
+    #[inline(never)]
+    fn check(&self, start: usize, alignment: usize, bytes: usize) -> Result<()> {
+        match isize::try_from(bytes).ok().and(start.checked_add(bytes)) {
+            _ if start == 0 => Err(geoplace_error::Null),
+            _ if start & (alignment - 1) != 0 => Err(geoplace_error::Misaligned),
+            None => Err(geoplace_error::Overflow),
+            Some(end) if start.max(self.workspace.start) < end.min(self.workspace.end) => {
+                Err(geoplace_error::Overlap)
+            }
+            Some(_) => Ok(()),
+        }
+    }
+}
+
+/// The items in a table of this shape. It saturates, so a shape that overflows is refused.
+pub(super) fn cells(rows: u32, columns: u32) -> usize {
+    (rows as usize).saturating_mul(columns as usize)
+}

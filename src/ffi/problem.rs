@@ -1,0 +1,207 @@
+//! `geoplace_problem`: the network, the demand and the rules.
+
+use core::ptr;
+
+use super::pointer::{Pointers, cells};
+use super::status::{Result, geoplace_error, geoplace_status, status};
+use super::versioned::{Versioned, init};
+use crate::{Demand, Error, Network, Problem, Rule, Rules};
+
+pub const GEOPLACE_MAX_SITES: usize = 4096;
+pub const GEOPLACE_MAX_FILES: usize = 4_194_304;
+/// The most sites times files.
+pub const GEOPLACE_MAX_CELLS: usize = 134_217_728;
+/// The longest RTT, about 16.8 s.
+pub const GEOPLACE_MAX_RTT: u32 = 16_777_215;
+/// The largest total demand, 2^36.
+pub const GEOPLACE_MAX_WEIGHT: u64 = 68_719_476_736;
+
+// cbindgen needs the numbers spelled out.
+const _: () = assert!(
+    GEOPLACE_MAX_SITES == crate::MAX_SITES
+        && GEOPLACE_MAX_FILES == crate::MAX_FILES
+        && GEOPLACE_MAX_CELLS == crate::MAX_CELLS
+        && GEOPLACE_MAX_RTT == crate::MAX_RTT
+        && GEOPLACE_MAX_WEIGHT == crate::MAX_WEIGHT
+);
+
+#[repr(C)]
+#[expect(dead_code, reason = "the core reads these numbers itself")]
+pub enum geoplace_rule_kind {
+    /// The place holds at least one copy.
+    Pin = 1,
+    /// The place holds no copy.
+    Forbid = 2,
+    /// Every copy lies in this place, or in that of another such rule for the same file.
+    Only = 3,
+}
+
+#[repr(C)]
+#[expect(dead_code, reason = "the core reads these numbers itself")]
+pub enum geoplace_scope {
+    Site = 0,
+    Region = 1,
+}
+
+/// One pin or ban.
+#[repr(C)]
+pub struct geoplace_rule {
+    /// A `geoplace_rule_kind`.
+    pub kind: u32,
+    /// A `geoplace_scope`: whether `place` is a site's index or a number in `regions`.
+    pub scope: u32,
+    pub place: u32,
+    pub file: u32,
+}
+
+const _: () = assert!(size_of::<geoplace_rule>() == size_of::<Rule>());
+
+/// What to place, and where it can go. Only `sites`, `files`, `rtt` and `capacity` must be set.
+#[repr(C)]
+pub struct geoplace_problem {
+    pub struct_size: u32,
+    pub sites: u32,
+    /// Files are of equal size, and a slot holds one.
+    pub files: u32,
+    /// Every file is held in at least this many zones. Default: 1.
+    pub copies: u32,
+    /// `[sites][sites]`: what the row's reader waits for the column's holder. It need be neither
+    /// symmetric nor metric, and its diagonal counts as 0.
+    pub rtt: *const u32,
+    /// `[sites]`: the slots of each site, 0 or more.
+    pub capacity: *const u32,
+    /// `[sites][files]`: how much each reader asks for each file. NULL: 1 throughout.
+    pub demand: *const u64,
+    /// `[sites]`: each site's failure domain, a number below `sites`. NULL: a zone of its own.
+    pub zones: *const u32,
+    /// `[sites]`: each site's region, any number. NULL if no rule names a region.
+    pub regions: *const u32,
+    /// `[sites]`: a service level that replaces the site's limit and takes it out of the stretch, or
+    /// `GEOPLACE_NO_LIMIT`. NULL: none.
+    pub max_latency: *const u32,
+    /// `[rule_count]`, in any order.
+    pub rules: *const geoplace_rule,
+    pub rule_count: usize,
+    /// `[sites][files]`: today's placement, or NULL. Among equally good plans the one with the fewest
+    /// moves is taken, a move being a copy that the plan has and this lacks.
+    pub current: *const u8,
+    /// The most moves from `current`. Default: `GEOPLACE_UNLIMITED`.
+    pub max_moves: u64,
+}
+
+// SAFETY: it holds only numbers and raw pointers, the widest last.
+unsafe impl Versioned for geoplace_problem {
+    const DEFAULT: Self = Self {
+        struct_size: 0,
+        sites: 0,
+        files: 0,
+        copies: 1,
+        rtt: ptr::null(),
+        capacity: ptr::null(),
+        demand: ptr::null(),
+        zones: ptr::null(),
+        regions: ptr::null(),
+        max_latency: ptr::null(),
+        rules: ptr::null(),
+        rule_count: 0,
+        current: ptr::null(),
+        max_moves: u64::MAX,
+    };
+}
+
+/// Why a problem was refused, and the index of the entry at fault if it was one entry.
+struct Refusal(geoplace_error, Option<usize>);
+
+impl From<geoplace_error> for Refusal {
+    fn from(error: geoplace_error) -> Self {
+        Self(error, None)
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Rtt(entry) | Error::Range(_, entry) => Self(error.into(), Some(entry)),
+            _ => Self(error.into(), None),
+        }
+    }
+}
+
+impl Pointers {
+    /// The checked problem that `problem` describes.
+    #[inline(never)] // Its copies of the struct are off the stack before the search starts.
+    pub(super) unsafe fn problem<'a>(
+        &self,
+        problem: *const geoplace_problem,
+    ) -> Result<Problem<'a>> {
+        // SAFETY: the caller's contract.
+        unsafe { self.diagnose(problem) }.map_err(|Refusal(error, _)| error)
+    }
+
+    unsafe fn diagnose<'a>(
+        &self,
+        problem: *const geoplace_problem,
+    ) -> core::result::Result<Problem<'a>, Refusal> {
+        // SAFETY: the caller's contract, with each table's shape as the header gives it.
+        unsafe {
+            let given = self.input(problem)?;
+            let (sites, files) = (given.sites as usize, given.files as usize);
+            let cells = check_shape(given.sites, given.files)?;
+            let rtt = self.table(given.rtt, sites * sites)?;
+            let network = Network::new(rtt, self.table(given.capacity, sites)?)?;
+            let demand = match self.optional(given.demand, cells)? {
+                Some(weights) => Demand::new(files, weights),
+                None => Demand::uniform(files),
+            };
+            let rules = Rules {
+                copies: given.copies,
+                zones: self.optional(given.zones, sites)?,
+                regions: self.optional(given.regions, sites)?,
+                list: self.table(given.rules.cast::<Rule>(), given.rule_count)?,
+                max_latency: self.optional(given.max_latency, sites)?,
+                current: self.optional(given.current, cells)?,
+                max_moves: (given.max_moves != u64::MAX).then_some(given.max_moves),
+            };
+            Ok(Problem::new(network, demand)?.with_rules(rules)?)
+        }
+    }
+}
+
+/// Sites times files. The limits are checked before any table is, since its length rests on them.
+pub(super) fn check_shape(sites: u32, files: u32) -> Result<usize> {
+    match cells(sites, files) {
+        _ if !(1..=GEOPLACE_MAX_SITES).contains(&(sites as usize)) => Err(geoplace_error::Sites),
+        _ if !(1..=GEOPLACE_MAX_FILES).contains(&(files as usize)) => Err(geoplace_error::Files),
+        cells @ ..=GEOPLACE_MAX_CELLS => Ok(cells),
+        _ => Err(geoplace_error::Cells),
+    }
+}
+
+/// Sets every field to its default. Pass `sizeof *problem`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_problem_init(
+    problem: *mut geoplace_problem,
+    size: usize,
+) -> geoplace_status {
+    // SAFETY: the caller's contract.
+    unsafe { init(problem, size) }
+}
+
+/// Checks `problem` as every call does, and sets `*entry` to the index of the RTT, zone or rule at
+/// fault, or else to `SIZE_MAX`. `entry` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_problem_check(
+    problem: *const geoplace_problem,
+    entry: *mut usize,
+) -> geoplace_status {
+    status(|| {
+        let pointers = Pointers::NO_WORKSPACE;
+        // SAFETY: the caller's contract.
+        let (entry, refusal) =
+            unsafe { (pointers.optional_mut(entry, 1)?, pointers.diagnose(problem).err()) };
+        if let Some([entry]) = entry {
+            *entry = refusal.as_ref().and_then(|refusal| refusal.1).unwrap_or(usize::MAX);
+        }
+        refusal.map_or(Ok(()), |Refusal(error, _)| Err(error))
+    })
+}

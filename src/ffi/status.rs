@@ -1,0 +1,137 @@
+//! Error codes and their texts.
+
+use core::ffi::{CStr, c_char};
+
+use crate::{Error, Input};
+
+/// `GEOPLACE_OK` or a `geoplace_error`.
+pub type geoplace_status = i32;
+
+pub const GEOPLACE_OK: geoplace_status = 0;
+
+/// Why a call refused its arguments. `geoplace_status_text` explains each.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum geoplace_error {
+    Null = -1,
+    Misaligned = -2,
+    Overflow = -3,
+    Overlap = -4,
+    StructSize = -5,
+    Option = -6,
+    Workspace = -7,
+    Unsupported = -8,
+    Sites = -9,
+    Files = -10,
+    Cells = -11,
+    Rtt = -12,
+    Capacity = -13,
+    Demand = -14,
+    Copies = -15,
+    Zones = -16,
+    Rules = -17,
+    Current = -18,
+    Stretch = -19,
+    Placement = -20,
+    Site = -21,
+    File = -22,
+    Costs = -23,
+    Graph = -24,
+    Coloring = -25,
+    Code = -26,
+    Data = -27,
+    Output = -28,
+}
+
+/// The texts of `GEOPLACE_OK` and then of each error, in order.
+const TEXTS: [&CStr; 1 + (geoplace_error::Output as i32).unsigned_abs() as usize] = [
+    c"no error",
+    c"a pointer that must be given is NULL",
+    c"a pointer is not aligned for its type",
+    c"a size is more than memory can hold",
+    c"an argument lies inside the workspace; copy it out, or lend another workspace",
+    c"struct_size is not set, or comes from a header newer than this library",
+    c"an option has a value that this library does not know",
+    c"the workspace is too small; ask the call's _workspace_size function",
+    c"this call cannot honour one of the problem's rules or capacities",
+    c"sites must be from 1 to GEOPLACE_MAX_SITES",
+    c"files must be from 1 to GEOPLACE_MAX_FILES",
+    c"sites times files must be at most GEOPLACE_MAX_CELLS",
+    c"rtt: an entry is negative, not a number or over GEOPLACE_MAX_RTT",
+    c"capacity: the slots do not suit this call",
+    c"demand: an entry is out of range, or the total is over GEOPLACE_MAX_WEIGHT",
+    c"copies must be 1 or more",
+    c"zones: each must be below the number of sites",
+    c"rules: one has an unknown kind or scope, or names no site, region or file of the problem",
+    c"current: max_moves needs today's placement",
+    c"stretch: the ratio must be at least 1, with a denominator that is not 0",
+    c"placement: it does not fit the problem",
+    c"a site's index or position is out of range",
+    c"a file's index is out of range",
+    c"costs: an entry or the size of the matrix is out of range",
+    c"graph: it does not fit the problem",
+    c"coloring: it does not fit the problem",
+    c"code: it does not fit the problem, or is too large for the field",
+    c"data: the buffers do not match the coefficients",
+    c"an output is too short",
+];
+
+impl From<Error> for geoplace_error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Length(input) | Error::Range(input, _) => input.into(),
+            Error::Sites => Self::Sites,
+            Error::Files => Self::Files,
+            Error::Cells => Self::Cells,
+            Error::Rtt(_) => Self::Rtt,
+            Error::Weight => Self::Demand,
+            Error::Workspace => Self::Workspace,
+            Error::Unsupported(_) => Self::Unsupported,
+        }
+    }
+}
+
+impl From<Input> for geoplace_error {
+    fn from(input: Input) -> Self {
+        match input {
+            Input::Rtt | Input::MaxLatency => Self::Rtt,
+            Input::Capacity => Self::Capacity,
+            Input::Demand => Self::Demand,
+            Input::Copies => Self::Copies,
+            Input::Zones => Self::Zones,
+            Input::Regions | Input::Rules => Self::Rules,
+            Input::Current | Input::MaxMoves => Self::Current,
+            Input::Stretch => Self::Stretch,
+            Input::Placement => Self::Placement,
+            Input::Site => Self::Site,
+            Input::File => Self::File,
+            Input::Costs => Self::Costs,
+            Input::Graph => Self::Graph,
+            Input::Coloring => Self::Coloring,
+            Input::Code => Self::Code,
+            Input::Data => Self::Data,
+            Input::Output => Self::Output,
+        }
+    }
+}
+
+pub(super) type Result<T> = core::result::Result<T, geoplace_error>;
+
+/// Runs the body of an export, in which `?` returns an error code.
+#[inline]
+pub(super) fn status(body: impl FnOnce() -> Result<()>) -> geoplace_status {
+    body().map_or_else(|error| error as geoplace_status, |()| GEOPLACE_OK)
+}
+
+/// The library's `GEOPLACE_VERSION`, which may be later than the header's.
+#[unsafe(no_mangle)]
+pub extern "C" fn geoplace_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// One line of English for any `status`. It is never NULL, and never to be freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn geoplace_status_text(status: geoplace_status) -> *const c_char {
+    let index = usize::try_from(-i64::from(status)).ok();
+    index.and_then(|index| TEXTS.get(index)).unwrap_or(&c"unknown status").as_ptr()
+}

@@ -1,0 +1,100 @@
+//! Structs that start with `struct_size`, so that they can grow under programs already built.
+//!
+//! To add a field, append it, give it a default that changes nothing, and set
+//! [`Versioned::FIRST_SIZE`] to the size that the struct had before.
+
+use core::marker::PhantomData;
+use core::mem::MaybeUninit;
+use core::ptr;
+
+use super::pointer::Pointers;
+use super::status::{Result, geoplace_error, geoplace_status, status};
+
+/// A C struct whose every earlier version is a prefix of it.
+///
+/// # Safety
+///
+/// It is `repr(C)`, starts with a `u32`, and any bits are a value of each field. No version ends in
+/// padding, where a later field could hide.
+pub(super) unsafe trait Versioned: Sized {
+    /// What each field is when the caller does not set it.
+    const DEFAULT: Self;
+    /// The size of the first version.
+    const FIRST_SIZE: usize = size_of::<Self>();
+
+    /// A larger struct is refused, since it may ask for what this library would ignore.
+    fn check_size(size: usize) -> Result<()> {
+        let known = (Self::FIRST_SIZE..=size_of::<Self>()).contains(&size);
+        if known { Ok(()) } else { Err(geoplace_error::StructSize) }
+    }
+
+    fn from_prefix(bytes: &[MaybeUninit<u8>]) -> Self {
+        let mut value = Self::DEFAULT;
+        let length = bytes.len().min(size_of::<Self>());
+        // SAFETY: both have `length` bytes, and any bits will do.
+        unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), (&raw mut value).cast(), length) };
+        value
+    }
+}
+
+/// A caller's struct, of whatever version, that is yet to be filled in.
+pub(super) struct Output<'a, T> {
+    bytes: &'a mut [MaybeUninit<u8>],
+    of: PhantomData<T>,
+}
+
+impl<'a, T: Versioned> Output<'a, T> {
+    pub(super) fn new(bytes: &'a mut [MaybeUninit<u8>]) -> Self {
+        Self { bytes, of: PhantomData }
+    }
+
+    /// Writes the fields of `value` that the caller has room for, and that room as `struct_size`.
+    pub(super) fn set(self, mut value: T) {
+        let length = self.bytes.len().min(size_of::<T>());
+        // SAFETY: `value` starts with a `u32`, and both sides have `length` bytes.
+        unsafe {
+            (&raw mut value).cast::<u32>().write(length as u32);
+            ptr::copy_nonoverlapping((&raw const value).cast(), self.bytes.as_mut_ptr(), length);
+        }
+    }
+}
+
+/// The body of every `_init` function.
+pub(super) unsafe fn init<T: Versioned>(target: *mut T, size: usize) -> geoplace_status {
+    status(|| {
+        // SAFETY: the caller's contract.
+        unsafe { Pointers::NO_WORKSPACE.sized_output(target, size) }?.set(T::DEFAULT);
+        Ok(())
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A struct that had two fields at first.
+    #[repr(C)]
+    #[derive(Debug, PartialEq)]
+    struct Grown([u32; 3]);
+
+    // SAFETY: it is three plain numbers.
+    unsafe impl Versioned for Grown {
+        const DEFAULT: Self = Self([0, 5, 6]);
+        const FIRST_SIZE: usize = 8;
+    }
+
+    #[test]
+    fn a_program_built_before_a_struct_grew_keeps_working() {
+        const NEIGHBOUR: u32 = 0xAAAA_AAAA;
+        let mut memory = [NEIGHBOUR; 3];
+        let old = (&raw mut memory).cast::<Grown>();
+        // SAFETY: `old` leads to the 8 bytes of the first version.
+        unsafe {
+            assert_eq!(init(old, 8), 0);
+            assert_eq!(*old, Grown([8, 5, NEIGHBOUR]));
+            assert_eq!(Pointers::NO_WORKSPACE.input(old), Ok(Grown([8, 5, 6])));
+            Pointers::NO_WORKSPACE.output(old).unwrap().set(Grown([0, 1, 2]));
+        }
+        assert_eq!(memory, [8, 1, NEIGHBOUR]);
+    }
+}
