@@ -65,6 +65,7 @@ typedef enum geoplace_error {
     GEOPLACE_ERROR_CODE = -26,
     GEOPLACE_ERROR_DATA = -27,
     GEOPLACE_ERROR_OUTPUT = -28,
+    GEOPLACE_ERROR_RANK = -29,
 } geoplace_error;
 
 // GEOPLACE_OK or a geoplace_error.

@@ -41,10 +41,11 @@ pub enum geoplace_error {
     Code = -26,
     Data = -27,
     Output = -28,
+    Rank = -29,
 }
 
 /// The texts of `GEOPLACE_OK` and then of each error, in order.
-const TEXTS: [&CStr; 1 + (geoplace_error::Output as i32).unsigned_abs() as usize] = [
+const TEXTS: [&CStr; 1 + (geoplace_error::Rank as i32).unsigned_abs() as usize] = [
     c"no error",
     c"a pointer that must be given is NULL",
     c"a pointer is not aligned for its type",
@@ -74,6 +75,7 @@ const TEXTS: [&CStr; 1 + (geoplace_error::Output as i32).unsigned_abs() as usize
     c"code: it does not fit the problem, or is too large for the field",
     c"data: the buffers do not match the coefficients",
     c"an output is too short",
+    c"code: its rank is too low, so some file cannot be recovered",
 ];
 
 impl From<Error> for geoplace_error {
@@ -86,6 +88,7 @@ impl From<Error> for geoplace_error {
             Error::Rtt(_) => Self::Rtt,
             Error::Weight => Self::Demand,
             Error::Workspace => Self::Workspace,
+            Error::Rank(_) => Self::Rank,
             Error::Unsupported(_) => Self::Unsupported,
         }
     }
