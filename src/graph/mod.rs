@@ -1,1 +1,5 @@
-//! The nearest-neighbour graph, the extended graph and multi-hop paths.
+//! The paper's graphs, and multi-hop shortest paths.
+
+mod paths;
+
+pub use paths::{Paths, shortest_paths};
