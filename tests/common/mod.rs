@@ -1,0 +1,62 @@
+//! Small random problems, and a naive model of them to judge the crate by.
+
+// Each test program uses a different part.
+#![allow(dead_code)]
+
+mod generate;
+mod naive;
+
+#[allow(unused_imports)]
+pub use generate::{cases, config, placements, plain_cases, stretches};
+
+use geoplace::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
+
+/// A problem that owns its tables. The naive model is its methods.
+#[derive(Clone, Debug, Default)]
+pub struct Case {
+    pub files: usize,
+    pub rtt: Vec<Micros>,
+    pub capacity: Vec<u32>,
+    pub demand: Vec<Weight>,
+    pub copies: u32,
+    pub zones: Option<Vec<u32>>,
+    pub regions: Option<Vec<u32>>,
+    pub list: Vec<Rule>,
+    pub max_latency: Option<Vec<Micros>>,
+    pub current: Option<Vec<u8>>,
+    pub max_moves: Option<u64>,
+}
+
+impl Case {
+    /// Sites on a line, 10 microseconds apart, that ask once for each file under no rules.
+    pub fn line(capacity: &[u32], files: usize) -> Self {
+        let sites = capacity.len();
+        let rtt = (0..sites * sites).map(|cell| 10 * (cell / sites).abs_diff(cell % sites) as u32);
+        Self {
+            files,
+            rtt: rtt.collect(),
+            capacity: capacity.to_vec(),
+            demand: vec![1; sites * files],
+            copies: 1,
+            ..Self::default()
+        }
+    }
+
+    pub fn sites(&self) -> usize {
+        self.capacity.len()
+    }
+
+    pub fn problem(&self) -> Problem<'_> {
+        let mut rules = Rules::default();
+        rules.copies = self.copies;
+        rules.zones = self.zones.as_deref();
+        rules.regions = self.regions.as_deref();
+        rules.list = &self.list;
+        rules.max_latency = self.max_latency.as_deref();
+        rules.current = self.current.as_deref();
+        rules.max_moves = self.max_moves;
+        let network = Network::new(&self.rtt, &self.capacity).unwrap();
+        let problem = Problem::new(network, Demand::new(self.files, &self.demand)).unwrap();
+        problem.with_rules(rules).unwrap()
+    }
+}

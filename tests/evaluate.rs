@@ -1,0 +1,240 @@
+//! The evaluator against the naive model.
+
+mod common;
+
+use std::cmp::Reverse;
+
+use common::Case;
+use geoplace::evaluate::{self, Domain, Route, Violation};
+use geoplace::{Error, Input, NO_LIMIT, NO_SITE, Ratio, RuleKind, Site, Stretch, Workspace};
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+/// A problem, a placement and some failed sites. Some have several tiles of files, or many sites.
+fn stores() -> impl Strategy<Value = (Case, Vec<u8>, Vec<Site>)> {
+    let cases = prop_oneof![
+        30 => common::cases(6, 5),
+        2 => common::cases(5, 150),
+        1 => common::cases(70, 4),
+    ];
+    cases.prop_flat_map(|case| {
+        let placement = common::placements(case.sites(), case.files);
+        let failed = vec(0..case.sites() as Site, 0..3);
+        (Just(case), placement, failed)
+    })
+}
+
+fn memory(case: &Case) -> Vec<u8> {
+    vec![0xA5; evaluate::workspace_size(case.sites(), case.files, case.list.len())]
+}
+
+fn without(case: &Case, placement: &[u8], failed: &[Site]) -> Vec<u8> {
+    let mut left = placement.to_vec();
+    for &site in failed {
+        left[usize::from(site) * case.files..][..case.files].fill(0);
+    }
+    left
+}
+
+fn lost(case: &Case, placement: &[u8]) -> Vec<u32> {
+    (0..case.files as u32)
+        .filter(|&file| case.holders(placement, file as usize).is_empty())
+        .collect()
+}
+
+/// One reader's cost and the demand of its that is served.
+fn share(case: &Case, placement: &[u8], reader: usize) -> (u64, u64) {
+    (0..case.files).fold((0, 0), |(cost, served), file| {
+        let weight = case.demand[reader * case.files + file];
+        match case.latency(&case.holders(placement, file), reader) {
+            Some(latency) => (cost + weight * u64::from(latency), served + weight),
+            None => (cost, served),
+        }
+    })
+}
+
+fn naive_violations(case: &Case, placement: &[u8]) -> Vec<Violation> {
+    let mut found = Vec::new();
+    for site in 0..case.sites() {
+        let held = case.held(placement, site);
+        found.extend(
+            (held > case.capacity[site])
+                .then_some(Violation::Capacity { site: site as Site, held }),
+        );
+        let (reader, worst) = (site as Site, case.worst(placement, site));
+        let slow = case.level(site).is_some_and(|level| worst > level);
+        found.extend(slow.then_some(Violation::MaxLatency { reader, worst }));
+    }
+    for file in 0..case.files as u32 {
+        let zones = case.zones_of(&case.holders(placement, file as usize));
+        found.extend((zones < case.copies).then_some(Violation::Copies { file, zones }));
+    }
+    for (rule, entry) in case.list.iter().enumerate() {
+        let holders = case.holders(placement, entry.file() as usize);
+        let only = case.places(RuleKind::Only, entry.file() as usize);
+        let inside = holders.iter().find(|&&site| case.lies_in(site, entry.place()));
+        let outside = holders.iter().find(|&&site| !only.iter().any(|&it| case.lies_in(site, it)));
+        let first = !case.list[..rule]
+            .iter()
+            .any(|it| (it.kind(), it.file()) == (entry.kind(), entry.file()));
+        let ban = |&site: &usize| Violation::Ban { rule, site: site as Site };
+        found.extend(match entry.kind() {
+            RuleKind::Pin => inside.is_none().then_some(Violation::Pin { rule }),
+            RuleKind::Forbid => inside.map(ban),
+            _ => outside.filter(|_| first).map(ban),
+        });
+    }
+    let moves = case.moves(placement);
+    found
+        .extend(case.max_moves.filter(|&most| moves > most).map(|_| Violation::MaxMoves { moves }));
+    found
+}
+
+proptest! {
+    #![proptest_config(common::config(500))]
+
+    #[test]
+    fn latencies_are_those_of_the_definition((case, placement, failed) in stores()) {
+        let (problem, mut memory) = (case.problem(), memory(&case));
+        let found = evaluate::evaluate(&problem, &placement, &failed, Workspace::new(&mut memory))?;
+        let left = without(&case, &placement, &failed);
+        prop_assert_eq!(found.cost, case.cost(&left));
+        prop_assert_eq!(found.weight, found.site_weights.iter().sum::<u64>());
+        prop_assert_eq!(found.stretch, case.stretch(&left));
+        prop_assert_eq!(found.lost, lost(&case, &left));
+        prop_assert_eq!(found.moves, case.moves(&placement));
+        for reader in 0..case.sites() {
+            prop_assert_eq!(found.floors[reader], case.floor(reader).unwrap_or(NO_LIMIT));
+            prop_assert_eq!(found.worst[reader], case.worst(&left, reader));
+            let own = (found.site_costs[reader], found.site_weights[reader]);
+            prop_assert_eq!(own, share(&case, &left, reader));
+        }
+    }
+
+    #[test]
+    fn every_violation_is_reported_once((case, placement, _) in stores()) {
+        let (mut found, mut memory) = (Vec::new(), memory(&case));
+        let workspace = Workspace::new(&mut memory);
+        evaluate::violations(&case.problem(), &placement, workspace, |it| found.push(it))?;
+        let expected = naive_violations(&case, &placement);
+        prop_assert_eq!(found.len(), expected.len());
+        prop_assert!(expected.iter().all(|it| found.contains(it)), "{found:?} for {expected:?}");
+        prop_assert_eq!(found.is_empty(), case.keeps(&placement, Stretch::Unlimited));
+    }
+
+    #[test]
+    fn a_detour_is_a_read_banned_past_its_floor_and_names_the_ban((case, _, _) in stores()) {
+        let (mut found, mut memory) = (Vec::new(), memory(&case));
+        evaluate::detours(&case.problem(), Workspace::new(&mut memory), |it| found.push(it))?;
+        let mut reads = Vec::new();
+        for detour in found {
+            let (reader, file) = (usize::from(detour.reader), detour.file as usize);
+            reads.push((reader, file));
+            prop_assert_eq!(Some(detour.rtt), case.reach(reader, file));
+            prop_assert_eq!(detour.rtt, case.rtt(reader, detour.site.into()));
+            prop_assert!(!case.banned(detour.site.into(), file));
+
+            let alone = Case { list: vec![case.list[detour.rule]], ..case.clone() };
+            let stores = (0..case.sites()).filter(|&site| case.capacity[site] > 0);
+            let closest = stores.min_by_key(|&site| (case.rtt(reader, site), site != reader));
+            prop_assert!(alone.banned(closest.unwrap(), file));
+        }
+        reads.sort_unstable();
+        let every = (0..case.sites()).flat_map(|reader| (0..case.files).map(move |it| (reader, it)));
+        let beyond = |&(reader, file): &(usize, usize)| {
+            case.floor(reader).is_some_and(|floor| case.reach(reader, file) > Some(floor))
+        };
+        prop_assert_eq!(reads, every.filter(beyond).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn routes_lead_to_the_two_nearest_holders((case, placement, failed) in stores()) {
+        let (problem, mut memory, sites) = (case.problem(), memory(&case), case.sites());
+        let mut table = vec![Route { holder: 7, next: 7 }; placement.len()];
+        let workspace = Workspace::new(&mut memory);
+        evaluate::routes(&problem, &placement, &failed, 0..sites, &mut table, workspace)?;
+        let left = without(&case, &placement, &failed);
+        for (cell, &route) in table.iter().enumerate() {
+            let (reader, file) = (cell / case.files, cell % case.files);
+            let mut holders = case.holders(&left, file);
+            holders.sort_by_key(|&site| (case.rtt(reader, site), site != reader));
+            let nth = |rank| holders.get(rank).map_or(NO_SITE, |&site| site as Site);
+            prop_assert_eq!(route, Route { holder: nth(0), next: nth(1) });
+            prop_assert_eq!(route, evaluate::route(&problem, &placement, &failed, reader, file)?);
+        }
+        let (mut row, workspace) = (vec![Route::NONE; case.files], Workspace::new(&mut memory));
+        evaluate::routes(&problem, &placement, &failed, sites - 1..sites, &mut row, workspace)?;
+        prop_assert!(table.ends_with(&row));
+    }
+
+    #[test]
+    fn the_worst_failure_is_the_worst_of_failing_each_in_turn((case, placement, _) in stores()) {
+        let (problem, mut memory, sites) = (case.problem(), memory(&case), case.sites());
+        for domain in [Domain::Site, Domain::Zone] {
+            let number = |site| if domain == Domain::Zone { case.zone(site) } else { site as u32 };
+            let harm = |index| {
+                let failed: Vec<_> = (0..sites as Site).filter(|&it| number(it.into()) == index).collect();
+                let after = evaluate::evaluate(&problem, &placement, &failed, Workspace::new(&mut memory));
+                let after = after.unwrap();
+                let worst = *after.worst.iter().max().unwrap();
+                (after.lost.len() as u32, Reverse(after.weight), after.cost, worst, Reverse(index))
+            };
+            let expected = (0..sites).map(number).map(harm).max().unwrap();
+            let it = evaluate::worst_failure(&problem, &placement, domain, Workspace::new(&mut memory))?;
+            prop_assert_eq!((it.lost, Reverse(it.weight), it.cost, it.worst, Reverse(it.index)), expected);
+        }
+    }
+
+    #[test]
+    fn the_blind_deal_fills_the_slots_evenly((case, mut placement, _) in stores()) {
+        evaluate::blind(&case.problem(), &mut placement)?;
+        for site in 0..case.sites() {
+            prop_assert_eq!(case.held(&placement, site), case.capacity[site].min(case.files as u32));
+        }
+        let copies = || (0..case.files).map(|file| case.holders(&placement, file).len());
+        prop_assert!(copies().max() <= copies().min().map(|least| least + 1));
+    }
+}
+
+#[test]
+fn the_papers_first_example_has_its_floors_and_worst_cases() {
+    let mut case = Case::line(&[1; 4], 3);
+    case.rtt = vec![0, 2, 7, 2, 2, 0, 5, 2, 7, 5, 0, 5, 2, 2, 5, 0];
+    let (problem, mut memory) = (case.problem(), memory(&case));
+    let mut measure = |placement: [u8; 12]| {
+        let it =
+            evaluate::evaluate(&problem, &placement, &[], Workspace::new(&mut memory)).unwrap();
+        (it.floors.to_vec(), it.worst.to_vec(), it.stretch)
+    };
+    let floors = vec![2, 2, 5, 2];
+    let at_floor = measure([0, 0, 1, 0, 1, 0, 0, 0, 1, 1, 0, 0]);
+    assert_eq!(at_floor, (floors.clone(), floors.clone(), Some(Ratio::ONE)));
+    let unlimited = measure([1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 1]);
+    assert_eq!(unlimited, (floors, vec![2, 2, 7, 2], Ratio::new(7, 5)));
+}
+
+#[test]
+fn misuse_is_refused_and_leaves_the_routes_untouched() {
+    let case = Case::line(&[1, 1], 2);
+    let (problem, mut memory) = (case.problem(), memory(&case));
+    let mut refusal = |placement: &[u8], failed: &[Site], readers, bytes| {
+        let mut table = [Route { holder: 7, next: 7 }; 4];
+        let workspace = Workspace::new(&mut memory[..bytes]);
+        let result = evaluate::routes(&problem, placement, failed, readers, &mut table, workspace);
+        assert_eq!(table, [Route { holder: 7, next: 7 }; 4]);
+        result.unwrap_err()
+    };
+    let (good, enough) = ([1, 0, 0, 1], evaluate::workspace_size(2, 2, 0));
+    assert_eq!(refusal(&good[1..], &[], 0..2, enough), Error::Length(Input::Placement));
+    assert_eq!(refusal(&[1, 0, 2, 1], &[], 0..2, enough), Error::Range(Input::Placement, 2));
+    assert_eq!(refusal(&good, &[0, 2], 0..2, enough), Error::Range(Input::Site, 1));
+    assert_eq!(refusal(&good, &[], 1..3, enough), Error::Range(Input::Site, 2));
+    assert_eq!(refusal(&good, &[], 0..1, enough), Error::Length(Input::Output));
+    assert_eq!(refusal(&good, &[], 0..2, 40), Error::Workspace);
+
+    let route =
+        |placement: &[u8], reader, file| evaluate::route(&problem, placement, &[], reader, file);
+    assert_eq!(route(&good, 2, 0), Err(Error::Range(Input::Site, 2)));
+    assert_eq!(route(&good, 0, 2), Err(Error::Range(Input::File, 2)));
+    assert_eq!(route(&[1, 0, 2, 1], 0, 0), Err(Error::Range(Input::Placement, 2)));
+}
