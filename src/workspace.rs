@@ -64,10 +64,9 @@ impl<'w> Workspace<'w> {
         length: usize,
         value: T,
     ) -> Result<&'w mut [T], Error> {
-        let slots = self.slots(length)?;
-        slots.fill(MaybeUninit::new(value));
-        // SAFETY: every element has just been written.
-        Ok(unsafe { slice::from_raw_parts_mut(slots.as_mut_ptr().cast(), length) })
+        let mut list = self.list(length)?;
+        list.extend(length, value);
+        Ok(list.into_slice())
     }
 
     /// Hands out `length` zeros.
@@ -101,7 +100,7 @@ pub(crate) struct List<'w, T> {
     length: usize,
 }
 
-impl<T: Plain> List<'_, T> {
+impl<'w, T: Plain> List<'w, T> {
     /// How many more items fit.
     pub(crate) fn room(&self) -> usize {
         self.slots.len() - self.length
@@ -115,6 +114,19 @@ impl<T: Plain> List<'_, T> {
         slot.write(item);
         self.length += 1;
         true
+    }
+
+    /// Appends `count` copies of `item`, or as many as fit.
+    pub(crate) fn extend(&mut self, count: usize, item: T) {
+        let count = count.min(self.room());
+        self.slots[self.length..][..count].fill(MaybeUninit::new(item));
+        self.length += count;
+    }
+
+    /// The items pushed so far, for as long as the workspace is lent.
+    pub(crate) fn into_slice(self) -> &'w mut [T] {
+        // SAFETY: the first `length` slots are initialised, and the list is given up.
+        unsafe { slice::from_raw_parts_mut(self.slots.as_mut_ptr().cast(), self.length) }
     }
 
     /// Keeps the first `length` items.

@@ -1,0 +1,335 @@
+//! A placement that knows what every single change to it would cost.
+//!
+//! Capacities, bans, pins and the cap on moves always hold. Limits and copies are *needs*, which may
+//! go unmet at a penalty: need `file * (sites + 1) + reader` is that reader's limit for that file, and
+//! the one after a file's last reader is its copies.
+
+use crate::model::bits;
+use crate::plan::memory::{Halt, Memory, Sets};
+use crate::plan::setting::Setting;
+use crate::workspace::Size;
+
+/// In place of a file: an empty slot.
+pub(super) const EMPTY: u32 = u32::MAX;
+
+pub(in crate::plan) struct Layout<'w> {
+    pub(super) classes: Sets<'w>,
+    /// The file in each slot, or [`EMPTY`]. Site `s` has the slots `first_slot[s]..first_slot[s + 1]`.
+    pub(super) slots: &'w mut [u32],
+    pub(super) first_slot: &'w [u32],
+    /// `rank[site * sites + reader]`: that reader's rank of that site.
+    pub(super) rank: &'w [u16],
+    /// By need: the ranks of the nearest and second nearest holders, or the reach if there are none.
+    pub(super) first: &'w mut [u16],
+    second: &'w mut [u16],
+    pub(super) reach: &'w mut [u16],
+    pub(super) weight: &'w mut [i64],
+    pub(super) penalty: &'w mut [i64],
+    /// By file and site: what dropping that copy would cost, or what adding it would save.
+    worth: &'w mut [i64],
+    /// The needs not met, in `unmet[..unmet_count]`, and where each stands in that list.
+    unmet: &'w mut [u32],
+    unmet_at: &'w mut [u32],
+    unmet_count: usize,
+    /// The cost of all reads, if every need is met.
+    pub(super) cost: i64,
+    pub(super) moves_left: i64,
+    /// Work done since it was last charged to the budget.
+    pub(super) steps: usize,
+    pub(super) stride: usize,
+}
+
+impl<'w> Layout<'w> {
+    /// Penalties stop here, so that no sum of them overflows.
+    pub(super) const MAX_PENALTY: i64 = 1 << 46;
+
+    pub(super) const fn size(sites: usize, files: usize) -> Size {
+        let needs = files * (sites + 1);
+        Size::ZERO
+            .and::<u64>(files * bits::words(sites))
+            .and::<u32>(files * sites)
+            .and::<u32>(sites + 1)
+            .and::<u16>(sites * sites)
+            .and::<u16>(needs)
+            .and::<u16>(needs)
+            .and::<u16>(needs)
+            .and::<i64>(needs)
+            .and::<i64>(needs)
+            .and::<i64>(needs)
+            .and::<u32>(needs)
+            .and::<u32>(needs)
+    }
+
+    #[inline(never)]
+    pub(super) fn new(
+        setting: &Setting<'_>,
+        memory: &mut Memory<'_, 'w, '_>,
+    ) -> Result<Self, Halt> {
+        let (sites, needs) = (setting.sites, setting.files * (setting.sites + 1));
+        let first_slot = memory.take::<u32>(sites + 1)?;
+        let rank = memory.take::<u16>(sites * sites)?;
+        for site in 0..sites {
+            first_slot[site + 1] = first_slot[site] + setting.capacity[site];
+            for (place, &holder) in setting.order(site).iter().enumerate() {
+                rank[usize::from(holder) * sites + site] = place as u16;
+            }
+            memory.budget.spend(2 * sites)?;
+        }
+        Ok(Self {
+            classes: memory.sets(setting.files, setting.words)?,
+            slots: memory.take(first_slot[sites] as usize)?,
+            first_slot,
+            rank,
+            first: memory.take(needs)?,
+            second: memory.take(needs)?,
+            reach: memory.take(needs)?,
+            weight: memory.take(needs)?,
+            penalty: memory.take(needs)?,
+            worth: memory.take(needs)?,
+            unmet: memory.take(needs)?,
+            unmet_at: memory.take(needs)?,
+            unmet_count: 0,
+            cost: 0,
+            moves_left: 0,
+            steps: 0,
+            stride: sites + 1,
+        })
+    }
+
+    /// Starts loading a placement. [`Self::load`] must follow for every file.
+    pub(super) fn reset(&mut self, setting: &Setting<'_>) {
+        self.slots.fill(EMPTY);
+        (self.unmet_count, self.cost) = (0, 0);
+        self.moves_left = setting.max_moves.map_or(1 << 40, |most| most.min(1 << 40)) as i64;
+    }
+
+    /// Gives `file` those holders in `class` that still have room, and each of its needs `penalty`.
+    /// Its reads count only if `weighted`.
+    pub(super) fn load(
+        &mut self,
+        setting: &Setting<'_>,
+        file: usize,
+        class: &[u64],
+        weighted: bool,
+        penalty: i64,
+    ) {
+        self.classes[file].fill(0);
+        for site in bits::members(class) {
+            if let Some(slot) = self.slots_of(site).find(|&slot| self.slots[slot] == EMPTY) {
+                self.slots[slot] = file as u32;
+                bits::insert(&mut self.classes[file], site);
+                self.moves_left -= i64::from(setting.is_move(file, site));
+            }
+            self.steps += self.slots_of(site).len();
+        }
+        let needs = file * self.stride..(file + 1) * self.stride;
+        self.worth[needs.clone()].fill(0);
+        self.penalty[needs.clone()].fill(penalty);
+        for (reader, need) in (0..setting.sites).zip(needs.clone()) {
+            let reach = setting.reach(reader, file);
+            let first = setting.nearest(reader, &self.classes[file], 0, reach);
+            self.reach[need] = reach as u16;
+            self.first[need] = first as u16;
+            self.second[need] =
+                setting.nearest(reader, &self.classes[file], first + 1, reach) as u16;
+            self.weight[need] = if weighted { setting.weight(reader, file) as i64 } else { 0 };
+            self.count(setting, file, reader, 1);
+            if first == reach {
+                self.mark_unmet(need);
+            }
+        }
+        if setting.spread(&self.classes[file]) < setting.copies() {
+            self.mark_unmet(needs.end - 1);
+        }
+    }
+
+    pub(super) fn slots_of(&self, site: usize) -> core::ops::Range<usize> {
+        self.first_slot[site] as usize..self.first_slot[site + 1] as usize
+    }
+
+    pub(super) fn unmet(&self) -> &[u32] {
+        &self.unmet[..self.unmet_count]
+    }
+
+    /// What adding `file` at `site`, which lacks it, would save.
+    #[inline]
+    pub(super) fn gain(&self, setting: &Setting<'_>, file: usize, site: usize) -> i64 {
+        let class = &self.classes[file];
+        let helps = setting.copies() > 1
+            && setting.spread(class) < setting.copies()
+            && setting.count_in_zone(class, site) == 0;
+        self.worth[file * self.stride + site] + if helps { self.copies_penalty(file) } else { 0 }
+    }
+
+    /// What dropping `file` from `site`, which holds it, would cost.
+    #[inline]
+    pub(super) fn loss(&self, setting: &Setting<'_>, file: usize, site: usize) -> i64 {
+        let class = &self.classes[file];
+        let hurts = setting.copies() > 1
+            && setting.spread(class) <= setting.copies()
+            && setting.count_in_zone(class, site) == 1;
+        self.worth[file * self.stride + site] + if hurts { self.copies_penalty(file) } else { 0 }
+    }
+
+    fn copies_penalty(&self, file: usize) -> i64 {
+        self.penalty[(file + 1) * self.stride - 1]
+    }
+
+    /// What moving `file` from `from` to `to` would cost, its copies aside.
+    pub(super) fn shift_cost(
+        &mut self,
+        setting: &Setting<'_>,
+        file: usize,
+        from: usize,
+        to: usize,
+    ) -> i64 {
+        let (sites, base) = (setting.sites, file * self.stride);
+        let (old, new) = (&self.rank[from * sites..][..sites], &self.rank[to * sites..][..sites]);
+        let (first, second) = (&self.first[base..][..sites], &self.second[base..][..sites]);
+        let mut change = self.worth[base + from] - self.worth[base + to];
+        // Readers of the old copy that would fall back on the new one were counted wrongly in both.
+        for_each_where(
+            sites,
+            |reader| (first[reader] == old[reader]) & (new[reader] < second[reader]),
+            |reader| {
+                let cost = |rank| self.read_cost(setting, base + reader, reader, rank);
+                change -= cost(second[reader]) - cost(new[reader].max(first[reader]));
+            },
+        );
+        self.steps += 24 + sites / 4;
+        change
+    }
+
+    /// Whether the bans, the pins and the cap on moves let `file`, or [`EMPTY`], take `slot` of `site`.
+    #[inline]
+    pub(super) fn may_put(
+        &self,
+        setting: &Setting<'_>,
+        site: usize,
+        slot: usize,
+        file: u32,
+    ) -> bool {
+        let old = self.slots[slot];
+        let is_move = |file| i64::from(file != EMPTY && setting.is_move(file as usize, site));
+        (file == EMPTY
+            || bits::contains(setting.allowed(file as usize), site)
+                && !bits::contains(&self.classes[file as usize], site))
+            && (old == EMPTY || !setting.is_pinned(old as usize, &self.classes[old as usize], site))
+            && is_move(file) - is_move(old) <= self.moves_left.max(0)
+    }
+
+    /// Puts `file`, or [`EMPTY`], in `slot` of `site`.
+    pub(super) fn put(&mut self, setting: &Setting<'_>, site: usize, slot: usize, file: u32) {
+        for file in [core::mem::replace(&mut self.slots[slot], file), file] {
+            if file != EMPTY {
+                self.flip(setting, file as usize, site);
+            }
+        }
+    }
+
+    /// Changes the penalty of `need`.
+    pub(super) fn set_penalty(&mut self, setting: &Setting<'_>, need: usize, penalty: i64) {
+        let (file, reader) = (need / self.stride, need % self.stride);
+        if reader < setting.sites {
+            self.count(setting, file, reader, -1);
+        }
+        self.penalty[need] = penalty.min(Self::MAX_PENALTY);
+        if reader < setting.sites {
+            self.count(setting, file, reader, 1);
+        }
+    }
+
+    fn flip(&mut self, setting: &Setting<'_>, file: usize, site: usize) {
+        let (sites, base) = (setting.sites, file * self.stride);
+        let was_short = setting.spread(&self.classes[file]) < setting.copies();
+        let adding = !bits::contains(&self.classes[file], site);
+        self.classes[file][site / 64] ^= 1 << (site % 64);
+        self.moves_left += i64::from(setting.is_move(file, site)) * if adding { -1 } else { 1 };
+        match (was_short, setting.spread(&self.classes[file]) < setting.copies()) {
+            (false, true) => self.mark_unmet(base + sites),
+            (true, false) => self.mark_met(base + sites),
+            _ => {}
+        }
+
+        let ranks = &self.rank[site * sites..][..sites];
+        for (reader, &rank) in ranks.iter().enumerate() {
+            let need = base + reader;
+            if rank > self.second[need] || rank >= self.reach[need] {
+                continue;
+            }
+            let (first, second, reach) = (self.first[need], self.second[need], self.reach[need]);
+            self.count(setting, file, reader, -1);
+            (self.first[need], self.second[need]) = if adding {
+                (first.min(rank), first.max(rank))
+            } else {
+                let third = setting.nearest(
+                    reader,
+                    &self.classes[file],
+                    usize::from(second) + 1,
+                    reach.into(),
+                );
+                (if rank == first { second } else { first }, third as u16)
+            };
+            self.count(setting, file, reader, 1);
+            match (first == reach, self.first[need] == reach) {
+                (false, true) => self.mark_unmet(need),
+                (true, false) => self.mark_met(need),
+                _ => {}
+            }
+        }
+        self.steps += 2 * sites;
+    }
+
+    /// What a need costs when its nearest holder has `rank`. Past the limit, the cost stops growing.
+    #[inline]
+    fn read_cost(&self, setting: &Setting<'_>, need: usize, reader: usize, rank: u16) -> i64 {
+        let reach = self.reach[need];
+        let distance = setting.distances(reader)[usize::from(rank.min(reach.saturating_sub(1)))];
+        self.weight[need] * i64::from(distance) + if rank == reach { self.penalty[need] } else { 0 }
+    }
+
+    /// Adds one reader's part to `worth` and `cost`, or with a `sign` of −1 takes it out.
+    #[inline]
+    fn count(&mut self, setting: &Setting<'_>, file: usize, reader: usize, sign: i64) {
+        let need = file * self.stride + reader;
+        let (first, weight) = (usize::from(self.first[need]), sign * self.weight[need]);
+        let now = sign * self.read_cost(setting, need, reader, self.first[need]);
+        let fallback = sign * self.read_cost(setting, need, reader, self.second[need]);
+        let (order, distances) = (setting.order(reader), setting.distances(reader));
+        let worth = &mut self.worth[file * self.stride..][..self.stride];
+        if now != 0 {
+            for (&site, &distance) in order[..first].iter().zip(distances) {
+                worth[usize::from(site)] += now - weight * i64::from(distance);
+            }
+            self.steps += first;
+        }
+        if first < self.reach[need].into() {
+            worth[usize::from(order[first])] += fallback - now;
+            self.cost += now;
+        }
+        self.steps += 8;
+    }
+
+    fn mark_unmet(&mut self, need: usize) {
+        (self.unmet[self.unmet_count], self.unmet_at[need]) =
+            (need as u32, self.unmet_count as u32);
+        self.unmet_count += 1;
+    }
+
+    fn mark_met(&mut self, need: usize) {
+        self.unmet_count -= 1;
+        let (at, last) = (self.unmet_at[need], self.unmet[self.unmet_count]);
+        (self.unmet[at as usize], self.unmet_at[last as usize]) = (last, at);
+    }
+}
+
+/// Visits the few indices below `end` that pass `test`, which is run in blocks that vectorise.
+#[inline(always)]
+fn for_each_where(end: usize, test: impl Fn(usize) -> bool, mut visit: impl FnMut(usize)) {
+    for start in (0..end).step_by(32) {
+        let block = start..end.min(start + 32);
+        if block.clone().fold(false, |any, index| any | test(index)) {
+            block.filter(|&index| test(index)).for_each(&mut visit);
+        }
+    }
+}

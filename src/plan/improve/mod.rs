@@ -1,0 +1,78 @@
+//! Local search. It finds good placements quickly, and proves nothing.
+
+mod anneal;
+mod layout;
+mod repair;
+
+use layout::Layout;
+
+use super::memory::{Halt, Memory, Sets};
+use super::setting::Setting;
+use crate::Budget;
+use crate::budget::Stopped;
+use crate::model::random::Random;
+use crate::workspace::Size;
+
+/// With more files than this, changing one slot at a time is too slow to be worth its memory.
+const MAX_FILES: usize = 512;
+
+pub(super) struct Improver<'w> {
+    layout: Layout<'w>,
+    random: Random,
+    /// When each slot last changed, in moves of the repair.
+    changed: &'w mut [u32],
+    /// A forest over sites that joins those of one Kempe chain, and at each root what exchanging
+    /// that chain would cost.
+    link: &'w mut [u16],
+    change: &'w mut [i64],
+}
+
+impl<'w> Improver<'w> {
+    pub(super) const fn size(sites: usize, files: usize) -> Size {
+        if files > MAX_FILES {
+            return Size::ZERO;
+        }
+        Layout::size(sites, files).and::<u32>(sites * files).and::<u16>(sites).and::<i64>(sites)
+    }
+
+    /// There is none if the files are too many or the workspace too small.
+    #[inline(never)]
+    pub(super) fn new(
+        setting: &Setting<'_>,
+        memory: &mut Memory<'_, 'w, '_>,
+    ) -> Result<Self, Halt> {
+        if setting.files > MAX_FILES
+            || memory.workspace.free() < Self::size(setting.sites, setting.files).bytes()
+        {
+            return Err(Halt::NoRoom);
+        }
+        let layout = Layout::new(setting, memory)?;
+        Ok(Self {
+            changed: memory.take(layout.slots.len())?,
+            layout,
+            random: Random::new(1),
+            link: memory.take(setting.sites)?,
+            change: memory.take(setting.sites)?,
+        })
+    }
+
+    fn load(
+        &mut self,
+        setting: &Setting<'_>,
+        classes: &Sets<'_>,
+        weighted: bool,
+        penalty: i64,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        self.layout.reset(setting);
+        for file in 0..setting.files {
+            self.layout.load(setting, file, &classes[file], weighted, penalty);
+            self.charge(budget)?;
+        }
+        Ok(())
+    }
+
+    fn charge(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        budget.spend(core::mem::take(&mut self.layout.steps))
+    }
+}

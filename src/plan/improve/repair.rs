@@ -1,0 +1,94 @@
+//! Meets every need, by local search that learns which needs are hard.
+//!
+//! Each move takes an unmet need and meets it in the way that breaks least. Needs that stay unmet
+//! grow heavier, which pushes the search out of any placement that it keeps coming back to.
+
+use super::Improver;
+use super::layout::EMPTY;
+use crate::Budget;
+use crate::budget::Stopped;
+use crate::model::bits;
+use crate::plan::best::Best;
+use crate::plan::setting::Setting;
+
+impl Improver<'_> {
+    /// Searches from the trial placement for one within the limits, for about `effort` steps, and
+    /// offers it. Says whether it was taken.
+    #[inline(never)]
+    pub(in crate::plan) fn repair(
+        &mut self,
+        setting: &Setting<'_>,
+        best: &mut Best<'_>,
+        budget: &mut Budget<'_>,
+        effort: u64,
+    ) -> Result<bool, Stopped> {
+        self.load(setting, &best.trial, false, 1, budget)?;
+        let until = budget.used().saturating_add(effort);
+        self.changed.fill(0);
+        let mut clock = 8u32;
+        while !self.layout.unmet().is_empty() {
+            if budget.used() > until {
+                return Ok(false);
+            }
+            clock = clock.wrapping_add(1);
+            let unmet = self.layout.unmet();
+            let need = unmet[self.random.below(unmet.len())] as usize;
+            self.meet(setting, need, clock);
+            self.charge(budget)?;
+        }
+        best.trial.copy_from(&self.layout.classes);
+        best.offer(setting, budget)
+    }
+
+    fn meet(&mut self, setting: &Setting<'_>, need: usize, clock: u32) {
+        let layout = &mut self.layout;
+        let (file, reader) = (need / layout.stride, need % layout.stride);
+        let sites = if reader < setting.sites {
+            &setting.order(reader)[..layout.reach[need].into()]
+        } else {
+            setting.order(0)
+        };
+        let tenure = 1 + self.random.below(3) as u32;
+
+        // The least harm, then the slot that has gone longest unchanged.
+        let mut choice = None;
+        for site in sites.iter().map(|&site| usize::from(site)) {
+            if !bits::contains(setting.allowed(file), site)
+                || reader == setting.sites && setting.count_in_zone(&layout.classes[file], site) > 0
+            {
+                continue;
+            }
+            let gain = layout.gain(setting, file, site);
+            for slot in layout.slots_of(site) {
+                let old = layout.slots[slot];
+                let loss = if old == EMPTY { -1 } else { layout.loss(setting, old as usize, site) };
+                let option = (loss - gain, self.changed[slot], site, slot);
+                if choice.is_none_or(|choice| option < choice)
+                    && clock.wrapping_sub(self.changed[slot]) > tenure
+                    && layout.may_put(setting, site, slot, file as u32)
+                {
+                    choice = Some(option);
+                }
+            }
+            layout.steps += 4 + 3 * layout.slots_of(site).len();
+        }
+        layout.steps += 16;
+        let Some((harm, _, site, slot)) = choice else {
+            return;
+        };
+        if harm < 0 || 1.0 > 0.5 {
+            layout.put(setting, site, slot, file as u32);
+            self.changed[slot] = clock;
+        }
+        if harm >= 0 {
+            if 1.0 > 0.5 {
+                for index in 0..layout.unmet().len().min(16) {
+                    let need = layout.unmet()[index] as usize;
+                    layout.set_penalty(setting, need, layout.penalty[need] + 1);
+                }
+            } else {
+                layout.set_penalty(setting, need, layout.penalty[need] + 1);
+            }
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Files that are alike, handled as one with a count, and the decisions made about them.
+//!
+//! Files stand in an order in which each group is a run of positions, and a group is known by its
+//! first position. A decision about some of a group's files splits the run. Since the files are
+//! alike, it does not matter which: that is what keeps a search from trying every relabelling.
+
+use crate::model::bits;
+use crate::model::random::Random;
+use crate::plan::memory::{Halt, Memory, Sets};
+use crate::plan::setting::Setting;
+use crate::workspace::Size;
+
+pub(super) struct Groups<'w> {
+    /// The file at each position.
+    file: &'w [u32],
+    /// By group: the position after its last.
+    end: &'w mut [u32],
+    /// By group: how many of its files, from its start, have no class yet. Only a dive lowers this.
+    pub(super) open: &'w mut [u32],
+    /// By group: the sites that all its files hold, and those that none does.
+    pub(super) held: Sets<'w>,
+    pub(super) barred: Sets<'w>,
+    /// The greatest common divisor of all weights, or 0 if they are all 0.
+    pub(super) weight_unit: u64,
+}
+
+impl<'w> Groups<'w> {
+    pub(super) const fn size(sites: usize, files: usize) -> Size {
+        let each =
+            Size::ZERO.and::<u32>(files).and::<u32>(files).and::<u64>(files * bits::words(sites));
+        each.plus(each).and::<u32>(2 * files)
+    }
+
+    /// Groups the files. Their demand tells them apart only if `weighted`.
+    #[inline(never)]
+    pub(super) fn new(
+        setting: &Setting<'_>,
+        weighted: bool,
+        memory: &mut Memory<'_, 'w, '_>,
+    ) -> Result<Self, Halt> {
+        let files = setting.files;
+        let (order, end, open) =
+            (memory.take::<u32>(files)?, memory.take::<u32>(files)?, memory.take::<u32>(files)?);
+        let mut scratch = memory.workspace.scratch();
+        let mut temporary = Memory { workspace: &mut scratch, budget: memory.budget };
+        // An open hash table of each group's first file, plus 1.
+        let table = temporary.take::<u32>(2 * files)?;
+        let first_alike = temporary.take::<u32>(files)?;
+
+        let mut weight_unit = 0;
+        for file in 0..files {
+            let mut hash = 0u64;
+            for word in traits(setting, weighted, file) {
+                hash = (hash ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(23);
+            }
+            let mut bucket = Random::new(hash).below(table.len());
+            while table[bucket] != 0
+                && !traits(setting, weighted, table[bucket] as usize - 1)
+                    .eq(traits(setting, weighted, file))
+            {
+                bucket = (bucket + 1) % table.len();
+                memory.budget.spend(16)?;
+            }
+            if table[bucket] == 0 {
+                table[bucket] = file as u32 + 1;
+            }
+            first_alike[file] = table[bucket] - 1;
+            open[first_alike[file] as usize] += 1;
+            for reader in 0..if weighted && weight_unit != 1 { setting.sites } else { 0 } {
+                weight_unit = gcd(weight_unit, setting.weight(reader, file));
+            }
+            memory.budget.spend(if weighted { setting.file_steps() } else { 32 })?;
+        }
+
+        // `open` turns from each group's size into its next free position.
+        let mut position = 0;
+        for file in 0..files {
+            let next = &mut open[first_alike[file] as usize];
+            if first_alike[file] as usize == file {
+                end[position as usize] = position + *next;
+                (*next, position) = (position, position + *next);
+            }
+            order[*next as usize] = file as u32;
+            *next += 1;
+            memory.budget.spend(8)?;
+        }
+        let (held, barred) =
+            (memory.sets(files, setting.words)?, memory.sets(files, setting.words)?);
+        let mut groups = Self { file: order, end, open, held, barred, weight_unit };
+        groups.reopen();
+        Ok(groups)
+    }
+
+    /// The file at `position`.
+    pub(super) fn file(&self, position: usize) -> usize {
+        self.file[position] as usize
+    }
+
+    pub(super) fn end(&self, group: usize) -> usize {
+        self.end[group] as usize
+    }
+
+    /// The groups that have open files.
+    pub(super) fn iter(&self) -> impl Iterator<Item = usize> + Clone {
+        let mut cursor = Cursor::default();
+        core::iter::from_fn(move || cursor.next(self))
+    }
+
+    /// Makes every file open again.
+    pub(super) fn reopen(&mut self) {
+        let mut group = 0;
+        while group < self.end.len() {
+            self.open[group] = self.end[group] - group as u32;
+            group = self.end(group);
+        }
+    }
+
+    /// Makes the files of `group` from position `at` on a group of their own.
+    pub(super) fn split(&mut self, group: usize, at: usize) {
+        self.held.copy_within(group, at);
+        self.barred.copy_within(group, at);
+        (self.end[at], self.end[group]) = (self.end[group], at as u32);
+        (self.open[at], self.open[group]) = (self.end[at] - at as u32, (at - group) as u32);
+    }
+
+    /// Undoes a split. The joined group has the decisions of its first part.
+    pub(super) fn join(&mut self, group: usize) {
+        self.end[group] = self.end[self.end(group)];
+        self.open[group] = self.end[group] - group as u32;
+    }
+}
+
+/// Walks the groups that have open files without keeping them borrowed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cursor(usize);
+
+impl Cursor {
+    #[inline]
+    pub(super) fn next(&mut self, groups: &Groups<'_>) -> Option<usize> {
+        loop {
+            let group = self.0;
+            self.0 = *groups.end.get(group)? as usize;
+            if groups.open[group] > 0 {
+                return Some(group);
+            }
+        }
+    }
+}
+
+/// Everything that the search can tell `file` from another by.
+fn traits<'a>(
+    setting: &'a Setting<'_>,
+    weighted: bool,
+    file: usize,
+) -> impl Iterator<Item = u64> + 'a {
+    let weights = (0..if weighted { setting.sites } else { 0 })
+        .map(move |reader| setting.weight(reader, file));
+    let current = setting.current(file).unwrap_or_default();
+    let pins = setting.pins(file).map(|place| match place {
+        crate::Place::Site(site) => site.into(),
+        crate::Place::Region(region) => u64::from(region) | 1 << 32,
+    });
+    weights.chain(setting.allowed(file).iter().chain(current).copied()).chain(pins)
+}
+
+pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}

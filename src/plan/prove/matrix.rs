@@ -1,0 +1,103 @@
+//! A symmetric positive definite system of equations, solved by LDLᵀ factorisation.
+
+use crate::Budget;
+use crate::budget::Stopped;
+use crate::plan::memory::{Halt, Memory};
+use crate::workspace::Size;
+
+/// The lower triangle, row by row.
+pub(super) struct Matrix<'w> {
+    cells: &'w mut [f64],
+    /// After factorisation: the reciprocals of D.
+    pivot: &'w mut [f64],
+}
+
+const fn row_start(row: usize) -> usize {
+    row * (row + 1) / 2
+}
+
+impl<'w> Matrix<'w> {
+    pub(super) const fn size(rows: usize) -> Size {
+        Size::ZERO.and::<f64>(row_start(rows)).and::<f64>(rows)
+    }
+
+    pub(super) fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self { cells: memory.take(row_start(rows))?, pivot: memory.take(rows)? })
+    }
+
+    /// Makes `row` zero but for its `diagonal`.
+    pub(super) fn reset_row(&mut self, row: usize, diagonal: f64) {
+        self.cells[row_start(row)..][..row].fill(0.0);
+        self.cells[row_start(row) + row] = diagonal;
+    }
+
+    /// Adds `factor` times v·vᵀ, where v has `values` at the ascending `rows`.
+    pub(super) fn add_outer(
+        &mut self,
+        factor: f64,
+        rows: &[u16],
+        values: &[f64],
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        for (index, (&row, &value)) in rows.iter().zip(values).enumerate() {
+            let (cells, scaled) = (&mut self.cells[row_start(row.into())..], factor * value);
+            for (&column, &value) in rows[..=index].iter().zip(values) {
+                cells[usize::from(column)] += scaled * value;
+            }
+            budget.spend(index + 2)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn factor(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        for row in 0..self.pivot.len() {
+            let (above, rest) = self.cells.split_at_mut(row_start(row));
+            let (cells, diagonal) = rest.split_at_mut(row);
+            for column in 1..row {
+                cells[column] -= dot(&cells[..column], &above[row_start(column)..][..column]);
+                budget.spend(4 + column / 4)?;
+            }
+            let mut left = diagonal[0];
+            for (cell, pivot) in cells.iter_mut().zip(&*self.pivot) {
+                left -= *cell * *cell * pivot;
+                *cell *= pivot;
+            }
+            // Rounding has eaten this row: it depends on those above, and its unknown is left at 0.
+            self.pivot[row] = if left > 1e-15 * diagonal[0] { 1.0 / left } else { 0.0 };
+        }
+        Ok(())
+    }
+
+    /// Replaces the right-hand side with the solution.
+    pub(super) fn solve(&self, vector: &mut [f64], budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        for row in 0..vector.len() {
+            vector[row] -= dot(&vector[..row], &self.cells[row_start(row)..][..row]);
+            budget.spend(4 + row / 4)?;
+        }
+        for (value, pivot) in vector.iter_mut().zip(&*self.pivot) {
+            *value *= pivot;
+        }
+        for row in (0..vector.len()).rev() {
+            let (above, rest) = vector.split_at_mut(row);
+            for (value, cell) in above.iter_mut().zip(&self.cells[row_start(row)..]) {
+                *value -= cell * rest[0];
+            }
+            budget.spend(4 + row / 4)?;
+        }
+        Ok(())
+    }
+}
+
+/// The order of the additions is spelt out, so that vector and scalar targets round alike.
+#[inline]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut lanes = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..4 {
+            lanes[lane] += a[lane] * b[lane];
+        }
+    }
+    let rest = a_rest.iter().zip(b_rest).fold(0.0, |sum, (a, b)| sum + a * b);
+    (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest
+}

@@ -1,0 +1,147 @@
+//! The classes found so far for each group: the columns of the master problem.
+
+use core::ops::Range;
+
+use super::groups::Groups;
+use crate::model::bits;
+use crate::plan::memory::{Halt, Memory, Sets};
+use crate::workspace::Size;
+
+/// Each position has room for `depth` columns, and a group has the room of all its positions. Its
+/// columns come first there, and of those first the *active* ones, which the master may use.
+pub(super) struct Pool<'w> {
+    depth: usize,
+    pub(super) class: Sets<'w>,
+    /// The scaled cost of a column's reads.
+    pub(super) cost: &'w mut [i64],
+    /// How many of the group's files the master gives this class; a fraction, in general.
+    pub(super) share: &'w mut [f64],
+    /// By how much the class is dearer than the group's best, as of the last pricing.
+    pub(super) excess: &'w mut [f64],
+    active: &'w mut [u32],
+    stored: &'w mut [u32],
+}
+
+impl<'w> Pool<'w> {
+    /// The bytes that each column takes.
+    pub(super) const fn column_bytes(sites: usize) -> usize {
+        8 * (3 + bits::words(sites))
+    }
+
+    pub(super) const fn size(sites: usize, files: usize, depth: usize) -> Size {
+        let columns = files.saturating_mul(depth);
+        Size::ZERO
+            .and::<u8>(columns.saturating_mul(Self::column_bytes(sites)))
+            .and::<u32>(files)
+            .and::<u32>(files)
+    }
+
+    #[inline(never)]
+    pub(super) fn new(
+        files: usize,
+        words: usize,
+        depth: usize,
+        memory: &mut Memory<'_, 'w, '_>,
+    ) -> Result<Self, Halt> {
+        let columns = files * depth;
+        Ok(Self {
+            depth,
+            class: memory.sets(columns, words)?,
+            cost: memory.take(columns)?,
+            share: memory.take(columns)?,
+            excess: memory.take(columns)?,
+            active: memory.take(files)?,
+            stored: memory.take(files)?,
+        })
+    }
+
+    /// The active columns of `group`.
+    #[inline]
+    pub(super) fn active(&self, group: usize) -> Range<usize> {
+        group * self.depth..group * self.depth + self.active[group] as usize
+    }
+
+    pub(super) fn stored(&self, group: usize) -> Range<usize> {
+        group * self.depth..group * self.depth + self.stored[group] as usize
+    }
+
+    /// The active column of `group` with the largest share.
+    pub(super) fn favourite(&self, group: usize) -> usize {
+        let columns = self.active(group);
+        columns.clone().fold(columns.start, |most, column| {
+            if self.share[column] > self.share[most] { column } else { most }
+        })
+    }
+
+    /// Makes active just those columns of `group` that pass `test`.
+    pub(super) fn activate(&mut self, group: usize, test: impl Fn(&Self, usize) -> bool) {
+        let mut next = self.stored(group).start;
+        for column in self.stored(group) {
+            if test(self, column) {
+                self.swap(column, next);
+                next += 1;
+            }
+        }
+        self.active[group] = (next - group * self.depth) as u32;
+    }
+
+    /// Makes `class` an active column of `group`. With no room left, the least useful one goes.
+    pub(super) fn add(&mut self, groups: &Groups<'_>, group: usize, class: &[u64], cost: i64) {
+        let (active, stored) = (self.active(group), self.stored(group));
+        let column = match stored.clone().find(|&column| self.class[column] == *class) {
+            Some(column) if column < active.end => return,
+            Some(column) => column,
+            None if stored.end < groups.end(group) * self.depth => {
+                self.stored[group] += 1;
+                stored.end
+            }
+            None if active.end < stored.end => {
+                self.least(active.end..stored.end, |column| -self.excess[column])
+            }
+            None => self.least(active.clone(), |column| self.share[column]),
+        };
+        self.class[column].copy_from_slice(class);
+        // A share above any other's least keeps it from being the next to go.
+        (self.cost[column], self.share[column], self.excess[column]) = (cost, 1e-3, 0.0);
+        if column >= active.end {
+            self.swap(column, active.end);
+            self.active[group] += 1;
+        }
+    }
+
+    /// Gives the two parts of a group just split at `at` its columns, as many as each has room for.
+    pub(super) fn split(&mut self, groups: &Groups<'_>, group: usize, at: usize) {
+        // The active columns with real shares go first, so that they are the ones kept.
+        let mut next = group * self.depth;
+        for column in self.active(group) {
+            if self.share[column] > 1e-3 {
+                self.swap(column, next);
+                next += 1;
+            }
+        }
+        let kept = self.stored(group).len().min((at - group) * self.depth);
+        let copied = self.stored(group).len().min((groups.end(at) - at) * self.depth);
+        for index in (0..copied).rev() {
+            let (from, to) = (group * self.depth + index, at * self.depth + index);
+            self.class.copy_within(from, to);
+            (self.cost[to], self.share[to], self.excess[to]) =
+                (self.cost[from], self.share[from], self.excess[from]);
+        }
+        (self.stored[group], self.stored[at]) = (kept as u32, copied as u32);
+        (self.active[group], self.active[at]) = (0, 0);
+    }
+
+    fn least(&self, columns: Range<usize>, key: impl Fn(usize) -> f64) -> usize {
+        columns.clone().fold(
+            columns.start,
+            |least, column| if key(column) < key(least) { column } else { least },
+        )
+    }
+
+    fn swap(&mut self, a: usize, b: usize) {
+        self.class.swap(a, b);
+        self.cost.swap(a, b);
+        self.share.swap(a, b);
+        self.excess.swap(a, b);
+    }
+}

@@ -1,0 +1,271 @@
+//! The order of the work: any plan, then the least stretch, then the least cost, then the fewest moves.
+//!
+//! The core reads no clock, so it cannot know how long it has. Work that may not end is therefore done
+//! in rounds of growing effort, and whenever the budget stops it, each part has had a fair share.
+
+use super::best::{ANY, Best};
+use super::greedy;
+use super::improve::Improver;
+use super::memory::{Halt, Memory};
+use super::prove::{Context, Prover};
+use super::setting::Setting;
+use crate::budget::Stopped;
+use crate::{Budget, Cost, Ratio, Stretch, Workspace};
+
+/// Whether some placement keeps the limits now set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Answer {
+    /// One does, and it is now the best plan.
+    Yes,
+    No,
+    /// More effort may tell.
+    Unknown,
+    /// The workspace is too small to tell.
+    Unknowable,
+}
+
+pub(super) struct Search<'a, 'b> {
+    pub(super) setting: Setting<'a>,
+    pub(super) best: Best<'a>,
+    pub(super) improver: Option<Improver<'a>>,
+    pub(super) budget: &'a mut Budget<'b>,
+    /// What is left, for one part at a time.
+    pub(super) workspace: Workspace<'a>,
+    /// No plan has a lower stretch.
+    pub(super) least_stretch: Ratio,
+    /// No plan within the best plan's limits has a lower cost.
+    pub(super) bound: Cost,
+    /// The prices behind `bound`, or behind the last [`Answer::No`] while there is no plan.
+    pub(super) prices: &'a mut [Cost],
+}
+
+/// How many rounds of local search are tried when there is no room to prove anything.
+const BLIND_ROUNDS: u32 = 4;
+
+impl Search<'_, '_> {
+    /// The steps of a first round.
+    pub(super) fn effort(&self) -> u64 {
+        2e7 as u64 + 4000 * (self.setting.sites * self.setting.files) as u64
+    }
+
+    /// Looks for a first plan within the limits now set. It answers `Unknown` only by running out of budget.
+    #[inline(never)]
+    pub(super) fn find_any(&mut self) -> Result<Answer, Stopped> {
+        skip_without_room(greedy::build(
+            &self.setting,
+            &mut self.best,
+            self.budget,
+            self.workspace.scratch(),
+        ))?;
+        skip_without_room(greedy::fill(
+            &self.setting,
+            &mut self.best,
+            self.budget,
+            self.workspace.scratch(),
+        ))?;
+        if self.best.offer(&self.setting, self.budget)? {
+            return Ok(Answer::Yes);
+        }
+        let (mut effort, mut round) = (self.effort(), 0);
+        loop {
+            if self.repair(if round == 0 { self.quick_effort() } else { effort })? {
+                return Ok(Answer::Yes);
+            }
+            match self.decide(effort)? {
+                Answer::Unknown => {}
+                Answer::Unknowable if round < BLIND_ROUNDS && self.improver.is_some() => {}
+                answer => return Ok(answer),
+            }
+            skip_without_room(greedy::build(
+                &self.setting,
+                &mut self.best,
+                self.budget,
+                self.workspace.scratch(),
+            ))?;
+            (effort, round) = (effort.saturating_mul(2), round + 1);
+        }
+    }
+
+    /// The steps that a repair gets before a proof is tried instead.
+    pub(super) fn quick_effort(&self) -> u64 {
+        (400 * self.setting.sites * self.setting.files) as u64
+    }
+
+    /// Searches locally from the best plan, or without one from the trial, for one within the limits.
+    pub(super) fn repair(&mut self, effort: u64) -> Result<bool, Stopped> {
+        let Some(improver) = &mut self.improver else {
+            return Ok(false);
+        };
+        if self.best.score.is_some() {
+            self.best.trial.copy_from(&self.best.classes);
+        }
+        self.best.to_beat = ANY;
+        improver.repair(&self.setting, &mut self.best, self.budget, effort)
+    }
+
+    /// Searches exactly, for about `effort` steps, for a placement within the limits.
+    #[inline(never)]
+    pub(super) fn decide(&mut self, effort: u64) -> Result<Answer, Stopped> {
+        let until = self.budget.used().saturating_add(effort);
+        let mut memory = Memory { workspace: &mut self.workspace.scratch(), budget: self.budget };
+        let Some(prover) = &mut skip_without_room(Prover::new(&self.setting, false, &mut memory))?
+        else {
+            return Ok(Answer::Unknowable);
+        };
+        self.best.to_beat = ANY;
+        let context = &mut Context {
+            setting: &self.setting,
+            best: &mut self.best,
+            improver: self.improver.as_mut(),
+            budget: self.budget,
+        };
+        prover.start(context)?;
+        Ok(match prover.run(context, until)? {
+            _ if self.best.to_beat != ANY => Answer::Yes,
+            false => Answer::Unknown,
+            true if prover.is_proven() => {
+                if self.best.score.is_none() {
+                    prover.write_prices(self.prices);
+                }
+                Answer::No
+            }
+            true => Answer::Unknowable,
+        })
+    }
+
+    /// Improves on the first plan until all is proven, or nothing more can be.
+    #[inline(never)]
+    pub(super) fn optimise(&mut self, stretch: Stretch) -> Result<(), Stopped> {
+        let mut effort = self.effort();
+        let mut round = 0;
+        if stretch == Stretch::Least {
+            loop {
+                let answer = self.narrow_stretch(effort, round == 0)?;
+                self.setting.limit_stretch(self.best.score.map(|score| score.stretch));
+                match answer {
+                    Answer::Unknown => {}
+                    Answer::Unknowable if round < BLIND_ROUNDS && self.improver.is_some() => {}
+                    _ => break,
+                }
+                self.lower_cost(effort.saturating_mul(2))?;
+                (effort, round) = (effort.saturating_mul(4), round + 1);
+            }
+        }
+        self.lower_cost(u64::MAX)
+    }
+
+    /// Lowers the cost and raises the bound within the limits now set, for about `steps` steps.
+    #[inline(never)]
+    fn lower_cost(&mut self, steps: u64) -> Result<(), Stopped> {
+        let until = self.budget.used().saturating_add(steps);
+        let mut effort = self.effort();
+        self.fill_spare_slots()?;
+        self.try_current()?;
+        let mut memory = Memory { workspace: &mut self.workspace.scratch(), budget: self.budget };
+        let prover = &mut skip_without_room(Prover::new(&self.setting, true, &mut memory))?;
+        let context = &mut Context {
+            setting: &self.setting,
+            best: &mut self.best,
+            improver: self.improver.as_mut(),
+            budget: self.budget,
+        };
+
+        anneal(context, (0.0 * (context.setting.sites * context.setting.files) as f64) as u64)?;
+        let mut finished = prover.is_none();
+        if let Some(prover) = prover {
+            prover.start(context)?;
+        }
+        let mut blind = 0;
+        while context.budget.used() < until && blind < BLIND_ROUNDS {
+            if let Some(prover) = prover.as_mut().filter(|_| !finished) {
+                let result = prover.run(context, context.budget.used().saturating_add(effort));
+                if prover.bound() >= self.bound {
+                    self.bound = prover.bound();
+                    prover.write_prices(self.prices);
+                }
+                finished = result?;
+                if prover.is_proven() {
+                    break;
+                }
+            }
+            anneal(context, effort)?;
+            effort = effort.saturating_mul(2);
+            blind += u32::from(finished);
+        }
+        if let Some(prover) =
+            prover.as_mut().filter(|prover| prover.is_proven() && steps == u64::MAX)
+        {
+            lower_moves(prover, &mut self.setting, &mut self.best, self.budget)?;
+        }
+        self.fill_spare_slots()
+    }
+
+    fn fill_spare_slots(&mut self) -> Result<(), Stopped> {
+        let Some(score) = self.best.score else {
+            return Ok(());
+        };
+        self.best.to_beat = (score.cost, score.moves + 1);
+        self.best.trial.copy_from(&self.best.classes);
+        skip_without_room(greedy::fill(
+            &self.setting,
+            &mut self.best,
+            self.budget,
+            self.workspace.scratch(),
+        ))?;
+        self.best.offer(&self.setting, self.budget).map(drop)
+    }
+
+    /// Offers today's placement, which needs no move at all.
+    fn try_current(&mut self) -> Result<(), Stopped> {
+        if self.setting.current(0).is_some() {
+            for file in 0..self.setting.files {
+                self.best.trial[file]
+                    .copy_from_slice(self.setting.current(file).unwrap_or_default());
+                self.budget.spend(self.setting.words)?;
+            }
+            self.best.offer(&self.setting, self.budget)?;
+        }
+        Ok(())
+    }
+}
+
+fn anneal(context: &mut Context<'_, '_, '_>, effort: u64) -> Result<(), Stopped> {
+    let Some(improver) = context.improver.as_mut().filter(|_| effort > 0) else {
+        return Ok(());
+    };
+    context.best.trial.copy_from(&context.best.classes);
+    improver.anneal(context.setting, context.best, context.budget, effort, 0.3)
+}
+
+/// Finds the fewest moves among the plans of least cost, by bisecting a cap on them.
+#[inline(never)]
+fn lower_moves<'a>(
+    prover: &mut Prover<'_>,
+    setting: &mut Setting<'_>,
+    best: &mut Best<'a>,
+    budget: &mut Budget<'_>,
+) -> Result<(), Stopped> {
+    let (mut fewest, mut cut) = (0, 1u64);
+    while let Some(score) = best.score.filter(|score| score.moves > fewest) {
+        // Most often the plan has the fewest already, and the first cap shows it.
+        let cap = score.moves.saturating_sub(cut).max(fewest.midpoint(score.moves - 1));
+        (setting.max_moves, best.to_beat) = (Some(cap), (score.cost + 1, 0));
+        prover.restart(setting, score.cost);
+        prover.run(&mut Context { setting, best, improver: None, budget }, u64::MAX)?;
+        if best.to_beat.0 > score.cost {
+            fewest = cap + 1;
+        }
+        cut = cut.saturating_mul(2);
+    }
+    setting.max_moves = setting.problem.rules.max_moves;
+    Ok(())
+}
+
+/// Passes on a spent budget, and turns a lack of room into `None`.
+pub(super) fn skip_without_room<T>(result: Result<T, Halt>) -> Result<Option<T>, Stopped> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(Halt::NoRoom) => Ok(None),
+        Err(Halt::Stopped) => Err(Stopped),
+    }
+}

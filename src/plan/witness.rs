@@ -1,0 +1,93 @@
+//! Reasons why no plan exists that a person can check.
+
+use super::Witness;
+use super::memory::Memory;
+use super::prove::Pricer;
+use super::search::{Search, skip_without_room};
+use super::setting::Setting;
+use crate::budget::Stopped;
+use crate::{Budget, Problem, Site};
+
+/// Too few slots for the copies. Without this, there are floors.
+pub(super) fn too_few_slots(problem: &Problem<'_>) -> Option<Witness<'static>> {
+    let files = problem.files() as u64;
+    let needed = files * u64::from(problem.rules.copies);
+    let available =
+        (0..problem.sites()).map(|site| files.min(problem.network.capacity(site).into())).sum();
+    (needed > available).then_some(Witness::Slots { needed, available })
+}
+
+/// One reader, or one file, that cannot be served whatever the others do.
+pub(super) fn lone_cause(
+    setting: &Setting<'_>,
+    budget: &mut Budget<'_>,
+) -> Result<Option<Witness<'static>>, Stopped> {
+    for reader in 0..setting.sites {
+        if let Some(level) = setting.problem.rules.service_level(reader) {
+            let slots = setting.problem.network.slots_within(reader, level);
+            if slots < setting.files as u64 {
+                return Ok(Some(Witness::Reader { reader: reader as Site, slots }));
+            }
+            budget.spend(setting.sites)?;
+        }
+    }
+    for file in 0..if setting.has_rules() { setting.files } else { 1 } {
+        let everywhere = setting.allowed(file);
+        if !setting.keeps_rules(file, everywhere) || setting.cost(file, everywhere).is_none() {
+            return Ok(Some(Witness::File(file as u32)));
+        }
+        budget.spend(setting.file_steps())?;
+    }
+    Ok(None)
+}
+
+/// What [`Search::explain`] found. The tables that go with it are the search's own.
+pub(super) enum Reason {
+    Crowded(usize),
+    Weights { needed: u64, available: u64 },
+}
+
+impl Search<'_, '_> {
+    /// Looks for a short reason for a proven "no": crowded sites, written to `sites`, or else weights,
+    /// left in `prices`.
+    #[inline(never)]
+    pub(super) fn explain(&mut self, sites: &mut [Site]) -> Result<Option<Reason>, Stopped> {
+        let _ = sites;
+        let setting = &self.setting;
+        let mut memory = Memory { workspace: &mut self.workspace.scratch(), budget: self.budget };
+        let Some(mut pricer) = skip_without_room(Pricer::new(setting, &mut memory))? else {
+            return Ok(None);
+        };
+        // The prices that proved it, rounded to the smallest whole numbers that still do.
+        let top = self.prices.iter().copied().max().unwrap_or(0).max(1);
+        for levels in [1, 2, 3, 4, 6, 12, 60, 1000, top] {
+            let rounded = |price: u64| (price * levels + top / 2) / top;
+            for (weight, &price) in pricer.price.iter_mut().zip(&*self.prices) {
+                *weight = rounded(price) as i64;
+            }
+            let available = pricer
+                .price
+                .iter()
+                .zip(setting.capacity)
+                .map(|(&weight, &slots)| weight as u64 * u64::from(slots))
+                .sum();
+            let mut needed = 0;
+            let mut plain = None;
+            for file in 0..setting.files {
+                let ruled = setting.rules.of(file).next().is_some();
+                let least = match plain {
+                    Some(least) if !ruled => least,
+                    _ => pricer.lightest(setting, file, self.budget)?,
+                };
+                plain = if ruled { plain } else { Some(least) };
+                needed = least.saturating_add(needed);
+                self.budget.spend(4)?;
+            }
+            if needed > available {
+                self.prices.iter_mut().for_each(|price| *price = rounded(*price));
+                return Ok(Some(Reason::Weights { needed, available }));
+            }
+        }
+        Ok(None)
+    }
+}
