@@ -183,7 +183,7 @@ typedef enum geoplace_stretch {
     GEOPLACE_STRETCH_UNLIMITED = 2,
 } geoplace_stretch;
 
-// An exact fraction.
+// An exact fraction. In a result where it does not apply, it is 0/0.
 typedef struct geoplace_ratio {
     uint32_t numerator;
     uint32_t denominator;
@@ -239,7 +239,6 @@ typedef enum geoplace_outcome {
 
 // Why no plan exists, in terms of the fields of geoplace_result.
 typedef enum geoplace_witness {
-    GEOPLACE_WITNESS_NONE = 0,
     // The copies take needed slots, and there are available.
     GEOPLACE_WITNESS_SLOTS = 1,
     // The max_latency of reader witness_index leaves it available slots, fewer than the files.
@@ -260,7 +259,7 @@ typedef struct geoplace_result {
     uint32_t struct_size;
     // A geoplace_outcome.
     uint32_t outcome;
-    // [sites][files]. It is not NULL exactly when there is a plan.
+    // [sites][files]: the plan, unless it is a coded one.
     const uint8_t *placement;
     // [sites]: the evidence for bound, and an estimate of the cost that one more slot at each
     // site would save with the limits held as they are.
@@ -303,6 +302,346 @@ geoplace_status geoplace_plan(const geoplace_problem *problem,
                               void *workspace,
                               size_t workspace_size,
                               struct geoplace_result *result);
+
+// ---- Latencies and routes of any placement ------------------------------------------------------
+//
+// A reader reads from its nearest holder: among ties itself, then the lowest index. The sites in
+// failed[failed_count] lose their copies and keep their readers. A placement need not keep the
+// problem's capacities or rules.
+
+// What fails as one.
+typedef enum geoplace_domain {
+    GEOPLACE_DOMAIN_SITE = 0,
+    GEOPLACE_DOMAIN_ZONE = 1,
+} geoplace_domain;
+
+// What a placement gives its readers. The files in lost are left out of every other figure.
+typedef struct geoplace_evaluation {
+    uint32_t struct_size;
+    uint32_t lost_count;
+    // [lost_count]: the files that no working site holds, lowest first.
+    const uint32_t *lost;
+    // [sites]: each reader's floor, or GEOPLACE_NO_LIMIT with fewer slots than files.
+    const uint32_t *floors;
+    // [sites]: each reader's longest read, whether or not it asks for that file.
+    const uint32_t *worst;
+    // [sites]: each reader's part of cost.
+    const uint64_t *site_costs;
+    // [sites]: each reader's part of weight.
+    const uint64_t *site_weights;
+    // It does not apply with fewer slots than files.
+    geoplace_ratio stretch;
+    uint64_t cost;
+    // The demand that is served: cost / weight is the average latency.
+    uint64_t weight;
+    // The moves from current.
+    uint64_t moves;
+} geoplace_evaluation;
+
+// Where one reader finds one file.
+typedef struct geoplace_route {
+    // The nearest holder, or GEOPLACE_NO_SITE when the file is lost.
+    uint16_t holder;
+    // The holder to turn to when that one fails, or GEOPLACE_NO_SITE.
+    uint16_t next;
+} geoplace_route;
+
+// The failure of site or zone index, and the figures of geoplace_evaluate after it.
+typedef struct geoplace_failure {
+    uint32_t struct_size;
+    uint32_t index;
+    uint32_t lost_count;
+    // The longest read by any reader.
+    uint32_t worst;
+    uint64_t cost;
+    uint64_t weight;
+} geoplace_failure;
+
+// The bytes that are enough for any call of this section.
+size_t geoplace_evaluate_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
+
+// Measures placement. It shares no code with the search, and so can check a plan.
+geoplace_status geoplace_evaluate(const geoplace_problem *problem,
+                                  const uint8_t *placement,
+                                  const uint16_t *failed,
+                                  size_t failed_count,
+                                  void *workspace,
+                                  size_t workspace_size,
+                                  struct geoplace_evaluation *evaluation);
+
+// Fills routes[reader_count][files] for the readers from first_reader on. A router needs only
+// its own row.
+geoplace_status geoplace_routes(const geoplace_problem *problem,
+                                const uint8_t *placement,
+                                const uint16_t *failed,
+                                size_t failed_count,
+                                uint32_t first_reader,
+                                uint32_t reader_count,
+                                void *workspace,
+                                size_t workspace_size,
+                                struct geoplace_route *routes);
+
+// Finds the failure of one geoplace_domain that loses most files, or else costs most.
+geoplace_status geoplace_worst_failure(const geoplace_problem *problem,
+                                       const uint8_t *placement,
+                                       uint32_t domain,
+                                       void *workspace,
+                                       size_t workspace_size,
+                                       struct geoplace_failure *failure);
+
+// Fills placement with a baseline: the files dealt out in turn until every slot is full.
+geoplace_status geoplace_blind(const geoplace_problem *problem, uint8_t *placement);
+
+// What a placement breaks, in terms of the fields of geoplace_violation.
+typedef enum geoplace_breach {
+    // site holds value files, more than it has slots.
+    GEOPLACE_BREACH_CAPACITY = 1,
+    // file lies in value zones, fewer than copies.
+    GEOPLACE_BREACH_COPIES = 2,
+    // The pin rule is not met.
+    GEOPLACE_BREACH_PIN = 3,
+    // site holds a file that rule keeps from it.
+    GEOPLACE_BREACH_BAN = 4,
+    // Reader site waits value, longer than its max_latency.
+    GEOPLACE_BREACH_MAX_LATENCY = 5,
+    // It takes value moves, more than max_moves.
+    GEOPLACE_BREACH_MAX_MOVES = 6,
+} geoplace_breach;
+
+// Fields that do not apply to the breach are 0.
+typedef struct geoplace_violation {
+    // A geoplace_breach.
+    uint32_t breach;
+    uint32_t site;
+    uint32_t file;
+    // An index in rules.
+    uint32_t rule;
+    uint64_t value;
+} geoplace_violation;
+
+// A read that no placement can serve within its reader's floor, because of rule.
+typedef struct geoplace_detour {
+    uint32_t reader;
+    uint32_t file;
+    // The nearest site that may hold the file.
+    uint32_t site;
+    // The RTT to it, which this read's stretch is measured against in place of the floor.
+    uint32_t rtt;
+    uint32_t rule;
+} geoplace_detour;
+
+// Calls found for every capacity and rule that placement breaks.
+geoplace_status geoplace_violations(const geoplace_problem *problem,
+                                    const uint8_t *placement,
+                                    void *workspace,
+                                    size_t workspace_size,
+                                    void (*found)(void *context,
+                                                  const struct geoplace_violation *violation),
+                                    void *context);
+
+// Calls found for every detour. They follow from the problem alone.
+geoplace_status geoplace_detours(const geoplace_problem *problem,
+                                 void *workspace,
+                                 size_t workspace_size,
+                                 void (*found)(void *context, const struct geoplace_detour *detour),
+                                 void *context);
+
+// ---- Linear codes -------------------------------------------------------------------------------
+//
+// A slot may hold a sum of files, each times a coefficient, byte by byte in GF(2^8) with the
+// polynomial 0x11D. That is ISA-L's field, and coefficients of 1 make it XOR.
+
+// What each slot of a store holds. A slot with one term is plain, and one with more is mixed.
+typedef struct geoplace_code {
+    uint32_t files;
+    uint32_t slots;
+    // [slots]: the site of each slot.
+    const uint16_t *holders;
+    // [slots][files]: each file's coefficient in each slot. It is ISA-L's encode matrix as it is.
+    const uint8_t *generator;
+} geoplace_code;
+
+// What a code gives its readers. A file that a failure has lost counts in none of the figures.
+typedef struct geoplace_code_evaluation {
+    uint32_t struct_size;
+    uint32_t lost_count;
+    // [sites][files]: the least radius that decodes each file, or GEOPLACE_NO_LIMIT.
+    const uint32_t *latency;
+    // [sites]: each reader's longest read.
+    const uint32_t *worst;
+    // [sites][sites]: 1 where the row's reader fetches from that other site for some file.
+    const uint8_t *recovery_graph;
+    // 1 if every reader decodes all files from as many of its nearest slots as there are files.
+    uint32_t admissible;
+    // The first rule that the code breaks, or UINT32_MAX. A ban covers every term of a slot, and
+    // only a plain slot meets a pin.
+    uint32_t broken_rule;
+    // The first file with plain slots in fewer zones than copies above 1, or UINT32_MAX.
+    uint32_t short_of_copies;
+    // The most slots that any read takes.
+    uint32_t most_fetches;
+    geoplace_ratio stretch;
+    uint64_t cost;
+    // The demand for reads that take more than one slot.
+    uint64_t coded_weight;
+    // The sum of demand times the slots that a read takes beyond one.
+    uint64_t extra_fetches;
+} geoplace_code_evaluation;
+
+// How one reader gets each file.
+typedef struct geoplace_recovery {
+    uint32_t struct_size;
+    // [files]: the least radius that decodes each file, or GEOPLACE_NO_LIMIT if it is lost.
+    const uint32_t *latency;
+    // [files][slots]: a file is the sum of the slots, each times its coefficient in that row.
+    const uint8_t *matrix;
+} geoplace_recovery;
+
+// The bytes that are enough for any of the next four calls, for a code of slots slots.
+size_t geoplace_code_workspace_size(uint32_t sites,
+                                    uint32_t files,
+                                    size_t slots,
+                                    size_t rule_count);
+
+// Checks code, and sets *entry to the slot with no such holder, the site over capacity or a file
+// that cannot be recovered, or else to SIZE_MAX. entry may be NULL.
+geoplace_status geoplace_code_check(const geoplace_problem *problem,
+                                    const struct geoplace_code *code,
+                                    void *workspace,
+                                    size_t workspace_size,
+                                    size_t *entry);
+
+// Measures code. With no failed site, one that does not determine every file is refused.
+geoplace_status geoplace_code_evaluate(const geoplace_problem *problem,
+                                       const struct geoplace_code *code,
+                                       const uint16_t *failed,
+                                       size_t failed_count,
+                                       void *workspace,
+                                       size_t workspace_size,
+                                       struct geoplace_code_evaluation *evaluation);
+
+// Works out how reader gets each file soonest.
+geoplace_status geoplace_code_recovery(const geoplace_problem *problem,
+                                       const struct geoplace_code *code,
+                                       uint32_t reader,
+                                       const uint16_t *failed,
+                                       size_t failed_count,
+                                       void *workspace,
+                                       size_t workspace_size,
+                                       struct geoplace_recovery *recovery);
+
+// Builds an MDS code on all of the network's slots, which meets every floor whatever the demand.
+// Rules play no part. It always succeeds on up to 256 slots; past that it may be unsupported.
+geoplace_status geoplace_code_mds(const geoplace_problem *problem,
+                                  void *workspace,
+                                  size_t workspace_size,
+                                  struct geoplace_code *code);
+
+// Fills slot[length] with its mix of files[file_count][length]. coefficients is the slot's row
+// of the generator. A file whose coefficient is 0 is not read, and may be NULL.
+geoplace_status geoplace_encode(const uint8_t *coefficients,
+                                const uint8_t *const *files,
+                                size_t file_count,
+                                size_t length,
+                                uint8_t *slot);
+
+// Fills file[length] from slots[slot_count][length]. coefficients is the file's row of a
+// recovery matrix. A slot whose coefficient is 0 is not read, and may be NULL.
+geoplace_status geoplace_decode(const uint8_t *coefficients,
+                                const uint8_t *const *slots,
+                                size_t slot_count,
+                                size_t length,
+                                uint8_t *file);
+
+// a times b in the field.
+uint8_t geoplace_field_multiply(uint8_t a, uint8_t b);
+
+// What a must be multiplied by to give 1, or 0 if a is 0.
+uint8_t geoplace_field_inverse(uint8_t a);
+
+// A code that a search found, beside the best plain plan. All is 0 or NULL if it found none.
+typedef struct geoplace_coded_plan {
+    uint32_t struct_size;
+    // The slots that mix two files or more.
+    uint32_t mixed_slots;
+    // The slots in use, in the order of their sites.
+    geoplace_code code;
+    // A geoplace_outcome: optimal, feasible, or undecided if no plain plan was found.
+    uint32_t plain_outcome;
+    // 1 if the plain plan keeps the code's limits, and so costs no less. Otherwise it is the best
+    // of the least stretch.
+    uint32_t plain_within_limits;
+    geoplace_ratio plain_stretch;
+    uint64_t plain_cost;
+} geoplace_coded_plan;
+
+// The bytes that geoplace_plan_coded needs, for a network of slots slots in all.
+size_t geoplace_plan_coded_workspace_size(uint32_t sites,
+                                          uint32_t files,
+                                          size_t slots,
+                                          size_t rule_count);
+
+// Finds a code of low cost, mostly of plain slots. Its least stretch is 1 unless rules prevent it.
+// The search ends by itself. It honours every rule but current, which is unsupported.
+geoplace_status geoplace_plan_coded(const geoplace_problem *problem,
+                                    const geoplace_options *options,
+                                    void *workspace,
+                                    size_t workspace_size,
+                                    geoplace_result *result,
+                                    struct geoplace_coded_plan *plan);
+
+// ---- The assignment problem ---------------------------------------------------------------------
+
+// As a cost: this pair may not be assigned. Every other int64_t is an ordinary cost.
+#define GEOPLACE_FORBIDDEN INT64_MAX
+// In an assignment: this row or column has no partner.
+#define GEOPLACE_UNASSIGNED UINT32_MAX
+
+// high * 2^64 + low. A value that fits in 64 bits is (int64_t)low.
+typedef struct geoplace_int128 {
+    uint64_t low;
+    int64_t high;
+} geoplace_int128;
+
+// What geoplace_assign ends with. Fields that do not apply to the outcome are 0 or NULL.
+typedef struct geoplace_assignment {
+    uint32_t struct_size;
+    // A geoplace_outcome: optimal, impossible or undecided.
+    uint32_t outcome;
+    // [rows]
+    const uint32_t *column_of;
+    // [columns]
+    const uint32_t *row_of;
+    // [rows] and [columns]: the proof. No allowed pair costs less than its two duals, none on
+    // the longer side of a rectangular matrix is positive, and they add up to total.
+    const struct geoplace_int128 *row_duals;
+    const struct geoplace_int128 *column_duals;
+    // Why it is impossible: these rows are allowed only these columns, which are one fewer. With
+    // more rows than columns it is the other way round.
+    const uint32_t *witness_rows;
+    size_t witness_row_count;
+    const uint32_t *witness_columns;
+    size_t witness_column_count;
+    // The sum of the assigned pairs' costs.
+    struct geoplace_int128 total;
+} geoplace_assignment;
+
+// The bytes that geoplace_assign is meant to have.
+size_t geoplace_assign_workspace_size(uint32_t rows, uint32_t columns);
+
+// The fewest that it accepts, linear in the sides. A large solve is then slower, but ends the same.
+size_t geoplace_assign_min_workspace_size(uint32_t rows, uint32_t columns);
+
+// Gives every row of costs[rows][columns] a column of its own (or, with more rows than columns,
+// every column a row) at the least total cost. Each side is from 0 to 2^24. Of options, only the
+// budget counts.
+geoplace_status geoplace_assign(const int64_t *costs,
+                                uint32_t rows,
+                                uint32_t columns,
+                                const geoplace_options *options,
+                                void *workspace,
+                                size_t workspace_size,
+                                struct geoplace_assignment *assignment);
 
 #ifdef __cplusplus
 }

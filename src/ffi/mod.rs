@@ -11,6 +11,11 @@
 
 #![allow(unsafe_code, non_camel_case_types)]
 
+mod assignment;
+mod code;
+mod coded;
+mod evaluation;
+mod findings;
 mod options;
 mod plan;
 mod pointer;

@@ -24,7 +24,7 @@ pub enum geoplace_stretch {
     Unlimited = 2,
 }
 
-/// An exact fraction.
+/// An exact fraction. In a result where it does not apply, it is 0/0.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct geoplace_ratio {
@@ -33,7 +33,7 @@ pub struct geoplace_ratio {
 }
 
 impl geoplace_ratio {
-    pub(super) const NONE: Self = Self { numerator: 0, denominator: 1 };
+    pub(super) const NONE: Self = Self { numerator: 0, denominator: 0 };
 }
 
 impl From<Ratio> for geoplace_ratio {

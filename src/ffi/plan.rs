@@ -1,7 +1,6 @@
 //! `geoplace_result`, and the search that fills it in.
 
 use core::ffi::c_void;
-use core::ptr;
 
 use super::options::{geoplace_options, geoplace_ratio};
 use super::pointer::Pointers;
@@ -24,10 +23,15 @@ pub enum geoplace_outcome {
     Impossible = 3,
 }
 
+impl geoplace_outcome {
+    pub(super) fn of_plan(optimal: bool) -> u32 {
+        (if optimal { Self::Optimal } else { Self::Feasible }) as u32
+    }
+}
+
 /// Why no plan exists, in terms of the fields of `geoplace_result`.
 #[repr(C)]
 pub enum geoplace_witness {
-    None = 0,
     /// The copies take `needed` slots, and there are `available`.
     Slots = 1,
     /// The `max_latency` of reader `witness_index` leaves it `available` slots, fewer than the files.
@@ -49,7 +53,7 @@ pub struct geoplace_result {
     pub struct_size: u32,
     /// A `geoplace_outcome`.
     pub outcome: u32,
-    /// `[sites][files]`. It is not NULL exactly when there is a plan.
+    /// `[sites][files]`: the plan, unless it is a coded one.
     pub placement: *const u8,
     /// `[sites]`: the evidence for `bound`, and an estimate of the cost that one more slot at each
     /// site would save with the limits held as they are.
@@ -79,34 +83,11 @@ pub struct geoplace_result {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_result {
-    const DEFAULT: Self = Self {
-        struct_size: 0,
-        outcome: geoplace_outcome::Undecided as u32,
-        placement: ptr::null(),
-        slot_prices: ptr::null(),
-        cost: 0,
-        bound: 0,
-        weight: 0,
-        stretch: geoplace_ratio::NONE,
-        stretch_bound: geoplace_ratio::NONE,
-        moves: 0,
-        steps: 0,
-        witness: geoplace_witness::None as u32,
-        witness_index: 0,
-        witness_sites: ptr::null(),
-        witness_site_count: 0,
-        witness_weights: ptr::null(),
-        needed: 0,
-        available: 0,
-    };
-}
+unsafe impl Versioned for geoplace_result {}
 
 impl geoplace_result {
     fn set_plan(&mut self, plan: &plan::Plan<'_>) {
-        let outcome =
-            if plan.optimal { geoplace_outcome::Optimal } else { geoplace_outcome::Feasible };
-        self.outcome = outcome as u32;
+        self.outcome = geoplace_outcome::of_plan(plan.optimal);
         self.placement = plan.placement.as_ptr();
         if !plan.slot_prices.is_empty() {
             self.slot_prices = plan.slot_prices.as_ptr();
@@ -115,7 +96,7 @@ impl geoplace_result {
         (self.stretch, self.stretch_bound) = (plan.stretch.into(), plan.stretch_bound.into());
     }
 
-    fn set_witness(&mut self, witness: &Witness<'_>) {
+    pub(super) fn set_witness(&mut self, witness: &Witness<'_>) {
         self.outcome = geoplace_outcome::Impossible as u32;
         self.witness = match *witness {
             Witness::Slots { needed, available } => {
@@ -151,7 +132,7 @@ impl Output<'_, geoplace_result> {
         match outcome {
             Outcome::Plan(plan) => result.set_plan(plan),
             Outcome::Impossible(witness) => result.set_witness(witness),
-            Outcome::Undecided => {}
+            Outcome::Undecided => result.outcome = geoplace_outcome::Undecided as u32,
         }
         self.set(result);
     }

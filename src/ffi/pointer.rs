@@ -1,6 +1,7 @@
 //! Checks what can be checked of a caller's pointers, and turns them into references.
 
 use core::ffi::c_void;
+use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::{ptr, slice};
 
@@ -13,12 +14,12 @@ use crate::Workspace;
 /// It knows the call's workspace, because results live there: passing one back in together with the
 /// same workspace is an easy slip, and would overwrite the input as it is read.
 pub(super) struct Pointers {
-    workspace: Range<usize>,
+    written: Range<usize>,
 }
 
 impl Pointers {
     /// For a call that takes no workspace.
-    pub(super) const NO_WORKSPACE: Self = Self { workspace: 0..0 };
+    pub(super) const NO_WORKSPACE: Self = Self { written: 0..0 };
 
     /// For a call that is lent `size` bytes at `workspace`.
     pub(super) unsafe fn lend<'w>(
@@ -26,9 +27,30 @@ impl Pointers {
         size: usize,
     ) -> Result<(Self, Workspace<'w>)> {
         // SAFETY: the caller's contract. Bytes that may be uninitialised are taken as such.
-        let buffer = unsafe { Self::NO_WORKSPACE.table_mut(workspace.cast(), size) }?;
-        let start = workspace.addr();
-        Ok((Self { workspace: start..start + size }, Workspace::uninit(buffer)))
+        let (pointers, buffer) = unsafe { Self::writing(workspace.cast(), size) }?;
+        Ok((pointers, Workspace::uninit(buffer)))
+    }
+
+    /// For a call that writes `length` items at `start` while it still reads its inputs.
+    pub(super) unsafe fn writing<'w, T>(
+        start: *mut T,
+        length: usize,
+    ) -> Result<(Self, &'w mut [T])> {
+        // SAFETY: the caller's contract.
+        let table = unsafe { Self::NO_WORKSPACE.table_mut(start, length) }?;
+        Ok((Self { written: start.addr()..start.addr() + size_of_val(table) }, table))
+    }
+
+    /// The one item at `item`.
+    pub(super) unsafe fn item<'a, T>(&self, item: *const T) -> Result<&'a T> {
+        // SAFETY: the address is sound, and the caller vouches for the memory.
+        Ok(unsafe { &*self.admit(item.cast_mut(), 1)? })
+    }
+
+    /// The one item at `item`, to be written.
+    pub(super) unsafe fn item_mut<'a, T>(&self, item: *mut T) -> Result<&'a mut MaybeUninit<T>> {
+        // SAFETY: the address is sound, and the caller vouches for the memory.
+        Ok(unsafe { &mut *self.admit(item, 1)?.cast() })
     }
 
     /// The `length` items at `start`.
@@ -115,7 +137,7 @@ impl Pointers {
             _ if start == 0 => Err(geoplace_error::Null),
             _ if start & (alignment - 1) != 0 => Err(geoplace_error::Misaligned),
             None => Err(geoplace_error::Overflow),
-            Some(end) if start.max(self.workspace.start) < end.min(self.workspace.end) => {
+            Some(end) if start.max(self.written.start) < end.min(self.written.end) => {
                 Err(geoplace_error::Overlap)
             }
             Some(_) => Ok(()),

@@ -3,9 +3,9 @@
 use core::ptr;
 
 use super::pointer::{Pointers, cells};
-use super::status::{Result, geoplace_error, geoplace_status, status};
+use super::status::{Refusal, Result, check, geoplace_error, geoplace_status};
 use super::versioned::{Versioned, init};
-use crate::{Demand, Error, Network, Problem, Rule, Rules};
+use crate::{Demand, Network, Problem, Rule, Rules};
 
 pub const GEOPLACE_MAX_SITES: usize = 4096;
 pub const GEOPLACE_MAX_FILES: usize = 4_194_304;
@@ -109,24 +109,6 @@ unsafe impl Versioned for geoplace_problem {
     };
 }
 
-/// Why a problem was refused, and the index of the entry at fault if it was one entry.
-struct Refusal(geoplace_error, Option<usize>);
-
-impl From<geoplace_error> for Refusal {
-    fn from(error: geoplace_error) -> Self {
-        Self(error, None)
-    }
-}
-
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
-        match error {
-            Error::Rtt(entry) | Error::Range(_, entry) => Self(error.into(), Some(entry)),
-            _ => Self(error.into(), None),
-        }
-    }
-}
-
 impl Pointers {
     /// The checked problem that `problem` describes.
     #[inline(never)] // Its copies of the struct are off the stack before the search starts.
@@ -135,7 +117,7 @@ impl Pointers {
         problem: *const geoplace_problem,
     ) -> Result<Problem<'a>> {
         // SAFETY: the caller's contract.
-        unsafe { self.diagnose(problem) }.map_err(|Refusal(error, _)| error)
+        unsafe { self.diagnose(problem) }.map_err(|refusal| refusal.error)
     }
 
     unsafe fn diagnose<'a>(
@@ -194,14 +176,7 @@ pub unsafe extern "C" fn geoplace_problem_check(
     problem: *const geoplace_problem,
     entry: *mut usize,
 ) -> geoplace_status {
-    status(|| {
-        let pointers = Pointers::NO_WORKSPACE;
-        // SAFETY: the caller's contract.
-        let (entry, refusal) =
-            unsafe { (pointers.optional_mut(entry, 1)?, pointers.diagnose(problem).err()) };
-        if let Some([entry]) = entry {
-            *entry = refusal.as_ref().and_then(|refusal| refusal.1).unwrap_or(usize::MAX);
-        }
-        refusal.map_or(Ok(()), |Refusal(error, _)| Err(error))
-    })
+    let pointers = Pointers::NO_WORKSPACE;
+    // SAFETY: the caller's contract.
+    unsafe { check(pointers.optional_mut(entry, 1), || pointers.diagnose(problem).map(drop)) }
 }

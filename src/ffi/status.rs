@@ -50,29 +50,29 @@ const TEXTS: [&CStr; 1 + (geoplace_error::Rank as i32).unsigned_abs() as usize] 
     c"a pointer that must be given is NULL",
     c"a pointer is not aligned for its type",
     c"a size is more than memory can hold",
-    c"an argument lies inside the workspace; copy it out, or lend another workspace",
+    c"an argument overlaps memory that the call writes; a result needs a workspace of its own",
     c"struct_size is not set, or comes from a header newer than this library",
     c"an option has a value that this library does not know",
     c"the workspace is too small; ask the call's _workspace_size function",
-    c"this call cannot honour one of the problem's rules or capacities",
+    c"this call cannot honour one of the problem's rules, or a problem of this size",
     c"sites must be from 1 to GEOPLACE_MAX_SITES",
     c"files must be from 1 to GEOPLACE_MAX_FILES",
     c"sites times files must be at most GEOPLACE_MAX_CELLS",
     c"rtt: an entry is negative, not a number or over GEOPLACE_MAX_RTT",
-    c"capacity: the slots do not suit this call",
+    c"capacity: a site, or the whole network, has too few slots for this",
     c"demand: an entry is out of range, or the total is over GEOPLACE_MAX_WEIGHT",
     c"copies must be 1 or more",
     c"zones: each must be below the number of sites",
     c"rules: one has an unknown kind or scope, or names no site, region or file of the problem",
     c"current: max_moves needs today's placement",
     c"stretch: the ratio must be at least 1, with a denominator that is not 0",
-    c"placement: it does not fit the problem",
+    c"placement: an entry is neither 0 nor 1, or it does not fit the problem",
     c"a site's index or position is out of range",
     c"a file's index is out of range",
     c"costs: an entry or the size of the matrix is out of range",
     c"graph: it does not fit the problem",
     c"coloring: it does not fit the problem",
-    c"code: it does not fit the problem, or is too large for the field",
+    c"code: its files or holders are not those of the problem, or a file has no recovery",
     c"data: the buffers do not match the coefficients",
     c"an output is too short",
     c"code: its rank is too low, so some file cannot be recovered",
@@ -124,6 +124,42 @@ pub(super) type Result<T> = core::result::Result<T, geoplace_error>;
 #[inline]
 pub(super) fn status(body: impl FnOnce() -> Result<()>) -> geoplace_status {
     body().map_or_else(|error| error as geoplace_status, |()| GEOPLACE_OK)
+}
+
+/// An error, and the index of the entry at fault if it was one entry.
+pub(super) struct Refusal {
+    pub(super) error: geoplace_error,
+    entry: Option<usize>,
+}
+
+impl From<geoplace_error> for Refusal {
+    fn from(error: geoplace_error) -> Self {
+        Self { error, entry: None }
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        let entry = match error {
+            Error::Rtt(entry) | Error::Range(_, entry) | Error::Rank(entry) => Some(entry),
+            _ => None,
+        };
+        Self { error: error.into(), entry }
+    }
+}
+
+/// Runs the body of a `_check` export, and reports the entry at fault if the caller asked for it.
+pub(super) fn check(
+    entry: Result<Option<&mut [usize]>>,
+    body: impl FnOnce() -> core::result::Result<(), Refusal>,
+) -> geoplace_status {
+    status(|| {
+        let (entry, refusal) = (entry?, body().err());
+        if let Some([entry]) = entry {
+            *entry = refusal.as_ref().and_then(|refusal| refusal.entry).unwrap_or(usize::MAX);
+        }
+        refusal.map_or(Ok(()), |refusal| Err(refusal.error))
+    })
 }
 
 /// The library's `GEOPLACE_VERSION`, which may be later than the header's.

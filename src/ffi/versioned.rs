@@ -18,7 +18,8 @@ use super::status::{Result, geoplace_error, geoplace_status, status};
 /// padding, where a later field could hide.
 pub(super) unsafe trait Versioned: Sized {
     /// What each field is when the caller does not set it.
-    const DEFAULT: Self;
+    // SAFETY: any bits are a value.
+    const DEFAULT: Self = unsafe { core::mem::zeroed() };
     /// The size of the first version.
     const FIRST_SIZE: usize = size_of::<Self>();
 

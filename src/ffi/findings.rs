@@ -1,0 +1,111 @@
+//! `geoplace_violation` and `geoplace_detour`: lists of any length, given to a callback.
+
+use core::ffi::c_void;
+
+use super::pointer::Pointers;
+use super::problem::geoplace_problem;
+use super::status::{geoplace_error, geoplace_status, status};
+use crate::evaluate::{self, Detour, Violation};
+
+/// What a placement breaks, in terms of the fields of `geoplace_violation`.
+#[repr(C)]
+pub enum geoplace_breach {
+    /// `site` holds `value` files, more than it has slots.
+    Capacity = 1,
+    /// `file` lies in `value` zones, fewer than `copies`.
+    Copies = 2,
+    /// The pin `rule` is not met.
+    Pin = 3,
+    /// `site` holds a file that `rule` keeps from it.
+    Ban = 4,
+    /// Reader `site` waits `value`, longer than its `max_latency`.
+    MaxLatency = 5,
+    /// It takes `value` moves, more than `max_moves`.
+    MaxMoves = 6,
+}
+
+/// Fields that do not apply to the breach are 0.
+#[repr(C)]
+#[derive(Default)]
+pub struct geoplace_violation {
+    /// A `geoplace_breach`.
+    pub breach: u32,
+    pub site: u32,
+    pub file: u32,
+    /// An index in `rules`.
+    pub rule: u32,
+    pub value: u64,
+}
+
+impl From<Violation> for geoplace_violation {
+    fn from(violation: Violation) -> Self {
+        use geoplace_breach::{Ban, Capacity, Copies, MaxLatency, MaxMoves, Pin};
+        let of = |breach: geoplace_breach| Self { breach: breach as u32, ..Self::default() };
+        match violation {
+            Violation::Capacity { site, held } => {
+                Self { site: site.into(), value: held.into(), ..of(Capacity) }
+            }
+            Violation::Copies { file, zones } => Self { file, value: zones.into(), ..of(Copies) },
+            Violation::Pin { rule } => Self { rule: rule as u32, ..of(Pin) },
+            Violation::Ban { rule, site } => {
+                Self { rule: rule as u32, site: site.into(), ..of(Ban) }
+            }
+            Violation::MaxLatency { reader, worst } => {
+                Self { site: reader.into(), value: worst.into(), ..of(MaxLatency) }
+            }
+            Violation::MaxMoves { moves } => Self { value: moves, ..of(MaxMoves) },
+        }
+    }
+}
+
+/// A read that no placement can serve within its reader's floor, because of `rule`.
+#[repr(C)]
+pub struct geoplace_detour {
+    pub reader: u32,
+    pub file: u32,
+    /// The nearest site that may hold the file.
+    pub site: u32,
+    /// The RTT to it, which this read's stretch is measured against in place of the floor.
+    pub rtt: u32,
+    pub rule: u32,
+}
+
+/// Calls `found` for every capacity and rule that `placement` breaks.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_violations(
+    problem: *const geoplace_problem,
+    placement: *const u8,
+    workspace: *mut c_void,
+    workspace_size: usize,
+    found: Option<unsafe extern "C" fn(context: *mut c_void, violation: *const geoplace_violation)>,
+    context: *mut c_void,
+) -> geoplace_status {
+    // SAFETY: the caller's contract.
+    status(|| unsafe {
+        let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
+        let (problem, placement) = pointers.placed(problem, placement)?;
+        let found = found.ok_or(geoplace_error::Null)?;
+        Ok(evaluate::violations(&problem, placement, workspace, |it| found(context, &it.into()))?)
+    })
+}
+
+/// Calls `found` for every detour. They follow from the problem alone.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_detours(
+    problem: *const geoplace_problem,
+    workspace: *mut c_void,
+    workspace_size: usize,
+    found: Option<unsafe extern "C" fn(context: *mut c_void, detour: *const geoplace_detour)>,
+    context: *mut c_void,
+) -> geoplace_status {
+    // SAFETY: the caller's contract.
+    status(|| unsafe {
+        let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
+        let problem = pointers.problem(problem)?;
+        let found = found.ok_or(geoplace_error::Null)?;
+        Ok(evaluate::detours(&problem, workspace, |Detour { reader, file, site, rtt, rule }| {
+            let (reader, site, rule) = (reader.into(), site.into(), rule as u32);
+            found(context, &geoplace_detour { reader, file, site, rtt, rule });
+        })?)
+    })
+}
