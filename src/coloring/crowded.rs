@@ -148,3 +148,90 @@ impl CliqueSearch<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::{vec, vec::Vec};
+
+    use super::*;
+    use crate::model::random::Random;
+
+    fn found(network: &Network<'_>, files: usize, limits: &[Micros]) -> (Option<Vec<Site>>, u64) {
+        let mut memory = vec![0xA5; crowded_size(network.sites()).buffer()];
+        let (mut out, mut budget) = (vec![0; network.sites()], Budget::unlimited());
+        let workspace = Workspace::new(&mut memory);
+        let count = crowded_sites(network, files, limits, &mut budget, workspace, &mut out);
+        (count.map(|count| out[..count].to_vec()), budget.used())
+    }
+
+    fn is_crowded(network: &Network<'_>, files: usize, limits: &[Micros], set: &[Site]) -> bool {
+        let must_differ = |a: Site, b: Site| {
+            limits.iter().enumerate().any(|(reader, &limit)| {
+                let is_used = |site: Site| {
+                    network.capacity(site.into()) > 0 && network.rtt(reader, site.into()) <= limit
+                };
+                let is_tight = network.slots_within(reader, limit) == files as u64;
+                limit != NO_LIMIT && is_tight && is_used(a) && is_used(b)
+            })
+        };
+        let is_clique = set.iter().all(|&a| set.iter().all(|&b| must_differ(a, b)));
+        is_clique && slots(network, set) > files as u64
+    }
+
+    /// Checks a witness if there is one, with limits at the floors but for a few readers.
+    fn try_random(random: &mut Random, sites: usize, files: usize) -> (bool, u64) {
+        let is_mixed = random.below(2) == 0;
+        let rtt: Vec<_> = (0..sites * sites).map(|_| random.below(4 * sites) as Micros).collect();
+        let capacity: Vec<_> =
+            (0..sites).map(|_| if is_mixed { random.below(4) as u32 } else { 1 }).collect();
+        let network = Network::new(&rtt, &capacity).unwrap();
+        let limit = |site| network.floor(site, files).filter(|_| random.below(8) > 0);
+        let limits: Vec<_> = (0..sites).map(limit).map(|limit| limit.unwrap_or(NO_LIMIT)).collect();
+        let holds = |set: &[Site]| is_crowded(&network, files, &limits, set);
+
+        let (witness, steps) = found(&network, files, &limits);
+        if let Some(set) = &witness {
+            assert!(holds(set) && set.is_sorted_by(|a, b| a < b));
+            assert!((0..set.len()).all(|gone| !holds(&[&set[..gone], &set[gone + 1..]].concat())));
+        } else if sites <= 8 {
+            for mask in 0..1 << sites {
+                assert!(!holds(&Vec::from_iter((0..sites as Site).filter(|s| mask >> s & 1 == 1))));
+            }
+        }
+        (witness.is_some(), steps)
+    }
+
+    #[test]
+    fn a_minimal_witness_is_found_whenever_there_is_one() {
+        let mut random = Random::new(1);
+        let mut witnesses = 0;
+        for round in 0..2000 {
+            witnesses += u32::from(try_random(&mut random, 1 + round % 8, 1 + round % 5).0);
+        }
+        assert!(witnesses > 200, "{witnesses}");
+    }
+
+    #[test]
+    fn dozens_of_sites_are_settled_well_within_the_effort() {
+        let mut random = Random::new(2);
+        for (sites, files) in [24, 48, 80].into_iter().flat_map(|n| (2..n / 2).map(move |k| (n, k)))
+        {
+            let (_, steps) = try_random(&mut random, sites, files);
+            assert!(steps < EFFORT as u64 / 4, "{sites} sites, {files} files: {steps}");
+        }
+    }
+
+    #[test]
+    fn a_spent_budget_or_a_short_buffer_gives_no_witness() {
+        let ring = Network::new(&[0, 1, 2, 2, 0, 1, 1, 2, 0], &[1; 3]).unwrap();
+        let (mut memory, mut out) = ([0; crowded_size(3).buffer()], [9; 3]);
+        let search = |steps, memory: &mut [u8], out: &mut [Site]| {
+            crowded_sites(&ring, 2, &[1; 3], &mut Budget::steps(steps), Workspace::new(memory), out)
+        };
+        assert_eq!(search(20, &mut memory, &mut out), None);
+        assert_eq!(search(1000, &mut memory[1..], &mut out), None);
+        assert_eq!(search(1000, &mut memory, &mut out[1..]), None);
+        assert_eq!(out, [9; 3]);
+        assert_eq!((search(1000, &mut memory, &mut out), out), (Some(3), [0, 1, 2]));
+    }
+}

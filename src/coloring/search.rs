@@ -51,6 +51,9 @@ pub struct Colorings<'a> {
     board: Board<'a>,
     /// The site being settled.
     site: Option<usize>,
+    /// For each site, the count of dead ends at the last one met while settling it, or 0.
+    failed_at: &'a mut [u64],
+    dead_ends: u64,
     phase: Phase,
     /// Steps taken but not yet charged to a budget.
     owed: usize,
@@ -59,7 +62,7 @@ pub struct Colorings<'a> {
 impl<'a> Colorings<'a> {
     pub(crate) const fn size(sites: usize, colors: usize) -> Size {
         let words = Graph::words(sites);
-        Board::size(sites, colors).and::<u64>(words).and::<u64>(words)
+        Board::size(sites, colors).and::<u64>(words).and::<u64>(words).and::<u64>(sites)
     }
 
     /// The colorings with one color a file that are admissible on some nearest-neighbour graph of
@@ -116,6 +119,8 @@ impl<'a> Colorings<'a> {
             reach: Builder::new(sites, workspace.take(Graph::words(sites))?)?,
             board: Board::new(sites, colors, capacity, &mut workspace)?,
             site: None,
+            failed_at: workspace.take(sites)?,
+            dead_ends: 0,
             phase: Phase::Survey(0),
             owed: 0,
         })
@@ -147,6 +152,10 @@ impl<'a> Colorings<'a> {
             };
             if moved.is_err() {
                 self.phase = Phase::Retreat;
+                self.dead_ends += 1;
+                if let Some(site) = self.site {
+                    self.failed_at[site] = self.dead_ends;
+                }
             }
         }
     }
@@ -201,15 +210,24 @@ impl<'a> Colorings<'a> {
     }
 
     /// The site being settled or, once it is, the one with the least slack and the most neighbours.
+    ///
+    /// Sites that have met dead ends go before those, the latest first. Otherwise a knot in one part
+    /// of the network would be met anew under every coloring of the parts that were settled earlier.
     fn most_constrained(&mut self) -> Option<usize> {
         if self.site.is_some_and(|site| self.board.slack(site).is_some()) {
             return self.site;
         }
         let (sites, apart) = (self.board.sites(), self.apart.graph());
         self.owed += Graph::words(sites);
-        let open = (0..sites).filter_map(|site| Some((site, self.board.slack(site)?)));
-        let best = open.min_by_key(|&(site, slack)| (slack, Reverse(bits::count(apart.row(site)))));
-        best.map(|(site, _)| site)
+        let mut best = (None, (0, Reverse(u32::MAX), 0));
+        for (site, &failed_at) in self.failed_at.iter().enumerate() {
+            let Some(slack) = self.board.slack(site) else { continue };
+            let urgency = (failed_at, Reverse(slack), bits::count(apart.row(site)));
+            if urgency > best.1 {
+                best = (Some(site), urgency);
+            }
+        }
+        best.0
     }
 
     /// Reverses the latest choice: its site refuses that color, and all that differ only in name.

@@ -1,7 +1,7 @@
 //! The paper's method: the best color-to-file assignment over every admissible coloring.
 //!
 //! It keeps every site at its floor, which real networks seldom allow, and it takes no rules.
-//! [`plan`](crate::plan()) has neither limit, and its plan never costs more at a stretch of 1.
+//! [`plan`](crate::plan()) has neither limit, and at a stretch of 1 its optimum is never higher.
 //!
 //! ```
 //! use geoplace::plan::paper::{self, Outcome};
