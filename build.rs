@@ -12,6 +12,8 @@ mod header {
     use std::path::Path;
     use std::{env, fs};
 
+    const WIDTH: usize = 100;
+
     /// Fills in the template: a line `@name.rs@` becomes the declarations of that file.
     ///
     /// cbindgen sorts its output by kind of item. Running it on one file at a time keeps each topic
@@ -45,6 +47,23 @@ mod header {
         let mut text = Vec::new();
         cbindgen::Builder::new().with_config(config).with_src(file).generate()?.write(&mut text);
         // Rust's docs need the backticks that C's comments do without.
-        Ok(String::from_utf8(text)?.replace('`', ""))
+        Ok(String::from_utf8(text)?.replace('`', "").lines().map(wrap).collect())
+    }
+
+    /// Breaks a declaration after its commas, so that it fits the header's width.
+    fn wrap(line: &str) -> String {
+        if line.trim_start().starts_with("//") {
+            return format!("{line}\n");
+        }
+        let (mut text, mut start) = (String::new(), 0);
+        for part in line.split_inclusive(", ") {
+            if !text.is_empty() && text.len() - start + part.trim_end().len() > WIDTH {
+                text.pop();
+                start = text.len() + 1;
+                text += "\n    ";
+            }
+            text += part;
+        }
+        text + "\n"
     }
 }

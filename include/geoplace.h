@@ -36,7 +36,7 @@ extern "C" {
 #define GEOPLACE_VERSION "0.1.0"
 
 // Why a call refused its arguments. geoplace_status_text explains each.
-typedef enum geoplace_error {
+typedef enum {
     GEOPLACE_ERROR_NULL = -1,
     GEOPLACE_ERROR_MISALIGNED = -2,
     GEOPLACE_ERROR_OVERFLOW = -3,
@@ -66,6 +66,7 @@ typedef enum geoplace_error {
     GEOPLACE_ERROR_DATA = -27,
     GEOPLACE_ERROR_OUTPUT = -28,
     GEOPLACE_ERROR_RANK = -29,
+    GEOPLACE_ERROR_COORDINATES = -30,
 } geoplace_error;
 
 // GEOPLACE_OK or a geoplace_error.
@@ -101,7 +102,7 @@ const char *geoplace_status_text(geoplace_status status);
 // The largest total demand, 2^36.
 #define GEOPLACE_MAX_WEIGHT 68719476736
 
-typedef enum geoplace_rule_kind {
+typedef enum {
     // The place holds at least one copy.
     GEOPLACE_RULE_KIND_PIN = 1,
     // The place holds no copy.
@@ -110,13 +111,13 @@ typedef enum geoplace_rule_kind {
     GEOPLACE_RULE_KIND_ONLY = 3,
 } geoplace_rule_kind;
 
-typedef enum geoplace_scope {
+typedef enum {
     GEOPLACE_SCOPE_SITE = 0,
     GEOPLACE_SCOPE_REGION = 1,
 } geoplace_scope;
 
 // One pin or ban.
-typedef struct geoplace_rule {
+typedef struct {
     // A geoplace_rule_kind.
     uint32_t kind;
     // A geoplace_scope: whether place is a site's index or a number in regions.
@@ -126,7 +127,7 @@ typedef struct geoplace_rule {
 } geoplace_rule;
 
 // What to place, and where it can go. Only sites, files, rtt and capacity must be set.
-typedef struct geoplace_problem {
+typedef struct {
     uint32_t struct_size;
     uint32_t sites;
     // Files are of equal size, and a slot holds one.
@@ -148,7 +149,7 @@ typedef struct geoplace_problem {
     // GEOPLACE_NO_LIMIT. NULL: none.
     const uint32_t *max_latency;
     // [rule_count], in any order.
-    const struct geoplace_rule *rules;
+    const geoplace_rule *rules;
     size_t rule_count;
     // [sites][files]: today's placement, or NULL. Among equally good plans the one with the fewest
     // moves is taken, a move being a copy that the plan has and this lacks.
@@ -158,11 +159,11 @@ typedef struct geoplace_problem {
 } geoplace_problem;
 
 // Sets every field to its default. Pass sizeof *problem.
-geoplace_status geoplace_problem_init(struct geoplace_problem *problem, size_t size);
+geoplace_status geoplace_problem_init(geoplace_problem *problem, size_t size);
 
 // Checks problem as every call does, and sets *entry to the index of the RTT, zone or rule at
 // fault, or else to SIZE_MAX. entry may be NULL.
-geoplace_status geoplace_problem_check(const struct geoplace_problem *problem, size_t *entry);
+geoplace_status geoplace_problem_check(const geoplace_problem *problem, size_t *entry);
 
 // ---- Options of a search ------------------------------------------------------------------------
 //
@@ -174,7 +175,7 @@ geoplace_status geoplace_problem_check(const struct geoplace_problem *problem, s
 #define GEOPLACE_STOP_INTERVAL 16384
 
 // Which limits a plan must keep. Within them, it has the least cost.
-typedef enum geoplace_stretch {
+typedef enum {
     // The least stretch that any plan achieves.
     GEOPLACE_STRETCH_LEAST = 0,
     // Each reader's floor times max_stretch.
@@ -184,17 +185,17 @@ typedef enum geoplace_stretch {
 } geoplace_stretch;
 
 // An exact fraction. In a result where it does not apply, it is 0/0.
-typedef struct geoplace_ratio {
+typedef struct {
     uint32_t numerator;
     uint32_t denominator;
 } geoplace_ratio;
 
 // The state of a running search. The library owns it.
-typedef struct geoplace_progress {
+typedef struct {
     uint32_t struct_size;
     // 1 once there is a plan. Until then stretch and cost are 0.
     uint32_t has_plan;
-    struct geoplace_ratio stretch;
+    geoplace_ratio stretch;
     uint64_t cost;
     // No plan within that plan's limits costs less.
     uint64_t bound;
@@ -203,15 +204,15 @@ typedef struct geoplace_progress {
 
 // Wherever a call takes these, NULL means the defaults: the least stretch, and no end but a proof.
 // That can take very long, so set steps or stop for all but small problems.
-typedef struct geoplace_options {
+typedef struct {
     uint32_t struct_size;
     // A geoplace_stretch.
     uint32_t stretch;
     // For GEOPLACE_STRETCH_AT_MOST; at least 1. Default: 1/1, which meets every floor.
-    struct geoplace_ratio max_stretch;
+    geoplace_ratio max_stretch;
     // Called as the search runs, or NULL. Read a clock or feed a watchdog here, and return non-zero
     // to end the search with its best plan. It must not throw or longjmp.
-    int32_t (*stop)(void *context, const struct geoplace_progress *progress);
+    int32_t (*stop)(void *context, const geoplace_progress *progress);
     // Passed to stop.
     void *context;
     // Ends the search after this many steps, each a nanosecond or two on a server. Default:
@@ -220,12 +221,12 @@ typedef struct geoplace_options {
 } geoplace_options;
 
 // Sets every field to its default. Pass sizeof *options.
-geoplace_status geoplace_options_init(struct geoplace_options *options, size_t size);
+geoplace_status geoplace_options_init(geoplace_options *options, size_t size);
 
 // ---- Planning -----------------------------------------------------------------------------------
 
 // How a search ended.
-typedef enum geoplace_outcome {
+typedef enum {
     // The budget or the workspace ran out with neither a plan nor a proof.
     GEOPLACE_OUTCOME_UNDECIDED = 0,
     // A plan whose cost is proven least within the limits. Under GEOPLACE_STRETCH_LEAST, so is its
@@ -238,7 +239,7 @@ typedef enum geoplace_outcome {
 } geoplace_outcome;
 
 // Why no plan exists, in terms of the fields of geoplace_result.
-typedef enum geoplace_witness {
+typedef enum {
     // The copies take needed slots, and there are available.
     GEOPLACE_WITNESS_SLOTS = 1,
     // The max_latency of reader witness_index leaves it available slots, fewer than the files.
@@ -255,7 +256,7 @@ typedef enum geoplace_witness {
 } geoplace_witness;
 
 // What a search ends with. Fields that do not apply to the outcome are 0 or NULL.
-typedef struct geoplace_result {
+typedef struct {
     uint32_t struct_size;
     // A geoplace_outcome.
     uint32_t outcome;
@@ -297,11 +298,8 @@ size_t geoplace_plan_workspace_size(uint32_t sites, uint32_t files, size_t rule_
 size_t geoplace_plan_min_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
 
 // Finds the placement of least cost within the limits that options set.
-geoplace_status geoplace_plan(const geoplace_problem *problem,
-                              const geoplace_options *options,
-                              void *workspace,
-                              size_t workspace_size,
-                              struct geoplace_result *result);
+geoplace_status geoplace_plan(const geoplace_problem *problem, const geoplace_options *options,
+    void *workspace, size_t workspace_size, geoplace_result *result);
 
 // ---- Latencies and routes of any placement ------------------------------------------------------
 //
@@ -310,13 +308,13 @@ geoplace_status geoplace_plan(const geoplace_problem *problem,
 // problem's capacities or rules.
 
 // What fails as one.
-typedef enum geoplace_domain {
+typedef enum {
     GEOPLACE_DOMAIN_SITE = 0,
     GEOPLACE_DOMAIN_ZONE = 1,
 } geoplace_domain;
 
 // What a placement gives its readers. The files in lost are left out of every other figure.
-typedef struct geoplace_evaluation {
+typedef struct {
     uint32_t struct_size;
     uint32_t lost_count;
     // [lost_count]: the files that no working site holds, lowest first.
@@ -339,7 +337,7 @@ typedef struct geoplace_evaluation {
 } geoplace_evaluation;
 
 // Where one reader finds one file.
-typedef struct geoplace_route {
+typedef struct {
     // The nearest holder, or GEOPLACE_NO_SITE when the file is lost.
     uint16_t holder;
     // The holder to turn to when that one fails, or GEOPLACE_NO_SITE.
@@ -347,7 +345,7 @@ typedef struct geoplace_route {
 } geoplace_route;
 
 // The failure of site or zone index, and the figures of geoplace_evaluate after it.
-typedef struct geoplace_failure {
+typedef struct {
     uint32_t struct_size;
     uint32_t index;
     uint32_t lost_count;
@@ -361,39 +359,25 @@ typedef struct geoplace_failure {
 size_t geoplace_evaluate_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
 
 // Measures placement. It shares no code with the search, and so can check a plan.
-geoplace_status geoplace_evaluate(const geoplace_problem *problem,
-                                  const uint8_t *placement,
-                                  const uint16_t *failed,
-                                  size_t failed_count,
-                                  void *workspace,
-                                  size_t workspace_size,
-                                  struct geoplace_evaluation *evaluation);
+geoplace_status geoplace_evaluate(const geoplace_problem *problem, const uint8_t *placement,
+    const uint16_t *failed, size_t failed_count, void *workspace, size_t workspace_size,
+    geoplace_evaluation *evaluation);
 
 // Fills routes[reader_count][files] for the readers from first_reader on. A router needs only
 // its own row.
-geoplace_status geoplace_routes(const geoplace_problem *problem,
-                                const uint8_t *placement,
-                                const uint16_t *failed,
-                                size_t failed_count,
-                                uint32_t first_reader,
-                                uint32_t reader_count,
-                                void *workspace,
-                                size_t workspace_size,
-                                struct geoplace_route *routes);
+geoplace_status geoplace_routes(const geoplace_problem *problem, const uint8_t *placement,
+    const uint16_t *failed, size_t failed_count, uint32_t first_reader, uint32_t reader_count,
+    void *workspace, size_t workspace_size, geoplace_route *routes);
 
 // Finds the failure of one geoplace_domain that loses most files, or else costs most.
-geoplace_status geoplace_worst_failure(const geoplace_problem *problem,
-                                       const uint8_t *placement,
-                                       uint32_t domain,
-                                       void *workspace,
-                                       size_t workspace_size,
-                                       struct geoplace_failure *failure);
+geoplace_status geoplace_worst_failure(const geoplace_problem *problem, const uint8_t *placement,
+    uint32_t domain, void *workspace, size_t workspace_size, geoplace_failure *failure);
 
 // Fills placement with a baseline: the files dealt out in turn until every slot is full.
 geoplace_status geoplace_blind(const geoplace_problem *problem, uint8_t *placement);
 
 // What a placement breaks, in terms of the fields of geoplace_violation.
-typedef enum geoplace_breach {
+typedef enum {
     // site holds value files, more than it has slots.
     GEOPLACE_BREACH_CAPACITY = 1,
     // file lies in value zones, fewer than copies.
@@ -409,7 +393,7 @@ typedef enum geoplace_breach {
 } geoplace_breach;
 
 // Fields that do not apply to the breach are 0.
-typedef struct geoplace_violation {
+typedef struct {
     // A geoplace_breach.
     uint32_t breach;
     uint32_t site;
@@ -420,7 +404,7 @@ typedef struct geoplace_violation {
 } geoplace_violation;
 
 // A read that no placement can serve within its reader's floor, because of rule.
-typedef struct geoplace_detour {
+typedef struct {
     uint32_t reader;
     uint32_t file;
     // The nearest site that may hold the file.
@@ -431,20 +415,14 @@ typedef struct geoplace_detour {
 } geoplace_detour;
 
 // Calls found for every capacity and rule that placement breaks.
-geoplace_status geoplace_violations(const geoplace_problem *problem,
-                                    const uint8_t *placement,
-                                    void *workspace,
-                                    size_t workspace_size,
-                                    void (*found)(void *context,
-                                                  const struct geoplace_violation *violation),
-                                    void *context);
+geoplace_status geoplace_violations(const geoplace_problem *problem, const uint8_t *placement,
+    void *workspace, size_t workspace_size, void (*found)(void *context,
+    const geoplace_violation *violation), void *context);
 
 // Calls found for every detour. They follow from the problem alone.
-geoplace_status geoplace_detours(const geoplace_problem *problem,
-                                 void *workspace,
-                                 size_t workspace_size,
-                                 void (*found)(void *context, const struct geoplace_detour *detour),
-                                 void *context);
+geoplace_status geoplace_detours(const geoplace_problem *problem, void *workspace,
+    size_t workspace_size, void (*found)(void *context, const geoplace_detour *detour),
+    void *context);
 
 // ---- Linear codes -------------------------------------------------------------------------------
 //
@@ -452,7 +430,7 @@ geoplace_status geoplace_detours(const geoplace_problem *problem,
 // polynomial 0x11D. That is ISA-L's field, and coefficients of 1 make it XOR.
 
 // What each slot of a store holds. A slot with one term is plain, and one with more is mixed.
-typedef struct geoplace_code {
+typedef struct {
     uint32_t files;
     uint32_t slots;
     // [slots]: the site of each slot.
@@ -462,7 +440,7 @@ typedef struct geoplace_code {
 } geoplace_code;
 
 // What a code gives its readers. A file that a failure has lost counts in none of the figures.
-typedef struct geoplace_code_evaluation {
+typedef struct {
     uint32_t struct_size;
     uint32_t lost_count;
     // [sites][files]: the least radius that decodes each file, or GEOPLACE_NO_LIMIT.
@@ -489,7 +467,7 @@ typedef struct geoplace_code_evaluation {
 } geoplace_code_evaluation;
 
 // How one reader gets each file.
-typedef struct geoplace_recovery {
+typedef struct {
     uint32_t struct_size;
     // [files]: the least radius that decodes each file, or GEOPLACE_NO_LIMIT if it is lost.
     const uint32_t *latency;
@@ -498,60 +476,38 @@ typedef struct geoplace_recovery {
 } geoplace_recovery;
 
 // The bytes that are enough for any of the next four calls, for a code of slots slots.
-size_t geoplace_code_workspace_size(uint32_t sites,
-                                    uint32_t files,
-                                    size_t slots,
-                                    size_t rule_count);
+size_t geoplace_code_workspace_size(uint32_t sites, uint32_t files, size_t slots,
+    size_t rule_count);
 
 // Checks code, and sets *entry to the slot with no such holder, the site over capacity or a file
 // that cannot be recovered, or else to SIZE_MAX. entry may be NULL.
-geoplace_status geoplace_code_check(const geoplace_problem *problem,
-                                    const struct geoplace_code *code,
-                                    void *workspace,
-                                    size_t workspace_size,
-                                    size_t *entry);
+geoplace_status geoplace_code_check(const geoplace_problem *problem, const geoplace_code *code,
+    void *workspace, size_t workspace_size, size_t *entry);
 
 // Measures code. With no failed site, one that does not determine every file is refused.
-geoplace_status geoplace_code_evaluate(const geoplace_problem *problem,
-                                       const struct geoplace_code *code,
-                                       const uint16_t *failed,
-                                       size_t failed_count,
-                                       void *workspace,
-                                       size_t workspace_size,
-                                       struct geoplace_code_evaluation *evaluation);
+geoplace_status geoplace_code_evaluate(const geoplace_problem *problem, const geoplace_code *code,
+    const uint16_t *failed, size_t failed_count, void *workspace, size_t workspace_size,
+    geoplace_code_evaluation *evaluation);
 
 // Works out how reader gets each file soonest.
-geoplace_status geoplace_code_recovery(const geoplace_problem *problem,
-                                       const struct geoplace_code *code,
-                                       uint32_t reader,
-                                       const uint16_t *failed,
-                                       size_t failed_count,
-                                       void *workspace,
-                                       size_t workspace_size,
-                                       struct geoplace_recovery *recovery);
+geoplace_status geoplace_code_recovery(const geoplace_problem *problem, const geoplace_code *code,
+    uint32_t reader, const uint16_t *failed, size_t failed_count, void *workspace,
+    size_t workspace_size, geoplace_recovery *recovery);
 
 // Builds an MDS code on all of the network's slots, which meets every floor whatever the demand.
 // Rules play no part. It always succeeds on up to 256 slots; past that it may be unsupported.
-geoplace_status geoplace_code_mds(const geoplace_problem *problem,
-                                  void *workspace,
-                                  size_t workspace_size,
-                                  struct geoplace_code *code);
+geoplace_status geoplace_code_mds(const geoplace_problem *problem, void *workspace,
+    size_t workspace_size, geoplace_code *code);
 
 // Fills slot[length] with its mix of files[file_count][length]. coefficients is the slot's row
 // of the generator. A file whose coefficient is 0 is not read, and may be NULL.
-geoplace_status geoplace_encode(const uint8_t *coefficients,
-                                const uint8_t *const *files,
-                                size_t file_count,
-                                size_t length,
-                                uint8_t *slot);
+geoplace_status geoplace_encode(const uint8_t *coefficients, const uint8_t *const *files,
+    size_t file_count, size_t length, uint8_t *slot);
 
 // Fills file[length] from slots[slot_count][length]. coefficients is the file's row of a
 // recovery matrix. A slot whose coefficient is 0 is not read, and may be NULL.
-geoplace_status geoplace_decode(const uint8_t *coefficients,
-                                const uint8_t *const *slots,
-                                size_t slot_count,
-                                size_t length,
-                                uint8_t *file);
+geoplace_status geoplace_decode(const uint8_t *coefficients, const uint8_t *const *slots,
+    size_t slot_count, size_t length, uint8_t *file);
 
 // a times b in the field.
 uint8_t geoplace_field_multiply(uint8_t a, uint8_t b);
@@ -560,7 +516,7 @@ uint8_t geoplace_field_multiply(uint8_t a, uint8_t b);
 uint8_t geoplace_field_inverse(uint8_t a);
 
 // A code that a search found, beside the best plain plan. All is 0 or NULL if it found none.
-typedef struct geoplace_coded_plan {
+typedef struct {
     uint32_t struct_size;
     // The slots that mix two files or more.
     uint32_t mixed_slots;
@@ -576,19 +532,126 @@ typedef struct geoplace_coded_plan {
 } geoplace_coded_plan;
 
 // The bytes that geoplace_plan_coded needs, for a network of slots slots in all.
-size_t geoplace_plan_coded_workspace_size(uint32_t sites,
-                                          uint32_t files,
-                                          size_t slots,
-                                          size_t rule_count);
+size_t geoplace_plan_coded_workspace_size(uint32_t sites, uint32_t files, size_t slots,
+    size_t rule_count);
 
 // Finds a code of low cost, mostly of plain slots. Its least stretch is 1 unless rules prevent it.
 // The search ends by itself. It honours every rule but current, which is unsupported.
 geoplace_status geoplace_plan_coded(const geoplace_problem *problem,
-                                    const geoplace_options *options,
-                                    void *workspace,
-                                    size_t workspace_size,
-                                    geoplace_result *result,
-                                    struct geoplace_coded_plan *plan);
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_result *result, geoplace_coded_plan *plan);
+
+// ---- Everyday units -----------------------------------------------------------------------------
+
+// How geoplace_weights made whole numbers of a demand.
+typedef struct {
+    // 0 if each weight is its count. Otherwise it is its rate times 10^power_of_ten, rounded.
+    uint32_t scaled;
+    int32_t power_of_ten;
+} geoplace_scale;
+
+// Rounds milliseconds[count] half up into micros[count].
+geoplace_status geoplace_micros(const double *milliseconds, size_t count, uint32_t *micros);
+
+// Turns counts, rates or probabilities, rates[count], into a demand, weights[count]. Whole
+// counts that fit are kept as they are. scale may be NULL.
+geoplace_status geoplace_weights(const double *rates, size_t count, uint64_t *weights,
+    geoplace_scale *scale);
+
+// Estimates rtt[sites][sites] from latitudes[sites] and longitudes[sites] in degrees: 1 ms,
+// plus 1.5 ms for each 100 km of great circle. Prefer measurements.
+geoplace_status geoplace_estimated_rtt(const double *latitudes, const double *longitudes,
+    uint32_t sites, uint32_t *rtt);
+
+// ---- The paper's method, step by step -----------------------------------------------------------
+//
+// The method of Acharya, Kumar and Cadambe keeps every site at its floor, which real networks seldom
+// allow. It colors the sites so that each finds every color among its nearest, then gives each color
+// a file. A coloring is a placement with colors for files. A graph is a row of bits for each site.
+
+// The uint64_t words of a graph.
+#define GEOPLACE_GRAPH_WORDS(sites) ((size_t)(sites) * (((size_t)(sites) + 63) / 64))
+// Whether a graph links site to neighbour.
+#define GEOPLACE_GRAPH_HAS_EDGE(graph, sites, site, neighbour) \
+    ((graph)[(site) * (((size_t)(sites) + 63) / 64) + (neighbour) / 64] >> (neighbour) % 64 & 1)
+
+// How geoplace_shortest_paths ended.
+typedef enum {
+    // Every site reaches every other.
+    GEOPLACE_PATHS_CONNECTED = 1,
+    // Some pairs have no path of at most GEOPLACE_MAX_RTT, and hold GEOPLACE_NO_LIMIT.
+    GEOPLACE_PATHS_MISSING = 2,
+    // The budget ran out. Another call finishes the work.
+    GEOPLACE_PATHS_STOPPED = 3,
+} geoplace_paths;
+
+// Replaces each entry of rtt[sites][sites] with the fastest path over any number of relays. Give
+// GEOPLACE_NO_LIMIT where there is no direct link. It sets *paths to a geoplace_paths.
+geoplace_status geoplace_shortest_paths(uint32_t *rtt, uint32_t sites,
+    const geoplace_options *options, uint32_t *paths);
+
+// Fills floors[sites], with GEOPLACE_NO_LIMIT if there are fewer slots than files.
+geoplace_status geoplace_floors(const geoplace_problem *problem, uint32_t *floors);
+
+// Links each reader to the nearest other sites whose slots, with its own, number at least the files.
+// Among ties it takes the lowest index. The network needs that many slots.
+geoplace_status geoplace_graph_nearest(const geoplace_problem *problem, uint64_t *nearest);
+
+// Links the sites that may share no file if every reader is to be served along nearest.
+geoplace_status geoplace_graph_extended(const geoplace_problem *problem, const uint64_t *nearest,
+    uint64_t *extended);
+
+// The bytes that geoplace_colorings needs.
+size_t geoplace_colorings_workspace_size(uint32_t sites, uint32_t files);
+
+// Calls found with each distinct coloring, which holds only during that call, until it returns
+// non-zero or the budget ends. It sets *exhausted to 1 if it listed them all, and otherwise to 0.
+//
+// With graph NULL, they are those admissible on some nearest-neighbour graph, over every choice
+// among ties. Otherwise each site has one color a slot, and neighbours in graph share none.
+geoplace_status geoplace_colorings(const geoplace_problem *problem, const uint64_t *graph,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    int32_t (*found)(void *context, const uint8_t *coloring), void *context, uint32_t *exhausted);
+
+// Links each reader to its nearest holder of each color: the nearest-neighbour graph with its ties
+// broken to suit coloring.
+geoplace_status geoplace_recovery_graph(const geoplace_problem *problem, const uint8_t *coloring,
+    uint64_t *graph);
+
+// Fills costs[slots][files] with what each slot's readers would wait if it held each file. There
+// is one row for each 1 in coloring, in order.
+geoplace_status geoplace_transmit_costs(const geoplace_problem *problem, const uint8_t *coloring,
+    int64_t *costs);
+
+// Fills costs[files][files] with the cost of giving the row's color the column's file: the matrix
+// for geoplace_assign.
+geoplace_status geoplace_color_costs(const geoplace_problem *problem, const uint8_t *coloring,
+    int64_t *costs);
+
+// What geoplace_plan_paper ends with. Without a placement, the other fields are 0 or NULL.
+typedef struct {
+    uint32_t struct_size;
+    // A geoplace_outcome, among the placements admissible on some nearest-neighbour graph. With
+    // ties or capacities above 1, geoplace_plan may meet every floor where none of those does.
+    uint32_t outcome;
+    // [sites][files]
+    const uint8_t *placement;
+    // [sites][files]
+    const uint8_t *coloring;
+    // [files]: the file of each color.
+    const uint32_t *file_of;
+    uint64_t cost;
+    // The number of colorings that were given their best assignment.
+    uint64_t colorings;
+} geoplace_paper_solution;
+
+// The bytes that geoplace_plan_paper needs.
+size_t geoplace_plan_paper_workspace_size(uint32_t sites, uint32_t files);
+
+// Finds the best assignment over every coloring. It takes no rules, and of options only the budget.
+geoplace_status geoplace_plan_paper(const geoplace_problem *problem,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_paper_solution *solution);
 
 // ---- The assignment problem ---------------------------------------------------------------------
 
@@ -598,13 +661,13 @@ geoplace_status geoplace_plan_coded(const geoplace_problem *problem,
 #define GEOPLACE_UNASSIGNED UINT32_MAX
 
 // high * 2^64 + low. A value that fits in 64 bits is (int64_t)low.
-typedef struct geoplace_int128 {
+typedef struct {
     uint64_t low;
     int64_t high;
 } geoplace_int128;
 
 // What geoplace_assign ends with. Fields that do not apply to the outcome are 0 or NULL.
-typedef struct geoplace_assignment {
+typedef struct {
     uint32_t struct_size;
     // A geoplace_outcome: optimal, impossible or undecided.
     uint32_t outcome;
@@ -614,8 +677,8 @@ typedef struct geoplace_assignment {
     const uint32_t *row_of;
     // [rows] and [columns]: the proof. No allowed pair costs less than its two duals, none on
     // the longer side of a rectangular matrix is positive, and they add up to total.
-    const struct geoplace_int128 *row_duals;
-    const struct geoplace_int128 *column_duals;
+    const geoplace_int128 *row_duals;
+    const geoplace_int128 *column_duals;
     // Why it is impossible: these rows are allowed only these columns, which are one fewer. With
     // more rows than columns it is the other way round.
     const uint32_t *witness_rows;
@@ -623,7 +686,7 @@ typedef struct geoplace_assignment {
     const uint32_t *witness_columns;
     size_t witness_column_count;
     // The sum of the assigned pairs' costs.
-    struct geoplace_int128 total;
+    geoplace_int128 total;
 } geoplace_assignment;
 
 // The bytes that geoplace_assign is meant to have.
@@ -635,13 +698,9 @@ size_t geoplace_assign_min_workspace_size(uint32_t rows, uint32_t columns);
 // Gives every row of costs[rows][columns] a column of its own (or, with more rows than columns,
 // every column a row) at the least total cost. Each side is from 0 to 2^24. Of options, only the
 // budget counts.
-geoplace_status geoplace_assign(const int64_t *costs,
-                                uint32_t rows,
-                                uint32_t columns,
-                                const geoplace_options *options,
-                                void *workspace,
-                                size_t workspace_size,
-                                struct geoplace_assignment *assignment);
+geoplace_status geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t columns,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_assignment *assignment);
 
 #ifdef __cplusplus
 }

@@ -14,13 +14,17 @@
 mod assignment;
 mod code;
 mod coded;
+mod coloring;
 mod evaluation;
 mod findings;
+mod graph;
 mod options;
+mod paper;
 mod plan;
 mod pointer;
 mod problem;
 #[cfg(all(feature = "c-runtime", panic = "abort"))]
 mod runtime;
 mod status;
+mod units;
 mod versioned;

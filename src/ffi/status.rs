@@ -42,10 +42,11 @@ pub enum geoplace_error {
     Data = -27,
     Output = -28,
     Rank = -29,
+    Coordinates = -30,
 }
 
 /// The texts of `GEOPLACE_OK` and then of each error, in order.
-const TEXTS: [&CStr; 1 + (geoplace_error::Rank as i32).unsigned_abs() as usize] = [
+const TEXTS: [&CStr; 1 + (geoplace_error::Coordinates as i32).unsigned_abs() as usize] = [
     c"no error",
     c"a pointer that must be given is NULL",
     c"a pointer is not aligned for its type",
@@ -70,12 +71,13 @@ const TEXTS: [&CStr; 1 + (geoplace_error::Rank as i32).unsigned_abs() as usize] 
     c"a site's index or position is out of range",
     c"a file's index is out of range",
     c"costs: an entry or the size of the matrix is out of range",
-    c"graph: it does not fit the problem",
-    c"coloring: it does not fit the problem",
+    c"graph: a row names its own site, or one past the last",
+    c"coloring: an entry is neither 0 nor 1, or no site has some color",
     c"code: its files or holders are not those of the problem, or a file has no recovery",
     c"data: the buffers do not match the coefficients",
     c"an output is too short",
     c"code: its rank is too low, so some file cannot be recovered",
+    c"a latitude is outside -90 to 90, or a longitude outside -180 to 180",
 ];
 
 impl From<Error> for geoplace_error {
