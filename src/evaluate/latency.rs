@@ -54,7 +54,7 @@ pub fn evaluate<'w>(
     failed: &[Site],
     mut workspace: Workspace<'w>,
 ) -> Result<Evaluation<'w>, Error> {
-    let Problem { network, demand, rules, .. } = problem;
+    let Problem { network, rules, .. } = problem;
     let sites = problem.sites();
     let copies = Table::of_copies(problem, placement, failed, &mut workspace)?;
     let allowed = bans::allowed(problem, &mut workspace)?;
@@ -66,17 +66,7 @@ pub fn evaluate<'w>(
     let mut stretch = None;
     for reader in 0..sites {
         let order = nearest.order(network, reader);
-        let (mut cost, mut served, mut longest) = (0, 0, 0);
-        for tile in 0..copies.tiles() {
-            copies.first(tile, order, |holder, files| {
-                let latency = network.rtt(reader, holder);
-                let weight: Weight =
-                    ones(files).map(|bit| demand.weight(reader, tile * TILE + bit)).sum();
-                cost += weight * Cost::from(latency);
-                served += weight;
-                longest = longest.max(latency);
-            });
-        }
+        let (cost, served, longest) = reads(problem, &copies, order);
         (costs[reader], weights[reader], worst[reader]) = (cost, served, longest);
 
         let floor = nearest::floor(network, order, problem.files());
@@ -98,6 +88,27 @@ pub fn evaluate<'w>(
         lost,
         moves: moves(problem, placement),
     })
+}
+
+/// The cost, the demand served and the longest read of the reader whose sites are in `order`.
+pub(crate) fn reads(
+    problem: &Problem<'_>,
+    copies: &Table<'_>,
+    order: &[Site],
+) -> (Cost, Weight, Micros) {
+    let (Problem { network, demand, .. }, reader) = (problem, usize::from(order[0]));
+    let (mut cost, mut served, mut longest) = (0, 0, 0);
+    for tile in 0..copies.tiles() {
+        copies.first(tile, order, |holder, files| {
+            let latency = network.rtt(reader, holder);
+            let weight: Weight =
+                ones(files).map(|bit| demand.weight(reader, tile * TILE + bit)).sum();
+            cost += weight * Cost::from(latency);
+            served += weight;
+            longest = longest.max(latency);
+        });
+    }
+    (cost, served, longest)
 }
 
 fn lost<'w>(

@@ -40,6 +40,7 @@ pub use latency::{Evaluation, evaluate};
 pub use routes::{Route, route, routes};
 pub use violations::{Violation, violations};
 
+pub(crate) use latency::reads;
 pub(crate) use nearest::Nearest;
 
 use crate::{Error, Input, Problem};

@@ -29,7 +29,7 @@ pub(crate) fn every_file(tile: usize, files: usize) -> u64 {
 }
 
 /// Checks that `placement` is a table of zeros and ones for `problem`.
-pub(crate) fn check(problem: &Problem<'_>, placement: &[u8]) -> Result<(), Error> {
+fn check(problem: &Problem<'_>, placement: &[u8]) -> Result<(), Error> {
     Error::expect_length(Input::Placement, placement, problem.sites() * problem.files())?;
     // A fold with no early exit runs in vector registers.
     if placement.iter().fold(0, |seen, cell| seen | cell) <= 1 {
@@ -47,7 +47,7 @@ pub(super) fn check_failed(problem: &Problem<'_>, failed: &[Site]) -> Result<(),
 }
 
 #[derive(Debug)]
-pub(super) struct Table<'w> {
+pub(crate) struct Table<'w> {
     sites: usize,
     words: &'w mut [u64],
     /// For each tile, the files that some site has.
@@ -55,7 +55,7 @@ pub(super) struct Table<'w> {
 }
 
 impl<'w> Table<'w> {
-    pub(super) const fn size(sites: usize, files: usize) -> Size {
+    pub(crate) const fn size(sites: usize, files: usize) -> Size {
         Size::ZERO.and::<u64>(sites.saturating_mul(tiles(files))).and::<u64>(tiles(files))
     }
 
@@ -76,7 +76,7 @@ impl<'w> Table<'w> {
     }
 
     /// The copies of `placement` that are not at a `failed` site.
-    pub(super) fn of_copies(
+    pub(crate) fn of_copies(
         problem: &Problem<'_>,
         placement: &[u8],
         failed: &[Site],
@@ -97,13 +97,13 @@ impl<'w> Table<'w> {
         })
     }
 
-    pub(super) fn tiles(&self) -> usize {
+    pub(crate) fn tiles(&self) -> usize {
         self.anywhere.len()
     }
 
     /// Each site's word of `tile`.
     #[inline]
-    pub(super) fn tile(&self, tile: usize) -> &[u64] {
+    pub(crate) fn tile(&self, tile: usize) -> &[u64] {
         &self.words[tile * self.sites..][..self.sites]
     }
 
@@ -113,14 +113,21 @@ impl<'w> Table<'w> {
         self.anywhere[tile]
     }
 
-    pub(super) fn contains(&self, site: usize, file: usize) -> bool {
+    pub(crate) fn contains(&self, site: usize, file: usize) -> bool {
         self.tile(file / TILE)[site] >> (file % TILE) & 1 == 1
+    }
+
+    /// Gives `file` to `site` if it lacks it, and takes it away if not.
+    pub(crate) fn flip(&mut self, site: usize, file: usize) {
+        let tile = file / TILE;
+        self.words[tile * self.sites + site] ^= 1 << (file % TILE);
+        self.anywhere[tile] = self.tile(tile).iter().fold(0, |union, word| union | word);
     }
 
     /// Goes through `order`, and gives `found` each site with the files of `tile` that it is the
     /// first to have.
     #[inline]
-    pub(super) fn first(&self, tile: usize, order: &[Site], mut found: impl FnMut(usize, u64)) {
+    pub(crate) fn first(&self, tile: usize, order: &[Site], mut found: impl FnMut(usize, u64)) {
         let (words, mut missing) = (self.tile(tile), self.anywhere(tile));
         for site in order.iter().map(|&site| usize::from(site)) {
             let files = words[site] & missing;
