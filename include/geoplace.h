@@ -702,6 +702,27 @@ geoplace_status geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t co
     const geoplace_options *options, void *workspace, size_t workspace_size,
     geoplace_assignment *assignment);
 
+// ---- Workspace sizes at compile time ------------------------------------------------------------
+//
+// Constant expressions for static buffers. Each is at least what the function of the same name
+// gives, and close to it on small problems.
+
+#define GEOPLACE_PLAN_WORKSPACE_SIZE(sites, files, rule_count) \
+    (GEOPLACE_POLYNOMIAL_(sites, files, 20, 56, 0, 1200, 750, 256) + 4 * (size_t)(rule_count))
+#define GEOPLACE_PLAN_MIN_WORKSPACE_SIZE(sites, files, rule_count) \
+    (GEOPLACE_POLYNOMIAL_(sites, files, 7, 3, 0, 48, 48, 128) + 4 * (size_t)(rule_count))
+#define GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rule_count) \
+    (GEOPLACE_POLYNOMIAL_(sites, files, 0, 1, 0, 64, 8, 192) + 4 * (size_t)(rule_count))
+#define GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(rows, columns) \
+    GEOPLACE_POLYNOMIAL_(rows, columns, 0, 0, 0, 96, 96, 128)
+// It is also enough for geoplace_colorings, and for geoplace_assign on the color costs.
+#define GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(sites, files) \
+    GEOPLACE_POLYNOMIAL_(sites, files, 1, 15, 8, 16, 160, 256)
+
+#define GEOPLACE_POLYNOMIAL_(x, y, xx, xy, yy, x1, y1, constant) \
+    ((size_t)(x) * ((size_t)(x) * (xx) + (size_t)(y) * (xy) + (x1)) + \
+     (size_t)(y) * ((size_t)(y) * (yy) + (y1)) + (constant))
+
 #ifdef __cplusplus
 }
 #endif

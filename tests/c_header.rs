@@ -11,7 +11,7 @@ fn generate() -> String {
     let build = Command::new(env!("CARGO"))
         .args(["check", "--locked", "--lib", "--no-default-features", "--features", "header"])
         .args(["--message-format", "json-render-diagnostics", "--target-dir"])
-        .arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("header"))
+        .arg(Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap())
         .output()
         .unwrap();
     assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
