@@ -1,5 +1,35 @@
 //! The `geoplace` command.
+//!
+//! Data goes one way: [`read`] makes a problem of the user's files, [`search`] lends the library
+//! time and memory, [`report`] makes one model of the answer and renders it, and [`output`] writes it.
 
+// Each module uses only those above it.
 mod read;
 
-fn main() {}
+mod failure;
+
+mod text;
+
+mod output;
+
+mod search;
+
+mod report;
+
+mod commands;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    let start = Instant::now();
+    let exit = commands::Cli::parse().run(start).unwrap_or_else(|failure| {
+        // With standard error closed there is nobody to tell, and the status says it all.
+        let _ = writeln!(io::stderr(), "error: {failure}");
+        commands::Exit::BadInput
+    });
+    ExitCode::from(exit as u8)
+}

@@ -1,0 +1,163 @@
+//! The subcommands, and the flags and steps that they share.
+
+mod evaluate;
+mod example;
+mod plan;
+mod stretch;
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+
+use crate::failure::Failure;
+use crate::output::{Destination, OutputArgs};
+use crate::read::Input;
+use crate::report::{self, Answer, Report, Status};
+
+/// Decides which files each site of a geo-distributed store should hold, and proves how good the
+/// answer is.
+#[derive(Debug, Parser)]
+#[command(
+    name = "geoplace",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Example:
+  geoplace example    # writes a small problem here, and prints the command that plans it
+
+Exit status:
+  0 with a plan, 1 when impossible, 2 for bad input, 3 with neither a plan nor a proof"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Plan(plan::Plan),
+    Evaluate(evaluate::Evaluate),
+    Example(example::Example),
+    /// Print a script that completes geoplace's commands and flags in a shell
+    #[command(after_help = "\
+Example:
+  geoplace completions bash > ~/.local/share/bash-completion/completions/geoplace")]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
+}
+
+/// The exit status.
+#[derive(Clone, Copy, Debug)]
+pub enum Exit {
+    Done = 0,
+    /// No plan exists, or the placement given breaks a rule.
+    Impossible = 1,
+    BadInput = 2,
+    Undecided = 3,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Optimal | Status::Feasible => Self::Done,
+            Status::Impossible | Status::Invalid => Self::Impossible,
+            Status::Undecided => Self::Undecided,
+        }
+    }
+}
+
+impl Cli {
+    /// Runs the command of a process that began at `start`.
+    pub fn run(self, start: Instant) -> Result<Exit, Failure> {
+        match self.command {
+            Command::Plan(plan) => plan.run(start),
+            Command::Evaluate(evaluate) => evaluate.run(),
+            Command::Example(example) => example.run(),
+            Command::Completions { shell } => {
+                // The generator panics when a write fails, so it gets a buffer.
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "geoplace", &mut script);
+                Destination::Stdout.write(|out| out.write_all(&script)).map(|()| Exit::Done)
+            }
+        }
+    }
+}
+
+// How `plan` and `evaluate` show their report.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Output")]
+struct ReportArgs {
+    /// The form of the report
+    #[arg(long, value_enum, default_value_t = Format::Table)]
+    format: Format,
+
+    /// Add each reader's holder and next holder for each file; in CSV, write these alone
+    #[arg(long)]
+    routes: bool,
+
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// For a person
+    Table,
+    /// Everything, for a program; --current and --placement read it
+    Json,
+    /// One line of site,file for each copy; --current and --placement read it
+    Csv,
+}
+
+impl ReportArgs {
+    fn check_coded(&self) -> Result<(), Failure> {
+        if self.format == Format::Csv && !self.routes {
+            return Err(Failure::new("--format csv cannot hold a coded plan; use --format json"));
+        }
+        Ok(())
+    }
+
+    fn write(&self, report: &Report<'_>, destination: &Destination) -> Result<Exit, Failure> {
+        // Only a placement may take the place of a file: it may be the one that the store runs on.
+        let is_placed = matches!(report.answer, Answer::Placed(_));
+        let is_shown = matches!(destination, Destination::Stdout);
+        if is_placed || !destination.replaces_a_file() && self.format != Format::Csv {
+            destination.write(|out| match self.format {
+                Format::Table => report::table::write(report, self.routes, out),
+                Format::Json => report::json::write(report, self.routes, out),
+                Format::Csv => report::csv::write(report, self.routes, out),
+            })?;
+        }
+        let exit = Exit::from(report.status());
+        let is_told = self.format != Format::Csv && is_shown;
+        if !is_told && !matches!(exit, Exit::Done) {
+            let _ = report::table::write_verdict(report, &mut io::stderr());
+        }
+        Ok(exit)
+    }
+}
+
+/// Says on standard error what reading filled in, dropped or doubts.
+fn tell_notes(input: &Input) {
+    for note in &input.notes {
+        let _ = writeln!(io::stderr(), "{note}");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flags_are_consistent_and_every_help_has_an_example() {
+        Cli::command().debug_assert();
+        for command in Cli::command().get_subcommands() {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(help.contains(&format!("  geoplace {}", command.get_name())), "{help}");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! `geoplace plan`.
+
+use std::time::{Duration, Instant};
+
+use geoplace::plan::coded;
+use geoplace::{Problem, Ratio, Stretch};
+
+use super::{Exit, ReportArgs, stretch, tell_notes};
+use crate::failure::Failure;
+use crate::read::InputArgs;
+use crate::report::{Baselines, Report, Search, Subject};
+use crate::search::{Allowance, BudgetArgs, Memory};
+
+/// Find the placement with the best worst cases, and then the least average latency
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  geoplace plan --rtt rtt.csv --demand demand.csv --capacity 4
+  geoplace plan --rtt rtt.csv --demand demand.csv --sites sites.csv --copies 2 \\
+      --current today.csv --max-moves 10 --format json --output next.json")]
+pub struct Plan {
+    #[command(flatten)]
+    input: InputArgs,
+
+    /// How far past its floor a site may read: least, none, or a ratio such as 1.25 [default: least]
+    ///
+    /// A site's floor is the least radius round it that holds as many slots as there are files.
+    #[arg(long, value_name = "RATIO", value_parser = stretch::parse, help_heading = "Search")]
+    stretch: Option<Stretch>,
+
+    /// Let a slot hold a mix of files, which meets every floor; --stretch is then 1 unless given
+    #[arg(long, help_heading = "Search")]
+    coded: bool,
+
+    #[command(flatten)]
+    budget: BudgetArgs,
+
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+impl Plan {
+    pub fn run(self, start: Instant) -> Result<Exit, Failure> {
+        let destination = self.report.output.destination(&self.input.paths())?;
+        if self.coded {
+            self.report.check_coded()?;
+        }
+        let input = self.input.load()?;
+        tell_notes(&input);
+        let subject = Subject::new(&input)?;
+
+        let measuring = Instant::now();
+        let baselines = Baselines::new(subject, &[])?;
+        let reporting = self.time_to_report(&subject.problem, measuring.elapsed());
+        let allowance = self.budget.allowance(start).reserving(reporting);
+
+        let report = match self.coded {
+            false => self.plain(subject, allowance, baselines)?,
+            true => self.coded(subject, allowance, baselines)?,
+        };
+        self.report.write(&report, &destination)
+    }
+
+    fn plain<'a>(
+        &self,
+        subject: Subject<'a>,
+        allowance: Allowance,
+        baselines: Baselines,
+    ) -> Result<Report<'a>, Failure> {
+        let (problem, stretch) = (&subject.problem, self.stretch.unwrap_or(Stretch::Least));
+        let mut memory = Memory::for_plan(problem)?;
+        let (outcome, effort) = allowance.run("planning", problem.weight(), |budget| {
+            geoplace::plan(problem, stretch, budget, memory.workspace())
+        });
+        Report::of_plain(subject, Search { stretch, coded: false, effort }, outcome?, baselines)
+    }
+
+    fn coded<'a>(
+        &self,
+        subject: Subject<'a>,
+        allowance: Allowance,
+        baselines: Baselines,
+    ) -> Result<Report<'a>, Failure> {
+        let problem = &subject.problem;
+        if problem.rules().current.is_some() {
+            return Err(Failure::new(
+                "--coded cannot be combined with --current or --max-moves, \
+                 since a move is a copy of a plain file; leave out one or the other",
+            ));
+        }
+        let stretch = self.stretch.unwrap_or(Stretch::AtMost(Ratio::ONE));
+        let slots = usize::try_from(problem.network().slots()).unwrap_or(usize::MAX);
+        let rules = problem.rules().list.len();
+        let bytes = coded::workspace_size(problem.sites(), problem.files(), slots, rules);
+        let mut memory = Memory::new(bytes)?;
+        let (outcome, effort) = allowance.run("coding", problem.weight(), |budget| {
+            coded::plan(problem, stretch, budget, memory.workspace())
+        });
+        Report::of_coded(subject, Search { stretch, coded: true, effort }, outcome?, baselines)
+    }
+
+    /// About how long the report will take, on a machine that measured the baselines in `measuring`.
+    fn time_to_report(&self, problem: &Problem<'_>, measuring: Duration) -> Duration {
+        let cells = (problem.sites() * problem.files()) as u64;
+        let copies = problem.network().slots().min(cells);
+        let moves = if problem.rules().current.is_some() { copies } else { 0 };
+        let routes = if self.report.routes { cells } else { 0 };
+        5 * measuring + Duration::from_nanos(100 * copies + 500 * (moves + routes))
+    }
+}

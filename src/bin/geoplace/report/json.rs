@@ -1,0 +1,276 @@
+//! A report as JSON. Every field here is promised for good, and `docs/plan.schema.json` describes it.
+
+use std::io::{self, Write};
+
+use geoplace::{Cost, Micros, NO_LIMIT, Ratio, Site, Stretch, Weight};
+use serde::ser::{Error as _, SerializeMap};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::encoding::{self, Map, Seq};
+use super::{Answer, Detours, Outage, Placed, Reads, Report, Route, Subject, Violation, WhyNot};
+use crate::read::Origin;
+
+/// The version of the layout. Fields may be added within it, but none changes or goes.
+pub const FORMAT: u32 = 1;
+
+pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
+    encoding::write(&Document { report, routes }, out)
+}
+
+pub fn ms(micros: Micros) -> f64 {
+    f64::from(micros) / 1e3
+}
+
+/// An average, rounded to the nanosecond.
+pub fn average_ms(cost: Cost, weight: Weight) -> f64 {
+    (super::average_ms(cost, weight) * 1e6).round() / 1e6
+}
+
+/// The limits as `--stretch` takes them.
+pub fn limits(stretch: Stretch) -> String {
+    match stretch {
+        Stretch::AtMost(ratio) => ratio.to_string(),
+        Stretch::Unlimited => "none".into(),
+        _ => "least".into(),
+    }
+}
+
+pub fn notes(subject: Subject<'_>) -> Value {
+    let notes = subject.input.notes.iter();
+    notes.map(|note| json!({"warning": note.warning, "text": note.text})).collect()
+}
+
+/// The lists that grow with the problem are written as they are walked, and never built.
+struct Document<'a> {
+    report: &'a Report<'a>,
+    routes: bool,
+}
+
+impl Serialize for Document<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { report, routes } = *self;
+        let subject = report.subject;
+        let mut map = serializer.serialize_map(None)?;
+        entries(&mut map, head(report))?;
+        if let Some(search) = report.search {
+            let (steps, ended) = (search.effort.steps.to_string(), search.effort.ended);
+            let (stretch, coded) = (limits(search.stretch), search.coded);
+            let search =
+                json!({"stretch": stretch, "coded": coded, "steps": steps, "ended": ended});
+            map.serialize_entry("search", &search)?;
+        }
+        match &report.answer {
+            Answer::Placed(placed) => {
+                entries(&mut map, comparisons(placed))?;
+                if report.search.is_none() {
+                    let violations = placed.violations.iter().map(|it| violation(subject, it));
+                    map.serialize_entry("violations", &Seq(violations))?;
+                }
+                let rows = subject.input.row_order.iter();
+                let sites = rows.map(|&site| SiteEntry { placed, site, routes });
+                map.serialize_entry("sites", &Seq(sites))?;
+            }
+            Answer::Impossible(why) => {
+                entries(&mut map, json!({"why_not": why_not(subject, why), "sites": []}))?;
+            }
+            Answer::Undecided => entries(&mut map, json!({"sites": []}))?,
+        }
+        map.serialize_entry("notes", &notes(subject))?;
+        map.end()
+    }
+}
+
+/// Adds the fields of `object`.
+fn entries<M: SerializeMap>(map: &mut M, object: Value) -> Result<(), M::Error> {
+    object.as_object().into_iter().flatten().try_for_each(|(key, it)| map.serialize_entry(key, it))
+}
+
+/// The fields that every report has, null where they do not apply.
+fn head(report: &Report<'_>) -> Value {
+    let placed = report.placed();
+    let (reads, proof) = (placed.map(|it| &it.reads), placed.and_then(|it| it.proof.as_ref()));
+    let weight = reads.map_or(report.subject.problem.weight(), |reads| reads.weight);
+    let stretch = reads.and_then(|reads| reads.stretch);
+    let stretch_bound = proof.map(|proof| proof.stretch_bound);
+    json!({
+        "format": FORMAT,
+        "status": report.status(),
+        "average_ms": reads.map(|reads| average_ms(reads.cost, weight)),
+        "average_bound_ms": proof.map(|proof| average_ms(proof.bound, weight)),
+        "worst_ms": reads.map(|reads| ms(reads.worst())),
+        "stretch": stretch.map(f64::from),
+        "stretch_bound": stretch_bound.map(f64::from),
+        "stretch_proven": placed.is_some_and(Placed::stretch_proven),
+        "exact": {
+            "cost": reads.map(|reads| reads.cost.to_string()),
+            "bound": proof.map(|proof| proof.bound.to_string()),
+            "weight": weight.to_string(),
+            "stretch": stretch.as_ref().map(Ratio::to_string),
+            "stretch_bound": stretch_bound.as_ref().map(Ratio::to_string),
+            "demand_scaled": report.subject.input.demand_scaled,
+        },
+    })
+}
+
+/// What is known beyond the main figures. A field that does not apply is left out.
+fn comparisons(placed: &Placed<'_>) -> Value {
+    let (subject, reads) = (placed.store.subject, &placed.reads);
+    let per_read = |sum: u64| sum as f64 / reads.weight.max(1) as f64;
+    let is_outage = !placed.store.failed.is_empty();
+    let mut fields = json!({
+        "failed": is_outage.then(|| site_names(subject, &placed.store.failed)),
+        "lost": placed.proof.is_none().then(|| file_names(subject, &reads.lost)),
+        "intact": placed.intact.as_ref().map(figures),
+        "current": placed.baselines.current.as_ref().map(figures),
+        "blind": figures(&placed.baselines.blind),
+        "plain": placed.proof.as_ref().and_then(|proof| proof.plain).map(|plain| json!({
+            "average_ms": average_ms(plain.cost, reads.weight),
+            "stretch": f64::from(plain.stretch),
+            "within_limits": plain.within_limits,
+            "optimal": plain.optimal,
+        })),
+        "coding": reads.coded.map(|coded| json!({
+            "coded_slots": placed.store.placement.coded.len(),
+            "decoded_share": per_read(coded.weight),
+            "extra_fetches": per_read(coded.extra_fetches),
+            "most_fetches": coded.most_fetches,
+            "admissible": coded.admissible,
+        })),
+        "worst_failure": placed.worst_failure.as_ref().map(|it| outage(subject, it)),
+        "detours": placed.detours.iter().map(|it| detours(subject, it)).collect::<Value>(),
+    });
+    if let Some(fields) = fields.as_object_mut() {
+        fields.retain(|_, field| !field.is_null());
+    }
+    fields
+}
+
+fn figures(reads: &Reads) -> Value {
+    json!({
+        "average_ms": average_ms(reads.cost, reads.weight),
+        "worst_ms": ms(reads.worst()),
+        "stretch": reads.stretch.map(f64::from),
+        "lost_files": reads.lost.len(),
+    })
+}
+
+fn outage(subject: Subject<'_>, outage: &Outage) -> Value {
+    json!({
+        "zone": outage.zone(subject),
+        "sites": site_names(subject, &outage.sites),
+        "lost_files": outage.lost,
+        "average_ms": average_ms(outage.cost, outage.weight),
+        "worst_ms": ms(outage.worst),
+    })
+}
+
+fn detours(subject: Subject<'_>, detours: &Detours<'_>) -> Value {
+    json!({
+        "rule": origin(detours.origin),
+        "readers": site_names(subject, &detours.readers),
+        "files": file_names(subject, &detours.files),
+        "farthest_ms": ms(detours.farthest.rtt),
+    })
+}
+
+fn violation(subject: Subject<'_>, violation: &Violation<'_>) -> Value {
+    json!({
+        "kind": violation.kind,
+        "site": violation.site.map(|site| subject.site(site)),
+        "file": violation.file.map(|file| subject.file(file)),
+        "rule": violation.origin.map(origin),
+        "text": violation.text,
+    })
+}
+
+fn why_not(subject: Subject<'_>, why: &WhyNot<'_>) -> Value {
+    json!({
+        "kind": why.kind,
+        "reason": why.reason,
+        "sites": site_names(subject, &why.sites),
+        "file": why.file.map(|file| subject.file(file)),
+        "weights": why.weights.iter().map(u64::to_string).collect::<Value>(),
+        "needed": why.shortfall.map(|(needed, _)| needed.to_string()),
+        "available": why.shortfall.map(|(_, available)| available.to_string()),
+        "rules": why.lines.iter().map(|line| origin(line)).collect::<Value>(),
+        "changes": why.changes,
+    })
+}
+
+fn origin(origin: &Origin) -> Value {
+    let line = (origin.line > 0).then_some(origin.line);
+    json!({"path": origin.file, "line": line, "text": origin.text})
+}
+
+fn site_names(subject: Subject<'_>, sites: &[Site]) -> Value {
+    sites.iter().map(|&site| subject.site(site)).collect()
+}
+
+fn file_names(subject: Subject<'_>, files: &[u32]) -> Value {
+    files.iter().map(|&file| subject.file(file as usize)).collect()
+}
+
+struct SiteEntry<'a> {
+    placed: &'a Placed<'a>,
+    site: usize,
+    routes: bool,
+}
+
+impl Serialize for SiteEntry<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { placed: Placed { store, reads, proof, .. }, site, routes } = *self;
+        let (subject, own) = (store.subject, reads.sites[site]);
+        let level = subject.input.max_latency.as_ref().map(|levels| levels[site]);
+        let price = proof.as_ref().and_then(|proof| Some(proof.slot_prices.as_ref()?[site]));
+        let figures = json!({
+            "name": subject.site(site),
+            "capacity": subject.input.capacity[site],
+            "floor_ms": own.floor.map(ms),
+            "max_latency_ms": level.filter(|&level| level != NO_LIMIT).map(ms),
+            "worst_ms": ms(own.worst),
+            "average_ms": average_ms(own.cost, own.weight),
+            "slot_saving_ms": price.map(|price| super::average_ms(price, reads.weight)),
+        });
+        let mut map = serializer.serialize_map(None)?;
+        entries(&mut map, figures)?;
+        map.serialize_entry("holds", &Seq(store.holds(site).map(|file| subject.file(file))))?;
+        let named = |&(file, coefficient): &(usize, u8)| (subject.file(file), coefficient);
+        map.serialize_entry(
+            "coded",
+            &Seq(store.mixes(site).map(|mix| Map(mix.iter().map(named)))),
+        )?;
+        if routes {
+            let routes = store.routes(site).map_err(S::Error::custom)?;
+            let entries = routes.iter().map(|route| RouteEntry::new(subject, site, route));
+            map.serialize_entry("routes", &Map(subject.input.files.iter().zip(entries)))?;
+        }
+        map.end()
+    }
+}
+
+#[derive(Serialize)]
+struct RouteEntry<'a> {
+    holder: Option<&'a str>,
+    latency_ms: Option<f64>,
+    next_holder: Option<&'a str>,
+    next_latency_ms: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    recovery: Vec<Value>,
+}
+
+impl<'a> RouteEntry<'a> {
+    fn new(subject: Subject<'a>, reader: usize, route: &Route) -> Self {
+        let recovery = route.recovery.iter().map(|fetch| {
+            let site = subject.site(fetch.site);
+            json!({"site": site, "slot": fetch.slot, "coefficient": fetch.coefficient})
+        });
+        Self {
+            holder: route.holder.map(|site| subject.site(site)),
+            latency_ms: route.latency.map(ms),
+            next_holder: route.next.map(|site| subject.site(site)),
+            next_latency_ms: route.next.map(|site| ms(subject.rtt(reader, site.into()))),
+            recovery: recovery.collect(),
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! A report in sentences, for the renderers that a person reads. Names in them are unescaped.
+
+use geoplace::{Cost, Ratio, Site, Stretch, Weight};
+
+use super::rules::cite;
+use super::{Answer, Detours, Outage, Placed, Proof, Reads, Report, Route, Subject, average_ms};
+use crate::search::Ended;
+use crate::text::{self, count, list, ms, number, percent};
+
+/// The most sites or files that one sentence names.
+const NAMED: usize = 5;
+
+/// One labelled finding.
+#[derive(Debug)]
+pub struct Finding {
+    pub label: &'static str,
+    pub text: String,
+}
+
+/// The answer in a sentence or two.
+pub fn verdict(report: &Report<'_>) -> String {
+    let problem = &report.subject.problem;
+    let what = format!("{} on {}", count(problem.files(), "file"), count(problem.sites(), "site"));
+    let kind = if report.search.is_some_and(|search| search.coded) { "coded plan" } else { "plan" };
+    let (ended, more) = match report.search.map(|search| search.effort.ended) {
+        Some(Ended::TimeLimit) => ("The time ran out", " A longer --time-limit may help."),
+        Some(Ended::MaxSteps) => ("The steps ran out", " A higher --max-steps may help."),
+        Some(Ended::Interrupted) => ("The search was interrupted", ""),
+        _ => ("The search ended", ""),
+    };
+    match &report.answer {
+        Answer::Impossible(why) => format!("Impossible: {}.", why.reason),
+        Answer::Undecided => {
+            format!(
+                "Undecided. {ended} with neither a {kind} nor a proof that there is none.{more}"
+            )
+        }
+        Answer::Placed(placed) => match (&placed.proof, placed.violations.len()) {
+            (Some(proof), _) if proof.optimal => format!("Optimal {kind} for {what}."),
+            (Some(_), _) => format!("A {kind} for {what}, not proven optimal. {ended}.{more}"),
+            (None, 0) => format!("This placement of {what} keeps every rule."),
+            (None, n) => {
+                format!("This placement of {what} breaks the rules in {}.", count(n, "way"))
+            }
+        },
+    }
+}
+
+/// The main figures of a placement, and what they compare with.
+pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
+    let Placed { store, reads, proof, baselines, .. } = placed;
+    let subject = store.subject;
+    let is_least = report.search.is_some_and(|search| search.stretch == Stretch::Least);
+    let lost = |reads: &Reads| {
+        let names: Vec<_> = reads.lost.iter().map(|&file| subject.file(file as usize)).collect();
+        match names.len() {
+            0 => "no file".to_owned(),
+            n => format!("{}: {}. The figures leave them out", count(n, "file"), list(&names, 20)),
+        }
+    };
+    let is_outage = !store.failed.is_empty();
+    let findings = [
+        ("Failed", is_outage.then(|| sites(subject, &store.failed, 20))),
+        ("Lost", (is_outage || !reads.lost.is_empty()).then(|| lost(reads))),
+        ("Average read", Some(average(reads, proof.as_ref()))),
+        ("Worst read", Some(worst(subject, reads))),
+        ("Stretch", reads.stretch.map(|ratio| stretch(placed, ratio, is_least))),
+        ("Coding", coding(placed)),
+        ("Best plain plan", proof.as_ref().and_then(|proof| plain(proof, reads))),
+        ("Before failure", placed.intact.as_ref().map(figures)),
+        ("Today", baselines.current.as_ref().map(|current| compared(current, reads))),
+        ("Dealt blindly", (!is_outage).then(|| compared(&baselines.blind, reads))),
+        ("Worst failure", placed.worst_failure.as_ref().map(|it| outage(subject, it))),
+    ];
+    let found = findings.into_iter().filter_map(|(label, text)| Some((label, text?)));
+    found.map(|(label, text)| Finding { label, text }).collect()
+}
+
+fn mean(cost: Cost, weight: Weight) -> String {
+    format!("{:.3} ms", average_ms(cost, weight))
+}
+
+fn sites(subject: Subject<'_>, sites: &[Site], most: usize) -> String {
+    list(&sites.iter().map(|&site| subject.site(site)).collect::<Vec<_>>(), most)
+}
+
+fn average(reads: &Reads, proof: Option<&Proof>) -> String {
+    let average = mean(reads.cost, reads.weight);
+    match proof.map(|proof| proof.bound) {
+        None => average,
+        Some(bound) if bound >= reads.cost => format!("{average}, proven least within the limits"),
+        Some(bound) => format!(
+            "{average}. No plan within the limits beats {}: a gap of {}",
+            mean(bound, reads.weight),
+            percent((reads.cost - bound) as f64, reads.cost as f64)
+        ),
+    }
+}
+
+fn worst(subject: Subject<'_>, reads: &Reads) -> String {
+    let worst = reads.worst();
+    let rows = subject.input.row_order.iter().filter(|&&site| reads.sites[site].worst == worst);
+    match rows.map(|&site| site as Site).collect::<Vec<_>>() {
+        slowest if slowest.len() == reads.sites.len() => format!("{}, at every site", ms(worst)),
+        slowest => format!("{}, at {}", ms(worst), sites(subject, &slowest, 3)),
+    }
+}
+
+fn stretch(placed: &Placed<'_>, ratio: Ratio, is_least: bool) -> String {
+    let is_exempt = !placed.detours.is_empty() || placed.store.subject.input.max_latency.is_some();
+    let aside = if is_exempt { ", bans and service levels aside" } else { "" };
+    let shown = text::stretch(ratio);
+    match &placed.proof {
+        _ if ratio == Ratio::ONE => format!("1: no read goes past its site's floor{aside}"),
+        Some(proof) if !placed.stretch_proven() && is_least => {
+            // Rounded down, since no plan goes below it.
+            let low = (f64::from(proof.stretch_bound) * 1e3).floor() / 1e3;
+            format!("{shown}, not proven least: the least lies between {low} and {shown}")
+        }
+        _ => {
+            let proven = if placed.stretch_proven() { ", proven least" } else { "" };
+            format!("{shown}{proven}: no read takes over {shown} times its site's floor{aside}")
+        }
+    }
+}
+
+fn coding(placed: &Placed<'_>) -> Option<String> {
+    let (coded, weight) = (placed.reads.coded?, placed.reads.weight.max(1) as f64);
+    Some(format!(
+        "{}. {} of reads decode, which adds {:.3} fetches to the average read; none takes over {}",
+        count(placed.store.placement.coded.len(), "coded slot"),
+        percent(coded.weight as f64, weight),
+        coded.extra_fetches as f64 / weight,
+        coded.most_fetches
+    ))
+}
+
+fn plain(proof: &Proof, reads: &Reads) -> Option<String> {
+    let plain = proof.plain?;
+    let outside = if plain.within_limits { "" } else { ", past the limits" };
+    let unproven = if plain.optimal { "" } else { " (the best found, not proven)" };
+    Some(format!(
+        "{} on average, stretch {}{outside}{unproven}{}",
+        mean(plain.cost, reads.weight),
+        text::stretch(plain.stretch),
+        gain(plain.cost, reads.cost)
+    ))
+}
+
+fn figures(reads: &Reads) -> String {
+    let mut text =
+        format!("{} on average, {} at worst", mean(reads.cost, reads.weight), ms(reads.worst()));
+    if let Some(stretch) = reads.stretch {
+        text += &format!(", stretch {}", text::stretch(stretch));
+    }
+    if !reads.lost.is_empty() {
+        text += &format!(", leaving out {} that no site holds", count(reads.lost.len(), "file"));
+    }
+    text
+}
+
+fn compared(other: &Reads, reads: &Reads) -> String {
+    // Averages over different files do not compare.
+    let gain = if other.lost == reads.lost { gain(other.cost, reads.cost) } else { String::new() };
+    figures(other) + &gain
+}
+
+fn gain(other: Cost, cost: Cost) -> String {
+    let share = percent(other.abs_diff(cost) as f64, other as f64);
+    match cost {
+        _ if other == 0 || cost == other => String::new(),
+        _ if cost < other => format!(". This average is {share} lower"),
+        _ => format!(". This average is {share} higher"),
+    }
+}
+
+fn outage(subject: Subject<'_>, outage: &Outage) -> String {
+    let what = match outage.zone(subject) {
+        Some(zone) => format!("zone {zone}"),
+        None => sites(subject, &outage.sites, NAMED),
+    };
+    let left =
+        format!("{} on average, {} at worst", mean(outage.cost, outage.weight), ms(outage.worst));
+    match outage.lost as usize {
+        0 => format!("without {what}, no file is lost and reads take {left}"),
+        lost if lost == subject.problem.files() => format!("without {what}, every file is lost"),
+        1 => format!("without {what}, 1 file is lost and the rest take {left}"),
+        lost => format!(
+            "without {what}, {} files are lost and the rest take {left}",
+            number(lost as u64)
+        ),
+    }
+}
+
+/// What one ban does to its readers.
+pub fn detours(subject: Subject<'_>, detours: &Detours<'_>) -> String {
+    let Detours { origin, readers, files, farthest } = detours;
+    let files: Vec<_> = files.iter().map(|&file| subject.file(file as usize)).collect();
+    format!(
+        "{} keeps {} beyond the floor of {}. The farthest is {}, {} from {}.",
+        cite(origin),
+        list(&files, 3),
+        sites(subject, readers, NAMED),
+        subject.site(farthest.reader),
+        ms(farthest.rtt),
+        subject.site(farthest.site)
+    )
+}
+
+/// A sum of `terms`, each with its coefficient unless that is 1.
+fn sum(terms: impl Iterator<Item = (String, u8)>) -> String {
+    let term = |(name, factor)| if factor == 1 { name } else { format!("{factor}*{name}") };
+    terms.map(term).collect::<Vec<_>>().join(" + ")
+}
+
+/// A coded slot: `books + 7*films`.
+pub fn mix(subject: Subject<'_>, terms: &[(usize, u8)]) -> String {
+    sum(terms.iter().map(|&(file, coefficient)| (subject.file(file).to_owned(), coefficient)))
+}
+
+/// The slots that give a file: `Dublin[0] + 7*Tokyo[2]`.
+pub fn recovery(subject: Subject<'_>, route: &Route) -> String {
+    let fetches = route.recovery.iter();
+    sum(fetches.map(|it| (format!("{}[{}]", subject.site(it.site), it.slot), it.coefficient)))
+}

@@ -1,0 +1,186 @@
+//! A report for a person at a terminal. It stays about a screen long however many files there are.
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+
+use geoplace::{Micros, NO_LIMIT, Site};
+
+use super::rules::cite;
+use super::{Answer, Placed, Report, Store, average_ms, summary};
+use crate::text::Align::{Left, Right};
+use crate::text::{Columns, WIDTH, fill, hanging, number, paragraph};
+
+/// The most items that a list shows.
+const SHOWN: usize = 20;
+/// Where some site holds more than [`SHOWN`] files, each shows this many.
+const FAVOURITES: usize = 3;
+/// The least room for the names of a site's files, however long the sites' names are.
+const NARROWEST: usize = 32;
+
+pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
+    write_verdict(report, out)?;
+    let Some(placed) = report.placed() else {
+        return Ok(());
+    };
+    writeln!(out)?;
+    for finding in summary::findings(report, placed) {
+        hanging(out, &format!("{:17}", finding.label), &finding.text)?;
+    }
+    write_sites(placed, out)?;
+    let detours = placed.detours.iter().map(|it| summary::detours(report.subject, it));
+    write_list("Bans that put reads beyond a floor:", detours, out)?;
+    if routes { write_routes(&placed.store, out) } else { Ok(()) }
+}
+
+/// The answer and, if it is no, the reasons.
+pub fn write_verdict(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
+    hanging(out, "", &summary::verdict(report))?;
+    match &report.answer {
+        Answer::Placed(placed) => {
+            write_items(placed.violations.iter().map(|it| it.text.clone()), out)
+        }
+        Answer::Impossible(why) => {
+            write_list("These cannot all hold:", why.lines.iter().map(|line| cite(line)), out)?;
+            write_list("What would help:", why.changes.iter().cloned(), out)
+        }
+        Answer::Undecided => Ok(()),
+    }
+}
+
+fn write_list(
+    heading: &str,
+    items: impl ExactSizeIterator<Item = String>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if items.len() > 0 {
+        paragraph(out, heading)?;
+    }
+    write_items(items, out)
+}
+
+fn write_items(
+    items: impl ExactSizeIterator<Item = String>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let total = items.len();
+    items.take(SHOWN).try_for_each(|item| hanging(out, "  - ", &item))?;
+    write_rest(total, out)
+}
+
+/// Says how much of a list of `total` items was left out.
+fn write_rest(total: usize, out: &mut dyn Write) -> io::Result<()> {
+    match total.saturating_sub(SHOWN) as u64 {
+        0 => Ok(()),
+        rest => writeln!(out, "  and {} more; --format json has them all", number(rest)),
+    }
+}
+
+/// The decimals that show every one of `times` exactly in milliseconds.
+pub(super) fn decimals(times: impl Iterator<Item = Micros>) -> usize {
+    times
+        .map(|time| [1000, 100, 10].iter().filter(|&unit| time % unit != 0).count())
+        .max()
+        .unwrap_or(0)
+}
+
+pub(super) fn time(micros: Option<Micros>, decimals: usize) -> String {
+    micros.map_or("-".into(), |micros| format!("{:.decimals$}", f64::from(micros) / 1e3))
+}
+
+fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let Placed { store, reads, proof, .. } = placed;
+    let (subject, input) = (store.subject, store.subject.input);
+    let decimals = decimals(reads.sites.iter().flat_map(|it| [it.worst, it.floor.unwrap_or(0)]));
+    let rows = || input.row_order.iter().map(|&site| (site, reads.sites[site]));
+    let used = |site| store.holds(site).count() + store.mixes(site).count();
+    let slots = |site: usize| match (used(site) as u64, u64::from(input.capacity[site])) {
+        (used, capacity) if used == capacity => number(used),
+        (used, capacity) => format!("{} of {}", number(used), number(capacity)),
+    };
+    let mut legend =
+        "Times are in ms. No scheme gives a site a worst read below its floor.".to_owned();
+
+    let mut table = Columns::default();
+    table
+        .add("site", Left, rows().map(|(site, _)| subject.site(site)))
+        .add("slots", Right, rows().map(|(site, _)| slots(site)))
+        .add("floor", Right, rows().map(|(_, own)| time(own.floor, decimals)));
+    if let Some(levels) = &input.max_latency {
+        let level = |site: usize| Some(levels[site]).filter(|&level| level != NO_LIMIT);
+        let decimals = self::decimals((0..levels.len()).filter_map(level));
+        table.add("limit", Right, rows().map(|(site, _)| time(level(site), decimals)));
+    }
+    let average = |cost, weight| match weight {
+        0 => "-".to_owned(),
+        _ => format!("{:.*}", decimals.max(1), average_ms(cost, weight)),
+    };
+    table.add("worst", Right, rows().map(|(_, own)| time(Some(own.worst), decimals))).add(
+        "average",
+        Right,
+        rows().map(|(_, own)| average(own.cost, own.weight)),
+    );
+    let prices = proof.as_ref().and_then(|proof| proof.slot_prices.as_ref());
+    if let Some(prices) = prices.filter(|prices| prices.iter().any(|&price| price > 0)) {
+        let saving = |site: usize| average_ms(prices[site], reads.weight);
+        // With thousands of files one slot is worth little: the dearest keeps three digits.
+        let dearest = (0..prices.len()).map(saving).fold(f64::MIN_POSITIVE, f64::max);
+        let decimals = (2.0 - dearest.log10().floor()).clamp(1.0, 12.0) as usize;
+        table.add("+1 slot", Right, rows().map(|(site, _)| format!("{:.decimals$}", saving(site))));
+        legend += " \"+1 slot\" estimates what one more slot there would take off the overall \
+                   average, with the limits held as they are.";
+    }
+
+    let is_brief = rows().any(|(site, _)| used(site) > SHOWN);
+    let room = WIDTH.saturating_sub(table.width()).max(NARROWEST);
+    let lines = rows().map(|(site, _)| fill(contents(store, site, is_brief), room));
+    table.write_beside("holds", lines.collect(), out)?;
+    if is_brief {
+        legend += " Each site shows the files that it asks for most; --format json or csv has all.";
+    }
+    paragraph(out, &legend)
+}
+
+/// What `site` holds, as words to fill lines with.
+fn contents(store: &Store<'_>, site: usize, is_brief: bool) -> Vec<String> {
+    let subject = store.subject;
+    let mut files: Vec<_> = store.holds(site).collect();
+    let total = files.len() + store.mixes(site).count();
+    let shown = if is_brief { FAVOURITES } else { total };
+    if is_brief {
+        files.sort_by_cached_key(|&file| Reverse(subject.demand(site, file)));
+    }
+    let plain = files.iter().map(|&file| subject.file(file).to_owned());
+    let coded = store.mixes(site).map(|mix| format!("({})", summary::mix(subject, mix)));
+    let mut words: Vec<_> = plain.chain(coded).take(shown).collect();
+    words.iter_mut().rev().skip(1).for_each(|word| word.push(','));
+    if total > shown {
+        words.push(format!("and {} more", number((total - shown) as u64)));
+    }
+    if store.failed.contains(&(site as Site)) {
+        words.insert(0, "[failed]".into());
+    }
+    words
+}
+
+fn write_routes(store: &Store<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let subject = store.subject;
+    let decimals = decimals(subject.input.rtt.iter().copied());
+    for &reader in &subject.input.row_order {
+        let routes = store.routes(reader)?;
+        let from = routes.iter().map(|route| match route.holder {
+            Some(holder) => subject.site(holder).to_owned(),
+            None if route.latency.is_none() => "lost".to_owned(),
+            None => summary::recovery(subject, route),
+        });
+        let next = || routes.iter().map(|route| route.next);
+        let wait = |next: Option<Site>| next.map(|next| subject.rtt(reader, next.into()));
+        Columns::default()
+            .add(&format!("{} reads", subject.site(reader)), Left, subject.input.files.iter())
+            .add("from", Left, from)
+            .add("ms", Right, routes.iter().map(|route| time(route.latency, decimals)))
+            .add("or else", Left, next().map(|next| next.map_or("-", |next| subject.site(next))))
+            .add("ms", Right, next().map(|next| time(wait(next), decimals)))
+            .write(out)?;
+    }
+    Ok(())
+}

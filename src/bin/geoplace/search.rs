@@ -1,0 +1,200 @@
+//! What a search is lent: memory, and a budget that heeds the clock, Ctrl-C and `--max-steps`.
+
+use std::process;
+use std::sync::{Once, OnceLock};
+use std::time::{Duration, Instant};
+
+use geoplace::{Budget, Problem, Progress, Weight, Workspace};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+
+use crate::failure::Failure;
+
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+/// A search that ends sooner than this shows no progress line.
+const QUIET: Duration = Duration::from_millis(300);
+const REDRAW: Duration = Duration::from_millis(100);
+
+/// When Ctrl-C was first pressed.
+static INTERRUPTED: OnceLock<Instant> = OnceLock::new();
+
+// How long a search may run. A doc comment here would become the subcommand's description.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Search")]
+pub struct BudgetArgs {
+    /// Answer within this many seconds of starting, with the best plan so far [default: 10]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+
+    /// Stop after this many steps, so that runs repeat exactly; lifts the default time limit
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected seconds, 0 or more, such as 10 or 0.5"),
+    }
+}
+
+impl BudgetArgs {
+    /// All that the flags allow a process that began at `start`.
+    pub fn allowance(&self, start: Instant) -> Allowance {
+        let limit = self.time_limit.or(self.max_steps.is_none().then_some(DEFAULT_TIME_LIMIT));
+        let deadline = limit.and_then(|limit| start.checked_add(limit));
+        Allowance { deadline, steps: self.max_steps.unwrap_or(u64::MAX) }
+    }
+}
+
+/// The time and the steps that a search may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Allowance {
+    deadline: Option<Instant>,
+    steps: u64,
+}
+
+/// What a search used, and why it ended. It holds no time, so that equal runs print equal reports.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Effort {
+    pub steps: u64,
+    pub ended: Ended,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ended {
+    /// The search had nothing more to try.
+    Finished,
+    TimeLimit,
+    MaxSteps,
+    Interrupted,
+}
+
+impl Allowance {
+    /// Sets `time` aside for the work that follows the search, though never over half of what is left.
+    pub fn reserving(self, time: Duration) -> Self {
+        self.with_time(|left| left - time.min(left / 2))
+    }
+
+    /// The first of `parts` equal shares of the time that is left.
+    pub fn share(self, parts: usize) -> Self {
+        self.with_time(|left| left.div_f64(parts as f64))
+    }
+
+    fn with_time(self, kept: impl FnOnce(Duration) -> Duration) -> Self {
+        let now = Instant::now();
+        let deadline = self.deadline.map(|end| now + kept(end.saturating_duration_since(now)));
+        Self { deadline, ..self }
+    }
+
+    /// Runs `search` within this allowance. On a terminal it shows `task` and the best plan so far,
+    /// whose cost is over a total demand of `weight`.
+    pub fn run<T>(
+        self,
+        task: &str,
+        weight: Weight,
+        search: impl FnOnce(&mut Budget<'_>) -> T,
+    ) -> (T, Effort) {
+        catch_interrupt();
+        let mut line = ProgressLine { task, weight, due: Instant::now() + QUIET, bar: None };
+        let mut cause = None;
+        let mut stop = |progress: &Progress| {
+            let now = Instant::now();
+            line.update(now, progress);
+            if INTERRUPTED.get().is_some() {
+                cause = Some(Ended::Interrupted);
+            } else if self.deadline.is_some_and(|deadline| now >= deadline) {
+                cause = Some(Ended::TimeLimit);
+            }
+            cause.is_some()
+        };
+        let mut budget = Budget::steps(self.steps).with_stop(&mut stop);
+        let found = search(&mut budget);
+        let steps = budget.used();
+        let ended = if budget.is_spent() { Ended::MaxSteps } else { Ended::Finished };
+        (found, Effort { steps, ended: cause.unwrap_or(ended) })
+    }
+}
+
+/// From now on Ctrl-C stops the search, not the process. Pressed again later, it stops the process.
+fn catch_interrupt() {
+    static CAUGHT: Once = Once::new();
+    CAUGHT.call_once(|| {
+        // Where no handler can be set, Ctrl-C keeps its usual meaning.
+        let _ = ctrlc::set_handler(|| {
+            // Supervisors such as timeout(1) signal the process and then its group: that is one press.
+            if INTERRUPTED.get_or_init(Instant::now).elapsed() > Duration::from_secs(1) {
+                process::exit(130);
+            }
+        });
+    });
+}
+
+/// One line on standard error, cleared when dropped. indicatif draws nothing into a pipe.
+struct ProgressLine<'a> {
+    task: &'a str,
+    weight: Weight,
+    due: Instant,
+    bar: Option<ProgressBar>,
+}
+
+impl ProgressLine<'_> {
+    fn update(&mut self, now: Instant, progress: &Progress) {
+        if now < self.due {
+            return;
+        }
+        self.due = now + REDRAW;
+        let ms = |cost| cost as f64 / self.weight.max(1) as f64 / 1e3;
+        let mut message = self.task.to_owned();
+        if let Some(cost) = progress.cost {
+            let gap = 100.0 * cost.saturating_sub(progress.bound) as f64 / cost.max(1) as f64;
+            let (best, bound) = (ms(cost), ms(progress.bound));
+            message += &format!(": best {best:.3} ms, bound {bound:.3} ms, gap {gap:.2}%");
+        }
+        if let Some(stretch) = progress.stretch {
+            message += &format!(", stretch {:.3}", f64::from(stretch));
+        }
+        let bar = self.bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");
+            ProgressBar::new_spinner()
+                .with_style(style.expect("the template is valid"))
+                .with_elapsed(QUIET)
+        });
+        bar.set_message(message);
+        bar.tick();
+    }
+}
+
+/// Memory for the core. It is never initialised here, so pages that a call leaves alone cost nothing.
+#[derive(Debug)]
+pub struct Memory {
+    buffer: Vec<u8>,
+    bytes: usize,
+}
+
+impl Memory {
+    pub fn new(bytes: usize) -> Result<Self, Failure> {
+        let mut buffer = Vec::new();
+        match buffer.try_reserve_exact(bytes) {
+            Ok(()) => Ok(Self { buffer, bytes }),
+            Err(_) => Err(Failure::new(format!(
+                "this problem needs {} MiB of memory, which the system refused",
+                bytes.div_ceil(1 << 20)
+            ))),
+        }
+    }
+
+    /// What the search for a plain plan is meant to have.
+    pub fn for_plan(problem: &Problem<'_>) -> Result<Self, Failure> {
+        let rules = problem.rules().list.len();
+        Self::new(geoplace::plan::workspace_size(problem.sites(), problem.files(), rules))
+    }
+
+    /// Exactly the bytes asked for, since a search's result may depend on their number.
+    pub fn workspace(&mut self) -> Workspace<'_> {
+        Workspace::uninit(&mut self.buffer.spare_capacity_mut()[..self.bytes])
+    }
+}
