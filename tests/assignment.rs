@@ -1,7 +1,7 @@
 //! The assignment solver against exhaustive search, and against its own proofs.
 
 use geoplace::assignment::{self, Assignment, FORBIDDEN, Outcome, UNASSIGNED, Witness};
-use geoplace::{Budget, Workspace};
+use geoplace::{Budget, Error, Input, Progress, Workspace};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -13,6 +13,11 @@ struct Matrix {
 }
 
 impl Matrix {
+    fn new(rows: usize, columns: usize, mut cost: impl FnMut(usize, usize) -> i64) -> Self {
+        let costs = (0..rows * columns).map(|cell| cost(cell / columns, cell % columns)).collect();
+        Self { rows, columns, costs }
+    }
+
     fn cost(&self, row: usize, column: usize) -> Option<i128> {
         let cost = self.costs[row * self.columns + column];
         (cost != FORBIDDEN).then_some(cost.into())
@@ -105,6 +110,25 @@ fn small_matrix() -> impl Strategy<Value = Matrix> {
     })
 }
 
+/// Products of a row's number and a column's: the kind that takes an auction. Some pairs are
+/// forbidden, and now and then a whole block, which may leave no assignment.
+fn hard_matrix() -> impl Strategy<Value = Matrix> {
+    (40..110usize, 0..32usize, 0..50u32, 0..4u32, any::<[bool; 2]>()).prop_perturb(
+        |(short, spare, shift, bans, [tall, square]), mut random| {
+            let long = if square { short } else { short + spare };
+            let (rows, columns) = if tall { (long, short) } else { (short, long) };
+            let factors: Vec<i64> =
+                (0..rows + columns).map(|_| random.random_range(-90..90)).collect();
+            let corner = random.random_range(short / 3..short);
+            Matrix::new(rows, columns, |row, column| match bans {
+                1 if random.random_ratio(1, 3) => FORBIDDEN,
+                2 if row.max(column) < corner => FORBIDDEN,
+                _ => (factors[row] * factors[rows + column] + random.random_range(0..9)) << shift,
+            })
+        },
+    )
+}
+
 fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(1955);
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
@@ -117,4 +141,114 @@ proptest! {
     fn small_matrices_agree_with_exhaustive_search(matrix in small_matrix()) {
         prop_assert_eq!(matrix.proven_total(), matrix.exhaustive(0, 0));
     }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(100) })]
+
+    #[test]
+    fn large_matrices_are_proven(matrix in hard_matrix()) {
+        let transposed = Matrix::new(matrix.columns, matrix.rows, |row, column| {
+            matrix.costs[column * matrix.columns + row]
+        });
+        prop_assert_eq!(matrix.proven_total(), transposed.proven_total());
+    }
+
+    #[test]
+    fn the_workspace_changes_neither_result_nor_steps(matrix in hard_matrix(), eighths in 0..4usize) {
+        let least = assignment::min_workspace_size(matrix.rows, matrix.columns);
+        let full = assignment::workspace_size(matrix.rows, matrix.columns);
+        let (mut small, mut large) = (vec![0; least + (full - least) * eighths / 8], vec![1; full]);
+        let [mut first, mut second] = [Budget::unlimited(), Budget::unlimited()];
+        prop_assert_eq!(matrix.solve(&mut first, &mut small), matrix.solve(&mut second, &mut large));
+        prop_assert_eq!(first.used(), second.used());
+    }
+
+    #[test]
+    fn too_few_steps_leave_it_undecided(matrix in hard_matrix(), tenths in 0..10u64) {
+        let mut buffer = vec![0; assignment::workspace_size(matrix.rows, matrix.columns)];
+        let mut unlimited = Budget::unlimited();
+        matrix.solve(&mut unlimited, &mut buffer);
+        let needed = unlimited.used();
+        for steps in [needed * tenths / 10, needed - 1, needed] {
+            let outcome = matrix.solve(&mut Budget::steps(steps), &mut buffer);
+            prop_assert_eq!(outcome == Outcome::Undecided, steps < needed);
+        }
+    }
+}
+
+#[test]
+fn the_callback_stops_a_solve() {
+    let matrix = Matrix::new(200, 200, |row, column| (row * column) as i64);
+    let mut buffer = vec![0; assignment::workspace_size(200, 200)];
+    let mut stop = |progress: &Progress| progress.steps > 100_000;
+    let mut budget = Budget::unlimited().with_stop(&mut stop);
+    assert_eq!(matrix.solve(&mut budget, &mut buffer), Outcome::Undecided);
+    assert!(budget.used() < 100_000 + 2 * Budget::INTERVAL);
+}
+
+#[test]
+fn products_take_far_fewer_than_cubic_steps() {
+    // Machol and Wien's matrix, on which shortest paths alone scan every cell 150 times.
+    let side = 300;
+    let matrix = Matrix::new(side, side, |row, column| (row * column) as i64);
+    let mut buffer = vec![0; assignment::workspace_size(side, side)];
+    let outcome = matrix.solve(&mut Budget::steps(75 * matrix.costs.len() as u64), &mut buffer);
+    let reversed: Vec<u32> = (0..side as u32).rev().collect();
+    assert_eq!(outcome.assignment().unwrap().column_of, reversed);
+}
+
+#[test]
+fn costs_at_the_edge_of_each_integer_width_do_not_overflow() {
+    let side = 70;
+    let edges = [24, 31, 56, 60].into_iter().flat_map(|bits| [1 << bits, (1 << bits) + 1]);
+    for edge in edges.chain([i64::MAX - 1]) {
+        let signed = |high: bool| if high { edge } else { -edge };
+        let step = edge / (side * side) as i64;
+        for columns in [side, side + 9] {
+            let patterns: [&dyn Fn(usize, usize) -> i64; 4] = [
+                &|row, column| signed(row < column),
+                &|row, column| signed(row.min(column) > 0),
+                &|row, column| signed(row * column % 7 > 0),
+                &|row, column| step * (2 * (row * column.min(side)) as i64 - (side * side) as i64),
+            ];
+            for pattern in patterns {
+                assert!(Matrix::new(side, columns, pattern).proven_total().is_some());
+            }
+        }
+    }
+}
+
+#[test]
+fn forbidden_pairs_can_force_the_total_and_the_duals_past_64_bits() {
+    // Only the diagonal is complete, and each row would rather have the column before its own.
+    let matrix = Matrix::new(50, 50, |row, column| match row.checked_sub(column) {
+        Some(0) => i64::MAX - 1,
+        Some(1) => i64::MIN,
+        _ => FORBIDDEN,
+    });
+    assert_eq!(matrix.proven_total(), Some(50 * i128::from(i64::MAX - 1)));
+}
+
+#[test]
+fn an_empty_matrix_has_an_empty_assignment() {
+    for (rows, columns) in [(0, 0), (0, 5), (5, 0)] {
+        assert_eq!(Matrix::new(rows, columns, |_, _| 1).proven_total(), Some(0));
+    }
+}
+
+#[test]
+fn misuse_is_an_error() {
+    let least = assignment::min_workspace_size(2, 3);
+    let error = |costs: &[i64], rows, columns, bytes| {
+        let mut buffer = vec![0; bytes];
+        let workspace = Workspace::new(&mut buffer);
+        assignment::solve(costs, rows, columns, &mut Budget::unlimited(), workspace).err()
+    };
+    assert_eq!(error(&[0; 6], 2, 3, least), None);
+    assert_eq!(error(&[0; 6], 2, 3, least - 1), Some(Error::Workspace));
+    assert_eq!(error(&[0; 5], 2, 3, least), Some(Error::Length(Input::Costs)));
+    let too_long = Some(Error::Unsupported(Input::Costs));
+    assert_eq!(error(&[], 0, assignment::MAX_SIDE + 1, least), too_long);
+    assert_eq!(assignment::workspace_size(usize::MAX, usize::MAX), usize::MAX);
 }

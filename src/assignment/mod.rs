@@ -1,13 +1,47 @@
 //! The Hungarian method: pairs rows with columns at the least total cost.
+//!
+//! It takes O(k³) steps at worst, uses integers alone, and proves its answer either way: with dual
+//! values, or with a set of rows that has too few columns. Ties are broken alike on every target.
+//!
+//! ```
+//! use geoplace::assignment::{self, FORBIDDEN};
+//! use geoplace::{Budget, Workspace};
+//!
+//! let costs = [
+//!     4, 1, 3,
+//!     2, 0, FORBIDDEN,
+//! ];
+//! let mut buffer = [0; assignment::workspace_size(2, 3)];
+//! let workspace = Workspace::new(&mut buffer);
+//! let outcome = assignment::solve(&costs, 2, 3, &mut Budget::unlimited(), workspace)?;
+//!
+//! let best = outcome.assignment().expect("each row can have a column");
+//! assert_eq!((best.column_of, best.total), (&[2, 1][..], 3));
+//! assert_eq!(best.row_duals().chain(best.column_duals()).sum::<i128>(), 3);
+//! # Ok::<(), geoplace::Error>(())
+//! ```
 
+// Kernels and firmware build without SSE, and must leave its registers alone. SGX has no `cpuid`.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(any(target_env = "sgx", miri))))]
+mod avx2;
+mod kernel;
+mod lane;
+mod matrix;
 mod outcome;
+mod search;
+mod solution;
+#[cfg(test)]
+mod tests;
 
 pub use outcome::{Assignment, Outcome, UNASSIGNED, Witness};
 
-use crate::model::sort;
 use crate::workspace::Size;
 use crate::{Budget, Error, Input, Workspace};
-use outcome::Dual;
+use kernel::{Kernel, Portable};
+use lane::{Lane, Wide};
+use matrix::{Matrix, Range};
+use search::Search;
+use solution::Solution;
 
 /// The cost of a pair that may not be assigned. Every other `i64` is an ordinary cost.
 pub const FORBIDDEN: i64 = i64::MAX;
@@ -15,27 +49,31 @@ pub const FORBIDDEN: i64 = i64::MAX;
 /// The most rows, and the most columns, that a matrix may have.
 pub const MAX_SIDE: usize = 1 << 24;
 
-/// The workspace that [`solve`] is meant to have, in bytes.
+/// A microcontroller keeps one copy of the search in flash: the one that takes any costs.
+const NARROWS: bool = !cfg!(all(target_os = "none", not(target_pointer_width = "64")));
+
+/// The workspace that [`solve`] is meant to have, in bytes: it has room for a copy of the costs.
 pub const fn workspace_size(rows: usize, columns: usize) -> usize {
-    min_workspace_size(rows, columns)
+    size(rows, columns).and::<i64>(rows.saturating_mul(columns)).buffer()
 }
 
 /// The least workspace that [`solve`] accepts, linear in the sides. Below [`workspace_size`] a
-/// large solve is slower, but its result is the same.
+/// solve is slower, but its result and its steps are the same.
 pub const fn min_workspace_size(rows: usize, columns: usize) -> usize {
     size(rows, columns).buffer()
 }
 
 /// What [`solve`] must be able to take from its workspace.
 pub(crate) const fn size(rows: usize, columns: usize) -> Size {
-    let long = if rows > columns { rows } else { columns };
-    let results = Size::ZERO.and::<u32>(rows).and::<u32>(columns);
-    let duals = Size::ZERO.and::<Dual>(rows).and::<Dual>(columns);
-    results.plus(duals).and::<Dual>(long).and::<u32>(long).and::<u32>(long)
+    let longer = if rows > columns { rows } else { columns };
+    let partners = Size::ZERO.and::<u32>(longer).and::<u32>(longer);
+    partners.and::<Wide>(rows).and::<Wide>(columns).plus(search::size(longer))
 }
 
 /// Gives every row a column of its own (or, with more rows than columns, every column a row) at
 /// the least total cost. `costs[row * columns + column]` is a pair's cost, or [`FORBIDDEN`].
+///
+/// It spends one step of the budget for each cost that it scans.
 ///
 /// # Errors
 ///
@@ -46,7 +84,7 @@ pub fn solve<'w>(
     rows: usize,
     columns: usize,
     budget: &mut Budget<'_>,
-    mut workspace: Workspace<'w>,
+    workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
     if rows.max(columns) > MAX_SIDE {
         return Err(Error::Unsupported(Input::Costs));
@@ -54,77 +92,56 @@ pub fn solve<'w>(
     if rows.checked_mul(columns) != Some(costs.len()) {
         return Err(Error::Length(Input::Costs));
     }
-    let tall = rows > columns;
-    let (short, long) = (rows.min(columns), rows.max(columns));
-    let cost = |i: usize, j: usize| costs[if tall { j * columns + i } else { i * columns + j }];
-    let column_of = workspace.filled(short, UNASSIGNED)?;
-    let row_of = workspace.filled(long, UNASSIGNED)?;
-    let row_duals = workspace.take::<Dual>(short)?;
-    let column_duals = workspace.take::<Dual>(long)?;
-    let distance = workspace.take::<Dual>(long)?;
-    let from = workspace.take::<u32>(long)?;
-    let order = workspace.take::<u32>(long)?;
-    let get = i128::from_ne_bytes;
-
-    for start in 0..short {
-        distance.fill(i128::MAX.to_ne_bytes());
-        order.iter_mut().zip(0..).for_each(|(slot, column)| *slot = column);
-        let (mut row, mut offset, mut done) = (start, 0, 0);
-        let (mut column, least) = loop {
-            if budget.spend(long).is_err() {
-                return Ok(Outcome::Undecided);
-            }
-            let (mut least, mut at) = (i128::MAX, done);
-            for (place, &j) in order.iter().enumerate().skip(done) {
-                let j = j as usize;
-                let through = i128::from(cost(row, j)) - get(column_duals[j]) + offset;
-                if cost(row, j) != FORBIDDEN && through < get(distance[j]) {
-                    (distance[j], from[j]) = (through.to_ne_bytes(), row as u32);
-                }
-                if get(distance[j]) < least {
-                    (least, at) = (get(distance[j]), place);
-                }
-            }
-            if least == i128::MAX {
-                let (few, many) = (&mut order[..done], &mut from[..=done]);
-                many.iter_mut().zip(&*few).for_each(|(row, &j)| *row = row_of[j as usize]);
-                many[done] = start as u32;
-                sort::by_key(few, |index| index);
-                sort::by_key(many, |index| index);
-                let (rows, columns) = if tall { (few, many) } else { (many, few) };
-                return Ok(Outcome::Impossible(Witness { rows, columns }));
-            }
-            order.swap(done, at);
-            let column = order[done] as usize;
-            if row_of[column] == UNASSIGNED {
-                break (column, least);
-            }
-            done += 1;
-            row = row_of[column] as usize;
-            offset = least - i128::from(cost(row, column)) + get(column_duals[column]);
-        };
-        for &j in &order[..done] {
-            let j = j as usize;
-            column_duals[j] = (get(column_duals[j]) + get(distance[j]) - least).to_ne_bytes();
-        }
-        loop {
-            let row = from[column];
-            row_of[column] = row;
-            column = core::mem::replace(&mut column_of[row as usize], column as u32) as usize;
-            if row as usize == start {
-                break;
-            }
-        }
+    if workspace.free() < size(rows, columns).bytes() {
+        return Err(Error::Workspace);
     }
-
-    let mut total = 0;
-    for (row, &column) in column_of.iter().enumerate() {
-        let paid = i128::from(cost(row, column as usize));
-        row_duals[row] = (paid - get(column_duals[column as usize])).to_ne_bytes();
-        total += paid;
+    let matrix = Matrix::new(costs, rows, columns);
+    #[cfg(all(
+        target_arch = "x86_64",
+        target_feature = "sse2",
+        not(any(target_env = "sgx", miri))
+    ))]
+    if let Some(kernel) = avx2::Avx2::for_cells(costs.len()) {
+        return solve_with(kernel, matrix, budget, workspace);
     }
-    let (column_of, row_of) = if tall { (row_of, column_of) } else { (column_of, row_of) };
-    let (row_duals, column_duals) =
-        if tall { (column_duals, row_duals) } else { (row_duals, column_duals) };
-    Ok(Outcome::Optimal(Assignment { column_of, row_of, total, row_duals, column_duals }))
+    solve_with(Portable, matrix, budget, workspace)
+}
+
+/// Solves in the narrowest lanes that the costs allow.
+fn solve_with<'w>(
+    kernel: impl Kernel<i32> + Kernel<i64>,
+    matrix: Matrix<'_>,
+    budget: &mut Budget<'_>,
+    workspace: Workspace<'w>,
+) -> Result<Outcome<'w>, Error> {
+    let Ok(range) = matrix.range(kernel, budget) else {
+        return Ok(Outcome::Undecided);
+    };
+    if NARROWS && range.magnitude <= i32::LIMIT {
+        solve_in::<i32>(kernel, matrix, &range, budget, workspace)
+    } else if NARROWS && range.magnitude <= i64::LIMIT {
+        solve_in::<i64>(kernel, matrix, &range, budget, workspace)
+    } else {
+        solve_in::<Wide>(Portable, matrix, &range, budget, workspace)
+    }
+}
+
+fn solve_in<'w, T: Lane>(
+    kernel: impl Kernel<T>,
+    matrix: Matrix<'_>,
+    range: &Range,
+    budget: &mut Budget<'_>,
+    mut workspace: Workspace<'w>,
+) -> Result<Outcome<'w>, Error> {
+    let mut solution = Solution::new(matrix, &mut workspace)?;
+    if matrix.rows > 0 {
+        let Solution { column_of, row_of, column_duals, .. } = &mut solution;
+        let mut search =
+            Search::new(kernel, matrix, range, column_of, row_of, workspace.scratch())?;
+        if search.run(budget).is_err() {
+            return Ok(Outcome::Undecided);
+        }
+        search.write_duals(column_duals);
+    }
+    solution.into_outcome(matrix, budget, workspace)
 }

@@ -1,5 +1,7 @@
 //! What a solve ends with.
 
+use super::lane::{Lane, Wide};
+
 /// Marks a row or column that has no partner.
 pub const UNASSIGNED: u32 = u32::MAX;
 
@@ -38,22 +40,19 @@ pub struct Assignment<'w> {
     pub row_of: &'w [u32],
     /// The sum of the assigned pairs' costs.
     pub total: i128,
-    pub(super) row_duals: &'w [Dual],
-    pub(super) column_duals: &'w [Dual],
+    pub(super) row_duals: &'w [Wide],
+    pub(super) column_duals: &'w [Wide],
 }
-
-/// An `i128` as bytes, since its alignment differs between targets.
-pub(super) type Dual = [u8; 16];
 
 impl<'w> Assignment<'w> {
     /// The dual value of each row.
     pub fn row_duals(&self) -> impl ExactSizeIterator<Item = i128> + Clone + use<'w> {
-        self.row_duals.iter().copied().map(i128::from_ne_bytes)
+        self.row_duals.iter().copied().map(Wide::widen)
     }
 
     /// The dual value of each column.
     pub fn column_duals(&self) -> impl ExactSizeIterator<Item = i128> + Clone + use<'w> {
-        self.column_duals.iter().copied().map(i128::from_ne_bytes)
+        self.column_duals.iter().copied().map(Wide::widen)
     }
 }
 
