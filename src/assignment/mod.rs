@@ -8,7 +8,7 @@
 //! use geoplace::{Budget, Workspace};
 //!
 //! let costs = [
-//!     4, 1, 3,
+//!     4, 2, 3,
 //!     2, 0, FORBIDDEN,
 //! ];
 //! let mut buffer = [0; assignment::workspace_size(2, 3)];
