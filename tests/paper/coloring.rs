@@ -149,7 +149,7 @@ fn a_long_line_has_one_coloring() {
 #[test]
 fn a_knot_is_not_met_anew_under_every_coloring_of_the_rest() {
     // Fourteen stars go first, with 2^13 colorings. Then comes a triangle, which has none.
-    let star = |site: usize| if site % 4 == 0 { 0b1110 << site } else { 0 };
+    let star = |site: usize| if site.is_multiple_of(4) { 0b1110 << site } else { 0 };
     let rows = Vec::from_iter((0..56).map(star).chain([1 << 57, 1 << 58, 1 << 56]));
     let (graph, mut memory) = (Graph::new(59, &rows).unwrap(), dirty_memory(59, 2));
     let mut search = Colorings::of_graph(&graph, &[1; 59], 2, Workspace::new(&mut memory)).unwrap();

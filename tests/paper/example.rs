@@ -10,7 +10,7 @@ use crate::method::{solved, with_outcome};
 use crate::naive::{Case, classes};
 
 /// The paper's text fixes every RTT but AC, which need only be over 5.
-fn example() -> Case {
+pub fn example() -> Case {
     let rtt = [[0, 2, 7, 2], [2, 0, 5, 2], [7, 5, 0, 5], [2, 2, 5, 0]];
     let table_1 = [[200, 25, 25], [25, 200, 25], [25, 25, 200], [25, 25, 200]];
     let rtt = rtt.concat().iter().map(|milliseconds| milliseconds * 1000).collect();

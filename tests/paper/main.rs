@@ -1,5 +1,6 @@
 //! The paper's method: its worked example, and each step against a naive model.
 
+mod codes;
 mod coloring;
 mod example;
 mod graph;

@@ -3,8 +3,8 @@
 use geoplace::coloring::Coloring;
 use geoplace::plan::paper::{self, Outcome, Solution};
 use geoplace::{
-    Budget, Cost, Error, Input, MAX_RTT, MAX_WEIGHT, Place, Progress, Rule, RuleKind, Rules,
-    Workspace,
+    Budget, Cost, Error, Input, MAX_RTT, MAX_WEIGHT, Place, Progress, Ratio, Rule, RuleKind, Rules,
+    Stretch, Workspace, plan,
 };
 use proptest::prelude::*;
 
@@ -31,6 +31,14 @@ fn least_cost(case: &Case) -> Option<Cost> {
         check(case, &best);
         Some(best.cost)
     })
+}
+
+/// The least cost with every file within every floor, admissible or not.
+fn planned_cost(case: &Case) -> Option<Cost> {
+    let mut memory = vec![0; plan::workspace_size(case.sites(), case.files, 0)];
+    let (budget, workspace) = (&mut Budget::unlimited(), Workspace::new(&mut memory));
+    let outcome = plan(&case.problem(), Stretch::AtMost(Ratio::ONE), budget, workspace);
+    outcome.unwrap().plan().map(|plan| plan.cost)
 }
 
 /// Checks that the cost is the placement's by equations (3), (7) and (8).
@@ -66,6 +74,13 @@ proptest! {
         prop_assert_eq!(least_cost(&case).map(|cost| cost * SHARES), least_cost(&case.split()));
     }
 
+    #[test]
+    fn the_planner_is_never_worse_at_a_stretch_of_1(case in case(6, 10, 5)) {
+        if let Some(cost) = least_cost(&case) {
+            prop_assert!(planned_cost(&case).is_some_and(|planned| planned <= cost));
+        }
+    }
+
     /// Section IV: with equal demand, every admissible placement has the least average of any code.
     #[test]
     fn equal_demand_costs_the_sum_of_the_nearest_rtts(mut case in case(8, 12, 4)) {
@@ -85,6 +100,16 @@ fn clusters() -> Case {
 /// Three sites whose nearest neighbours go round in a ring: an odd cycle for two files.
 fn ring() -> Case {
     Case { rtt: vec![0, 1, 2, 2, 0, 1, 1, 2, 0], ..Case::on_a_line(&[0; 3], 2) }
+}
+
+#[test]
+fn a_tie_can_let_a_plan_meet_floors_that_no_coloring_does() {
+    // For three files, sites 1, 2 and 3 must differ, and so must 0, 2 and 3. That leaves 0 and 1 the
+    // same file, and both are nearer to the last site, which only reads, than its tied floor.
+    let rtt = [[0, 9, 1, 1, 9], [9, 0, 1, 1, 9], [1, 9, 0, 1, 9], [1, 9, 1, 0, 9], [1, 1, 2, 2, 0]];
+    let capacity = vec![1, 1, 1, 1, 0];
+    let case = Case { files: 3, rtt: rtt.concat(), capacity, demand: vec![1; 15] };
+    assert_eq!((least_cost(&case), planned_cost(&case)), (None, Some(13)));
 }
 
 #[test]
