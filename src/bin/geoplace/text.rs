@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::read::printable;
 
 /// Prose wraps at this column. It is fixed, so that a report reads the same in a file.
-pub const WIDTH: usize = 100;
+const WIDTH: usize = 100;
 
 /// A whole number with its thousands set apart.
 pub fn number(value: u64) -> String {
@@ -64,7 +64,7 @@ pub fn stretch(ratio: Ratio) -> String {
 }
 
 /// Joins the printable forms of `words` with spaces, into lines of at most `width` where they allow.
-pub fn fill(words: impl IntoIterator<Item = impl AsRef<str>>, width: usize) -> Vec<String> {
+fn fill(words: impl IntoIterator<Item = impl AsRef<str>>, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in words {
         let word = printable(word.as_ref());
@@ -114,6 +114,7 @@ struct Column {
 
 impl Columns {
     const GAP: &str = "  ";
+    const NARROWEST_LIST: usize = 32;
 
     pub fn add(
         &mut self,
@@ -128,29 +129,27 @@ impl Columns {
         self
     }
 
-    /// Where the next column would start.
-    pub fn width(&self) -> usize {
-        self.0.iter().map(|column| column.width + Self::GAP.len()).sum()
-    }
-
     /// Writes a blank line, then the table.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out)?;
         self.lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
     }
 
-    /// The same, with a last column in which each cell is any number of printable lines.
-    pub fn write_beside(
+    /// The same, with a last column of lists, each wrapped on as many lines as it takes.
+    pub fn write_with_lists(
         &self,
         heading: &str,
-        cells: Vec<Vec<String>>,
+        lists: impl Iterator<Item = Vec<String>>,
         out: &mut dyn Write,
     ) -> io::Result<()> {
+        let indent: usize = self.0.iter().map(|column| column.width + Self::GAP.len()).sum();
+        let room = WIDTH.saturating_sub(indent).max(Self::NARROWEST_LIST);
         writeln!(out)?;
-        for (line, cell) in self.lines().zip([vec![heading.to_owned()]].into_iter().chain(cells)) {
-            writeln!(out, "{}", (line + cell.first().map_or("", String::as_str)).trim_end())?;
-            let mut rest = cell.iter().skip(1);
-            rest.try_for_each(|more| writeln!(out, "{}{more}", " ".repeat(self.width())))?;
+        for (start, mut list) in self.lines().zip([vec![heading.into()]].into_iter().chain(lists)) {
+            list.iter_mut().rev().skip(1).for_each(|item| item.push(','));
+            let mut lines = fill(list, room).into_iter();
+            writeln!(out, "{}", (start + &lines.next().unwrap_or_default()).trim_end())?;
+            lines.try_for_each(|line| writeln!(out, "{:indent$}{line}", ""))?;
         }
         Ok(())
     }

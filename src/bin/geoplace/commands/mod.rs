@@ -2,8 +2,10 @@
 
 mod evaluate;
 mod example;
+mod explain;
 mod plan;
 mod stretch;
+mod sweep;
 
 use std::io::{self, Write};
 use std::time::Instant;
@@ -13,7 +15,7 @@ use clap_complete::Shell;
 
 use crate::failure::Failure;
 use crate::output::{Destination, OutputArgs};
-use crate::read::Input;
+use crate::read::{Input, InputArgs};
 use crate::report::{self, Answer, Report, Status};
 
 /// Decides which files each site of a geo-distributed store should hold, and proves how good the
@@ -39,6 +41,8 @@ pub struct Cli {
 enum Command {
     Plan(plan::Plan),
     Evaluate(evaluate::Evaluate),
+    Sweep(sweep::Sweep),
+    Explain(explain::Explain),
     Example(example::Example),
     /// Print a script that completes geoplace's commands and flags in a shell
     #[command(after_help = "\
@@ -76,6 +80,8 @@ impl Cli {
         match self.command {
             Command::Plan(plan) => plan.run(start),
             Command::Evaluate(evaluate) => evaluate.run(),
+            Command::Sweep(sweep) => sweep.run(start),
+            Command::Explain(explain) => explain.run(start),
             Command::Example(example) => example.run(),
             Command::Completions { shell } => {
                 // The generator panics when a write fails, so it gets a buffer.
@@ -139,6 +145,10 @@ impl ReportArgs {
         }
         Ok(exit)
     }
+}
+
+fn load(args: &InputArgs) -> Result<Input, Failure> {
+    Ok(args.load().inspect(tell_notes)?)
 }
 
 /// Says on standard error what reading filled in, dropped or doubts.

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use geoplace::plan::coded;
 use geoplace::{Problem, Ratio, Stretch};
 
-use super::{Exit, ReportArgs, stretch, tell_notes};
+use super::{Exit, ReportArgs, load, stretch};
 use crate::failure::Failure;
 use crate::read::InputArgs;
 use crate::report::{Baselines, Report, Search, Subject};
@@ -45,8 +45,7 @@ impl Plan {
         if self.coded {
             self.report.check_coded()?;
         }
-        let input = self.input.load()?;
-        tell_notes(&input);
+        let input = load(&self.input)?;
         let subject = Subject::new(&input)?;
 
         let measuring = Instant::now();

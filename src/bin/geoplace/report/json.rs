@@ -2,13 +2,17 @@
 
 use std::io::{self, Write};
 
+use geoplace::migration::Stage;
 use geoplace::{Cost, Micros, NO_LIMIT, Ratio, Site, Stretch, Weight};
 use serde::ser::{Error as _, SerializeMap};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::encoding::{self, Map, Seq};
-use super::{Answer, Detours, Outage, Placed, Reads, Report, Route, Subject, Violation, WhyNot};
+use super::{
+    Answer, Detours, Migration, Outage, Placed, Reads, Report, Route, Search, Store, Subject,
+    Violation, WhyNot, summary,
+};
 use crate::read::Origin;
 
 /// The version of the layout. Fields may be added within it, but none changes or goes.
@@ -27,13 +31,13 @@ pub fn average_ms(cost: Cost, weight: Weight) -> f64 {
     (super::average_ms(cost, weight) * 1e6).round() / 1e6
 }
 
-/// The limits as `--stretch` takes them.
-pub fn limits(stretch: Stretch) -> String {
-    match stretch {
+pub fn search(search: Search) -> Value {
+    let stretch = match search.stretch {
         Stretch::AtMost(ratio) => ratio.to_string(),
-        Stretch::Unlimited => "none".into(),
-        _ => "least".into(),
-    }
+        other => summary::limits(other),
+    };
+    let (steps, ended) = (search.effort.steps.to_string(), search.effort.ended);
+    json!({"stretch": stretch, "coded": search.coded, "steps": steps, "ended": ended})
 }
 
 pub fn notes(subject: Subject<'_>) -> Value {
@@ -53,12 +57,8 @@ impl Serialize for Document<'_> {
         let subject = report.subject;
         let mut map = serializer.serialize_map(None)?;
         entries(&mut map, head(report))?;
-        if let Some(search) = report.search {
-            let (steps, ended) = (search.effort.steps.to_string(), search.effort.ended);
-            let (stretch, coded) = (limits(search.stretch), search.coded);
-            let search =
-                json!({"stretch": stretch, "coded": coded, "steps": steps, "ended": ended});
-            map.serialize_entry("search", &search)?;
+        if let Some(searched) = report.search {
+            map.serialize_entry("search", &search(searched))?;
         }
         match &report.answer {
             Answer::Placed(placed) => {
@@ -70,6 +70,12 @@ impl Serialize for Document<'_> {
                 let rows = subject.input.row_order.iter();
                 let sites = rows.map(|&site| SiteEntry { placed, site, routes });
                 map.serialize_entry("sites", &Seq(sites))?;
+                if let Some(migration) = &placed.migration {
+                    map.serialize_entry(
+                        "migration",
+                        &MigrationEntry { store: &placed.store, migration },
+                    )?;
+                }
             }
             Answer::Impossible(why) => {
                 entries(&mut map, json!({"why_not": why_not(subject, why), "sites": []}))?;
@@ -209,6 +215,40 @@ fn site_names(subject: Subject<'_>, sites: &[Site]) -> Value {
 
 fn file_names(subject: Subject<'_>, files: &[u32]) -> Value {
     files.iter().map(|&file| subject.file(file as usize)).collect()
+}
+
+struct MigrationEntry<'a> {
+    store: &'a Store<'a>,
+    migration: &'a Migration<'a>,
+}
+
+impl Serialize for MigrationEntry<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { store, migration } = *self;
+        let stage = |stage: Stage| {
+            json!({
+                "moves": stage.moves,
+                "steps": migration.retired.len() + stage.steps,
+                "average_ms": average_ms(stage.cost, stage.weight),
+            })
+        };
+        let spare = migration
+            .spare_by_site(store)
+            .map(|(site, slots)| json!({"site": site, "slots": slots}));
+        let mut map = serializer.serialize_map(None)?;
+        entries(
+            &mut map,
+            json!({
+                "moves": migration.moves(),
+                "deletions": migration.deletions(),
+                "spare": spare.collect::<Value>(),
+                "quarter": stage(migration.quarter),
+                "half": stage(migration.half),
+            }),
+        )?;
+        map.serialize_entry("steps", &Seq(migration.actions(store)))?;
+        map.end()
+    }
 }
 
 struct SiteEntry<'a> {

@@ -4,6 +4,7 @@
 //! milliseconds and names. A sentence in the model holds names unescaped: each renderer escapes.
 
 // The model.
+mod migration;
 mod rules;
 mod store;
 mod why;
@@ -12,13 +13,18 @@ mod why;
 pub mod csv;
 mod encoding;
 pub mod json;
-mod summary;
+pub mod summary;
 pub mod table;
+
+// The reports of the other subcommands, each with a model and renderers of its own.
+pub mod explain;
+pub mod sweep;
 
 use geoplace::plan::coded::{self, Plain};
 use geoplace::{Cost, Outcome, Problem, Ratio, Stretch, Weight, evaluate};
 use serde::Serialize;
 
+pub use migration::{Action, Migration};
 pub use rules::{Detours, Violation};
 pub use store::{Outage, Reads, Route, Store};
 pub use why::WhyNot;
@@ -104,6 +110,8 @@ pub struct Placed<'a> {
     pub worst_failure: Option<Outage>,
     /// The bans that put reads beyond a floor.
     pub detours: Vec<Detours<'a>>,
+    /// The way from today's placement, unless this one is coded or breaks a rule.
+    pub migration: Option<Migration<'a>>,
 }
 
 /// How good a plan is known to be.
@@ -244,6 +252,7 @@ impl<'a> Placed<'a> {
             failed => (store.reads(failed)?, Some(whole), None),
         };
         let detours = rules::detours(store.subject)?;
+        let migration = if violations.is_empty() { Migration::to(&store)? } else { None };
         Ok(Self {
             store,
             reads,
@@ -253,6 +262,7 @@ impl<'a> Placed<'a> {
             intact,
             worst_failure,
             detours,
+            migration,
         })
     }
 

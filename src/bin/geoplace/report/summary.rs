@@ -3,7 +3,10 @@
 use geoplace::{Cost, Ratio, Site, Stretch, Weight};
 
 use super::rules::cite;
-use super::{Answer, Detours, Outage, Placed, Proof, Reads, Report, Route, Subject, average_ms};
+use super::{
+    Action, Answer, Detours, Migration, Outage, Placed, Proof, Reads, Report, Route, Store,
+    Subject, average_ms,
+};
 use crate::search::Ended;
 use crate::text::{self, count, list, ms, number, percent};
 
@@ -189,6 +192,75 @@ fn outage(subject: Subject<'_>, outage: &Outage) -> String {
             "without {what}, {} files are lost and the rest take {left}",
             number(lost as u64)
         ),
+    }
+}
+
+/// The limits as `--stretch` takes them.
+pub fn limits(stretch: Stretch) -> String {
+    match stretch {
+        Stretch::AtMost(ratio) => text::stretch(ratio),
+        Stretch::Unlimited => "none".into(),
+        _ => "least".into(),
+    }
+}
+
+/// What the way from today's placement takes, and what part of it would gain.
+pub fn migration(store: &Store<'_>, migration: &Migration<'_>) -> Vec<Finding> {
+    let Migration { today, quarter, half, end, .. } = *migration;
+    let steps = match (migration.moves(), migration.deletions()) {
+        (0, 0) => "none: today's placement stays as it is".to_owned(),
+        (moves, deletions) => {
+            format!("{} and {}", count(moves, "copy"), count(deletions, "deletion"))
+        }
+    };
+    let mut findings = vec![Finding { label: "Moves", text: steps }];
+
+    let spare = migration
+        .spare_by_site(store)
+        .map(|(site, slots)| format!("{} at {site}", count(slots, "slot")));
+    let spare: Vec<_> = spare.collect();
+    if !spare.is_empty() {
+        let text = format!(
+            "{}, while the moves last. With less, full sites would wait on each other for ever",
+            list(&spare, 20)
+        );
+        findings.push(Finding { label: "Spare room", text });
+    }
+
+    let parts = [("After a quarter", quarter, today), ("After half", half, quarter)];
+    for (label, stage, before) in parts {
+        if before.moves == stage.moves || stage.moves == end.moves {
+            continue;
+        }
+        let mut text = format!(
+            "{}: {} on average",
+            count(stage.moves, "copy"),
+            mean(stage.cost, stage.weight)
+        );
+        if stage.weight < end.weight {
+            text += ", leaving out the files that no site holds yet";
+        } else if today.weight == end.weight && today.cost > stage.cost.max(end.cost) {
+            let share = percent((today.cost - stage.cost) as f64, (today.cost - end.cost) as f64);
+            text += &format!(", which is {share} of the gain");
+        }
+        findings.push(Finding { label, text });
+    }
+    findings
+}
+
+/// One step of a migration.
+pub fn action(action: Action<'_>) -> String {
+    match action {
+        Action::Copy { site, file, from: Some(from) } => {
+            format!("copy {file} from {from} to {site}")
+        }
+        Action::Copy { site, file, from: None } => {
+            format!("load {file} at {site}: no site holds it")
+        }
+        Action::Delete { site, file, retired: false } => format!("delete {file} at {site}"),
+        Action::Delete { site, file, retired: true } => {
+            format!("delete {file} at {site}: it is no longer in the demand")
+        }
     }
 }
 

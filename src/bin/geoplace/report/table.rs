@@ -6,29 +6,29 @@ use std::io::{self, Write};
 use geoplace::{Micros, NO_LIMIT, Site};
 
 use super::rules::cite;
-use super::{Answer, Placed, Report, Store, average_ms, summary};
+use super::summary::Finding;
+use super::{Answer, Migration, Placed, Report, Store, average_ms, summary};
 use crate::text::Align::{Left, Right};
-use crate::text::{Columns, WIDTH, fill, hanging, number, paragraph};
+use crate::text::{Columns, count, hanging, number, paragraph};
 
 /// The most items that a list shows.
 const SHOWN: usize = 20;
+const SHOWN_STEPS: usize = 40;
 /// Where some site holds more than [`SHOWN`] files, each shows this many.
 const FAVOURITES: usize = 3;
-/// The least room for the names of a site's files, however long the sites' names are.
-const NARROWEST: usize = 32;
 
 pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
     write_verdict(report, out)?;
     let Some(placed) = report.placed() else {
         return Ok(());
     };
-    writeln!(out)?;
-    for finding in summary::findings(report, placed) {
-        hanging(out, &format!("{:17}", finding.label), &finding.text)?;
-    }
+    write_findings(&summary::findings(report, placed), out)?;
     write_sites(placed, out)?;
     let detours = placed.detours.iter().map(|it| summary::detours(report.subject, it));
     write_list("Bans that put reads beyond a floor:", detours, out)?;
+    if let Some(migration) = &placed.migration {
+        write_migration(&placed.store, migration, out)?;
+    }
     if routes { write_routes(&placed.store, out) } else { Ok(()) }
 }
 
@@ -45,6 +45,30 @@ pub fn write_verdict(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()>
         }
         Answer::Undecided => Ok(()),
     }
+}
+
+fn write_findings(findings: &[Finding], out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out)?;
+    findings.iter().try_for_each(|it| hanging(out, &format!("{:17}", it.label), &it.text))
+}
+
+fn write_migration<'a>(
+    store: &Store<'a>,
+    migration: &Migration<'a>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    write_findings(&summary::migration(store, migration), out)?;
+    let total = (migration.moves() + migration.deletions()) as usize;
+    if total > 0 {
+        paragraph(
+            out,
+            "In this order, which overfills no site and leaves no file short of copies:",
+        )?;
+    }
+    for (number, action) in (1..).zip(migration.actions(store).take(SHOWN_STEPS)) {
+        hanging(out, &format!("{number:4}. "), &summary::action(action))?;
+    }
+    write_rest(total.saturating_sub(SHOWN_STEPS), out)
 }
 
 fn write_list(
@@ -64,12 +88,11 @@ fn write_items(
 ) -> io::Result<()> {
     let total = items.len();
     items.take(SHOWN).try_for_each(|item| hanging(out, "  - ", &item))?;
-    write_rest(total, out)
+    write_rest(total.saturating_sub(SHOWN), out)
 }
 
-/// Says how much of a list of `total` items was left out.
-fn write_rest(total: usize, out: &mut dyn Write) -> io::Result<()> {
-    match total.saturating_sub(SHOWN) as u64 {
+fn write_rest(left_out: usize, out: &mut dyn Write) -> io::Result<()> {
+    match left_out as u64 {
         0 => Ok(()),
         rest => writeln!(out, "  and {} more; --format json has them all", number(rest)),
     }
@@ -131,16 +154,18 @@ fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
     }
 
     let is_brief = rows().any(|(site, _)| used(site) > SHOWN);
-    let room = WIDTH.saturating_sub(table.width()).max(NARROWEST);
-    let lines = rows().map(|(site, _)| fill(contents(store, site, is_brief), room));
-    table.write_beside("holds", lines.collect(), out)?;
+    table.write_with_lists(
+        "holds",
+        rows().map(|(site, _)| contents(store, site, is_brief)),
+        out,
+    )?;
     if is_brief {
         legend += " Each site shows the files that it asks for most; --format json or csv has all.";
     }
     paragraph(out, &legend)
 }
 
-/// What `site` holds, as words to fill lines with.
+/// What `site` holds, item by item.
 fn contents(store: &Store<'_>, site: usize, is_brief: bool) -> Vec<String> {
     let subject = store.subject;
     let mut files: Vec<_> = store.holds(site).collect();
@@ -152,12 +177,12 @@ fn contents(store: &Store<'_>, site: usize, is_brief: bool) -> Vec<String> {
     let plain = files.iter().map(|&file| subject.file(file).to_owned());
     let coded = store.mixes(site).map(|mix| format!("({})", summary::mix(subject, mix)));
     let mut words: Vec<_> = plain.chain(coded).take(shown).collect();
-    words.iter_mut().rev().skip(1).for_each(|word| word.push(','));
+
     if total > shown {
         words.push(format!("and {} more", number((total - shown) as u64)));
     }
     if store.failed.contains(&(site as Site)) {
-        words.insert(0, "[failed]".into());
+        words = vec![format!("nothing: it has failed, with {}", count(total, "file"))];
     }
     words
 }
