@@ -174,6 +174,26 @@ fn a_free_slot_goes_round_a_cycle_before_the_best_copy_uses_it_up() {
 }
 
 #[test]
+fn a_zones_second_copy_frees_the_slot_that_is_waited_for() {
+    // Site 1 is being emptied, but must keep file 0 until site 0 has made room for the exchange.
+    let mut case = store(&[1, 0, 1], &[1, 0, 1, 0, 0, 1]);
+    case.zones = Some(vec![0, 0, 1]);
+    let new = [0, 1, 0, 0, 1, 0];
+    check_replay(&case, &new);
+    assert_eq!(migrate(&case, &new).1, [0; 3]);
+}
+
+#[test]
+fn a_site_that_only_feeds_a_deadlock_gets_no_spare_slot() {
+    // Site 0 takes a file from site 1, which is over capacity and exchanges another with site 2.
+    let case = store(&[1, 1, 1], &[0, 0, 0, 1, 1, 0, 0, 0, 1]);
+    let new = [1, 0, 0, 0, 0, 1, 0, 1, 0];
+    check_replay(&case, &new);
+    assert!(!has_order(&case, &new, &[0; 3]));
+    assert_eq!(migrate(&case, &new).1, [0, 1, 0]);
+}
+
+#[test]
 fn a_new_file_comes_first_and_then_the_largest_gain() {
     let mut case = store(&[4, 4], &[1, 1, 1, 0, 0, 0, 0, 0]);
     case.demand = vec![1, 1, 1, 1, 5, 90, 20, 0];

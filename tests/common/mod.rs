@@ -25,6 +25,8 @@ pub struct Case {
     pub max_latency: Option<Vec<Micros>>,
     pub current: Option<Vec<u8>>,
     pub max_moves: Option<u64>,
+    /// For the naive model alone: the problem whose bans set the divisors, if not this one.
+    pub limits_of: Option<Box<Case>>,
 }
 
 impl Case {

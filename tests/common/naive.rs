@@ -66,7 +66,8 @@ impl Case {
     /// The ratio of `latency` to the divisor of this read, and at least 1.
     fn read_stretch(&self, reader: usize, file: usize, floor: Micros, latency: Micros) -> Ratio {
         let positive = (0..self.sites()).map(|site| self.rtt(reader, site)).filter(|&rtt| rtt > 0);
-        let ratio = match floor.max(self.reach(reader, file).unwrap_or(0)) {
+        let reach = self.limits_of.as_deref().unwrap_or(self).reach(reader, file);
+        let ratio = match floor.max(reach.unwrap_or(0)) {
             0 => Ratio::new(2 * latency, positive.min().unwrap_or(1)),
             divisor => Ratio::new(latency, divisor),
         };
