@@ -424,6 +424,59 @@ geoplace_status geoplace_detours(const geoplace_problem *problem, void *workspac
     size_t workspace_size, void (*found)(void *context, const geoplace_detour *detour),
     void *context);
 
+// ---- Moving a running store to a new plan -------------------------------------------------------
+
+typedef enum {
+    GEOPLACE_ACTION_COPY = 1,
+    GEOPLACE_ACTION_DELETE = 2,
+} geoplace_action;
+
+// site takes or drops a copy of file.
+typedef struct {
+    // A geoplace_action.
+    uint32_t action;
+    uint32_t file;
+    uint32_t site;
+    // The nearest holder to copy from. GEOPLACE_NO_SITE for a deletion or a file's first copy.
+    uint32_t source;
+} geoplace_step;
+
+// The store after steps steps, of which moves are copies.
+typedef struct {
+    uint64_t steps;
+    uint64_t moves;
+    uint64_t cost;
+    // The demand for the files that some site holds.
+    uint64_t weight;
+} geoplace_stage;
+
+// An order that never exceeds a capacity, nor leaves a file in fewer zones than copies (or than it
+// has today or in the end, if that is fewer). The copies that gain most come early.
+typedef struct {
+    uint32_t struct_size;
+    uint32_t step_count;
+    // [step_count], in the order to take them.
+    const geoplace_step *steps;
+    // [sites]: the least extra slots that it takes where full sites wait on each other; mostly 0.
+    const uint32_t *spare;
+    geoplace_stage today;
+    // After a quarter and after half of the moves.
+    geoplace_stage quarter;
+    geoplace_stage half;
+    geoplace_stage end;
+} geoplace_migration;
+
+// Sets *step_count to the number of cells in which placement differs from current.
+geoplace_status geoplace_migrate_count_steps(const geoplace_problem *problem,
+    const uint8_t *placement, size_t *step_count);
+
+// The bytes that geoplace_migrate needs for up to step_count steps.
+size_t geoplace_migrate_workspace_size(uint32_t sites, uint32_t files, size_t step_count);
+
+// Orders the copies and deletions that lead from the problem's current to placement.
+geoplace_status geoplace_migrate(const geoplace_problem *problem, const uint8_t *placement,
+    void *workspace, size_t workspace_size, geoplace_migration *migration);
+
 // ---- Linear codes -------------------------------------------------------------------------------
 //
 // A slot may hold a sum of files, each times a coefficient, byte by byte in GF(2^8) with the

@@ -18,6 +18,7 @@ mod coloring;
 mod evaluation;
 mod findings;
 mod graph;
+mod migration;
 mod options;
 mod paper;
 mod plan;

@@ -65,7 +65,7 @@ const TEXTS: [&CStr; 1 + (geoplace_error::Coordinates as i32).unsigned_abs() as 
     c"copies must be 1 or more",
     c"zones: each must be below the number of sites",
     c"rules: one has an unknown kind or scope, or names no site, region or file of the problem",
-    c"current: max_moves needs today's placement",
+    c"current: it is needed and NULL, or an entry is neither 0 nor 1",
     c"stretch: the ratio must be at least 1, with a denominator that is not 0",
     c"placement: an entry is neither 0 nor 1, or it does not fit the problem",
     c"a site's index or position is out of range",
