@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define EXPECT(condition) expect(condition, #condition, __FILE__, __LINE__)
+#define EXPECT(condition) expect(!!(condition), #condition, __FILE__, __LINE__)
 #define OK(call) EXPECT((call) == GEOPLACE_OK)
 // The table starts with these values.
 #define EXPECT_TABLE(table, type, ...) \

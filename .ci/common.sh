@@ -1,0 +1,28 @@
+# Sourced by the steps that act as a user outside the checkout. It leaves them in the checkout, with
+# $root its path and $scratch an empty folder that is removed at the end.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+root=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+warnings=(-Wall -Wextra -Werror -pedantic)
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+# Installs these Debian packages, unless they are all there.
+need() {
+    dpkg --status "$@" >/dev/null 2>&1 && return
+    apt-get -o DPkg::Lock::Timeout=600 update -qq
+    apt-get -o DPkg::Lock::Timeout=600 install -y -qq --no-install-recommends "$@"
+}
+
+# Runs a program that plans Example 1 of the paper, and checks its answer.
+plans_example_1() {
+    local output
+    output=$("$@")
+    [[ $output == *'average read: 1.25 ms' ]] || fail "$* printed: $output"
+}

@@ -1,0 +1,62 @@
+# For add_subdirectory and FetchContent. It defines the targets of the installed package:
+# geoplace::geoplace, the static library, and on ELF systems geoplace::shared. To install, use make.
+cmake_minimum_required(VERSION 3.16)
+project(geoplace LANGUAGES C)
+
+set(GEOPLACE_RUST_TARGET "" CACHE STRING "Rust's name for the target, when cross-compiling")
+set(GEOPLACE_CROSS_COMPILE "" CACHE STRING "The prefix of that target's binutils")
+set(GEOPLACE_PROFILE c CACHE STRING "c for speed, or firmware for size")
+
+find_program(GEOPLACE_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin")
+if(NOT GEOPLACE_CARGO)
+    message(FATAL_ERROR "geoplace is built with Rust's cargo, which was not found; set GEOPLACE_CARGO")
+endif()
+if(CMAKE_CROSSCOMPILING AND NOT GEOPLACE_RUST_TARGET)
+    message(FATAL_ERROR "Set GEOPLACE_RUST_TARGET to cross-compile geoplace")
+endif()
+
+set(cargo_folder "${PROJECT_BINARY_DIR}/cargo")
+set(archive "${cargo_folder}/${GEOPLACE_RUST_TARGET}/${GEOPLACE_PROFILE}")
+string(APPEND archive "/${CMAKE_STATIC_LIBRARY_PREFIX}geoplace${CMAKE_STATIC_LIBRARY_SUFFIX}")
+string(REPLACE "cargo//" "cargo/" archive "${archive}")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.rs)
+
+add_custom_command(OUTPUT "${archive}"
+    COMMAND "${GEOPLACE_CARGO}" rustc --locked --lib --profile ${GEOPLACE_PROFILE}
+        --no-default-features --features c-runtime --crate-type staticlib
+        --target-dir "${cargo_folder}"
+        "$<$<BOOL:${GEOPLACE_RUST_TARGET}>:--target=${GEOPLACE_RUST_TARGET}>"
+    COMMAND "${CMAKE_COMMAND}" -E touch_nocreate "${archive}"
+    DEPENDS ${sources} Cargo.toml Cargo.lock
+    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+    COMMAND_EXPAND_LISTS USES_TERMINAL VERBATIM)
+
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+    set(library "${PROJECT_BINARY_DIR}/libgeoplace.a")
+    set(object "${PROJECT_BINARY_DIR}/geoplace.o")
+    add_custom_command(OUTPUT "${library}" "${object}"
+        COMMAND "${CMAKE_COMMAND}" -E env "CROSS_COMPILE=${GEOPLACE_CROSS_COMPILE}"
+            sh "${PROJECT_SOURCE_DIR}/packaging/seal-archive.sh" "${archive}" "${PROJECT_BINARY_DIR}"
+        DEPENDS "${archive}" packaging/seal-archive.sh
+        VERBATIM)
+else()
+    set(library "${archive}")
+endif()
+add_custom_target(geoplace_build ALL DEPENDS "${library}")
+
+add_library(geoplace::geoplace STATIC IMPORTED GLOBAL)
+add_dependencies(geoplace::geoplace geoplace_build)
+set_target_properties(geoplace::geoplace PROPERTIES
+    IMPORTED_LOCATION "${library}"
+    INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/include")
+
+get_property(has_shared_libraries GLOBAL PROPERTY TARGET_SUPPORTS_SHARED_LIBS)
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF" AND has_shared_libraries)
+    add_library(geoplace_shared SHARED EXCLUDE_FROM_ALL "${object}")
+    add_library(geoplace::shared ALIAS geoplace_shared)
+    add_dependencies(geoplace_shared geoplace_build)
+    target_include_directories(geoplace_shared INTERFACE include)
+    # SOVERSION is the Makefile's ABI.
+    set_target_properties(geoplace_shared PROPERTIES
+        OUTPUT_NAME geoplace SOVERSION 0 LINKER_LANGUAGE C)
+endif()

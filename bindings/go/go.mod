@@ -1,0 +1,3 @@
+module geoplace/example
+
+go 1.18

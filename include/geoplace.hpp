@@ -1,0 +1,257 @@
+// geoplace for C++17: standard containers in, and results that own their workspace out.
+//
+// geoplace.h is the manual for every field. Misuse throws geoplace::error. For a call that has no
+// wrapper here, problem::c() gives the C struct.
+
+#ifndef GEOPLACE_HPP
+#define GEOPLACE_HPP
+
+#include "geoplace.h"
+
+#include <chrono>
+#include <exception>
+#include <functional>
+#include <iterator>
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace geoplace {
+
+class error : public std::invalid_argument {
+public:
+    explicit error(geoplace_status code) : error(code, geoplace_status_text(code)) {}
+    error(geoplace_status code, const std::string &text) : invalid_argument(text), status(code) {}
+
+    geoplace_status status;
+};
+
+// Throws unless a C call succeeded.
+inline void check(geoplace_status status) {
+    if (status != GEOPLACE_OK) throw error(status);
+}
+
+// A table borrowed from any contiguous container: a vector, an array, a span or a C array.
+template <class T> class view {
+public:
+    view() = default;
+    view(const T *start, size_t length) : data_(start), size_(length) {}
+    template <class Container, class = std::enable_if_t<std::is_convertible_v<
+                                   decltype(std::data(std::declval<const Container &>())), const T *>>>
+    view(const Container &items) : view(std::data(items), std::size(items)) {}
+
+    const T *data() const { return data_; }
+    size_t size() const { return size_; }
+    const T *begin() const { return data_; }
+    const T *end() const { return data_ + size_; }
+    const T &operator[](size_t index) const { return data_[index]; }
+
+private:
+    const T *data_ = nullptr;
+    size_t size_ = 0;
+};
+
+namespace detail {
+
+// The start of a table, once it is seen to have the length that C would take on trust.
+template <class Table>
+auto sized(const Table &table, uint64_t length, geoplace_status status, const char *name) {
+    if (table.size() == length) return table.data();
+    throw error(status, name + (" has " + std::to_string(table.size())) +
+                            " entries, and its shape needs " + std::to_string(length));
+}
+
+template <class Table>
+auto sized_or_empty(const Table &table, uint64_t length, geoplace_status status, const char *name) {
+    return table.empty() ? nullptr : sized(table, length, status, name);
+}
+
+} // namespace detail
+
+// A geoplace_problem that owns its tables. The sites are those of capacity, and a table left empty
+// is left out.
+struct problem {
+    std::vector<uint32_t> rtt, capacity;
+    uint32_t files = 0;
+    std::vector<uint64_t> demand;
+    uint32_t copies = 1;
+    std::vector<uint32_t> zones, regions, max_latency;
+    std::vector<geoplace_rule> rules;
+    std::vector<uint8_t> current;
+    uint64_t max_moves = GEOPLACE_UNLIMITED;
+
+    // The checked C struct. It points into these tables.
+    geoplace_problem c() const {
+        using detail::sized, detail::sized_or_empty;
+        const uint64_t sites = capacity.size(), cells = sites * files;
+        if (sites > GEOPLACE_MAX_SITES) throw error(GEOPLACE_ERROR_SITES);
+        geoplace_problem it;
+        check(geoplace_problem_init(&it, sizeof it));
+        it.sites = static_cast<uint32_t>(sites), it.files = files, it.copies = copies;
+        it.rtt = sized(rtt, sites * sites, GEOPLACE_ERROR_RTT, "rtt");
+        it.capacity = capacity.data();
+        it.demand = sized_or_empty(demand, cells, GEOPLACE_ERROR_DEMAND, "demand");
+        it.zones = sized_or_empty(zones, sites, GEOPLACE_ERROR_ZONES, "zones");
+        it.regions = sized_or_empty(regions, sites, GEOPLACE_ERROR_RULES, "regions");
+        it.max_latency = sized_or_empty(max_latency, sites, GEOPLACE_ERROR_RTT, "max_latency");
+        it.current = sized_or_empty(current, cells, GEOPLACE_ERROR_CURRENT, "current");
+        it.rules = rules.data(), it.rule_count = rules.size(), it.max_moves = max_moves;
+
+        size_t entry = SIZE_MAX;
+        if (const geoplace_status status = geoplace_problem_check(&it, &entry)) {
+            const auto place = entry == SIZE_MAX ? "" : " (entry " + std::to_string(entry) + ")";
+            throw error(status, geoplace_status_text(status) + place);
+        }
+        return it;
+    }
+};
+
+struct options {
+    geoplace_stretch stretch = GEOPLACE_STRETCH_LEAST;
+    geoplace_ratio max_stretch = {1, 1};
+    uint64_t steps = GEOPLACE_UNLIMITED;
+    std::optional<std::chrono::duration<double>> time_limit;
+    // Return true to end the search with its best plan. An exception ends it too, and is rethrown.
+    std::function<bool(const geoplace_progress &)> stop;
+};
+
+// A C result with the workspace that its pointers lead into. It can be moved, but not copied.
+template <class Result> struct owned : Result {
+    explicit owned(size_t bytes)
+        : Result{}, workspace_size(bytes),
+          workspace(bytes == SIZE_MAX ? throw error(GEOPLACE_ERROR_OVERFLOW) : new uint8_t[bytes]) {
+        this->struct_size = sizeof(Result);
+    }
+
+    size_t workspace_size;
+    std::unique_ptr<uint8_t[]> workspace;
+};
+
+struct result : owned<geoplace_result> {
+    result(const geoplace_problem &shape, size_t bytes)
+        : owned(bytes), sites(shape.sites), files(shape.files) {}
+
+    bool has_plan() const {
+        return outcome == GEOPLACE_OUTCOME_OPTIMAL || outcome == GEOPLACE_OUTCOME_FEASIBLE;
+    }
+    // The placement, which is empty without a plain plan.
+    view<uint8_t> table() const { return {placement, placement ? sites * files : 0}; }
+    bool holds(size_t site, size_t file) const {
+        return placement && site < sites && file < files && placement[site * files + file];
+    }
+    double average_ms() const {
+        return weight ? static_cast<double>(cost) / static_cast<double>(weight) / 1000 : 0;
+    }
+
+    size_t sites, files;
+    // Filled in by plan_coded.
+    geoplace_coded_plan coded = {};
+};
+
+namespace detail {
+
+// Runs a C search under these options. No exception may pass through the library's frames.
+template <class Search> void run(const options &given, Search search) {
+    using clock = std::chrono::steady_clock;
+    struct watch {
+        const options &limits;
+        clock::time_point start;
+        std::exception_ptr thrown;
+    } state{given, clock::now(), nullptr};
+
+    geoplace_options it;
+    check(geoplace_options_init(&it, sizeof it));
+    it.stretch = given.stretch, it.max_stretch = given.max_stretch, it.steps = given.steps;
+    it.context = &state;
+    it.stop = [](void *context, const geoplace_progress *progress) -> int32_t {
+        auto &[limits, start, thrown] = *static_cast<watch *>(context);
+        try {
+            return (limits.time_limit && clock::now() - start >= *limits.time_limit) ||
+                   (limits.stop && limits.stop(*progress));
+        } catch (...) {
+            thrown = std::current_exception();
+            return 1;
+        }
+    };
+    check(search(&it));
+    if (state.thrown) std::rethrow_exception(state.thrown);
+}
+
+inline const uint8_t *placed(const geoplace_problem &it, view<uint8_t> placement) {
+    return sized(placement, uint64_t{it.sites} * it.files, GEOPLACE_ERROR_PLACEMENT, "placement");
+}
+
+} // namespace detail
+
+inline result plan(const problem &given, const options &limits = {}) {
+    const auto it = given.c();
+    result out(it, geoplace_plan_workspace_size(it.sites, it.files, it.rule_count));
+    detail::run(limits, [&](const geoplace_options *budget) {
+        return geoplace_plan(&it, budget, out.workspace.get(), out.workspace_size, &out);
+    });
+    return out;
+}
+
+inline result plan_coded(const problem &given, const options &limits = {}) {
+    const auto it = given.c();
+    const auto add = [&](size_t sum, uint32_t slots) {
+        return sum + (slots < it.files ? slots : it.files);
+    };
+    const size_t slots = std::accumulate(it.capacity, it.capacity + it.sites, size_t{0}, add);
+    result out(it, geoplace_plan_coded_workspace_size(it.sites, it.files, slots, it.rule_count));
+    out.coded.struct_size = sizeof out.coded;
+    detail::run(limits, [&](const geoplace_options *budget) {
+        return geoplace_plan_coded(&it, budget, out.workspace.get(), out.workspace_size, &out,
+                                   &out.coded);
+    });
+    return out;
+}
+
+inline owned<geoplace_evaluation> evaluate(const problem &given, view<uint8_t> placement,
+                                           const std::vector<uint16_t> &failed = {}) {
+    const auto it = given.c();
+    owned<geoplace_evaluation> out(
+        geoplace_evaluate_workspace_size(it.sites, it.files, it.rule_count));
+    check(geoplace_evaluate(&it, detail::placed(it, placement), failed.data(), failed.size(),
+                            out.workspace.get(), out.workspace_size, &out));
+    return out;
+}
+
+// The whole table: one row a reader, and one column a file.
+inline std::vector<geoplace_route> routes(const problem &given, view<uint8_t> placement,
+                                          const std::vector<uint16_t> &failed = {}) {
+    const auto it = given.c();
+    std::vector<uint8_t> workspace(geoplace_evaluate_workspace_size(it.sites, it.files, 0));
+    std::vector<geoplace_route> table(placement.size());
+    check(geoplace_routes(&it, detail::placed(it, placement), failed.data(), failed.size(), 0,
+                          it.sites, workspace.data(), workspace.size(), table.data()));
+    return table;
+}
+
+inline owned<geoplace_migration> migrate(const problem &given, view<uint8_t> placement) {
+    const auto it = given.c();
+    size_t steps;
+    check(geoplace_migrate_count_steps(&it, detail::placed(it, placement), &steps));
+    owned<geoplace_migration> out(geoplace_migrate_workspace_size(it.sites, it.files, steps));
+    check(geoplace_migrate(&it, placement.data(), out.workspace.get(), out.workspace_size, &out));
+    return out;
+}
+
+inline owned<geoplace_assignment> assign(view<int64_t> costs, uint32_t rows, uint32_t columns,
+                                         const options &limits = {}) {
+    detail::sized(costs, uint64_t{rows} * columns, GEOPLACE_ERROR_COSTS, "costs");
+    owned<geoplace_assignment> out(geoplace_assign_workspace_size(rows, columns));
+    detail::run(limits, [&](const geoplace_options *budget) {
+        return geoplace_assign(costs.data(), rows, columns, budget, out.workspace.get(),
+                               out.workspace_size, &out);
+    });
+    return out;
+}
+
+} // namespace geoplace
+
+#endif
