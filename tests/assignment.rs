@@ -113,7 +113,7 @@ fn small_matrix() -> impl Strategy<Value = Matrix> {
 /// Products of a row's number and a column's: the kind that takes an auction. Some pairs are
 /// forbidden, and now and then a whole block, which may leave no assignment.
 fn hard_matrix() -> impl Strategy<Value = Matrix> {
-    (40..110usize, 0..32usize, 0..50u32, 0..4u32, any::<[bool; 2]>()).prop_perturb(
+    (50..130usize, 0..32usize, 0..50u32, 0..4u32, any::<[bool; 2]>()).prop_perturb(
         |(short, spare, shift, bans, [tall, square]), mut random| {
             let long = if square { short } else { short + spare };
             let (rows, columns) = if tall { (long, short) } else { (short, long) };
@@ -199,8 +199,25 @@ fn products_take_far_fewer_than_cubic_steps() {
 }
 
 #[test]
+fn a_fight_over_too_few_columns_does_not_drag_the_auction_out() {
+    let side = 150;
+    let cost = |row: usize, column: usize| (row * column * 1000) as i64;
+    let matrix =
+        Matrix::new(
+            side,
+            side,
+            |row, column| {
+                if row.max(column) < 90 { FORBIDDEN } else { cost(row, column) }
+            },
+        );
+    let mut buffer = vec![0; assignment::workspace_size(side, side)];
+    let outcome = matrix.solve(&mut Budget::steps(side.pow(3) as u64), &mut buffer);
+    assert!(matches!(outcome, Outcome::Impossible(_)));
+}
+
+#[test]
 fn costs_at_the_edge_of_each_integer_width_do_not_overflow() {
-    let side = 70;
+    let side = 100;
     let edges = [24, 31, 56, 60].into_iter().flat_map(|bits| [1 << bits, (1 << bits) + 1]);
     for edge in edges.chain([i64::MAX - 1]) {
         let signed = |high: bool| if high { edge } else { -edge };

@@ -1,7 +1,5 @@
 //! The inner loops, in portable form. Each is one pass over a row of the matrix.
 
-use core::hint::select_unpredictable;
-
 use super::lane::Lane;
 
 /// The least value of a row, and the first column that has it.
@@ -16,7 +14,9 @@ impl<T: Lane> Least<T> {
 
     #[inline]
     fn offer(&mut self, value: T, column: usize) {
-        *self = select_unpredictable(value < self.value, Self { value, column }, *self);
+        if value < self.value {
+            *self = Self { value, column };
+        }
     }
 }
 

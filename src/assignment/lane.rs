@@ -1,5 +1,6 @@
 //! The integer types that a search computes in. All give the same result; narrow ones are faster.
 
+use core::cmp::Ordering;
 use core::ops::{Add, Sub};
 
 use crate::workspace::Plain;
@@ -54,7 +55,7 @@ macro_rules! lane {
 lane!(i32, i64);
 
 /// An `i128` with the alignment that a workspace offers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C, packed(8))]
 pub(super) struct Wide(i128);
 
@@ -62,6 +63,31 @@ pub(super) struct Wide(i128);
 #[allow(unsafe_code)]
 unsafe impl Plain for Wide {
     const ZERO: Self = Self(0);
+}
+
+// The derived `min` and `max` pass through memory, which makes a scan several times slower.
+impl Ord for Wide {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.widen().cmp(&other.widen())
+    }
+
+    #[inline]
+    fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+
+    #[inline]
+    fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+}
+
+impl PartialOrd for Wide {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Add for Wide {

@@ -34,20 +34,19 @@ impl<'a> Matrix<'a> {
         kernel: impl Kernel<i64>,
         budget: &mut Budget<'_>,
     ) -> Result<Range, Stopped> {
-        // One more than `FORBIDDEN` wraps round to the least `i64`, so the extremes of `cost + 1`
-        // tell both whether a pair is forbidden and the highest cost of those that are not.
-        let (mut lowest, mut highest, mut wrapped) = (i64::MAX, i64::MIN, false);
+        // One more than `FORBIDDEN` wraps round, so the highest `cost + 1` is an allowed pair's.
+        let (mut lowest, mut highest, mut forbids) = (i64::MAX, i64::MIN, false);
         for part in self.cells.chunks(Budget::INTERVAL as usize) {
             budget.spend(part.len())?;
-            (lowest, highest, wrapped) = kernel.run(move || {
-                part.iter().fold((lowest, highest, wrapped), |(low, high, wrapped), &cost| {
-                    (low.min(cost), high.max(cost.wrapping_add(1)), wrapped | (cost == FORBIDDEN))
+            (lowest, highest, forbids) = kernel.run(move || {
+                part.iter().fold((lowest, highest, forbids), |(low, high, forbids), &cost| {
+                    (low.min(cost), high.max(cost.wrapping_add(1)), forbids | (cost == FORBIDDEN))
                 })
             });
         }
         let (lowest, highest) = if lowest == FORBIDDEN { (0, 0) } else { (lowest, highest - 1) };
         let span = highest.abs_diff(lowest);
-        let penalty = if wrapped { self.rows as i128 * i128::from(span) + 1 } else { 0 };
+        let penalty = if forbids { self.rows as i128 * i128::from(span) + 1 } else { 0 };
         let ceiling = i128::from(highest) + penalty;
         Ok(Range { span, ceiling, magnitude: ceiling.max(-i128::from(lowest)) })
     }
@@ -78,30 +77,34 @@ pub(super) struct Rows<'a, T> {
 }
 
 impl<'a, T: Lane> Rows<'a, T> {
+    /// A copy in 128 bits would take longer to read than the costs take to convert.
+    const COPIES: bool = size_of::<T>() < size_of::<Wide>();
+
     /// Takes all that is left of the workspace, so it comes last.
+    #[inline]
     pub(super) fn new(
         matrix: Matrix<'a>,
         range: &Range,
         mut workspace: Workspace<'a>,
     ) -> Result<Self, Error> {
         let buffer = workspace.take(matrix.columns)?;
-        // A copy in 128 bits would take longer to read than the costs take to convert.
-        let room = if size_of::<T>() < size_of::<Wide>() { workspace.free() } else { 0 };
-        let copy = workspace.list(room / size_of::<T>())?;
+        let copy = workspace.list(workspace.free() / size_of::<T>())?;
         Ok(Self { matrix, ceiling: T::narrow(range.ceiling), copy, buffer })
     }
 
     #[inline]
     pub(super) fn row(&mut self, kernel: impl Kernel<T>, row: usize) -> &[T] {
         let place = row * self.matrix.columns..(row + 1) * self.matrix.columns;
-        if place.end <= self.copy.len() { &self.copy[place] } else { self.convert(kernel, row) }
+        let copied = Self::COPIES && place.end <= self.copy.len();
+        if copied { &self.copy[place] } else { self.convert(kernel, row) }
     }
 
     /// Converts `row`, and keeps it if it is the next that the copy lacks.
     fn convert(&mut self, kernel: impl Kernel<T>, row: usize) -> &[T] {
         let Self { matrix, ceiling, .. } = *self;
         let start = row * matrix.columns;
-        let lanes = if start == self.copy.len() && matrix.columns <= self.copy.room() {
+        let keep = Self::COPIES && start == self.copy.len() && matrix.columns <= self.copy.room();
+        let lanes = if keep {
             self.copy.extend(matrix.columns, T::ZERO);
             &mut self.copy[start..]
         } else {
@@ -123,9 +126,9 @@ impl<'a, T: Lane> Rows<'a, T> {
     #[inline]
     pub(super) fn cost(&self, row: usize, column: usize) -> T {
         match self.copy.get(row * self.matrix.columns + column) {
-            Some(&cost) => cost,
-            None if row >= self.matrix.rows => T::ZERO,
-            None => doubled(self.matrix.cost(row, column), self.ceiling),
+            Some(&cost) if Self::COPIES => cost,
+            _ if row >= self.matrix.rows => T::ZERO,
+            _ => doubled(self.matrix.cost(row, column), self.ceiling),
         }
     }
 }

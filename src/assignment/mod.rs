@@ -21,7 +21,7 @@
 //! # Ok::<(), geoplace::Error>(())
 //! ```
 
-// Kernels and firmware build without SSE, and must leave its registers alone. SGX has no `cpuid`.
+// A target without SSE must leave the vector registers alone. SGX and Miri have no `cpuid`.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(any(target_env = "sgx", miri))))]
 mod avx2;
 mod kernel;

@@ -15,7 +15,8 @@ const PATIENCE: usize = 16;
 /// take most of the bids, and teach the prices little.
 const STRAGGLERS: usize = 64;
 
-/// A round of the auction also ends after this many bids a row, which bounds its time.
+/// The auction is given up when a round takes more bids a row than this. Too many rows are then
+/// fighting over a few allowed columns, and a smaller epsilon would only make that slower.
 const MOST_BIDS: usize = 32;
 
 /// A partial assignment, and a price for each column.
@@ -49,6 +50,7 @@ pub(super) const fn size(columns: usize) -> Size {
 
 impl<'a, T: Lane, K: Kernel<T>> Search<'a, T, K> {
     /// `column_of` and `row_of` have one entry for each column, all [`UNASSIGNED`].
+    #[inline]
     pub(super) fn new(
         kernel: K,
         matrix: Matrix<'a>,
@@ -92,9 +94,9 @@ impl<'a, T: Lane, K: Kernel<T>> Search<'a, T, K> {
             self.rows = columns;
             self.restart();
             while rounds > 0 && epsilon > 0 {
-                self.auction(T::narrow(2 * i128::from(epsilon)), budget)?;
+                let settled = self.auction(T::narrow(2 * i128::from(epsilon)), budget)?;
                 self.restart();
-                (rounds, epsilon) = (rounds - 1, epsilon / 4);
+                (rounds, epsilon) = (rounds - 1, if settled { epsilon / 4 } else { 0 });
             }
             rounds = 2;
         }
@@ -148,14 +150,17 @@ impl<'a, T: Lane, K: Kernel<T>> Search<'a, T, K> {
         Ok(())
     }
 
-    /// Lets rows outbid each other by `epsilon` until nearly all have a column.
-    fn auction(&mut self, epsilon: T, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+    /// Lets rows outbid each other by `epsilon`, and says whether nearly all got a column.
+    fn auction(&mut self, epsilon: T, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
         let mut bids = 0;
-        while self.unassigned > self.rows / STRAGGLERS && bids < MOST_BIDS * self.rows {
+        while self.unassigned > self.rows / STRAGGLERS {
+            if bids > MOST_BIDS * self.rows {
+                return Ok(false);
+            }
             bids += self.unassigned;
             self.bid_all(epsilon, budget)?;
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Each unassigned row in turn takes its best column, and raises that column's price until its

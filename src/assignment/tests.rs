@@ -21,7 +21,7 @@ fn kernels_and_lanes_agree() {
     let mut random = Random::new(1987);
     for case in 0..240 {
         // Every remainder of a vector's width, and sides that take an auction.
-        let rows = 1 + case / 3;
+        let rows = 1 + case / 2;
         let columns = if case % 2 == 0 { rows } else { 1 + random.below(rows + 20) };
         let (noise, products) = [(3, 0), (10_000, 0), (5, 1)][case % 3];
         let costs: Vec<i64> = (0..rows * columns)
