@@ -15,7 +15,7 @@ pub struct InputArgs {
     /// Round-trip times: a table with a row for each reader, or lines of from,to,rtt
     ///
     /// Any FILE may be CSV, TSV, a spreadsheet or JSON, or - for standard input. FILE#NAME picks a
-    /// sheet or a column where there are several.
+    /// sheet, key or column where there are several.
     #[arg(long, value_name = "FILE", help_heading = PROBLEM)]
     pub(super) rtt: Source,
 
@@ -74,13 +74,20 @@ pub struct InputArgs {
     #[arg(long, value_name = "SITES", help_heading = READING)]
     pub(super) only: Vec<String>,
 
+    #[command(flatten)]
+    pub(super) dialect: Dialect,
+}
+
+// What a file may leave in doubt about how it is written.
+#[derive(Args, Clone, Copy, Debug, Default)]
+pub(super) struct Dialect {
     /// The code page of text that is not Unicode, such as shift_jis [default: windows-1252]
     #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
-    pub(super) encoding: Option<&'static Encoding>,
+    pub encoding: Option<&'static Encoding>,
 
     /// The decimal mark, for a file that leaves it in doubt
     #[arg(long, value_name = "MARK", help_heading = READING)]
-    pub(super) decimal: Option<Mark>,
+    pub decimal: Option<Mark>,
 }
 
 const PROBLEM: &str = "Problem";
@@ -116,6 +123,15 @@ pub(super) enum Gaps {
 pub(super) enum Mark {
     Point,
     Comma,
+}
+
+impl Mark {
+    pub fn byte(self) -> u8 {
+        match self {
+            Self::Point => b'.',
+            Self::Comma => b',',
+        }
+    }
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {

@@ -42,6 +42,11 @@ impl Error {
         self
     }
 
+    pub(super) fn in_no_column(mut self) -> Self {
+        self.0.column = None;
+        self
+    }
+
     /// Adds a way out.
     pub(super) fn hint(mut self, hint: impl Display) -> Self {
         self.0.hints.push(hint.to_string());
@@ -62,8 +67,7 @@ impl Display for Error {
         let Parts { file, line, column, cause, hints } = &*self.0;
         if let Some(file) = file {
             f.write_str(&printable(file))?;
-            // Line 0 stands for a value that has no line of its own, such as one in JSON.
-            if let Some(line @ 1..) = line {
+            if let Some(line) = line {
                 write!(f, ", line {line}")?;
                 if let Some(column) = column {
                     write!(f, ", column {}", column + 1)?;
@@ -84,6 +88,17 @@ impl std::error::Error for Error {}
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         error.downcast().unwrap_or_else(Self::new)
+    }
+}
+
+impl From<serde_json::Error> for Error {
+    fn from(error: serde_json::Error) -> Self {
+        if error.is_io() {
+            return std::io::Error::from(error).into();
+        }
+        let text = error.to_string();
+        let cause = text.rsplit_once(" at line ").map_or(&*text, |(cause, _)| cause);
+        Self::new(format_args!("bad JSON: {cause}")).on_line(error.line() as u64)
     }
 }
 
@@ -123,10 +138,7 @@ pub struct Origin {
 
 impl Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            0 => f.write_str(&printable(&self.file)),
-            line => write!(f, "{}, line {line}", printable(&self.file)),
-        }
+        write!(f, "{}, line {}", printable(&self.file), self.line)
     }
 }
 

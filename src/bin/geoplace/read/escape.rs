@@ -11,7 +11,7 @@ fn is_unsafe(character: char) -> bool {
 
 /// Whether `character` is dropped from either end of a cell.
 pub(super) fn is_padding(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}')
+    character.is_whitespace() || matches!(character, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}')
 }
 
 fn push_escaped(out: &mut String, character: char) {
@@ -35,14 +35,14 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 
 /// `name` as a CSV cell that a spreadsheet shows as text, and that reading turns back into `name`.
 ///
-/// A name that would start a formula, lose its padding or disturb a terminal gets a leading
+/// A name that would start a formula or a comment, lose its padding or disturb a terminal gets a leading
 /// apostrophe, after which backslash escapes apply. Quoting is left to the CSV writer.
 pub fn to_cell(name: &str) -> Cow<'_, str> {
     // Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
     let starts_formula = |at: usize, character: char| {
         matches!(character, '=' | '+' | '-' | '@') && (at == 0 || name[..at].ends_with(';'))
     };
-    let plain = !name.starts_with('\'')
+    let plain = !name.starts_with(['\'', '#'])
         && name.trim_matches(is_padding) == name
         && !name.char_indices().any(|(at, c)| is_unsafe(c) || starts_formula(at, c));
     if plain {

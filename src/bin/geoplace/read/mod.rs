@@ -1,10 +1,27 @@
 //! Turns the user's files into a problem.
+//!
+//! A file passes through four stages, and streams through all of them:
+//!
+//! 1. [`decode`] tells what it holds, and makes UTF-8 of any text.
+//! 2. [`rows`] cuts text, a sheet or JSON into rows of cells.
+//! 3. [`shape`] finds the table among them, and which cells are names and which are numbers.
+//! 4. [`rtt`], [`demand`], [`sites`], [`rules`] and [`placement`] match the names and keep the facts.
 
 mod args;
-mod clean;
+mod decimal;
+mod decode;
+mod demand;
 mod error;
 mod escape;
+mod load;
 mod names;
+mod number;
+mod placement;
+mod rows;
+mod rtt;
+mod rules;
+mod shape;
+mod sites;
 mod source;
 
 use geoplace::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
@@ -12,6 +29,7 @@ use geoplace::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
 pub use args::InputArgs;
 pub use error::{Error, Note, Origin};
 pub use escape::{printable, to_cell};
+use names::Matcher;
 pub use names::Names;
 pub use source::Source;
 
@@ -37,7 +55,11 @@ pub struct Input {
     pub current: Option<Placement>,
     pub max_moves: Option<u64>,
     pub notes: Vec<Note>,
-    rule_origins: Vec<Origin>,
+    /// Each line of `--rules`, and where in `rules` its own end.
+    rule_origins: Vec<(usize, Origin)>,
+    site_origins: Vec<Option<Origin>>,
+    roster: sites::Roster,
+    dialect: args::Dialect,
 }
 
 /// The zones or the regions.
@@ -97,5 +119,36 @@ impl Input {
         rules.current = self.current.as_ref().map(|current| &*current.held);
         rules.max_moves = self.max_moves;
         Problem::new(Network::new(&self.rtt, &self.capacity)?, demand)?.with_rules(rules)
+    }
+
+    /// The line that made the rule at this index of `rules`.
+    pub fn rule_origin(&self, rule: usize) -> &Origin {
+        &self.rule_origins[self.rule_origins.partition_point(|&(end, _)| end <= rule)].1
+    }
+
+    /// The line of `--sites` for `site`.
+    pub fn site_origin(&self, site: usize) -> Option<&Origin> {
+        self.site_origins[site].as_ref()
+    }
+
+    /// The site with this name, or else the sites of the zone or region with it.
+    pub fn sites_named(&self, name: &str) -> Result<Vec<usize>, Error> {
+        let each_alone =
+            Groups { names: self.sites.clone(), of_site: (0..self.sites.len() as u32).collect() };
+        let kinds = || {
+            [Some(&each_alone), self.zones.as_ref(), self.regions.as_ref()].into_iter().flatten()
+        };
+        let mut found = kinds().find_map(|groups| Some((groups, groups.names.position(name)?)));
+        for groups in kinds() {
+            if found.is_none() {
+                found =
+                    Matcher::new("site", &groups.names).find(name)?.map(|group| (groups, group));
+            }
+        }
+        let (groups, group) = found.ok_or_else(|| {
+            Error::new(format_args!("no site, zone or region named {}", error::quoted(name)))
+                .near(names::nearest(name, kinds().flat_map(|groups| groups.names.iter())))
+        })?;
+        Ok((0..self.sites.len()).filter(|&site| groups.of_site[site] as usize == group).collect())
     }
 }

@@ -1,47 +1,272 @@
 //! Lists of names, and how a name from another file finds its place in one.
 
-use std::collections::HashMap;
+use std::cell::{OnceCell, RefCell};
+use std::collections::{BTreeMap, HashMap};
+use std::hash::BuildHasher;
 use std::ops::Index;
 
-/// Distinct names, numbered from 0.
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::error::{Error, Result, quoted, some_of};
+use super::source::Reading;
+
+/// The longest name, in bytes.
+pub const MAX_NAME: usize = 4096;
+
+/// Distinct names, numbered from 0. They share one string, since there may be millions.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
-    list: Vec<Box<str>>,
-    index: HashMap<Box<str>, usize>,
+    text: String,
+    ends: Vec<usize>,
+    index: HashTable<u32>,
+    hasher: DefaultHashBuilder,
 }
 
 impl Names {
     pub fn len(&self) -> usize {
-        self.list.len()
+        self.ends.len()
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        self.list.iter().map(|name| &**name)
+        (0..self.len()).map(|number| &self[number])
     }
 
     /// The number of exactly this name.
+    #[inline]
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.index.get(name).copied()
+        let same = |&number: &u32| &self[number as usize] == name;
+        self.index.find(self.hasher.hash_one(name), same).map(|&number| number as usize)
     }
+
+    /// The number of `name`, which is the next one if it is new.
+    #[inline]
+    pub(super) fn add(&mut self, name: &str) -> usize {
+        self.position(name).unwrap_or_else(|| {
+            let Self { text, ends, index, hasher } = self;
+            text.push_str(name);
+            ends.push(text.len());
+            let hash = |&number: &u32| hasher.hash_one(slice(text, ends, number as usize));
+            index.insert_unique(hasher.hash_one(name), ends.len() as u32 - 1, hash);
+            ends.len() - 1
+        })
+    }
+
+    /// The numbers in the order of their names.
+    pub(super) fn order(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.len()).collect();
+        order.sort_by(|&a, &b| self[a].cmp(&self[b]));
+        order
+    }
+
+    /// The names with these numbers, in this order.
+    pub(super) fn select(&self, numbers: &[usize]) -> Self {
+        numbers.iter().map(|&number| &self[number]).collect()
+    }
+}
+
+#[inline]
+fn slice<'a>(text: &'a str, ends: &[usize], number: usize) -> &'a str {
+    &text[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
 }
 
 impl Index<usize> for Names {
     type Output = str;
 
+    #[inline]
     fn index(&self, number: usize) -> &str {
-        &self.list[number]
+        slice(&self.text, &self.ends, number)
     }
 }
 
 impl<S: AsRef<str>> FromIterator<S> for Names {
     fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
-        let mut all = Self::default();
-        for name in names {
-            if all.position(name.as_ref()).is_none() {
-                all.index.insert(name.as_ref().into(), all.len());
-                all.list.push(name.as_ref().into());
-            }
-        }
+        let names = names.into_iter();
+        let mut all =
+            Self { index: HashTable::with_capacity(names.size_hint().0), ..Self::default() };
+        names.for_each(|name| _ = all.add(name.as_ref()));
         all
     }
+}
+
+/// Refuses what cannot be a name.
+#[inline]
+pub fn checked(name: &str) -> Result<&str> {
+    match name.len() {
+        0 => Err(Error::new("a name is missing")),
+        1..=MAX_NAME => Ok(name),
+        _ => Err(Error::new(format_args!("the name {} is over {MAX_NAME} bytes", quoted(name)))),
+    }
+}
+
+/// The ASCII character for one that a word processor or an East Asian keyboard puts in its place.
+pub fn plain(character: char) -> char {
+    match character {
+        ..='\x7f' => character,
+        '！'..='～' => char::from((character as u32 - '！' as u32) as u8 + b'!'),
+        '‐'..='―' | '−' => '-',
+        '‘' | '’' => '\'',
+        '“' | '”' => '"',
+        _ if character.is_whitespace() => ' ',
+        _ => character,
+    }
+}
+
+/// The letter under the accent of a small Latin `letter`.
+fn unaccented(letter: char) -> char {
+    /// For each character from `à` to `ſ`, or a dot where it has no accent.
+    const BASES: &[u8; 160] = b"aaaaaa.ceeeeiiii.nooooo..uuuuy.yaaaaaaccccccccdd..eeeeeeeeeegggggggghh..iiiiiiii\
+                                i...jjkk.llllll....nnnnnn...oooooo..rrrrrrsssssssstttt..uuuuuuuuuuuuwwyyyzzzzzz.";
+    match BASES.get((letter as usize).wrapping_sub('à' as usize)) {
+        None | Some(b'.') => letter,
+        Some(&base) => base.into(),
+    }
+}
+
+/// `name` without what differs from one typist to the next: case, accents, and the kind of space,
+/// dash or quote.
+pub fn folded(name: &str) -> String {
+    let mut key = String::with_capacity(name.len());
+    for character in name.chars().map(plain).flat_map(char::to_lowercase).map(unaccented) {
+        match character {
+            '\u{300}'..='\u{36f}' | '\u{ad}' | '\u{200b}' | '"' => {}
+            c if c.is_whitespace() || matches!(c, '-' | '_') => {
+                if !key.ends_with(' ') {
+                    key.push(' ');
+                }
+            }
+            c => key.push(c),
+        }
+    }
+    key
+}
+
+/// The one of `names` that `name` is most like, if any is like it at all.
+pub fn nearest<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let sought: String = folded(name).chars().take(200).collect();
+    let allowed = sought.chars().count().div_ceil(3).min(6);
+    let distance = |other: &str| {
+        let other = folded(other);
+        let (short, long) =
+            if other.len() < sought.len() { (&other, &sought) } else { (&sought, &other) };
+        let typos =
+            (long.len() - short.len() <= allowed).then(|| strsim::osa_distance(short, long));
+        let is_part = short.len() >= 4 && long.contains(short);
+        typos.filter(|&typos| typos <= allowed && typos < long.len()).or(is_part.then_some(allowed))
+    };
+    names
+        .into_iter()
+        .filter_map(|other| Some((distance(other)?, other)))
+        .min()
+        .map(|(_, name)| name)
+}
+
+/// Finds names in a list: exactly if it can, and loosely if that leaves no doubt.
+#[derive(Debug)]
+pub struct Matcher<'a> {
+    pub names: &'a Names,
+    /// What the names are names of.
+    noun: &'static str,
+    /// Each folded name's number, or none where several fold alike.
+    loose: OnceCell<HashMap<String, Option<usize>>>,
+    /// The names that were matched loosely.
+    respelled: RefCell<BTreeMap<String, usize>>,
+}
+
+impl<'a> Matcher<'a> {
+    pub fn new(noun: &'static str, names: &'a Names) -> Self {
+        Self { names, noun, loose: OnceCell::new(), respelled: RefCell::default() }
+    }
+
+    /// Whether `name` matches at all, even if it matches several.
+    pub fn knows(&self, name: &str) -> bool {
+        self.names.position(name).is_some() || self.loose().contains_key(&folded(name))
+    }
+
+    /// The number of `name`, if it has one. It is an error for it to match several.
+    #[inline]
+    pub fn find(&self, name: &str) -> Result<Option<usize>> {
+        match self.names.position(name) {
+            None => self.find_loosely(name),
+            found => Ok(found),
+        }
+    }
+
+    pub fn require(&self, name: &str) -> Result<usize> {
+        self.find(name)?.ok_or_else(|| self.unknown(name))
+    }
+
+    pub fn unknown(&self, name: &str) -> Error {
+        let place = if self.noun == "site" { "the RTT table" } else { "the demand" };
+        Error::new(format_args!("no {} named {} in {place}", self.noun, quoted(name)))
+            .near(nearest(name, self.names.iter()))
+    }
+
+    /// Says which names were matched loosely.
+    pub fn report(&self, reading: &Reading<'_>) {
+        let respelled = self.respelled.take();
+        report_spellings(
+            reading,
+            respelled.iter().map(|(name, &found)| (&**name, &self.names[found])),
+        );
+    }
+
+    fn find_loosely(&self, name: &str) -> Result<Option<usize>> {
+        if let Some(&number) = self.respelled.borrow().get(name) {
+            return Ok(Some(number));
+        }
+        let key = folded(name);
+        match self.loose().get(&key) {
+            None => Ok(None),
+            Some(&Some(number)) => {
+                self.respelled.borrow_mut().insert(name.into(), number);
+                Ok(Some(number))
+            }
+            Some(None) => {
+                let alike = self.names.iter().filter(|other| folded(other) == key).map(quoted);
+                let cause = format!("{} could be any of {}", quoted(name), some_of(alike));
+                Err(Error::new(cause).hint("spell it exactly"))
+            }
+        }
+    }
+
+    fn loose(&self) -> &HashMap<String, Option<usize>> {
+        self.loose.get_or_init(|| {
+            let mut loose = HashMap::new();
+            for (number, name) in self.names.iter().enumerate() {
+                loose.entry(folded(name)).and_modify(|only| *only = None).or_insert(Some(number));
+            }
+            loose
+        })
+    }
+}
+
+/// Says that the first name of each pair was taken for the second.
+pub fn report_spellings<'a>(
+    reading: &Reading<'_>,
+    pairs: impl Iterator<Item = (&'a str, &'a str)>,
+) {
+    let pairs =
+        some_of(pairs.map(|(typed, name)| format!("{} as {}", quoted(typed), quoted(name))));
+    if !pairs.is_empty() {
+        reading.note(format_args!("read {pairs}"));
+    }
+}
+
+/// The words of a heading, in lower case: `Max Latency (ms)` and `maxLatencyMs` have the same three.
+pub fn words(heading: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for character in heading.chars().map(plain) {
+        if character.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(if character.is_alphanumeric() { character } else { ' ' });
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}
+
+/// Whether `name` is what a spreadsheet calls a row or column that sums up the others.
+pub fn is_total(name: &str) -> bool {
+    const TOTALS: [&str; 9] =
+        ["total", "totals", "grand total", "sum", "all", "average", "mean", "summe", "gesamt"];
+    TOTALS.iter().any(|total| name.trim_end_matches(':').eq_ignore_ascii_case(total))
 }

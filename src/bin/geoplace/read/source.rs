@@ -1,16 +1,20 @@
-//! A FILE argument.
+//! A FILE argument, and the state of reading it.
 
+use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use super::args::Dialect;
+use super::error::{Error, Note, Result, quoted};
+
 /// A file, a folder or standard input, and the part of it to read.
 #[derive(Clone, Debug)]
 pub struct Source {
     pub(super) path: PathBuf,
-    /// What follows each `#`: a sheet, a column, or one of each.
-    pub(super) picks: Vec<String>,
+    /// What follows a `#`: a sheet, a key or some columns.
+    pick: Option<String>,
 }
 
 impl From<OsString> for Source {
@@ -21,10 +25,8 @@ impl From<OsString> for Source {
             cuts.find(|(path, _)| *path == "-" || Path::new(path).exists())
         });
         match cut {
-            Some((path, picks)) => {
-                Self { path: path.into(), picks: picks.split('#').map(Into::into).collect() }
-            }
-            None => Self { path: argument.into(), picks: Vec::new() },
+            Some((path, pick)) => Self { path: path.into(), pick: Some(pick.into()) },
+            None => Self { path: argument.into(), pick: None },
         }
     }
 }
@@ -42,11 +44,90 @@ impl Source {
     pub(super) fn is_stdin(&self) -> bool {
         self.path.as_os_str() == "-"
     }
+
+    /// Runs `read` on this source. Its errors and notes come to name the file.
+    pub(super) fn read<T>(
+        &self,
+        role: Role,
+        dialect: Dialect,
+        notes: &mut Vec<Note>,
+        read: impl FnOnce(&Reading<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let reading = Reading {
+            source: self,
+            role,
+            dialect,
+            format: Cell::new(Format::Json),
+            picked: Cell::new(false),
+            notes: RefCell::default(),
+        };
+        let result = read(&reading).and_then(|value| match reading.pick() {
+            Some(pick) => Err(Error::new(format_args!("has no part named {}", quoted(pick)))),
+            None => Ok(value),
+        });
+        notes.append(&mut reading.notes.take());
+        result.map_err(|error| error.in_file(self))
+    }
 }
 
 impl Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_stdin() { f.write_str("standard input") } else { self.path.display().fmt(f) }
+    }
+}
+
+/// What a file is read as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Rtt,
+    Demand,
+    Sites,
+    Rules,
+    Placement,
+}
+
+/// Where a file's rows come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Lines of text, with this byte between cells.
+    Text(u8),
+    Sheet,
+    /// A JSON array.
+    Json,
+    /// JSON objects in an object. Each row is the outer key, the inner key and a value.
+    Pairs,
+}
+
+/// What the stages of reading one file share.
+#[derive(Debug)]
+pub struct Reading<'a> {
+    pub source: &'a Source,
+    pub role: Role,
+    pub dialect: Dialect,
+    /// Known by the time the first row is.
+    pub format: Cell<Format>,
+    /// Whether a stage has followed the source's pick.
+    pub picked: Cell<bool>,
+    notes: RefCell<Vec<Note>>,
+}
+
+impl Reading<'_> {
+    /// The source's pick, until a stage has followed it.
+    pub fn pick(&self) -> Option<&str> {
+        self.source.pick.as_deref().filter(|_| !self.picked.get())
+    }
+
+    pub fn note(&self, text: impl Display) {
+        self.notes.borrow_mut().push(Note::new(self.source, text));
+    }
+
+    pub fn warn(&self, text: impl Display) {
+        self.notes.borrow_mut().push(Note::warning(self.source, text));
+    }
+
+    /// The argument that would pick `part` of this source.
+    pub fn picking(&self, part: &str) -> String {
+        format!("'{}#{part}'", self.source.path.display())
     }
 }
 

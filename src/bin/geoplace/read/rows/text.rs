@@ -1,0 +1,172 @@
+//! Lines of cells with commas, semicolons, tabs, bars or spaces between them.
+
+use std::collections::HashMap;
+use std::io::{self, Read};
+
+use csv::{ReaderBuilder, Terminator};
+use geoplace::{MAX_FILES, MAX_SITES};
+
+use super::{Emit, HEAD_ROWS, Row};
+use crate::read::decode::Text;
+use crate::read::error::{Error, Result, some_of};
+use crate::read::names::MAX_NAME;
+use crate::read::number::is_numeric;
+use crate::read::source::{Format, Reading, Role};
+
+const BUFFER: usize = 1 << 16;
+/// The longest line, in bytes.
+const MAX_LINE: usize = 1 << 28;
+
+pub fn read(text: Text<'_>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()> {
+    let has_numbers = matches!(reading.role, Role::Rtt | Role::Demand);
+    let delimiter = match text.ahead.as_bytes() {
+        [b's', b'e', b'p', b'=', delimiter @ ..0x80, b'\r' | b'\n', ..] => *delimiter,
+        _ => delimiter(&text.ahead, has_numbers),
+    };
+    reading.format.set(Format::Text(delimiter));
+    let mut lines = Lines::new(text.stream, &text.ahead, delimiter, reading.role);
+    let (mut row, mut switched_off) = (Row::default(), Vec::new());
+    while lines.next(&mut row)? {
+        if !is_comment(&row) {
+            emit(&row)?;
+        } else if has_numbers && delimiter != b' ' && row.cells().skip(1).any(is_numeric) {
+            switched_off.push(row.line);
+        }
+    }
+    if !switched_off.is_empty() {
+        reading.note(format_args!("skipped the comment on line {}", some_of(switched_off)));
+    }
+    Ok(())
+}
+
+/// A name may start with `#`, so a comment has a space after that or is alone on its line.
+fn is_comment(row: &Row) -> bool {
+    let first = row.cell(0);
+    match first.as_bytes() {
+        [b'#'] | [b'#', b' ' | b'#', ..] => true,
+        [b'#', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..] => row.filled().count() == 1,
+        _ => row.line == 1 && first.starts_with("sep="),
+    }
+}
+
+/// The byte that splits the most lines of `ahead` into equally many cells.
+fn delimiter(ahead: &str, has_numbers: bool) -> u8 {
+    let trial = |delimiter| {
+        let mut lines = Lines::new(ahead.as_bytes(), ahead, delimiter, Role::Demand);
+        let (mut row, mut widths, mut numbers) = (Row::default(), HashMap::new(), false);
+        for _ in 0..HEAD_ROWS {
+            // The sample may end inside quotes, and what was read of that row still counts.
+            let more = lines.next(&mut row).unwrap_or(false);
+            if row.width() > 1 && !is_comment(&row) {
+                *widths.entry(row.width()).or_insert(0) += 1;
+                numbers = numbers || row.cells().any(is_numeric);
+            }
+            if !more {
+                break;
+            }
+        }
+        (widths.into_values().max().unwrap_or(0), numbers, delimiter)
+    };
+    // Names and numbers often hold commas and seldom tabs, so the last of equals wins.
+    let trials = [b',', b'|', b';', b'\t'].map(trial);
+    let (lines, numbers, best) = trials.into_iter().max_by_key(|trial| trial.0).unwrap_or_default();
+    match trial(b' ') {
+        (1.., ..) if lines == 0 => b' ',
+        (2.., true, _) if has_numbers && !numbers => b' ',
+        _ if lines == 0 => b',',
+        _ => best,
+    }
+}
+
+struct Lines<R> {
+    reader: csv::Reader<Guard<io::Chain<R, &'static [u8]>>>,
+}
+
+impl<R: Read> Lines<R> {
+    fn new(stream: R, ahead: &str, delimiter: u8, role: Role) -> Self {
+        let guard = Guard {
+            stream: stream.chain(&b"\n"[..]),
+            delimiter,
+            ends_with_return: ahead.trim_end().contains('\r') && !ahead.contains('\n'),
+            most: if role == Role::Demand { (MAX_FILES, "files") } else { (MAX_SITES, "sites") },
+            cells: 0,
+            bytes: 0,
+            ended: false,
+        };
+        // With one terminator the reader counts lines truly; the CR before it is padding.
+        let reader = ReaderBuilder::new()
+            .delimiter(delimiter)
+            .terminator(Terminator::Any(b'\n'))
+            .has_headers(false)
+            .flexible(true)
+            .buffer_capacity(BUFFER)
+            .from_reader(guard);
+        Self { reader }
+    }
+
+    fn next(&mut self, row: &mut Row) -> Result<bool> {
+        row.line = self.reader.position().line();
+        let more =
+            self.reader.read_record(&mut row.record).map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => Error::from(error).on_line(row.line),
+                _ => Error::new("this is not text").on_line(row.line),
+            })?;
+        let lines = self.reader.position().line() - row.line;
+        let guard = self.reader.get_mut();
+        (guard.cells, guard.bytes) = (0, 0);
+        if lines > 1 {
+            // Empty lines came first, or a quoted cell holds line breaks.
+            let inside = row.record.as_slice().matches('\n').count() as u64;
+            row.line += lines - inside - u64::from(!guard.ended);
+        }
+        if more && guard.ended {
+            return Err(Error::new("a quote is never closed").on_line(row.line));
+        }
+        if guard.delimiter == b' ' {
+            row.record = row.filled().map(|(_, cell)| cell).collect();
+        }
+        Ok(more)
+    }
+}
+
+/// Stops a line that is past the limits before all of it is in memory.
+struct Guard<R> {
+    stream: R,
+    delimiter: u8,
+    /// Whether lines end with a bare CR.
+    ends_with_return: bool,
+    /// The most columns, and what they are.
+    most: (usize, &'static str),
+    /// Read since the last row, give or take a buffer.
+    cells: usize,
+    bytes: usize,
+    ended: bool,
+}
+
+impl<R: Read> Read for Guard<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (most, noun) = self.most;
+        if self.cells > most + BUFFER {
+            let cause = format!("the line is too wide: the limit is {most} {noun}");
+            return Err(io::Error::other(Error::new(cause)));
+        }
+        if self.bytes > MAX_LINE.min((self.cells + 256) * MAX_NAME) {
+            let error = Error::new("the line is too long").hint("is a quote left open?");
+            return Err(io::Error::other(error));
+        }
+        let length = self.stream.read(buffer)?;
+        let fresh = &mut buffer[..length];
+        let mut replace =
+            |from, to| fresh.iter_mut().filter(|byte| **byte == from).for_each(|byte| *byte = to);
+        if self.ends_with_return {
+            replace(b'\r', b'\n');
+        }
+        if self.delimiter == b' ' {
+            replace(b'\t', b' ');
+        }
+        self.cells += fresh.iter().filter(|&&byte| byte == self.delimiter).count();
+        self.bytes += length;
+        self.ended = length == 0;
+        Ok(length)
+    }
+}

@@ -1,0 +1,273 @@
+//! The RTT table: collected as given, checked, and then completed.
+
+mod checks;
+mod complete;
+mod ping;
+
+use std::collections::BTreeMap;
+
+use geoplace::{MAX_SITES, Micros, NO_LIMIT};
+
+use super::args::TimeUnit;
+use super::decode::{self, Content};
+use super::error::{Error, Result, quoted};
+use super::names::{Names, folded, is_total, report_spellings};
+use super::number::{Number, Unit, Verdict};
+use super::shape::{self, Headings, Layout, Side, Sink};
+use super::source::Reading;
+
+/// Where no RTT is known.
+const MISSING: Micros = NO_LIMIT;
+
+/// A square table, with its sites in the order of the file's rows.
+#[derive(Debug)]
+pub struct Table {
+    pub sites: Names,
+    rtt: Vec<Micros>,
+    /// Whether the unit was only assumed.
+    unit_assumed: bool,
+}
+
+impl Table {
+    pub fn read(reading: &Reading<'_>, unit: Option<TimeUnit>) -> Result<Self> {
+        let unit = unit.map(|unit| match unit {
+            TimeUnit::S => Unit::SECONDS,
+            TimeUnit::Ms => Unit::MILLISECONDS,
+            TimeUnit::Us => Unit::MICROSECONDS,
+        });
+        let mut given = Given { unit, ..Given::default() };
+        match decode::open(reading)? {
+            Content::Folder => ping::read(reading, &mut given)?,
+            content => {
+                let layout = shape::read(content, reading, &mut given)?;
+                if let Layout::Grid { unnamed_rows, unnamed_columns } = layout {
+                    given.name_by_position(unnamed_rows, unnamed_columns, reading)?;
+                }
+            }
+        }
+        given.into_table(reading)
+    }
+
+    /// Widens the table to `sites`, which start with its own. The others have no RTTs yet.
+    pub fn add_sites(&mut self, sites: Names) {
+        let (before, after) = (self.sites.len(), sites.len());
+        if after > before {
+            let mut rtt = vec![MISSING; after * after];
+            for (wide, row) in rtt.chunks_mut(after).zip(self.rtt.chunks(before)) {
+                wide[..before].copy_from_slice(row);
+            }
+            (self.sites, self.rtt) = (sites, rtt);
+        }
+    }
+
+    /// The RTTs between `sites`, in that order.
+    pub fn select(&self, sites: &[usize]) -> Vec<Micros> {
+        let row =
+            |from| sites.iter().map(move |&to| if from == to { 0 } else { self.get(from, to) });
+        sites.iter().copied().flat_map(row).collect()
+    }
+
+    fn get(&self, from: usize, to: usize) -> Micros {
+        self.rtt[from * self.sites.len() + to]
+    }
+
+    fn set(&mut self, from: usize, to: usize, rtt: Micros) {
+        self.rtt[from * self.sites.len() + to] = rtt;
+    }
+
+    fn pair(&self, (from, to): (usize, usize)) -> String {
+        format!("{} to {}", quoted(&self.sites[from]), quoted(&self.sites[to]))
+    }
+}
+
+/// Every ordered pair of two different `sites`.
+fn pairs(sites: &[usize]) -> impl Iterator<Item = (usize, usize)> + Clone {
+    let from = |&from| sites.iter().filter(move |&&to| to != from).map(move |&to| (from, to));
+    sites.iter().flat_map(from)
+}
+
+/// The RTTs as the file gives them, under every spelling of a name.
+#[derive(Debug, Default)]
+struct Given {
+    names: Names,
+    /// A row is as long as its last RTT needs, and is absent for a name that heads none.
+    rows: Vec<Option<Vec<Micros>>>,
+    row_order: Vec<usize>,
+    /// How many names head a column, and whether each does.
+    columns: (usize, Vec<bool>),
+    unit: Option<Unit>,
+    unit_assumed: bool,
+}
+
+impl Sink for Given {
+    const HEADINGS: Headings = Headings {
+        readers: &["from", "source", "src", "origin", "reader", "client", "local", "site"],
+        targets: &[
+            "to",
+            "destination",
+            "dest",
+            "dst",
+            "target",
+            "holder",
+            "server",
+            "peer",
+            "remote",
+        ],
+        values: &[
+            "avg", "mean", "average", "median", "p50", "rtt", "latency", "ping", "delay", "value",
+        ],
+    };
+
+    fn is_site(&self, name: &str) -> bool {
+        let key = || folded(name);
+        self.names.position(name).is_some()
+            || self.names.iter().map(folded).any(|other| other == key())
+    }
+
+    fn named(&mut self, side: Side, name: &str) -> Result<Option<usize>> {
+        let index = self.names.add(name);
+        self.unnamed(side, index).map(Some)
+    }
+
+    /// A row without a name is that of the column in its position, and the other way round.
+    fn unnamed(&mut self, side: Side, index: usize) -> Result<usize> {
+        let (columns, is_column) = &mut self.columns;
+        if index >= self.rows.len() {
+            self.rows.resize(index + 1, None);
+            is_column.resize(index + 1, false);
+        }
+        match side {
+            Side::Reader if self.rows[index].is_none() => {
+                self.rows[index] = Some(Vec::new());
+                self.row_order.push(index);
+            }
+            Side::Reader => {}
+            Side::Target => {
+                *columns += usize::from(!std::mem::replace(&mut is_column[index], true))
+            }
+        }
+        // One more on each side may be a total.
+        if self.row_order.len().max(*columns) > MAX_SITES + 1 { Err(too_many()) } else { Ok(index) }
+    }
+
+    fn value(&mut self, from: usize, to: usize, number: Number) -> Verdict<()> {
+        let is_assumed = self.unit.or(number.unit).is_none();
+        self.unit_assumed |= is_assumed;
+        let rtt = number.micros(self.unit.unwrap_or(Unit::MILLISECONDS)).map_err(|is| {
+            if is_assumed && number.micros(Unit::MICROSECONDS).is_ok() {
+                "ms is over the limit of 16.777 s; if it is in microseconds, give --rtt-unit us"
+            } else {
+                is
+            }
+        })?;
+        let row = self.rows[from].get_or_insert_default();
+        row.resize(row.len().max(to + 1), MISSING);
+        match std::mem::replace(&mut row[to], rtt) {
+            before if before == MISSING || before == rtt => Ok(()),
+            _ => Err("is a second RTT for this pair of sites; keep one, such as their median"),
+        }
+    }
+
+    fn unit(&mut self, unit: Unit) {
+        self.unit.get_or_insert(unit);
+    }
+}
+
+impl Given {
+    fn get(&self, from: usize, to: usize) -> Option<Micros> {
+        self.rows[from].as_ref()?.get(to).copied().filter(|&rtt| rtt != MISSING)
+    }
+
+    /// Checks that a grid which lacks names on a side is square, and names one that has none.
+    fn name_by_position(
+        &mut self,
+        rows: Option<usize>,
+        columns: Option<usize>,
+        reading: &Reading<'_>,
+    ) -> Result<()> {
+        let (height, width) = (self.row_order.len(), self.columns.0);
+        if rows.or(columns).is_some() && height != width {
+            let cause = format!("the table has {height} rows and {width} columns of RTTs");
+            return Err(
+                Error::new(cause).hint("it must be square, or name both its rows and its columns")
+            );
+        }
+        if rows.and(columns).is_some() {
+            self.names = (0..height).map(|site| format!("n{site}")).collect();
+            reading.note(format_args!("has no names, so its sites are n0 to n{}", height - 1));
+        }
+        Ok(())
+    }
+
+    /// The name that stands for each: the first of those that differ only in spelling, unless making
+    /// them one would give a pair two RTTs. Totals have none.
+    fn identities(&self, order: &[usize]) -> Vec<Option<usize>> {
+        let mut alike = BTreeMap::<String, Vec<usize>>::new();
+        order
+            .iter()
+            .for_each(|&name| alike.entry(folded(&self.names[name])).or_default().push(name));
+        let mut identities: Vec<_> = (0..order.len()).map(Some).collect();
+        for group in alike.values() {
+            let count = |rtt: &dyn Fn(usize) -> Option<Micros>| {
+                group.iter().filter_map(|&name| rtt(name)).count()
+            };
+            let within =
+                || group.iter().map(|&from| count(&|to| self.get(from, to))).sum::<usize>();
+            let clashes = |other| {
+                count(&|name| self.get(name, other)).max(count(&|name| self.get(other, name))) > 1
+            };
+            if group.len() > 1 && within() <= 1 && !order.iter().copied().any(clashes) {
+                group.iter().for_each(|&name| identities[name] = Some(group[0]));
+            }
+            // A site of that name is on both sides, and is no distance from itself.
+            if let [name] = group[..]
+                && is_total(&self.names[name])
+                && (self.rows[name].is_none()
+                    || !self.columns.1[name]
+                    || self.get(name, name) > Some(0))
+            {
+                identities[name] = None;
+            }
+        }
+        identities
+    }
+
+    fn into_table(mut self, reading: &Reading<'_>) -> Result<Table> {
+        let mut order = std::mem::take(&mut self.row_order);
+        order.extend((0..self.names.len()).filter(|&name| self.rows[name].is_none()));
+        let identities = self.identities(&order);
+        let mut sites = Names::default();
+        let mut site_of = vec![None; order.len()];
+        for &name in &order {
+            site_of[name] = identities[name].map(|identity| sites.add(&self.names[identity]));
+            if site_of[name].is_none() {
+                reading.note(format_args!(
+                    "skipped {}, which is not a site",
+                    quoted(&self.names[name])
+                ));
+            }
+        }
+        let spellings =
+            order.iter().filter_map(|&name| Some((&self.names[name], &sites[site_of[name]?])));
+        report_spellings(reading, spellings.filter(|(typed, name)| typed != name));
+        match sites.len() {
+            0 => return Err(Error::new("there are no RTTs in it")),
+            1..=MAX_SITES => {}
+            _ => return Err(too_many()),
+        }
+        let rtt = vec![MISSING; sites.len() * sites.len()];
+        let mut table = Table { sites, rtt, unit_assumed: self.unit_assumed };
+        for (row, from) in self.rows.into_iter().zip(&site_of) {
+            for (rtt, to) in row.into_iter().flatten().zip(&site_of) {
+                if let (Some(from), Some(to), ..MISSING) = (*from, *to, rtt) {
+                    table.set(from, to, rtt);
+                }
+            }
+        }
+        Ok(table)
+    }
+}
+
+fn too_many() -> Error {
+    Error::new(format_args!("there are more sites than the limit of {MAX_SITES}"))
+}

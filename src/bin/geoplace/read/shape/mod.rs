@@ -1,0 +1,272 @@
+//! Rows to facts: finds a table under its title, and tells how it is laid out.
+//!
+//! RTTs and demand give a number for each pair of names, as a [`grid`] or as a [`list`]. The other
+//! files are [`columns`] with known headings.
+
+pub mod columns;
+mod grid;
+mod list;
+
+use super::decode::Content;
+use super::error::{Error, Result, counted, some_of};
+use super::names::words;
+use super::number::{Number, Numbers, Unit, Verdict, is_dash, is_gap, is_numeric, refusal};
+use super::rows::{self, Body, Row};
+use super::source::{Format, Reading, Role};
+use grid::Grid;
+use list::List;
+
+/// One name of a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Reader,
+    /// The holder of an RTT, or the file of a demand.
+    Target,
+}
+
+/// The headings that a list may have, the likeliest first.
+pub struct Headings {
+    pub readers: &'static [&'static str],
+    pub targets: &'static [&'static str],
+    pub values: &'static [&'static str],
+}
+
+/// Takes a number for each pair of names.
+pub trait Sink {
+    const HEADINGS: Headings;
+
+    /// Whether `name` is known to be a site.
+    fn is_site(&self, name: &str) -> bool;
+
+    /// The index for `name`, or none if its numbers are to be passed over.
+    fn named(&mut self, side: Side, name: &str) -> Result<Option<usize>>;
+
+    /// The index for a row or column that has only its `position`.
+    fn unnamed(&mut self, side: Side, position: usize) -> Result<usize>;
+
+    fn value(&mut self, reader: usize, target: usize, number: Number) -> Verdict<()>;
+
+    /// Takes the unit that the headings state.
+    fn unit(&mut self, _unit: Unit) {}
+}
+
+/// How a table turned out to be laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    List,
+    /// A grid, with how many rows it has if they have no names, and likewise columns.
+    Grid {
+        unnamed_rows: Option<usize>,
+        unnamed_columns: Option<usize>,
+    },
+}
+
+/// Feeds `sink` every number in `content`.
+pub fn read<S: Sink>(content: Content<'_>, reading: &Reading<'_>, sink: &mut S) -> Result<Layout> {
+    let table = rows::read(content, reading, |rows| {
+        let head = Head::new(rows, reading)?;
+        let shape = match List::find(&head, reading, sink)? {
+            Some(list) => Shape::List(list),
+            None => Shape::Grid(
+                Grid::new(&head, reading, sink).map_err(|error| error.on_line(head.top.line))?,
+            ),
+        };
+        let (columns, heading) = match &shape {
+            Shape::List(list) => {
+                (list.value.into_iter().collect(), list.value.filter(|_| list.has_header))
+            }
+            Shape::Grid(grid) => (grid.value_columns(), grid.labels.filter(|_| grid.has_header)),
+        };
+        let has_header = match &shape {
+            Shape::List(list) => list.has_header,
+            Shape::Grid(grid) => grid.has_header,
+        };
+        let stated = heading.map(|column| head.top.cell(column)).into_iter();
+        let stated = stated.chain(head.units.into_iter().flat_map(Row::cells));
+        stated.filter_map(time_unit).take(1).for_each(|unit| sink.unit(unit));
+        let first = if has_header { rows.len() - head.below.len() } else { head.titles };
+        let sample =
+            rows[first..].iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
+        let feed =
+            Feed { numbers: Numbers::new(reading, sample), sink, blanks: 0, remarks: Vec::new() };
+        Ok((Table { shape, feed }, first))
+    })?;
+    let Table { shape, feed } = table;
+    if !feed.remarks.is_empty() {
+        reading.note(format_args!("skipped the total or remark on line {}", some_of(feed.remarks)));
+    }
+    if feed.blanks > 0 && reading.role == Role::Demand {
+        reading.note(format_args!("took {} with no number as 0", counted(feed.blanks, "cell")));
+    }
+    Ok(match shape {
+        Shape::List(_) => Layout::List,
+        Shape::Grid(grid) => grid.layout(),
+    })
+}
+
+struct Table<'a, S> {
+    shape: Shape,
+    feed: Feed<'a, S>,
+}
+
+enum Shape {
+    Grid(Grid),
+    List(List),
+}
+
+impl<S: Sink> Body for Table<'_, S> {
+    fn row(&mut self, row: &Row) -> Result<()> {
+        match &mut self.shape {
+            Shape::Grid(grid) => grid.row(row, &mut self.feed),
+            Shape::List(list) => list.row(row, &mut self.feed),
+        }
+    }
+}
+
+/// The way from cells to a sink.
+struct Feed<'a, S> {
+    sink: &'a mut S,
+    numbers: Numbers,
+    /// How many cells said in words that they have no value.
+    blanks: usize,
+    /// The lines that were passed over.
+    remarks: Vec<u64>,
+}
+
+impl<S: Sink> Feed<'_, S> {
+    #[inline]
+    fn cell(&mut self, reader: usize, target: usize, cell: &str) -> Result<()> {
+        match self.numbers.read(cell)? {
+            Some(number) => {
+                self.sink.value(reader, target, number).map_err(|is| refusal(cell, is))?
+            }
+            None => self.blanks += usize::from(!is_dash(cell)),
+        }
+        Ok(())
+    }
+}
+
+/// The first rows of a table.
+struct Head<'a> {
+    /// How many rows lie above the table.
+    titles: usize,
+    /// The table's first row, which may be a header.
+    top: &'a Row,
+    /// A row of units under it.
+    units: Option<&'a Row>,
+    below: &'a [Row],
+    /// What each column holds below the top.
+    columns: Vec<Column>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Column {
+    numbers: u16,
+    texts: u16,
+}
+
+impl Column {
+    fn is_text(self) -> bool {
+        self.texts > self.numbers
+    }
+
+    fn is_numbers(self) -> bool {
+        self.numbers > 0 && !self.is_text()
+    }
+}
+
+impl<'a> Head<'a> {
+    fn new(rows: &'a [Row], reading: &Reading<'_>) -> Result<Self> {
+        let widest = rows.iter().map(|row| row.filled().count()).max().unwrap_or(0);
+        let titles = match reading.format.get() {
+            Format::Json | Format::Pairs => 0,
+            _ => rows.windows(2).take_while(|pair| is_title(&pair[0], &pair[1], widest)).count(),
+        };
+        report_titles(&rows[..titles], reading);
+        let (top, below) = (&rows[titles], &rows[titles + 1..]);
+        if widest < 2 && !rows.iter().any(has_number) {
+            let error = Error::new("there is no table in it: no line has a second cell");
+            return Err(error.hint("put commas, semicolons or tabs between cells"));
+        }
+        let units = below.first().filter(|row| is_units(row));
+        let below = &below[usize::from(units.is_some())..];
+        let width = rows[titles..].iter().map(extent).max().unwrap_or(0);
+        let mut columns = vec![Column::default(); width];
+        for (column, cell) in below.iter().flat_map(Row::filled) {
+            if is_numeric(cell) {
+                columns[column].numbers += 1;
+            } else if !is_gap(cell) {
+                columns[column].texts += 1;
+            }
+        }
+        Ok(Self { titles, top, units, below, columns })
+    }
+
+    /// The cells of `column` below the top.
+    fn column(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.below.iter().map(move |row| row.cell(column))
+    }
+
+    /// The columns that pass `test`.
+    fn columns_that(&self, test: impl Fn(Column) -> bool) -> Vec<usize> {
+        (0..self.columns.len()).filter(|&column| test(self.columns[column])).collect()
+    }
+}
+
+/// Whether `row` stands above the table, whose widest row has `widest` cells.
+fn is_title(row: &Row, next: &Row, widest: usize) -> bool {
+    let cells = row.filled().count();
+    if row.filled().all(|(_, cell)| is_numeric(cell)) {
+        // The first row of a triangle is short too.
+        return false;
+    }
+    let is_short = cells * 2 <= widest && (cells < 3 || !has_number(row));
+    // The header of a single column has an empty corner, and as few cells as a title.
+    let starts_late =
+        row.filled().next().map(|cell| cell.0) > next.filled().next().map(|cell| cell.0);
+    let names_below = next.cells().filter(|cell| !is_gap(cell)).count();
+    let heads_a_header = names_below > cells && !has_number(row) && !has_number(next);
+    heads_a_header || (is_short && !(starts_late && cells + 1 == widest))
+}
+
+fn report_titles(titles: &[Row], reading: &Reading<'_>) {
+    if !titles.is_empty() {
+        let lines = some_of(titles.iter().map(|row| row.line));
+        reading.note(format_args!("skipped the title on line {lines}"));
+    }
+}
+
+/// Whether `row` gives the columns' units and nothing else.
+fn is_units(row: &Row) -> bool {
+    // A single letter is as likely a name.
+    let is_unit = |cell: &str| {
+        let cell = cell.trim_matches(['(', ')', '[', ']']);
+        Unit::named(cell).is_some() && (cell.len() > 1 || matches!(cell, "s" | "%"))
+    };
+    row.cells().all(|cell| is_dash(cell) || is_unit(cell))
+}
+
+/// The unit of time that a heading such as `RTT (µs)` or `rtt_seconds` states.
+fn time_unit(heading: &str) -> Option<Unit> {
+    words(heading)
+        .iter()
+        .rev()
+        .filter_map(|word| Unit::named(word))
+        .find(|unit| matches!(unit, Unit::Time(_)))
+}
+
+fn has_number(row: &Row) -> bool {
+    row.cells().any(is_numeric)
+}
+
+/// How many columns `row` reaches into.
+fn extent(row: &Row) -> usize {
+    row.width() - row.cells().rev().take_while(|cell| cell.is_empty()).count()
+}
+
+/// The error for a `cell` that lies under no heading.
+fn stray(cell: &str, column: usize) -> Error {
+    refusal(cell, "has no heading above it")
+        .in_column(column)
+        .hint("a name or number with a comma in it needs quotes round it")
+}

@@ -1,0 +1,238 @@
+//! The sites: what `--sites` says of each, and which of them are planned on.
+
+use geoplace::{MAX_SITES, Micros};
+use wildmatch::WildMatch;
+
+use super::error::{Error, Note, Origin, Result, quoted, some_of};
+use super::names::{Matcher, Names, folded, is_total, nearest};
+use super::number::{Number, Unit, is_dash};
+use super::shape::columns::{Columns, Record};
+use super::source::{Format, Reading, Source};
+use super::{Coordinates, Groups, decode};
+
+/// The headings that the column of sites may have, in any file.
+pub const SITE: &[&str] = &[
+    "site",
+    "sitename",
+    "siteid",
+    "holder",
+    "node",
+    "location",
+    "datacenter",
+    "dc",
+    "name",
+    "region",
+];
+
+const COLUMNS: Columns<7> = Columns {
+    headings: [
+        SITE,
+        &["capacity", "slots", "capacityslots"],
+        &["zone", "failuredomain"],
+        &["region"],
+        &["max_latency_ms", "maxlatency"],
+        &["latitude", "lat"],
+        &["longitude", "lon", "lng", "long"],
+    ],
+    required: 1,
+};
+
+/// A site's line of `--sites`.
+#[derive(Clone, Debug, Default)]
+pub struct Details {
+    pub origin: Option<Origin>,
+    pub capacity: Option<u32>,
+    pub zone: Option<String>,
+    pub region: Option<String>,
+    pub max_latency: Option<Micros>,
+    pub place: Option<Coordinates>,
+}
+
+impl Details {
+    fn new(record: &mut Record<'_>, reading: &Reading<'_>) -> Result<Self> {
+        let is_null =
+            |text| is_dash(text) || (text == "null" && reading.format.get() == Format::Json);
+        let name = |text| (!is_null(text)).then(|| String::from(text));
+        let latitude = record.number(5, |number| number.degrees(90.0))?;
+        let place = match (latitude, record.number(6, |number| number.degrees(180.0))?) {
+            (Some(latitude), Some(longitude)) => Some(Coordinates { latitude, longitude }),
+            (None, None) => None,
+            _ => {
+                return Err(Error::new("a site needs both a latitude and a longitude, or neither"));
+            }
+        };
+        Ok(Self {
+            origin: Some(record.origin(reading)),
+            capacity: record.number(1, Number::count)?,
+            zone: name(record.text(2)),
+            region: name(record.text(3)),
+            max_latency: record.number(4, |number| number.micros(Unit::MILLISECONDS))?,
+            place,
+        })
+    }
+}
+
+/// The details of the `measured` sites. If `may_add`, others with coordinates come after them.
+pub fn read(
+    reading: &Reading<'_>,
+    measured: &Names,
+    may_add: bool,
+) -> Result<(Names, Vec<Details>)> {
+    let matcher = Matcher::new("site", measured);
+    let (mut sites, mut details) = (measured.clone(), vec![Details::default(); measured.len()]);
+    COLUMNS.read(decode::open(reading)?, reading, |mut record| {
+        let name = record.text(0);
+        if is_total(name) && !matcher.knows(name) {
+            reading.note(format_args!("skipped the total on line {}", record.line()));
+            return Ok(());
+        }
+        let line = Details::new(&mut record, reading)?;
+        let site = record.name(0, |name| match (matcher.find(name)?, line.place) {
+            (Some(site), _) => Ok(site),
+            (None, Some(_)) if !may_add => Err(matcher
+                .unknown(name)
+                .hint("--gaps estimate adds it, with RTTs estimated from its coordinates")),
+            (None, Some(_)) if sites.len() < MAX_SITES => Ok(sites.add(name)),
+            (None, _) => Err(matcher.unknown(name)),
+        })?;
+        details.resize(sites.len(), Details::default());
+        match std::mem::replace(&mut details[site], line).origin {
+            Some(first) => Err(Error::new(format_args!(
+                "{} is a duplicate of the name in line {}",
+                quoted(name),
+                first.line
+            ))),
+            None => Ok(()),
+        }
+    })?;
+    matcher.report(reading);
+    unify_spellings(&mut details, reading);
+    Ok((sites, details))
+}
+
+/// The zones or the regions that the sites have `names` for, if any has.
+pub fn groups<'a>(names: impl Iterator<Item = Option<&'a str>> + Clone) -> Option<Groups> {
+    let met: Names = names.clone().flatten().collect();
+    let sorted = met.select(&met.order());
+    let mut unnamed = sorted.len()..;
+    let number =
+        |name: Option<&str>| name.and_then(|name| sorted.position(name)).or_else(|| unnamed.next());
+    let of_site = names.filter_map(number).map(|group| group as u32).collect();
+    (sorted.len() > 0).then_some(Groups { names: sorted, of_site })
+}
+
+/// Makes one of the zones, and of the regions, that differ only in spelling.
+///
+/// Were `EU` and `eu` two, a rule or a count of copies would quietly mean less than it says.
+fn unify_spellings(details: &mut [Details], reading: &Reading<'_>) {
+    let fields: [fn(&mut Details) -> &mut Option<String>; 2] =
+        [|site| &mut site.zone, |site| &mut site.region];
+    for field in fields {
+        let mut first = std::collections::HashMap::new();
+        let mut changed = std::collections::BTreeMap::new();
+        for name in details.iter_mut().filter_map(|site| field(site).as_mut()) {
+            let spelling: &mut String = first.entry(folded(name)).or_insert_with(|| name.clone());
+            if name != spelling {
+                changed.insert(std::mem::replace(name, spelling.clone()), spelling.clone());
+            }
+        }
+        super::names::report_spellings(
+            reading,
+            changed.iter().map(|(typed, name)| (&**typed, &**name)),
+        );
+    }
+}
+
+/// The sites that the values of `--only` name, or all of them, in order.
+pub fn choose(only: &[String], sites: &Names, details: &[Details]) -> Result<Vec<usize>> {
+    let matcher = Matcher::new("site", sites);
+    let regions = || details.iter().filter_map(|site| site.region.as_deref());
+    let named = |name: &str| -> Result<Vec<usize>> {
+        let (key, pattern) = (folded(name), WildMatch::new_case_insensitive(name));
+        let is_in = |&site: &usize| {
+            details[site].region.as_ref().is_some_and(|region| folded(region) == key)
+                || pattern.matches(&sites[site])
+        };
+        Ok(matcher
+            .find(name)?
+            .map_or_else(|| (0..sites.len()).filter(is_in).collect(), |site| vec![site]))
+    };
+    let mut chosen = vec![only.is_empty(); sites.len()];
+    for value in only {
+        // A name may have commas of its own.
+        let parts = if named(value)?.is_empty() {
+            value.split(',').collect()
+        } else {
+            vec![value.as_str()]
+        };
+        for name in parts.into_iter().map(str::trim) {
+            let found = named(name)?;
+            if found.is_empty() {
+                let error = Error::new(format_args!("no site or region matches {}", quoted(name)));
+                return Err(error.near(nearest(name, sites.iter().chain(regions()))));
+            }
+            found.into_iter().for_each(|site| chosen[site] = true);
+        }
+    }
+    Ok((0..sites.len()).filter(|&site| chosen[site]).collect())
+}
+
+/// Says which of the `chosen` sites `--sites` leaves without a detail that it gives others.
+pub fn report_absent(
+    chosen: &[usize],
+    sites: &Names,
+    details: &[Details],
+    capacity: u32,
+    source: &Source,
+    notes: &mut Vec<Note>,
+) {
+    let mut report = |has: fn(&Details) -> bool, what: &str| {
+        let lacking = || chosen.iter().filter(|&&site| !has(&details[site]));
+        if (1..chosen.len()).contains(&lacking().count()) {
+            let names = some_of(lacking().map(|&site| quoted(&sites[site])));
+            notes.push(Note::new(source, format_args!("{what}: {names}")));
+        }
+    };
+    report(
+        |site| site.capacity.is_some(),
+        &format!("these sites have no capacity, so they get {capacity} from --capacity"),
+    );
+    report(|site| site.zone.is_some(), "these sites have no zone, so each is a zone of its own");
+    report(|site| site.region.is_some(), "these sites are in no region");
+}
+
+/// Every site that the files name, and its number in the problem if it is planned on.
+#[derive(Clone, Debug, Default)]
+pub struct Roster {
+    /// In the order of the RTT table's rows.
+    pub all: Names,
+    numbers: Vec<Option<usize>>,
+}
+
+impl Roster {
+    /// `sorted` lists the chosen ones among `all`, in the order of their names.
+    pub fn new(all: Names, sorted: &[usize]) -> Self {
+        let mut numbers = vec![None; all.len()];
+        sorted.iter().enumerate().for_each(|(number, &site)| numbers[site] = Some(number));
+        Self { all, numbers }
+    }
+
+    pub fn matcher(&self) -> Matcher<'_> {
+        Matcher::new("site", &self.all)
+    }
+
+    /// The number in the problem of the site at `position` in the roster.
+    #[inline]
+    pub fn site(&self, position: usize) -> Option<usize> {
+        self.numbers[position]
+    }
+
+    /// How many sites are planned on.
+    pub fn chosen(&self) -> usize {
+        self.row_order().count()
+    }
+
+    pub fn row_order(&self) -> impl Iterator<Item = usize> {
+        self.numbers.iter().flatten().copied()
+    }
+}
