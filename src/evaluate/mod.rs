@@ -42,6 +42,7 @@ pub use violations::{Violation, violations};
 
 pub(crate) use latency::reads;
 pub(crate) use nearest::Nearest;
+pub(crate) use routes::fill_routes;
 
 use crate::{Error, Input, Problem};
 

@@ -90,20 +90,25 @@ pub fn routes(
     for (reader, row) in readers.zip(table.chunks_exact_mut(problem.files())) {
         let order = nearest.order(&problem.network, reader);
         for (tile, routes) in row.chunks_mut(TILE).enumerate() {
-            routes.fill(Route::NONE);
-            let words = copies.tile(tile);
-            let (mut unseen, mut seen_once) = (copies.anywhere(tile), 0);
-            for &site in order {
-                let files = words[usize::from(site)];
-                ones(files & seen_once).for_each(|bit| routes[bit].next = site);
-                ones(files & unseen).for_each(|bit| routes[bit].holder = site);
-                seen_once = seen_once & !files | unseen & files;
-                unseen &= !files;
-                if unseen | seen_once == 0 {
-                    break;
-                }
-            }
+            fill_routes(&copies, tile, order, routes);
         }
     }
     Ok(())
+}
+
+/// Fills `routes` for the files of `tile`, for the reader whose sites are in `order`.
+pub(crate) fn fill_routes(copies: &Table<'_>, tile: usize, order: &[Site], routes: &mut [Route]) {
+    routes.fill(Route::NONE);
+    let words = copies.tile(tile);
+    let (mut unseen, mut seen_once) = (copies.anywhere(tile), 0);
+    for &site in order {
+        let files = words[usize::from(site)];
+        ones(files & seen_once).for_each(|bit| routes[bit].next = site);
+        ones(files & unseen).for_each(|bit| routes[bit].holder = site);
+        seen_once = seen_once & !files | unseen & files;
+        unseen &= !files;
+        if unseen | seen_once == 0 {
+            break;
+        }
+    }
 }

@@ -2,11 +2,11 @@
 
 use core::ops::Range;
 
-use crate::evaluate::Nearest;
 use crate::evaluate::table::{TILE, Table, ones};
+use crate::evaluate::{self, Nearest, Route};
 use crate::model::sort;
 use crate::workspace::Size;
-use crate::{Error, NO_SITE, Problem, Site, Workspace};
+use crate::{Error, Micros, NO_SITE, Problem, Site, Workspace};
 
 /// Something that is so of a change, or of its *group*: the changes to one file in one zone.
 #[derive(Clone, Copy)]
@@ -29,6 +29,8 @@ pub(super) enum Flag {
     Last,
     /// It is a deletion that may be made now.
     Allowed,
+    /// Its value has improved, since a gap has opened (a copy) or no longer can (a deletion).
+    Improved,
     /// It is in its site's queue.
     Queued,
     /// It has been made.
@@ -39,7 +41,7 @@ pub(super) enum Flag {
 const URGENT: f32 = 1e30;
 
 /// The words of one change. They lie together, since ordering visits the files at random.
-type Record = [u32; 4];
+type Record = [u32; 5];
 const FILE: usize = 0;
 /// The site in the low half, and the flags in the high.
 const STATE: usize = 1;
@@ -47,6 +49,9 @@ const STATE: usize = 1;
 const VALUE: usize = 2;
 /// In how many zones the file must stay, beyond those with a copy that stays.
 const OWED: usize = 3;
+/// The bits of an `f32`: the further cost while a deletion is made and the copy that takes over its
+/// readers is not. It stands at both.
+const GAP: usize = 4;
 
 /// The copies and deletions to be made, sorted by file, zone and site.
 pub(super) struct Changes<'w> {
@@ -127,7 +132,7 @@ impl<'w> Changes<'w> {
                 let [old, new] = tables.map(|table| table.contains(site, file));
                 (today, then, kept) = (today | old, then | new, kept | (old & new));
                 if old != new {
-                    self.records[end] = [file as u32, site as u32, 0, 0];
+                    self.records[end] = [file as u32, site as u32, 0, 0, 0];
                     self.set(end, Flag::Copy, new);
                     self.counts[site][usize::from(new)] += 1;
                     end += 1;
@@ -164,26 +169,33 @@ impl<'w> Changes<'w> {
     ) {
         let (Problem { network, demand, rules, .. }, reader) = (problem, usize::from(order[0]));
         for tile in (0..old.tiles()).filter(|&tile| old.tile(tile) != new.tile(tile)) {
-            let mut before = [NO_SITE; TILE];
-            old.first(tile, order, |holder, files| {
-                ones(files).for_each(|bit| before[bit] = holder as Site);
-            });
+            let mut before = [Route::NONE; TILE];
+            evaluate::fill_routes(old, tile, order, &mut before);
             new.first(tile, order, |after, files| {
-                for bit in
-                    ones(files).filter(|&bit| ![NO_SITE, after as Site].contains(&before[bit]))
-                {
-                    let (file, before) = (tile * TILE + bit, usize::from(before[bit]));
-                    let (was, is) = (network.rtt(reader, before), network.rtt(reader, after));
-                    let site = if is < was { after } else { before };
+                for bit in ones(files) {
+                    let (file, Route { holder, next }) = (tile * TILE + bit, before[bit]);
+                    if holder == NO_SITE || usize::from(holder) == after {
+                        continue;
+                    }
                     let of_file =
                         &mut self.records[starts[file] as usize..starts[file + 1] as usize];
-                    let rank = |site| (rules.zone(site), site);
-                    if let Ok(found) =
-                        of_file.binary_search_by_key(&rank(site), |it| rank(site_of(it)))
-                    {
-                        let value = demand.weight(reader, file) * u64::from(was.abs_diff(is));
-                        let sum = &mut of_file[found][VALUE];
-                        *sum = (f32::from_bits(*sum) + value as f32).to_bits();
+                    let mut add = |site, word: usize, latency: Micros| {
+                        let rank = |site| (rules.zone(site), site);
+                        if let Ok(found) =
+                            of_file.binary_search_by_key(&rank(site), |it| rank(site_of(it)))
+                        {
+                            let cost = demand.weight(reader, file) * u64::from(latency);
+                            let sum = &mut of_file[found][word];
+                            *sum = (f32::from_bits(*sum) + cost as f32).to_bits();
+                        }
+                    };
+                    let holder = usize::from(holder);
+                    let (was, is) = (network.rtt(reader, holder), network.rtt(reader, after));
+                    add(if is < was { after } else { holder }, VALUE, was.abs_diff(is));
+                    if next != NO_SITE && !new.contains(holder, file) {
+                        let gap = network.rtt(reader, next.into()).saturating_sub(was.max(is));
+                        add(holder, GAP, gap);
+                        add(after, GAP, gap);
                     }
                 }
             });
@@ -206,9 +218,14 @@ impl<'w> Changes<'w> {
         site_of(&self.records[change])
     }
 
-    /// About how much cost a copy saves, or a deletion adds. It is never negative.
+    /// About how much cost a copy saves, or a deletion adds, if made now. It is never negative.
     pub(super) fn value(&self, change: usize) -> f32 {
-        f32::from_bits(self.records[change][VALUE])
+        let [value, gap] = [VALUE, GAP].map(|word| f32::from_bits(self.records[change][word]));
+        if self.is(change, Flag::Copy) == self.is(change, Flag::Improved) {
+            value + gap
+        } else {
+            value
+        }
     }
 
     /// In how many zones this change's file must stay, beyond those with a copy that stays.

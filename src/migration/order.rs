@@ -12,8 +12,14 @@ const IDLE: i32 = i32::MIN + 1;
 /// That of a deletion at a site that is over its capacity.
 const OVERFULL: i32 = i32::MAX;
 
+/// A change whose value improves is queued again, and its old entry is dropped once it is on top.
+const ENTRIES: usize = 2;
+
 pub(super) const fn size(sites: usize, steps: usize) -> Size {
-    Size::ZERO.and::<u64>(steps).and::<[u32; 2]>(sites.saturating_mul(2)).and::<i32>(sites)
+    Size::ZERO
+        .and::<u64>(steps.saturating_mul(ENTRIES))
+        .and::<[u32; 2]>(sites.saturating_mul(2))
+        .and::<i32>(sites)
 }
 
 /// Fills `steps` with `changes`, whose last exits are marked. Copies are left with no source.
@@ -41,7 +47,7 @@ pub(super) fn fill(
 
 struct Order<'a, 'w> {
     changes: &'a mut Changes<'w>,
-    /// Two for each site. The top of its deletions is always one that is allowed.
+    /// Two for each site. The top of each is a change that may be made, given a free slot.
     queues: Queues<'a>,
     /// For each site, how good its next step is.
     priority: &'a mut [i32],
@@ -61,10 +67,7 @@ impl Order<'_, '_> {
     fn start(&mut self) {
         for change in 0..self.changes.len() {
             if self.changes.is(change, Flag::Copy) {
-                // The bits of floats that are not negative are in the order of the floats.
-                let gain = self.changes.value(change).to_bits() + 1;
-                let rank = if self.changes.is(change, Flag::Last) { 0 } else { gain };
-                self.queues.push(copies(self.changes.site(change)), rank, change);
+                self.enqueue(change);
             }
             if change == 0 || self.changes.file(change) != self.changes.file(change - 1) {
                 self.review_file(change);
@@ -77,10 +80,45 @@ impl Order<'_, '_> {
         let copy = self.changes.free[site] > 0 && self.queues.top(copies(site)).is_some();
         let change = self.queues.pop(if copy { copies(site) } else { deletions(site) })?;
         self.changes.set(change, Flag::Done, true);
+        self.changes.set(change, Flag::Allowed, false);
         self.changes.free[site] += if copy { -1 } else { 1 };
+        self.improve_values(change);
         self.review_file(change);
         self.review_site(site);
         Some(change)
+    }
+
+    fn enqueue(&mut self, change: usize) {
+        // The bits of floats that are not negative are in the order of the floats.
+        let (site, bits) = (self.changes.site(change), self.changes.value(change).to_bits());
+        let (queue, rank) = match [Flag::Copy, Flag::Last].map(|flag| self.changes.is(change, flag))
+        {
+            [true, true] => (copies(site), 0),
+            [true, false] => (copies(site), bits + 1),
+            [false, _] => (deletions(site), !bits),
+        };
+        self.queues.push(queue, rank, change);
+        self.changes.set(change, Flag::Queued, true);
+    }
+
+    /// A deletion opens a gap that its file's copies close, and the last copy ends the risk of one.
+    fn improve_values(&mut self, made: usize) {
+        let (file, copy) = (self.changes.of_file(made), self.changes.is(made, Flag::Copy));
+        let pending = |changes: &Changes<'_>, change, copy| {
+            !changes.is(change, Flag::Done) && changes.is(change, Flag::Copy) == copy
+        };
+        if copy && file.clone().any(|change| pending(self.changes, change, true)) {
+            return;
+        }
+        for change in file {
+            if pending(self.changes, change, !copy) && !self.changes.is(change, Flag::Improved) {
+                self.changes.set(change, Flag::Improved, true);
+                if self.changes.is(change, Flag::Queued) {
+                    self.enqueue(change);
+                    self.review_site(self.changes.site(change));
+                }
+            }
+        }
     }
 
     /// Whether `group` may take its zone's last copy away, when the file can spare a zone.
@@ -117,8 +155,7 @@ impl Order<'_, '_> {
         let site = self.changes.site(deletion);
         self.changes.set(deletion, Flag::Allowed, allowed);
         if !self.changes.is(deletion, Flag::Queued) {
-            self.changes.set(deletion, Flag::Queued, true);
-            self.queues.push(deletions(site), !self.changes.value(deletion).to_bits(), deletion);
+            self.enqueue(deletion);
         }
         self.review_site(site);
     }
@@ -129,6 +166,9 @@ impl Order<'_, '_> {
         {
             self.queues.pop(deletions(site));
             self.changes.set(top, Flag::Queued, false);
+        }
+        while self.queues.top(copies(site)).is_some_and(|top| self.changes.is(top, Flag::Done)) {
+            self.queues.pop(copies(site));
         }
         let value = |queue| self.queues.top(queue).map(|change| self.changes.value(change));
         let free = self.changes.free[site];
@@ -159,9 +199,9 @@ impl<'w> Queues<'w> {
     fn new(rooms: &[u32], total: usize, workspace: &mut Workspace<'w>) -> Result<Self, Error> {
         let spans = workspace.take::<[u32; 2]>(rooms.len())?;
         for queue in 1..rooms.len() {
-            spans[queue][0] = spans[queue - 1][0] + rooms[queue - 1];
+            spans[queue][0] = spans[queue - 1][0] + rooms[queue - 1] * ENTRIES as u32;
         }
-        Ok(Self { entries: workspace.take(total)?, spans })
+        Ok(Self { entries: workspace.take(total * ENTRIES)?, spans })
     }
 
     fn top(&self, queue: usize) -> Option<usize> {
