@@ -1,4 +1,5 @@
-// Re-plans a running store under rules and a time limit, then lists the moves and one site's routes.
+// Re-plans a running store under rules and a time limit, then lists the moves and one site's
+// routes.
 
 #define _POSIX_C_SOURCE 199309L // For clock_gettime.
 
@@ -14,10 +15,10 @@ static const char *const file_names[FILES] = {"catalog", "customers-eu", "video"
 
 // Made-up figures, in the units that they usually come in.
 static const double rtt_ms[SITES * SITES] = {
-    0,   64.5, 120, 142,  // Oregon
-    64.5, 0,   68,  90.2, // Virginia
-    120, 68,   0,   24,   // Dublin
-    142, 90.2, 24,  0,    // Frankfurt
+    0,    64.5, 120, 142,  // Oregon
+    64.5, 0,    68,  90.2, // Virginia
+    120,  68,   0,   24,   // Dublin
+    142,  90.2, 24,  0,    // Frankfurt
 };
 static const double reads_a_second[SITES * FILES] = {9, 0.5, 40, 12, 1, 4, 8, 20, 3, 6, 25, 30};
 static const uint32_t capacity[SITES] = {2, 1, 2, 2};
@@ -75,7 +76,8 @@ int main(void) {
            average_ms(way.today.cost, way.today.weight), average_ms(plan.cost, plan.weight),
            average_ms(plan.bound, plan.weight));
     for (int site = 0; site < SITES; site++)
-        if (way.spare[site]) printf("lend %s %d more slots\n", site_names[site], (int)way.spare[site]);
+        if (way.spare[site])
+            printf("lend %s %d more slots\n", site_names[site], (int)way.spare[site]);
     for (uint32_t index = 0; index < way.step_count; index++) {
         geoplace_step step = way.steps[index];
         printf(step.action == GEOPLACE_ACTION_COPY ? "copy %s to %s\n" : "delete %s from %s\n",
@@ -83,7 +85,8 @@ int main(void) {
     }
 
     geoplace_route routes[FILES];
-    CHECK(geoplace_routes(&problem, plan.placement, NULL, 0, 0, 1, workspace, sizeof workspace, routes));
+    CHECK(geoplace_routes(&problem, plan.placement, NULL, 0, 0, 1, workspace, sizeof workspace,
+                          routes));
     for (int file = 0; file < FILES; file++)
         printf("%s reads %s from %s, or else %s\n", site_names[0], file_names[file],
                site_names[routes[file].holder], site_names[routes[file].next]);

@@ -1,6 +1,8 @@
 // geoplace decides which files each site of a geo-distributed store should hold.
 //
-// This header is the C manual. It is generated from src/ffi: make changes there.
+// This header is the C manual. A first plan needs only the sections up to "Planning": describe a
+// geoplace_problem, lend geoplace_plan a workspace, and read its geoplace_result. Each later section
+// stands alone. The header is generated from src/ffi, so make changes there.
 //
 // Units       Times are whole microseconds. Demand is in whole numbers of any one unit. A cost is a
 //             sum of demand times latency; over the total demand, it is the average latency.
@@ -8,7 +10,8 @@
 //             a table of bytes: 1 where the site holds the file, and 0 where it does not.
 // Memory      The library allocates nothing and keeps no pointer once a call returns. A call that
 //             needs memory takes a workspace: bytes at any address, with any contents. Pointers in
-//             its results point into the workspace, and hold until you reuse or free it.
+//             its results point into the workspace, and hold until you reuse or free it. To pass a
+//             result on to another call, lend that call another workspace.
 // Pointers    Each must be aligned for its type and lead to as many items as its shape says. It may
 //             be NULL only where that is stated, or where the shape is empty. Nothing that a call
 //             writes may overlap another of its arguments.
@@ -18,7 +21,8 @@
 // Errors      A call returns GEOPLACE_OK or a geoplace_error, which always means misuse and leaves
 //             the outputs untouched. "No plan exists" and "out of budget" are outcomes, not errors.
 // Threads     Any calls may run at once, and share inputs, if each has its own workspace and
-//             outputs. A callback runs on the caller's thread.
+//             outputs. A callback runs on the caller's thread, and must not throw or longjmp.
+//             What it is given holds only until it returns.
 // Repeatable  The same input, step budget and workspace size give the same result on every target.
 
 #ifndef GEOPLACE_H
@@ -167,9 +171,9 @@ geoplace_status geoplace_problem_check(const geoplace_problem *problem, size_t *
 
 // ---- Options of a search ------------------------------------------------------------------------
 //
-// A site's floor is the least radius round it that holds as many slots as there are files: no scheme
-// gives it a lower worst case. A plan's stretch is the largest ratio of a read's latency to its
-// reader's floor.
+// A site's floor is the least radius round it that holds as many slots as there are files: no
+// scheme gives it a lower worst case. A plan's stretch is the largest ratio of a read's latency to
+// its reader's floor. A limit is the radius within which a reader must find every file.
 
 // The stop callback is called once this many steps have passed since its last call.
 #define GEOPLACE_STOP_INTERVAL 16384
@@ -190,7 +194,7 @@ typedef struct {
     uint32_t denominator;
 } geoplace_ratio;
 
-// The state of a running search. The library owns it.
+// The state of a running search.
 typedef struct {
     uint32_t struct_size;
     // 1 once there is a plan. Until then stretch and cost are 0.
@@ -211,7 +215,7 @@ typedef struct {
     // For GEOPLACE_STRETCH_AT_MOST; at least 1. Default: 1/1, which meets every floor.
     geoplace_ratio max_stretch;
     // Called as the search runs, or NULL. Read a clock or feed a watchdog here, and return non-zero
-    // to end the search with its best plan. It must not throw or longjmp.
+    // to end the search with its best plan.
     int32_t (*stop)(void *context, const geoplace_progress *progress);
     // Passed to stop.
     void *context;
@@ -618,11 +622,11 @@ geoplace_status geoplace_estimated_rtt(const double *latitudes, const double *lo
 
 // ---- The paper's method, step by step -----------------------------------------------------------
 //
-// The method of Acharya, Kumar and Cadambe keeps every site at its floor, which real networks seldom
-// allow. It colors the sites so that each finds every color among its nearest, then gives each color
-// a file. A coloring is a placement with colors for files. A graph is a row of bits for each site.
+// The method of Acharya, Kumar and Cadambe keeps every site at its floor, which real networks
+// seldom allow. It colors the sites so that each finds every color among its nearest, then gives
+// each color a file. A coloring is a placement with colors for files. A graph is a row of bits for
+// each site, GEOPLACE_GRAPH_WORDS long in all.
 
-// The uint64_t words of a graph.
 #define GEOPLACE_GRAPH_WORDS(sites) ((size_t)(sites) * (((size_t)(sites) + 63) / 64))
 // Whether a graph links site to neighbour.
 #define GEOPLACE_GRAPH_HAS_EDGE(graph, sites, site, neighbour) \
@@ -646,8 +650,8 @@ geoplace_status geoplace_shortest_paths(uint32_t *rtt, uint32_t sites,
 // Fills floors[sites], with GEOPLACE_NO_LIMIT if there are fewer slots than files.
 geoplace_status geoplace_floors(const geoplace_problem *problem, uint32_t *floors);
 
-// Links each reader to the nearest other sites whose slots, with its own, number at least the files.
-// Among ties it takes the lowest index. The network needs that many slots.
+// Links each reader to the nearest other sites whose slots, with its own, number at least the
+// files. Among ties it takes the lowest index. The network needs that many slots.
 geoplace_status geoplace_graph_nearest(const geoplace_problem *problem, uint64_t *nearest);
 
 // Links the sites that may share no file if every reader is to be served along nearest.
@@ -657,8 +661,8 @@ geoplace_status geoplace_graph_extended(const geoplace_problem *problem, const u
 // The bytes that geoplace_colorings needs.
 size_t geoplace_colorings_workspace_size(uint32_t sites, uint32_t files);
 
-// Calls found with each distinct coloring, which holds only during that call, until it returns
-// non-zero or the budget ends. It sets *exhausted to 1 if it listed them all, and otherwise to 0.
+// Calls found with each distinct coloring, until it returns non-zero or the budget ends. It sets
+// *exhausted to 1 if it listed them all, and otherwise to 0.
 //
 // With graph NULL, they are those admissible on some nearest-neighbour graph, over every choice
 // among ties. Otherwise each site has one color a slot, and neighbours in graph share none.

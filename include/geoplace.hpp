@@ -40,8 +40,9 @@ template <class T> class view {
 public:
     view() = default;
     view(const T *start, size_t length) : data_(start), size_(length) {}
-    template <class Container, class = std::enable_if_t<std::is_convertible_v<
-                                   decltype(std::data(std::declval<const Container &>())), const T *>>>
+    template <class Container,
+              class = std::enable_if_t<std::is_convertible_v<
+                  decltype(std::data(std::declval<const Container &>())), const T *>>>
     view(const Container &items) : view(std::data(items), std::size(items)) {}
 
     const T *data() const { return data_; }

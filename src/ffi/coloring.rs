@@ -27,8 +27,8 @@ pub extern "C" fn geoplace_colorings_workspace_size(sites: u32, files: u32) -> u
     coloring::workspace_size(sites as usize, files as usize)
 }
 
-/// Calls `found` with each distinct coloring, which holds only during that call, until it returns
-/// non-zero or the budget ends. It sets `*exhausted` to 1 if it listed them all, and otherwise to 0.
+/// Calls `found` with each distinct coloring, until it returns non-zero or the budget ends. It sets
+/// `*exhausted` to 1 if it listed them all, and otherwise to 0.
 ///
 /// With `graph` NULL, they are those admissible on some nearest-neighbour graph, over every choice
 /// among ties. Otherwise each site has one color a slot, and neighbours in `graph` share none.

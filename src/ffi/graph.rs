@@ -59,8 +59,8 @@ pub unsafe extern "C" fn geoplace_floors(
     })
 }
 
-/// Links each reader to the nearest other sites whose slots, with its own, number at least the files.
-/// Among ties it takes the lowest index. The network needs that many slots.
+/// Links each reader to the nearest other sites whose slots, with its own, number at least the
+/// files. Among ties it takes the lowest index. The network needs that many slots.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn geoplace_graph_nearest(
     problem: *const geoplace_problem,

@@ -42,7 +42,7 @@ impl From<Ratio> for geoplace_ratio {
     }
 }
 
-/// The state of a running search. The library owns it.
+/// The state of a running search.
 #[repr(C)]
 pub struct geoplace_progress {
     pub struct_size: u32,
@@ -78,7 +78,7 @@ pub struct geoplace_options {
     /// For `GEOPLACE_STRETCH_AT_MOST`; at least 1. Default: 1/1, which meets every floor.
     pub max_stretch: geoplace_ratio,
     /// Called as the search runs, or NULL. Read a clock or feed a watchdog here, and return non-zero
-    /// to end the search with its best plan. It must not throw or `longjmp`.
+    /// to end the search with its best plan.
     pub stop: Option<
         unsafe extern "C" fn(context: *mut c_void, progress: *const geoplace_progress) -> i32,
     >,

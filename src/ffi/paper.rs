@@ -6,7 +6,7 @@ use super::options::geoplace_options;
 use super::plan::geoplace_outcome;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::status::{geoplace_status, status};
+use super::status::{geoplace_status, in_place, status};
 use super::versioned::Versioned;
 use crate::plan::paper::{self, Outcome};
 
@@ -68,10 +68,11 @@ pub unsafe extern "C" fn geoplace_plan_paper(
     // SAFETY: the caller's contract.
     status(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
-        let (problem, options) = (pointers.problem(problem)?, pointers.options(options)?);
+        let (problem, options) = (&pointers.problem(problem), &pointers.options(options));
+        let (problem, options) = (in_place(problem)?, in_place(options)?);
         let output = pointers.output(solution)?;
-        let outcome = options.with_budget(|budget| paper::solve(&problem, budget, workspace))?;
-        output.set((&outcome).into());
+        let outcome = options.with_budget(|budget| paper::solve(problem, budget, workspace));
+        output.set(in_place(&outcome)?.into());
         Ok(())
     })
 }

@@ -5,7 +5,7 @@ use core::ffi::c_void;
 use super::options::{geoplace_options, geoplace_ratio};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::status::{geoplace_status, status};
+use super::status::{geoplace_status, in_place, status};
 use super::versioned::{Output, Versioned};
 use crate::plan::{self, Outcome, Witness};
 
@@ -168,12 +168,12 @@ pub unsafe extern "C" fn geoplace_plan(
     // SAFETY: the caller's contract.
     status(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
-        let problem = pointers.problem(problem)?;
-        let options = pointers.options(options)?;
+        let (problem, options) = (&pointers.problem(problem), &pointers.options(options));
+        let (problem, options) = (in_place(problem)?, in_place(options)?);
         let result = pointers.output(result)?;
         options.with_budget(|budget| {
-            let outcome = plan::plan(&problem, options.stretch()?, budget, workspace)?;
-            result.set_outcome(&outcome, problem.weight(), budget.used());
+            let outcome = plan::plan(problem, options.stretch()?, budget, workspace);
+            result.set_outcome(in_place(&outcome)?, problem.weight(), budget.used());
             Ok(())
         })
     })

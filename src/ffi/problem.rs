@@ -111,7 +111,7 @@ unsafe impl Versioned for geoplace_problem {
 
 impl Pointers {
     /// The checked problem that `problem` describes.
-    #[inline(never)] // Its copies of the struct are off the stack before the search starts.
+    #[inline(never)] // Its copies of the struct are off the stack before a search starts.
     pub(super) unsafe fn problem<'a>(
         &self,
         problem: *const geoplace_problem,

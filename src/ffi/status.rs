@@ -128,6 +128,15 @@ pub(super) fn status(body: impl FnOnce() -> Result<()>) -> geoplace_status {
     body().map_or_else(|error| error as geoplace_status, |()| GEOPLACE_OK)
 }
 
+/// Borrows the value of `result`. Moving it out with `?` would put a second copy on the stack, for as
+/// long as a search runs on top of it.
+#[inline]
+pub(super) fn in_place<T, E: Copy + Into<geoplace_error>>(
+    result: &core::result::Result<T, E>,
+) -> Result<&T> {
+    result.as_ref().map_err(|&error| error.into())
+}
+
 /// An error, and the index of the entry at fault if it was one entry.
 pub(super) struct Refusal {
     pub(super) error: geoplace_error,

@@ -57,7 +57,8 @@ static void every_reader_recovers_every_file(const geoplace_code *code) {
         OK(geoplace_code_recovery(&problem, code, reader, NULL, 0, SECOND_WORKSPACE, &recovery));
         for (int index = 0; index < FILES; index++) {
             OK(geoplace_decode(&recovery.matrix[index * SITES], near, SITES, LENGTH, file));
-            EXPECT(!memcmp(file, files[index], LENGTH) && recovery.latency[index] <= floors[reader]);
+            EXPECT(!memcmp(file, files[index], LENGTH) &&
+                   recovery.latency[index] <= floors[reader]);
         }
     }
 }

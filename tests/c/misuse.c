@@ -104,13 +104,16 @@ static void arguments(void) {
 static void placements(void) {
     const uint8_t *good = best_placement(), bad[CELLS] = {[CELLS - 1] = 2};
     const uint16_t nowhere = SITES;
-    REFUSED(NULL, evaluation, geoplace_evaluate(&problem, NULL, NULL, 0, WORKSPACE, &out.evaluation));
-    REFUSED(NULL, evaluation, geoplace_evaluate(&problem, good, NULL, 1, WORKSPACE, &out.evaluation));
+    REFUSED(NULL, evaluation,
+            geoplace_evaluate(&problem, NULL, NULL, 0, WORKSPACE, &out.evaluation));
+    REFUSED(NULL, evaluation,
+            geoplace_evaluate(&problem, good, NULL, 1, WORKSPACE, &out.evaluation));
     REFUSED(PLACEMENT, evaluation,
             geoplace_evaluate(&problem, bad, NULL, 0, WORKSPACE, &out.evaluation));
     REFUSED(SITE, evaluation,
             geoplace_evaluate(&problem, good, &nowhere, 1, WORKSPACE, &out.evaluation));
-    REFUSED(PLACEMENT, routes, geoplace_routes(&problem, bad, NULL, 0, 0, 4, WORKSPACE, out.routes));
+    REFUSED(PLACEMENT, routes,
+            geoplace_routes(&problem, bad, NULL, 0, 0, 4, WORKSPACE, out.routes));
     REFUSED(SITE, routes, geoplace_routes(&problem, good, NULL, 0, 1, 4, WORKSPACE, out.routes));
     REFUSED(SITE, routes,
             geoplace_routes(&problem, good, NULL, 0, 2, UINT32_MAX, WORKSPACE, out.routes));
@@ -139,8 +142,10 @@ static void codes(void) {
 
     geoplace_code code = {FILES, SITES, (const uint16_t[]){0, 1, 2, 3}, best_placement()};
     geoplace_recovery *recovery = &out.recovery;
-    REFUSED(SITE, recovery, geoplace_code_recovery(&problem, &code, 4, NULL, 0, WORKSPACE, recovery));
-    REFUSED(NULL, recovery, geoplace_code_recovery(&problem, NULL, 0, NULL, 0, WORKSPACE, recovery));
+    REFUSED(SITE, recovery,
+            geoplace_code_recovery(&problem, &code, 4, NULL, 0, WORKSPACE, recovery));
+    REFUSED(NULL, recovery,
+            geoplace_code_recovery(&problem, NULL, 0, NULL, 0, WORKSPACE, recovery));
     code.files = 2;
     REFUSED(CODE, code_evaluation,
             geoplace_code_evaluate(&problem, &code, NULL, 0, WORKSPACE, &out.code_evaluation));
@@ -160,14 +165,16 @@ static void steps(void) {
     const uint64_t loop[SITES] = {1};
     const uint8_t colorless[CELLS] = {0};
     REFUSED(GRAPH, longs, geoplace_graph_extended(&problem, loop, out.longs));
-    REFUSED(NULL, words, geoplace_colorings(&problem, NULL, NULL, WORKSPACE, NULL, NULL, out.words));
+    REFUSED(NULL, words,
+            geoplace_colorings(&problem, NULL, NULL, WORKSPACE, NULL, NULL, out.words));
     REFUSED(COLORING, costs, geoplace_color_costs(&problem, colorless, out.costs));
     REFUSED(COLORING, longs, geoplace_recovery_graph(&problem, colorless, out.longs));
 
     const int64_t costs[] = {1};
     geoplace_assignment *assignment = &out.assignment;
     REFUSED(NULL, assignment, geoplace_assign(NULL, 1, 1, NULL, WORKSPACE, assignment));
-    REFUSED(WORKSPACE, assignment, geoplace_assign(costs, 1, 1, NULL, workspace(0), 40, assignment));
+    REFUSED(WORKSPACE, assignment,
+            geoplace_assign(costs, 1, 1, NULL, workspace(0), 40, assignment));
     REFUSED(OVERFLOW, assignment,
             geoplace_assign(costs, UINT32_MAX, UINT32_MAX, NULL, WORKSPACE, assignment));
 

@@ -1,4 +1,5 @@
-// Each field of a problem and its options reaches the search, and each field of a result comes back.
+// Each field of a problem and its options reaches the search, and each field of a result comes
+// back.
 
 #include "test.h"
 

@@ -59,7 +59,8 @@ static void colorings(void) {
     EXPECT(best.outcome == GEOPLACE_OUTCOME_OPTIMAL);
     EXPECT(!memcmp(best.placement, best_placement(), CELLS));
     for (int cell = 0; cell < CELLS; cell++)
-        EXPECT(best.coloring[cell] == best.placement[cell - cell % FILES + best.file_of[cell % FILES]]);
+        EXPECT(best.coloring[cell] ==
+               best.placement[cell - cell % FILES + best.file_of[cell % FILES]]);
     OK(geoplace_recovery_graph(&problem, best.coloring, graph));
     EXPECT_TABLE(graph, uint64_t, 0xA, 0x9, 0xA, 0x3);
 
