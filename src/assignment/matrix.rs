@@ -24,8 +24,11 @@ impl<'a> Matrix<'a> {
 
     #[inline]
     pub(super) fn cost(&self, row: usize, column: usize) -> i64 {
-        self.cells
-            [if self.transposed { column * self.rows + row } else { row * self.columns + column }]
+        if self.transposed {
+            self.cells[column * self.rows + row]
+        } else {
+            self.cells[row * self.columns + column]
+        }
     }
 
     /// Reads every cost once.
