@@ -204,6 +204,16 @@ fn a_new_file_comes_first_and_then_the_largest_gain() {
 }
 
 #[test]
+fn a_copy_that_will_be_replaced_nearby_stays_until_it_is() {
+    // File 0 moves next door, and its only other copy is far away. Site 0 wants the slot.
+    let mut case = store(&[1, 1, 0, 0, 2], &[1, 0, 0, 0, 0, 0, 0, 0, 1, 1]);
+    case.demand = vec![0, 5, 10, 0, 0, 0, 0, 0, 0, 0];
+    let (steps, _, [today, _, half, end]) = migrate(&case, &[0, 1, 1, 0, 0, 0, 0, 0, 1, 1]);
+    assert_eq!(steps[0], Step::Copy { file: 0, site: 1, source: Some(0) });
+    assert_eq!([today.cost, half.cost, end.cost], [300, 200, 0]);
+}
+
+#[test]
 fn misuse_is_refused() {
     let refusal = |case: Case, new: &[u8], bytes| {
         migration::migrate(&case.problem(), new, Workspace::new(&mut vec![0; bytes])).unwrap_err()

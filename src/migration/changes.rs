@@ -6,7 +6,7 @@ use crate::evaluate::table::{TILE, Table, ones};
 use crate::evaluate::{self, Nearest, Route};
 use crate::model::sort;
 use crate::workspace::Size;
-use crate::{Error, Micros, NO_SITE, Problem, Site, Workspace};
+use crate::{Error, NO_SITE, Problem, Rules, Site, Workspace};
 
 /// Something that is so of a change, or of its *group*: the changes to one file in one zone.
 #[derive(Clone, Copy)]
@@ -177,25 +177,24 @@ impl<'w> Changes<'w> {
                     if holder == NO_SITE || usize::from(holder) == after {
                         continue;
                     }
-                    let of_file =
-                        &mut self.records[starts[file] as usize..starts[file + 1] as usize];
-                    let mut add = |site, word: usize, latency: Micros| {
-                        let rank = |site| (rules.zone(site), site);
-                        if let Ok(found) =
-                            of_file.binary_search_by_key(&rank(site), |it| rank(site_of(it)))
-                        {
-                            let cost = demand.weight(reader, file) * u64::from(latency);
-                            let sum = &mut of_file[found][word];
-                            *sum = (f32::from_bits(*sum) + cost as f32).to_bits();
-                        }
-                    };
                     let holder = usize::from(holder);
                     let (was, is) = (network.rtt(reader, holder), network.rtt(reader, after));
-                    add(if is < was { after } else { holder }, VALUE, was.abs_diff(is));
-                    if next != NO_SITE && !new.contains(holder, file) {
-                        let gap = network.rtt(reader, next.into()).saturating_sub(was.max(is));
-                        add(holder, GAP, gap);
-                        add(after, GAP, gap);
+                    let deleted = !new.contains(holder, file);
+                    let stopgap = if deleted && next != NO_SITE {
+                        network.rtt(reader, next.into())
+                    } else {
+                        0
+                    };
+                    let gap = stopgap.saturating_sub(was.max(is));
+                    let of_file =
+                        &mut self.records[starts[file] as usize..starts[file + 1] as usize];
+                    let weight = demand.weight(reader, file) as f32;
+                    for (site, value) in
+                        [(after, was.saturating_sub(is)), (holder, is.saturating_sub(was))]
+                    {
+                        if value > 0 || gap > 0 {
+                            add(rules, of_file, site, [value, gap].map(|it| weight * it as f32));
+                        }
                     }
                 }
             });
@@ -270,6 +269,16 @@ impl<'w> Changes<'w> {
         let group = self.group(rest.clone().next()?);
         rest.start = group.end;
         Some(group)
+    }
+}
+
+/// Adds to the value and the gap of the change at `site`, among the changes to one file.
+fn add(rules: &Rules<'_>, of_file: &mut [Record], site: usize, [value, gap]: [f32; 2]) {
+    let rank = |site| rules.zone(site) << 16 | site;
+    if let Ok(found) = of_file.binary_search_by_key(&rank(site), |it| rank(site_of(it))) {
+        for (word, more) in [(VALUE, value), (GAP, gap)] {
+            of_file[found][word] = (f32::from_bits(of_file[found][word]) + more).to_bits();
+        }
     }
 }
 

@@ -154,8 +154,8 @@ pub const fn workspace_size(sites: usize, files: usize, steps: usize) -> usize {
     results.plus(store).plus(Changes::size(sites, steps)).plus(phases).buffer()
 }
 
-/// Orders the steps from [`Rules::current`](crate::Rules::current) to `placement`, in the time of a
-/// few evaluations and one look at each site for each step.
+/// Orders the steps from [`Rules::current`](crate::Rules::current) to `placement`. It takes about a
+/// dozen evaluations, and a few looks at each site for each step.
 ///
 /// # Errors
 ///
