@@ -169,6 +169,11 @@ impl Size {
         Self(self.0.saturating_add(other.0))
     }
 
+    /// `count` of these, in use at the same time.
+    pub(crate) const fn times(self, count: usize) -> Self {
+        Self(self.0.saturating_mul(count))
+    }
+
     /// This or `other`, in use one after the other.
     pub(crate) const fn or(self, other: Self) -> Self {
         if self.0 > other.0 { self } else { other }

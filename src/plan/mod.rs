@@ -4,6 +4,7 @@
 //! [`coded`] lets slots mix files, and [`conflict`] says which rules stand in the way of any plan.
 
 mod best;
+mod chains;
 pub mod coded;
 pub mod conflict;
 mod greedy;
@@ -40,8 +41,9 @@ pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
     if !within_limits(sites, files) {
         return usize::MAX;
     }
-    let parts =
-        Prover::size(sites, files, Prover::depth(sites, files)).or(greedy::size(sites, files));
+    let parts = Prover::size(sites, files, Prover::depth(sites, files))
+        .or(greedy::size(sites, files))
+        .or(witness::size(sites));
     fixed_size(sites, files, rules).plus(Improver::size(sites, files)).plus(parts).buffer()
 }
 

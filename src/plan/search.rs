@@ -88,7 +88,7 @@ impl Search<'_, '_> {
 
     /// The steps that a repair gets before a proof is tried instead.
     pub(super) fn quick_effort(&self) -> u64 {
-        (400 * self.setting.sites * self.setting.files) as u64
+        (600 * self.setting.sites * self.setting.files) as u64
     }
 
     /// Searches locally from the best plan, or without one from the trial, for one within the limits.
@@ -100,7 +100,7 @@ impl Search<'_, '_> {
             self.best.trial.copy_from(&self.best.classes);
         }
         self.best.to_beat = ANY;
-        improver.repair(&self.setting, &mut self.best, self.budget, effort)
+        improver.repair(&self.setting, &mut self.best, self.budget, effort, None)
     }
 
     /// Searches exactly, for about `effort` steps, for a placement within the limits.
@@ -188,7 +188,11 @@ impl Search<'_, '_> {
                     break;
                 }
             }
-            anneal(context, effort)?;
+            anneal(
+                context,
+                effort / 128 * context.setting.sites.min(128) as u64 / 128
+                    * context.setting.sites.min(128) as u64,
+            )?;
             effort = effort.saturating_mul(2);
             blind += u32::from(finished);
         }

@@ -21,6 +21,8 @@ pub(super) struct Setting<'a> {
     pub(super) max_moves: Option<u64>,
     /// For each reader, the sites that have slots, nearest first.
     order: &'a [Site],
+    /// For each site, every reader's rank of it.
+    ranks: &'a [u16],
     /// The RTTs to those sites.
     distance: &'a [Micros],
     floor: &'a [Micros],
@@ -41,6 +43,7 @@ impl<'a> Setting<'a> {
         let (pairs, words) = (sites * sites, bits::words(sites));
         RuleIndex::size(files, rules)
             .and::<Site>(pairs + sites)
+            .and::<u16>(pairs)
             .and::<Micros>(pairs)
             .and::<u32>(sites)
             .and::<Micros>(sites)
@@ -66,6 +69,7 @@ impl<'a> Setting<'a> {
 
         // The spare row lets each reader sort all sites in place, before those with no slots go.
         let order = memory.take::<Site>(sites * holders + sites)?;
+        let ranks = memory.take::<u16>(sites * sites)?;
         let distance = memory.take::<Micros>(sites * holders)?;
         let floor = memory.take::<Micros>(sites)?;
         let divisor = memory.take::<u32>(sites)?;
@@ -78,6 +82,7 @@ impl<'a> Setting<'a> {
                 if capacity[holder] > 0 {
                     let rtt = network.rtt(reader, holder);
                     (row[rank], distance[reader * holders + rank]) = (row[index], rtt);
+                    ranks[holder * sites + reader] = rank as u16;
                     rank += 1;
                     if slots < files {
                         floor[reader] = rtt;
@@ -100,6 +105,7 @@ impl<'a> Setting<'a> {
             capacity,
             max_moves: problem.rules.max_moves,
             order,
+            ranks,
             distance,
             floor,
             divisor,
@@ -179,6 +185,12 @@ impl<'a> Setting<'a> {
     #[inline]
     pub(super) fn order(&self, reader: usize) -> &'a [Site] {
         &self.order[reader * self.holders..][..self.holders]
+    }
+
+    /// Every reader's rank of `site`, which has slots.
+    #[inline]
+    pub(super) fn ranks(&self, site: usize) -> &'a [u16] {
+        &self.ranks[site * self.sites..][..self.sites]
     }
 
     #[inline]

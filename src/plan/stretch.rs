@@ -52,9 +52,11 @@ impl Search<'_, '_> {
     /// Bisects from `hope` up by short local searches, taking each failure as if it were a proof.
     fn descend(&mut self, mut hope: Ratio, effort: u64) -> Result<(), Stopped> {
         let mut probe = hope;
-        while self.improver.is_some() && hope < self.best_stretch() {
+        let mut failures = 0;
+        while self.improver.is_some() && hope < self.best_stretch() && failures < 2 {
             self.setting.limit_stretch(Some(probe));
             if !self.repair(effort)? {
+                failures += 1;
                 hope = self.neighbours(probe)?.1;
             }
             probe = midpoint(hope, self.neighbours(self.best_stretch())?.0);

@@ -6,7 +6,14 @@ use super::prove::Pricer;
 use super::search::{Search, skip_without_room};
 use super::setting::Setting;
 use crate::budget::Stopped;
-use crate::{Budget, Problem, Site};
+use crate::coloring::{crowded_sites, crowded_size};
+use crate::workspace::Size;
+use crate::{Budget, Micros, Problem, Site};
+
+/// The scratch space that finding a crowd takes.
+pub(super) const fn size(sites: usize) -> Size {
+    crowded_size(sites).and::<Micros>(sites)
+}
 
 /// Too few slots for the copies. Without this, there are floors.
 pub(super) fn too_few_slots(problem: &Problem<'_>) -> Option<Witness<'static>> {
@@ -48,11 +55,39 @@ pub(super) enum Reason {
 }
 
 impl Search<'_, '_> {
+    /// Looks for sites that must all hold different files and have more slots than there are files.
+    pub(super) fn find_crowd(&mut self, sites: &mut [Site]) -> Result<Option<usize>, Stopped> {
+        let setting = &self.setting;
+        let mut workspace = self.workspace.scratch();
+        let Some(limits) = skip_without_room(
+            Memory { workspace: &mut workspace, budget: self.budget }.take::<Micros>(setting.sites),
+        )?
+        else {
+            return Ok(None);
+        };
+        for file in 0..if setting.has_rules() { setting.files } else { 1 } {
+            for (reader, limit) in limits.iter_mut().enumerate() {
+                *limit = setting.distances(reader)[setting.reach(reader, file) - 1].max(*limit);
+            }
+            self.budget.spend(setting.file_steps())?;
+        }
+        Ok(crowded_sites(
+            &setting.problem.network,
+            setting.files,
+            limits,
+            self.budget,
+            workspace,
+            sites,
+        ))
+    }
+
     /// Looks for a short reason for a proven "no": crowded sites, written to `sites`, or else weights,
     /// left in `prices`.
     #[inline(never)]
     pub(super) fn explain(&mut self, sites: &mut [Site]) -> Result<Option<Reason>, Stopped> {
-        let _ = sites;
+        if let Some(count) = self.find_crowd(sites)? {
+            return Ok(Some(Reason::Crowded(count)));
+        }
         let setting = &self.setting;
         let mut memory = Memory { workspace: &mut self.workspace.scratch(), budget: self.budget };
         let Some(mut pricer) = skip_without_room(Pricer::new(setting, &mut memory))? else {

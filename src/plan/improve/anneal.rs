@@ -114,8 +114,7 @@ impl Improver<'_> {
         }
     }
 
-    /// Exchanges two files along Kempe chains. Each reader links its holder of one to its holder of
-    /// the other; exchanging a whole linked group leaves every reader both files, at the same two RTTs.
+    /// Exchanges two files along some of their Kempe chains.
     fn exchange(
         &mut self,
         setting: &Setting<'_>,
@@ -126,10 +125,7 @@ impl Improver<'_> {
         if files[0] == files[1] {
             return Ok(());
         }
-        for (site, link) in self.link.iter_mut().enumerate() {
-            *link = site as u16;
-        }
-        self.change.fill(0);
+        self.chains.reset();
         for reader in 0..setting.sites {
             let layout = &self.layout;
             let needs = files.map(|file| file * layout.stride + reader);
@@ -137,23 +133,24 @@ impl Improver<'_> {
                 continue;
             }
             let ranks = needs.map(|need| usize::from(layout.first[need]));
-            let [a, b] = ranks.map(|rank| root(self.link, setting.order(reader)[rank].into()));
+            let [a, b] = ranks.map(|rank| setting.order(reader)[rank].into());
             let [near, far] = ranks.map(|rank| i64::from(setting.distances(reader)[rank]));
-            self.change[a] += (layout.weight[needs[0]] - layout.weight[needs[1]]) * (far - near);
-            if a != b {
-                self.link[b] = a as u16;
-                self.change[a] += self.change[b];
-            }
+            self.chains.link(
+                a,
+                b,
+                (layout.weight[needs[0]] - layout.weight[needs[1]]) * (far - near),
+            );
         }
         self.layout.steps += 16 * setting.sites;
         for site in 0..setting.sites {
-            if usize::from(self.link[site]) == site {
-                self.change[site] = self.change[site].saturating_sub(self.slack(temperature));
+            if self.chains.root(site) == site {
+                let slack = self.slack(temperature);
+                *self.chains.change(site) -= slack;
             }
         }
         for site in 0..setting.sites {
             let held = files.map(|file| bits::contains(&self.layout.classes[file], site));
-            if held[0] != held[1] && self.change[root(self.link, site)] < 0 {
+            if held[0] != held[1] && *self.chains.change(site) < 0 {
                 let (old, new) =
                     (files[usize::from(held[1])] as u32, files[usize::from(held[0])] as u32);
                 let layout = &mut self.layout;
@@ -173,20 +170,16 @@ impl Improver<'_> {
         let rise = 1 + (temperature * 0.05) as i64;
         for _ in 0..layout.unmet().len().min(32) {
             let need = layout.unmet()[self.random.below(layout.unmet().len())] as usize;
-            layout.set_penalty(setting, need, layout.penalty[need].saturating_add(rise));
+            layout.set_penalty(
+                setting,
+                need,
+                layout.penalty[need]
+                    .saturating_add(rise + (layout.penalty[need] as f64 * 0.02) as i64),
+            );
         }
         for _ in 0..2 {
             let need = self.random.below(layout.penalty.len());
             layout.set_penalty(setting, need, layout.penalty[need] - layout.penalty[need] / 16);
         }
     }
-}
-
-/// The site that stands for `site`'s linked group.
-fn root(link: &mut [u16], mut site: usize) -> usize {
-    while usize::from(link[site]) != site {
-        link[site] = link[usize::from(link[site])];
-        site = link[site].into();
-    }
-    site
 }

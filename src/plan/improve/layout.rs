@@ -17,8 +17,6 @@ pub(in crate::plan) struct Layout<'w> {
     /// The file in each slot, or [`EMPTY`]. Site `s` has the slots `first_slot[s]..first_slot[s + 1]`.
     pub(super) slots: &'w mut [u32],
     pub(super) first_slot: &'w [u32],
-    /// `rank[site * sites + reader]`: that reader's rank of that site.
-    pub(super) rank: &'w [u16],
     /// By need: the ranks of the nearest and second nearest holders, or the reach if there are none.
     pub(super) first: &'w mut [u16],
     second: &'w mut [u16],
@@ -49,7 +47,6 @@ impl<'w> Layout<'w> {
             .and::<u64>(files * bits::words(sites))
             .and::<u32>(files * sites)
             .and::<u32>(sites + 1)
-            .and::<u16>(sites * sites)
             .and::<u16>(needs)
             .and::<u16>(needs)
             .and::<u16>(needs)
@@ -67,19 +64,13 @@ impl<'w> Layout<'w> {
     ) -> Result<Self, Halt> {
         let (sites, needs) = (setting.sites, setting.files * (setting.sites + 1));
         let first_slot = memory.take::<u32>(sites + 1)?;
-        let rank = memory.take::<u16>(sites * sites)?;
         for site in 0..sites {
             first_slot[site + 1] = first_slot[site] + setting.capacity[site];
-            for (place, &holder) in setting.order(site).iter().enumerate() {
-                rank[usize::from(holder) * sites + site] = place as u16;
-            }
-            memory.budget.spend(2 * sites)?;
         }
         Ok(Self {
             classes: memory.sets(setting.files, setting.words)?,
             slots: memory.take(first_slot[sites] as usize)?,
             first_slot,
-            rank,
             first: memory.take(needs)?,
             second: memory.take(needs)?,
             reach: memory.take(needs)?,
@@ -184,7 +175,7 @@ impl<'w> Layout<'w> {
         to: usize,
     ) -> i64 {
         let (sites, base) = (setting.sites, file * self.stride);
-        let (old, new) = (&self.rank[from * sites..][..sites], &self.rank[to * sites..][..sites]);
+        let (old, new) = (setting.ranks(from), setting.ranks(to));
         let (first, second) = (&self.first[base..][..sites], &self.second[base..][..sites]);
         let mut change = self.worth[base + from] - self.worth[base + to];
         // Readers of the old copy that would fall back on the new one were counted wrongly in both.
@@ -251,7 +242,7 @@ impl<'w> Layout<'w> {
             _ => {}
         }
 
-        let ranks = &self.rank[site * sites..][..sites];
+        let ranks = setting.ranks(site);
         for (reader, &rank) in ranks.iter().enumerate() {
             let need = base + reader;
             if rank > self.second[need] || rank >= self.reach[need] {

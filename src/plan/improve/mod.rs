@@ -6,6 +6,7 @@ mod repair;
 
 use layout::Layout;
 
+use super::chains::Chains;
 use super::memory::{Halt, Memory, Sets};
 use super::setting::Setting;
 use crate::Budget;
@@ -21,10 +22,7 @@ pub(super) struct Improver<'w> {
     random: Random,
     /// When each slot last changed, in moves of the repair.
     changed: &'w mut [u32],
-    /// A forest over sites that joins those of one Kempe chain, and at each root what exchanging
-    /// that chain would cost.
-    link: &'w mut [u16],
-    change: &'w mut [i64],
+    chains: Chains<'w>,
 }
 
 impl<'w> Improver<'w> {
@@ -32,7 +30,7 @@ impl<'w> Improver<'w> {
         if files > MAX_FILES {
             return Size::ZERO;
         }
-        Layout::size(sites, files).and::<u32>(sites * files).and::<u16>(sites).and::<i64>(sites)
+        Layout::size(sites, files).and::<u32>(sites * files).plus(Chains::size(sites))
     }
 
     /// There is none if the files are too many or the workspace too small.
@@ -51,8 +49,7 @@ impl<'w> Improver<'w> {
             changed: memory.take(layout.slots.len())?,
             layout,
             random: Random::new(1),
-            link: memory.take(setting.sites)?,
-            change: memory.take(setting.sites)?,
+            chains: Chains::new(setting.sites, memory)?,
         })
     }
 

@@ -4,7 +4,7 @@
 //! grow heavier, which pushes the search out of any placement that it keeps coming back to.
 
 use super::Improver;
-use super::layout::EMPTY;
+use super::layout::{EMPTY, Layout};
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
@@ -21,8 +21,10 @@ impl Improver<'_> {
         best: &mut Best<'_>,
         budget: &mut Budget<'_>,
         effort: u64,
+        price: Option<i64>,
     ) -> Result<bool, Stopped> {
-        self.load(setting, &best.trial, false, 1, budget)?;
+        let rise = price.unwrap_or(1).min(Layout::MAX_PENALTY);
+        self.load(setting, &best.trial, price.is_some(), rise, budget)?;
         let until = budget.used().saturating_add(effort);
         self.changed.fill(0);
         let mut clock = 8u32;
@@ -33,14 +35,26 @@ impl Improver<'_> {
             clock = clock.wrapping_add(1);
             let unmet = self.layout.unmet();
             let need = unmet[self.random.below(unmet.len())] as usize;
-            self.meet(setting, need, clock);
+            self.meet(setting, need, clock, rise);
             self.charge(budget)?;
         }
         best.trial.copy_from(&self.layout.classes);
         best.offer(setting, budget)
     }
 
-    fn meet(&mut self, setting: &Setting<'_>, need: usize, clock: u32) {
+    /// Writes, for each site, how hard the last repair found the readers that it is within reach of.
+    pub(in crate::plan) fn blame(&self, setting: &Setting<'_>, blame: &mut [f64]) {
+        blame.fill(0.0);
+        for reader in 0..setting.sites {
+            let needs = self.layout.penalty[reader..].iter().step_by(self.layout.stride);
+            let hardness = needs.map(|&penalty| (penalty - 1).max(0)).sum::<i64>() as f64;
+            for &site in &setting.order(reader)[..setting.reach(reader, 0)] {
+                blame[usize::from(site)] += hardness;
+            }
+        }
+    }
+
+    fn meet(&mut self, setting: &Setting<'_>, need: usize, clock: u32, rise: i64) {
         let layout = &mut self.layout;
         let (file, reader) = (need / layout.stride, need % layout.stride);
         let sites = if reader < setting.sites {
@@ -76,19 +90,14 @@ impl Improver<'_> {
         let Some((harm, _, site, slot)) = choice else {
             return;
         };
-        if harm < 0 || 1.0 > 0.5 {
+        if harm < 0 {
             layout.put(setting, site, slot, file as u32);
             self.changed[slot] = clock;
+            return;
         }
-        if harm >= 0 {
-            if 1.0 > 0.5 {
-                for index in 0..layout.unmet().len().min(16) {
-                    let need = layout.unmet()[index] as usize;
-                    layout.set_penalty(setting, need, layout.penalty[need] + 1);
-                }
-            } else {
-                layout.set_penalty(setting, need, layout.penalty[need] + 1);
-            }
+        for index in 0..layout.unmet().len().min(16) {
+            let need = layout.unmet()[index] as usize;
+            layout.set_penalty(setting, need, layout.penalty[need] + rise);
         }
     }
 }

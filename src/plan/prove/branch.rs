@@ -62,7 +62,8 @@ impl Prover<'_> {
     ) -> Result<bool, Stopped> {
         while self.proven < self.target {
             let mut node = self.node;
-            let patience = if self.trail.is_empty() { 0.05 } else { 0.2 };
+            let patience =
+                if self.trail.is_empty() { [0.05, 1e-7 * self.rent()] } else { [0.2, f64::MAX] };
             let verdict = if self.find_full(context)? {
                 self.relax(context, &mut node, patience, until)?
             } else {
@@ -70,14 +71,17 @@ impl Prover<'_> {
             };
             self.node = node;
             match verdict {
-                Verdict::Paused => return Ok(false),
+                Verdict::Paused => return self.mend(context).map(|()| false),
                 Verdict::Open => {
+                    if context.setting.files > context.setting.sites && self.scale > 0 {
+                        self.sharpen(context)?;
+                    }
                     let decision = self.choose(context)?;
                     if self.nodes >= self.next_dive {
                         let target = self.target;
                         self.next_dive = 2 * self.nodes + 8;
-                        self.polish(context)?;
-                        if self.node.bound < self.target && self.target == target {
+                        self.mend(context)?;
+                        if self.node.bound.max(self.proven) < self.target {
                             self.dive(context)?;
                         }
                         if self.target < target {
@@ -131,7 +135,9 @@ impl Prover<'_> {
         let (setting, bound) = (context.setting, self.node_bound());
         let (mut choice, mut most) = (None, -1.0);
         for group in self.groups.iter() {
-            let files = self.groups.open[group];
+            // A cheap file is likely to have a twin that would just take its place.
+            let (files, stake) =
+                (self.groups.open[group], 1.0 + self.pool.cost[self.pool.favourite(group)] as f64);
             self.tally.fill(0.0);
             for column in self.pool.active(group) {
                 bits::members(&self.pool.class[column])
@@ -151,7 +157,7 @@ impl Prover<'_> {
                 // A whole number of files, but not all: splitting them off lets later decisions bite.
                 let doubt =
                     part.min(1.0 - part).max(held.min(f64::from(files) - held).min(1.0) * 0.05);
-                let score = doubt * (1.0 + self.centre[site] as f64);
+                let score = doubt * stake;
                 if score > most || choice.is_none() {
                     most = score;
                     choice = Some(Decision {
@@ -186,8 +192,9 @@ impl Prover<'_> {
             bits::insert(&mut self.groups.barred[at], site);
         }
         self.trail.push(decision.pack());
-        self.node = Relaxation::START;
+        self.node.bound = decision.bound;
         self.typical_gap = self.dive_gap();
+        self.node = Relaxation::START;
         self.nodes += 1;
     }
 

@@ -2,6 +2,7 @@
 //! solving again for the rest.
 
 use super::groups::Cursor;
+use super::master::Mix;
 use super::relax::{Relaxation, Verdict};
 use super::{Context, Prover};
 use crate::budget::Stopped;
@@ -66,21 +67,41 @@ impl Prover<'_> {
     #[inline(never)]
     pub(super) fn dive(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         self.saved.copy_from_slice(self.centre);
+        self.last.copy_from_slice(self.centre);
         self.diving = true;
-        let target = self.target;
+        // What a step may lose before new classes are looked for, and how exactly it is solved.
+        let precision = (4.0 * self.node.gain()).max(1e-8 * self.rent());
+        let mut value = self.node.bound;
         while self.settle_some(context)? {
             if self.open_files == 0 {
                 self.offer(context)?;
                 break;
             }
-            let mut state = Relaxation::START;
-            self.typical_gap = self.dive_gap();
-            if !self.find_full(context)?
-                || self.relax(context, &mut state, 0.1, u64::MAX)? == Verdict::Closed
-                || self.target < target && self.target <= self.node.bound
-            {
+            if !self.find_full(context)? {
                 break;
             }
+            let (mut state, target) = (Relaxation::START, self.target);
+            self.typical_gap = self.dive_gap();
+            self.target = target.min(value.saturating_add(2 * precision as i64 + 1));
+            self.pool_only = true;
+            let mut verdict = self.relax(context, &mut state, [1.0, f64::MAX], u64::MAX)?;
+            self.pool_only = false;
+            self.read_target(context.best);
+            if verdict == Verdict::Closed && self.node.bound < self.target {
+                state = Relaxation::START;
+                self.centre.copy_from_slice(self.last);
+                verdict = self.relax(
+                    context,
+                    &mut state,
+                    [0.3, precision.max(1e-4 * self.rent())],
+                    u64::MAX,
+                )?;
+            }
+            if verdict == Verdict::Closed || self.node.bound >= self.target {
+                break;
+            }
+            value = value.max(state.bound + state.gain().min(precision) as i64);
+            self.last.copy_from_slice(self.centre);
         }
         self.diving = false;
         self.centre.copy_from_slice(self.saved);
@@ -91,8 +112,19 @@ impl Prover<'_> {
     }
 
     pub(super) fn dive_gap(&self) -> f64 {
-        let rent = self.centre.iter().map(|&price| price as f64).sum::<f64>();
-        0.02 * rent + 1.0
+        (0.02 * self.rent())
+            .min(1.0 * (self.target as f64 - self.node.bound as f64).max(1e-4 * self.rent()))
+            + 1.0
+    }
+
+    /// What all the room left costs at the centre's prices.
+    pub(super) fn rent(&self) -> f64 {
+        self.centre
+            .iter()
+            .zip(&*self.room)
+            .map(|(&price, &room)| price as f64 * room as f64)
+            .sum::<f64>()
+            + self.unit as f64
     }
 
     /// Settles at least one file, unless none can be.
@@ -101,7 +133,11 @@ impl Prover<'_> {
         let reserve = (1.0 * context.setting.sites as f64) as usize + 8;
         let before = self.open_files;
         if before > reserve {
-            self.settle_many(context, reserve.max(before / 4))?;
+            self.settle_whole(context, reserve)?;
+            if self.open_files > reserve {
+                self.sharpen(context)?;
+                self.settle_whole(context, reserve)?;
+            }
             if self.open_files < before {
                 return Ok(true);
             }
@@ -125,55 +161,71 @@ impl Prover<'_> {
         Ok(choice.is_some())
     }
 
-    /// Settles files until `keep` are left, the most decided first. Each takes the class that best
-    /// cancels the rounding so far, so that the mix still nearly fits what is left.
-    fn settle_many(
+    /// Settles the files that the mix gives one class whole, until `keep` are left.
+    fn settle_whole(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         keep: usize,
     ) -> Result<(), Stopped> {
-        self.tally.fill(0.0);
-        for least in [0.999, 0.99, 0.9, 0.7, 0.5, 0.0] {
-            let mut cursor = Cursor::default();
-            while let Some(group) = cursor.next(&self.groups) {
-                while self.open_files > keep && self.groups.open[group] > 0 {
-                    let (columns, favourite) =
-                        (self.pool.active(group), self.pool.favourite(group));
-                    context.budget.spend(2 * columns.len())?;
-                    if self.pool.share[favourite] < least {
-                        break;
-                    }
-                    let mut column = favourite;
-                    if self.groups.open[group] == 1 {
-                        column = self.balance(group);
-                        context.budget.spend(columns.len() * context.setting.sites)?;
-                    }
-                    if !self.fits(context, group, column) {
-                        break;
-                    }
+        let mut cursor = Cursor::default();
+        while let Some(group) = cursor.next(&self.groups) {
+            for column in self.pool.active(group) {
+                while self.open_files > keep
+                    && self.groups.open[group] > 0
+                    && self.pool.share[column] > 0.99
+                    && self.fits(context, group, column)
+                {
                     self.settle(context, group, column)?;
                 }
             }
+            context.budget.spend(2 * self.pool.active(group).len())?;
         }
         Ok(())
     }
 
-    /// The column for a group's last file that leaves `tally`, the rounding error at each site, least.
-    fn balance(&mut self, group: usize) -> usize {
-        let (pool, tally) = (&self.pool, &mut *self.tally);
-        for column in pool.active(group) {
-            bits::members(&pool.class[column]).for_each(|site| tally[site] -= pool.share[column]);
+    /// Breaks the mix's ties. It spreads a file evenly over equally good classes; with their costs
+    /// tilted it goes to a vertex, where no more files are divided than there are rows.
+    pub(super) fn sharpen(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        for group in self.groups.iter() {
+            let (active, least) =
+                (self.pool.active(group), self.pool.share[self.pool.favourite(group)].min(1e-4));
+            self.pool
+                .activate(group, |pool, column| column < active.end && pool.share[column] >= least);
+            context.budget.spend(4 * active.len())?;
         }
-        let (mut choice, mut least) = (pool.favourite(group), f64::MAX);
-        for column in pool.active(group).filter(|&column| pool.share[column] > 0.05) {
-            let growth =
-                bits::members(&pool.class[column]).map(|site| 2.0 * tally[site] + 1.0).sum();
-            if growth < least {
-                (choice, least) = (column, growth);
-            }
+        let tilt = 1e-5 * self.rent() / self.open_files as f64;
+        let mut mix = Mix {
+            setting: context.setting,
+            groups: &self.groups,
+            pool: &mut self.pool,
+            room: self.room,
+            tilt,
+        };
+        self.master
+            .solve(&mut mix, 0.0, tilt * self.open_files as f64, 0.0, context.budget)
+            .map(drop)
+    }
+
+    /// Rounds the mix, and has the local search mend what does not fit.
+    pub(super) fn mend(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        if context.improver.is_none()
+            || self.groups.iter().any(|group| self.pool.active(group).is_empty())
+        {
+            return Ok(());
         }
-        bits::members(&pool.class[choice]).for_each(|site| tally[site] += 1.0);
-        choice
+        self.write_rounding(context)?;
+        self.write_settled(context)?;
+        let unit = (self.scale > 0).then(|| {
+            (0.3 * self.centre.iter().map(|&price| price as f64).sum::<f64>()
+                / (self.centre.len() as f64 * self.scale as f64)) as i64
+                + 1
+        });
+        if let Some(improver) = &mut context.improver {
+            let effort = (600 * context.setting.sites * context.setting.files) as u64;
+            improver.repair(context.setting, context.best, context.budget, effort, unit)?;
+        }
+        self.read_target(context.best);
+        Ok(())
     }
 
     fn fits(&self, context: &Context<'_, '_, '_>, group: usize, column: usize) -> bool {

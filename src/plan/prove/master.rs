@@ -1,9 +1,12 @@
-//! The master problem: the cheapest mix of the known classes that fits the capacities.
+//! The master problem: the prices that would give the best bound if the known classes were all.
 //!
-//! It has one row for each site, and one more for a cap on moves. Its duals are the prices. It is
-//! solved by Mehrotra's interior-point method, and only roughly: prices from well inside the region
-//! lead to better new classes than a vertex does, and they still prove the optimum after rounding.
-//! Each group's own row is eliminated, so the system to solve is only rows × rows.
+//! It has one row for each site, and one more for the moves. Its other side is the cheapest mix of
+//! the known classes that fits the rows. The pool describes the files well only near the prices that
+//! it came from, so a spring holds each price to the best so far: this is a proximal bundle method.
+//!
+//! It is solved by Mehrotra's interior-point method, and only roughly. Prices from well inside the
+//! best region lead to better new classes than a vertex does, and still prove the optimum after
+//! rounding. Each group's own row is eliminated, so the system to solve is only rows × rows.
 //!
 //! Nothing here is trusted. It only suggests prices, and a bound is true for any prices.
 
@@ -13,25 +16,23 @@ use super::pool::Pool;
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
+use crate::model::random::Random;
 use crate::plan::memory::{Halt, Memory};
 use crate::plan::setting::Setting;
 use crate::workspace::Size;
 
-/// A row's price stays between two walls. Against each wall stands one variable: the row's unused
-/// room against the low one, and its overflow against the high one.
-const WALLS: [f64; 2] = [1.0, -1.0];
-
 pub(super) struct Master<'w> {
     pub(super) price: &'w mut [f64],
-    /// By row: the low and the high wall.
-    pub(super) walls: &'w mut [[f64; 2]],
-    /// By row: the unused room and the overflow, and the step of each.
-    spill: &'w mut [[f64; 2]],
-    spill_step: &'w mut [[f64; 2]],
-    price_step: &'w mut [f64],
+    /// Set by the caller, by row: where its spring is fixed, and how far one copy too many pulls it.
+    pub(super) anchor: &'w mut [f64],
+    pub(super) give: &'w mut [f64],
     /// By row: what the mix uses beyond the row's room.
-    over: &'w mut [f64],
-    /// By column. The step of a share is first what the step aims at, for share times excess.
+    pub(super) over: &'w mut [f64],
+    /// By row: the room left unused, which is the price's partner.
+    unused: &'w mut [f64],
+    /// The step of a share or of unused room is first what that step aims at.
+    unused_step: &'w mut [f64],
+    price_step: &'w mut [f64],
     share_step: &'w mut [f64],
     excess_step: &'w mut [f64],
     matrix: Matrix<'w>,
@@ -47,9 +48,23 @@ pub(super) struct Mix<'a, 'w> {
     pub(super) groups: &'a Groups<'w>,
     pub(super) pool: &'a mut Pool<'w>,
     pub(super) room: &'a [i64],
+    /// Each column's cost gets an arbitrary addition below this, to break ties.
+    pub(super) tilt: f64,
 }
 
 impl Mix<'_, '_> {
+    #[inline]
+    fn cost(&self, column: usize) -> f64 {
+        let cost = self.pool.cost[column] as f64;
+        if self.tilt > 0.0 {
+            cost + self.tilt
+                * Random::new(column as u64 ^ self.tilt.to_bits()).below(1 << 16) as f64
+                / 65536.0
+        } else {
+            cost
+        }
+    }
+
     /// The moves that `column` of `group` takes, if they have a row.
     #[inline]
     fn moves(&self, group: usize, column: usize) -> Option<f64> {
@@ -78,18 +93,18 @@ impl Mix<'_, '_> {
 
     /// Charges one pass over `column`.
     #[inline]
-    fn charge(&self, column: usize, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        budget.spend(8 + 2 * bits::count(&self.pool.class[column]))
+    fn charge(&self, _column: usize, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        budget.spend(8 + self.setting.sites / 4)
     }
 }
 
 /// Where a solve ended.
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
+    /// The cost of the mix.
+    pub(super) cost: f64,
     /// The bound that the new prices would give, if no other class were cheaper.
-    pub(super) low: f64,
-    /// The cost of the mix. No prices between the walls give a higher bound.
-    pub(super) high: f64,
+    pub(super) bound: f64,
 }
 
 impl<'w> Master<'w> {
@@ -98,7 +113,7 @@ impl<'w> Master<'w> {
 
     pub(super) const fn size(rows: usize, columns: usize) -> Size {
         Matrix::size(rows)
-            .and::<f64>(11 * rows)
+            .and::<f64>(9 * rows)
             .and::<u16>(rows)
             .and::<u8>(columns.saturating_mul(Self::COLUMN_BYTES))
     }
@@ -111,11 +126,12 @@ impl<'w> Master<'w> {
     ) -> Result<Self, Halt> {
         Ok(Self {
             price: memory.take(rows)?,
-            walls: memory.take(rows)?,
-            spill: memory.take(rows)?,
-            spill_step: memory.take(rows)?,
-            price_step: memory.take(rows)?,
+            anchor: memory.take(rows)?,
+            give: memory.take(rows)?,
             over: memory.take(rows)?,
+            unused: memory.take(rows)?,
+            unused_step: memory.take(rows)?,
+            price_step: memory.take(rows)?,
             share_step: memory.take(columns)?,
             excess_step: memory.take(columns)?,
             matrix: Matrix::new(rows, memory)?,
@@ -136,31 +152,33 @@ impl<'w> Master<'w> {
         accuracy: f64,
         budget: &mut Budget<'_>,
     ) -> Result<Estimate, Stopped> {
-        let pairs = mix.groups.iter().map(|group| mix.pool.active(group).len()).sum::<usize>()
-            + 2 * self.price.len();
-        self.centre(mix, 1.0 * gap / pairs as f64, budget)?;
+        let pairs = (mix.groups.iter().map(|group| mix.pool.active(group).len()).sum::<usize>()
+            + self.price.len()) as f64;
+        self.centre(mix, 3.0 * gap / pairs, budget)?;
         let mut iteration = 0;
         loop {
             let (estimate, gap) = self.measure(mix, budget)?;
             // Written so that a NaN stops it too.
-            if iteration == 40
-                || iteration > 0 && !(gap > accuracy * (estimate.high - bound) && gap > 1.0)
+            if iteration == 30
+                || iteration > 0
+                    && !(gap > accuracy * (estimate.bound + gap - bound)
+                        && gap > 1.0 + 0.01 * mix.tilt)
             {
                 return Ok(estimate);
             }
             iteration += 1;
             self.factor(mix, budget)?;
-            let (now, _) = self.products(mix, [0.0; 2]);
-            self.aim(mix, 0.0, 0.0);
+            let now = self.products(mix, [0.0; 2]);
+            self.aim(mix, 0.0, false);
             let lengths = self.direct(mix, budget)?;
-            let ratio = self.products(mix, lengths).0 / now;
-            self.aim(mix, ratio * ratio * ratio * now / pairs as f64, 1.0);
-            let lengths = self.direct(mix, budget)?;
-            self.advance(mix, lengths.map(|length| length * 0.99));
+            let ratio = self.products(mix, lengths) / now;
+            self.aim(mix, (ratio * ratio * ratio).max(0.03) * now / pairs, true);
+            let [primal, dual] = self.direct(mix, budget)?;
+            self.advance(mix, [0.99 * primal.min(dual); 2]);
         }
     }
 
-    /// Starts from the prices as they are, with every variable times its dual slack near `product`.
+    /// Starts from the prices as they are, with every variable times its partner near `product`.
     fn centre(
         &mut self,
         mix: &mut Mix<'_, '_>,
@@ -168,50 +186,40 @@ impl<'w> Master<'w> {
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
         for row in 0..self.price.len() {
-            let [low, high] = self.walls[row];
-            let margin =
-                (product / (1.0 + mix.room[row] as f64)).max(1e-14 * low).min(0.25 * (high - low));
-            self.price[row] =
-                self.price[row].max(low + margin).min(high - margin.max(1e-14 * high));
-            self.spill[row] = self.clearance(row).map(|clearance| product / clearance);
+            self.price[row] = self.price[row].max(product / (1.0 + mix.room[row] as f64));
+            self.unused[row] =
+                self.unused[row].min(mix.room[row] as f64).max(product / self.price[row]);
         }
         for group in mix.groups.iter() {
             let (columns, files) = (mix.pool.active(group), f64::from(mix.groups.open[group]));
             let mut least = f64::MAX;
             for column in columns.clone() {
-                mix.pool.excess[column] =
-                    mix.pool.cost[column] as f64 + mix.gather(group, column, self.price);
+                mix.pool.excess[column] = mix.cost(column) + mix.gather(group, column, self.price);
                 least = least.min(mix.pool.excess[column]);
                 mix.charge(column, budget)?;
             }
-            // Newton's method for the lift at which the shares add up to the files.
-            let (mut lift, mut total) = (product / files, 0.0);
-            for round in 0..4 {
-                let mut slope = 0.0;
-                total = 0.0;
-                for column in columns.clone() {
-                    let share = product / (mix.pool.excess[column] - least + lift);
-                    (mix.pool.share[column], total, slope) =
-                        (share, total + share, slope + share * share);
-                }
-                if round < 3 {
-                    lift += product * total * (total / files - 1.0) / slope;
-                }
+            // The old mix fits the rows, so it is kept. Lifting every excess by what that mix now
+            // loses keeps a new class from taking the whole group at once.
+            let (mut lost, mut total) = (0.0, 0.0);
+            for column in columns.clone() {
+                mix.pool.excess[column] -= least;
+                lost += mix.pool.share[column].max(0.0) * mix.pool.excess[column];
+            }
+            let lift = (1.0 * lost + 5.0 * product) / files;
+            for column in columns.clone() {
+                mix.pool.excess[column] += lift;
+                mix.pool.share[column] =
+                    mix.pool.share[column].max(product / mix.pool.excess[column]);
+                total += mix.pool.share[column];
             }
             for column in columns {
-                mix.pool.excess[column] = mix.pool.excess[column] - least + lift;
                 mix.pool.share[column] *= files / total;
             }
         }
         Ok(())
     }
 
-    /// The price's distance from each wall.
-    fn clearance(&self, row: usize) -> [f64; 2] {
-        [self.price[row] - self.walls[row][0], self.walls[row][1] - self.price[row]]
-    }
-
-    /// Fills `over`. Returns the estimate, and its gap worked out without cancellation.
+    /// Fills `over`. Returns the estimate, and how much better other prices could be, springs and all.
     fn measure(
         &mut self,
         mix: &Mix<'_, '_>,
@@ -228,26 +236,27 @@ impl<'w> Master<'w> {
                 .fold(f64::MAX, |least, column| least.min(mix.pool.excess[column]));
             for column in mix.pool.active(group) {
                 let share = mix.pool.share[column];
-                cost += share * mix.pool.cost[column] as f64;
+                cost += share * mix.cost(column);
                 gap += share * (mix.pool.excess[column] - least);
                 mix.scatter(group, column, share, self.over);
                 mix.charge(column, budget)?;
             }
         }
+        let mut bound = cost - gap;
         for (row, &over) in self.over.iter().enumerate() {
-            let wall = self.walls[row][usize::from(over > 0.0)];
-            cost += over * wall;
-            gap += over * (wall - self.price[row]);
+            let (price, anchor, give) = (self.price[row], self.anchor[row], self.give[row]);
+            let rest = (anchor + give * over).max(0.0);
+            bound += over * price;
+            gap += (rest - price) * (over - (0.5 * (rest + price) - anchor) / give);
         }
-        Ok((Estimate { low: cost - gap, high: cost }, gap))
+        Ok((Estimate { cost, bound }, gap))
     }
 
     /// Builds and factors the normal equations. Each column enters by its difference from its
     /// group's favourite, which is sparse, and which keeps a settled group from adding rounding noise.
     fn factor(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.price.len() {
-            let ([unused, overflow], [low, high]) = (self.spill[row], self.clearance(row));
-            self.matrix.reset_row(row, unused / low + overflow / high);
+            self.matrix.reset_row(row, self.unused[row] / self.price[row] + 1.0 / self.give[row]);
             budget.spend(4 + row / 4)?;
         }
         for group in mix.groups.iter().filter(|&group| mix.pool.active(group).len() > 1) {
@@ -266,7 +275,7 @@ impl<'w> Master<'w> {
                     pool.class[column].iter().zip(&pool.class[favourite]).enumerate()
                 {
                     for bit in bits::members(&[word ^ base]) {
-                        push(64 * index + bit, WALLS[(base >> bit & 1) as usize]);
+                        push(64 * index + bit, [1.0, -1.0][(base >> bit & 1) as usize]);
                     }
                 }
                 if let Some((moves, base)) =
@@ -298,11 +307,10 @@ impl<'w> Master<'w> {
         self.matrix.factor(budget)
     }
 
-    /// Aims the next step at `product`, allowing for `second_order` times the last step's own error.
-    fn aim(&mut self, mix: &Mix<'_, '_>, product: f64, second_order: f64) {
-        let aim = |value: f64, slack: f64, step: f64, slack_step: f64| {
-            let error = if second_order > 0.0 { step * slack_step } else { 0.0 };
-            (product - error) / slack - value
+    /// Aims the next step at `product`, and if asked to, corrects for the last step's own error.
+    fn aim(&mut self, mix: &Mix<'_, '_>, product: f64, correct: bool) {
+        let aim = |value: f64, partner: f64, step: f64, partner_step: f64| {
+            (product - if correct { step * partner_step } else { 0.0 }) / partner - value
         };
         for column in mix.groups.iter().flat_map(|group| mix.pool.active(group)) {
             let step = &mut self.share_step[column];
@@ -313,28 +321,18 @@ impl<'w> Master<'w> {
                 self.excess_step[column],
             );
         }
-        for row in 0..self.price.len() {
-            let clearance = self.clearance(row);
-            for (side, step) in self.spill_step[row].iter_mut().enumerate() {
-                *step = aim(
-                    self.spill[row][side],
-                    clearance[side],
-                    *step,
-                    WALLS[side] * self.price_step[row],
-                );
-            }
+        for (row, step) in self.unused_step.iter_mut().enumerate() {
+            *step = aim(self.unused[row], self.price[row], *step, self.price_step[row]);
         }
     }
 
-    /// Solves for the step aimed at. Returns how far the variables and the prices can go along it.
+    /// Solves for the step aimed at. Returns how far the mix and the prices can go along it.
     fn direct(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<[f64; 2], Stopped> {
         let pool = &*mix.pool;
         let factor = |column: usize| pool.share[column] / pool.excess[column];
-        for row in 0..self.price.len() {
-            let ([unused, overflow], [unused_step, overflow_step]) =
-                (self.spill[row], self.spill_step[row]);
-            self.price_step[row] =
-                self.over[row] + (unused + unused_step) - (overflow + overflow_step);
+        for (row, step) in self.price_step.iter_mut().enumerate() {
+            let pull = (self.price[row] - self.anchor[row]) / self.give[row];
+            *step = self.over[row] + self.unused[row] + self.unused_step[row] - pull;
         }
         for group in mix.groups.iter() {
             let (aimed, total) = pool.active(group).fold((0.0, 0.0), |(aimed, total), column| {
@@ -349,7 +347,7 @@ impl<'w> Master<'w> {
         }
         self.matrix.solve(self.price_step, budget)?;
 
-        // The fastest that any variable, and any dual slack, falls against its size.
+        // The fastest that any variable, and any partner, falls against its size.
         let mut fall = [1.0f64; 2];
         for group in mix.groups.iter() {
             let (columns, lift) = (pool.active(group), self.excess_step[pool.active(group).start]);
@@ -369,31 +367,26 @@ impl<'w> Master<'w> {
                 fall[1] = fall[1].max(-self.excess_step[column] / pool.excess[column]);
             }
         }
-        for row in 0..self.price.len() {
-            for (side, clearance) in self.clearance(row).into_iter().enumerate() {
-                let rate = WALLS[side] * self.price_step[row] / clearance;
-                self.spill_step[row][side] -= self.spill[row][side] * rate;
-                fall[0] = fall[0].max(-self.spill_step[row][side] / self.spill[row][side]);
-                fall[1] = fall[1].max(-rate);
-            }
+        for (row, step) in self.unused_step.iter_mut().enumerate() {
+            let rate = self.price_step[row] / self.price[row];
+            *step -= self.unused[row] * rate;
+            fall = [fall[0].max(-*step / self.unused[row]), fall[1].max(-rate)];
         }
         Ok(fall.map(|fall| 1.0 / fall))
     }
 
-    /// The sum of every variable times its dual slack, after a step of these lengths.
-    fn products(&self, mix: &Mix<'_, '_>, [primal, dual]: [f64; 2]) -> (f64, ()) {
+    /// The sum of every variable times its partner, after a step of these lengths.
+    fn products(&self, mix: &Mix<'_, '_>, [primal, dual]: [f64; 2]) -> f64 {
         let mut sum = 0.0;
         for column in mix.groups.iter().flat_map(|group| mix.pool.active(group)) {
             sum += (mix.pool.share[column] + primal * self.share_step[column])
                 * (mix.pool.excess[column] + dual * self.excess_step[column]);
         }
         for row in 0..self.price.len() {
-            for (side, clearance) in self.clearance(row).into_iter().enumerate() {
-                sum += (self.spill[row][side] + primal * self.spill_step[row][side])
-                    * (clearance + dual * WALLS[side] * self.price_step[row]);
-            }
+            sum += (self.unused[row] + primal * self.unused_step[row])
+                * (self.price[row] + dual * self.price_step[row]);
         }
-        (sum, ())
+        sum
     }
 
     fn advance(&mut self, mix: &mut Mix<'_, '_>, [primal, dual]: [f64; 2]) {
@@ -405,9 +398,7 @@ impl<'w> Master<'w> {
         }
         for row in 0..self.price.len() {
             self.price[row] += dual * self.price_step[row];
-            for side in 0..2 {
-                self.spill[row][side] += primal * self.spill_step[row][side];
-            }
+            self.unused[row] += primal * self.unused_step[row];
         }
     }
 }

@@ -3,6 +3,8 @@
 //! It answers two questions with one method: whether any placement keeps the limits (every read then
 //! counts as free), and which placement within them is cheapest.
 
+mod basis;
+mod bids;
 mod branch;
 mod dive;
 mod groups;
@@ -11,15 +13,18 @@ mod matrix;
 mod pool;
 mod pricer;
 mod relax;
+mod simplex;
+mod snapshots;
 
+use bids::NEVER;
 use groups::{Groups, gcd};
 use master::Master;
 use pool::Pool;
-use pricer::NEVER;
 pub(super) use pricer::Pricer;
 use relax::Relaxation;
 
 use super::best::Best;
+use super::chains::Chains;
 use super::improve::Improver;
 use super::memory::{Halt, Memory, Sets};
 use super::setting::Setting;
@@ -44,6 +49,9 @@ pub(super) struct Prover<'w> {
     pool: Pool<'w>,
     pricer: Pricer<'w>,
     master: Master<'w>,
+    chains: Chains<'w>,
+    /// Two classes, as scratch.
+    pair: Sets<'w>,
     /// Costs are multiplied by this, so that whole-number prices are fine enough. It is 0 when only
     /// the limits matter.
     scale: i64,
@@ -60,6 +68,7 @@ pub(super) struct Prover<'w> {
     prices: &'w mut [i64],
     centre: &'w mut [i64],
     saved: &'w mut [i64],
+    last: &'w mut [i64],
     /// By row: the prices of the root's best bound.
     root: &'w mut [i64],
     /// By row: the slots, or the moves, left for the open files.
@@ -78,6 +87,8 @@ pub(super) struct Prover<'w> {
     next_dive: u64,
 
     diving: bool,
+    /// Whether rounds make do with the classes in the pool.
+    pool_only: bool,
     /// The classes that the dive has given, by file, and their scaled cost.
     settled: Sets<'w>,
     settled_cost: i64,
@@ -100,10 +111,11 @@ impl<'w> Prover<'w> {
         let (rows, words) = (sites + 1, bits::words(sites));
         Groups::size(sites, files)
             .plus(Pricer::size(sites))
+            .plus(Chains::size(sites))
             .plus(Pool::size(sites, files, depth))
             .plus(Master::size(rows, files.saturating_mul(depth)))
-            .and::<i64>(6 * rows)
-            .and::<u64>((files + 1) * words)
+            .and::<i64>(7 * rows)
+            .and::<u64>((files + 3) * words)
             .and::<branch::Packed>(Self::trail_length(sites, files))
     }
 
@@ -135,7 +147,7 @@ impl<'w> Prover<'w> {
         }
         let dearest = setting.problem.weight().max(1) * u64::from(farthest.max(1));
         let scale =
-            if weighted { 1 << dearest.leading_zeros().saturating_sub(8).min(20) } else { 0 };
+            if weighted { 1 << dearest.leading_zeros().saturating_sub(4).min(20) } else { 0 };
         let mut prover = Self {
             scale,
             unit: ((groups.weight_unit * rtt_unit) as i64).max(1) * scale.max(1),
@@ -143,23 +155,27 @@ impl<'w> Prover<'w> {
             pool: Pool::new(files, setting.words, depth, memory)?,
             pricer: Pricer::new(setting, memory)?,
             master: Master::new(rows, files * depth, memory)?,
+            chains: Chains::new(sites, memory)?,
+            pair: memory.sets(2, setting.words)?,
             target: 1,
             proven: 0,
             abandoned: NEVER,
             prices: memory.take(rows)?,
             centre: memory.take(rows)?,
             saved: memory.take(rows)?,
+            last: memory.take(rows)?,
             root: memory.take(rows)?,
             room: memory.take(rows)?,
             full: memory.take(setting.words)?,
             tally: memory.take(sites)?,
-            pricer_nodes: 4,
+            pricer_nodes: 1,
             typical_gap: 0.0,
             trail: memory.workspace.list(Self::trail_length(sites, files))?,
             node: Relaxation::START,
             nodes: 0,
             next_dive: 0,
             diving: false,
+            pool_only: false,
             settled: memory.sets(files, setting.words)?,
             settled_cost: 0,
             open_files: files,
@@ -176,6 +192,14 @@ impl<'w> Prover<'w> {
         let cost = context.best.score.map_or(0, |score| score.cost) as f64 * self.scale as f64;
         let price = if self.scale == 0 { FREE_PRICE / 2.0 } else { 0.7 * cost / slots };
         self.centre[..setting.sites].fill(price as i64);
+        if let Some(improver) = context.improver.as_ref().filter(|_| self.scale == 0 && 0.1 < 5.0) {
+            improver.blame(setting, self.tally);
+            let most = self.tally.iter().fold(1.0, |most, &blame| blame.max(most));
+            for (centre, blame) in self.centre.iter_mut().zip(&*self.tally) {
+                *centre = (price * (blame / most + 0.1)) as i64;
+            }
+        }
+        let price = self.rent() / slots;
         self.typical_gap = (0.3 * price * slots).max(1.0);
         self.take_best(context)
     }
@@ -261,12 +285,6 @@ impl<'w> Prover<'w> {
             }
             group = self.groups.end(group);
         }
-        Ok(())
-    }
-
-    /// Hands the rounded mix to the local search.
-    fn polish(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
-        let _ = context;
         Ok(())
     }
 

@@ -73,6 +73,11 @@ impl<'w> Pool<'w> {
         })
     }
 
+    /// The active column of `group` with the least excess.
+    pub(super) fn cheapest(&self, group: usize) -> usize {
+        self.least(self.active(group), |column| self.excess[column])
+    }
+
     /// Makes active just those columns of `group` that pass `test`.
     pub(super) fn activate(&mut self, group: usize, test: impl Fn(&Self, usize) -> bool) {
         let mut next = self.stored(group).start;
@@ -98,11 +103,12 @@ impl<'w> Pool<'w> {
             None if active.end < stored.end => {
                 self.least(active.end..stored.end, |column| -self.excess[column])
             }
-            None => self.least(active.clone(), |column| self.share[column]),
+            None => self
+                .least(active.clone(), |column| -self.excess[column] / (self.share[column] + 1e-9)),
         };
         self.class[column].copy_from_slice(class);
         // A share above any other's least keeps it from being the next to go.
-        (self.cost[column], self.share[column], self.excess[column]) = (cost, 1e-3, 0.0);
+        (self.cost[column], self.share[column], self.excess[column]) = (cost, 0.0, 0.0);
         if column >= active.end {
             self.swap(column, active.end);
             self.active[group] += 1;

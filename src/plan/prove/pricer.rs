@@ -1,10 +1,11 @@
 //! One file's cheapest class when every slot has a price: a small facility-location problem.
 //!
-//! It is solved by branch and bound over Erlenkotter's dual ascent. Each reader bids for the sites
-//! near it, up to what reading from farther away would cost; no site takes more bids than its price.
-//! The bids then add up to a lower bound, and the sites that are fully paid for make a good class.
-//! Everything here is in integers.
+//! A class's *value* is the cost of its reads plus the prices of its sites. The least is found by
+//! depth-first branch and bound over the sites, with the bounds of [`super::bids`].
 
+use super::bids::{Bids, NEVER};
+use super::simplex::Simplex;
+use super::snapshots::Snapshots;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::memory::{Halt, Memory};
@@ -12,38 +13,28 @@ use crate::plan::setting::Setting;
 use crate::workspace::Size;
 use crate::{Budget, Place};
 
-/// More than any class costs. Prices add up to at most 2^61, and reads to less than 2^60.
-pub(super) const NEVER: i64 = 1 << 62;
-
-/// Marks a step of the trail whose other branch is done, or was never open.
-const LAST: u16 = 1 << 15;
+/// A step of the trail is a site and these flags. With neither, the site is closed for good.
+const OPENED: u16 = 1 << 15;
+const SAVED: u16 = 1 << 14;
 
 pub(in crate::plan) struct Pricer<'w> {
     /// Set by the caller: the price of each site for this file.
     pub(in crate::plan) price: &'w mut [i64],
-    /// Set by the caller, and used up: the sites that must be in the class, and those that may be.
-    pub(super) open: &'w mut [u64],
-    pub(super) free: &'w mut [u64],
+    /// The caller sets its open and free sites, and the search uses them up.
+    pub(super) bids: Bids<'w>,
     /// The cheapest class found.
     pub(super) best: &'w mut [u64],
+    simplex: Simplex<'w>,
+    snapshots: Snapshots<'w>,
     class: &'w mut [u64],
-    weight: &'w mut [i64],
-    reach: &'w mut [u16],
-    /// Each reader's bid, and how many of its nearest sites that bid reaches.
-    bid: &'w mut [i64],
-    level: &'w mut [u16],
-    /// The readers whose reads or limits count, and those of them whose bids can still rise.
-    readers: &'w mut [u16],
-    reader_count: usize,
-    rising: &'w mut [u16],
-    /// The part of each site's price that no bid has paid.
-    unpaid: &'w mut [i64],
-    /// By zone or by site, as each use needs.
-    scratch: &'w mut [i64],
-    /// The sites decided on the way to this node, and the bound under which each was.
+    /// By site: what taking it adds to the bound.
+    spare: &'w mut [i64],
+    /// By zone: the least of that.
+    zone_spare: &'w mut [i64],
+    /// The sites decided on the way to this node, and the bound under which each was opened.
     trail: &'w mut [u16],
     trail_bound: &'w mut [i64],
-    steps: usize,
+    depth: usize,
 }
 
 /// What a search is after.
@@ -56,11 +47,10 @@ pub(super) struct Query {
     pub(super) known: i64,
     /// Classes that would gain no more than this need not be found.
     pub(super) tolerance: i64,
-    /// The search stops after this many nodes, once it has some class.
+    /// The search stops after this many nodes.
     pub(super) nodes: u32,
 }
 
-/// A class's value is the cost of its reads plus the prices of its sites.
 #[derive(Clone, Copy)]
 pub(super) struct Answer {
     /// No class has a lower value. It is [`NEVER`] if the file has no class at all.
@@ -73,8 +63,8 @@ pub(super) struct Answer {
 
 impl<'w> Pricer<'w> {
     pub(super) const fn size(sites: usize) -> Size {
-        let one = Size::ZERO.and::<i64>(sites).and::<u16>(sites).and::<u64>(bits::words(sites));
-        one.plus(one).plus(one).plus(one).plus(one).plus(one)
+        let parts = Bids::size(sites).plus(Simplex::size(sites)).plus(Snapshots::size(sites));
+        parts.and::<i64>(4 * sites).and::<u64>(2 * bits::words(sites)).and::<u16>(sites)
     }
 
     #[inline(never)]
@@ -85,22 +75,16 @@ impl<'w> Pricer<'w> {
         let (sites, words) = (setting.sites, setting.words);
         Ok(Self {
             price: memory.take(sites)?,
-            open: memory.take(words)?,
-            free: memory.take(words)?,
+            bids: Bids::new(sites, memory)?,
             best: memory.take(words)?,
+            simplex: Simplex::new(sites, memory)?,
+            snapshots: Snapshots::new(sites, memory)?,
             class: memory.take(words)?,
-            weight: memory.take(sites)?,
-            reach: memory.take(sites)?,
-            bid: memory.take(sites)?,
-            level: memory.take(sites)?,
-            readers: memory.take(sites)?,
-            reader_count: 0,
-            rising: memory.take(sites)?,
-            unpaid: memory.take(sites)?,
-            scratch: memory.take(sites)?,
+            spare: memory.take(sites)?,
+            zone_spare: memory.take(sites)?,
             trail: memory.take(sites)?,
             trail_bound: memory.take(sites)?,
-            steps: 0,
+            depth: 0,
         })
     }
 
@@ -111,8 +95,8 @@ impl<'w> Pricer<'w> {
         file: usize,
         budget: &mut Budget<'_>,
     ) -> Result<u64, Stopped> {
-        self.open.fill(0);
-        self.free.copy_from_slice(setting.allowed(file));
+        self.bids.open.fill(0);
+        self.bids.free.copy_from_slice(setting.allowed(file));
         let query = Query { file, scale: 0, known: NEVER, tolerance: 0, nodes: 1 << 14 };
         Ok(self.solve(setting, query, budget)?.bound as u64)
     }
@@ -124,263 +108,277 @@ impl<'w> Pricer<'w> {
         budget: &mut Budget<'_>,
     ) -> Result<Answer, Stopped> {
         let mut answer = Answer { bound: NEVER, value: query.known, cut_short: false };
-        if !self.start(setting, query) {
+        if !self.start(setting, query) || !self.bids.ascend(setting, self.price, budget)? {
             return Ok(answer);
         }
-        let (mut depth, mut nodes, mut inherited) = (0, 0, 0);
-        loop {
-            nodes += 1;
-            let paid = self.ascend(setting, query.file, budget)?;
-            let bound = (paid + self.copies_bound(setting).min(NEVER - paid)).max(inherited);
-            let mut branch = None;
-            if bound < answer.value.saturating_sub(query.tolerance).max(0) && bound < NEVER {
-                let value = self.choose_class(setting, query.file);
-                if value < answer.value {
-                    answer.value = value;
-                    self.best.copy_from_slice(self.class);
-                }
-                if bound < answer.value - query.tolerance {
-                    // A site whose unpaid price alone would use up the gap is in no better class.
-                    for site in 0..setting.sites {
-                        if bits::contains(self.free, site)
-                            && self.unpaid[site] >= answer.value - paid
-                        {
-                            bits::remove(self.free, site);
-                            self.trail[depth] = site as u16 | LAST;
-                            depth += 1;
-                        }
-                    }
-                    branch = self.contested_site(setting);
-                    if branch.is_none() {
-                        // Nothing is left to decide, so the one class here has been seen.
-                        inherited = NEVER;
-                    }
-                }
-            }
-            budget.spend(core::mem::take(&mut self.steps) + 2 * setting.sites)?;
-
-            if let Some(site) = branch {
-                bits::remove(self.free, site);
-                bits::insert(self.open, site);
-                (self.trail[depth], self.trail_bound[depth]) = (site as u16, bound);
-                depth += 1;
-                inherited = bound;
-                if nodes >= query.nodes && answer.value < NEVER {
-                    let pending = (0..depth).filter(|&step| self.trail[step] & LAST == 0);
-                    answer.bound =
-                        pending.fold(answer.bound, |least, step| least.min(self.trail_bound[step]));
-                    answer.cut_short = true;
-                    break;
-                }
+        let mut bound = 0;
+        for _ in 0..query.nodes {
+            if let Some(site) = self.visit(setting, query, &mut bound, &mut answer, budget)? {
+                let saved = query.nodes > 1 && self.snapshots.push(&self.bids);
+                self.decide(site, OPENED | if saved { SAVED } else { 0 });
+                self.trail_bound[self.depth - 1] = bound;
+                budget.spend(Snapshots::length(&self.bids))?;
                 continue;
             }
-            answer.bound = answer.bound.min(bound.max(inherited));
-            while depth > 0 && self.trail[depth - 1] & LAST != 0 {
-                depth -= 1;
-                bits::insert(self.free, (self.trail[depth] & !LAST).into());
+            answer.bound = answer.bound.min(bound).min(answer.value);
+            match self.backtrack(setting, budget)? {
+                Some(inherited) => bound = inherited,
+                None => return Ok(answer),
             }
-            if depth == 0 {
-                break;
-            }
-            bits::remove(self.open, self.trail[depth - 1].into());
-            self.trail[depth - 1] |= LAST;
-            inherited = self.trail_bound[depth - 1];
         }
-        answer.bound = answer.bound.min(answer.value);
-        Ok(answer)
+        let pending = (0..self.depth).filter(|&step| self.trail[step] & OPENED != 0);
+        answer.bound = pending.fold(answer.bound.min(bound).min(answer.value), |least, step| {
+            least.min(self.trail_bound[step])
+        });
+        Ok(Answer { cut_short: true, ..answer })
     }
 
     /// Reads the file's demand and limits, and opens its pinned sites. Fails if one cannot be opened.
     fn start(&mut self, setting: &Setting<'_>, query: Query) -> bool {
+        let bids = &mut self.bids;
         for reader in 0..setting.sites {
-            self.weight[reader] = setting.weight(reader, query.file) as i64 * query.scale;
-            self.reach[reader] = setting.reach(reader, query.file) as u16;
-            self.readers[reader] = reader as u16;
+            bids.weight[reader] = setting.weight(reader, query.file) as i64 * query.scale;
+            bids.reach[reader] = setting.reach(reader, query.file) as u16;
         }
-        self.reader_count = setting.sites;
-        // Readers with few sites to choose from make the most of each unit of price.
-        if 1.0 > 0.5 {
-            crate::model::sort::by_key(self.readers, |reader| self.reach[usize::from(reader)]);
-        }
-        self.steps += setting.file_steps();
-        for place in setting.pins(query.file) {
-            if let Place::Site(site) = place {
-                let site = site as usize;
-                if !bits::contains(self.free, site) && !bits::contains(self.open, site) {
-                    return false;
-                }
-                bits::remove(self.free, site);
-                bits::insert(self.open, site);
+        self.snapshots.clear();
+        self.depth = 0;
+        setting.pins(query.file).all(|place| match place {
+            Place::Site(site) if bits::contains(bids.free, site as usize) => {
+                bits::remove(bids.free, site as usize);
+                bits::insert(bids.open, site as usize);
+                true
             }
-        }
-        true
+            Place::Site(site) => bits::contains(bids.open, site as usize),
+            Place::Region(_) => true,
+        })
     }
 
-    /// Raises the bids as far as they go, and returns their sum with the prices of the open sites.
-    fn ascend(
+    /// Raises the node's `bound` and looks for a class in it. Returns the site to branch on, if need be.
+    fn visit(
+        &mut self,
+        setting: &Setting<'_>,
+        query: Query,
+        bound: &mut i64,
+        answer: &mut Answer,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<usize>, Stopped> {
+        let enough = answer.value - query.tolerance;
+        let mut paid = self.simplex.solve(
+            setting,
+            &mut self.bids,
+            [enough, answer.value.min(NEVER / 2)],
+            budget,
+        )?;
+        *bound = paid.max(*bound);
+        if *bound >= enough {
+            return Ok(None);
+        }
+        for (spare, &unpaid) in self.spare.iter_mut().zip(&*self.bids.unpaid) {
+            *spare = unpaid.max(0);
+        }
+        bits::members(self.bids.open).for_each(|site| self.spare[site] = 0);
+        paid = paid.saturating_add(self.pins_bound(setting, query.file, budget)?);
+        *bound = paid.saturating_add(self.copies_bound(setting, budget)?).clamp(*bound, NEVER);
+        if *bound >= enough {
+            return Ok(None);
+        }
+        let Some(value) = self.choose_class(setting, query.file, budget)? else {
+            *bound = NEVER;
+            return Ok(None);
+        };
+        if value < answer.value {
+            answer.value = value;
+            self.best.copy_from_slice(self.class);
+        }
+        if *bound >= answer.value - query.tolerance {
+            return Ok(None);
+        }
+        let Some(contested) = self.contested_site() else {
+            // Nothing is left to decide, so the one class here has been seen.
+            *bound = value;
+            return Ok(None);
+        };
+        // A site that alone would use up the gap is in no better class.
+        for site in 0..setting.sites {
+            if (self.spare[site] >= answer.value - paid) & (self.spare[site] < NEVER)
+                && site != contested
+            {
+                self.decide(site, 0);
+            }
+        }
+        Ok(Some(contested))
+    }
+
+    fn decide(&mut self, site: usize, flags: u16) {
+        bits::remove(self.bids.free, site);
+        if flags & OPENED == 0 {
+            self.bids.unpaid[site] = NEVER;
+        } else {
+            bits::insert(self.bids.open, site);
+        }
+        self.trail[self.depth] = site as u16 | flags;
+        self.depth += 1;
+    }
+
+    /// Closes the last site that was opened, and returns the bound of the node that it was opened at.
+    fn backtrack(
+        &mut self,
+        setting: &Setting<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<i64>, Stopped> {
+        while self.depth > 0 {
+            self.depth -= 1;
+            let step = self.trail[self.depth];
+            let site = usize::from(step & !(OPENED | SAVED));
+            bits::remove(self.bids.open, site);
+            bits::insert(self.bids.free, site);
+            if step & OPENED != 0 {
+                if step & SAVED != 0 {
+                    self.snapshots.pop(&mut self.bids);
+                }
+                self.decide(site, 0);
+                if step & SAVED != 0 || self.bids.ascend(setting, self.price, budget)? {
+                    return Ok(Some(self.trail_bound[self.depth - 1]));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Lets each pinned region bid for its sites too, and returns what that adds to the bound.
+    fn pins_bound(
         &mut self,
         setting: &Setting<'_>,
         file: usize,
         budget: &mut Budget<'_>,
     ) -> Result<i64, Stopped> {
         let mut total = 0;
-        self.unpaid.fill(NEVER);
-        for site in bits::members(self.free) {
-            self.unpaid[site] = self.price[site];
-        }
-        for site in bits::members(self.open) {
-            self.unpaid[site] = 0;
-            total += self.price[site];
-        }
-        let unpaid = &mut *self.unpaid;
-        let mut rising = 0;
-        for &reader in &self.readers[..self.reader_count] {
-            let index = usize::from(reader);
-            let near = &setting.order(index)[..self.reach[index].into()];
-            let Some(first) = near.iter().position(|&site| unpaid[usize::from(site)] < NEVER)
-            else {
-                return Ok(NEVER);
-            };
-            self.bid[index] = self.weight[index] * i64::from(setting.distances(index)[first]);
-            self.level[index] = if self.weight[index] == 0 { near.len() } else { first + 1 } as u16;
-            self.rising[rising] = reader;
-            rising += 1;
-            self.steps += 4 + first;
-        }
-        while rising > 0 {
-            let mut still = 0;
-            for turn in 0..rising {
-                let reader = usize::from(self.rising[turn]);
-                let (order, level) = (setting.order(reader), usize::from(self.level[reader]));
-                let room = order[..level]
-                    .iter()
-                    .fold(NEVER, |room, &site| room.min(unpaid[usize::from(site)]));
-                let mut raise = room;
-                if room > 0 && level < self.reach[reader].into() {
-                    let next = self.weight[reader] * i64::from(setting.distances(reader)[level]);
-                    if next - self.bid[reader] <= room {
-                        raise = next - self.bid[reader];
-                        self.level[reader] += 1;
-                        self.rising[still] = reader as u16;
-                        still += 1;
-                    }
-                }
-                if raise > 0 {
-                    self.bid[reader] += raise;
-                    for &site in &order[..level] {
-                        // A closed site stays at `NEVER`.
-                        let unpaid = &mut unpaid[usize::from(site)];
-                        *unpaid -= if *unpaid < NEVER { raise } else { 0 };
-                    }
-                }
-                self.steps += 6 + 2 * level;
-            }
-            rising = still;
-            budget.spend(core::mem::take(&mut self.steps))?;
-        }
-        total += self.readers[..self.reader_count]
-            .iter()
-            .map(|&reader| self.bid[usize::from(reader)])
-            .sum::<i64>();
-
-        for place in setting.pins(file) {
+        for place in setting.pins(file).filter(|place| matches!(place, Place::Region(_))) {
             let inside =
                 || (0..setting.sites).filter(|&site| setting.problem.rules.is_in(site, place));
-            let raise = inside().fold(NEVER, |room, site| room.min(unpaid[site]));
-            if raise == NEVER {
+            let bid = inside().fold(NEVER, |room, site| room.min(self.spare[site]));
+            if bid == NEVER {
                 return Ok(NEVER);
             }
-            for site in inside() {
-                unpaid[site] -= if unpaid[site] < NEVER { raise } else { 0 };
-            }
-            total += raise;
+            inside().for_each(|site| {
+                self.spare[site] -= if self.spare[site] < NEVER { bid } else { 0 }
+            });
+            total += bid;
             budget.spend(2 * setting.sites)?;
         }
         Ok(total)
     }
 
-    /// The least unpaid price of enough sites in different zones.
-    fn copies_bound(&mut self, setting: &Setting<'_>) -> i64 {
+    /// The least that enough sites in different zones add to the bound.
+    fn copies_bound(
+        &mut self,
+        setting: &Setting<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<i64, Stopped> {
         if setting.copies() == 1 {
-            return 0;
+            return Ok(0);
         }
-        self.scratch.fill(NEVER);
-        for (site, &unpaid) in self.unpaid.iter().enumerate() {
-            let zone = &mut self.scratch[setting.problem.rules.zone(site)];
-            *zone = unpaid.min(*zone);
+        self.zone_spare.fill(NEVER);
+        for (site, &spare) in self.spare.iter().enumerate() {
+            let zone = &mut self.zone_spare[setting.problem.rules.zone(site)];
+            *zone = spare.min(*zone);
         }
         let mut total = 0;
         for _ in 0..setting.copies() {
-            match self.scratch.iter_mut().min() {
+            match self.zone_spare.iter_mut().min() {
                 Some(zone) if *zone < NEVER => total += core::mem::replace(zone, NEVER),
-                _ => return NEVER,
+                _ => return Ok(NEVER),
             }
-            self.steps += setting.sites;
+            budget.spend(setting.sites)?;
         }
-        total
+        Ok(total)
     }
 
-    /// Builds `class` from the sites that are paid for, and returns its value.
-    fn choose_class(&mut self, setting: &Setting<'_>, file: usize) -> i64 {
-        self.class.copy_from_slice(self.open);
-        // First the sites that are some reader's only one, then one for each reader still without.
-        for only in [true, false] {
-            for &reader in &self.readers[..self.reader_count] {
-                let near = &setting.order(reader.into())[..self.level[usize::from(reader)].into()];
-                let (mut paid, mut nearest, mut served) = (0, 0, false);
-                for site in near.iter().rev().map(|&site| usize::from(site)) {
-                    if self.unpaid[site] == 0 {
-                        (paid, nearest) = (paid + 1, site);
-                        served |= bits::contains(self.class, site);
-                    }
-                }
-                if !served && (paid == 1 || !only) {
-                    bits::insert(self.class, nearest);
-                }
-                self.steps += 4 + near.len();
-            }
+    /// Rounds the relaxation into `class`, and returns its value; unless some reader has no site left.
+    fn choose_class(
+        &mut self,
+        setting: &Setting<'_>,
+        file: usize,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<i64>, Stopped> {
+        let (bids, openness) = (&self.bids, &*self.simplex.openness);
+        self.class.copy_from_slice(bids.open);
+        for site in bits::members(bids.free).filter(|&site| openness[site] > 0.6) {
+            bits::insert(self.class, site);
         }
         for place in setting.pins(file) {
             if setting.count_in(self.class, place) == 0 {
                 self.add_cheapest(&|_, site| setting.problem.rules.is_in(site, place));
             }
+            budget.spend(setting.file_steps())?;
         }
-        for _ in setting.spread(self.class)..setting.copies() {
-            self.add_cheapest(&|class, site| setting.count_in_zone(class, site) == 0);
-        }
-
-        // `scratch` gets what each site is paid by readers that pay another site of the class too.
-        self.scratch.fill(0);
-        let mut value = bits::members(self.class).map(|site| self.price[site]).sum();
-        for reader in self.readers[..self.reader_count].iter().map(|&reader| usize::from(reader)) {
-            let (order, distances, level) =
-                (setting.order(reader), setting.distances(reader), self.level[reader].into());
-            let first = setting.nearest(reader, self.class, 0, level);
-            value += self.weight[reader] * i64::from(distances[first]);
-            for rank in first + 1..level {
-                if bits::contains(self.class, order[rank].into()) {
-                    let twice = self.bid[reader] - self.weight[reader] * i64::from(distances[rank]);
-                    self.scratch[usize::from(order[first])] += twice;
-                    self.scratch[usize::from(order[rank])] += twice;
-                }
+        let mut reads = self.serve_readers(setting, budget)?;
+        if reads.is_some() && setting.spread(self.class) < setting.copies() {
+            for _ in setting.spread(self.class)..setting.copies() {
+                self.add_cheapest(&|class, site| setting.count_in_zone(class, site) == 0);
+                budget.spend(setting.file_steps())?;
             }
-            self.steps += 4 + level;
+            reads = self.serve_readers(setting, budget)?;
         }
-        value
+        Ok(reads.map(|reads| {
+            reads + bits::members(self.class).map(|site| self.price[site]).sum::<i64>()
+        }))
+    }
+
+    /// Adds a site for each reader whose bid reaches none of `class`, and returns the cost of all reads.
+    fn serve_readers(
+        &mut self,
+        setting: &Setting<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<i64>, Stopped> {
+        let (bids, openness) = (&self.bids, &*self.simplex.openness);
+        loop {
+            let (mut reads, mut added) = (0, false);
+            for reader in 0..setting.sites {
+                let (reach, high) = (bids.reach[reader].into(), bids.high[reader].into());
+                let rank = setting.nearest(reader, self.class, 0, reach);
+                budget.spend(6 + 2 * rank)?;
+                if rank >= high {
+                    let end = if rank == reach { reach } else { high };
+                    let near = setting.order(reader)[..end].iter().map(|&site| usize::from(site));
+                    match near.filter(|&site| self.spare[site] < NEVER).min_by_key(|&site| {
+                        (
+                            usize::from(setting.ranks(site)[reader]) >= high,
+                            self.spare[site] >> 4,
+                            -(1024.0 * openness[site]) as i32,
+                        )
+                    }) {
+                        Some(site) => {
+                            bits::insert(self.class, site);
+                            added = true;
+                            continue;
+                        }
+                        None if rank == reach => return Ok(None),
+                        None => {}
+                    }
+                }
+                reads += bids.cost(setting, reader, rank);
+            }
+            if !added {
+                return Ok(Some(reads));
+            }
+        }
     }
 
     fn add_cheapest(&mut self, wanted: &dyn Fn(&[u64], usize) -> bool) {
-        let sites = bits::members(self.free).filter(|&site| wanted(self.class, site));
-        if let Some(site) = sites.min_by_key(|&site| self.unpaid[site]) {
+        let sites = bits::members(self.bids.free).filter(|&site| wanted(self.class, site));
+        if let Some(site) = sites.min_by_key(|&site| self.spare[site]) {
             bits::insert(self.class, site);
         }
-        self.steps += 2 * self.unpaid.len();
     }
 
-    /// The free site to branch on: the one in `class` most to blame for the gap, if there is one.
-    fn contested_site(&self, _setting: &Setting<'_>) -> Option<usize> {
-        bits::members(self.free).max_by_key(|&site| {
-            (bits::contains(self.class, site), self.scratch[site], -self.unpaid[site])
+    /// The free site to branch on: the dearest of those that the relaxation is most divided on.
+    fn contested_site(&self) -> Option<usize> {
+        bits::members(self.bids.free).max_by_key(|&site| {
+            let openness = self.simplex.openness[site];
+            let doubt = openness.min(1.0 - openness);
+            let stake = if doubt > 1e-3 { doubt * (1.0 + self.price[site] as f32) } else { 0.0 };
+            (stake.to_bits(), bits::contains(self.class, site), -self.spare[site])
         })
     }
 }

@@ -1,0 +1,223 @@
+//! A lower bound on the value of one file's classes, from what its readers bid for the sites.
+//!
+//! A reader that bids `b` pays each site within its limit `b` less the cost of reading from there, if
+//! that is positive. Any class is then worth at least the sum of the bids plus the unpaid part of its
+//! sites' prices. This is the dual of the facility-location relaxation. Erlenkotter's ascent, here,
+//! raises the bids until each is blocked by a fully paid site; [`super::simplex`] goes on from there.
+//!
+//! The bids and the payments are exact integers, so the bound is true however they were chosen.
+
+use super::basis::Basis;
+use crate::Budget;
+use crate::budget::Stopped;
+use crate::model::bits;
+use crate::plan::memory::{Halt, Memory};
+use crate::plan::setting::Setting;
+use crate::workspace::Size;
+
+/// More than any class is worth. Prices add up to at most 2^60, and so do reads.
+pub(super) const NEVER: i64 = 1 << 62;
+
+/// The bids at one node of the pricer's search.
+pub(super) struct Bids<'w> {
+    /// The sites that are in every class here, and those that may be. The others are *closed*.
+    pub(super) open: &'w mut [u64],
+    pub(super) free: &'w mut [u64],
+    /// By reader: its scaled weight, and how many sites lie within its limit.
+    pub(super) weight: &'w mut [i64],
+    pub(super) reach: &'w mut [u16],
+    pub(super) bid: &'w mut [i64],
+    /// By reader: how many of its nearest sites a lower bid would pay less, and a higher bid more.
+    /// The two are equal for a reader in the basis.
+    pub(super) low: &'w mut [u16],
+    pub(super) high: &'w mut [u16],
+    /// By site: the part of its price that is not paid, or [`NEVER`] if it is closed.
+    pub(super) unpaid: &'w mut [i64],
+    /// The sum of the bids.
+    pub(super) total: i64,
+    pub(super) basis: Basis<'w>,
+    /// The readers whose bids are still rising.
+    rising: &'w mut [u16],
+}
+
+impl<'w> Bids<'w> {
+    pub(super) const fn size(sites: usize) -> Size {
+        let (long, short) = (Size::ZERO.and::<i64>(sites), Size::ZERO.and::<u16>(sites));
+        Basis::size(sites)
+            .plus(long.times(3))
+            .plus(short.times(4))
+            .and::<u64>(2 * bits::words(sites))
+    }
+
+    #[inline(never)]
+    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self {
+            open: memory.take(bits::words(sites))?,
+            free: memory.take(bits::words(sites))?,
+            weight: memory.take(sites)?,
+            reach: memory.take(sites)?,
+            bid: memory.take(sites)?,
+            low: memory.take(sites)?,
+            high: memory.take(sites)?,
+            unpaid: memory.take(sites)?,
+            total: 0,
+            basis: Basis::new(sites, memory)?,
+            rising: memory.take(sites)?,
+        })
+    }
+
+    /// No class here is worth less. A free site counts only if rounding has overpaid it.
+    pub(super) fn bound(&self) -> i64 {
+        let overpaid = self.unpaid.iter().map(|&unpaid| unpaid.min(0)).sum::<i64>();
+        self.total
+            + overpaid
+            + bits::members(self.open).map(|site| self.unpaid[site].max(0)).sum::<i64>()
+    }
+
+    /// What a read from `reader`'s site of this rank costs.
+    #[inline]
+    pub(super) fn cost(&self, setting: &Setting<'_>, reader: usize, rank: usize) -> i64 {
+        self.weight[reader] * i64::from(setting.distances(reader)[rank])
+    }
+
+    /// The first rank from `rank` on of a site that is not closed and costs `reader` more than `cost`;
+    /// or the reach, if there is none.
+    #[inline]
+    pub(super) fn rank_above(
+        &self,
+        setting: &Setting<'_>,
+        reader: usize,
+        mut rank: usize,
+        cost: i64,
+    ) -> usize {
+        let (order, weight) =
+            (&setting.order(reader)[..self.reach[reader].into()], self.weight[reader]);
+        let distances = &setting.distances(reader)[..order.len()];
+        while rank < order.len()
+            && (weight * i64::from(distances[rank]) <= cost)
+                | (self.unpaid[usize::from(order[rank])] == NEVER)
+        {
+            rank += 1;
+        }
+        rank
+    }
+
+    /// One past the last rank before `rank` of a site that is not closed and costs less than `cost`.
+    #[inline]
+    pub(super) fn rank_below(
+        &self,
+        setting: &Setting<'_>,
+        reader: usize,
+        mut rank: usize,
+        cost: i64,
+    ) -> usize {
+        let order = setting.order(reader);
+        while rank > 0
+            && (self.cost(setting, reader, rank - 1) >= cost
+                || self.unpaid[usize::from(order[rank - 1])] == NEVER)
+        {
+            rank -= 1;
+        }
+        rank
+    }
+
+    /// Adds `amount` to `reader`'s bid, and to its payments to the sites within `high`.
+    #[inline]
+    pub(super) fn pay(&mut self, setting: &Setting<'_>, reader: usize, amount: i64) {
+        for &site in &setting.order(reader)[..self.high[reader].into()] {
+            let unpaid = &mut self.unpaid[usize::from(site)];
+            *unpaid -= amount & -i64::from(*unpaid != NEVER);
+        }
+        self.bid[reader] += amount;
+        self.total += amount;
+    }
+
+    /// Starts the bids afresh at these prices, and raises them. Fails if some reader has no site left.
+    pub(super) fn ascend(
+        &mut self,
+        setting: &Setting<'_>,
+        price: &[i64],
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
+        (self.total, self.basis.size) = (0, 0);
+        self.unpaid.fill(NEVER);
+        bits::members(self.free).for_each(|site| self.unpaid[site] = price[site]);
+        // An open site's price is in the bound already, so paying it would gain nothing.
+        bits::members(self.open).for_each(|site| self.unpaid[site] = 0);
+        for reader in 0..setting.sites {
+            let (first, reach) =
+                (self.rank_above(setting, reader, 0, -1), self.reach[reader].into());
+            if first == reach {
+                return Ok(false);
+            }
+            self.bid[reader] = self.cost(setting, reader, first);
+            self.total += self.bid[reader];
+            self.low[reader] = 0;
+            self.high[reader] = if self.weight[reader] == 0 {
+                reach
+            } else {
+                self.rank_above(setting, reader, first + 1, self.bid[reader])
+            } as u16;
+            self.rising[reader] = reader as u16;
+            budget.spend(8 + first)?;
+        }
+        // A bid takes from every site that it reaches, so those that reach fewest go first.
+        let (mut rising, mut turn) = (setting.sites, 1);
+        while rising > 0 {
+            let (mut still, mut next_turn) = (0, u16::MAX);
+            for index in 0..rising {
+                let reader = usize::from(self.rising[index]);
+                if self.high[reader] <= turn {
+                    budget.spend(12 + 2 * usize::from(self.high[reader]))?;
+                    if !self.step_up(setting, reader) {
+                        continue;
+                    }
+                }
+                self.rising[still] = reader as u16;
+                (still, next_turn) = (still + 1, next_turn.min(self.high[reader]));
+            }
+            budget.spend(2 * rising)?;
+            (rising, turn) = (still, next_turn);
+        }
+        bits::members(self.open).for_each(|site| self.unpaid[site] = price[site]);
+        Ok(true)
+    }
+
+    /// Raises `reader`'s bid to the cost of its next site, and says so; or else as far as it goes.
+    #[inline]
+    fn step_up(&mut self, setting: &Setting<'_>, reader: usize) -> bool {
+        let (order, high) = (setting.order(reader), usize::from(self.high[reader]));
+        let room = order[..high]
+            .iter()
+            .fold(NEVER, |room, &site| room.min(self.unpaid[usize::from(site)]));
+        if room == 0 {
+            return false;
+        }
+        self.low[reader] = high as u16;
+        let to_next = if high < self.reach[reader].into() {
+            self.cost(setting, reader, high) - self.bid[reader]
+        } else {
+            NEVER
+        };
+        self.pay(setting, reader, room.min(to_next));
+        if to_next <= room {
+            self.high[reader] = self.rank_above(setting, reader, high + 1, self.bid[reader]) as u16;
+            return true;
+        }
+        if let Some(&site) = order
+            .iter()
+            .find(|&&site| self.unpaid[usize::from(site)] == 0)
+            .filter(|_| !self.basis.is_full())
+        {
+            // It pays no site that was fully paid before, or it would have had no room.
+            self.basis.grow(reader, 1.0, |_| false);
+            self.basis.give_to_site(
+                self.basis.size - 1,
+                site.into(),
+                setting.ranks(site.into()),
+                self.high,
+            );
+        }
+        false
+    }
+}

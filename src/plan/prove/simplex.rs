@@ -1,0 +1,278 @@
+//! The simplex method on one file's bids. It solves the relaxation, and solves it again in a few
+//! pivots after a site is opened or closed.
+//!
+//! Floating point only chooses how the bids move: they move by whole numbers, through [`Bids::pay`].
+
+use super::bids::{Bids, NEVER};
+use crate::Budget;
+use crate::budget::Stopped;
+use crate::model::bits;
+use crate::plan::memory::{Halt, Memory};
+use crate::plan::setting::Setting;
+use crate::workspace::Size;
+
+/// Slower than this, a bid or a payment counts as standing still.
+const STILL: f64 = 1e-6;
+
+pub(super) struct Simplex<'w> {
+    /// By site: how much of it the relaxation opens.
+    pub(super) openness: &'w mut [f32],
+    /// By reader: how much is open among the sites within its `low`, and within its `high`. A bid
+    /// gains by falling if the first is over 1, and by rising if the second is under 1.
+    below: &'w mut [f32],
+    within: &'w mut [f32],
+    /// By site: how fast its payments grow along a step. It is 0 between steps.
+    rate: &'w mut [f64],
+    steps: usize,
+}
+
+/// What ends a step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Block {
+    /// This site is fully paid.
+    Site(usize),
+    /// The bid in this row of the basis has met the cost of reading from some site.
+    Row(usize),
+    /// The bound is high enough.
+    Enough,
+}
+
+impl<'w> Simplex<'w> {
+    pub(super) const fn size(sites: usize) -> Size {
+        Size::ZERO.and::<f32>(sites).times(3).and::<f64>(sites)
+    }
+
+    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self {
+            openness: memory.take(sites)?,
+            below: memory.take(sites)?,
+            within: memory.take(sites)?,
+            rate: memory.take(sites)?,
+            steps: 0,
+        })
+    }
+
+    /// Pivots until the bound is the best there is, or at least `enough`, and returns it. No bound
+    /// over `most` is of use.
+    pub(super) fn solve(
+        &mut self,
+        setting: &Setting<'_>,
+        bids: &mut Bids<'_>,
+        [enough, most]: [i64; 2],
+        budget: &mut Budget<'_>,
+    ) -> Result<i64, Stopped> {
+        let mut bound = bids.bound();
+        if bound >= enough {
+            return Ok(bound);
+        }
+        self.start(setting, bids, budget)?;
+        // The cap on pivots is the guard against cycling.
+        for _ in 0..4 * setting.sites {
+            let Some((column, gain)) = self.choose(setting, bids) else {
+                break;
+            };
+            let block =
+                self.step(setting, bids, column, gain, (most - bound) as f64 / gain.abs() + 1.0);
+            bound = bids.bound();
+            if bound >= enough {
+                break;
+            }
+            self.update_basis(setting, bids, column, block);
+            budget.spend(
+                core::mem::take(&mut self.steps) + 3 * setting.sites + 4 * bids.basis.size,
+            )?;
+        }
+        Ok(bound)
+    }
+
+    /// Works out what is open, and how much of that each reader reaches.
+    fn start(
+        &mut self,
+        setting: &Setting<'_>,
+        bids: &mut Bids<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        self.openness.fill(0.0);
+        self.below.fill(0.0);
+        self.within.fill(0.0);
+        for site in bits::members(bids.open) {
+            self.open(setting, bids, site, 1.0);
+            budget.spend(core::mem::take(&mut self.steps))?;
+        }
+        bids.basis.weigh(|reader| 1.0 - f64::from(self.within[reader]));
+        budget.spend(bids.basis.size * bids.basis.size / 2)?;
+        self.follow_basis(setting, bids);
+        Ok(())
+    }
+
+    fn follow_basis(&mut self, setting: &Setting<'_>, bids: &Bids<'_>) {
+        for (&site, &gain) in bids.basis.sites[..bids.basis.size].iter().zip(&*bids.basis.gain) {
+            let site = usize::from(site);
+            self.open(
+                setting,
+                bids,
+                site,
+                gain as f32 + f32::from(bits::contains(bids.open, site)),
+            );
+        }
+    }
+
+    #[inline]
+    fn open(&mut self, setting: &Setting<'_>, bids: &Bids<'_>, site: usize, openness: f32) {
+        let change = openness - self.openness[site];
+        if change.abs() > 1e-5 {
+            self.openness[site] = openness;
+            for (cover, level) in [(&mut *self.below, &*bids.low), (&mut *self.within, &*bids.high)]
+            {
+                for ((cover, rank), level) in cover.iter_mut().zip(setting.ranks(site)).zip(level) {
+                    *cover += if rank < level { change } else { 0.0 };
+                }
+            }
+            self.steps += 8 + setting.sites / 2;
+        }
+    }
+
+    /// Sums again what `reader` reaches, after its levels have changed.
+    fn recount(&mut self, setting: &Setting<'_>, bids: &Bids<'_>, reader: usize) {
+        let (low, high) = (bids.low[reader].into(), bids.high[reader].into());
+        let sum =
+            |sites: &[u16]| sites.iter().map(|&site| self.openness[usize::from(site)]).sum::<f32>();
+        let below = sum(&setting.order(reader)[..low]);
+        (self.below[reader], self.within[reader]) =
+            (below, below + sum(&setting.order(reader)[low..high]));
+    }
+
+    /// The column to move along, and how fast the bound grows forwards along it, if anything gains.
+    fn choose(&mut self, setting: &Setting<'_>, bids: &mut Bids<'_>) -> Option<(usize, f64)> {
+        let basis = &bids.basis;
+        let (mut most, mut column) = (1e-4, None);
+        for (index, (&site, &gain)) in
+            basis.sites[..basis.size].iter().zip(&*basis.gain).enumerate()
+        {
+            // A site that is no longer free need not stay fully paid, so it may move either way.
+            let gain =
+                if bits::contains(bids.free, site.into()) { -gain } else { 4.0 * gain.abs() };
+            if gain as f32 > most {
+                (most, column) = (gain as f32, Some(index));
+            }
+        }
+        most *= 2;
+        let mut reader = None;
+        for (index, (below, within)) in self.below.iter().zip(&*self.within).enumerate() {
+            if (below - 1.0 > most) | (1.0 - within > most) {
+                (most, reader) = ((below - 1.0).max(1.0 - within), Some(index));
+            }
+        }
+        let Some(reader) = reader.filter(|_| !basis.is_full()) else {
+            return column.map(|column| (column, basis.gain[column]));
+        };
+        let rising = 1.0 - self.within[reader] >= most;
+        let level = if rising { bids.high[reader] } else { bids.low[reader] };
+        (bids.low[reader], bids.high[reader]) = (level, level);
+        self.recount(setting, bids, reader);
+        let opened =
+            bits::members(bids.open).filter(|&site| setting.ranks(site)[reader] < level).count();
+        bids.basis.grow(reader, 1.0 - opened as f64, |site| setting.ranks(site)[reader] < level);
+        let column = bids.basis.size - 1;
+        Some((column, bids.basis.gain[column]))
+    }
+
+    /// Moves the bids along `column`, the way that gains, until something blocks them or for `length`.
+    fn step(
+        &mut self,
+        setting: &Setting<'_>,
+        bids: &mut Bids<'_>,
+        column: usize,
+        gain: f64,
+        mut length: f64,
+    ) -> Block {
+        let (sign, mut block) = (if gain > 0.0 { 1.0 } else { -1.0 }, Block::Enough);
+        let moving = |bids: &Bids<'_>, row: usize| {
+            let speed = sign * bids.basis.column(column)[row];
+            (speed.abs() > STILL).then(|| (usize::from(bids.basis.readers[row]), speed))
+        };
+        for row in 0..bids.basis.size {
+            if let Some((reader, speed)) = moving(bids, row) {
+                for &site in &setting.order(reader)[..bids.high[reader].into()] {
+                    self.rate[usize::from(site)] += speed;
+                }
+                let room = room(setting, bids, reader, speed > 0.0) as f64;
+                if room < length * speed.abs() {
+                    (block, length) = (Block::Row(row), room / speed.abs());
+                }
+                self.steps += 24 + 3 * usize::from(bids.high[reader]);
+            }
+        }
+        for (site, (rate, &unpaid)) in self.rate.iter_mut().zip(&*bids.unpaid).enumerate() {
+            if (*rate > STILL) & ((unpaid as f64) < *rate * length)
+                && bits::contains(bids.free, site)
+            {
+                (block, length) = (Block::Site(site), unpaid.max(0) as f64 / *rate);
+            }
+            *rate = 0.0;
+        }
+        for row in 0..if length > 0.0 { bids.basis.size } else { 0 } {
+            if let Some((reader, speed)) = moving(bids, row) {
+                let room = room(setting, bids, reader, speed > 0.0);
+                let amount = if block == Block::Row(row) {
+                    room
+                } else {
+                    ((speed.abs() * length + 0.5) as i64).min(room)
+                };
+                bids.pay(setting, reader, if speed > 0.0 { amount } else { -amount });
+            }
+        }
+        block
+    }
+
+    fn update_basis(
+        &mut self,
+        setting: &Setting<'_>,
+        bids: &mut Bids<'_>,
+        column: usize,
+        block: Block,
+    ) {
+        let block = match bids.basis.site(column) {
+            // Rounding fell short of enough. The new reader leaves the basis again.
+            None if block == Block::Enough => Block::Row(column),
+            None => block,
+            Some(site) => {
+                self.open(setting, bids, site, bits::contains(bids.open, site).into());
+                block
+            }
+        };
+        match block {
+            Block::Site(site) => {
+                bids.basis.give_to_site(column, site, setting.ranks(site), bids.high)
+            }
+            Block::Row(row) => {
+                let reader = usize::from(bids.basis.readers[row]);
+                let (level, bid) = (bids.high[reader].into(), bids.bid[reader]);
+                bids.low[reader] = bids.rank_below(setting, reader, level, bid) as u16;
+                bids.high[reader] = bids.rank_above(setting, reader, level, bid) as u16;
+                bids.basis.shrink(row, column);
+                self.recount(setting, bids, reader);
+            }
+            Block::Enough => {}
+        }
+        self.follow_basis(setting, bids);
+    }
+}
+
+/// How far a bid in the basis can rise, or fall, before it meets the cost of reading from a site.
+#[inline]
+fn room(setting: &Setting<'_>, bids: &Bids<'_>, reader: usize, rising: bool) -> i64 {
+    let (level, bid) = (bids.high[reader].into(), bids.bid[reader]);
+    if !rising {
+        return bid
+            - bids.cost(
+                setting,
+                reader,
+                bids.rank_below(setting, reader, level, NEVER).saturating_sub(1),
+            );
+    }
+    match bids.rank_above(setting, reader, level, -1) {
+        next if next < bids.reach[reader].into() => bids.cost(setting, reader, next) - bid,
+        _ => NEVER / 2 - bid,
+    }
+}
