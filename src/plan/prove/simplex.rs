@@ -156,7 +156,7 @@ impl<'w> Simplex<'w> {
                 (most, column) = (gain as f32, Some(index));
             }
         }
-        most *= 2;
+        most *= 2.0;
         let mut reader = None;
         for (index, (below, within)) in self.below.iter().zip(&*self.within).enumerate() {
             if (below - 1.0 > most) | (1.0 - within > most) {
