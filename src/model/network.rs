@@ -31,6 +31,11 @@ impl<'a> Network<'a> {
         }
     }
 
+    /// The same sites with other capacities, one a site.
+    pub(crate) fn with_capacity(self, capacity: &'a [u32]) -> Self {
+        Self { capacity, ..self }
+    }
+
     /// The number of sites.
     pub const fn sites(&self) -> usize {
         self.capacity.len()

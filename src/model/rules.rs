@@ -236,3 +236,9 @@ impl<'a> RuleIndex<'a> {
         }
     }
 }
+
+#[allow(unsafe_code)]
+// SAFETY: four `u32`s in C layout have no padding.
+unsafe impl crate::workspace::Plain for Rule {
+    const ZERO: Self = Self::new(RuleKind::Pin, Place::Site(0), 0);
+}
