@@ -1,1 +1,129 @@
-//! Which rules conflict, when a problem is impossible.
+//! Why there is no plan: a small set of demands that conflict, and changes that would do.
+//!
+//! Both are found by planning variants of the problem, so a conflict is proven and every remedy has
+//! had a plan made with it. The work goes in rounds that each allow more steps, so one hard variant
+//! cannot use up the budget before the easy answers are in.
+//!
+//! ```
+//! use geoplace::plan::conflict::{self, Cause, Remedy};
+//! use geoplace::{Budget, Demand, Network, Problem, Rules, Stretch, Workspace};
+//!
+//! // Two copies of two files do not fit in three slots.
+//! let mut rules = Rules::default();
+//! rules.copies = 2;
+//! let network = Network::new(&[0, 10, 10, 0], &[2, 1])?;
+//! let problem = Problem::new(network, Demand::uniform(2))?.with_rules(rules)?;
+//!
+//! let mut memory = vec![0; conflict::workspace_size(2, 2, 0)];
+//! let (mut budget, workspace) = (Budget::unlimited(), Workspace::new(&mut memory));
+//! let found = conflict::conflict(&problem, Stretch::Least, &mut budget, workspace)?.unwrap();
+//! assert!(found.causes().eq([Cause::Copies]));
+//! assert!(found.remedies().eq([Remedy::Copies(1), Remedy::Slots(&[0, 1])]));
+//! # Ok::<(), geoplace::Error>(())
+//! ```
+
+mod causes;
+mod filter;
+mod reason;
+mod remedies;
+mod trial;
+
+pub use causes::Cause;
+pub use remedies::Remedy;
+
+use super::Witness;
+use crate::workspace::Size;
+use crate::{Budget, Error, Problem, Stretch, Workspace};
+use causes::{Causes, KINDS};
+use filter::Filter;
+use remedies::Remedies;
+use trial::Trial;
+
+/// Why a problem has no plan, and what would give it one. Its tables live in the workspace.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Conflict<'w> {
+    /// For each of the [`causes`](Self::causes), a plan was found that keeps all the others, with
+    /// the limits that the whole problem has.
+    pub irreducible: bool,
+    /// Why those causes allow no plan.
+    pub witness: Witness<'w>,
+    all: Causes<'w>,
+    members: &'w [bool],
+    remedies: Remedies<'w>,
+}
+
+impl Conflict<'_> {
+    /// Demands that no placement can meet together, even with all others waived. There are none when
+    /// the slots are too few for one copy of each file.
+    pub fn causes(&self) -> impl Iterator<Item = Cause> {
+        self.all.select(|cause| self.members[cause])
+    }
+
+    /// Changes of which any one, made alone, gives the whole problem a plan. Where the budget
+    /// allows, each number in them is as near the problem's own as it can be.
+    pub fn remedies(&self) -> impl Iterator<Item = Remedy<'_>> {
+        self.remedies.iter(self.all)
+    }
+
+    /// Demands that leave a plan when all of them are waived. They are looked for only where no
+    /// remedy but more slots is found: a problem can hold many conflicts, as when a pattern of files
+    /// gives each the same impossible rules.
+    pub fn waivers(&self) -> impl Iterator<Item = Cause> {
+        self.all.select(|cause| self.remedies.waives(cause))
+    }
+}
+
+const fn own_size(sites: usize, rules: usize) -> Size {
+    let results = Causes::size(rules).plus(Filter::size(sites, rules));
+    results.plus(Remedies::size(sites, rules)).plus(Trial::size(sites, rules))
+}
+
+/// The workspace that [`conflict`] is meant to have, in bytes, with `rules` entries in
+/// [`Rules::list`](crate::Rules::list).
+pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
+    super::workspace_size(sites, files, rules).saturating_add(own_size(sites, rules).bytes())
+}
+
+/// The least workspace that [`conflict`] accepts. Below [`workspace_size`] it may prove less.
+pub const fn min_workspace_size(sites: usize, files: usize, rules: usize) -> usize {
+    super::min_workspace_size(sites, files, rules).saturating_add(own_size(sites, rules).bytes())
+}
+
+/// Explains a problem for which [`plan`](super::plan()) says [`Impossible`](super::Outcome).
+///
+/// There is no conflict if the problem has a plan, or if the budget ends before it is proven again
+/// to have none. If the budget ends later, the causes may be more than are needed, and the remedies
+/// fewer than there are.
+///
+/// # Errors
+///
+/// The stretch is below 1, or the workspace is below [`min_workspace_size`].
+pub fn conflict<'w>(
+    problem: &Problem<'_>,
+    stretch: Stretch,
+    budget: &mut Budget<'_>,
+    mut workspace: Workspace<'w>,
+) -> Result<Option<Conflict<'w>>, Error> {
+    let all = Causes::new(problem, &mut workspace)?;
+    let mut filter = Filter::new(problem, stretch, all, &mut workspace)?;
+    let mut remedies = Remedies::new(all, &mut workspace)?;
+    let mut trial = Trial::new(problem, stretch, all, budget, workspace)?;
+    if !trial.is_impossible()? {
+        return Ok(None);
+    }
+    loop {
+        for kind in 0..KINDS {
+            filter.shrink(kind, &mut trial);
+            remedies.ease_members(kind, &filter, &mut trial);
+        }
+        remedies.find_slots(filter.room, &mut trial);
+        remedies.find_waivers(&mut filter, &mut trial);
+        if !trial.next_round() {
+            break;
+        }
+    }
+    let (irreducible, members) = (filter.is_irreducible(), filter.members);
+    let witness = trial.reason.into_witness();
+    Ok(Some(Conflict { irreducible, witness, all, members, remedies }))
+}

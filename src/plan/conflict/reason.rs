@@ -1,0 +1,54 @@
+//! A [`Witness`] that outlives the workspace of the search that gave it.
+
+use crate::plan::Witness;
+use crate::workspace::Size;
+use crate::{Error, Site, Workspace};
+
+pub(super) struct Reason<'w> {
+    /// The witness, with its table left empty.
+    shape: Witness<'static>,
+    /// The first `length` are the table of a [`Witness::Crowded`].
+    sites: &'w mut [Site],
+    length: usize,
+    weights: &'w mut [u64],
+}
+
+impl<'w> Reason<'w> {
+    pub(super) const fn size(sites: usize) -> Size {
+        Size::ZERO.and::<Site>(sites).and::<u64>(sites)
+    }
+
+    pub(super) fn new(sites: usize, workspace: &mut Workspace<'w>) -> Result<Self, Error> {
+        let (weights, sites) = (workspace.take(sites)?, workspace.take(sites)?);
+        Ok(Self { shape: Witness::Search, sites, weights, length: 0 })
+    }
+
+    pub(super) fn keep(&mut self, witness: Witness<'_>) {
+        match witness {
+            Witness::Crowded(sites) => {
+                self.length = sites.len();
+                self.sites[..sites.len()].copy_from_slice(sites);
+            }
+            Witness::Weights { weights, .. } => self.weights.copy_from_slice(weights),
+            _ => {}
+        }
+        self.shape = with_tables(witness, &[], &[]);
+    }
+
+    pub(super) fn into_witness(self) -> Witness<'w> {
+        with_tables(self.shape, &self.sites[..self.length], self.weights)
+    }
+}
+
+fn with_tables<'a>(witness: Witness<'_>, sites: &'a [Site], weights: &'a [u64]) -> Witness<'a> {
+    match witness {
+        Witness::Slots { needed, available } => Witness::Slots { needed, available },
+        Witness::Reader { reader, slots } => Witness::Reader { reader, slots },
+        Witness::File(file) => Witness::File(file),
+        Witness::Crowded(_) => Witness::Crowded(sites),
+        Witness::Weights { needed, available, .. } => {
+            Witness::Weights { weights, needed, available }
+        }
+        Witness::Search => Witness::Search,
+    }
+}
