@@ -1,8 +1,8 @@
 // geoplace decides which files each site of a geo-distributed store should hold.
 //
 // This header is the C manual. A first plan needs only the sections up to "Planning": describe a
-// geoplace_problem, lend geoplace_plan a workspace, and read its geoplace_result. Each later section
-// stands alone. The header is generated from src/ffi, so make changes there.
+// geoplace_problem, lend geoplace_plan a workspace, and read its geoplace_result. Each later
+// section stands alone. The header is generated from src/ffi, so make changes there.
 //
 // Units       Times are whole microseconds. Demand is in whole numbers of any one unit. A cost is a
 //             sum of demand times latency; over the total demand, it is the average latency.
@@ -765,9 +765,9 @@ geoplace_status geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t co
 // gives, and close to it on small problems.
 
 #define GEOPLACE_PLAN_WORKSPACE_SIZE(sites, files, rule_count) \
-    (GEOPLACE_POLYNOMIAL_(sites, files, 20, 56, 0, 1200, 750, 256) + 4 * (size_t)(rule_count))
+    (GEOPLACE_POLYNOMIAL_(sites, files, 56, 56, 0, 1800, 700, 1024) + 4 * (size_t)(rule_count))
 #define GEOPLACE_PLAN_MIN_WORKSPACE_SIZE(sites, files, rule_count) \
-    (GEOPLACE_POLYNOMIAL_(sites, files, 7, 3, 0, 48, 48, 128) + 4 * (size_t)(rule_count))
+    (GEOPLACE_POLYNOMIAL_(sites, files, 9, 3, 0, 48, 48, 128) + 4 * (size_t)(rule_count))
 #define GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 0, 1, 0, 64, 8, 192) + 4 * (size_t)(rule_count))
 #define GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(rows, columns) \
@@ -776,6 +776,7 @@ geoplace_status geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t co
 #define GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(sites, files) \
     GEOPLACE_POLYNOMIAL_(sites, files, 1, 15, 8, 16, 160, 256)
 
+// xx x^2 + xy x y + yy y^2 + x1 x + y1 y + constant. It is not for use outside this header.
 #define GEOPLACE_POLYNOMIAL_(x, y, xx, xy, yy, x1, y1, constant) \
     ((size_t)(x) * ((size_t)(x) * (xx) + (size_t)(y) * (xy) + (x1)) + \
      (size_t)(y) * ((size_t)(y) * (yy) + (y1)) + (constant))

@@ -105,9 +105,23 @@ static void witnesses(void) {
     EXPECT(refuted(&problem, GEOPLACE_WITNESS_FILE).witness_index == 2);
 
     problem = odd_ring();
+    result = refuted(&problem, GEOPLACE_WITNESS_CROWDED);
+    EXPECT(result.witness_site_count == 3);
+    EXPECT_TABLE(result.witness_sites, uint16_t, 0, 1, 2);
+
+    // In a ring of five no three sites need differ, but each file takes three of the five slots.
+    problem.sites = 5, problem.capacity = (const uint32_t[]){1, 1, 1, 1, 1};
+    uint32_t rtt[5 * 5];
+    for (int cell = 0; cell < 5 * 5; cell++) rtt[cell] = cell % 5 == (cell / 5 + 1) % 5 ? 2 : 3;
+    problem.rtt = rtt;
     result = refuted(&problem, GEOPLACE_WITNESS_WEIGHTS);
-    EXPECT(result.needed == 4 && result.available == 3);
-    EXPECT_TABLE(result.witness_weights, uint64_t, 1, 1, 1);
+    const uint64_t *weights = result.witness_weights;
+    uint64_t all = 0, lightest = UINT64_MAX;
+    for (int site = 0; site < 5; site++) {
+        uint64_t holders = weights[site] + weights[(site + 1) % 5] + weights[(site + 3) % 5];
+        all += weights[site], lightest = holders < lightest ? holders : lightest;
+    }
+    EXPECT(result.available == all && result.needed == 2 * lightest && result.needed > all);
 }
 
 static int32_t stop_at_once(void *calls, const geoplace_progress *progress) {
