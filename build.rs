@@ -46,8 +46,8 @@ mod header {
         }
         let mut text = Vec::new();
         cbindgen::Builder::new().with_config(config).with_src(file).generate()?.write(&mut text);
-        // Rust's docs need the backticks that C's comments do without.
-        Ok(String::from_utf8(text)?.replace('`', "").lines().map(wrap).collect())
+        // Rust's docs need the backticks, and an unused argument the underscore, that C does without.
+        Ok(String::from_utf8(text)?.replace('`', "").replace("*_", "*").lines().map(wrap).collect())
     }
 
     /// Breaks a declaration after its commas, so that it fits the header's width.

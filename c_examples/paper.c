@@ -17,6 +17,7 @@ static const uint32_t capacity[SITES] = {1, 1, 1, 1};
 static const uint64_t demand[SITES * FILES] = {200, 25, 25, 25, 200, 25, 25, 25, 200, 25, 25, 200};
 
 static uint8_t workspace[GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(SITES, FILES)];
+static uint8_t assign_workspace[GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(FILES, FILES)];
 
 static double average_ms(int64_t cost) { return (double)cost / WEIGHT / 1000; }
 
@@ -75,7 +76,8 @@ int main(void) {
     int64_t color_costs[FILES * FILES];
     geoplace_assignment matching = {.struct_size = sizeof matching};
     CHECK(geoplace_color_costs(&problem, coloring, color_costs));
-    CHECK(geoplace_assign(color_costs, FILES, FILES, NULL, workspace, sizeof workspace, &matching));
+    CHECK(geoplace_assign(color_costs, FILES, FILES, NULL, assign_workspace,
+                          sizeof assign_workspace, &matching));
     puts("Table III, color costs, and each color's file:");
     for (int color = 0; color < FILES; color++) {
         printf("  ");

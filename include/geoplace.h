@@ -227,6 +227,10 @@ typedef struct {
 // Sets every field to its default. Pass sizeof *options.
 geoplace_status geoplace_options_init(geoplace_options *options, size_t size);
 
+// A ready-made stop. It returns the int32_t that context points to, read atomically, so that
+// another thread or a signal handler can end a search by setting it. With NULL it returns 0.
+int32_t geoplace_stop_if_set(void *context, const geoplace_progress *progress);
+
 // ---- Planning -----------------------------------------------------------------------------------
 
 // How a search ended.
@@ -305,6 +309,69 @@ size_t geoplace_plan_min_workspace_size(uint32_t sites, uint32_t files, size_t r
 geoplace_status geoplace_plan(const geoplace_problem *problem, const geoplace_options *options,
     void *workspace, size_t workspace_size, geoplace_result *result);
 
+// ---- Why there is no plan -----------------------------------------------------------------------
+
+// One thing that a problem asks for, and how a remedy changes it.
+typedef enum {
+    // max_stretch. Raise it to the remedy's stretch.
+    GEOPLACE_REQUIREMENT_STRETCH = 1,
+    // max_moves. Raise it to value.
+    GEOPLACE_REQUIREMENT_MAX_MOVES = 2,
+    // That copies lie in different zones. Drop zones.
+    GEOPLACE_REQUIREMENT_ZONES = 3,
+    // More than one copy. Lower copies to value.
+    GEOPLACE_REQUIREMENT_COPIES = 4,
+    // The max_latency of site index. Raise it to value.
+    GEOPLACE_REQUIREMENT_MAX_LATENCY = 5,
+    // Rule index. Drop it, and with an "only" rule the other such rules of its file.
+    GEOPLACE_REQUIREMENT_RULE = 6,
+    // Never a cause. Add the conflict's extra_slots.
+    GEOPLACE_REQUIREMENT_CAPACITY = 7,
+} geoplace_requirement;
+
+typedef struct {
+    // A geoplace_requirement.
+    uint32_t requirement;
+    uint32_t index;
+} geoplace_cause;
+
+typedef struct {
+    // A geoplace_requirement.
+    uint32_t requirement;
+    uint32_t index;
+    uint32_t value;
+    geoplace_ratio stretch;
+} geoplace_remedy;
+
+typedef struct {
+    uint32_t struct_size;
+    // 1 if it is proven that none of causes can be left out.
+    uint32_t irreducible;
+    // Requirements that no plan meets together, even with all others waived. There are none when
+    // the slots are too few for one copy of each file.
+    const geoplace_cause *causes;
+    size_t cause_count;
+    // Changes of which any one gives the whole problem a plan. Each has been tried.
+    const geoplace_remedy *remedies;
+    size_t remedy_count;
+    // Where no remedy but more slots is found: requirements that leave a plan if all are waived.
+    const geoplace_cause *waivers;
+    size_t waiver_count;
+    // [sites]
+    const uint32_t *extra_slots;
+} geoplace_conflict;
+
+// The bytes that geoplace_plan_conflict is meant to have. It accepts as many fewer as
+// geoplace_plan does, and may then prove less.
+size_t geoplace_plan_conflict_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
+
+// Explains a problem that geoplace_plan found impossible; result gets the witness for the causes.
+// If the problem has a plan, or the budget ends before it is proven again to have none, the outcome
+// is undecided and conflict is empty.
+geoplace_status geoplace_plan_conflict(const geoplace_problem *problem,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_result *result, geoplace_conflict *conflict);
+
 // ---- Latencies and routes of any placement ------------------------------------------------------
 //
 // A reader reads from its nearest holder: among ties itself, then the lowest index. The sites in
@@ -372,6 +439,12 @@ geoplace_status geoplace_evaluate(const geoplace_problem *problem, const uint8_t
 geoplace_status geoplace_routes(const geoplace_problem *problem, const uint8_t *placement,
     const uint16_t *failed, size_t failed_count, uint32_t first_reader, uint32_t reader_count,
     void *workspace, size_t workspace_size, geoplace_route *routes);
+
+// Finds one route, with no workspace and little code. It checks the whole problem each time, so for
+// many lookups keep a table.
+geoplace_status geoplace_route_of(const geoplace_problem *problem, const uint8_t *placement,
+    const uint16_t *failed, size_t failed_count, uint32_t reader, uint32_t file,
+    geoplace_route *route);
 
 // Finds the failure of one geoplace_domain that loses most files, or else costs most.
 geoplace_status geoplace_worst_failure(const geoplace_problem *problem, const uint8_t *placement,
@@ -772,9 +845,9 @@ geoplace_status geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t co
     (GEOPLACE_POLYNOMIAL_(sites, files, 0, 1, 0, 64, 8, 192) + 4 * (size_t)(rule_count))
 #define GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(rows, columns) \
     GEOPLACE_POLYNOMIAL_(rows, columns, 0, 0, 0, 96, 96, 128)
-// It is also enough for geoplace_colorings, and for geoplace_assign on the color costs.
+// It is also enough for geoplace_colorings.
 #define GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(sites, files) \
-    GEOPLACE_POLYNOMIAL_(sites, files, 1, 15, 8, 16, 160, 256)
+    GEOPLACE_POLYNOMIAL_(sites, files, 1, 15, 8, 0, 96, 320)
 
 // xx x^2 + xy x y + yy y^2 + x1 x + y1 y + constant. It is not for use outside this header.
 #define GEOPLACE_POLYNOMIAL_(x, y, xx, xy, yy, x1, y1, constant) \

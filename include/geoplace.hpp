@@ -149,8 +149,9 @@ struct result : owned<geoplace_result> {
     }
 
     size_t sites, files;
-    // Filled in by plan_coded.
+    // Filled in by plan_coded and plan_conflict.
     geoplace_coded_plan coded = {};
+    geoplace_conflict conflict = {};
 };
 
 namespace detail {
@@ -208,6 +209,17 @@ inline result plan_coded(const problem &given, const options &limits = {}) {
     detail::run(limits, [&](const geoplace_options *budget) {
         return geoplace_plan_coded(&it, budget, out.workspace.get(), out.workspace_size, &out,
                                    &out.coded);
+    });
+    return out;
+}
+
+inline result plan_conflict(const problem &given, const options &limits = {}) {
+    const auto it = given.c();
+    result out(it, geoplace_plan_conflict_workspace_size(it.sites, it.files, it.rule_count));
+    out.conflict.struct_size = sizeof out.conflict;
+    detail::run(limits, [&](const geoplace_options *budget) {
+        return geoplace_plan_conflict(&it, budget, out.workspace.get(), out.workspace_size, &out,
+                                      &out.conflict);
     });
     return out;
 }

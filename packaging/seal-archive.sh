@@ -19,8 +19,10 @@ prefix=${CROSS_COMPILE:-}
 exports=$("${prefix}readelf" --syms --wide "$archive" |
     awk '$5 == "GLOBAL" && $NF ~ /^geoplace_/ { print "--undefined=" $NF }')
 
+# Without --unique, sections of the same name merge, and a program that needs one gets both.
 # shellcheck disable=SC2086 # Both hold several words.
-${LD:-${prefix}ld} -r --force-group-allocation --gc-sections $exports "$archive" -o "$object"
+${LD:-${prefix}ld} -r --unique --force-group-allocation --gc-sections $exports \
+    "$archive" -o "$object"
 "${prefix}objcopy" --wildcard --keep-global-symbol='geoplace_*' --strip-debug \
     --remove-section=.llvmbc --remove-section=.llvmcmd "$object"
 rm -f "$sealed"

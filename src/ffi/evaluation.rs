@@ -164,6 +164,29 @@ pub unsafe extern "C" fn geoplace_routes(
     })
 }
 
+/// Finds one route, with no workspace and little code. It checks the whole problem each time, so for
+/// many lookups keep a table.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_route_of(
+    problem: *const geoplace_problem,
+    placement: *const u8,
+    failed: *const u16,
+    failed_count: usize,
+    reader: u32,
+    file: u32,
+    route: *mut geoplace_route,
+) -> geoplace_status {
+    // SAFETY: the caller's contract.
+    status(|| unsafe {
+        let pointers = Pointers::NO_WORKSPACE;
+        let (problem, placement) = pointers.placed(problem, placement)?;
+        let failed = pointers.table(failed, failed_count)?;
+        let found = evaluate::route(&problem, placement, failed, reader as usize, file as usize)?;
+        pointers.item_mut(route.cast())?.write(found);
+        Ok(())
+    })
+}
+
 /// Finds the failure of one `geoplace_domain` that loses most files, or else costs most.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn geoplace_worst_failure(

@@ -15,6 +15,7 @@ mod assignment;
 mod code;
 mod coded;
 mod coloring;
+mod conflict;
 mod evaluation;
 mod findings;
 mod graph;

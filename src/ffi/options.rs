@@ -2,6 +2,7 @@
 
 use core::ffi::c_void;
 use core::ptr;
+use core::sync::atomic::{AtomicI32, Ordering};
 
 use super::pointer::Pointers;
 use super::status::{Result, geoplace_error, geoplace_status};
@@ -145,4 +146,16 @@ pub unsafe extern "C" fn geoplace_options_init(
 ) -> geoplace_status {
     // SAFETY: the caller's contract.
     unsafe { init(options, size) }
+}
+
+/// A ready-made `stop`. It returns the `int32_t` that `context` points to, read atomically, so that
+/// another thread or a signal handler can end a search by setting it. With NULL it returns 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_stop_if_set(
+    context: *mut c_void,
+    _progress: *const geoplace_progress,
+) -> i32 {
+    // SAFETY: the caller's contract, but that this one number may be written meanwhile.
+    let flag = unsafe { Pointers::NO_WORKSPACE.item(context.cast::<AtomicI32>()) };
+    flag.map_or(0, |flag| flag.load(Ordering::Relaxed))
 }

@@ -1,5 +1,4 @@
-// The layouts that programs are already built against, on 64-bit targets. No number here may
-// change.
+// The layouts that programs are already built against, on 64-bit targets. No number here may change.
 
 #include "test.h"
 
@@ -10,10 +9,12 @@
 int main(void) {
     if (sizeof(void *) != 8) return 0;
 
+    FIXED(geoplace_cause, 8);
     FIXED(geoplace_code, 24);
     FIXED(geoplace_detour, 20);
     FIXED(geoplace_int128, 16);
     FIXED(geoplace_ratio, 8);
+    FIXED(geoplace_remedy, 20);
     FIXED(geoplace_route, 4);
     FIXED(geoplace_rule, 16);
     FIXED(geoplace_scale, 8);
@@ -23,6 +24,7 @@ int main(void) {
     GROWS(geoplace_assignment, total, 72);
     GROWS(geoplace_code_evaluation, extra_fetches, 72);
     GROWS(geoplace_coded_plan, plain_cost, 48);
+    GROWS(geoplace_conflict, extra_slots, 56);
     GROWS(geoplace_evaluation, moves, 72);
     GROWS(geoplace_failure, weight, 24);
     GROWS(geoplace_migration, end, 120);

@@ -30,6 +30,8 @@ static void routes(void) {
     EXPECT_TABLE(table, geoplace_route, {3, none}, {1, none}, {0, 2}, {3, none}, {1, none}, {2, 0});
     OK(geoplace_routes(&problem, best_placement(), &(uint16_t){0}, 1, 1, 1, WORKSPACE, table));
     EXPECT_TABLE(table, geoplace_route, {3, none}, {1, none}, {2, none});
+    OK(geoplace_route_of(&problem, best_placement(), NULL, 0, 3, 2, table));
+    EXPECT_TABLE(table, geoplace_route, {0, 2});
 }
 
 static void failures(void) {

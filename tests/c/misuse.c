@@ -118,6 +118,8 @@ static void placements(void) {
     REFUSED(SITE, routes,
             geoplace_routes(&problem, good, NULL, 0, 2, UINT32_MAX, WORKSPACE, out.routes));
     REFUSED(WORKSPACE, routes, geoplace_routes(&problem, good, NULL, 0, 0, 4, NULL, 0, out.routes));
+    REFUSED(FILE, routes, geoplace_route_of(&problem, good, NULL, 0, 0, FILES, out.routes));
+    REFUSED(NULL, result, geoplace_plan_conflict(&problem, NULL, WORKSPACE, &out.result, NULL));
     REFUSED(OPTION, failure, geoplace_worst_failure(&problem, good, 2, WORKSPACE, &out.failure));
     REFUSED(NULL, bytes, geoplace_violations(&problem, good, WORKSPACE, NULL, NULL));
     REFUSED(NULL, bytes, geoplace_detours(&problem, WORKSPACE, NULL, NULL));

@@ -124,6 +124,42 @@ static void witnesses(void) {
     EXPECT(result.available == all && result.needed == 2 * lightest && result.needed > all);
 }
 
+static geoplace_conflict explained(const geoplace_problem *problem, uint32_t outcome) {
+    geoplace_options options = default_options();
+    options.stretch = GEOPLACE_STRETCH_AT_MOST;
+    geoplace_result result = {.struct_size = sizeof result};
+    geoplace_conflict conflict = {.struct_size = sizeof conflict};
+    size_t size =
+        geoplace_plan_conflict_workspace_size(problem->sites, problem->files, problem->rule_count);
+    OK(geoplace_plan_conflict(problem, &options, workspace(0), size, &result, &conflict));
+    EXPECT(result.outcome == outcome && (result.witness != 0) == (conflict.cause_count != 0));
+    return conflict;
+}
+
+static void conflicts(void) {
+    geoplace_problem problem = example();
+    EXPECT(explained(&problem, GEOPLACE_OUTCOME_UNDECIDED).remedy_count == 0);
+
+    problem.copies = 2;
+    geoplace_conflict it = explained(&problem, GEOPLACE_OUTCOME_IMPOSSIBLE);
+    EXPECT(it.irreducible && it.cause_count == 1 && it.remedy_count == 2 && it.waiver_count == 0);
+    EXPECT(it.causes[0].requirement == GEOPLACE_REQUIREMENT_COPIES);
+    EXPECT_TABLE(it.remedies, geoplace_remedy,
+                 {.requirement = GEOPLACE_REQUIREMENT_COPIES, .value = 1},
+                 {.requirement = GEOPLACE_REQUIREMENT_CAPACITY});
+    EXPECT(it.extra_slots[0] + it.extra_slots[1] + it.extra_slots[2] + it.extra_slots[3] >= 2);
+
+    problem = example();
+    problem.max_latency = (const uint32_t[]){9, 9, 4, 9};
+    it = explained(&problem, GEOPLACE_OUTCOME_IMPOSSIBLE);
+    EXPECT_TABLE(it.causes, geoplace_cause, {GEOPLACE_REQUIREMENT_MAX_LATENCY, 2});
+    EXPECT_TABLE(it.remedies, geoplace_remedy, {GEOPLACE_REQUIREMENT_MAX_LATENCY, 2, 5, {0, 0}});
+
+    problem = odd_ring();
+    it = explained(&problem, GEOPLACE_OUTCOME_IMPOSSIBLE);
+    EXPECT_TABLE(it.remedies, geoplace_remedy, {GEOPLACE_REQUIREMENT_STRETCH, 0, 0, {3, 2}});
+}
+
 static int32_t stop_at_once(void *calls, const geoplace_progress *progress) {
     EXPECT(progress->struct_size == sizeof *progress && progress->steps > 0);
     EXPECT(!progress->has_plan && progress->cost == 0);
@@ -140,6 +176,12 @@ static void budgets(void) {
     options = default_options();
     options.stop = stop_at_once, options.context = &calls;
     EXPECT(plan(&problem, &options).outcome == GEOPLACE_OUTCOME_UNDECIDED && calls == 1);
+
+    int32_t flag = 0;
+    options.stop = geoplace_stop_if_set, options.context = &flag;
+    EXPECT(plan(&problem, &options).outcome == GEOPLACE_OUTCOME_OPTIMAL);
+    flag = 1;
+    EXPECT(plan(&problem, &options).outcome == GEOPLACE_OUTCOME_UNDECIDED);
 }
 
 static void the_least_workspace_at_any_address(void) {
@@ -156,6 +198,7 @@ int main(void) {
     stretches();
     rules();
     witnesses();
+    conflicts();
     budgets();
     the_least_workspace_at_any_address();
 }

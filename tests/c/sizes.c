@@ -29,10 +29,8 @@ static void check_shape(uint32_t sites, uint32_t files) {
            geoplace_assign_min_workspace_size(sites, files));
     COVERS(GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(sites, files),
            geoplace_plan_paper_workspace_size(sites, files));
-
-    size_t paper = GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(sites, files);
-    EXPECT(paper >= geoplace_colorings_workspace_size(sites, files));
-    EXPECT(paper >= geoplace_assign_min_workspace_size(files, files));
+    EXPECT(GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(sites, files) >=
+           geoplace_colorings_workspace_size(sites, files));
 }
 
 // Every size up to 130, then ever larger ones.

@@ -41,6 +41,9 @@ static void results() {
     problem.current.assign(plans[0].table().begin(), plans[0].table().end());
     EXPECT(geoplace::migrate(problem, plans[1].table()).step_count == 4);
 
+    problem.copies = 2;
+    EXPECT(geoplace::plan_conflict(problem).conflict.remedies[0].value == 1);
+
     const auto assignment = geoplace::assign(std::array<int64_t, 4>{5, 1, 2, 9}, 2, 2);
     EXPECT(assignment.total.low == 3 && assignment.column_of[0] == 1);
 }
