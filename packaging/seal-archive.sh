@@ -19,10 +19,20 @@ prefix=${CROSS_COMPILE:-}
 exports=$("${prefix}readelf" --syms --wide "$archive" |
     awk '$5 == "GLOBAL" && $NF ~ /^geoplace_/ { print "--undefined=" $NF }')
 
-# Without --unique, sections of the same name merge, and a program that needs one gets both.
-# shellcheck disable=SC2086 # Both hold several words.
-${LD:-${prefix}ld} -r --unique --force-group-allocation --gc-sections $exports \
-    "$archive" -o "$object"
+# On MIPS, --gc-sections would drop .reginfo, which jump tables are relocated by. And code there calls
+# a global symbol in a way that cannot reach a local one, so the others are renamed instead.
+mips=$("${prefix}readelf" --file-header "$archive" | sed -n '/Machine:.*MIPS/p')
+if [ "$mips" ]; then prune=; else prune=--gc-sections; fi
+
+# Without --unique, sections that share a name become one, and a program keeps all of it or none.
+# shellcheck disable=SC2086 # They hold several words, or none.
+${LD:-${prefix}ld} -r --unique --force-group-allocation $prune $exports "$archive" -o "$object"
+if [ "$mips" ]; then
+    "${prefix}readelf" --syms --wide "$object" |
+        awk '$5 ~ /GLOBAL|WEAK/ && !/ UND | geoplace_/ { print $NF, "geoplace_private_" $NF }' \
+            >"$object.names"
+    "${prefix}objcopy" --redefine-syms="$object.names" "$object"
+fi
 "${prefix}objcopy" --wildcard --keep-global-symbol='geoplace_*' --strip-debug \
     --remove-section=.llvmbc --remove-section=.llvmcmd "$object"
 rm -f "$sealed"
