@@ -1,6 +1,5 @@
 //! The latencies of any linear code. It shares nothing with the annealer, and so can check it.
 
-use super::reader::unrecoverable;
 use super::{Code, Reader};
 use crate::model::{Divisor, RuleIndex, bits};
 use crate::workspace::Size;
@@ -64,7 +63,7 @@ pub(super) const fn size(sites: usize, files: usize, slots: usize, rules: usize)
 ///
 /// - The code is for another number of files, or a holder or a failed site is not in the network.
 /// - `Range(Input::Capacity, site)`: the code has more slots at that site than it has room for.
-/// - With no failed site, a code that does not determine every file is refused, naming one.
+/// - With no failed site, a code that does not determine every file gives [`Error::Rank`].
 /// - The workspace is below [`workspace_size`](super::workspace_size).
 pub fn evaluate<'w>(
     problem: &Problem<'_>,
@@ -111,7 +110,7 @@ pub fn evaluate<'w>(
                 graph[reader * sites + code.holder(slot)] = u8::from(code.holder(slot) != reader);
             });
             match *latency {
-                NO_LIMIT if failed.is_empty() => return Err(unrecoverable(file)),
+                NO_LIMIT if failed.is_empty() => return Err(Error::Rank(file)),
                 NO_LIMIT => total.lost_files += usize::from(reader == 0),
                 latency => {
                     worst[reader] = worst[reader].max(latency);

@@ -12,7 +12,7 @@ use crate::{Error, Input, Network, Site, Workspace};
 const ROWS: usize = 256;
 type RowSet = [u64; ROWS / 64];
 
-pub(super) const fn size(sites: usize, slots: usize) -> Size {
+pub(crate) const fn size(sites: usize, slots: usize) -> Size {
     let by_site = Size::ZERO.and::<Site>(sites).and::<RowSet>(sites);
     by_site.and::<u16>(sites.saturating_mul(sites)).and::<u8>(slots)
 }
@@ -21,6 +21,13 @@ pub(super) const fn size(sites: usize, slots: usize) -> Size {
 /// there are files.
 pub fn mds_slots(network: &Network<'_>, files: usize) -> usize {
     (0..network.sites()).fold(0, |sum, site| sum.saturating_add(room(network, site, files)))
+}
+
+/// Fills `holders` with the site of each of those slots, lowest first.
+pub(crate) fn lay_out(network: &Network<'_>, files: usize, holders: &mut [Site]) {
+    let sites = (0..network.sites())
+        .flat_map(|site| core::iter::repeat_n(site as Site, room(network, site, files)));
+    holders.iter_mut().zip(sites).for_each(|(holder, site)| *holder = site);
 }
 
 fn room(network: &Network<'_>, site: usize, files: usize) -> usize {
@@ -58,9 +65,7 @@ pub fn mds<'a>(
     let rows = workspace.take(slots)?;
     choose_rows(network, files, rows, workspace)?;
 
-    let sites = (0..network.sites())
-        .flat_map(|site| core::iter::repeat_n(site as Site, room(network, site, files)));
-    holders.iter_mut().zip(sites).for_each(|(holder, site)| *holder = site);
+    lay_out(network, files, holders);
     for (coefficients, &row) in generator.chunks_exact_mut(files).zip(&*rows) {
         for (file, coefficient) in coefficients.iter_mut().enumerate() {
             *coefficient = if usize::from(row) < files {

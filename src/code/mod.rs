@@ -35,6 +35,7 @@ mod reader;
 
 pub use bytes::{decode, encode};
 pub use evaluate::{Evaluation, evaluate};
+pub(crate) use mds::lay_out;
 pub use mds::{mds, mds_slots};
 pub(crate) use reader::Reader;
 pub use reader::{Recovery, recovery};
@@ -45,19 +46,12 @@ use crate::{Error, Input, MAX_FILES, Network, Site};
 /// The workspace that [`evaluate`], [`recovery`] and [`mds`] each need, in bytes, for a code of
 /// `slots` slots and `rules` entries in [`Rules::list`](crate::Rules::list).
 pub const fn workspace_size(sites: usize, files: usize, slots: usize, rules: usize) -> usize {
-    evaluation_size(sites, files, slots, rules)
-        .or(reader::recovery_size(sites, files, slots))
-        .or(mds::size(sites, slots))
-        .buffer()
+    size(sites, files, slots, rules).or(reader::recovery_size(sites, files, slots)).buffer()
 }
 
-pub(crate) const fn evaluation_size(
-    sites: usize,
-    files: usize,
-    slots: usize,
-    rules: usize,
-) -> Size {
-    evaluate::size(sites, files, slots, rules)
+/// What [`evaluate`], [`mds`] or a [`Reader`] takes.
+pub(crate) const fn size(sites: usize, files: usize, slots: usize, rules: usize) -> Size {
+    evaluate::size(sites, files, slots, rules).or(mds::size(sites, slots))
 }
 
 /// What each slot of a store holds: a sum of files, each times a coefficient.
@@ -86,6 +80,11 @@ impl<'a> Code<'a> {
         }
         Error::expect_length(Input::Code, generator, holders.len().saturating_mul(files))?;
         Ok(Self { files, holders, generator })
+    }
+
+    /// [`Self::new`], for parts that are known to fit.
+    pub(crate) const fn from_parts(files: usize, holders: &'a [Site], generator: &'a [u8]) -> Self {
+        Self { files, holders, generator }
     }
 
     /// The number of files.

@@ -30,17 +30,13 @@ impl<'w> Recovery<'w> {
     pub fn coefficients(&self, file: usize) -> Result<&'w [u8], Error> {
         match self.latency.get(file) {
             None => Err(Error::Range(Input::File, file)),
-            Some(&NO_LIMIT) => Err(unrecoverable(file)),
+            Some(&NO_LIMIT) => Err(Error::Rank(file)),
             Some(_) => {
                 let slots = self.matrix.len() / self.latency.len();
                 Ok(&self.matrix[file * slots..][..slots])
             }
         }
     }
-}
-
-pub(super) const fn unrecoverable(file: usize) -> Error {
-    Error::Range(Input::File, file)
 }
 
 pub(super) const fn recovery_size(sites: usize, files: usize, slots: usize) -> Size {
@@ -52,7 +48,7 @@ pub(super) const fn recovery_size(sites: usize, files: usize, slots: usize) -> S
 /// # Errors
 ///
 /// A site is not in the network, or the workspace is below [`workspace_size`](super::workspace_size).
-/// With no failed site, a code that does not determine every file is refused, naming one.
+/// With no failed site, a code that does not determine every file gives [`Error::Rank`].
 pub fn recovery<'w>(
     network: &Network<'_>,
     code: &Code<'_>,
@@ -70,7 +66,7 @@ pub fn recovery<'w>(
     for (file, latency) in latency.iter_mut().enumerate() {
         *latency = view.read(file, |slot, factor| matrix[file * code.slots() + slot] = factor);
         if *latency == NO_LIMIT && failed.is_empty() {
-            return Err(unrecoverable(file));
+            return Err(Error::Rank(file));
         }
     }
     Ok(Recovery { latency, matrix })

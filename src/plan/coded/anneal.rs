@@ -1,0 +1,138 @@
+//! Simulated annealing over the slots of a window.
+//!
+//! A search that kept every limit could hardly move, since most single changes cost some reader its
+//! rank. So faults are allowed and fined. A reader's fine grows while it has one and fades while it
+//! has none, which also drives the search out of any state that it settles in.
+
+use super::limits::Limits;
+use super::moves;
+use super::trial::Trial;
+use super::window::{Files, Row, WIDTH, each, is_mixed};
+use crate::Budget;
+use crate::budget::Stopped;
+use crate::model::random::Random;
+
+/// A cooling lowers the temperature this many times, by a sixteenth each.
+const STAGES: u64 = 64;
+/// The steps that a cooling gets for each slot in focus and each file.
+const PACE: u64 = 1 << 14;
+/// With more faults than this, no fine fades. Otherwise a large network would always have some.
+const FEW_FAULTS: u32 = 3;
+
+/// Anneals the window for about `steps` steps, or until it is stopped.
+///
+/// Parts of a network that lie far apart have little bearing on each other, and one cooling seldom
+/// gets them all right. So most coolings reheat one neighbourhood of the best state so far.
+pub(super) fn anneal(
+    trial: &mut Trial<'_>,
+    limits: &Limits<'_>,
+    steps: u64,
+    random: &mut Random,
+    budget: &mut Budget<'_>,
+) -> Result<(), Stopped> {
+    let end = budget.used().saturating_add(steps);
+    let (slots, files) = (trial.window.slots(), trial.window.files.len());
+    while budget.used() < end {
+        let is_whole = trial.best.faults > 0 || random.below(4) == 0;
+        let count = if is_whole { slots } else { 8.max(files + random.below(2 * files)) };
+        trial.window.focus_on(limits, random.below(trial.window.sites), count);
+        let length = PACE * (trial.window.focus.len() * files) as u64;
+        let cooled = cool(trial, limits, length.min(end - budget.used()), random, budget);
+        trial.return_to_best();
+        cooled?;
+    }
+    Ok(())
+}
+
+fn cool(
+    trial: &mut Trial<'_>,
+    limits: &Limits<'_>,
+    steps: u64,
+    random: &mut Random,
+    budget: &mut Budget<'_>,
+) -> Result<(), Stopped> {
+    // The clamps here and on the fines keep every product far inside 63 bits.
+    let cost_of_a_slot = (trial.best.cost / trial.window.slots() as u64).clamp(1 << 7, 1 << 56);
+    let mut temperature = (cost_of_a_slot >> (4 + random.below(4))) as i64;
+    trial.fine.fill(4 * temperature);
+    let start = budget.used();
+    for stage in 1..=STAGES {
+        while budget.used() - start < (steps * stage).div_ceil(STAGES) {
+            for _ in 0..2 * trial.window.focus.len().min(64) {
+                step(trial, limits, temperature, random);
+                budget.spend(16 + core::mem::take(&mut trial.reads.steps))?;
+            }
+            for reader in 0..trial.window.sites {
+                let fine = trial.fine[reader];
+                trial.fine[reader] = match trial.faults(reader) {
+                    0 if trial.score.faults > FEW_FAULTS => fine,
+                    0 => fine - fine / 32,
+                    _ => (fine + (fine + temperature) / 8 + 1).min(1 << 61),
+                };
+            }
+            trial.reads.steps += 2 * trial.window.sites;
+        }
+        temperature -= (temperature + 15) / 16;
+    }
+    Ok(())
+}
+
+#[inline]
+fn step(trial: &mut Trial<'_>, limits: &Limits<'_>, temperature: i64, random: &mut Random) {
+    moves::propose(trial, limits, random);
+    let Some(effect) = trial.effect(limits) else {
+        return trial.undo();
+    };
+    let rise = (effect.score.cost as i64 - trial.score.cost as i64).saturating_add(effect.fines);
+    if effect.score < trial.best || rise <= tolerance(temperature, random) {
+        trial.keep(effect);
+    } else {
+        trial.undo();
+    }
+}
+
+/// A random rise that is exceeded half as often with each `temperature` more.
+#[inline]
+fn tolerance(temperature: i64, random: &mut Random) -> i64 {
+    let bits = random.next();
+    let sixteenths = 16 * i64::from((bits as u32).trailing_zeros()) + (bits >> 60) as i64;
+    temperature * sixteenths / 16
+}
+
+/// Settles ties: makes slots plain, drops terms and turns coefficients into 1 wherever that costs
+/// nothing.
+pub(super) fn polish(
+    trial: &mut Trial<'_>,
+    limits: &Limits<'_>,
+    budget: &mut Budget<'_>,
+) -> Result<(), Stopped> {
+    let mut attempt = |trial: &mut Trial<'_>, slot: usize, terms: Files, row: &Row| {
+        trial.edit(slot, terms, row);
+        match trial.effect(limits) {
+            Some(effect) if effect.score < trial.score => trial.keep(effect),
+            _ => trial.undo(),
+        }
+        budget.spend(core::mem::take(&mut trial.reads.steps))
+    };
+    loop {
+        let before = trial.score;
+        for slot in 0..trial.window.slots() {
+            if !is_mixed(trial.window.terms[slot]) {
+                continue;
+            }
+            attempt(trial, slot, trial.window.terms[slot], &[1; WIDTH])?;
+            for file in each(trial.window.terms[slot]) {
+                let (terms, mut row) = (trial.window.terms[slot], trial.window.rows[slot]);
+                if is_mixed(terms) {
+                    row[file] = 1;
+                    attempt(trial, slot, terms, &row)?;
+                    attempt(trial, slot, terms & !(1 << file), &row)?;
+                    attempt(trial, slot, 1 << file, &row)?;
+                }
+            }
+        }
+        if trial.score == before {
+            return Ok(());
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! The order of work: a code that is sure to do, then the plain plan, then annealing from that.
+
+use super::anneal;
+use super::best::Best;
+use super::draft::Draft;
+use super::limits::Limits;
+use super::trial::Trial;
+use super::window::WIDTH;
+use super::{Halt, Plain};
+use crate::model::random::Random;
+use crate::plan::{self, Witness};
+use crate::workspace::Size;
+use crate::{
+    Budget, Cost, Error, Problem, Progress, Ratio, Rules, Stretch, Workspace, code, evaluate,
+};
+
+/// No one part of the search takes more steps than this.
+const MOST_STEPS: u64 = 1 << 32;
+/// The plain planner may take this many on the smallest problem.
+const LEAST_PLAIN_STEPS: u64 = 1 << 27;
+/// The files in a window once the draft has no faults, if there are more than twice as many.
+const NARROW: usize = 8;
+
+pub(super) struct Search<'a, 'w> {
+    stretch: Stretch,
+    limits: Limits<'a>,
+    draft: Draft<'a>,
+    best: &'a mut Best<'w>,
+    random: Random,
+    /// The steps that annealing is given.
+    effort: u64,
+    /// No plain plan within the limits of the best one found costs less, and none has less stretch.
+    plain_bound: Cost,
+    plain_stretch: Ratio,
+    workspace: Workspace<'a>,
+}
+
+impl<'a, 'w> Search<'a, 'w> {
+    /// `plain` is what the plain planner is to have.
+    pub(super) const fn size(
+        sites: usize,
+        files: usize,
+        slots: usize,
+        rules: usize,
+        plain: Size,
+    ) -> Size {
+        let parts = plain
+            .or(Limits::scratch_size(files))
+            .or(Trial::size(sites, files, slots))
+            .or(code::size(sites, files, slots, rules).and::<u32>(files));
+        Limits::size(sites, files, rules).plus(Draft::size(files, slots)).plus(parts)
+    }
+
+    pub(super) fn new(
+        problem: &'a Problem<'a>,
+        stretch: Stretch,
+        best: &'a mut Best<'w>,
+        mut workspace: Workspace<'a>,
+    ) -> Result<Self, Error> {
+        let ratio = match stretch {
+            Stretch::Least => Some(Ratio::ONE),
+            Stretch::AtMost(ratio) => Some(ratio),
+            Stretch::Unlimited => None,
+        };
+        let limits = Limits::new(problem, ratio, &mut workspace)?;
+        let draft = Draft::new(problem.network(), problem.files(), &mut workspace)?;
+        let effort = effort(draft.generator.len());
+        Ok(Self {
+            stretch,
+            limits,
+            draft,
+            best,
+            random: Random::new(0),
+            effort,
+            plain_bound: 0,
+            plain_stretch: Ratio::ONE,
+            workspace,
+        })
+    }
+
+    /// Fills in the best code, unless it proves that there is none. A witness's weights go in
+    /// `weights`.
+    pub(super) fn run(
+        &mut self,
+        budget: &mut Budget<'_>,
+        weights: &'w mut [u64],
+    ) -> Result<Option<Witness<'w>>, Halt> {
+        let problem = self.limits.problem;
+        self.best.bound = self.limits.bound(self.workspace.scratch())?;
+        budget.progress = Progress { steps: budget.used(), ..Progress::default() };
+        budget.progress.bound = self.best.bound;
+        let refuted = self.limits.refute(self.workspace.scratch())?;
+        if refuted.is_some() && self.stretch != Stretch::Least {
+            return Ok(refuted);
+        }
+        budget.spend(32 * problem.sites() * (problem.sites() + problem.files()))?;
+        self.offer_mds(budget)?;
+        if !self.load_plain(budget)?
+            && let Some(witness) = self.load_anything(budget, weights)?
+        {
+            return Ok(Some(witness));
+        }
+        if refuted.is_none() {
+            self.improve(budget)?;
+        }
+        if self.stretch == Stretch::Least && self.best.stretch() != Some(Ratio::ONE) {
+            self.limits.set(self.best.stretch());
+            if let Some(witness) = self.limits.refute(self.workspace.scratch())? {
+                return Ok(Some(witness));
+            }
+            self.improve(budget)?;
+        }
+        // A plain plan that the shorter search missed could still be better than the code.
+        if self.best.plain.is_some_and(|plain| self.limits.admit(plain.stretch))
+            && self.best.cost() > Some(self.plain_bound)
+        {
+            self.try_plain(self.limits.stretch(), MOST_STEPS, budget)?;
+        }
+        Ok(None)
+    }
+
+    fn offer(&mut self, budget: &mut Budget<'_>) -> Result<bool, Halt> {
+        self.best.offer(&self.draft.code(), &self.limits, budget, self.workspace.scratch())
+    }
+
+    /// Makes sure of a plan at once, where the field and the rules allow an MDS code.
+    fn offer_mds(&mut self, budget: &mut Budget<'_>) -> Result<(), Halt> {
+        let (problem, workspace) = (self.limits.problem, self.workspace.scratch());
+        let Draft { holders, generator, .. } = &mut self.draft;
+        if code::mds(problem.network(), problem.files(), holders, generator, workspace).is_ok() {
+            self.offer(budget)?;
+        }
+        Ok(())
+    }
+
+    /// Makes the best plain plan the draft, and says whether one was found.
+    fn load_plain(&mut self, budget: &mut Budget<'_>) -> Result<bool, Halt> {
+        let steps = LEAST_PLAIN_STEPS.max(self.effort / 3);
+        // At a stretch of 1, the plan of least stretch is the one to compare with either way.
+        if self.stretch != Stretch::Least && self.stretch != Stretch::AtMost(Ratio::ONE) {
+            self.try_plain(self.stretch, steps, budget)?;
+        }
+        if self.best.plain.is_none() {
+            self.try_plain(Stretch::Least, steps, budget)?;
+            // Cut short, that search may have spent all its steps on the stretch.
+            if let Some(plain) = self.best.plain.filter(|plain| plain.stretch > self.plain_stretch)
+            {
+                self.try_plain(Stretch::AtMost(plain.stretch), steps, budget)?;
+            }
+        }
+        Ok(self.best.plain.is_some())
+    }
+
+    /// Runs the plain planner, and makes its plan the draft unless an earlier one was better.
+    fn try_plain(
+        &mut self,
+        asked: Stretch,
+        steps: u64,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Halt> {
+        let (problem, workspace) = (self.limits.problem, self.workspace.scratch());
+        let outcome = within(steps, budget, |part| plan::plan(problem, asked, part, workspace))?;
+        // Within the limits, the stretch makes no difference.
+        let rank = |stretch, cost| (Some(stretch).filter(|&it| !self.limits.admit(it)), cost);
+        if let Some(plan::Plan { placement, cost, bound, stretch, stretch_bound, .. }) =
+            outcome.plan()
+            && self.best.plain.is_none_or(|old| rank(stretch, cost) <= rank(old.stretch, old.cost))
+        {
+            (self.plain_bound, self.plain_stretch) = (bound, self.plain_stretch.max(stretch_bound));
+            let optimal =
+                cost == bound && (self.limits.admit(stretch) || stretch == self.plain_stretch);
+            self.best.plain = Some(Plain { cost, stretch, within_limits: false, optimal });
+            self.draft.load(placement);
+            self.offer(budget)?;
+        }
+        Ok(budget.spend(0)?)
+    }
+
+    /// Makes any placement that keeps the pins, bans and copies the draft.
+    ///
+    /// If there is none, there is no code either: a generator of full rank matches each file to a
+    /// slot that has it as a term, and those with the plain slots are such a placement.
+    fn load_anything(
+        &mut self,
+        budget: &mut Budget<'_>,
+        room: &'w mut [u64],
+    ) -> Result<Option<Witness<'w>>, Halt> {
+        let problem = self.limits.problem;
+        let relaxed = problem.with_rules(Rules { max_latency: None, ..problem.rules })?;
+        let mut workspace = self.workspace.scratch();
+        let scratch = workspace.scratch();
+        let find =
+            |part: &mut Budget<'_>| plan::feasible(&relaxed, Stretch::Unlimited, part, scratch);
+        match within(MOST_STEPS, budget, find)? {
+            plan::Outcome::Plan(plan) => self.draft.load(plan.placement),
+            plan::Outcome::Impossible(witness) => {
+                return Ok(Some(match witness {
+                    Witness::Slots { needed, available } => Witness::Slots { needed, available },
+                    Witness::File(file) => Witness::File(file),
+                    Witness::Weights { weights, needed, available } => {
+                        room.copy_from_slice(weights);
+                        Witness::Weights { weights: room, needed, available }
+                    }
+                    _ => Witness::Search,
+                }));
+            }
+            plan::Outcome::Undecided => {
+                let placement = workspace.take(problem.sites() * problem.files())?;
+                evaluate::blind(problem, placement)?;
+                self.draft.load(placement);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Anneals the draft, and offers it after each sweep over the files.
+    fn improve(&mut self, budget: &mut Budget<'_>) -> Result<(), Halt> {
+        let problem = self.limits.problem;
+        let sweeps = if problem.files() > 2 * NARROW { 64 } else { 6 };
+        // Annealing mends faults with fewer terms than repair, so it goes first if that can wait.
+        let is_urgent = self.best.stretch().is_none_or(|stretch| !self.limits.admit(stretch));
+        let mut is_valid = is_urgent && self.repair(budget)?;
+        for _ in 0..sweeps {
+            if self.best.is_perfect() {
+                break;
+            }
+            // Narrow windows are quicker to search, but a fault's cure may lie with any file.
+            let width = if is_valid && problem.files() > 2 * NARROW { NARROW } else { WIDTH };
+            let swept = self.sweep(width, self.effort / sweeps, budget);
+            is_valid = self.offer(budget)?;
+            swept?;
+            is_valid = is_valid || self.repair(budget)?;
+        }
+        Ok(())
+    }
+
+    /// Repairs and offers the draft where the rules allow that, and says whether it is now valid.
+    fn repair(&mut self, budget: &mut Budget<'_>) -> Result<bool, Halt> {
+        let rules = self.limits.problem.rules();
+        if !rules.list.is_empty() || rules.copies > 1 {
+            return Ok(false);
+        }
+        self.draft.repair(&self.limits, &mut self.random, budget, self.workspace.scratch())?;
+        self.offer(budget)
+    }
+
+    /// Anneals every file once. When it is stopped, the draft still gets the best that was found.
+    fn sweep(&mut self, width: usize, steps: u64, budget: &mut Budget<'_>) -> Result<(), Halt> {
+        let (sites, files) = (self.limits.problem.sites(), self.limits.problem.files());
+        let slots = self.draft.holders.len();
+        let mut workspace = self.workspace.scratch();
+        let trial = &mut Trial::new(sites, files, slots, &mut workspace)?;
+        self.draft.begin_sweep(&mut self.random);
+        while self.draft.open(&mut trial.window, &self.limits, width) {
+            trial.reads.steps += 4 * (files + slots + sites * sites);
+            if trial.window.slots() == 0 {
+                continue;
+            }
+            trial.start();
+            let share = steps * trial.window.files.len() as u64 / files as u64;
+            let annealed = anneal::anneal(trial, &self.limits, share, &mut self.random, budget)
+                .and_then(|()| anneal::polish(trial, &self.limits, budget));
+            self.draft.close(&trial.window);
+            annealed?;
+        }
+        Ok(())
+    }
+}
+
+/// The steps that annealing is given: a few milliseconds' worth for a handful of sites, most of a
+/// second's for a few dozen, and a few seconds' for hundreds of slots.
+fn effort(cells: usize) -> u64 {
+    let cells = (cells as u64).min(1 << 20);
+    (12_000 * cells * cells).min(500_000_000 + 60_000 * cells).min(MOST_STEPS)
+}
+
+/// Runs `search` on at most `steps` of `budget`.
+fn within<T>(steps: u64, budget: &mut Budget<'_>, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
+    let mut charged = 0;
+    let mut charge =
+        |used: u64| super::spend(budget, used - core::mem::replace(&mut charged, used));
+    let mut stop = |progress: &Progress| charge(progress.steps).is_err();
+    let mut part = Budget::steps(steps).with_stop(&mut stop);
+    let result = search(&mut part);
+    let used = part.used();
+    // A spent budget fails again at its next use, by when the caller has kept this result.
+    _ = charge(used);
+    result
+}
