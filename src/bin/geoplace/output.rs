@@ -26,11 +26,14 @@ impl OutputArgs {
         let file = match fs::metadata(path) {
             Ok(found) if found.is_dir() => return Err(refuse("this is a folder; name a file")),
             Ok(found) if !found.is_file() => return Ok(Destination::Device(path.into())),
+
+            Ok(_) if is_one_of(opened(inputs), path) => {
+                return Err(refuse("this file is also an input; write to another one"));
+            }
+            // As with /dev/stdout: to replace that file would lose what it has been sent so far.
+            Ok(_) if is_one_of([Handle::stdout()], path) => return Ok(Destination::Stdout),
             Ok(found) if found.permissions().readonly() => {
                 return Err(refuse("the file is read-only"));
-            }
-            Ok(_) if is_among(inputs, path) => {
-                return Err(refuse("this file is also an input; write to another one"));
             }
             // A link stays a link: the file it points to is replaced.
             Ok(_) => fs::canonicalize(path),
@@ -41,12 +44,15 @@ impl OutputArgs {
     }
 }
 
-/// Whether `output` is one of `inputs` or standard input, under any name.
-fn is_among(inputs: &[PathBuf], output: &Path) -> bool {
+/// The files among `paths`, and standard input.
+fn opened(paths: &[PathBuf]) -> impl Iterator<Item = io::Result<Handle>> {
     // Opening a named pipe here would wait for its writer, and then cut it off.
-    let files = inputs.iter().filter(|input| input.is_file()).map(Handle::from_path);
-    Handle::from_path(output)
-        .is_ok_and(|output| files.chain([Handle::stdin()]).flatten().any(|input| input == output))
+    paths.iter().filter(|path| path.is_file()).map(Handle::from_path).chain([Handle::stdin()])
+}
+
+/// Whether `path` is one of `files`, under any name.
+fn is_one_of(files: impl IntoIterator<Item = io::Result<Handle>>, path: &Path) -> bool {
+    Handle::from_path(path).is_ok_and(|own| files.into_iter().flatten().any(|file| file == own))
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> Failure {

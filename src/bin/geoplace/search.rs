@@ -84,6 +84,10 @@ impl Allowance {
         self.with_time(|left| left.div_f64(parts as f64))
     }
 
+    pub fn at_most(self, steps: u64) -> Self {
+        Self { steps: self.steps.min(steps), ..self }
+    }
+
     fn with_time(self, kept: impl FnOnce(Duration) -> Duration) -> Self {
         let now = Instant::now();
         let deadline = self.deadline.map(|end| now + kept(end.saturating_duration_since(now)));

@@ -16,7 +16,7 @@ use clap_complete::Shell;
 use crate::failure::Failure;
 use crate::output::{Destination, OutputArgs};
 use crate::read::{Input, InputArgs};
-use crate::report::{self, Answer, Report, Status};
+use crate::report::{self, Report, Status};
 
 /// Decides which files each site of a geo-distributed store should hold, and proves how good the
 /// answer is.
@@ -127,21 +127,28 @@ impl ReportArgs {
         Ok(())
     }
 
+    fn render(&self, report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
+        match self.format {
+            Format::Table => report::table::write(report, self.routes, out),
+            Format::Json => report::json::write(report, self.routes, out),
+            Format::Csv => report::csv::write(report, self.routes, out),
+        }
+    }
+
     fn write(&self, report: &Report<'_>, destination: &Destination) -> Result<Exit, Failure> {
-        // Only a placement may take the place of a file: it may be the one that the store runs on.
-        let is_placed = matches!(report.answer, Answer::Placed(_));
-        let is_shown = matches!(destination, Destination::Stdout);
-        if is_placed || !destination.replaces_a_file() && self.format != Format::Csv {
-            destination.write(|out| match self.format {
-                Format::Table => report::table::write(report, self.routes, out),
-                Format::Json => report::json::write(report, self.routes, out),
-                Format::Csv => report::csv::write(report, self.routes, out),
-            })?;
+        // Only a placement may replace a file, which may be the one that the store runs on. And an
+        // empty CSV placement would read as "delete everything".
+        let keeps_old = report.placed().is_none() && destination.replaces_a_file();
+        if report.placed().is_some() || !keeps_old && self.format != Format::Csv {
+            destination.write(|out| self.render(report, out))?;
         }
         let exit = Exit::from(report.status());
-        let is_told = self.format != Format::Csv && is_shown;
+        let is_told = self.format != Format::Csv && matches!(destination, Destination::Stdout);
         if !is_told && !matches!(exit, Exit::Done) {
             let _ = report::table::write_verdict(report, &mut io::stderr());
+        }
+        if keeps_old {
+            let _ = writeln!(io::stderr(), "\nThe --output file is left as it was.");
         }
         Ok(exit)
     }

@@ -2,14 +2,18 @@
 
 use std::time::{Duration, Instant};
 
-use geoplace::plan::coded;
+use geoplace::plan::{coded, conflict};
 use geoplace::{Problem, Ratio, Stretch};
 
 use super::{Exit, ReportArgs, load, stretch};
 use crate::failure::Failure;
 use crate::read::InputArgs;
-use crate::report::{Baselines, Report, Search, Subject};
+use crate::report::{Answer, Baselines, Report, Search, Subject};
 use crate::search::{Allowance, BudgetArgs, Memory};
+
+/// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
+/// proof took: the answer should not be held back for the whole time limit.
+const CONFLICT_STEPS: u64 = 1 << 29;
 
 /// Find the placement with the best worst cases, and then the least average latency
 #[derive(Debug, clap::Args)]
@@ -71,7 +75,22 @@ impl Plan {
         let (outcome, effort) = allowance.run("planning", problem.weight(), |budget| {
             geoplace::plan(problem, stretch, budget, memory.workspace())
         });
-        Report::of_plain(subject, Search { stretch, coded: false, effort }, outcome?, baselines)
+        let search = Search { stretch, coded: false, effort };
+        let mut report = Report::of_plain(subject, search, outcome?, baselines)?;
+        drop(memory);
+
+        if let Answer::Impossible(why) = &mut report.answer {
+            let rules = problem.rules().list.len();
+            let mut memory =
+                Memory::new(conflict::workspace_size(problem.sites(), problem.files(), rules))?;
+            let allowance = allowance.at_most(CONFLICT_STEPS.max(effort.steps.saturating_mul(8)));
+            let (found, _) =
+                allowance.run("impossible; finding out why", problem.weight(), |budget| {
+                    conflict::conflict(problem, stretch, budget, memory.workspace())
+                });
+            found?.inspect(|found| why.add_conflict(subject, stretch, found));
+        }
+        Ok(report)
     }
 
     fn coded<'a>(

@@ -3,15 +3,15 @@
 use std::io::{self, Write};
 
 use geoplace::migration::Stage;
-use geoplace::{Cost, Micros, NO_LIMIT, Ratio, Site, Stretch, Weight};
+use geoplace::{Cost, Micros, Ratio, Site, Stretch, Weight};
 use serde::ser::{Error as _, SerializeMap};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::encoding::{self, Map, Seq};
 use super::{
-    Answer, Detours, Migration, Outage, Placed, Reads, Report, Route, Search, Store, Subject,
-    Violation, WhyNot, summary,
+    Answer, Clause, Detours, Migration, Outage, Placed, Reads, Report, Route, Search, Store,
+    Subject, Violation, WhyNot, summary,
 };
 use crate::read::Origin;
 
@@ -199,9 +199,13 @@ fn why_not(subject: Subject<'_>, why: &WhyNot<'_>) -> Value {
         "weights": why.weights.iter().map(u64::to_string).collect::<Value>(),
         "needed": why.shortfall.map(|(needed, _)| needed.to_string()),
         "available": why.shortfall.map(|(_, available)| available.to_string()),
-        "rules": why.lines.iter().map(|line| origin(line)).collect::<Value>(),
-        "changes": why.changes,
+        "conflict": why.conflict.iter().map(clause).collect::<Value>(),
+        "changes": why.changes.iter().map(clause).collect::<Value>(),
     })
+}
+
+fn clause(clause: &Clause<'_>) -> Value {
+    json!({"kind": clause.kind, "rule": clause.origin.map(origin), "text": clause.text})
 }
 
 fn origin(origin: &Origin) -> Value {
@@ -261,13 +265,13 @@ impl Serialize for SiteEntry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self { placed: Placed { store, reads, proof, .. }, site, routes } = *self;
         let (subject, own) = (store.subject, reads.sites[site]);
-        let level = subject.input.max_latency.as_ref().map(|levels| levels[site]);
+
         let price = proof.as_ref().and_then(|proof| Some(proof.slot_prices.as_ref()?[site]));
         let figures = json!({
             "name": subject.site(site),
             "capacity": subject.input.capacity[site],
             "floor_ms": own.floor.map(ms),
-            "max_latency_ms": level.filter(|&level| level != NO_LIMIT).map(ms),
+            "max_latency_ms": subject.service_level(site).map(ms),
             "worst_ms": ms(own.worst),
             "average_ms": average_ms(own.cost, own.weight),
             "slot_saving_ms": price.map(|price| super::average_ms(price, reads.weight)),

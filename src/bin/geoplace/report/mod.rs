@@ -4,6 +4,7 @@
 //! milliseconds and names. A sentence in the model holds names unescaped: each renderer escapes.
 
 // The model.
+mod conflict;
 mod migration;
 mod rules;
 mod store;
@@ -21,9 +22,10 @@ pub mod explain;
 pub mod sweep;
 
 use geoplace::plan::coded::{self, Plain};
-use geoplace::{Cost, Outcome, Problem, Ratio, Stretch, Weight, evaluate};
+use geoplace::{Cost, Micros, NO_LIMIT, Outcome, Problem, Ratio, Site, Stretch, Weight, evaluate};
 use serde::Serialize;
 
+pub use conflict::Clause;
 pub use migration::{Action, Migration};
 pub use rules::{Detours, Violation};
 pub use store::{Outage, Reads, Route, Store};
@@ -59,8 +61,13 @@ impl<'a> Subject<'a> {
         self.input.demand.as_ref().map_or(1, |demand| demand[cell])
     }
 
+    /// The `max_latency_ms` of `site`.
+    pub fn service_level(&self, site: usize) -> Option<Micros> {
+        Some(self.input.max_latency.as_ref()?[site]).filter(|&level| level != NO_LIMIT)
+    }
+
     /// What `reader` waits for `holder`.
-    pub fn rtt(&self, reader: usize, holder: usize) -> geoplace::Micros {
+    pub fn rtt(&self, reader: usize, holder: usize) -> Micros {
         if reader == holder { 0 } else { self.input.rtt[reader * self.problem.sites() + holder] }
     }
 }
@@ -138,7 +145,7 @@ pub struct Baselines {
 }
 
 impl Baselines {
-    pub fn new(subject: Subject<'_>, failed: &[geoplace::Site]) -> Result<Self, Failure> {
+    pub fn new(subject: Subject<'_>, failed: &[Site]) -> Result<Self, Failure> {
         let problem = &subject.problem;
         let mut dealt = vec![0; problem.sites() * problem.files()];
         evaluate::blind(problem, &mut dealt)?;
@@ -180,9 +187,7 @@ impl<'a> Report<'a> {
                 let store = Store::new(subject, placement, Vec::new());
                 Placed::new(store, search.stretch, baselines)?.proven(plan.cost, proof)
             }
-            Outcome::Impossible(witness) => {
-                Answer::Impossible(WhyNot::new(subject, search, witness))
-            }
+            Outcome::Impossible(witness) => Answer::Impossible(WhyNot::new(subject, witness)),
             _ => Answer::Undecided,
         };
         Ok(Self { subject, search: Some(search), answer })
@@ -208,7 +213,7 @@ impl<'a> Report<'a> {
                 Placed::new(store, search.stretch, baselines)?.proven(plan.cost, proof)
             }
             coded::Outcome::Impossible(witness) => {
-                Answer::Impossible(WhyNot::new(subject, search, witness))
+                Answer::Impossible(WhyNot::new(subject, witness))
             }
             _ => Answer::Undecided,
         };

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use geoplace::evaluate::{self, Detour, Violation as Broken};
-use geoplace::{Site, Stretch};
+use geoplace::{Micros, RuleKind, Site, Stretch};
 
 use super::Subject;
 use super::store::{self, Reads, Store};
@@ -41,9 +41,7 @@ impl<'a> Violation<'a> {
         let file = subject.input.rules[rule].file() as usize;
         let (origin, name) = (subject.input.rule_origin(rule), subject.file(file));
         let (kind, fact) = match (subject.input.rules[rule].kind(), site) {
-            (geoplace::RuleKind::Pin, _) => {
-                ("pin", format!("{name} has no copy where it is pinned"))
-            }
+            (RuleKind::Pin, _) => ("pin", format!("{name} has no copy where it is pinned")),
             (_, Some(site)) => ("ban", format!("{} holds {name}", subject.site(site))),
             (_, None) => ("ban", format!("a slot holds {name} where it is banned")),
         };
@@ -62,7 +60,8 @@ impl<'a> Violation<'a> {
         Self { file: Some(file), ..Self::new("copies", text) }
     }
 
-    fn of_latency(subject: Subject<'a>, reader: Site, worst: u32, limit: u32) -> Self {
+    fn of_latency(subject: Subject<'a>, reader: Site, worst: Micros) -> Self {
+        let limit = subject.service_level(reader.into()).unwrap_or(0);
         let (name, worst, limit) = (subject.site(reader), ms(worst), ms(limit));
         let text = format!("{name} waits up to {worst}; its max_latency_ms is {limit}");
         let origin = subject.input.site_origin(reader.into());
@@ -81,10 +80,7 @@ impl<'a> Violation<'a> {
             Broken::Copies { file, zones } => Self::of_copies(subject, file as usize, Some(zones)),
             Broken::Pin { rule } => Self::of_rule(subject, rule, None),
             Broken::Ban { rule, site } => Self::of_rule(subject, rule, Some(site)),
-            Broken::MaxLatency { reader, worst } => {
-                let limit = input.max_latency.as_ref().map_or(0, |all| all[usize::from(reader)]);
-                Self::of_latency(subject, reader, worst, limit)
-            }
+            Broken::MaxLatency { reader, worst } => Self::of_latency(subject, reader, worst),
             Broken::MaxMoves { moves } => {
                 let (moves, most) = (count(moves, "move"), input.max_moves.unwrap_or(0));
                 Self::new("max_moves", format!("it takes {moves}; --max-moves is {most}"))
@@ -110,10 +106,9 @@ pub(super) fn violations<'a>(
     if let Some(coded) = reads.coded {
         found.extend(coded.short_of_copies.map(|file| Violation::of_copies(subject, file, None)));
         found.extend(coded.broken_rule.map(|rule| Violation::of_rule(subject, rule, None)));
-        let limits = subject.input.max_latency.iter().flatten();
-        for (reader, (site, &limit)) in (0..).zip(reads.sites.iter().zip(limits)) {
-            if site.worst > limit {
-                found.push(Violation::of_latency(subject, reader, site.worst, limit));
+        for (reader, site) in reads.sites.iter().enumerate() {
+            if subject.service_level(reader).is_some_and(|level| site.worst > level) {
+                found.push(Violation::of_latency(subject, reader as Site, site.worst));
             }
         }
     } else {

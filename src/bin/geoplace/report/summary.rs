@@ -61,13 +61,18 @@ pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
             n => format!("{}: {}. The figures leave them out", count(n, "file"), list(&names, 20)),
         }
     };
+    let bound = proof.as_ref().map(|proof| proof.bound);
+    let is_read = reads.lost.len() < subject.problem.files();
     let is_outage = !store.failed.is_empty();
     let findings = [
         ("Failed", is_outage.then(|| sites(subject, &store.failed, 20))),
         ("Lost", (is_outage || !reads.lost.is_empty()).then(|| lost(reads))),
-        ("Average read", Some(average(reads, proof.as_ref()))),
-        ("Worst read", Some(worst(subject, reads))),
-        ("Stretch", reads.stretch.map(|ratio| stretch(placed, ratio, is_least))),
+        ("Average read", is_read.then(|| average(reads.cost, reads.weight, bound))),
+        ("Worst read", is_read.then(|| worst(subject, reads))),
+        (
+            "Stretch",
+            reads.stretch.filter(|_| is_read).map(|ratio| stretch(placed, ratio, is_least)),
+        ),
         ("Coding", coding(placed)),
         ("Best plain plan", proof.as_ref().and_then(|proof| plain(proof, reads))),
         ("Before failure", placed.intact.as_ref().map(figures)),
@@ -87,16 +92,16 @@ fn sites(subject: Subject<'_>, sites: &[Site], most: usize) -> String {
     list(&sites.iter().map(|&site| subject.site(site)).collect::<Vec<_>>(), most)
 }
 
-fn average(reads: &Reads, proof: Option<&Proof>) -> String {
-    let average = mean(reads.cost, reads.weight);
-    match proof.map(|proof| proof.bound) {
+fn average(cost: Cost, weight: Weight, bound: Option<Cost>) -> String {
+    let average = mean(cost, weight);
+    match bound {
         None => average,
-        Some(bound) if bound >= reads.cost => format!("{average}, proven least within the limits"),
-        Some(bound) => format!(
-            "{average}. No plan within the limits beats {}: a gap of {}",
-            mean(bound, reads.weight),
-            percent((reads.cost - bound) as f64, reads.cost as f64)
-        ),
+        Some(bound) if bound >= cost => format!("{average}, proven least within the limits"),
+        Some(0) => format!("{average}, with no lower bound yet"),
+        Some(bound) => {
+            let (least, gap) = (mean(bound, weight), percent((cost - bound) as f64, cost as f64));
+            format!("{average}. No plan within the limits beats {least}: a gap of {gap}")
+        }
     }
 }
 
@@ -110,8 +115,12 @@ fn worst(subject: Subject<'_>, reads: &Reads) -> String {
 }
 
 fn stretch(placed: &Placed<'_>, ratio: Ratio, is_least: bool) -> String {
-    let is_exempt = !placed.detours.is_empty() || placed.store.subject.input.max_latency.is_some();
-    let aside = if is_exempt { ", bans and service levels aside" } else { "" };
+    let aside = match (placed.detours.is_empty(), &placed.store.subject.input.max_latency) {
+        (true, None) => "",
+        (false, None) => ", bans aside",
+        (true, Some(_)) => ", service levels aside",
+        (false, Some(_)) => ", bans and service levels aside",
+    };
     let shown = text::stretch(ratio);
     match &placed.proof {
         _ if ratio == Ratio::ONE => format!("1: no read goes past its site's floor{aside}"),
@@ -172,8 +181,8 @@ fn gain(other: Cost, cost: Cost) -> String {
     let share = percent(other.abs_diff(cost) as f64, other as f64);
     match cost {
         _ if other == 0 || cost == other => String::new(),
-        _ if cost < other => format!(". This average is {share} lower"),
-        _ => format!(". This average is {share} higher"),
+        _ if cost < other => format!(". This placement saves {share}"),
+        _ => format!(". This placement costs {share} more"),
     }
 }
 
@@ -239,7 +248,9 @@ pub fn migration(store: &Store<'_>, migration: &Migration<'_>) -> Vec<Finding> {
         );
         if stage.weight < end.weight {
             text += ", leaving out the files that no site holds yet";
-        } else if today.weight == end.weight && today.cost > stage.cost.max(end.cost) {
+        } else if stage.cost < end.cost {
+            text += ", lower than at the end: the later moves serve the limits and rules";
+        } else if today.weight == end.weight && today.cost > stage.cost {
             let share = percent((today.cost - stage.cost) as f64, (today.cost - end.cost) as f64);
             text += &format!(", which is {share} of the gain");
         }
@@ -294,4 +305,21 @@ pub fn mix(subject: Subject<'_>, terms: &[(usize, u8)]) -> String {
 pub fn recovery(subject: Subject<'_>, route: &Route) -> String {
     let fetches = route.recovery.iter();
     sum(fetches.map(|it| (format!("{}[{}]", subject.site(it.site), it.slot), it.coefficient)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_average_is_called_proven_only_when_its_bound_meets_it() {
+        let with = |bound| average(8_000_000, 1000, Some(bound));
+        assert_eq!(with(8_000_000), "8.000 ms, proven least within the limits");
+        assert!(with(7_999_999).ends_with("a gap of under 0.01%"));
+        assert_eq!(
+            with(6_000_000),
+            "8.000 ms. No plan within the limits beats 6.000 ms: a gap of 25.0%"
+        );
+        assert_eq!(with(0), "8.000 ms, with no lower bound yet");
+    }
 }

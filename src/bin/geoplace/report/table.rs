@@ -3,9 +3,8 @@
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use geoplace::{Micros, NO_LIMIT, Site};
+use geoplace::{Micros, Site};
 
-use super::rules::cite;
 use super::summary::Finding;
 use super::{Answer, Migration, Placed, Report, Store, average_ms, summary};
 use crate::text::Align::{Left, Right};
@@ -40,8 +39,13 @@ pub fn write_verdict(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()>
             write_items(placed.violations.iter().map(|it| it.text.clone()), out)
         }
         Answer::Impossible(why) => {
-            write_list("These cannot all hold:", why.lines.iter().map(|line| cite(line)), out)?;
-            write_list("What would help:", why.changes.iter().cloned(), out)
+            let heading = match why.conflict.len() {
+                1 => "With the slots there are, this cannot hold:",
+                _ => "With the slots there are, these cannot all hold:",
+            };
+            write_list(heading, why.conflict.iter().map(|it| it.text.clone()), out)?;
+            let changes = why.changes.iter().map(|it| it.text.clone());
+            write_list("Any one of these changes gives a plan:", changes, out)
         }
         Answer::Undecided => Ok(()),
     }
@@ -60,10 +64,7 @@ fn write_migration<'a>(
     write_findings(&summary::migration(store, migration), out)?;
     let total = (migration.moves() + migration.deletions()) as usize;
     if total > 0 {
-        paragraph(
-            out,
-            "In this order, which overfills no site and leaves no file short of copies:",
-        )?;
+        paragraph(out, "In this order, which keeps every file's copies and fits the room:")?;
     }
     for (number, action) in (1..).zip(migration.actions(store).take(SHOWN_STEPS)) {
         hanging(out, &format!("{number:4}. "), &summary::action(action))?;
@@ -128,9 +129,9 @@ fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
         .add("site", Left, rows().map(|(site, _)| subject.site(site)))
         .add("slots", Right, rows().map(|(site, _)| slots(site)))
         .add("floor", Right, rows().map(|(_, own)| time(own.floor, decimals)));
-    if let Some(levels) = &input.max_latency {
-        let level = |site: usize| Some(levels[site]).filter(|&level| level != NO_LIMIT);
-        let decimals = self::decimals((0..levels.len()).filter_map(level));
+    if input.max_latency.is_some() {
+        let level = |site| subject.service_level(site);
+        let decimals = self::decimals((0..input.sites.len()).filter_map(level));
         table.add("limit", Right, rows().map(|(site, _)| time(level(site), decimals)));
     }
     let average = |cost, weight| match weight {

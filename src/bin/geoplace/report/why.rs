@@ -1,10 +1,10 @@
 //! Why no plan exists, in plain words, and what would change that.
 
 use geoplace::plan::Witness;
+use geoplace::plan::conflict::Conflict;
 use geoplace::{Site, Stretch};
 
-use super::{Search, Subject};
-use crate::read::Origin;
+use super::{Clause, Subject, conflict};
 use crate::text::{count, list, ms, number};
 
 /// The most sites that a sentence names.
@@ -21,49 +21,48 @@ pub struct WhyNot<'a> {
     pub weights: Vec<u64>,
     /// The two sides of the reason's inequality: what the files need, and what there is.
     pub shortfall: Option<(u64, u64)>,
-    /// The lines that cannot all hold.
-    pub lines: Vec<&'a Origin>,
-    /// What to change.
-    pub changes: Vec<String>,
+    /// The requirements that cannot all hold with the slots there are.
+    pub conflict: Vec<Clause<'a>>,
+    /// Changes of which any one, made alone, has been seen to give a plan.
+    pub changes: Vec<Clause<'a>>,
 }
 
 impl<'a> WhyNot<'a> {
-    pub(super) fn new(subject: Subject<'a>, search: Search, witness: Witness<'_>) -> Self {
-        let mut why = Self::of_witness(subject, witness);
-        if matches!(search.stretch, Stretch::AtMost(_)) && why.kind != "slots" {
-            why.changes.push("--stretch least finds the lowest stretch that has a plan".into());
+    /// Adds what a search for the conflict found. Its reason rests on less, and so is the better one.
+    pub fn add_conflict(&mut self, subject: Subject<'a>, stretch: Stretch, found: &Conflict<'_>) {
+        if found.witness != Witness::Search && self.kind != "slots" {
+            *self = Self::new(subject, found.witness);
         }
-        why
+        self.conflict = conflict::requirements(subject, stretch, found.causes());
+        self.changes = conflict::changes(subject, stretch, found);
     }
 
     fn saying(kind: &'static str, reason: String) -> Self {
-        let (sites, weights, lines, changes) = Default::default();
-        Self { kind, reason, sites, file: None, weights, shortfall: None, lines, changes }
+        let (sites, weights, conflict, changes) = Default::default();
+        Self { kind, reason, sites, file: None, weights, shortfall: None, conflict, changes }
     }
 
-    fn of_witness(subject: Subject<'a>, witness: Witness<'_>) -> Self {
+    pub(super) fn new(subject: Subject<'a>, witness: Witness<'_>) -> Self {
         let (input, files) = (subject.input, subject.problem.files() as u64);
         match witness {
             Witness::Slots { needed, available } => {
-                let what = match input.copies {
+                let what = match needed / files {
                     1 => count(files, "file"),
                     copies => format!("{copies} copies of {}", count(files, "file")),
                 };
+                let there = match number(available) {
+                    usable if available < subject.problem.network().slots() => {
+                        format!("only {usable} can be used, since a site holds a file just once")
+                    }
+                    _ if available == 1 => "there is 1".into(),
+                    all => format!("there are {all}"),
+                };
                 let verb = if needed == 1 { "needs" } else { "need" };
-                let there = match available {
-                    _ if available < subject.problem.network().slots() => "can be used",
-                    1 => "exists",
-                    _ => "exist",
-                };
-                let slots = count(needed, "slot");
-                let reason = match there {
-                    "exist" => format!("{what} {verb} {slots}; there are {}", number(available)),
-                    _ => format!("{what} {verb} {slots}; only {} {there}", number(available)),
-                };
+                let reason = format!("{what} {verb} {}; {there}", count(needed, "slot"));
                 Self { shortfall: Some((needed, available)), ..Self::saying("slots", reason) }
             }
             Witness::Reader { reader, slots } => {
-                let limit = input.max_latency.as_ref().map_or(0, |all| all[usize::from(reader)]);
+                let limit = subject.service_level(reader.into()).unwrap_or(0);
                 let reason = format!(
                     "{} must find {} within its max_latency_ms of {}, where there is room for {}",
                     subject.site(reader),
@@ -76,8 +75,9 @@ impl<'a> WhyNot<'a> {
             }
             Witness::File(file) => {
                 let name = subject.file(file as usize);
-                let reason =
-                    format!("no set of holders will do for {name}, even with every slot free");
+                let reason = format!(
+                    "the rules and limits for {name} cannot be kept, even with every slot free"
+                );
                 Self { file: Some(file as usize), ..Self::saying("file", reason) }
             }
             Witness::Crowded(sites) => {
@@ -95,7 +95,10 @@ impl<'a> WhyNot<'a> {
             Witness::Weights { weights, needed, available } => {
                 Self::of_weights(subject, weights, needed, available)
             }
-            _ => Self::saying("search", "an exhaustive search found no plan".into()),
+            _ => Self::saying(
+                "search",
+                "a complete search found no placement that keeps the limits and rules".into(),
+            ),
         }
     }
 
