@@ -1,0 +1,14 @@
+//! The command, run as a user runs it.
+
+#![cfg(feature = "cli")]
+
+mod budgets;
+#[cfg(unix)]
+mod docs;
+mod evaluate;
+mod explain;
+mod folder;
+mod output;
+mod plan;
+mod rules;
+mod sweep;
