@@ -88,8 +88,9 @@ fn read_ahead(mut bytes: impl Read) -> io::Result<(Vec<u8>, impl Read)> {
 
 /// The encoding of a file that starts with `ahead`, unless it is UTF-8 or has a mark that tells.
 fn encoding(ahead: &[u8], chosen: Option<&'static Encoding>) -> Option<&'static Encoding> {
+    // A sample that is full may end in the middle of a character.
     let is_utf8 =
-        !ahead.is_ascii() && Encoding::utf8_valid_up_to(ahead) + 3 >= AHEAD.min(ahead.len() + 3);
+        !ahead.is_ascii() && Encoding::utf8_valid_up_to(ahead) >= ahead.len().min(AHEAD - 3);
     match ahead {
         _ if Encoding::for_bom(ahead).is_some() => None,
         [1..=0xff, 0, 1..=0xff, 0, ..] => Some(UTF_16LE),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use geoplace::{MAX_CELLS, MAX_FILES, MAX_WEIGHT, Weight};
-use hashbrown::{DefaultHashBuilder, HashMap};
+use hashbrown::DefaultHashBuilder;
 
 use super::decimal::Decimal;
 use super::decode;
@@ -27,21 +27,23 @@ pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
         roster,
         sites: roster.matcher(),
         files: Names::default(),
+        last_file: 0,
         sums: Sums { rows: roster.chosen(), ..Sums::default() },
         seen: vec![false; roster.all.len()],
     };
     let layout = shape::read(decode::open(reading)?, reading, &mut asked)?;
     asked.report(layout, reading)?;
-    let Asked { files, mut sums, .. } = asked;
-    sums.widen(files.len());
+    let Asked { mut files, mut sums, .. } = asked;
     let mut order = files.order();
+    sums.widen(files.len());
     if let Some(total) = total_among(&files, &sums, reading) {
         order.retain(|&file| file != total);
     }
     check_size(roster.chosen(), order.len())?;
+    files = files.select(&order);
     let mut weights = sums.into_columns(&order);
     let scaled = make_whole(&mut weights, reading);
-    Ok(Demand { files: files.select(&order), weights, scaled })
+    Ok(Demand { files, weights, scaled })
 }
 
 /// Refuses a number of files that the core would.
@@ -51,7 +53,7 @@ pub fn check_size(sites: usize, files: usize) -> Result<()> {
         _ if files > MAX_FILES => {
             Err(Error::new(format_args!("there are more files than the limit of {MAX_FILES}")))
         }
-        _ if files > MAX_CELLS / sites => {
+        _ if files.saturating_mul(sites) > MAX_CELLS => {
             let most = MAX_CELLS / sites;
             Err(Error::new(format_args!(
                 "there are more files than the limit of {most} on {sites} sites"
@@ -68,6 +70,7 @@ struct Asked<'a> {
     sites: Matcher<'a>,
     /// In the order that they were met.
     files: Names,
+    last_file: usize,
     sums: Sums,
     /// Whether each site of the roster was named.
     seen: Vec<bool>,
@@ -126,9 +129,13 @@ impl Sink for Asked<'_> {
     #[inline]
     fn named(&mut self, side: Side, name: &str) -> Result<Option<usize>> {
         if side == Side::Target {
-            let file = self.files.add(name);
+            // A list that is sorted either way names the same file again, or the next.
+            let likely =
+                (self.last_file..self.files.len()).take(2).find(|&file| &self.files[file] == name);
+            self.last_file = likely.unwrap_or_else(|| self.files.add(name));
             // One more than the limit may be a total.
-            return check_size(self.sums.rows, file.max(1)).map(|()| Some(file));
+            return check_size(self.sums.rows, self.last_file.max(1))
+                .map(|()| Some(self.last_file));
         }
         match self.sites.find(name)? {
             Some(site) => self.unnamed(side, site).map(Some),
@@ -204,15 +211,12 @@ impl Asked<'_> {
     /// In a list, where names recur, one may have been typed in two ways.
     fn report_lookalikes(&self, reading: &Reading<'_>) {
         let hasher = DefaultHashBuilder::default();
-        let mut first = HashMap::with_capacity(self.files.len());
-        let twins: BTreeSet<_> = (self.files.iter().zip(0u32..))
-            .filter_map(|(name, file)| {
-                Some((
-                    &self.files[first.insert(hasher.hash_one(folded(name)), file)? as usize],
-                    name,
-                ))
-            })
-            .collect();
+        let keys = self.files.iter().map(|name| hasher.hash_one(folded(name)));
+        let mut keys: Vec<(u64, usize)> = keys.zip(0..).collect();
+        keys.sort_unstable();
+        let alike = keys.windows(2).filter(|pair| pair[0].0 == pair[1].0);
+        let twins: BTreeSet<_> =
+            alike.map(|pair| (&self.files[pair[0].1], &self.files[pair[1].1])).collect();
         if !twins.is_empty() {
             let twins =
                 some_of(twins.iter().map(|(a, b)| format!("{} and {}", quoted(a), quoted(b))));
@@ -302,48 +306,40 @@ fn total_among(files: &Names, sums: &Sums, reading: &Reading<'_>) -> Option<usiz
 }
 
 /// Turns [`Decimal`]s into weights, and returns whether that took scaling.
-///
-/// The scale is the least power of ten that makes them all whole or, where their total would then
-/// be over [`MAX_WEIGHT`], the greatest that keeps it within.
 fn make_whole(cells: &mut [u64], reading: &Reading<'_>) -> bool {
-    let total = |power| {
-        cells.iter().fold(0, |sum: u64, &cell| sum.saturating_add(Decimal(cell).rounded(power)))
-    };
+    // Only whole numbers have bits that add up to so little.
     match cells.iter().fold(0, |sum: u64, &cell| sum.saturating_add(cell)) {
         0 => reading.warn("nothing is asked for, so every placement has an average of 0"),
         1..=MAX_WEIGHT => {}
-        _ => {
-            let (places, order) = cells
-                .iter()
-                .map(|&cell| Decimal(cell))
-                .fold((0, i32::MIN), |(places, order), cell| {
-                    (cell.places().max(places), cell.order().max(order))
-                });
-            // Any higher, and the largest cell alone is over the limit.
-            let mut power = places.min(MAX_WEIGHT.ilog10() as i32 + 1 - order);
-            while total(power) > MAX_WEIGHT {
-                power -= 1;
-            }
-            let mut lost = 0;
-            for cell in cells.iter_mut().filter(|cell| **cell != 0) {
-                *cell = Decimal(*cell).rounded(power);
-                lost += usize::from(*cell == 0);
-            }
-            match (power < places, lost) {
-                _ if power == 0 && places == 0 => return false,
-                (false, _) => {
-                    reading.note(format_args!("scaled the demand by 1e{power} to whole weights"))
-                }
-                (true, 0) => reading.note(format_args!(
-                    "scaled the demand by 1e{power}, and rounded it to whole weights"
-                )),
-                (true, _) => reading.note(format_args!(
-                    "scaled the demand by 1e{power}, and rounded it to whole weights, {} to 0",
-                    counted(lost, "cell")
-                )),
-            }
-            return true;
-        }
+        _ => return scale(cells, reading),
     }
     false
+}
+
+/// Scales by the least power of ten that makes every cell whole or, where their total would then be
+/// over [`MAX_WEIGHT`], by the greatest that keeps it within. Returns whether any number changed.
+fn scale(cells: &mut [u64], reading: &Reading<'_>) -> bool {
+    let amounts = || cells.iter().map(|&cell| Decimal(cell));
+    let places = amounts().map(Decimal::places).max().unwrap_or(0);
+    let order = amounts().map(Decimal::order).max().unwrap_or(0);
+    // Any higher, and the largest cell alone is over the limit.
+    let mut power = places.min(MAX_WEIGHT.ilog10() as i32 + 1 - order);
+    while amounts().map(|amount| amount.rounded(power)).fold(0, u64::saturating_add) > MAX_WEIGHT {
+        power -= 1;
+    }
+    let mut lost = 0;
+    for cell in cells.iter_mut().filter(|cell| **cell != 0) {
+        *cell = Decimal(*cell).rounded(power);
+        lost += usize::from(*cell == 0);
+    }
+    let rounding = match lost {
+        _ if power == places => String::new(),
+        0 => ", with rounding".into(),
+        _ => format!(", which rounds {} to 0", counted(lost, "cell")),
+    };
+    let scaled = (power, places) != (0, 0);
+    if scaled {
+        reading.note(format_args!("scaled the demand by 1e{power} to whole weights{rounding}"));
+    }
+    scaled
 }

@@ -18,6 +18,7 @@ struct Parts {
     column: Option<usize>,
     cause: String,
     hints: Vec<String>,
+    notes: Vec<Note>,
 }
 
 impl Error {
@@ -47,6 +48,12 @@ impl Error {
         self
     }
 
+    /// Adds what was assumed of the file on the way here, which may be the real cause.
+    pub(super) fn after(mut self, notes: Vec<Note>) -> Self {
+        self.0.notes = notes;
+        self
+    }
+
     /// Adds a way out.
     pub(super) fn hint(mut self, hint: impl Display) -> Self {
         self.0.hints.push(hint.to_string());
@@ -64,7 +71,7 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Parts { file, line, column, cause, hints } = &*self.0;
+        let Parts { file, line, column, cause, hints, notes } = &*self.0;
         if let Some(file) = file {
             f.write_str(&printable(file))?;
             if let Some(line) = line {
@@ -77,9 +84,10 @@ impl Display for Error {
         }
         f.write_str(&printable(cause))?;
         match hints.as_slice() {
-            [hint] => write!(f, "; {}", printable(hint)),
-            hints => hints.iter().try_for_each(|hint| write!(f, "\n  {}", printable(hint))),
+            [hint] => write!(f, "; {}", printable(hint))?,
+            hints => hints.iter().try_for_each(|hint| write!(f, "\n  {}", printable(hint)))?,
         }
+        notes.iter().try_for_each(|note| write!(f, "\n{note}"))
     }
 }
 

@@ -23,6 +23,8 @@ mod rules;
 mod shape;
 mod sites;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use geoplace::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
 

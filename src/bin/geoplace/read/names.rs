@@ -4,6 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 use std::hash::BuildHasher;
 use std::ops::Index;
+use std::sync::OnceLock;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
@@ -18,8 +19,22 @@ pub const MAX_NAME: usize = 4096;
 pub struct Names {
     text: String,
     ends: Vec<usize>,
-    index: HashTable<u32>,
+    /// Built when a name is first looked up.
+    index: OnceLock<HashTable<Entry>>,
     hasher: DefaultHashBuilder,
+}
+
+/// A name's number and hash. With the hash at hand, the index grows without reading any name.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    number: u32,
+    hash: u32,
+}
+
+impl Entry {
+    fn wide_hash(&self) -> u64 {
+        u64::from(self.hash) << 32 | u64::from(self.hash)
+    }
 }
 
 impl Names {
@@ -34,39 +49,66 @@ impl Names {
     /// The number of exactly this name.
     #[inline]
     pub fn position(&self, name: &str) -> Option<usize> {
-        let same = |&number: &u32| &self[number as usize] == name;
-        self.index.find(self.hasher.hash_one(name), same).map(|&number| number as usize)
+        let index = self.index.get_or_init(|| {
+            let mut index = HashTable::with_capacity(self.len());
+            for entry in (0..self.len()).map(|number| self.entry(number, &self[number])) {
+                index.insert_unique(entry.wide_hash(), entry, Entry::wide_hash);
+            }
+            index
+        });
+        let sought = self.entry(0, name);
+        let same =
+            |entry: &Entry| entry.hash == sought.hash && &self[entry.number as usize] == name;
+        index.find(sought.wide_hash(), same).map(|entry| entry.number as usize)
     }
 
     /// The number of `name`, which is the next one if it is new.
     #[inline]
     pub(super) fn add(&mut self, name: &str) -> usize {
-        self.position(name).unwrap_or_else(|| {
-            let Self { text, ends, index, hasher } = self;
-            text.push_str(name);
-            ends.push(text.len());
-            let hash = |&number: &u32| hasher.hash_one(slice(text, ends, number as usize));
-            index.insert_unique(hasher.hash_one(name), ends.len() as u32 - 1, hash);
-            ends.len() - 1
-        })
+        self.position(name).unwrap_or_else(|| self.push(name))
     }
 
     /// The numbers in the order of their names.
     pub(super) fn order(&self) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.len()).collect();
-        order.sort_by(|&a, &b| self[a].cmp(&self[b]));
-        order
+        // Twelve bytes from where the names start to differ settle most comparisons in a register.
+        let first = self.iter().next().unwrap_or("");
+        let shared =
+            |name: &str| name.bytes().zip(first.bytes()).take_while(|(a, b)| a == b).count();
+        let start = self.iter().map(shared).min().unwrap_or(0);
+        let key = |(name, number): (&str, u128)| {
+            let bytes = name.bytes().skip(start).chain(std::iter::repeat(0)).take(12);
+            bytes.fold(0, |key, byte| key << 8 | u128::from(byte)) << 32 | number
+        };
+        let mut keys: Vec<u128> = self.iter().zip(0..).map(key).collect();
+        keys.sort_unstable();
+        for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+            tied.sort_by_key(|&key| &self[key as u32 as usize]);
+        }
+        keys.iter().map(|&key| key as u32 as usize).collect()
     }
 
-    /// The names with these numbers, in this order.
+    /// The names with these distinct numbers, in this order.
     pub(super) fn select(&self, numbers: &[usize]) -> Self {
-        numbers.iter().map(|&number| &self[number]).collect()
+        let mut selected = Self::default();
+        numbers.iter().for_each(|&number| _ = selected.push(&self[number]));
+        selected
     }
-}
 
-#[inline]
-fn slice<'a>(text: &'a str, ends: &[usize], number: usize) -> &'a str {
-    &text[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
+    /// Appends a name that is known to be new.
+    fn push(&mut self, name: &str) -> usize {
+        let entry = self.entry(self.len(), name);
+        if let Some(index) = self.index.get_mut() {
+            index.insert_unique(entry.wide_hash(), entry, Entry::wide_hash);
+        }
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+        self.len() - 1
+    }
+
+    #[inline]
+    fn entry(&self, number: usize, name: &str) -> Entry {
+        Entry { number: number as u32, hash: self.hasher.hash_one(name) as u32 }
+    }
 }
 
 impl Index<usize> for Names {
@@ -74,16 +116,14 @@ impl Index<usize> for Names {
 
     #[inline]
     fn index(&self, number: usize) -> &str {
-        slice(&self.text, &self.ends, number)
+        &self.text[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
     }
 }
 
 impl<S: AsRef<str>> FromIterator<S> for Names {
     fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
-        let names = names.into_iter();
-        let mut all =
-            Self { index: HashTable::with_capacity(names.size_hint().0), ..Self::default() };
-        names.for_each(|name| _ = all.add(name.as_ref()));
+        let mut all = Self::default();
+        names.into_iter().for_each(|name| _ = all.add(name.as_ref()));
         all
     }
 }
@@ -126,7 +166,12 @@ fn unaccented(letter: char) -> char {
 /// dash or quote.
 pub fn folded(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
-    for character in name.chars().map(plain).flat_map(char::to_lowercase).map(unaccented) {
+    let lowered = if name.is_ascii() {
+        name.to_ascii_lowercase()
+    } else {
+        name.chars().map(plain).flat_map(char::to_lowercase).map(unaccented).collect()
+    };
+    for character in lowered.chars() {
         match character {
             '\u{300}'..='\u{36f}' | '\u{ad}' | '\u{200b}' | '"' => {}
             c if c.is_whitespace() || matches!(c, '-' | '_') => {

@@ -126,9 +126,12 @@ pub fn is_dash(cell: &str) -> bool {
 pub fn is_numeric(cell: &str) -> bool {
     const FAILED: [&str; 6] = ["nan", "inf", "infinity", "#div/0!", "#value!", "#ref!"];
     let unsigned = cell.trim_start_matches(['+', '-']);
-    parse(cell, Mark::Point).is_some()
+    if unsigned.starts_with(|first: char| first.is_ascii_alphabetic() || first == '#') {
+        return FAILED.iter().any(|word| unsigned.eq_ignore_ascii_case(word));
+    }
+    (!cell.is_empty() && is_digits(cell))
+        || parse(cell, Mark::Point).is_some()
         || (parse(cell, Mark::Comma).is_some() && cell.parse::<Ipv4Addr>().is_err())
-        || FAILED.iter().any(|word| unsigned.eq_ignore_ascii_case(word))
 }
 
 /// Reads the numbers of one file, which all have the same decimal mark.
@@ -141,7 +144,8 @@ pub struct Numbers {
 
 impl Numbers {
     /// `sample` is some of the file's numbers, any of which may show its mark.
-    pub fn new<'a>(reading: &Reading<'_>, mut sample: impl Iterator<Item = &'a str>) -> Self {
+    pub fn new<'a>(reading: &Reading<'_>, sample: impl Iterator<Item = &'a str>) -> Self {
+        let mut sample = sample.filter(|cell| !is_digits(cell));
         let (chosen, point) = (reading.dialect.decimal, Some(Mark::Point));
         let mark = match reading.format.get() {
             Format::Text(_) => sample.find_map(|cell| match readings(cell) {

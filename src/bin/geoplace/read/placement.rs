@@ -52,7 +52,7 @@ pub fn read(reading: &Reading<'_>, input: &Input, purpose: Purpose) -> Result<Pl
         removed: BTreeSet::new(),
     };
     match decode::open(reading)? {
-        Content::Json(text) if text.ahead.trim_start().starts_with('{') => {
+        Content::Json(text) if text.ahead.matches(['{', '[']).next() == Some("{") => {
             copies.add_plan(&decode::whole(text.stream)?)?
         }
         content => COLUMNS.read(content, reading, |record| {
@@ -148,10 +148,10 @@ impl Copies<'_> {
     fn add_plan(&mut self, json: &[u8]) -> Result<()> {
         // The version comes first, since a later format may differ in anything else.
         match serde_json::from_slice::<Version>(json)?.format {
-            Some(format) if format == 1 => {}
+            Some(format) if format.as_f64() == Some(1.0) => {}
             Some(format) => {
                 let cause = format!(
-                    "this plan is in format {format:.20}, and this version of geoplace reads format 1"
+                    "this plan is in format {format}, and this version of geoplace reads format 1"
                 );
                 return Err(Error::new(cause));
             }

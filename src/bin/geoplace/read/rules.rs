@@ -1,6 +1,7 @@
 //! Pins and bans, with regions looked up and patterns expanded.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 
 use geoplace::{Place, Rule, RuleKind};
 use wildmatch::WildMatch;
@@ -41,7 +42,7 @@ pub fn read(reading: &Reading<'_>, input: &Input, regions: &Names) -> Result<Rul
     let files = Files { matcher: Matcher::new("file", &input.files), order: OnceCell::new() };
     let mut rules = Rules::default();
     // The lines for places that are not planned on, and the first line to confine each file to one.
-    let (mut idle, mut confined) = (Vec::new(), std::collections::BTreeMap::new());
+    let (mut idle, mut confined) = (Vec::new(), BTreeMap::new());
     COLUMNS.read(decode::open(reading)?, reading, |record| {
         if record.text(0).starts_with('#') {
             return Ok(());

@@ -1,10 +1,12 @@
 //! The sites: what `--sites` says of each, and which of them are planned on.
 
+use std::collections::BTreeMap;
+
 use geoplace::{MAX_SITES, Micros};
 use wildmatch::WildMatch;
 
 use super::error::{Error, Note, Origin, Result, quoted, some_of};
-use super::names::{Matcher, Names, folded, is_total, nearest};
+use super::names::{Matcher, Names, folded, is_total, nearest, report_spellings};
 use super::number::{Number, Unit, is_dash};
 use super::shape::columns::{Columns, Record};
 use super::source::{Format, Reading, Source};
@@ -105,6 +107,9 @@ pub fn read(
             None => Ok(()),
         }
     })?;
+    if details.iter().all(|site| site.origin.is_none()) {
+        reading.warn("has no line for any site");
+    }
     matcher.report(reading);
     unify_spellings(&mut details, reading);
     Ok((sites, details))
@@ -128,17 +133,25 @@ fn unify_spellings(details: &mut [Details], reading: &Reading<'_>) {
     let fields: [fn(&mut Details) -> &mut Option<String>; 2] =
         [|site| &mut site.zone, |site| &mut site.region];
     for field in fields {
-        let mut first = std::collections::HashMap::new();
-        let mut changed = std::collections::BTreeMap::new();
+        let mut uses = BTreeMap::<String, usize>::new();
+        details
+            .iter_mut()
+            .filter_map(|site| field(site).clone())
+            .for_each(|name| *uses.entry(name).or_default() += 1);
+        let mut spellings: Vec<&String> = uses.keys().rev().collect();
+        spellings.sort_by_key(|name| uses[*name]);
+        let commonest: BTreeMap<_, _> =
+            spellings.into_iter().map(|name| (folded(name), name)).collect();
+        let mut changed = BTreeMap::new();
         for name in details.iter_mut().filter_map(|site| field(site).as_mut()) {
-            let spelling: &mut String = first.entry(folded(name)).or_insert_with(|| name.clone());
+            let spelling = commonest[&folded(name)];
             if name != spelling {
-                changed.insert(std::mem::replace(name, spelling.clone()), spelling.clone());
+                changed.insert(std::mem::replace(name, spelling.clone()), spelling);
             }
         }
-        super::names::report_spellings(
+        report_spellings(
             reading,
-            changed.iter().map(|(typed, name)| (&**typed, &**name)),
+            changed.iter().map(|(typed, name)| (typed.as_str(), name.as_str())),
         );
     }
 }

@@ -65,8 +65,9 @@ impl Source {
             Some(pick) => Err(Error::new(format_args!("has no part named {}", quoted(pick)))),
             None => Ok(value),
         });
+        let value = result.map_err(|error| error.in_file(self).after(reading.notes.take()))?;
         notes.append(&mut reading.notes.take());
-        result.map_err(|error| error.in_file(self))
+        Ok(value)
     }
 }
 

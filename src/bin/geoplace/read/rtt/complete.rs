@@ -126,25 +126,8 @@ impl Table {
         let named = some_of(gaps.clone().map(|pair| self.pair(pair)));
         let mut error = Error::new(format_args!("the RTT is missing for {count}: {named}"));
 
-        // A misspelt name makes two sites, with no RTT between them.
-        let worst = culprits[0];
-        let is_one_sided = |site| {
-            [true, false].iter().any(|&out| {
-                sites.iter().all(|&other| {
-                    other == site
-                        || MISSING
-                            == if out { self.get(site, other) } else { self.get(other, site) }
-                })
-            })
-        };
-        let strangers =
-            culprits.iter().take(16).filter(|&&site| site != worst && is_one_sided(site));
-        if let Some(twin) = nearest(&self.sites[worst], strangers.map(|&site| &self.sites[site])) {
-            error = error.hint(format_args!(
-                "are {} and {} the same site?",
-                quoted(&self.sites[worst]),
-                quoted(twin)
-            ));
+        for &site in culprits.iter().take(4) {
+            error = self.oddity(site, sites).into_iter().fold(error, Error::hint);
         }
         let reversible = gaps.filter(|&(from, to)| self.get(to, from) != MISSING).count();
         if reversible > 0 {
@@ -161,5 +144,29 @@ impl Table {
             )
             .hint(format_args!("--gaps drop leaves out {names}"))
             .hint("--only plans on the sites that you name")
+    }
+
+    /// What is odd about a `site` that is named on one side only, as a misspelt one is.
+    fn oddity(&self, site: usize, sites: &[usize]) -> Option<String> {
+        let others = || sites.iter().copied().filter(move |&other| other != site);
+        let reads = others().any(|other| self.get(site, other) != MISSING);
+        let is_read = others().any(|other| self.get(other, site) != MISSING);
+        let name = &self.sites[site];
+        let fact = match (reads, is_read) {
+            (true, true) => return None,
+            (true, false) => format!("there are RTTs from {} but none to it", quoted(name)),
+            (false, true) => format!("there are RTTs to {} but none from it", quoted(name)),
+            (false, false) => format!("there are no RTTs to or from {}", quoted(name)),
+        };
+        // The other spelling lacks some of the RTTs that this one has.
+        let fills = |&twin: &usize| {
+            let lacks = |own, its| own != MISSING && its == MISSING;
+            others().filter(|&other| other != twin).any(|other| {
+                lacks(self.get(site, other), self.get(twin, other))
+                    || lacks(self.get(other, site), self.get(other, twin))
+            })
+        };
+        let twin = nearest(name, others().filter(fills).map(|other| &self.sites[other]));
+        Some(fact + &twin.map_or(String::new(), |twin| format!("; is it {}?", quoted(twin))))
     }
 }

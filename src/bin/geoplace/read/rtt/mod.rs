@@ -119,9 +119,10 @@ impl Sink for Given {
     };
 
     fn is_site(&self, name: &str) -> bool {
-        let key = || folded(name);
-        self.names.position(name).is_some()
-            || self.names.iter().map(folded).any(|other| other == key())
+        self.names.position(name).is_some() || {
+            let key = folded(name);
+            self.names.iter().any(|other| folded(other) == key)
+        }
     }
 
     fn named(&mut self, side: Side, name: &str) -> Result<Option<usize>> {
@@ -199,7 +200,7 @@ impl Given {
         Ok(())
     }
 
-    /// The name that stands for each: the first of those that differ only in spelling, unless making
+    /// The name that stands for each: the commonest of those that differ only in spelling, unless making
     /// them one would give a pair two RTTs. Totals have none.
     fn identities(&self, order: &[usize]) -> Vec<Option<usize>> {
         let mut alike = BTreeMap::<String, Vec<usize>>::new();
@@ -217,7 +218,9 @@ impl Given {
                 count(&|name| self.get(name, other)).max(count(&|name| self.get(other, name))) > 1
             };
             if group.len() > 1 && within() <= 1 && !order.iter().copied().any(clashes) {
-                group.iter().for_each(|&name| identities[name] = Some(group[0]));
+                let uses = |name: usize| order.iter().filter_map(|&to| self.get(name, to)).count();
+                let commonest = group.iter().copied().rev().max_by_key(|&name| uses(name));
+                group.iter().for_each(|&name| identities[name] = commonest);
             }
             // A site of that name is on both sides, and is no distance from itself.
             if let [name] = group[..]
@@ -259,7 +262,7 @@ impl Given {
         let mut table = Table { sites, rtt, unit_assumed: self.unit_assumed };
         for (row, from) in self.rows.into_iter().zip(&site_of) {
             for (rtt, to) in row.into_iter().flatten().zip(&site_of) {
-                if let (Some(from), Some(to), ..MISSING) = (*from, *to, rtt) {
+                if let Some((from, to)) = from.zip(*to).filter(|_| rtt != MISSING) {
                     table.set(from, to, rtt);
                 }
             }

@@ -58,7 +58,8 @@ impl Grid {
         }
         labels.into_iter().for_each(|labels| grid.uses[labels] = Use::Ignored);
         if reading.role == Role::Demand && matches!(reading.format.get(), Format::Text(_)) {
-            grid.least_width = grid.value_columns().last().map_or(0, |last| last + 1);
+            let last = grid.value_columns().next_back();
+            grid.least_width = last.map_or(0, |last| last + 1);
         }
         Ok(grid)
     }
@@ -130,10 +131,8 @@ impl Grid {
         if self.side == Side::Reader { Side::Target } else { Side::Reader }
     }
 
-    pub fn value_columns(&self) -> Vec<usize> {
-        (0..self.uses.len())
-            .filter(|&column| matches!(self.uses[column], Use::Numbers(_)))
-            .collect()
+    pub fn value_columns(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.uses.len()).filter(|&column| matches!(self.uses[column], Use::Numbers(_)))
     }
 
     pub fn layout(&self) -> Layout {

@@ -3,7 +3,7 @@
 use super::{Column, Feed, Head, Side, Sink, extent, has_number, stray};
 use crate::read::error::{Error, Result, quoted, some_of};
 use crate::read::names::{checked, folded, is_total, nearest, words};
-use crate::read::number::{Number, refusal};
+use crate::read::number::{Number, is_numeric, refusal};
 use crate::read::rows::Row;
 use crate::read::source::{Format, Reading, Role};
 
@@ -14,7 +14,6 @@ const CLERICAL: [&str; 10] =
     ["id", "index", "timestamp", "ts", "date", "year", "month", "job", "instance", "status"];
 
 pub struct List {
-    pub has_header: bool,
     /// The columns of the reader and the target.
     names: [usize; 2],
     /// Without a column of numbers, each row counts as one request.
@@ -59,13 +58,11 @@ impl List {
             Format::Text(_) => head.columns.len(),
             _ => usize::MAX,
         };
-        Ok(Some(Self {
-            has_header,
-            names,
-            value,
-            header: has_header.then(|| head.top.clone()),
-            width,
-        }))
+        Ok(Some(Self { names, value, header: has_header.then(|| head.top.clone()), width }))
+    }
+
+    pub fn has_header(&self) -> bool {
+        self.header.is_some()
     }
 
     pub fn row<S: Sink>(&self, row: &Row, feed: &mut Feed<'_, S>) -> Result<()> {
@@ -174,29 +171,31 @@ impl Search<'_> {
             (head.columns_that(Column::is_text), head.columns_that(Column::is_numbers));
         match (self.found, &texts[..], &numbers[..]) {
             ([Some(_), Some(_), _], ..) | ([.., Some(_)], [_, _, ..], _) => true,
+            // Under strange headings, this could also be a grid with remarks or a bad cell.
             (_, [_, second, ..], [first, others @ ..]) => {
-                let is_guess = has_header && (head.below.len() < 2 || !others.is_empty());
-                second < first && !is_guess
+                second < first && (!has_header || (head.below.len() > 1 && others.is_empty()))
             }
-            // Links between numbered sites, since a grid of them would be square.
-            (_, [], [_, _, _]) if self.reading.role == Role::Rtt => {
-                let rows = head.below.len() + usize::from(!has_header);
-                let are_whole =
-                    |column| head.column(column).all(|cell| cell.parse::<u64>().is_ok());
-                let is_labelled = head.top.filled().count() < 3 || (has_header && rows == 2);
-                rows != 3
-                    && !is_labelled
-                    && numbers[..2].iter().copied().all(are_whole)
-                    && (has_header || head.top.cell(numbers[0]).parse::<u64>().is_ok())
-            }
+            (_, [], &[from, to, _]) => self.is_numbered_links([from, to], has_header),
             // A single link.
             _ => {
-                head.below.is_empty()
-                    && extent(head.top) == 3
-                    && !has_header
-                    && head.top.cells().take(2).all(|cell| !super::is_numeric(cell))
+                let numeric = head.top.cells().map(is_numeric);
+                head.below.is_empty() && numeric.eq([false, false, true])
             }
         }
+    }
+
+    /// Whether three columns of numbers are links between numbered sites. A grid would be square.
+    fn is_numbered_links(&self, names: [usize; 2], has_header: bool) -> bool {
+        let head = self.head;
+        let rows = || head.below.iter().chain((!has_header).then_some(head.top));
+        let is_grid = match rows().count() {
+            // Two numbered sites and their labels also make three columns.
+            2 => has_header,
+            count => count == 3,
+        };
+        let is_link =
+            |row: &Row| names.iter().all(|&column| row.cell(column).parse::<u64>().is_ok());
+        self.reading.role == Role::Rtt && !is_grid && rows().all(is_link)
     }
 
     /// Finds the columns that no heading gave away.
@@ -248,11 +247,10 @@ impl Search<'_> {
             let mut cells = self.head.column(column);
             cells.next().is_some_and(|first| cells.all(|cell| cell == first))
         };
-        for is_idle in
-            [&|column| self.is_clerical(column) && is_constant(column), &is_constant, &|column| {
-                self.is_clerical(column)
-            }] as [&dyn Fn(usize) -> bool; 3]
-        {
+        let is_clerical = |column| self.is_clerical(column);
+        let is_both = |column| is_clerical(column) && is_constant(column);
+        let tests: [&dyn Fn(usize) -> bool; 3] = [&is_both, &is_constant, &is_clerical];
+        for is_idle in tests {
             if columns.iter().filter(|&&column| !is_idle(column)).count() >= wanted {
                 columns.retain(|&column| !is_idle(column));
             }

@@ -63,34 +63,7 @@ pub enum Layout {
 
 /// Feeds `sink` every number in `content`.
 pub fn read<S: Sink>(content: Content<'_>, reading: &Reading<'_>, sink: &mut S) -> Result<Layout> {
-    let table = rows::read(content, reading, |rows| {
-        let head = Head::new(rows, reading)?;
-        let shape = match List::find(&head, reading, sink)? {
-            Some(list) => Shape::List(list),
-            None => Shape::Grid(
-                Grid::new(&head, reading, sink).map_err(|error| error.on_line(head.top.line))?,
-            ),
-        };
-        let (columns, heading) = match &shape {
-            Shape::List(list) => {
-                (list.value.into_iter().collect(), list.value.filter(|_| list.has_header))
-            }
-            Shape::Grid(grid) => (grid.value_columns(), grid.labels.filter(|_| grid.has_header)),
-        };
-        let has_header = match &shape {
-            Shape::List(list) => list.has_header,
-            Shape::Grid(grid) => grid.has_header,
-        };
-        let stated = heading.map(|column| head.top.cell(column)).into_iter();
-        let stated = stated.chain(head.units.into_iter().flat_map(Row::cells));
-        stated.filter_map(time_unit).take(1).for_each(|unit| sink.unit(unit));
-        let first = if has_header { rows.len() - head.below.len() } else { head.titles };
-        let sample =
-            rows[first..].iter().flat_map(|row| columns.iter().map(|&column| row.cell(column)));
-        let feed =
-            Feed { numbers: Numbers::new(reading, sample), sink, blanks: 0, remarks: Vec::new() };
-        Ok((Table { shape, feed }, first))
-    })?;
+    let table = rows::read(content, reading, |rows| Table::start(rows, reading, sink))?;
     let Table { shape, feed } = table;
     if !feed.remarks.is_empty() {
         reading.note(format_args!("skipped the total or remark on line {}", some_of(feed.remarks)));
@@ -112,6 +85,35 @@ struct Table<'a, S> {
 enum Shape {
     Grid(Grid),
     List(List),
+}
+
+impl<'a, S: Sink> Table<'a, S> {
+    /// The table that begins with `rows`, and the row that its body starts at.
+    fn start(rows: &[Row], reading: &Reading<'_>, sink: &'a mut S) -> Result<(Self, usize)> {
+        let head = Head::new(rows, reading)?;
+        let shape = match List::find(&head, reading, sink)? {
+            Some(list) => Shape::List(list),
+            None => Shape::Grid(
+                Grid::new(&head, reading, sink).map_err(|error| error.on_line(head.top.line))?,
+            ),
+        };
+        // A list states its unit above its values, and a grid in its corner.
+        let (has_header, values, unit_column) = match &shape {
+            Shape::List(list) => (list.has_header(), Vec::from_iter(list.value), list.value),
+            Shape::Grid(grid) => (grid.has_header, grid.value_columns().collect(), grid.labels),
+        };
+        let heading = unit_column.filter(|_| has_header).map(|column| head.top.cell(column));
+        let mut headings = heading.into_iter().chain(head.units.into_iter().flat_map(Row::cells));
+        if let Some(unit) = headings.find_map(time_unit) {
+            sink.unit(unit);
+        }
+        let first = if has_header { rows.len() - head.below.len() } else { head.titles };
+        let sample =
+            rows[first..].iter().flat_map(|row| values.iter().map(|&column| row.cell(column)));
+        let feed =
+            Feed { numbers: Numbers::new(reading, sample), sink, blanks: 0, remarks: Vec::new() };
+        Ok((Self { shape, feed }, first))
+    }
 }
 
 impl<S: Sink> Body for Table<'_, S> {
