@@ -45,7 +45,24 @@ impl Table {
                 }
             }
         }
-        given.into_table(reading)
+        let mut table = given.into_table(reading)?;
+        if table.clear_zero_triangle() {
+            reading.note("one triangle of the table is all 0, which was taken as not measured");
+        }
+        Ok(table)
+    }
+
+    /// Makes gaps of a triangle that is all 0 while the other is not, as numerical tools leave it.
+    fn clear_zero_triangle(&mut self) -> bool {
+        let all: Vec<usize> = (0..self.sites.len()).collect();
+        let triangle = |upper: bool| pairs(&all).filter(move |(from, to)| (from < to) == upper);
+        let is_zero = |upper| triangle(upper).all(|(from, to)| self.get(from, to) == 0);
+        let (upper, lower) = (is_zero(true), is_zero(false));
+        let is_unfilled = all.len() > 2 && upper != lower;
+        if is_unfilled {
+            triangle(upper).for_each(|(from, to)| self.set(from, to, MISSING));
+        }
+        is_unfilled
     }
 
     /// Widens the table to `sites`, which start with its own. The others have no RTTs yet.
@@ -169,14 +186,20 @@ impl Sink for Given {
         }
     }
 
-    fn unit(&mut self, unit: Unit) {
-        self.unit.get_or_insert(unit);
+    fn unit(&mut self, unit: Unit) -> bool {
+        *self.unit.get_or_insert(unit) == unit
     }
 }
 
 impl Given {
     fn get(&self, from: usize, to: usize) -> Option<Micros> {
         self.rows[from].as_ref()?.get(to).copied().filter(|&rtt| rtt != MISSING)
+    }
+
+    fn is_far_from_itself(&self, name: usize) -> bool {
+        let others = (0..self.names.len()).filter(|&to| to != name);
+        let nearest = others.filter_map(|to| self.get(name, to)).min();
+        self.get(name, name).is_some_and(|own| own > 0 && Some(own) >= nearest)
     }
 
     /// Checks that a grid which lacks names on a side is square, and names one that has none.
@@ -222,12 +245,12 @@ impl Given {
                 let commonest = group.iter().copied().rev().max_by_key(|&name| uses(name));
                 group.iter().for_each(|&name| identities[name] = commonest);
             }
-            // A site of that name is on both sides, and is no distance from itself.
+            // A site of that name is on both sides, and is nearest to itself.
             if let [name] = group[..]
                 && is_total(&self.names[name])
                 && (self.rows[name].is_none()
                     || !self.columns.1[name]
-                    || self.get(name, name) > Some(0))
+                    || self.is_far_from_itself(name))
             {
                 identities[name] = None;
             }

@@ -1,6 +1,6 @@
 //! A table with a row for each name of one side, and a column for each name of the other.
 
-use super::{Column, Feed, Head, Layout, Side, Sink, extent, stray};
+use super::{Column, Feed, Head, Layout, Side, Sink, extent, is_footnote, stray};
 use crate::read::error::{Error, Result, quoted, some_of};
 use crate::read::names::{checked, words};
 use crate::read::number::{is_gap, is_numeric};
@@ -182,7 +182,7 @@ impl Grid {
         let name = row.cell(labels);
         let is_remark = row.filled().all(|(column, _)| column == labels)
             && match self.side {
-                Side::Reader => !sink.is_site(name),
+                Side::Reader => (is_footnote(name) || row.width() == 1) && !sink.is_site(name),
                 Side::Target => name.contains(": "),
             };
         if is_remark {

@@ -1,6 +1,6 @@
 //! A table with a row for each pair of names.
 
-use super::{Column, Feed, Head, Side, Sink, extent, has_number, stray};
+use super::{Column, Feed, Head, Side, Sink, extent, has_number, is_footnote, stray};
 use crate::read::error::{Error, Result, quoted, some_of};
 use crate::read::names::{checked, folded, is_total, nearest, words};
 use crate::read::number::{Number, is_numeric, refusal};
@@ -103,7 +103,7 @@ fn is_remark(row: &Row, sink: &impl Sink) -> bool {
     let mut cells = row.filled().map(|(_, cell)| cell).filter(|cell| !sink.is_site(cell));
     let is_alone = row.filled().count() == 1;
     cells.any(|cell| {
-        cell.rsplit(' ').next().is_some_and(is_total) || (is_alone && cell.contains(' '))
+        cell.rsplit(' ').next().is_some_and(is_total) || (is_alone && is_footnote(cell))
     })
 }
 

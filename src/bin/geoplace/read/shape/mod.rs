@@ -8,7 +8,7 @@ mod grid;
 mod list;
 
 use super::decode::Content;
-use super::error::{Error, Result, counted, some_of};
+use super::error::{Error, Result, counted, quoted, some_of};
 use super::names::words;
 use super::number::{Number, Numbers, Unit, Verdict, is_dash, is_gap, is_numeric, refusal};
 use super::rows::{self, Body, Row};
@@ -46,8 +46,10 @@ pub trait Sink {
 
     fn value(&mut self, reader: usize, target: usize, number: Number) -> Verdict<()>;
 
-    /// Takes the unit that the headings state.
-    fn unit(&mut self, _unit: Unit) {}
+    /// Is offered the unit that the headings state, and says whether it takes it.
+    fn unit(&mut self, _unit: Unit) -> bool {
+        false
+    }
 }
 
 /// How a table turned out to be laid out.
@@ -104,8 +106,11 @@ impl<'a, S: Sink> Table<'a, S> {
         };
         let heading = unit_column.filter(|_| has_header).map(|column| head.top.cell(column));
         let mut headings = heading.into_iter().chain(head.units.into_iter().flat_map(Row::cells));
-        if let Some(unit) = headings.find_map(time_unit) {
-            sink.unit(unit);
+        if let Some((heading, unit)) = headings.find_map(|text| Some((text, time_unit(text)?)))
+            && sink.unit(unit)
+            && unit != Unit::MILLISECONDS
+        {
+            reading.note(format_args!("took the unit from the heading {}", quoted(heading)));
         }
         let first = if has_header { rows.len() - head.below.len() } else { head.titles };
         let sample =
@@ -250,11 +255,22 @@ fn is_units(row: &Row) -> bool {
 
 /// The unit of time that a heading such as `RTT (µs)` or `rtt_seconds` states.
 fn time_unit(heading: &str) -> Option<Unit> {
-    words(heading)
+    let words = words(heading);
+    // Elsewhere in a heading, or alone in capitals, `us` is a country.
+    let may_be_unit = |word: &&String| {
+        word.len() > 2 || (words.last() == Some(word) && heading != "US") || *word == "ms"
+    };
+    words
         .iter()
         .rev()
+        .filter(may_be_unit)
         .filter_map(|word| Unit::named(word))
         .find(|unit| matches!(unit, Unit::Time(_)))
+}
+
+/// Whether `cell`, alone on its row, reads as a footnote rather than a name.
+fn is_footnote(cell: &str) -> bool {
+    cell.contains(": ") || cell.starts_with('*') || cell.split(' ').count() > 3
 }
 
 fn has_number(row: &Row) -> bool {
