@@ -140,7 +140,13 @@ impl<const N: usize> Columns<N> {
             }
             let absent = (0..N).filter(|&field| columns[field].is_none());
             // To ignore a misspelt column would be to plan for another problem.
-            if let Some(meant) = nearest(heading, absent.map(|field| self.headings[field][0])) {
+            // Among short words, such as `note` and `zone`, two slips make another word.
+            let is_slip = |meant: &&str| {
+                let typed = key(heading);
+                typed.len() > 5 || typed.contains(meant) || strsim::osa_distance(&typed, meant) < 2
+            };
+            let meant = nearest(heading, absent.map(|field| self.headings[field][0]));
+            if let Some(meant) = meant.filter(is_slip) {
                 return Err(refuse("is not a known column").near(Some(meant)));
             }
             free.push(column);

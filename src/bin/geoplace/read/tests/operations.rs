@@ -42,6 +42,8 @@ fn each_site_gets_its_details() {
             [vec![0, 1], vec![0, 2], vec![1]]
         );
     }
+    let input = store().with("sites", "site,note\nOslo,new\n").load(FLAGS).unwrap();
+    assert_noted(&input, r#"ignored the column "note""#);
     let input = store().load(&format!("{FLAGS} --only SA")).unwrap();
     assert_eq!(names(&input.sites), ["Lima", "São Paulo"]);
     assert_eq!(input.site_origin(0).unwrap().line, 4);
