@@ -1,0 +1,26 @@
+// The paper's method alone, for the smallest parts: graphs, coloring and the Hungarian method.
+
+#include "board/board.h"
+#include "ring.h"
+
+static const uint32_t capacity[SITES] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+
+static uint8_t workspace[GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(SITES, FILES)];
+
+int main(void) {
+    geoplace_problem problem;
+    observe();
+    describe(&problem, capacity);
+
+    geoplace_paper_solution best;
+    best.struct_size = sizeof best;
+    if (geoplace_plan_paper(&problem, NULL, workspace, sizeof workspace, &best) != GEOPLACE_OK ||
+        best.outcome != GEOPLACE_OUTCOME_OPTIMAL)
+        return 1;
+    board_print_number("cost ", best.cost);
+    board_print("\nfile of each site:");
+    for (int cell = 0; cell < SITES * FILES; cell++)
+        if (best.placement[cell]) board_print_number(" ", cell % FILES);
+    board_print("\n");
+    return 0;
+}

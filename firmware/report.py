@@ -1,0 +1,176 @@
+"""Reports what geoplace takes of a Cortex-M3, and fails where that is over a limit.
+
+`make report` builds and runs the images that it reads.
+"""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from image import Image, Unbounded, stack_of
+
+KIB = 1024
+STACK_LIMIT = 2 * KIB - 1
+FLASH_LIMITS = {"paper": 16 * KIB, "plan": 64 * KIB, "rust": 64 * KIB}
+PAPER_RAM_LIMIT = 8 * KIB
+# Twice Budget::INTERVAL, and 1,024 instructions for each step of it.
+STEP_GAP_LIMIT = 1 << 15
+INSTRUCTION_GAP_LIMIT = 1 << 24
+
+# Each program's source, and its entry point.
+PROGRAMS = {
+    "paper": ("paper.c", "reset"),
+    "plan": ("plan.c", "reset"),
+    "rust": ("rust/", "Reset"),
+    "trials": ("trials/", "reset"),
+}
+
+FORBIDDEN = {
+    "an allocator": r"malloc|sbrk|__rust_alloc|\balloc::",
+    "formatting code": r"printf|core::fmt::",
+}
+# Parts of the library, and the programs that never call them.
+UNCALLED = {
+    "floating point": (
+        r"^__aeabi_(c?[df][a-z2]|u?[il]2[df])|[ds]f[23]$|libm::",
+        ["paper"],
+    ),
+    "the plain planner": (r"geoplace::plan::(prove|improve|search)", ["paper"]),
+    "the paper's method": (
+        r"geoplace_plan_paper|geoplace::plan::paper",
+        ["plan", "rust"],
+    ),
+    "the coded part": (r"geoplace::(code|plan::coded)::", ["paper", "plan", "rust"]),
+    "unit conversions": (
+        r"geoplace_(micros|weights)|::units::",
+        ["paper", "plan", "rust"],
+    ),
+}
+
+
+def row(*cells: object) -> None:
+    print(
+        "|", " | ".join(f"{c:,}" if isinstance(c, int) else str(c) for c in cells), "|"
+    )
+
+
+def heading(*titles: str) -> None:
+    print()
+    row(*titles)
+    row("---", *["---:"] * (len(titles) - 1))
+
+
+def within(what: str, value: int, limit: int) -> Iterator[str]:
+    if value > limit:
+        yield f"{what} is {value:,}, over {limit:,}"
+
+
+def sizes(images: dict[str, Image]) -> Iterator[str]:
+    heading("Program", "Flash", "Static RAM", "Stack, painted", "Stack, bound")
+    for name, (source, entry) in PROGRAMS.items():
+        image = images[name]
+        output = image.path.with_suffix(".out").read_text()
+        painted = int(re.findall(r"# stack (\d+)", output)[0])
+        bound = stack_of(image.deepest(entry))
+        row(f"`{source}`", image.flash, image.static_ram, painted, bound)
+        yield from within(f"{source}: the painted stack", painted, bound)
+        if name in FLASH_LIMITS:
+            yield from within(f"{source}: flash", image.flash, FLASH_LIMITS[name])
+            yield from within(f"{source}: the stack's bound", bound, STACK_LIMIT)
+        if name == "paper":
+            yield from within(
+                f"{source}: RAM", image.static_ram + bound, PAPER_RAM_LIMIT
+            )
+
+
+def calls(library: Image) -> Iterator[str]:
+    exports = [f.name for f in library.functions if f.name.startswith("geoplace_")]
+    bounds = {name: stack_of(library.deepest(name)) for name in exports}
+    searches = [
+        "geoplace_plan",
+        "geoplace_plan_coded",
+        "geoplace_plan_paper",
+        "geoplace_assign",
+    ]
+    heading("Call", "Stack, bound")
+    for name in searches:
+        row(f"`{name}`", bounds[name])
+    row(
+        "any other",
+        max(bound for name, bound in bounds.items() if name not in searches),
+    )
+    for name, bound in bounds.items():
+        yield from within(f"{name}: the stack's bound", bound, STACK_LIMIT)
+
+
+def gaps(output: str) -> Iterator[str]:
+    trials = re.findall(r"(?m)^(\w+) (\d+) (\d+) .*\n# gap (\d+) (\d+)", output)
+    heading(
+        "Longest gap between callbacks", "Steps", "Instructions", "The same, to 16 × 8"
+    )
+    for call in "plan", "coded", "paper", "assign":
+        own = [tuple(map(int, figures)) for name, *figures in trials if name == call]
+        steps = max(steps for _, _, steps, _ in own)
+        instructions = max(gap for _, _, _, gap in own)
+        small = max(gap for rows, columns, _, gap in own if rows <= 16 and columns <= 8)
+        row(call, steps, instructions, small)
+        yield from within(f"{call}: the gap in steps", steps, STEP_GAP_LIMIT)
+        yield from within(
+            f"{call}: the gap in instructions", instructions, INSTRUCTION_GAP_LIMIT
+        )
+
+
+def contents(images: dict[str, Image]) -> Iterator[str]:
+    for part, pattern in FORBIDDEN.items():
+        for name, image in images.items():
+            if found := image.matching(pattern):
+                yield f"{name} holds {part}: {found[0]}"
+    for part, (pattern, names) in UNCALLED.items():
+        if not images["library"].matching(pattern):
+            yield f"the pattern for {part} matches nothing in the whole library"
+        for name in names:
+            if found := images[name].matching(pattern):
+                yield f"{name} holds {part}: {found[0]}"
+
+
+def show_largest(image: Image, entry: str) -> None:
+    heading(f"Largest in {image.path.name}", "Bytes")
+    for function in sorted(image.functions, key=lambda f: -f.size)[:30]:
+        row(function.name, function.size)
+    heading(f"Deepest in {image.path.name}", "Frame")
+    for function in image.deepest(entry):
+        row(function.name, function.frame)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "folder", type=Path, help="where the images and their outputs are"
+    )
+    parser.add_argument(
+        "--largest", choices=PROGRAMS, help="list its largest functions and frames"
+    )
+    arguments = parser.parse_args()
+
+    try:
+        images = {
+            name: Image(arguments.folder / f"{name}.elf")
+            for name in [*PROGRAMS, "library"]
+        }
+        faults = [*sizes(images), *calls(images["library"]), *contents(images)]
+        faults += gaps((arguments.folder / "trials.out").read_text())
+        if arguments.largest:
+            show_largest(images[arguments.largest], PROGRAMS[arguments.largest][1])
+    except Unbounded as reason:
+        sys.exit(f"error: the stack has no bound: {reason}")
+    if faults:
+        sys.exit("\n".join(f"error: {fault}" for fault in faults))
+    print(
+        "\nAll within limits. No recursion, allocator, formatting code or uncalled part."
+    )
+
+
+if __name__ == "__main__":
+    main()

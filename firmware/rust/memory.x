@@ -1,0 +1,5 @@
+/* Arm's MPS2 AN385 board. */
+MEMORY {
+    FLASH : ORIGIN = 0x00000000, LENGTH = 4M
+    RAM : ORIGIN = 0x20000000, LENGTH = 4M
+}
