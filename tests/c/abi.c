@@ -1,4 +1,5 @@
-// The layouts that programs are already built against, on 64-bit targets. No number here may change.
+// The layouts that programs are already built against, on 64-bit targets. No number here may
+// change.
 
 #include "test.h"
 

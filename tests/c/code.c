@@ -32,7 +32,7 @@ static void a_code_of_low_rank_names_a_file(void) {
     size_t entry;
     OK(geoplace_code_check(&problem, &code, WORKSPACE, &entry));
     code.slots = 2;
-    EXPECT(geoplace_code_check(&problem, &code, WORKSPACE, &entry) != GEOPLACE_OK);
+    EXPECT(geoplace_code_check(&problem, &code, WORKSPACE, &entry) == GEOPLACE_ERROR_RANK);
     EXPECT(entry == 2);
 }
 
@@ -63,10 +63,29 @@ static void every_reader_recovers_every_file(const geoplace_code *code) {
     }
 }
 
+static void the_search_finds_as_good_a_code(void) {
+    geoplace_problem problem = example();
+    geoplace_result result = {.struct_size = sizeof result};
+    geoplace_coded_plan plan = {.struct_size = sizeof plan};
+    size_t size = geoplace_plan_coded_workspace_size(SITES, FILES, SITES, 0);
+    EXPECT(size <= WORKSPACE_SIZE);
+    OK(geoplace_plan_coded(&problem, NULL, workspace(0), size, &result, &plan));
+    EXPECT(result.cost == 38 && result.bound <= 38 && result.weight == 40 && !result.placement);
+    EXPECT_RATIO(result.stretch, 1, 1);
+    EXPECT(plan.mixed_slots == 1 && plan.plain_cost == 50 && plan.plain_within_limits);
+    EXPECT(plan.plain_outcome == GEOPLACE_OUTCOME_OPTIMAL);
+    every_reader_recovers_every_file(&plan.code);
+
+    problem.capacity = (const uint32_t[]){1, 0, 0, 1};
+    OK(geoplace_plan_coded(&problem, NULL, WORKSPACE, &result, &plan));
+    EXPECT(result.witness == GEOPLACE_WITNESS_SLOTS && plan.code.slots == 0);
+}
+
 int main(void) {
     figures();
     a_code_of_low_rank_names_a_file();
     every_reader_recovers_every_file(&binary);
+    the_search_finds_as_good_a_code();
 
     geoplace_problem problem = example();
     geoplace_code mds;

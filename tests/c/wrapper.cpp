@@ -36,6 +36,8 @@ static void results() {
     EXPECT(plans[1].cost == 24 && plans[1].holds(0, 0));
 
     auto problem = owned_example();
+    const auto mixed = geoplace::plan_coded(problem);
+    EXPECT(mixed.has_plan() && mixed.cost == 38 && mixed.coded.mixed_slots == 1);
     EXPECT(geoplace::evaluate(problem, plans[0].table(), {1}).lost[0] == 1);
     EXPECT(geoplace::routes(problem, plans[0].table(), {0})[2].holder == 2);
     problem.current.assign(plans[0].table().begin(), plans[0].table().end());
