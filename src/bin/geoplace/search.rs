@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use crate::failure::Failure;
+use crate::text::average_ms;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// A search that ends sooner than this shows no progress line.
@@ -151,7 +152,7 @@ impl ProgressLine<'_> {
             return;
         }
         self.due = now + REDRAW;
-        let ms = |cost| cost as f64 / self.weight.max(1) as f64 / 1e3;
+        let ms = |cost| average_ms(cost, self.weight);
         let mut message = self.task.to_owned();
         if let Some(cost) = progress.cost {
             let gap = 100.0 * cost.saturating_sub(progress.bound) as f64 / cost.max(1) as f64;

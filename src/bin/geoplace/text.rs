@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use geoplace::{Micros, Ratio};
+use geoplace::{Cost, Micros, Ratio, Weight};
 use unicode_width::UnicodeWidthStr;
 
 use crate::read::printable;
@@ -52,9 +52,18 @@ pub fn percent(part: f64, whole: f64) -> String {
     }
 }
 
+pub fn in_ms(micros: Micros) -> f64 {
+    f64::from(micros) / 1e3
+}
+
+/// `cost` over `weight` in milliseconds, or 0 when nothing is asked for.
+pub fn average_ms(cost: Cost, weight: Weight) -> f64 {
+    cost as f64 / weight.max(1) as f64 / 1e3
+}
+
 /// A latency in milliseconds, to the microsecond, with no trailing zeros.
 pub fn ms(micros: Micros) -> String {
-    format!("{} ms", f64::from(micros) / 1e3)
+    format!("{} ms", in_ms(micros))
 }
 
 /// A stretch to three decimals. It is rounded up, so that `--stretch` with it admits the same plan.
@@ -139,11 +148,12 @@ impl Columns {
     pub fn write_with_lists(
         &self,
         heading: &str,
-        lists: impl Iterator<Item = Vec<String>>,
+        lists: impl Iterator<Item = Vec<impl Into<String>>>,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let indent: usize = self.0.iter().map(|column| column.width + Self::GAP.len()).sum();
         let room = WIDTH.saturating_sub(indent).max(Self::NARROWEST_LIST);
+        let lists = lists.map(|list| list.into_iter().map(Into::into).collect::<Vec<String>>());
         writeln!(out)?;
         for (start, mut list) in self.lines().zip([vec![heading.into()]].into_iter().chain(lists)) {
             list.iter_mut().rev().skip(1).for_each(|item| item.push(','));

@@ -7,6 +7,7 @@ use geoplace::{Micros, Site};
 use super::summary::recovery;
 use super::{Report, Store};
 use crate::read::to_cell;
+use crate::text::in_ms;
 
 pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
     let Some(placed) = report.placed() else {
@@ -45,7 +46,7 @@ fn write_routes(store: &Store<'_>, row: Row<'_>) -> io::Result<()> {
     let sites: Vec<_> = subject.input.sites.iter().map(to_cell).collect();
     let name = |site: Option<Site>| site.map_or("", |site| &sites[usize::from(site)]);
     let ms = |micros: Option<Micros>| {
-        micros.map_or_else(String::new, |micros| (f64::from(micros) / 1e3).to_string())
+        micros.map_or_else(String::new, |micros| in_ms(micros).to_string())
     };
     let width = if store.placement.coded.is_empty() { 6 } else { 7 };
     let header =

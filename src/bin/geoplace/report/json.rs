@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use geoplace::migration::Stage;
-use geoplace::{Cost, Micros, Ratio, Site, Stretch, Weight};
+use geoplace::{Cost, Ratio, Stretch, Weight};
 use serde::ser::{Error as _, SerializeMap};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
@@ -14,6 +14,7 @@ use super::{
     Subject, Violation, WhyNot, summary,
 };
 use crate::read::Origin;
+use crate::text::{self, in_ms};
 
 /// The version of the layout. Fields may be added within it, but none changes or goes.
 pub const FORMAT: u32 = 1;
@@ -22,13 +23,9 @@ pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Resu
     encoding::write(&Document { report, routes }, out)
 }
 
-pub fn ms(micros: Micros) -> f64 {
-    f64::from(micros) / 1e3
-}
-
 /// An average, rounded to the nanosecond.
 pub fn average_ms(cost: Cost, weight: Weight) -> f64 {
-    (super::average_ms(cost, weight) * 1e6).round() / 1e6
+    (text::average_ms(cost, weight) * 1e6).round() / 1e6
 }
 
 pub fn search(search: Search) -> Value {
@@ -104,7 +101,7 @@ fn head(report: &Report<'_>) -> Value {
         "status": report.status(),
         "average_ms": reads.map(|reads| average_ms(reads.cost, weight)),
         "average_bound_ms": proof.map(|proof| average_ms(proof.bound, weight)),
-        "worst_ms": reads.map(|reads| ms(reads.worst())),
+        "worst_ms": reads.map(|reads| in_ms(reads.worst())),
         "stretch": stretch.map(f64::from),
         "stretch_bound": stretch_bound.map(f64::from),
         "stretch_proven": placed.is_some_and(Placed::stretch_proven),
@@ -125,8 +122,8 @@ fn comparisons(placed: &Placed<'_>) -> Value {
     let per_read = |sum: u64| sum as f64 / reads.weight.max(1) as f64;
     let is_outage = !placed.store.failed.is_empty();
     let mut fields = json!({
-        "failed": is_outage.then(|| site_names(subject, &placed.store.failed)),
-        "lost": placed.proof.is_none().then(|| file_names(subject, &reads.lost)),
+        "failed": is_outage.then(|| subject.site_names(&placed.store.failed)),
+        "lost": placed.proof.is_none().then(|| subject.file_names(&reads.lost)),
         "intact": placed.intact.as_ref().map(figures),
         "current": placed.baselines.current.as_ref().map(figures),
         "blind": figures(&placed.baselines.blind),
@@ -155,7 +152,7 @@ fn comparisons(placed: &Placed<'_>) -> Value {
 fn figures(reads: &Reads) -> Value {
     json!({
         "average_ms": average_ms(reads.cost, reads.weight),
-        "worst_ms": ms(reads.worst()),
+        "worst_ms": in_ms(reads.worst()),
         "stretch": reads.stretch.map(f64::from),
         "lost_files": reads.lost.len(),
     })
@@ -164,19 +161,19 @@ fn figures(reads: &Reads) -> Value {
 fn outage(subject: Subject<'_>, outage: &Outage) -> Value {
     json!({
         "zone": outage.zone(subject),
-        "sites": site_names(subject, &outage.sites),
+        "sites": subject.site_names(&outage.sites),
         "lost_files": outage.lost,
         "average_ms": average_ms(outage.cost, outage.weight),
-        "worst_ms": ms(outage.worst),
+        "worst_ms": in_ms(outage.worst),
     })
 }
 
 fn detours(subject: Subject<'_>, detours: &Detours<'_>) -> Value {
     json!({
         "rule": origin(detours.origin),
-        "readers": site_names(subject, &detours.readers),
-        "files": file_names(subject, &detours.files),
-        "farthest_ms": ms(detours.farthest.rtt),
+        "readers": subject.site_names(&detours.readers),
+        "files": subject.file_names(&detours.files),
+        "farthest_ms": in_ms(detours.farthest.rtt),
     })
 }
 
@@ -194,7 +191,7 @@ fn why_not(subject: Subject<'_>, why: &WhyNot<'_>) -> Value {
     json!({
         "kind": why.kind,
         "reason": why.reason,
-        "sites": site_names(subject, &why.sites),
+        "sites": subject.site_names(&why.sites),
         "file": why.file.map(|file| subject.file(file)),
         "weights": why.weights.iter().map(u64::to_string).collect::<Value>(),
         "needed": why.shortfall.map(|(needed, _)| needed.to_string()),
@@ -211,14 +208,6 @@ fn clause(clause: &Clause<'_>) -> Value {
 fn origin(origin: &Origin) -> Value {
     let line = (origin.line > 0).then_some(origin.line);
     json!({"path": origin.file, "line": line, "text": origin.text})
-}
-
-fn site_names(subject: Subject<'_>, sites: &[Site]) -> Value {
-    sites.iter().map(|&site| subject.site(site)).collect()
-}
-
-fn file_names(subject: Subject<'_>, files: &[u32]) -> Value {
-    files.iter().map(|&file| subject.file(file as usize)).collect()
 }
 
 struct MigrationEntry<'a> {
@@ -270,11 +259,11 @@ impl Serialize for SiteEntry<'_> {
         let figures = json!({
             "name": subject.site(site),
             "capacity": subject.input.capacity[site],
-            "floor_ms": own.floor.map(ms),
-            "max_latency_ms": subject.service_level(site).map(ms),
-            "worst_ms": ms(own.worst),
+            "floor_ms": own.floor.map(in_ms),
+            "max_latency_ms": subject.service_level(site).map(in_ms),
+            "worst_ms": in_ms(own.worst),
             "average_ms": average_ms(own.cost, own.weight),
-            "slot_saving_ms": price.map(|price| super::average_ms(price, reads.weight)),
+            "slot_saving_ms": price.map(|price| text::average_ms(price, reads.weight)),
         });
         let mut map = serializer.serialize_map(None)?;
         entries(&mut map, figures)?;
@@ -311,9 +300,9 @@ impl<'a> RouteEntry<'a> {
         });
         Self {
             holder: route.holder.map(|site| subject.site(site)),
-            latency_ms: route.latency.map(ms),
+            latency_ms: route.latency.map(in_ms),
             next_holder: route.next.map(|site| subject.site(site)),
-            next_latency_ms: route.next.map(|site| ms(subject.rtt(reader, site.into()))),
+            next_latency_ms: route.next.map(|site| in_ms(subject.rtt(reader, site.into()))),
             recovery: recovery.collect(),
         }
     }

@@ -55,6 +55,14 @@ impl<'a> Subject<'a> {
         &self.input.files[file]
     }
 
+    pub fn site_names(&self, sites: &[impl Copy + Into<usize>]) -> Vec<&'a str> {
+        sites.iter().map(|&site| self.site(site)).collect()
+    }
+
+    pub fn file_names(&self, files: &[u32]) -> Vec<&'a str> {
+        files.iter().map(|&file| self.file(file as usize)).collect()
+    }
+
     /// How much `reader` asks for `file`.
     pub fn demand(&self, reader: usize, file: usize) -> Weight {
         let cell = reader * self.problem.files() + file;
@@ -70,11 +78,6 @@ impl<'a> Subject<'a> {
     pub fn rtt(&self, reader: usize, holder: usize) -> Micros {
         if reader == holder { 0 } else { self.input.rtt[reader * self.problem.sites() + holder] }
     }
-}
-
-/// `cost` over `weight` in milliseconds, or 0 when nothing is asked for.
-pub fn average_ms(cost: Cost, weight: Weight) -> f64 {
-    cost as f64 / weight.max(1) as f64 / 1e3
 }
 
 /// All that `plan` or `evaluate` has to say.

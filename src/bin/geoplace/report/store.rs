@@ -6,10 +6,11 @@ use geoplace::code::{self, Code};
 use geoplace::evaluate::{self, Domain};
 use geoplace::{Cost, Error, Micros, NO_LIMIT, NO_SITE, Problem, Ratio, Site, Weight};
 
-use super::{Subject, average_ms};
+use super::Subject;
 use crate::failure::Failure;
 use crate::read::{CodedSlot, Placement};
 use crate::search::Memory;
+use crate::text::average_ms;
 
 /// A code is evaluated anew for each failure, which is left out past about this many steps.
 const CODED_FAILURE_STEPS: usize = 50_000_000;

@@ -4,14 +4,15 @@ use geoplace::{Cost, Ratio, Site, Stretch, Weight};
 
 use super::rules::cite;
 use super::{
-    Action, Answer, Detours, Migration, Outage, Placed, Proof, Reads, Report, Route, Store,
-    Subject, average_ms,
+    Action, Answer, Detours, Migration, Outage, Placed, Proof, Reads, Report, Route, Store, Subject,
 };
 use crate::search::Ended;
-use crate::text::{self, count, list, ms, number, percent};
+use crate::text::{self, average_ms, count, list, ms, number, percent};
 
 /// The most sites or files that one sentence names.
 const NAMED: usize = 5;
+/// The same, where the names are what the sentence is for.
+const LISTED: usize = 20;
 
 /// One labelled finding.
 #[derive(Debug)]
@@ -25,7 +26,8 @@ pub fn verdict(report: &Report<'_>) -> String {
     let problem = &report.subject.problem;
     let what = format!("{} on {}", count(problem.files(), "file"), count(problem.sites(), "site"));
     let kind = if report.search.is_some_and(|search| search.coded) { "coded plan" } else { "plan" };
-    let (ended, more) = match report.search.map(|search| search.effort.ended) {
+    let cause = report.search.map(|search| search.effort.ended);
+    let (ended, more) = match cause {
         Some(Ended::TimeLimit) => ("The time ran out", " A longer --time-limit may help."),
         Some(Ended::MaxSteps) => ("The steps ran out", " A higher --max-steps may help."),
         Some(Ended::Interrupted) => ("The search was interrupted", ""),
@@ -40,6 +42,9 @@ pub fn verdict(report: &Report<'_>) -> String {
         }
         Answer::Placed(placed) => match (&placed.proof, placed.violations.len()) {
             (Some(proof), _) if proof.optimal => format!("Optimal {kind} for {what}."),
+            (Some(_), _) if cause == Some(Ended::Finished) => {
+                format!("The best {kind} found for {what}. It is not proven optimal.")
+            }
             (Some(_), _) => format!("A {kind} for {what}, not proven optimal. {ended}.{more}"),
             (None, 0) => format!("This placement of {what} keeps every rule."),
             (None, n) => {
@@ -55,17 +60,21 @@ pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
     let subject = store.subject;
     let is_least = report.search.is_some_and(|search| search.stretch == Stretch::Least);
     let lost = |reads: &Reads| {
-        let names: Vec<_> = reads.lost.iter().map(|&file| subject.file(file as usize)).collect();
+        let names = subject.file_names(&reads.lost);
         match names.len() {
             0 => "no file".to_owned(),
-            n => format!("{}: {}. The figures leave them out", count(n, "file"), list(&names, 20)),
+            n => format!(
+                "{}: {}. The figures leave them out",
+                count(n, "file"),
+                list(&names, LISTED)
+            ),
         }
     };
     let bound = proof.as_ref().map(|proof| proof.bound);
     let is_read = reads.lost.len() < subject.problem.files();
     let is_outage = !store.failed.is_empty();
     let findings = [
-        ("Failed", is_outage.then(|| sites(subject, &store.failed, 20))),
+        ("Failed", is_outage.then(|| sites(subject, &store.failed, LISTED))),
         ("Lost", (is_outage || !reads.lost.is_empty()).then(|| lost(reads))),
         ("Average read", is_read.then(|| average(reads.cost, reads.weight, bound))),
         ("Worst read", is_read.then(|| worst(subject, reads))),
@@ -89,7 +98,7 @@ fn mean(cost: Cost, weight: Weight) -> String {
 }
 
 fn sites(subject: Subject<'_>, sites: &[Site], most: usize) -> String {
-    list(&sites.iter().map(|&site| subject.site(site)).collect::<Vec<_>>(), most)
+    list(&subject.site_names(sites), most)
 }
 
 fn average(cost: Cost, weight: Weight, bound: Option<Cost>) -> String {
@@ -231,7 +240,7 @@ pub fn migration(store: &Store<'_>, migration: &Migration<'_>) -> Vec<Finding> {
     if !spare.is_empty() {
         let text = format!(
             "{}, while the moves last. With less, full sites would wait on each other for ever",
-            list(&spare, 20)
+            list(&spare, LISTED)
         );
         findings.push(Finding { label: "Spare room", text });
     }
@@ -278,11 +287,11 @@ pub fn action(action: Action<'_>) -> String {
 /// What one ban does to its readers.
 pub fn detours(subject: Subject<'_>, detours: &Detours<'_>) -> String {
     let Detours { origin, readers, files, farthest } = detours;
-    let files: Vec<_> = files.iter().map(|&file| subject.file(file as usize)).collect();
+
     format!(
         "{} keeps {} beyond the floor of {}. The farthest is {}, {} from {}.",
         cite(origin),
-        list(&files, 3),
+        list(&subject.file_names(files), 3),
         sites(subject, readers, NAMED),
         subject.site(farthest.reader),
         ms(farthest.rtt),

@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use geoplace::{Micros, Site};
 
 use super::summary::Finding;
-use super::{Answer, Migration, Placed, Report, Store, average_ms, summary};
+use super::{Answer, Migration, Placed, Report, Store, summary};
 use crate::text::Align::{Left, Right};
-use crate::text::{Columns, count, hanging, number, paragraph};
+use crate::text::{Columns, average_ms, count, hanging, in_ms, number, paragraph};
 
 /// The most items that a list shows.
 const SHOWN: usize = 20;
@@ -108,7 +108,7 @@ pub(super) fn decimals(times: impl Iterator<Item = Micros>) -> usize {
 }
 
 pub(super) fn time(micros: Option<Micros>, decimals: usize) -> String {
-    micros.map_or("-".into(), |micros| format!("{:.decimals$}", f64::from(micros) / 1e3))
+    micros.map_or("-".into(), |micros| format!("{:.decimals$}", in_ms(micros)))
 }
 
 fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {

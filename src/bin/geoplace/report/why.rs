@@ -132,5 +132,5 @@ impl<'a> WhyNot<'a> {
 }
 
 fn names(subject: Subject<'_>, sites: &[Site]) -> String {
-    list(&sites.iter().map(|&site| subject.site(site)).collect::<Vec<_>>(), NAMED)
+    list(&subject.site_names(sites), NAMED)
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::Explanation;
 use crate::read::printable;
+use crate::text::in_ms;
 
 /// Light tints that differ for colour-blind readers too. Each label also has its color's number.
 const FILLS: [&str; 8] =
@@ -17,7 +18,7 @@ pub fn write(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Result<(
     write_sites(explanation, "nearest", "Nearest-neighbour graph: holder to reader, in ms", out)?;
     for reader in explanation.rows() {
         for &holder in &nearest[reader] {
-            let ms = f64::from(subject.rtt(reader, holder)) / 1e3;
+            let ms = in_ms(subject.rtt(reader, holder));
             writeln!(out, "    nearest{holder} -> nearest{reader} [label=\"{ms}\"];")?;
         }
     }

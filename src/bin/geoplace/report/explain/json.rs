@@ -7,19 +7,19 @@ use serde_json::{Value, json};
 
 use super::Explanation;
 use crate::report::encoding;
-use crate::report::json::{FORMAT, average_ms, ms, notes};
+use crate::report::json::{FORMAT, average_ms, notes};
+use crate::text::in_ms;
 
 pub fn write(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Result<()> {
     let Explanation { subject, status, floors, nearest, extended, matching } = explanation;
     let share = |&cost: &Cost| average_ms(cost, subject.problem.weight());
     let shares = |costs: &[Cost]| costs.iter().map(share).collect::<Value>();
-    let names = |sites: &[usize]| sites.iter().map(|&site| subject.site(site)).collect::<Value>();
     let sites = explanation.rows().map(|site| {
         json!({
             "name": subject.site(site),
-            "floor_ms": ms(floors[site]),
-            "reads_from": names(&nearest[site]),
-            "differs_from": names(&extended[site]),
+            "floor_ms": in_ms(floors[site]),
+            "reads_from": subject.site_names(&nearest[site]),
+            "differs_from": subject.site_names(&extended[site]),
         })
     });
     let slots = matching.iter().flat_map(|matching| &matching.slots).map(|slot| {
@@ -31,7 +31,7 @@ pub fn write(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Result<(
     });
     let colors = matching.iter().flat_map(|matching| &matching.colors).map(|color| {
         json!({
-            "sites": names(&color.sites),
+            "sites": subject.site_names(&color.sites),
             "costs_ms": shares(&color.costs),
             "file": subject.file(color.file),
         })

@@ -6,9 +6,9 @@ use geoplace::Cost;
 
 use super::{Explanation, Matching};
 use crate::report::table::{decimals, time};
-use crate::report::{Status, Subject, average_ms};
+use crate::report::{Status, Subject};
 use crate::text::Align::{Left, Right};
-use crate::text::{Columns, count, hanging, paragraph};
+use crate::text::{Columns, average_ms, count, hanging, in_ms, paragraph};
 
 pub fn write(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Result<()> {
     let Explanation { subject, status, matching, .. } = explanation;
@@ -44,9 +44,9 @@ fn write_graphs(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Resul
     let decimals = decimals(floors.iter().copied());
     let holders = |reader: usize| {
         let named = |&holder: &usize| {
-            format!("{} ({})", subject.site(holder), f64::from(subject.rtt(reader, holder)) / 1e3)
+            format!("{} ({})", subject.site(holder), in_ms(subject.rtt(reader, holder)))
         };
-        nearest[reader].iter().map(named).collect()
+        nearest[reader].iter().map(named).collect::<Vec<_>>()
     };
     paragraph(
         out,
@@ -63,12 +63,8 @@ fn write_graphs(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Resul
         "2. Extended graph. A site that keeps to its floor has no slot to waste, so it and the sites \
          it reads from must all hold different files.",
     )?;
-    let others = explanation.rows().map(|site| site_names(*subject, &extended[site]));
+    let others = explanation.rows().map(|site| subject.site_names(&extended[site]));
     Columns::default().add("site", Left, names()).write_with_lists("differs from", others, out)
-}
-
-fn site_names(subject: Subject<'_>, sites: &[usize]) -> Vec<String> {
-    sites.iter().map(|&site| subject.site(site).to_owned()).collect()
 }
 
 fn write_matching(
@@ -80,7 +76,7 @@ fn write_matching(
     let Matching { slots, colors, cost, colorings } = matching;
     let share = |cost: Cost| format!("{:.3}", average_ms(cost, subject.problem.weight()));
     let numbers = || 1..=colors.len();
-    let holders = || colors.iter().map(|color| site_names(subject, &color.sites));
+    let holders = || colors.iter().map(|color| subject.site_names(&color.sites));
 
     let which = match (status, colorings) {
         (Status::Optimal, 1) => "It is the only one, but for the names of the colors".to_owned(),

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::{Point, Sweep};
 use crate::report::encoding;
-use crate::report::json::{FORMAT, average_ms, ms, notes, search};
+use crate::report::json::{FORMAT, average_ms, notes, search};
 use crate::report::{Search, Subject};
+use crate::text::in_ms;
 
 pub fn write(sweep: &Sweep<'_>, out: &mut dyn Write) -> io::Result<()> {
     let series =
@@ -26,7 +27,7 @@ fn point(subject: Subject<'_>, point: &Point) -> Value {
     let sites = plan.iter().flat_map(|plan| {
         subject.input.row_order.iter().map(|&site| {
             let own = plan.reads.sites[site];
-            json!({"name": subject.site(site), "floor_ms": own.floor.map(ms), "worst_ms": ms(own.worst)})
+            json!({"name": subject.site(site), "floor_ms": own.floor.map(in_ms), "worst_ms": in_ms(own.worst)})
         })
     });
     json!({
@@ -36,7 +37,7 @@ fn point(subject: Subject<'_>, point: &Point) -> Value {
         "status": point.status,
         "average_ms": plan.map(|plan| average_ms(plan.reads.cost, weight)),
         "average_bound_ms": plan.map(|plan| average_ms(plan.bound, weight)),
-        "worst_ms": plan.map(|plan| ms(plan.reads.worst())),
+        "worst_ms": plan.map(|plan| in_ms(plan.reads.worst())),
         "stretch": plan.and_then(|plan| plan.reads.stretch).map(f64::from),
         "sites": sites.collect::<Value>(),
     })

@@ -8,6 +8,7 @@ use geoplace::{Cost, Outcome, Problem, Stretch};
 use super::{Reads, Status, Subject};
 use crate::failure::Failure;
 use crate::search::Effort;
+use crate::text::average_ms;
 
 #[derive(Debug)]
 pub struct Sweep<'a> {
@@ -78,7 +79,7 @@ impl Figures {
     /// The mean over all sites of each one's worst read, in milliseconds.
     pub fn mean_worst_ms(&self) -> f64 {
         let sum: u64 = self.reads.sites.iter().map(|site| u64::from(site.worst)).sum();
-        super::average_ms(sum, self.reads.sites.len() as u64)
+        average_ms(sum, self.reads.sites.len() as u64)
     }
 }
 
