@@ -3,6 +3,7 @@
 #![cfg(feature = "cli")]
 
 mod budgets;
+mod coded;
 #[cfg(unix)]
 mod docs;
 mod evaluate;
