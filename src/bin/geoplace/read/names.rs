@@ -162,8 +162,8 @@ fn unaccented(letter: char) -> char {
     }
 }
 
-/// `name` without what differs from one typist to the next: case, accents, and the kind of space,
-/// dash or quote.
+/// `name` without what differs from one typist to the next: case, accents, a final full stop,
+/// and the kind of space, dash or quote.
 pub fn folded(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
     let lowered = if name.is_ascii() {
@@ -171,7 +171,7 @@ pub fn folded(name: &str) -> String {
     } else {
         name.chars().map(plain).flat_map(char::to_lowercase).map(unaccented).collect()
     };
-    for character in lowered.chars() {
+    for character in lowered.trim_end_matches('.').chars() {
         match character {
             '\u{300}'..='\u{36f}' | '\u{ad}' | '\u{200b}' | '"' => {}
             c if c.is_whitespace() || matches!(c, '-' | '_') => {

@@ -185,7 +185,7 @@ impl Numbers {
         let mark = match readings(cell) {
             [None, None] => return Err(refusal(cell, "is not a number")),
             _ if self.mark.is_some() => {
-                let is = "has another decimal mark than the numbers before it";
+                let is = "does not fit the decimal mark that the file is read with";
                 return Err(refusal(cell, is).hint(OPTION));
             }
             [Some(point), Some(comma)] if point == comma => return Ok(point),

@@ -5,8 +5,7 @@ use geoplace::{NO_LIMIT, Place, Rule, RuleKind};
 use super::*;
 use crate::read::{Placement, to_cell};
 
-const DETAILS: &str =
-    "site,capacity,zone,region,max_latency_ms\nOslo,4,z1,EU,\nSão Paulo,0,,SA,80.5\nLima,,z1,sa,\n";
+const DETAILS: &str = "site,capacity,zone,region,max_latency_ms\nOslo,4,z1,EU,\nSão Paulo,0,,SA,80.5\nLima,,z1.,sa,\n";
 const FLAGS: &str = "--rtt @rtt --demand @demand --sites @sites --capacity 2";
 
 fn store() -> Folder {
