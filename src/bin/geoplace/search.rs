@@ -53,7 +53,7 @@ impl BudgetArgs {
 /// The time and the steps that a search may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Allowance {
-    deadline: Option<Instant>,
+    pub deadline: Option<Instant>,
     steps: u64,
 }
 

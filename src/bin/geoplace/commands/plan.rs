@@ -8,12 +8,14 @@ use geoplace::{Problem, Ratio, Stretch};
 use super::{Exit, ReportArgs, load, stretch};
 use crate::failure::Failure;
 use crate::read::InputArgs;
-use crate::report::{Answer, Baselines, Report, Search, Subject};
+use crate::report::{Answer, Baselines, Report, Search, Subject, most_time_for_failures};
 use crate::search::{Allowance, BudgetArgs, Memory};
 
 /// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
 /// proof took: the answer should not be held back for the whole time limit.
 const CONFLICT_STEPS: u64 = 1 << 29;
+/// A small code's report takes a millisecond, and should not lose a line to a hiccup of that size.
+const GRACE: Duration = Duration::from_millis(25);
 
 /// Find the placement with the best worst cases, and then the least average latency
 #[derive(Debug, clap::Args)]
@@ -111,18 +113,22 @@ impl Plan {
         let rules = problem.rules().list.len();
         let bytes = coded::workspace_size(problem.sites(), problem.files(), slots, rules);
         let mut memory = Memory::new(bytes)?;
-        let (outcome, effort) = allowance.run("coding", problem.weight(), |budget| {
+        let searching = allowance.reserving(most_time_for_failures(problem));
+        let (outcome, effort) = searching.run("coding", problem.weight(), |budget| {
             coded::plan(problem, stretch, budget, memory.workspace())
         });
-        Report::of_coded(subject, Search { stretch, coded: true, effort }, outcome?, baselines)
+        let search = Search { stretch, coded: true, effort };
+        let due = allowance.deadline.and_then(|deadline| deadline.checked_add(GRACE));
+        Report::of_coded(subject, search, outcome?, baselines, due)
     }
 
     /// About how long the report will take, on a machine that measured the baselines in `measuring`.
     fn time_to_report(&self, problem: &Problem<'_>, measuring: Duration) -> Duration {
         let cells = (problem.sites() * problem.files()) as u64;
         let copies = problem.network().slots().min(cells);
-        let moves = if problem.rules().current.is_some() { copies } else { 0 };
+        let most_moves = problem.rules().max_moves.map_or(copies, |most| most.min(copies));
+        let moves = if problem.rules().current.is_some() { most_moves } else { 0 };
         let routes = if self.report.routes { cells } else { 0 };
-        5 * measuring + Duration::from_nanos(100 * copies + 500 * (moves + routes))
+        5 * measuring + Duration::from_nanos(100 * copies + 500 * routes + 3000 * moves)
     }
 }

@@ -21,6 +21,8 @@ pub mod table;
 pub mod explain;
 pub mod sweep;
 
+use std::time::Instant;
+
 use geoplace::plan::coded::{self, Plain};
 use geoplace::{Cost, Micros, NO_LIMIT, Outcome, Problem, Ratio, Site, Stretch, Weight, evaluate};
 use serde::Serialize;
@@ -28,7 +30,7 @@ use serde::Serialize;
 pub use conflict::Clause;
 pub use migration::{Action, Migration};
 pub use rules::{Detours, Violation};
-pub use store::{Outage, Reads, Route, Store};
+pub use store::{Outage, Reads, Route, Store, most_time_for_failures};
 pub use why::WhyNot;
 
 use crate::failure::Failure;
@@ -116,7 +118,7 @@ pub struct Placed<'a> {
     pub baselines: Baselines,
     /// With failed sites: the same placement without the failure.
     pub intact: Option<Reads>,
-    /// Absent where sites have failed already, or a code is too large to try every failure.
+    /// Absent where sites have failed already, or there is no time to try a code's every failure.
     pub worst_failure: Option<Outage>,
     /// The bans that put reads beyond a floor.
     pub detours: Vec<Detours<'a>>,
@@ -188,7 +190,7 @@ impl<'a> Report<'a> {
                     plain: None,
                 };
                 let store = Store::new(subject, placement, Vec::new());
-                Placed::new(store, search.stretch, baselines)?.proven(plan.cost, proof)
+                Placed::new(store, search.stretch, baselines, None)?.proven(plan.cost, proof)
             }
             Outcome::Impossible(witness) => Answer::Impossible(WhyNot::new(subject, witness)),
             _ => Answer::Undecided,
@@ -196,12 +198,13 @@ impl<'a> Report<'a> {
         Ok(Self { subject, search: Some(search), answer })
     }
 
-    /// The report on a search for a coded plan.
+    /// The report on a search for a coded plan, which is due at `deadline`.
     pub fn of_coded(
         subject: Subject<'a>,
         search: Search,
         outcome: coded::Outcome<'_>,
         baselines: Baselines,
+        deadline: Option<Instant>,
     ) -> Result<Self, Failure> {
         let answer = match outcome {
             coded::Outcome::Plan(plan) => {
@@ -213,7 +216,7 @@ impl<'a> Report<'a> {
                     plain: plan.plain,
                 };
                 let store = Store::of_code(subject, &plan.code);
-                Placed::new(store, search.stretch, baselines)?.proven(plan.cost, proof)
+                Placed::new(store, search.stretch, baselines, deadline)?.proven(plan.cost, proof)
             }
             coded::Outcome::Impossible(witness) => {
                 Answer::Impossible(WhyNot::new(subject, witness))
@@ -227,7 +230,7 @@ impl<'a> Report<'a> {
     pub fn of_placement(store: Store<'a>, stretch: Stretch) -> Result<Self, Failure> {
         let subject = store.subject;
         let baselines = Baselines::new(subject, &store.failed)?;
-        let answer = Answer::Placed(Box::new(Placed::new(store, stretch, baselines)?));
+        let answer = Answer::Placed(Box::new(Placed::new(store, stretch, baselines, None)?));
         Ok(Self { subject, search: None, answer })
     }
 
@@ -252,11 +255,16 @@ impl<'a> Report<'a> {
 }
 
 impl<'a> Placed<'a> {
-    fn new(store: Store<'a>, stretch: Stretch, baselines: Baselines) -> Result<Self, Failure> {
+    fn new(
+        store: Store<'a>,
+        stretch: Stretch,
+        baselines: Baselines,
+        deadline: Option<Instant>,
+    ) -> Result<Self, Failure> {
         let whole = store.reads(&[])?;
         let violations = rules::violations(&store, &whole, stretch)?;
         let (reads, intact, worst_failure) = match store.failed.as_slice() {
-            [] => (whole, None, store.worst_failure()?),
+            [] => (whole, None, store.worst_failure(deadline)?),
             failed => (store.reads(failed)?, Some(whole), None),
         };
         let detours = rules::detours(store.subject)?;

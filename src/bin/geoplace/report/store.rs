@@ -1,6 +1,7 @@
 //! A placement, plain or coded, measured by the library's evaluators.
 
 use std::cmp::Reverse;
+use std::time::{Duration, Instant};
 
 use geoplace::code::{self, Code};
 use geoplace::evaluate::{self, Domain};
@@ -12,8 +13,8 @@ use crate::read::{CodedSlot, Placement};
 use crate::search::Memory;
 use crate::text::average_ms;
 
-/// A code is evaluated anew for each failure, which is left out past about this many steps.
-const CODED_FAILURE_STEPS: usize = 50_000_000;
+/// A code is evaluated anew for each failure, which is left out where it would take longer than this.
+const CODED_FAILURES: Duration = Duration::from_secs(1);
 
 /// What each site holds, and which sites have failed.
 #[derive(Debug)]
@@ -109,6 +110,20 @@ pub struct Fetch {
 pub(super) fn memory(problem: &Problem<'_>) -> Result<Memory, Failure> {
     let rules = problem.rules().list.len();
     Memory::new(evaluate::workspace_size(problem.sites(), problem.files(), rules))
+}
+
+/// About how long it takes to try every failure of a code with `slots` slots, `mixed` of them coded.
+/// It goes by sizes alone, so that equal runs print equal reports.
+fn time_for_failures(problem: &Problem<'_>, slots: u64, mixed: u64) -> Duration {
+    let (sites, files) = (problem.sites() as u64, problem.files() as u64);
+    let elimination = mixed.min(files).pow(2).saturating_mul(files);
+    let per_reader = elimination.saturating_add(files * files + 8 * slots.min(sites * files));
+    Duration::from_nanos(per_reader.saturating_mul(sites * sites))
+}
+
+/// The most of that time which any code for `problem` is given.
+pub fn most_time_for_failures(problem: &Problem<'_>) -> Duration {
+    time_for_failures(problem, problem.network().slots(), u64::MAX).min(CODED_FAILURES)
 }
 
 impl Reads {
@@ -252,10 +267,14 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// The failure that loses most files, and among those leaves the highest cost.
-    pub(super) fn worst_failure(&self) -> Result<Option<Outage>, Failure> {
+    /// The failure that loses most files, and among those leaves the highest cost. For a code
+    /// there is no answer if it takes too long, or passes the `deadline`.
+    pub(super) fn worst_failure(
+        &self,
+        deadline: Option<Instant>,
+    ) -> Result<Option<Outage>, Failure> {
         let problem = &self.subject.problem;
-        let (sites, files) = (problem.sites(), problem.files());
+        let sites = problem.sites();
         let zone_of = |site: usize| problem.rules().zones.map_or(site as u32, |zones| zones[site]);
         let members = |zone| (0..sites as Site).filter(move |&site| zone_of(site.into()) == zone);
 
@@ -265,13 +284,16 @@ impl<'a> Store<'a> {
                 evaluate::worst_failure(problem, held, Domain::Zone, memory.workspace())?;
             return Ok(Some(Outage { sites: members(index).collect(), lost, cost, weight, worst }));
         };
-        let per_reader = files.saturating_mul(files).saturating_add(8 * slots.holders.len());
-        if per_reader.saturating_mul(sites * sites) > CODED_FAILURE_STEPS {
+        let (slots, mixed) = (slots.holders.len() as u64, self.placement.coded.len() as u64);
+        if time_for_failures(problem, slots, mixed) > CODED_FAILURES {
             return Ok(None);
         }
         let zones = (0..sites as u32).map(|zone| members(zone).collect::<Vec<_>>());
         let mut outages = Vec::new();
         for sites in zones.filter(|sites| !sites.is_empty()) {
+            if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+                return Ok(None);
+            }
             let left = self.reads(&sites)?;
             let (lost, worst) = (left.lost.len() as u32, left.worst());
             outages.push(Outage { sites, lost, cost: left.cost, weight: left.weight, worst });
