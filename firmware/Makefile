@@ -73,7 +73,7 @@ $(BUILD)/%/libgeoplace.a: FORCE
 	    TARGET=$($*.target) CROSS_COMPILE=$($*.prefix) $($*.ld) \
 	    $(if $($*.target),CARGO='firmware/cargo.sh $($*.target)')
 
-PARTS = $$($$*.board) $(BUILD)/%/libgeoplace.a $(HEADERS)
+PARTS = $$($$*.board) board/number.c $(BUILD)/%/libgeoplace.a $(HEADERS)
 LINK = $($*.prefix)gcc $(CFLAGS) $(filter %.c %.a,$^) $($*.flags) -o $@
 
 $(BUILD)/%/plan.elf: plan.c $(PARTS)

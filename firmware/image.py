@@ -1,6 +1,7 @@
 """Reads a linked Cortex-M image: its sizes, its functions and the most stack that they can use."""
 
 import bisect
+import functools
 import graphlib
 import re
 import subprocess
@@ -8,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 CONDITION = r"(?:eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?"
-INSTRUCTION = re.compile(r"\s*([0-9a-f]+):\t([a-z]\w*)(?:\.[nw])?\t([^@;\t]*)")
+INSTRUCTION = re.compile(r"\s*([0-9a-f]+):\t(\.?[a-z]\w*)(?:\.[nw])?\t([^@;\t]*)")
 
 
 class Unbounded(Exception):
@@ -22,13 +23,16 @@ class Function:
     size: int
     # Every push and reservation added up, as if one path took them all.
     frame: int = 0
+    # A jump to another function counts too, since it may not have released the frame.
     calls: set["Function"] = field(default_factory=set)
-    # Branches to other functions, which may or may not have released the frame.
-    jumps: set["Function"] = field(default_factory=set)
-    # The functions whose address it takes.
+    literals: set[int] = field(default_factory=set)
+    # The functions whose address or vtable it takes.
     names: set["Function"] = field(default_factory=set)
     calls_pointer: bool = False
     moves_stack: str | None = None
+
+
+Functions = frozenset[Function]
 
 
 def reserved(mnemonic: str, operands: str) -> int | None:
@@ -54,8 +58,8 @@ class Image:
         self.flash, self.static_ram = text + data, data + bss
         self.symbols: list[str] = []
         self.functions: list[Function] = []
-        # The functions that a vtable or other data points to.
-        self.in_tables: set[Function] = set()
+        # The function that each slot of a vtable, or other word of data, points to.
+        self.slots: dict[int, Function] = {}
         self._read_symbols()
         self._read_code()
         self._read_addresses()
@@ -106,6 +110,8 @@ class Image:
             if not parts or not (function := self._at(int(parts[1], 16))):
                 continue
             mnemonic, operands = parts[2], parts[3].strip()
+            if mnemonic == ".word":
+                function.literals.add(int(operands, 16))
             taken = reserved(mnemonic, operands)
             function.frame += taken or 0
             if taken is None:
@@ -118,10 +124,8 @@ class Image:
                     raise Unbounded(
                         f"{function.name} branches to {operands}, which is no function"
                     )
-                if branch[1]:
+                if branch[1] or target is not function:
                     function.calls.add(target)
-                elif target is not function:
-                    function.jumps.add(target)
 
     def _read_addresses(self) -> None:
         starts = {function.start | 1: function for function in self.functions}
@@ -137,8 +141,29 @@ class Image:
                 r"(?m)^(\w+) +\w+ R_ARM_\w*ABS\w* +(\w+)", section
             ):
                 if target := starts.get(int(value, 16)):
-                    holder = self._at(int(place, 16))
-                    (holder.names if holder else self.in_tables).add(target)
+                    if holder := self._at(int(place, 16)):
+                        holder.names.add(target)
+                    else:
+                        self.slots[int(place, 16)] = target
+        for function in self.functions:
+            for table in function.literals:
+                function.names |= self._methods(table)
+
+    def _methods(self, vtable: int) -> set[Function]:
+        """Those of a closure, which follow its destructor, size and alignment."""
+        return {
+            self.slots[slot]
+            for slot in range(vtable + 12, vtable + 24, 4)
+            if slot in self.slots
+        }
+
+    def _stop_closures(self) -> Functions:
+        shims = [
+            slot
+            for slot, f in self.slots.items()
+            if "<(&geoplace::budget::Progress,)>" in f.name
+        ]
+        return frozenset().union(*(self._methods(slot - 12) for slot in shims))
 
     def matching(self, pattern: str) -> list[str]:
         return [symbol for symbol in self.symbols if re.search(pattern, symbol)]
@@ -146,42 +171,42 @@ class Image:
     def deepest(self, entry: str) -> list[Function]:
         """The chain of calls from `entry` whose frames add up to most.
 
-        A call through a pointer may reach any function whose address is taken, but for one that is
-        already running: recursion is looked for among direct calls alone. The closures of the C
-        interface only pass their call on to the C program.
+        A call through a pointer may reach a callback that is waiting: a C function whose address is
+        taken, or a stop closure that any caller has made. It may also reach a closure on offer: any
+        other that this function has made, or else the nearest caller that has made one.
         """
         self._refuse_recursion()
-        pointed = self.in_tables.union(*(function.names for function in self.functions))
-        in_c = {function for function in pointed if "::" not in function.name}
-        chains: dict[tuple[Function, frozenset[Function]], list[Function]] = {}
+        named = frozenset().union(*(function.names for function in self.functions))
+        in_c = frozenset(function for function in named if "::" not in function.name)
+        # With no known maker, it could be called from anywhere.
+        strays = frozenset(self.slots.values()) - named
+        callbacks = in_c | strays | self._stop_closures()
 
-        def chain(function: Function, running: frozenset[Function]) -> list[Function]:
+        @functools.cache
+        def chain(
+            function: Function, offered: Functions, waiting: Functions
+        ) -> list[Function]:
             if function.moves_stack:
                 raise Unbounded(f"{function.name} has `{function.moves_stack}`")
-            running |= {function} & pointed
-            if (function, running) not in chains:
-                callees = function.calls | function.jumps
-                if function.calls_pointer:
-                    passes_on = (
-                        function in pointed and "geoplace::ffi::" in function.name
-                    )
-                    callees |= (
-                        in_c | function.names if passes_on else pointed
-                    ) - running
-                below = [chain(callee, running) for callee in callees]
-                chains[function, running] = [
-                    function,
-                    *max(below, key=stack_of, default=[]),
-                ]
-            return chains[function, running]
+            if function in callbacks:
+                waiting -= {function} | {
+                    shim for shim in waiting if function in shim.calls
+                }
+            waiting |= function.names & callbacks
+            made = frozenset(function.names - callbacks)
+            below = [chain(f, made or offered, waiting) for f in function.calls]
+            if function.calls_pointer:
+                is_budget = function.name.startswith("<geoplace::budget::Budget>")
+                targets = waiting | made | (frozenset() if is_budget else offered)
+                below += [chain(f, frozenset(), waiting) for f in targets]
+            return [function, *max(below, key=stack_of, default=[])]
 
-        return chain(next(f for f in self.functions if f.name == entry), frozenset())
+        first = next(function for function in self.functions if function.name == entry)
+        return chain(first, frozenset(), in_c | strays)
 
     def _refuse_recursion(self) -> None:
         try:
-            graphlib.TopologicalSorter(
-                {f: f.calls | f.jumps for f in self.functions}
-            ).prepare()
+            graphlib.TopologicalSorter({f: f.calls for f in self.functions}).prepare()
         except graphlib.CycleError as cycle:
             raise Unbounded(
                 "recursion: " + ", ".join(f.name for f in cycle.args[1])

@@ -34,8 +34,9 @@ static int plan(void) {
     return 1;
 }
 
-// The placement lies in the workspace. Copy it out before planning again.
-static int route_round(const uint16_t *failed, size_t failed_count) {
+// The placement lies in the workspace. Copy it out before planning again. Were this inlined, its
+// frame would lie under the search's.
+__attribute__((noinline)) static int route_round(const uint16_t *failed, size_t failed_count) {
     for (uint32_t reader = 0; reader < SITES; reader++)
         for (uint32_t file = 0; file < FILES; file++)
             if (geoplace_route_of(&problem, result.placement, failed, failed_count, reader, file,
