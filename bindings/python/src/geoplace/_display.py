@@ -1,0 +1,120 @@
+"""What each kind of answer shows of itself at a prompt or in a notebook."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ._text import NAMED, Sheet, count, decimal, listed
+
+if TYPE_CHECKING:
+    from .results import Assignment, Explanation, Figures, Outage, Result, Site
+
+UNDECIDED = "undecided: the budget ended with neither an answer nor a proof that there is none"
+
+
+def of_result(result: Result) -> Sheet:
+    if why := result.why_not:
+        sheet = Sheet(f"impossible: {why.reason}")
+        sheet.remarks += [f"in conflict: {clause.text}" for clause in why.conflict]
+        sheet.remarks += [f"this would do: {clause.text}" for clause in why.changes]
+    elif result.sites:
+        headings = "site", "floor_ms", "worst_ms", "average_ms", "holds"
+        rows = [
+            (it.name, it.floor_ms, it.worst_ms, it.average_ms, _slots(it)) for it in result.sites
+        ]
+        sheet = Sheet(_headline(result), headings, rows, _remarks(result))
+    else:
+        sheet = Sheet(UNDECIDED)
+    sheet.remarks += [f"{'warning' if it.warning else 'note'}: {it.text}" for it in result.notes]
+    return sheet
+
+
+def _headline(result: Result) -> str:
+    line = f"{result.status}: average {decimal(result.average_ms)} ms"
+    if result.status != "optimal" and result.average_bound_ms is not None:
+        line += f" (bound {decimal(result.average_bound_ms)} ms)"
+    line += f", worst {decimal(result.worst_ms)} ms"
+    if result.stretch is not None:
+        line += f", stretch {decimal(result.stretch)}"
+        if result.stretch_bound is not None and not result.stretch_proven:
+            line += f" (bound {decimal(result.stretch_bound)})"
+    return line
+
+
+def _slots(site: Site) -> str:
+    def term(file: str, coefficient: int) -> str:
+        return file if coefficient == 1 else f"{coefficient}*{file}"
+
+    mixes = [" + ".join(term(*it) for it in mix.items()) for mix in site.coded]
+    return listed(site.holds + mixes)
+
+
+def _remarks(result: Result) -> list[str]:
+    violations = result.violations or []
+    remarks = [f"broken: {violation.text}" for violation in violations[:NAMED]]
+    if len(violations) > NAMED:
+        remarks.append(f"and {count(len(violations) - NAMED, 'more violation')}")
+    if result.search and result.search.ended != "finished":
+        remarks.append(f"the search was stopped: {result.search.ended}")
+    if result.failed and result.intact:
+        remarks.append(f"failed: {listed(result.failed)}; intact, {_figures(result.intact)}")
+    if result.lost:
+        remarks.append(f"lost: {listed(result.lost)}")
+    if plain := result.plain:
+        figures = f"average {decimal(plain.average_ms)} ms, stretch {decimal(plain.stretch)}"
+        remarks.append(f"best plain plan: {figures}")
+    if result.current:
+        remarks.append(f"today: {_figures(result.current)}")
+    if migration := result.migration:
+        remarks.append(
+            f"{count(migration.moves, 'move')}, {count(migration.deletions, 'deletion')}"
+        )
+        remarks += [
+            f"it takes {count(it.slots, 'spare slot')} at {it.site}" for it in migration.spare
+        ]
+    if failure := result.worst_failure:
+        remarks.append(
+            f"worst failure, {failure.zone or listed(failure.sites)}: {_figures(failure)}"
+        )
+    for detour in result.detours or []:
+        remarks.append(
+            f"{detour.rule.text} puts reads beyond the floor of {listed(detour.readers)}"
+        )
+    return remarks
+
+
+def _figures(figures: Figures | Outage) -> str:
+    lost = f"{count(figures.lost_files, 'file')} lost, " if figures.lost_files else ""
+    return f"{lost}average {decimal(figures.average_ms)} ms, worst {decimal(figures.worst_ms)} ms"
+
+
+def of_explanation(explanation: Explanation) -> Sheet:
+    headline = "impossible: no nearest-neighbour graph can be colored"
+    if explanation.average_ms is not None:
+        headline = f"{explanation.status}: average {decimal(explanation.average_ms)} ms"
+        headline += f", the best of {count(explanation.colorings, 'coloring')}"
+    elif explanation.status == "undecided":
+        headline = UNDECIDED
+    headings = "site", "floor_ms", "reads_from", "differs_from"
+    rows = [
+        (site.name, site.floor_ms, listed(site.reads_from), listed(site.differs_from))
+        for site in explanation.sites
+    ]
+    remarks = [
+        f"color {number} ({listed(color.sites)}) gets {color.file}"
+        for number, color in enumerate(explanation.colors)
+    ]
+    return Sheet(headline, headings, rows, remarks)
+
+
+def of_assignment(assignment: Assignment) -> Sheet:
+    if assignment.status == "impossible":
+        rows = f"rows [{listed([str(row) for row in assignment.witness_rows])}]"
+        columns = f"columns [{listed([str(column) for column in assignment.witness_columns])}]"
+        if len(assignment.witness_rows) < len(assignment.witness_columns):
+            rows, columns = columns, rows
+        return Sheet(f"impossible: {rows} are allowed only {columns}")
+    if assignment.column_of is None:
+        return Sheet(UNDECIDED)
+    pairs = [(str(row), str(column)) for row, column in assignment.column_of.items()]
+    return Sheet(f"optimal: total {assignment.total}", ("row", "column"), pairs)

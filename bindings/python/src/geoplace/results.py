@@ -1,0 +1,392 @@
+"""What the calls return. A `Result` is the JSON plan, field for field, as `plan.schema.json` has it.
+
+A field with a default of None is one that the JSON leaves out where it does not apply.
+"""
+
+import json
+from collections.abc import Hashable, Mapping
+from fractions import Fraction
+from typing import Any, ClassVar, Literal, TypeAlias, TypeVar
+
+import msgspec
+
+from . import _display
+from ._errors import InputError, unknown
+
+Status: TypeAlias = Literal["optimal", "feasible", "impossible", "undecided", "invalid"]
+Ended: TypeAlias = Literal["finished", "time_limit", "max_steps", "interrupted"]
+#: A coded slot: the sum of files times coefficients, in GF(2^8) with the polynomial 0x11D.
+Mix: TypeAlias = dict[str, int]
+#: For each site, its plain files and then its coded slots.
+Slots: TypeAlias = dict[str, list[str | Mix]]
+
+FORMAT = 1
+_T = TypeVar("_T")
+
+
+class Whole(int):
+    """An int that JSON holds as a string, since it may pass 2^53."""
+
+
+class _Record(msgspec.Struct, omit_defaults=True, repr_omit_defaults=True):
+    def to_dict(self) -> dict[str, Any]:
+        """As `json.loads` would give it."""
+        result: dict[str, Any] = msgspec.to_builtins(self, enc_hook=_written)
+        return result
+
+
+class Exact(_Record):
+    """The main figures with no rounding. `cost / weight` is the average in microseconds."""
+
+    cost: Whole | None
+    bound: Whole | None
+    weight: Whole
+    stretch: Fraction | None
+    stretch_bound: Fraction | None
+    demand_scaled: bool
+
+
+class Search(_Record):
+    """What was searched for, and why the search ended."""
+
+    stretch: str
+    coded: bool
+    steps: Whole
+    ended: Ended
+
+
+class Figures(_Record):
+    """Another placement, for comparison. Its lost files count in no other figure."""
+
+    average_ms: float
+    worst_ms: float
+    stretch: float | None
+    lost_files: int
+
+
+class Plain(_Record):
+    """The best plain plan within a coded plan's limits or, failing that, at the least stretch."""
+
+    average_ms: float
+    stretch: float
+    within_limits: bool
+    optimal: bool
+
+
+class Coding(_Record):
+    """What coded slots ask of readers."""
+
+    coded_slots: int
+    decoded_share: float
+    extra_fetches: float
+    most_fetches: int
+    admissible: bool
+
+
+class Outage(_Record):
+    """The failure of one site or, where there are zones, of one zone."""
+
+    zone: str | None
+    sites: list[str]
+    lost_files: int
+    average_ms: float
+    worst_ms: float
+
+
+class Line(_Record):
+    """Where a rule was stated. For the `rules` argument, `line` counts its rows from 1."""
+
+    path: str
+    line: int | None
+    text: str
+
+
+class Detour(_Record):
+    """A ban that keeps files from every site within some readers' floors."""
+
+    rule: Line
+    readers: list[str]
+    files: list[str]
+    farthest_ms: float
+
+
+class Violation(_Record):
+    """One way in which a placement breaks its capacities or rules."""
+
+    kind: str
+    site: str | None
+    file: str | None
+    rule: Line | None
+    text: str
+
+
+class Clause(_Record):
+    """One requirement, or one change."""
+
+    kind: str
+    rule: Line | None
+    text: str
+
+
+class WhyNot(_Record):
+    """The proof that there is no plan, the requirements in conflict, and changes that each would do."""
+
+    kind: str
+    reason: str
+    sites: list[str]
+    file: str | None
+    weights: list[Whole]
+    needed: Whole | None
+    available: Whole | None
+    conflict: list[Clause]
+    changes: list[Clause]
+
+
+class Fetch(_Record):
+    """One term of a decoded read. `slot` counts through the site's `holds`, and on through `coded`."""
+
+    site: str
+    slot: int
+    coefficient: int
+
+
+class Route(_Record):
+    """How one reader gets one file. There is no `holder` if it is lost, or is sooner decoded."""
+
+    holder: str | None
+    latency_ms: float | None
+    next_holder: str | None
+    next_latency_ms: float | None
+    recovery: list[Fetch] = []
+
+
+class Site(_Record):
+    """What a site holds, and what its readers wait."""
+
+    name: str
+    capacity: int
+    floor_ms: float | None
+    max_latency_ms: float | None
+    worst_ms: float
+    average_ms: float
+    slot_saving_ms: float | None
+    holds: list[str]
+    coded: list[Mix]
+    routes: dict[str, Route] | None = None
+
+
+class Copy(_Record, tag_field="action", tag="copy"):
+    """`source`, which JSON calls "from", is the nearest holder at the time. A new file has none."""
+
+    action: ClassVar[Literal["copy"]] = "copy"
+    site: str
+    file: str
+    source: str | None = msgspec.field(name="from")
+
+
+class Delete(_Record, tag_field="action", tag="delete"):
+    """A `retired` file is no longer in the problem, and loses every copy."""
+
+    action: ClassVar[Literal["delete"]] = "delete"
+    site: str
+    file: str
+    retired: bool
+
+
+class Spare(_Record):
+    """The slots that a migration uses beyond a site's capacity."""
+
+    site: str
+    slots: int
+
+
+class Stage(_Record):
+    """The store part of the way through a migration."""
+
+    moves: int
+    steps: int
+    average_ms: float
+
+
+class Migration(_Record):
+    """The way from today's placement, with `steps` in the order to take them."""
+
+    moves: int
+    deletions: int
+    spare: list[Spare]
+    quarter: Stage
+    half: Stage
+    steps: list[Copy | Delete]
+
+
+class Note(_Record):
+    """What reading the input filled in, set aside, scaled or doubts."""
+
+    warning: bool
+    text: str
+
+
+class Result(_Record, kw_only=True):
+    """All that `plan` or `evaluate` has to say. Without a placement, its figures are None."""
+
+    format: int
+    status: Status
+    average_ms: float | None
+    average_bound_ms: float | None
+    worst_ms: float | None
+    stretch: float | None
+    stretch_bound: float | None
+    stretch_proven: bool
+    exact: Exact
+    search: Search | None = None
+    failed: list[str] | None = None
+    lost: list[str] | None = None
+    intact: Figures | None = None
+    current: Figures | None = None
+    blind: Figures | None = None
+    plain: Plain | None = None
+    coding: Coding | None = None
+    worst_failure: Outage | None = None
+    detours: list[Detour] | None = None
+    violations: list[Violation] | None = None
+    why_not: WhyNot | None = None
+    sites: list[Site]
+    migration: Migration | None = None
+    notes: list[Note]
+
+    @property
+    def placement(self) -> Slots:
+        """What each site holds. Having none raises, so that it cannot pass for an empty store."""
+        if not self.sites:
+            raise InputError(f"this result has no placement; {_display.of_result(self).text()}")
+        return {site.name: [*site.holds, *site.coded] for site in self.sites}
+
+    def site(self, name: str) -> Site:
+        """The entry of `sites` with that name."""
+        for site in self.sites:
+            if site.name == name:
+                return site
+        raise unknown("this result", "site", str(name), self.placement)
+
+    def to_json(self) -> str:
+        """The JSON plan, which the command reads as `--placement` or `--current`."""
+        return json.dumps(self.to_dict(), indent=2) + "\n"
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Result":
+        """Reads what `to_json` or the command's `--format json` wrote."""
+        try:
+            document = json.loads(text)
+        except ValueError as error:
+            raise InputError(f"the plan is not JSON: {error}") from None
+        return _parsed("the plan", document, cls)
+
+    def __repr__(self) -> str:
+        return _display.of_result(self).text()
+
+    def _repr_html_(self) -> str:
+        return _display.of_result(self).html()
+
+
+class _Holder(_Record):
+    name: str
+    holds: list[str] = msgspec.field(default_factory=list)
+    coded: list[Mix] = msgspec.field(default_factory=list)
+
+
+class _Holders(_Record):
+    sites: list[_Holder]
+
+
+def placement_in(place: str, document: Mapping[str, Any]) -> Slots:
+    """The placement in a parsed JSON plan, which need have no other field but `format`."""
+    holders = _parsed(place, document, _Holders).sites
+    if not holders:
+        status = document.get("status")
+        raise InputError(f"{place}: there is no placement in this plan, whose status is {status!r}")
+    slots: Slots = {}
+    for holder in holders:
+        slots.setdefault(holder.name, []).extend([*holder.holds, *holder.coded])
+    return slots
+
+
+def _parsed(place: str, document: object, kind: type[_T]) -> _T:
+    # The version comes first, since a later format may differ in anything else.
+    version = document.get("format") if isinstance(document, Mapping) else None
+    if version != FORMAT:
+        raise InputError(f'{place}: expected a "format" of {FORMAT}, not {version!r}')
+    try:
+        return msgspec.convert(document, kind, dec_hook=lambda number, text: number(text))
+    except (msgspec.ValidationError, ArithmeticError) as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _written(number: Whole | Fraction) -> str:
+    return str(number) if isinstance(number, Whole) else f"{number.numerator}/{number.denominator}"
+
+
+class Neighbours(_Record):
+    """A site's place in the paper's nearest-neighbour graph and in its extended graph."""
+
+    name: str
+    floor_ms: float
+    reads_from: list[str]
+    differs_from: list[str]
+
+
+class ColoredSlot(_Record):
+    """A slot's color, and what it would add to the average if it held each file."""
+
+    site: str
+    color: int
+    transmit_costs_ms: list[float]
+
+
+class Color(_Record):
+    """A color's sites, what each file would add to the average there, and the file that it gets."""
+
+    sites: list[str]
+    costs_ms: list[float]
+    file: str
+
+
+class Explanation(_Record):
+    """The steps of the paper's method. Lists of costs are in the order of `files`."""
+
+    format: int
+    status: Status
+    average_ms: float | None
+    colorings: int
+    files: list[str]
+    sites: list[Neighbours]
+    slots: list[ColoredSlot]
+    colors: list[Color]
+    notes: list[Note]
+
+    def __repr__(self) -> str:
+        return _display.of_explanation(self).text()
+
+    def _repr_html_(self) -> str:
+        return _display.of_explanation(self).html()
+
+
+class Assignment(_Record):
+    """Rows and columns go by their labels, or else by position. Unless optimal, it has no pairs.
+
+    The duals are the proof: no allowed pair costs less than its two, and they add up to `total`.
+    Where it is impossible, the longer witness list is allowed only the shorter.
+    """
+
+    status: Literal["optimal", "impossible", "undecided"]
+    total: float | None
+    column_of: dict[Hashable, Hashable] | None
+    row_duals: list[float]
+    column_duals: list[float]
+    witness_rows: list[Hashable]
+    witness_columns: list[Hashable]
+
+    def __repr__(self) -> str:
+        return _display.of_assignment(self).text()
+
+    def _repr_html_(self) -> str:
+        return _display.of_assignment(self).html()
