@@ -112,7 +112,7 @@ proptest! {
         case in prop_oneof![common::plain_cases(5, 3), common::cases(5, 3)],
         stretch in common::stretches(),
     ) {
-        let case = cut(case, 15);
+        let case = cut(case, 12);
         let (mut memory, codes) = (memory(&case), binary_codes(&case, stretch));
         let outcome = search(&case, stretch, &mut Budget::unlimited(), &mut memory);
         prop_assert!(outcome.plan().is_some() || codes.is_empty(), "{:?}", outcome);

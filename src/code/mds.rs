@@ -12,7 +12,7 @@ use crate::{Error, Input, Network, Site, Workspace};
 const ROWS: usize = 256;
 type RowSet = [u64; ROWS / 64];
 
-pub(crate) const fn size(sites: usize, slots: usize) -> Size {
+pub(super) const fn size(sites: usize, slots: usize) -> Size {
     let by_site = Size::ZERO.and::<Site>(sites).and::<RowSet>(sites);
     by_site.and::<u16>(sites.saturating_mul(sites)).and::<u8>(slots)
 }
@@ -105,9 +105,12 @@ fn choose_rows(
         (0..sites).flat_map(|site| (0..room(network, site, files)).map(move |index| (site, index)));
     for ((site, index), chosen) in slots.zip(rows) {
         let readers = (0..sites).filter(|reader| index < usize::from(taken[site * sites + reader]));
-        let row = (0..ROWS)
-            .find(|&row| readers.clone().all(|reader| !bits::contains(&seen[reader], row)))
-            .ok_or(Error::Unsupported(Input::Code))?;
+        let mut used = RowSet::default();
+        for reader in readers.clone() {
+            used.iter_mut().zip(seen[reader]).for_each(|(used, more)| *used |= more);
+        }
+        let free = (0..ROWS).find(|&row| !bits::contains(&used, row));
+        let row = free.ok_or(Error::Unsupported(Input::Code))?;
         readers.for_each(|reader| bits::insert(&mut seen[reader], row));
         *chosen = row as u8;
     }

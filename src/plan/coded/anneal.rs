@@ -44,6 +44,20 @@ pub(super) fn anneal(
     Ok(())
 }
 
+/// Fills the slots with random files, as far as the rules allow, and forgets the best state.
+pub(super) fn scramble(trial: &mut Trial<'_>, limits: &Limits<'_>, random: &mut Random) {
+    for _ in 0..4 * trial.window.slots() {
+        let (slot, file) =
+            (random.below(trial.window.slots()), random.below(trial.window.files.len()));
+        trial.edit(slot, 1 << file, &[1; WIDTH]);
+        match trial.effect(limits) {
+            Some(effect) => trial.keep(effect),
+            None => trial.undo(),
+        }
+    }
+    trial.start();
+}
+
 fn cool(
     trial: &mut Trial<'_>,
     limits: &Limits<'_>,

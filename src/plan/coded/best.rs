@@ -45,6 +45,11 @@ impl<'w> Best<'w> {
         })
     }
 
+    pub(super) fn code(&self) -> Option<Code<'_>> {
+        let generator = &self.generator[..self.slots * self.files];
+        self.score.map(|_| Code::from_parts(self.files, &self.holders[..self.slots], generator))
+    }
+
     pub(super) fn cost(&self) -> Option<Cost> {
         self.score.map(|(_, cost, _)| cost)
     }

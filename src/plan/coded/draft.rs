@@ -80,6 +80,17 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// Starts again from a code that keeps the capacities, with its slots in the order of their sites.
+    pub(super) fn copy(&mut self, code: &Code<'_>) {
+        self.generator.fill(0);
+        let mut slot = 0;
+        for (row, &site) in code.generator().chunks_exact(self.files).zip(code.holders()) {
+            slot += self.holders[slot..].partition_point(|&holder| holder < site);
+            self.row(slot).copy_from_slice(row);
+            slot += 1;
+        }
+    }
+
     /// Gives every reader full rank within its limit, in a problem with no pins, bans or copies.
     ///
     /// A reader that reaches enough slots but lacks rank has a slot that tells it nothing. Adding a

@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::limits::Limits;
 use super::trial::Trial;
 use super::window::WIDTH;
-use super::{Halt, Plain};
+use super::{Halt, Plain, spend};
 use crate::model::random::Random;
 use crate::plan::{self, Witness};
 use crate::workspace::Size;
@@ -18,6 +18,10 @@ use crate::{
 const MOST_STEPS: u64 = 1 << 32;
 /// The plain planner may take this many on the smallest problem.
 const LEAST_PLAIN_STEPS: u64 = 1 << 27;
+/// A problem is small up to this many slots times files.
+const SMALL: u64 = 400;
+/// The sweeps over a small problem.
+const SWEEPS: u64 = 16;
 /// The files in a window once the draft has no faults, if there are more than twice as many.
 const NARROW: usize = 8;
 
@@ -93,7 +97,7 @@ impl<'a, 'w> Search<'a, 'w> {
         if refuted.is_some() && self.stretch != Stretch::Least {
             return Ok(refuted);
         }
-        budget.spend(32 * problem.sites() * (problem.sites() + problem.files()))?;
+        spend(budget, 32 * (problem.sites() * (problem.sites() + problem.files())) as u64)?;
         self.offer_mds(budget)?;
         if !self.load_plain(budget)?
             && let Some(witness) = self.load_anything(budget, weights)?
@@ -215,18 +219,30 @@ impl<'a, 'w> Search<'a, 'w> {
 
     /// Anneals the draft, and offers it after each sweep over the files.
     fn improve(&mut self, budget: &mut Budget<'_>) -> Result<(), Halt> {
-        let problem = self.limits.problem;
-        let sweeps = if problem.files() > 2 * NARROW { 64 } else { 6 };
+        let files = self.limits.problem.files();
         // Annealing mends faults with fewer terms than repair, so it goes first if that can wait.
         let is_urgent = self.best.stretch().is_none_or(|stretch| !self.limits.admit(stretch));
         let mut is_valid = is_urgent && self.repair(budget)?;
-        for _ in 0..sweeps {
+        // A small problem soon settles, not always in its best valley, and has steps to start over.
+        let cells = self.draft.generator.len() as u64;
+        let fresh = if cells <= SMALL { 1..SWEEPS * 3 / 4 } else { 0..0 };
+        // Each sweep also reads the whole generator several times, which must not outweigh it.
+        let affordable = (self.effort / (64 * cells)).clamp(2, 4 * SWEEPS);
+        let sweeps = if fresh.is_empty() { affordable } else { SWEEPS };
+        for index in 0..sweeps {
             if self.best.is_perfect() {
                 break;
             }
+            if index > 0
+                && index == fresh.end
+                && let Some(code) = self.best.code()
+            {
+                self.draft.copy(&code);
+            }
             // Narrow windows are quicker to search, but a fault's cure may lie with any file.
-            let width = if is_valid && problem.files() > 2 * NARROW { NARROW } else { WIDTH };
-            let swept = self.sweep(width, self.effort / sweeps, budget);
+            let is_narrow = is_valid && files > 2 * NARROW && !fresh.contains(&index);
+            let width = if is_narrow { NARROW } else { WIDTH };
+            let swept = self.sweep(width, fresh.contains(&index), self.effort / sweeps, budget);
             is_valid = self.offer(budget)?;
             swept?;
             is_valid = is_valid || self.repair(budget)?;
@@ -245,18 +261,27 @@ impl<'a, 'w> Search<'a, 'w> {
     }
 
     /// Anneals every file once. When it is stopped, the draft still gets the best that was found.
-    fn sweep(&mut self, width: usize, steps: u64, budget: &mut Budget<'_>) -> Result<(), Halt> {
+    fn sweep(
+        &mut self,
+        width: usize,
+        afresh: bool,
+        steps: u64,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Halt> {
         let (sites, files) = (self.limits.problem.sites(), self.limits.problem.files());
         let slots = self.draft.holders.len();
         let mut workspace = self.workspace.scratch();
         let trial = &mut Trial::new(sites, files, slots, &mut workspace)?;
         self.draft.begin_sweep(&mut self.random);
         while self.draft.open(&mut trial.window, &self.limits, width) {
-            trial.reads.steps += 4 * (files + slots + sites * sites);
+            budget.spend(4 * (files + slots + sites * sites))?;
             if trial.window.slots() == 0 {
                 continue;
             }
             trial.start();
+            if afresh {
+                anneal::scramble(trial, &self.limits, &mut self.random);
+            }
             let share = steps * trial.window.files.len() as u64 / files as u64;
             let annealed = anneal::anneal(trial, &self.limits, share, &mut self.random, budget)
                 .and_then(|()| anneal::polish(trial, &self.limits, budget));
@@ -277,8 +302,7 @@ fn effort(cells: usize) -> u64 {
 /// Runs `search` on at most `steps` of `budget`.
 fn within<T>(steps: u64, budget: &mut Budget<'_>, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
     let mut charged = 0;
-    let mut charge =
-        |used: u64| super::spend(budget, used - core::mem::replace(&mut charged, used));
+    let mut charge = |used: u64| spend(budget, used - core::mem::replace(&mut charged, used));
     let mut stop = |progress: &Progress| charge(progress.steps).is_err();
     let mut part = Budget::steps(steps).with_stop(&mut stop);
     let result = search(&mut part);
