@@ -53,6 +53,12 @@ fn mds_cost(problem: &Problem<'_>, memory: &mut [u8]) -> Option<Cost> {
     Some(code::evaluate(problem, &mds, &[], Workspace::new(memory)).unwrap().cost)
 }
 
+/// This thread's CPU seconds where Linux gives them, since those ignore other load.
+fn cpu_seconds() -> Option<f64> {
+    let counters = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+    Some(counters.split(' ').next()?.parse::<f64>().ok()? / 1e9)
+}
+
 fn main() {
     println!(
         "| Sites × files × slots | Seconds | Mixed slots | Coded, ms | Bound, ms | Extra fetches \
@@ -67,9 +73,11 @@ fn main() {
         let problem = Problem::new(network, Demand::new(files, &weights)).unwrap();
         let mut memory = vec![0; coded::workspace_size(sites, files, slots, 0)];
 
-        let (start, budget) = (Instant::now(), &mut Budget::unlimited());
+        let (start, cpu, budget) = (Instant::now(), cpu_seconds(), &mut Budget::unlimited());
         let outcome = coded::plan(&problem, Stretch::Least, budget, Workspace::new(&mut memory));
-        let (seconds, plan) = (start.elapsed().as_secs_f64(), outcome.unwrap().plan().unwrap());
+        let spent = cpu_seconds().zip(cpu).map(|(end, start)| end - start);
+        let seconds = spent.unwrap_or(start.elapsed().as_secs_f64());
+        let plan = outcome.unwrap().plan().unwrap();
 
         let mut memory = vec![0; code::workspace_size(sites, files, slots, 0)];
         let found = code::evaluate(&problem, &plan.code, &[], Workspace::new(&mut memory)).unwrap();

@@ -228,7 +228,7 @@ fn what_no_code_can_do_is_called_impossible() {
     let everywhere = (0..4).map(|site| Rule::new(RuleKind::Forbid, Place::Site(site), 1));
     witness(&Case { list: everywhere.collect(), ..case.clone() }, Witness::File(1));
     let both = (0..2).map(|file| Rule::new(RuleKind::Only, Place::Site(0), file));
-    witness(&Case { list: both.collect(), ..case }, Witness::Reader { reader: 0, slots: 1 });
+    witness(&Case { list: both.collect(), ..case }, Witness::Search);
 }
 
 #[test]

@@ -1,5 +1,5 @@
 // geoplace's coefficients work unchanged in ISA-L: each library decodes what the other encoded.
-// It then prints the throughput of both, as the table in docs/coded.md.
+// It also prints the throughput of both, as the table in docs/coded.md.
 #define _POSIX_C_SOURCE 200809L
 #include "../../c_examples/check.h"
 
@@ -91,9 +91,23 @@ static double throughput(combine *run, const uint8_t *row, size_t count) {
     return (double)count * LENGTH / least;
 }
 
-static void measure(const char *name, const uint8_t *row, size_t count) {
-    double own = throughput(own_encode, row, count), theirs = throughput(isal, row, count);
-    printf("| %s | %.1f | %.1f | %.1f |\n", name, own, theirs, theirs / own);
+static void measure(void) {
+    static const struct {
+        const char *name;
+        size_t count;
+        uint8_t row[FILES];
+    } sums[] = {{"XOR of 2", 2, {1, 1}},
+                {"2 terms, one scaled", 2, {1, 87}},
+                {"7 terms, all scaled", 7, {29, 87, 2, 200, 142, 71, 255}}};
+    enum { SUMS = sizeof sums / sizeof *sums };
+    // geoplace goes before any call to ISA-L, after which SSE code can run at a third of its speed.
+    double own[SUMS];
+    for (int i = 0; i < SUMS; i++) own[i] = throughput(own_encode, sums[i].row, sums[i].count);
+    printf("| Sum | geoplace, GB/s | ISA-L, GB/s | Ratio |\n| --- | --- | --- | --- |\n");
+    for (int i = 0; i < SUMS; i++) {
+        double theirs = throughput(isal, sums[i].row, sums[i].count);
+        printf("| %s | %.1f | %.1f | %.1f |\n", sums[i].name, own[i], theirs, theirs / own[i]);
+    }
 }
 
 int main(void) {
@@ -104,6 +118,8 @@ int main(void) {
             files[file][at] = (uint8_t)((state = state * 1664525 + 1013904223) >> 24);
     }
     for (int slot = 0; slot < SLOTS; slot++) slot_list[slot] = slots[slot];
+    measure();
+
     // With RTTs at random the readers' nearest sites overlap in every way, which takes mixed slots.
     for (int cell = 0; cell < SITES * SITES; cell++) rtt[cell] = 1000 + 500 * files[0][cell];
     for (int site = 0; site < SITES; site++) capacity[site] = site % 4 ? 1 : 2;
@@ -125,9 +141,4 @@ int main(void) {
                               &plan));
     require(plan.mixed_slots > 0, "the search gave no mixed slot");
     check_code(&problem, &plan.code);
-
-    printf("| Sum | geoplace, GB/s | ISA-L, GB/s | Ratio |\n| --- | --- | --- | --- |\n");
-    measure("XOR of 2", (const uint8_t[]){1, 1}, 2);
-    measure("2 terms, one scaled", (const uint8_t[]){1, 87}, 2);
-    measure("7 terms, all scaled", (const uint8_t[]){29, 87, 2, 200, 142, 71, 255}, 7);
 }

@@ -146,6 +146,16 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// Makes each slot a plain copy of a file that it had when the sweep began.
+    pub(super) fn keep_leads(&mut self) {
+        self.generator.fill(0);
+        for (row, &lead) in self.generator.chunks_exact_mut(self.files).zip(&*self.lead) {
+            if let Some(coefficient) = row.get_mut(lead as usize) {
+                *coefficient = 1;
+            }
+        }
+    }
+
     /// Fills `window` with the next groups of the sweep and their slots, until it has `width`
     /// files, and says whether any were left. A group too large for a window is passed over.
     pub(super) fn open(

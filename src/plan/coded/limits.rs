@@ -135,9 +135,9 @@ impl<'a> Limits<'a> {
         Ok(bound)
     }
 
-    /// A reader that has fewer slots to use than files to decode, if there is one.
+    /// Why there is no code, if one file or one reader shows that.
     ///
-    /// The files that it needs within some radius take as many slots there, at sites that may hold
+    /// The files that a reader needs within some radius take as many slots there, at sites that may hold
     /// them. That is tried for each set of files that share a limit or have a lower one, and for
     /// each set of files that the bans keep to the same sites as one of them.
     pub(super) fn refute(
@@ -149,6 +149,13 @@ impl<'a> Limits<'a> {
         let allowed = |file: u32| &self.allowed[file as usize * words..][..words];
         if let Some(file) = (0..files as u32).find(|&file| bits::count(allowed(file)) == 0) {
             return Ok(Some(Witness::File(file)));
+        }
+        for reader in 0..network.sites() {
+            let level = self.problem.rules.service_level(reader);
+            let slots = network.slots_within(reader, level.unwrap_or(NO_LIMIT));
+            if slots < files as u64 {
+                return Ok(Some(Witness::Reader { reader: reader as Site, slots }));
+            }
         }
         let grouped = workspace.take::<u32>(files)?;
         for reader in 0..network.sites() {
@@ -163,8 +170,6 @@ impl<'a> Limits<'a> {
                 });
                 usable.sum::<usize>()
             };
-            let short =
-                |slots| Some(Witness::Reader { reader: reader as Site, slots: slots as u64 });
             (0..).zip(grouped.iter_mut()).for_each(|(file, entry)| *entry = file);
             sort::by_key(grouped, |file| (limit(file), allowed(file)));
             let mut end = 0;
@@ -172,13 +177,13 @@ impl<'a> Limits<'a> {
             {
                 let (radius, slots) = (limit(group[0]), slots_for(group, limit(group[0])));
                 if slots < group.len() {
-                    return Ok(short(slots));
+                    return Ok(Some(Witness::Search));
                 }
                 end += group.len();
                 if grouped.get(end).is_none_or(|&next| limit(next) > radius) {
                     let slots = slots_for(&grouped[..end], radius);
                     if slots < end {
-                        return Ok(short(slots));
+                        return Ok(Some(Witness::Search));
                     }
                 }
             }

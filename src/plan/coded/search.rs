@@ -170,9 +170,14 @@ impl<'a, 'w> Search<'a, 'w> {
             outcome.plan()
             && self.best.plain.is_none_or(|old| rank(stretch, cost) <= rank(old.stretch, old.cost))
         {
-            (self.plain_bound, self.plain_stretch) = (bound, self.plain_stretch.max(stretch_bound));
-            let optimal =
-                cost == bound && (self.limits.admit(stretch) || stretch == self.plain_stretch);
+            // A bound for tighter limits than ours says nothing of the plans that they keep out.
+            let own = if asked == Stretch::Least { Stretch::AtMost(stretch) } else { asked };
+            let is_tighter = own != self.limits.stretch()
+                && matches!(own, Stretch::AtMost(limit) if self.limits.admit(limit));
+            self.plain_bound = if is_tighter { 0 } else { bound };
+            self.plain_stretch = self.plain_stretch.max(stretch_bound);
+            let is_enough = self.stretch != Stretch::Least && self.limits.admit(stretch);
+            let optimal = cost == self.plain_bound && (is_enough || stretch == self.plain_stretch);
             self.best.plain = Some(Plain { cost, stretch, within_limits: false, optimal });
             self.draft.load(placement);
             self.offer(budget)?;
@@ -220,9 +225,14 @@ impl<'a, 'w> Search<'a, 'w> {
     /// Anneals the draft, and offers it after each sweep over the files.
     fn improve(&mut self, budget: &mut Budget<'_>) -> Result<(), Halt> {
         let files = self.limits.problem.files();
-        // Annealing mends faults with fewer terms than repair, so it goes first if that can wait.
-        let is_urgent = self.best.stretch().is_none_or(|stretch| !self.limits.admit(stretch));
-        let mut is_valid = is_urgent && self.repair(budget)?;
+        // Repair is quick and sure, but annealing mends faults at less cost and in smaller groups.
+        // So repair makes sure of a plan and is taken back, and it returns for what is left.
+        if self.can_repair() && self.best.stretch().is_none_or(|it| !self.limits.admit(it)) {
+            self.draft.begin_sweep(&mut self.random);
+            self.repair(budget)?;
+            self.draft.keep_leads();
+        }
+        let mut is_valid = false;
         // A small problem soon settles, not always in its best valley, and has steps to start over.
         let cells = self.draft.generator.len() as u64;
         let fresh = if cells <= SMALL { 1..SWEEPS * 3 / 4 } else { 0..0 };
@@ -245,17 +255,19 @@ impl<'a, 'w> Search<'a, 'w> {
             let swept = self.sweep(width, fresh.contains(&index), self.effort / sweeps, budget);
             is_valid = self.offer(budget)?;
             swept?;
-            is_valid = is_valid || self.repair(budget)?;
+            let is_due = files <= WIDTH || index >= sweeps / 2;
+            is_valid = is_valid || is_due && self.can_repair() && self.repair(budget)?;
         }
         Ok(())
     }
 
-    /// Repairs and offers the draft where the rules allow that, and says whether it is now valid.
-    fn repair(&mut self, budget: &mut Budget<'_>) -> Result<bool, Halt> {
+    fn can_repair(&self) -> bool {
         let rules = self.limits.problem.rules();
-        if !rules.list.is_empty() || rules.copies > 1 {
-            return Ok(false);
-        }
+        rules.list.is_empty() && rules.copies == 1
+    }
+
+    /// Repairs and offers the draft, and says whether it is now valid.
+    fn repair(&mut self, budget: &mut Budget<'_>) -> Result<bool, Halt> {
         self.draft.repair(&self.limits, &mut self.random, budget, self.workspace.scratch())?;
         self.offer(budget)
     }
