@@ -173,7 +173,7 @@ class Image:
 
         A call through a pointer may reach a callback that is waiting: a C function whose address is
         taken, or a stop closure that any caller has made. It may also reach a closure on offer: any
-        other that this function has made, or else the nearest caller that has made one.
+        other that this function has made, or that the nearest caller to make any has.
         """
         self._refuse_recursion()
         named = frozenset().union(*(function.names for function in self.functions))

@@ -13,6 +13,9 @@ from image import Image, Unbounded, stack_of
 
 KIB = 1024
 STACK_LIMIT = 2 * KIB - 1
+# These run the whole plain planner beneath frames of their own.
+OUTER_CALLS = ("geoplace_plan_coded", "geoplace_plan_conflict")
+OUTER_STACK_LIMIT = 4 * KIB - 1
 FLASH_LIMITS = {"paper": 16 * KIB, "plan": 64 * KIB, "rust": 64 * KIB}
 PAPER_RAM_LIMIT = 8 * KIB
 # Twice Budget::INTERVAL, and 1,024 instructions for each step of it.
@@ -88,12 +91,7 @@ def sizes(images: dict[str, Image]) -> Iterator[str]:
 def calls(library: Image) -> Iterator[str]:
     exports = [f.name for f in library.functions if f.name.startswith("geoplace_")]
     bounds = {name: stack_of(library.deepest(name)) for name in exports}
-    searches = [
-        "geoplace_plan",
-        "geoplace_plan_coded",
-        "geoplace_plan_paper",
-        "geoplace_assign",
-    ]
+    searches = ["geoplace_plan", "geoplace_plan_paper", "geoplace_assign", *OUTER_CALLS]
     heading("Call", "Stack, bound")
     for name in searches:
         row(f"`{name}`", bounds[name])
@@ -102,7 +100,8 @@ def calls(library: Image) -> Iterator[str]:
         max(bound for name, bound in bounds.items() if name not in searches),
     )
     for name, bound in bounds.items():
-        yield from within(f"{name}: the stack's bound", bound, STACK_LIMIT)
+        limit = OUTER_STACK_LIMIT if name in OUTER_CALLS else STACK_LIMIT
+        yield from within(f"{name}: the stack's bound", bound, limit)
 
 
 def gaps(output: str) -> Iterator[str]:
