@@ -25,18 +25,12 @@ static int plan(void) {
     geoplace_options_init(&options, sizeof options);
     options.steps = 20000000, options.stop = feed_watchdog;
     result.struct_size = sizeof result;
-    geoplace_status status = geoplace_plan(&problem, &options, workspace, sizeof workspace, &result);
-    if (status != GEOPLACE_OK || !result.placement) return 0;
-
-    board_print(result.outcome == GEOPLACE_OUTCOME_OPTIMAL ? "optimal" : "feasible");
-    board_print_number(", cost ", result.cost);
-    board_print("\n");
-    return 1;
+    return geoplace_plan(&problem, &options, workspace, sizeof workspace, &result) == GEOPLACE_OK &&
+           result.placement;
 }
 
-// The placement lies in the workspace. Copy it out before planning again. Were this inlined, its
-// frame would lie under the search's.
-__attribute__((noinline)) static int route_round(const uint16_t *failed, size_t failed_count) {
+// The placement lies in the workspace. Copy it out before planning again.
+static int route_round(const uint16_t *failed, size_t failed_count) {
     for (uint32_t reader = 0; reader < SITES; reader++)
         for (uint32_t file = 0; file < FILES; file++)
             if (geoplace_route_of(&problem, result.placement, failed, failed_count, reader, file,
@@ -55,14 +49,21 @@ static void look_up_every_file(void) {
     board_print("\n");
 }
 
-int main(void) {
-    observe();
-    describe(&problem, capacity);
-    if (!plan() || !route_round(NULL, 0)) return 1;
+OWN_FRAME static int serve(void) {
+    board_print(result.outcome == GEOPLACE_OUTCOME_OPTIMAL ? "optimal" : "feasible");
+    board_print_number(", cost ", result.cost);
+    board_print("\n");
+    if (!route_round(NULL, 0)) return 0;
     look_up_every_file();
 
     const uint16_t failed = FAILED_SITE;
-    if (!route_round(&failed, 1)) return 1;
+    if (!route_round(&failed, 1)) return 0;
     look_up_every_file();
-    return 0;
+    return 1;
+}
+
+int main(void) {
+    observe();
+    describe(&problem, capacity);
+    return plan() && serve() ? 0 : 1;
 }

@@ -4,6 +4,9 @@
 
 #include <geoplace.h>
 
+// Inlined into main, a function's frame would lie under the search's.
+#define OWN_FRAME __attribute__((noinline))
+
 enum { SITES = 16, FILES = 8 };
 
 // The round trip from each gateway to the next, in microseconds.
@@ -14,7 +17,7 @@ static uint32_t rtt[SITES][SITES];
 static uint64_t demand[SITES][FILES];
 
 // Stands in for what real firmware measures: round trips, and counts of requests.
-static void observe(void) {
+OWN_FRAME static void observe(void) {
     uint32_t circuit = 0;
     for (int site = 0; site < SITES; site++) circuit += links[site];
     for (int reader = 0; reader < SITES; reader++) {
