@@ -22,6 +22,7 @@ static const shape shapes[] = {
     {70, 6, 1, 0},
     {8, 2000, 600, 0},
     {160, 64, 3, PINS_AND_BANS},
+    {24, 4, 1, RING},
 };
 
 // The first two stop most searches midway. The last lets the small ones finish.
