@@ -80,7 +80,7 @@ impl<'w> Workspace<'w> {
         Ok(List { slots, length: 0 })
     }
 
-    fn slots<T: Plain>(&mut self, length: usize) -> Result<&'w mut [MaybeUninit<T>], Error> {
+    fn slots<T>(&mut self, length: usize) -> Result<&'w mut [MaybeUninit<T>], Error> {
         const { assert!(align_of::<T>() <= ALIGN) };
         if length == 0 {
             return Ok(&mut []);
@@ -89,6 +89,43 @@ impl<'w> Workspace<'w> {
         let part = self.split(bytes)?.free;
         // SAFETY: `part` is aligned for `T`, holds `length` of them and is borrowed by nothing else.
         Ok(unsafe { slice::from_raw_parts_mut(part.as_mut_ptr().cast(), length) })
+    }
+}
+
+/// A part of a workspace for structs that are too large for the stack.
+///
+/// They hold pointers and padding, so the shelf is wiped when it is dropped. Its size is the same on
+/// every target, though theirs is not.
+pub(crate) struct Shelf<'w>(Workspace<'w>);
+
+impl<'w> Shelf<'w> {
+    pub(crate) fn new(workspace: &mut Workspace<'w>, bytes: usize) -> Result<Self, Error> {
+        workspace.split(bytes).map(Self)
+    }
+
+    pub(crate) fn space(&mut self) -> Space<'_> {
+        Space(self.0.scratch())
+    }
+}
+
+impl Drop for Shelf<'_> {
+    fn drop(&mut self) {
+        self.0.free.fill(MaybeUninit::new(0));
+    }
+}
+
+/// What is still free of a [`Shelf`].
+pub(crate) struct Space<'s>(Workspace<'s>);
+
+impl<'s> Space<'s> {
+    /// Keeps what `make` builds. Its copies are off the stack again once this returns.
+    #[inline(never)]
+    pub(crate) fn keep<T, E: From<Error>>(
+        &mut self,
+        make: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<&'s mut T, E> {
+        let slot = &mut self.0.slots(1)?[0];
+        Ok(slot.write(make(self)?))
     }
 }
 

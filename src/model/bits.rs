@@ -21,13 +21,13 @@ pub(crate) fn remove(set: &mut [u64], site: usize) {
 }
 
 #[inline]
-pub(crate) fn count(set: &[u64]) -> usize {
-    set.iter().map(|word| word.count_ones() as usize).sum()
+pub(crate) fn flip(set: &mut [u64], site: usize) {
+    set[site / 64] ^= 1 << (site % 64);
 }
 
 #[inline]
-pub(crate) fn intersects(a: &[u64], b: &[u64]) -> bool {
-    a.iter().zip(b).any(|(a, b)| a & b != 0)
+pub(crate) fn count(set: &[u64]) -> usize {
+    set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
 #[inline]

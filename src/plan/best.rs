@@ -39,7 +39,6 @@ impl<'w> Best<'w> {
         Size::ZERO.and::<u64>(words).and::<u64>(words).and::<u32>(sites).and::<u16>(sites)
     }
 
-    #[inline(never)]
     pub(super) fn new(
         setting: &Setting<'_>,
         memory: &mut Memory<'_, 'w, '_>,

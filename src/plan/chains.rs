@@ -33,10 +33,10 @@ impl<'w> Chains<'w> {
     /// Joins the chains of two sites, and adds `change` to what exchanging the result would cost.
     pub(super) fn link(&mut self, a: usize, b: usize, change: i64) {
         let (a, b) = (self.root(a), self.root(b));
-        self.change[a] += change;
+        self.change[a] = self.change[a].saturating_add(change);
         if a != b {
             self.parent[b] = a as u16;
-            self.change[a] += self.change[b];
+            self.change[a] = self.change[a].saturating_add(self.change[b]);
         }
     }
 

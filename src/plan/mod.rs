@@ -8,6 +8,7 @@ mod chains;
 pub mod coded;
 pub mod conflict;
 mod greedy;
+mod ideal;
 mod improve;
 mod memory;
 mod outcome;
@@ -22,14 +23,14 @@ pub use outcome::{Outcome, Plan, Witness};
 
 use best::Best;
 use improve::Improver;
-use memory::{Halt, Memory};
+use memory::{Halt, Memory, skip_without_room};
 use prove::Prover;
-use search::{Answer, Search, skip_without_room};
+use search::{Answer, Search};
 use setting::Setting;
 use witness::Reason;
 
 use crate::model::bits;
-use crate::workspace::Size;
+use crate::workspace::{Shelf, Size, Space};
 use crate::{
     Budget, Cost, Error, Input, MAX_CELLS, MAX_FILES, MAX_SITES, Problem, Ratio, Site, Stretch,
     Workspace,
@@ -43,7 +44,8 @@ pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
     }
     let parts = Prover::size(sites, files, Prover::depth(sites, files))
         .or(greedy::size(sites, files))
-        .or(witness::size(sites));
+        .or(witness::size(sites))
+        .or(ideal::SIZE);
     fixed_size(sites, files, rules).plus(Improver::size(sites, files)).plus(parts).buffer()
 }
 
@@ -64,10 +66,14 @@ const fn within_limits(sites: usize, files: usize) -> bool {
         && sites.saturating_mul(files) <= MAX_CELLS
 }
 
+const SHELF: usize = 1024;
+const _: () = assert!(size_of::<(Search, Setting, Best, Improver)>() + 24 <= SHELF);
+
 /// What is in use from the start of a call to its end.
+#[inline(never)]
 const fn fixed_size(sites: usize, files: usize, rules: usize) -> Size {
     let results = Size::ZERO.and::<u8>(sites * files).and::<Cost>(sites).and::<Site>(sites);
-    results.plus(Setting::size(sites, files, rules)).plus(Best::size(sites, files))
+    results.and::<u8>(SHELF).plus(Setting::size(sites, files, rules)).plus(Best::size(sites, files))
 }
 
 /// Finds the plan of least cost within the limits that `stretch` sets, and proves it.
@@ -77,6 +83,7 @@ const fn fixed_size(sites: usize, files: usize, rules: usize) -> Size {
 /// # Errors
 ///
 /// The stretch is below 1, or the workspace is below [`min_workspace_size`].
+#[inline(always)] // One frame fewer under the search.
 pub fn plan<'w>(
     problem: &Problem<'_>,
     stretch: Stretch,
@@ -136,31 +143,14 @@ fn run<'w>(
         memory.take::<Site>(sites)?,
     );
 
-    let mut rest = workspace.scratch();
-    let mut memory = Memory { workspace: &mut rest, budget };
-    let mut setting = Setting::new(problem, &mut memory)?;
-    if let Stretch::AtMost(ratio) = stretch {
-        setting.limit_stretch(Some(ratio));
-    }
-    if let Some(witness) = witness::lone_cause(&setting, memory.budget)? {
+    let mut outer = workspace.scratch();
+    let mut shelf = Shelf::new(&mut outer, SHELF)?;
+    let search = shelf
+        .space()
+        .keep(|space| prepare(problem, stretch, budget, space, outer.scratch(), prices))?;
+    if let Some(witness) = witness::lone_cause(search.setting, search.budget)? {
         return Ok(Outcome::Impossible(witness));
     }
-    let best = Best::new(&setting, &mut memory)?;
-    let roomy = memory.workspace.free()
-        >= Improver::size(sites, files).plus(greedy::size(sites, files)).bytes();
-    let improver =
-        if roomy { skip_without_room(Improver::new(&setting, &mut memory))? } else { None };
-    let mut search = Search {
-        setting,
-        best,
-        improver,
-        budget,
-        workspace: rest,
-        least_stretch: Ratio::ONE,
-        bound: 0,
-        prices,
-    };
-
     if search.find_any()? == Answer::No {
         return Ok(Outcome::Impossible(match search.explain(crowded) {
             Ok(Some(Reason::Crowded(count))) => Witness::Crowded(&crowded[..count]),
@@ -177,11 +167,7 @@ fn run<'w>(
     let Some(score) = search.best.score else {
         return Ok(Outcome::Undecided);
     };
-    for file in 0..files {
-        for site in bits::members(&search.best.classes[file]) {
-            placement[site * files + file] = 1;
-        }
-    }
+    write_placement(search, placement);
     let (bound, stretch_bound) = (search.bound.min(score.cost), search.least_stretch);
     Ok(Outcome::Plan(Plan {
         placement,
@@ -194,4 +180,49 @@ fn run<'w>(
         moves: score.moves,
         slot_prices: prices,
     }))
+}
+
+fn prepare<'a, 'b>(
+    problem: &'a Problem<'a>,
+    stretch: Stretch,
+    budget: &'a mut Budget<'b>,
+    space: &mut Space<'a>,
+    mut workspace: Workspace<'a>,
+    prices: &'a mut [Cost],
+) -> Result<Search<'a, 'b>, Halt> {
+    let (sites, files) = (problem.sites(), problem.files());
+    let mut memory = Memory { workspace: &mut workspace, budget };
+    let setting = space.keep(|_| Setting::new(problem, &mut memory))?;
+    if let Stretch::AtMost(ratio) = stretch {
+        setting.limit_stretch(Some(ratio));
+    }
+    let best = space.keep(|_| Best::new(setting, &mut memory))?;
+    let roomy = memory.workspace.free()
+        >= Improver::size(sites, files).plus(greedy::size(sites, files)).bytes();
+    let improver = if roomy {
+        skip_without_room(space.keep(|_| Improver::new(setting, &mut memory)))?
+    } else {
+        None
+    };
+    Ok(Search {
+        setting,
+        best,
+        improver,
+        budget,
+        workspace,
+        least_stretch: Ratio::ONE,
+        bound: 0,
+        priced_bound: 0,
+        prices,
+    })
+}
+
+#[inline(never)]
+fn write_placement(search: &Search<'_, '_>, placement: &mut [u8]) {
+    let files = search.setting.files;
+    for file in 0..files {
+        for site in bits::members(&search.best.classes[file]) {
+            placement[site * files + file] = 1;
+        }
+    }
 }

@@ -4,12 +4,13 @@
 //! in rounds of growing effort, and whenever the budget stops it, each part has had a fair share.
 
 use super::best::{ANY, Best};
-use super::greedy;
 use super::improve::Improver;
-use super::memory::{Halt, Memory};
+use super::memory::skip_without_room;
 use super::prove::{Context, Prover};
 use super::setting::Setting;
+use super::{greedy, ideal};
 use crate::budget::Stopped;
+use crate::workspace::Shelf;
 use crate::{Budget, Cost, Ratio, Stretch, Workspace};
 
 /// Whether some placement keeps the limits now set.
@@ -25,9 +26,9 @@ pub(super) enum Answer {
 }
 
 pub(super) struct Search<'a, 'b> {
-    pub(super) setting: Setting<'a>,
-    pub(super) best: Best<'a>,
-    pub(super) improver: Option<Improver<'a>>,
+    pub(super) setting: &'a mut Setting<'a>,
+    pub(super) best: &'a mut Best<'a>,
+    pub(super) improver: Option<&'a mut Improver<'a>>,
     pub(super) budget: &'a mut Budget<'b>,
     /// What is left, for one part at a time.
     pub(super) workspace: Workspace<'a>,
@@ -35,7 +36,9 @@ pub(super) struct Search<'a, 'b> {
     pub(super) least_stretch: Ratio,
     /// No plan within the best plan's limits has a lower cost.
     pub(super) bound: Cost,
-    /// The prices behind `bound`, or behind the last [`Answer::No`] while there is no plan.
+    /// The best bound that has come from prices.
+    pub(super) priced_bound: Cost,
+    /// The prices behind that, or behind the last [`Answer::No`] while there is no plan.
     pub(super) prices: &'a mut [Cost],
 }
 
@@ -45,30 +48,34 @@ const BLIND_ROUNDS: u32 = 4;
 impl Search<'_, '_> {
     /// The steps of a first round.
     pub(super) fn effort(&self) -> u64 {
-        2e7 as u64 + 4000 * (self.setting.sites * self.setting.files) as u64
+        20_000_000 + 4000 * (self.setting.sites * self.setting.files) as u64
     }
 
     /// Looks for a first plan within the limits now set. It answers `Unknown` only by running out of budget.
     #[inline(never)]
     pub(super) fn find_any(&mut self) -> Result<Answer, Stopped> {
         skip_without_room(greedy::build(
-            &self.setting,
-            &mut self.best,
+            self.setting,
+            self.best,
             self.budget,
             self.workspace.scratch(),
         ))?;
         skip_without_room(greedy::fill(
-            &self.setting,
-            &mut self.best,
+            self.setting,
+            self.best,
             self.budget,
             self.workspace.scratch(),
         ))?;
-        if self.best.offer(&self.setting, self.budget)? {
+        if self.best.offer(self.setting, self.budget)? {
             return Ok(Answer::Yes);
         }
         let (mut effort, mut round) = (self.effort(), 0);
         loop {
-            if self.repair(if round == 0 { self.quick_effort() } else { effort })? {
+            if self.repair(if round == 0 {
+                4
+            } else {
+                effort / Improver::quick_effort(self.setting)
+            })? {
                 return Ok(Answer::Yes);
             }
             match self.decide(effort)? {
@@ -77,8 +84,8 @@ impl Search<'_, '_> {
                 answer => return Ok(answer),
             }
             skip_without_room(greedy::build(
-                &self.setting,
-                &mut self.best,
+                self.setting,
+                self.best,
                 self.budget,
                 self.workspace.scratch(),
             ))?;
@@ -86,13 +93,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// The steps that a repair gets before a proof is tried instead.
-    pub(super) fn quick_effort(&self) -> u64 {
-        (600 * self.setting.sites * self.setting.files) as u64
-    }
-
     /// Searches locally from the best plan, or without one from the trial, for one within the limits.
-    pub(super) fn repair(&mut self, effort: u64) -> Result<bool, Stopped> {
+    pub(super) fn repair(&mut self, tries: u64) -> Result<bool, Stopped> {
         let Some(improver) = &mut self.improver else {
             return Ok(false);
         };
@@ -100,23 +102,25 @@ impl Search<'_, '_> {
             self.best.trial.copy_from(&self.best.classes);
         }
         self.best.to_beat = ANY;
-        improver.repair(&self.setting, &mut self.best, self.budget, effort, None)
+        improver.repair(self.setting, self.best, self.budget, tries, None)
     }
 
     /// Searches exactly, for about `effort` steps, for a placement within the limits.
     #[inline(never)]
     pub(super) fn decide(&mut self, effort: u64) -> Result<Answer, Stopped> {
         let until = self.budget.used().saturating_add(effort);
-        let mut memory = Memory { workspace: &mut self.workspace.scratch(), budget: self.budget };
-        let Some(prover) = &mut skip_without_room(Prover::new(&self.setting, false, &mut memory))?
+        let mut workspace = self.workspace.scratch();
+        let mut shelf = Shelf::new(&mut workspace, Prover::SHELF).ok();
+        let Some(prover) =
+            Prover::on(&mut shelf, self.setting, false, workspace.scratch(), self.budget)?
         else {
             return Ok(Answer::Unknowable);
         };
         self.best.to_beat = ANY;
         let context = &mut Context {
-            setting: &self.setting,
-            best: &mut self.best,
-            improver: self.improver.as_mut(),
+            setting: self.setting,
+            best: self.best,
+            improver: self.improver.as_deref_mut(),
             budget: self.budget,
         };
         prover.start(context)?;
@@ -134,10 +138,12 @@ impl Search<'_, '_> {
     }
 
     /// Improves on the first plan until all is proven, or nothing more can be.
-    #[inline(never)]
     pub(super) fn optimise(&mut self, stretch: Stretch) -> Result<(), Stopped> {
-        let mut effort = self.effort();
-        let mut round = 0;
+        self.bound =
+            skip_without_room(ideal::cost(self.setting, self.budget, self.workspace.scratch()))?
+                .unwrap_or(0);
+        self.budget.progress.bound = self.bound;
+        let (mut effort, mut round) = (self.effort(), 0);
         if stretch == Stretch::Least {
             loop {
                 let answer = self.narrow_stretch(effort, round == 0)?;
@@ -161,16 +167,21 @@ impl Search<'_, '_> {
         let mut effort = self.effort();
         self.fill_spare_slots()?;
         self.try_current()?;
-        let mut memory = Memory { workspace: &mut self.workspace.scratch(), budget: self.budget };
-        let prover = &mut skip_without_room(Prover::new(&self.setting, true, &mut memory))?;
+        let mut workspace = self.workspace.scratch();
+        let mut shelf = Shelf::new(&mut workspace, Prover::SHELF).ok();
+        let prover =
+            &mut Prover::on(&mut shelf, self.setting, true, workspace.scratch(), self.budget)?;
         let context = &mut Context {
-            setting: &self.setting,
-            best: &mut self.best,
-            improver: self.improver.as_mut(),
+            setting: self.setting,
+            best: self.best,
+            improver: self.improver.as_deref_mut(),
             budget: self.budget,
         };
 
-        anneal(context, (0.0 * (context.setting.sites * context.setting.files) as f64) as u64)?;
+        // On a large network, proving is slow to give a good plan.
+        if context.setting.sites > 64 {
+            anneal(context, effort / 8)?;
+        }
         let mut finished = prover.is_none();
         if let Some(prover) = prover {
             prover.start(context)?;
@@ -179,8 +190,9 @@ impl Search<'_, '_> {
         while context.budget.used() < until && blind < BLIND_ROUNDS {
             if let Some(prover) = prover.as_mut().filter(|_| !finished) {
                 let result = prover.run(context, context.budget.used().saturating_add(effort));
-                if prover.bound() >= self.bound {
-                    self.bound = prover.bound();
+                if prover.bound() >= self.priced_bound {
+                    (self.priced_bound, self.bound) =
+                        (prover.bound(), self.bound.max(prover.bound()));
                     prover.write_prices(self.prices);
                 }
                 finished = result?;
@@ -188,19 +200,21 @@ impl Search<'_, '_> {
                     break;
                 }
             }
-            anneal(
-                context,
-                effort / 128 * context.setting.sites.min(128) as u64 / 128
-                    * context.setting.sites.min(128) as u64,
-            )?;
+            if context.best.score.is_some_and(|score| score.cost <= self.bound) {
+                break;
+            }
+            // The fewer the sites, the less annealing has to add to the prover's own plans.
+            let share = if finished { 128 } else { context.setting.sites.min(90) as u64 };
+            anneal(context, effort / (128 * 128) * share * share)?;
             effort = effort.saturating_mul(2);
             blind += u32::from(finished);
         }
         if let Some(prover) =
             prover.as_mut().filter(|prover| prover.is_proven() && steps == u64::MAX)
         {
-            lower_moves(prover, &mut self.setting, &mut self.best, self.budget)?;
+            lower_moves(prover, self.setting, self.best, self.budget)?;
         }
+        drop(shelf);
         self.fill_spare_slots()
     }
 
@@ -211,12 +225,12 @@ impl Search<'_, '_> {
         self.best.to_beat = (score.cost, score.moves + 1);
         self.best.trial.copy_from(&self.best.classes);
         skip_without_room(greedy::fill(
-            &self.setting,
-            &mut self.best,
+            self.setting,
+            self.best,
             self.budget,
             self.workspace.scratch(),
         ))?;
-        self.best.offer(&self.setting, self.budget).map(drop)
+        self.best.offer(self.setting, self.budget).map(drop)
     }
 
     /// Offers today's placement, which needs no move at all.
@@ -227,26 +241,24 @@ impl Search<'_, '_> {
                     .copy_from_slice(self.setting.current(file).unwrap_or_default());
                 self.budget.spend(self.setting.words)?;
             }
-            self.best.offer(&self.setting, self.budget)?;
+            self.best.offer(self.setting, self.budget)?;
         }
         Ok(())
     }
 }
 
 fn anneal(context: &mut Context<'_, '_, '_>, effort: u64) -> Result<(), Stopped> {
-    let Some(improver) = context.improver.as_mut().filter(|_| effort > 0) else {
+    let Some(improver) = context.improver.as_mut() else {
         return Ok(());
     };
-    context.best.trial.copy_from(&context.best.classes);
-    improver.anneal(context.setting, context.best, context.budget, effort, 0.3)
+    improver.anneal(context.setting, context.best, context.budget, effort)
 }
 
 /// Finds the fewest moves among the plans of least cost, by bisecting a cap on them.
-#[inline(never)]
-fn lower_moves<'a>(
+fn lower_moves(
     prover: &mut Prover<'_>,
     setting: &mut Setting<'_>,
-    best: &mut Best<'a>,
+    best: &mut Best<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<(), Stopped> {
     let (mut fewest, mut cut) = (0, 1u64);
@@ -263,13 +275,4 @@ fn lower_moves<'a>(
     }
     setting.max_moves = setting.problem.rules.max_moves;
     Ok(())
-}
-
-/// Passes on a spent budget, and turns a lack of room into `None`.
-pub(super) fn skip_without_room<T>(result: Result<T, Halt>) -> Result<Option<T>, Stopped> {
-    match result {
-        Ok(value) => Ok(Some(value)),
-        Err(Halt::NoRoom) => Ok(None),
-        Err(Halt::Stopped) => Err(Stopped),
-    }
 }

@@ -54,7 +54,6 @@ impl<'a> Setting<'a> {
     }
 
     /// Indexes `problem`, which has at least as many slots as files. It starts with no stretch limit.
-    #[inline(never)]
     pub(super) fn new(
         problem: &'a Problem<'a>,
         memory: &mut Memory<'_, 'a, '_>,

@@ -3,6 +3,7 @@
 //! Local search brings the stretch down for as long as that is easy. Most often it ends at the least,
 //! and one exact search just below proves it. Otherwise exact searches bisect what is left.
 
+use super::improve::Improver;
 use super::search::{Answer, Search};
 use crate::Ratio;
 use crate::budget::Stopped;
@@ -12,9 +13,8 @@ impl Search<'_, '_> {
     /// `effort` steps. The answer is `Yes` once the two have met.
     #[inline(never)]
     pub(super) fn narrow_stretch(&mut self, effort: u64, first: bool) -> Result<Answer, Stopped> {
-        let quick = self.quick_effort();
         if first {
-            self.descend(self.least_stretch, quick / 4)?;
+            self.descend(self.least_stretch)?;
         }
         // The search is for ratios below this: those from here up have had their turn.
         let mut ceiling = self.best_stretch();
@@ -24,8 +24,13 @@ impl Search<'_, '_> {
             let below = self.neighbours(ceiling)?.0;
             let probe = if bisecting { midpoint(self.least_stretch, below) } else { below };
             self.setting.limit_stretch(Some(probe));
-            let started = self.budget.used();
-            if !bisecting && self.repair(if first { quick } else { effort })? {
+            if !bisecting
+                && self.repair(if first {
+                    4
+                } else {
+                    effort / Improver::quick_effort(self.setting)
+                })?
+            {
                 ceiling = self.best_stretch();
                 continue;
             }
@@ -50,12 +55,12 @@ impl Search<'_, '_> {
     }
 
     /// Bisects from `hope` up by short local searches, taking each failure as if it were a proof.
-    fn descend(&mut self, mut hope: Ratio, effort: u64) -> Result<(), Stopped> {
+    fn descend(&mut self, mut hope: Ratio) -> Result<(), Stopped> {
         let mut probe = hope;
         let mut failures = 0;
         while self.improver.is_some() && hope < self.best_stretch() && failures < 2 {
             self.setting.limit_stretch(Some(probe));
-            if !self.repair(effort)? {
+            if !self.repair(1)? {
                 failures += 1;
                 hope = self.neighbours(probe)?.1;
             }

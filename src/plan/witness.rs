@@ -1,13 +1,13 @@
 //! Reasons why no plan exists that a person can check.
 
 use super::Witness;
-use super::memory::Memory;
-use super::prove::Pricer;
-use super::search::{Search, skip_without_room};
+use super::memory::{Memory, skip_without_room};
+use super::prove::{Pricer, Prover};
+use super::search::Search;
 use super::setting::Setting;
 use crate::budget::Stopped;
 use crate::coloring::{crowded_sites, crowded_size};
-use crate::workspace::Size;
+use crate::workspace::{Shelf, Size};
 use crate::{Budget, Micros, Problem, Site};
 
 /// The scratch space that finding a crowd takes.
@@ -16,6 +16,7 @@ pub(super) const fn size(sites: usize) -> Size {
 }
 
 /// Too few slots for the copies. Without this, there are floors.
+#[inline(never)]
 pub(super) fn too_few_slots(problem: &Problem<'_>) -> Option<Witness<'static>> {
     let files = problem.files() as u64;
     let needed = files * u64::from(problem.rules.copies);
@@ -25,6 +26,7 @@ pub(super) fn too_few_slots(problem: &Problem<'_>) -> Option<Witness<'static>> {
 }
 
 /// One reader, or one file, that cannot be served whatever the others do.
+#[inline(never)]
 pub(super) fn lone_cause(
     setting: &Setting<'_>,
     budget: &mut Budget<'_>,
@@ -56,6 +58,7 @@ pub(super) enum Reason {
 
 impl Search<'_, '_> {
     /// Looks for sites that must all hold different files and have more slots than there are files.
+    #[inline(never)]
     pub(super) fn find_crowd(&mut self, sites: &mut [Site]) -> Result<Option<usize>, Stopped> {
         let setting = &self.setting;
         let mut workspace = self.workspace.scratch();
@@ -89,11 +92,23 @@ impl Search<'_, '_> {
             return Ok(Some(Reason::Crowded(count)));
         }
         let setting = &self.setting;
-        let mut memory = Memory { workspace: &mut self.workspace.scratch(), budget: self.budget };
-        let Some(mut pricer) = skip_without_room(Pricer::new(setting, &mut memory))? else {
+        let mut workspace = self.workspace.scratch();
+        let Ok(mut shelf) = Shelf::new(&mut workspace, Prover::SHELF) else {
+            return Ok(None);
+        };
+        let mut memory = Memory { workspace: &mut workspace.scratch(), budget: self.budget };
+        let Some(pricer) = skip_without_room(Pricer::on(&mut shelf.space(), setting, &mut memory))?
+        else {
             return Ok(None);
         };
         // The prices that proved it, rounded to the smallest whole numbers that still do.
+        let coarse = self
+            .prices
+            .iter()
+            .fold(0, |all, price| all | price >> 24)
+            .checked_ilog2()
+            .map_or(0, |bit| bit + 1);
+        self.prices.iter_mut().for_each(|price| *price >>= coarse);
         let top = self.prices.iter().copied().max().unwrap_or(0).max(1);
         for levels in [1, 2, 3, 4, 6, 12, 60, 1000, top] {
             let rounded = |price: u64| (price * levels + top / 2) / top;

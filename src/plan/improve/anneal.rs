@@ -9,12 +9,14 @@ use crate::model::bits;
 use crate::plan::best::Best;
 use crate::plan::setting::Setting;
 
-/// The temperature falls in this many equal ratios.
+/// The temperature starts at this share of the best plan's cost for each slot, and falls by the same
+/// ratio at each stage.
+const HEAT: f64 = 0.12;
+const COOLING: f64 = 0.955;
 const STAGES: u64 = 64;
 
 impl Improver<'_> {
-    /// Anneals from the trial placement for about `effort` steps, and offers what it finds. `heat` is
-    /// the first temperature, as a share of the best plan's cost for each slot.
+    /// Anneals from the best plan for about `effort` steps, and offers what it finds.
     #[inline(never)]
     pub(in crate::plan) fn anneal(
         &mut self,
@@ -22,31 +24,23 @@ impl Improver<'_> {
         best: &mut Best<'_>,
         budget: &mut Budget<'_>,
         effort: u64,
-        heat: f64,
     ) -> Result<(), Stopped> {
         let Some(score) = best.score else {
             return Ok(());
         };
-        let mut temperature = heat * score.cost as f64 / self.layout.slots.len() as f64;
-        let penalty = ((2.0 * temperature) as i64).clamp(1, Layout::MAX_PENALTY);
-        self.load(setting, &best.trial, true, penalty, budget)?;
-        let mut least = score.cost as i64;
+        let mut temperature = HEAT * score.cost as f64 / self.layout.slots.len() as f64;
+        let penalty = ((4.0 * temperature) as i64).clamp(1, Layout::MAX_PENALTY);
+        self.load(setting, &best.classes, true, penalty, budget)?;
         for _ in 0..STAGES {
-            let (until, before) = (budget.used().saturating_add(effort / STAGES), least);
+            let until = budget.used().saturating_add(effort / STAGES);
+            let mut sweeps = 0u32;
             while budget.used() <= until {
-                for site in 0..setting.sites {
-                    if setting.capacity[site] > 0 {
-                        let slack = self.slack(temperature);
-                        if self.random.below(2) == 0 {
-                            self.replace(setting, site, slack);
-                        } else {
-                            self.swap(setting, site, slack);
-                        }
-                    }
-                    if self.layout.unmet().is_empty() && self.layout.cost < least {
-                        least = self.layout.cost;
-                        best.trial.copy_from(&self.layout.classes);
-                        self.layout.steps += setting.files * setting.words;
+                for site in (0..setting.sites).filter(|&site| setting.capacity[site] > 0) {
+                    let slack = self.slack(temperature);
+                    if self.random.below(2) == 0 {
+                        self.replace(setting, site, slack);
+                    } else {
+                        self.swap(setting, site, slack);
                     }
                     self.layout.steps += 16;
                     self.charge(budget)?;
@@ -55,11 +49,68 @@ impl Improver<'_> {
                     self.exchange(setting, temperature, budget)?;
                 }
                 self.adapt_penalties(setting, temperature);
+                sweeps += 1;
+                if sweeps.is_multiple_of(4 * setting.files as u32) {
+                    self.graft(setting, best, budget)?;
+                }
             }
-            if least < before {
-                best.offer(setting, budget)?;
+            self.graft(setting, best, budget)?;
+            temperature *= COOLING;
+        }
+        Ok(())
+    }
+
+    /// Offers the best plan with each part replaced in which the layout is better. A part is a chain of
+    /// sites that differ, so a run that is worse on the whole still gives what it found in one region.
+    #[inline(never)]
+    fn graft(
+        &mut self,
+        setting: &Setting<'_>,
+        best: &mut Best<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        let layout = &self.layout;
+        if layout.unmet().is_empty() && (layout.cost as u64) < best.to_beat.0 {
+            best.trial.copy_from(&layout.classes);
+            return best.offer(setting, budget).map(drop);
+        }
+        self.chains.reset();
+        for file in 0..setting.files {
+            let (old, new) = (&best.classes[file], &layout.classes[file]);
+            for reader in 0..if old == new { 0 } else { setting.sites } {
+                let (need, order) = (file * layout.stride + reader, setting.order(reader));
+                let was = setting.nearest(reader, old, 0, setting.holders - 1);
+                let (now, met) =
+                    (usize::from(layout.first[need]), layout.first[need] < layout.reach[need]);
+                if !met {
+                    self.chains.link(order[was].into(), order[was].into(), i64::MAX);
+                } else if now != was {
+                    let (from, to) = (usize::from(order[was]), usize::from(order[now]));
+                    let change = i64::from(setting.distances(reader)[now])
+                        - i64::from(setting.distances(reader)[was]);
+                    let ends = [
+                        if bits::contains(new, from) { to } else { from },
+                        if bits::contains(old, to) { from } else { to },
+                    ];
+                    self.chains.link(ends[0], ends[1], layout.weight[need] * change);
+                }
+                budget.spend(8 + was)?;
             }
-            temperature *= 0.94;
+        }
+        best.trial.copy_from(&best.classes);
+        let mut changed = false;
+        for site in 0..setting.sites {
+            if *self.chains.change(site) < 0 {
+                changed = true;
+                for file in 0..setting.files {
+                    let word = &mut best.trial[file][site / 64];
+                    *word ^= (*word ^ layout.classes[file][site / 64]) & 1 << (site % 64);
+                }
+                budget.spend(2 * setting.files)?;
+            }
+        }
+        if changed {
+            best.offer(setting, budget)?;
         }
         Ok(())
     }
@@ -145,7 +196,7 @@ impl Improver<'_> {
         for site in 0..setting.sites {
             if self.chains.root(site) == site {
                 let slack = self.slack(temperature);
-                *self.chains.change(site) -= slack;
+                self.chains.link(site, site, -slack);
             }
         }
         for site in 0..setting.sites {
@@ -177,7 +228,7 @@ impl Improver<'_> {
                     .saturating_add(rise + (layout.penalty[need] as f64 * 0.02) as i64),
             );
         }
-        for _ in 0..2 {
+        for _ in 0..10 {
             let need = self.random.below(layout.penalty.len());
             layout.set_penalty(setting, need, layout.penalty[need] - layout.penalty[need] / 16);
         }

@@ -234,7 +234,7 @@ impl<'w> Layout<'w> {
         let (sites, base) = (setting.sites, file * self.stride);
         let was_short = setting.spread(&self.classes[file]) < setting.copies();
         let adding = !bits::contains(&self.classes[file], site);
-        self.classes[file][site / 64] ^= 1 << (site % 64);
+        bits::flip(&mut self.classes[file], site);
         self.moves_left += i64::from(setting.is_move(file, site)) * if adding { -1 } else { 1 };
         match (was_short, setting.spread(&self.classes[file]) < setting.copies()) {
             (false, true) => self.mark_unmet(base + sites),

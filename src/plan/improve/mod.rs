@@ -34,7 +34,6 @@ impl<'w> Improver<'w> {
     }
 
     /// There is none if the files are too many or the workspace too small.
-    #[inline(never)]
     pub(super) fn new(
         setting: &Setting<'_>,
         memory: &mut Memory<'_, 'w, '_>,

@@ -12,21 +12,27 @@ use crate::plan::best::Best;
 use crate::plan::setting::Setting;
 
 impl Improver<'_> {
-    /// Searches from the trial placement for one within the limits, for about `effort` steps, and
-    /// offers it. Says whether it was taken.
+    /// The steps of the shortest repair worth trying.
+    pub(in crate::plan) fn quick_effort(setting: &Setting<'_>) -> u64 {
+        150 * (setting.sites * setting.files) as u64
+    }
+
+    /// Searches from the trial placement for one within the limits, for `tries` times the quick effort,
+    /// and offers it. Says whether it was taken. With a `price` for each unmet need, reads count too.
     #[inline(never)]
     pub(in crate::plan) fn repair(
         &mut self,
         setting: &Setting<'_>,
         best: &mut Best<'_>,
         budget: &mut Budget<'_>,
-        effort: u64,
+        tries: u64,
         price: Option<i64>,
     ) -> Result<bool, Stopped> {
         let rise = price.unwrap_or(1).min(Layout::MAX_PENALTY);
         self.load(setting, &best.trial, price.is_some(), rise, budget)?;
-        let until = budget.used().saturating_add(effort);
+        let until = budget.used().saturating_add(tries.saturating_mul(Self::quick_effort(setting)));
         self.changed.fill(0);
+        // The clock starts past any tenure, so that no slot is barred at first.
         let mut clock = 8u32;
         while !self.layout.unmet().is_empty() {
             if budget.used() > until {
@@ -43,7 +49,12 @@ impl Improver<'_> {
     }
 
     /// Writes, for each site, how hard the last repair found the readers that it is within reach of.
-    pub(in crate::plan) fn blame(&self, setting: &Setting<'_>, blame: &mut [f64]) {
+    pub(in crate::plan) fn blame(
+        &self,
+        setting: &Setting<'_>,
+        blame: &mut [f64],
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         blame.fill(0.0);
         for reader in 0..setting.sites {
             let needs = self.layout.penalty[reader..].iter().step_by(self.layout.stride);
@@ -51,9 +62,12 @@ impl Improver<'_> {
             for &site in &setting.order(reader)[..setting.reach(reader, 0)] {
                 blame[usize::from(site)] += hardness;
             }
+            budget.spend(setting.files + setting.reach(reader, 0))?;
         }
+        Ok(())
     }
 
+    /// Meets `need` if that does more good than harm. If not, the unmet needs grow heavier by `rise`.
     fn meet(&mut self, setting: &Setting<'_>, need: usize, clock: u32, rise: i64) {
         let layout = &mut self.layout;
         let (file, reader) = (need / layout.stride, need % layout.stride);
@@ -62,6 +76,7 @@ impl Improver<'_> {
         } else {
             setting.order(0)
         };
+        // A slot that has just changed is left alone for a few moves, or the search would undo itself.
         let tenure = 1 + self.random.below(3) as u32;
 
         // The least harm, then the slot that has gone longest unchanged.

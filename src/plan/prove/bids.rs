@@ -152,13 +152,12 @@ impl<'w> Bids<'w> {
             }
             self.bid[reader] = self.cost(setting, reader, first);
             self.total += self.bid[reader];
-            self.low[reader] = 0;
             self.high[reader] = if self.weight[reader] == 0 {
                 reach
             } else {
                 self.rank_above(setting, reader, first + 1, self.bid[reader])
             } as u16;
-            self.rising[reader] = reader as u16;
+            (self.low[reader], self.rising[reader]) = (0, reader as u16);
             budget.spend(8 + first)?;
         }
         // A bid takes from every site that it reaches, so those that reach fewest go first.

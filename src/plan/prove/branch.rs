@@ -4,7 +4,7 @@
 //! there, or fewer are. Every path ends with all sites decided for all files, so the search is exact
 //! whatever the master suggests.
 
-use super::relax::{Relaxation, Verdict};
+use super::relax::{Patience, Verdict};
 use super::{Context, Prover};
 use crate::budget::Stopped;
 use crate::model::bits;
@@ -53,57 +53,26 @@ impl Decision {
 }
 
 impl Prover<'_> {
-    /// Searches on until the tree is done, which it reports, or the step count passes `until`.
+    /// Searches on until the tree is done, which it reports, or the step count passes `until`. It can
+    /// be called again, and takes up any better plan found in the meantime.
     #[inline(never)]
-    pub(super) fn search(
+    pub(in crate::plan) fn run(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         until: u64,
     ) -> Result<bool, Stopped> {
-        while self.proven < self.target {
-            let mut node = self.node;
-            let patience =
-                if self.trail.is_empty() { [0.05, 1e-7 * self.rent()] } else { [0.2, f64::MAX] };
-            let verdict = if self.find_full(context)? {
-                self.relax(context, &mut node, patience, until)?
-            } else {
-                Verdict::Closed
+        self.read_target(context.best);
+        while !self.is_proven() {
+            let verdict = match self.find_full(context)? {
+                true => self.relax(context, self.patience(context), until)?,
+                false => Verdict::Closed,
             };
-            self.node = node;
-            match verdict {
-                Verdict::Paused => return self.mend(context).map(|()| false),
-                Verdict::Open => {
-                    if context.setting.files > context.setting.sites && self.scale > 0 {
-                        self.sharpen(context)?;
-                    }
-                    let decision = self.choose(context)?;
-                    if self.nodes >= self.next_dive {
-                        let target = self.target;
-                        self.next_dive = 2 * self.nodes + 8;
-                        self.mend(context)?;
-                        if self.node.bound.max(self.proven) < self.target {
-                            self.dive(context)?;
-                        }
-                        if self.target < target {
-                            // A better plan may be near enough for more rounds to close the node.
-                            self.next_dive = self.nodes;
-                            self.node.resume();
-                            continue;
-                        }
-                    }
-                    match decision {
-                        Some(decision) if self.trail.room() > 0 => {
-                            self.apply(decision);
-                            continue;
-                        }
-                        Some(_) => self.abandoned = self.abandoned.min(self.node_bound()),
-                        // Every site is decided, and the one placement here has been offered.
-                        None => {}
-                    }
-                }
-                Verdict::Closed => {}
-            }
-            if !self.backtrack() {
+            if verdict == Verdict::Paused {
+                self.mend(context)?;
+                return Ok(false);
+            } else if verdict == Verdict::Open && self.go_deeper(context)? {
+                continue;
+            } else if !self.backtrack() {
                 self.raise_proven(context, self.abandoned);
                 break;
             }
@@ -112,15 +81,58 @@ impl Prover<'_> {
         Ok(true)
     }
 
+    /// The root is solved exactly, since a dive from there should land on the optimum. But with no local
+    /// search, the first dive comes sooner: until then there is no good plan at all.
+    fn patience(&self, context: &Context<'_, '_, '_>) -> Patience {
+        if !self.trail.is_empty() {
+            return Patience { share: 0.2, absolute: f64::MAX };
+        }
+        let hurried = context.improver.is_none() && self.scale > 0 && !self.dived;
+        Patience { share: 0.05, absolute: if hurried { 5e-3 } else { 1e-7 } * self.rent() }
+    }
+
+    /// Goes on from a node that prices cannot close: looks for a better plan, or else branches. Says
+    /// whether there is more to do at or below this node.
+    #[inline(never)]
+    fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
+        if self.scale > 0 {
+            self.sharpen(context)?;
+        }
+        let (bound, target) = (self.node_bound(), self.target);
+        self.choose(context, bound)?;
+        if self.nodes >= self.next_dive {
+            self.mend(context)?;
+            self.dive(context)?;
+            let first = !core::mem::replace(&mut self.dived, true);
+            if self.target < target || first && context.improver.is_none() {
+                // More rounds may close the node now.
+                self.restart_near(bound);
+                return Ok(true);
+            }
+            self.next_dive = 2 * self.nodes + 8;
+        }
+        let Some(decision) = self.choice else {
+            // Every site is decided, and the one placement here has been offered.
+            return Ok(false);
+        };
+        if self.trail.room() == 0 {
+            self.abandoned = self.abandoned.min(bound);
+            return Ok(false);
+        }
+        self.apply(decision);
+        Ok(true)
+    }
+
     /// The bound of the present node, which is at least its parent's.
     fn node_bound(&self) -> i64 {
         self.trail
             .last()
             .map_or(self.proven, |&last| Decision::unpack(last).bound)
-            .max(self.node.bound)
+            .max(self.state.bound)
     }
 
     /// The least bound of any node not yet searched.
+    #[inline(never)]
     fn open_bound(&self) -> i64 {
         let pending = self
             .trail
@@ -130,37 +142,35 @@ impl Prover<'_> {
         pending.map_or(self.node_bound(), |decision| decision.bound).min(self.abandoned)
     }
 
-    /// The decision that the mix is most divided on; or any that is left, if it is divided on none.
-    fn choose(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Option<Decision>, Stopped> {
-        let (setting, bound) = (context.setting, self.node_bound());
-        let (mut choice, mut most) = (None, -1.0);
+    /// Sets `choice` to the decision that the mix is most divided on; or to any that is left, if it is
+    /// divided on none.
+    #[inline(never)]
+    fn choose(&mut self, context: &mut Context<'_, '_, '_>, bound: i64) -> Result<(), Stopped> {
+        let (setting, mut most) = (context.setting, 0.0);
+        self.choice = None;
         for group in self.groups.iter() {
-            // A cheap file is likely to have a twin that would just take its place.
-            let (files, stake) =
-                (self.groups.open[group], 1.0 + self.pool.cost[self.pool.favourite(group)] as f64);
             self.tally.fill(0.0);
             for column in self.pool.active(group) {
                 bits::members(&self.pool.class[column])
                     .for_each(|site| self.tally[site] += self.pool.share[column]);
                 context.budget.spend(setting.sites)?;
             }
-            for site in bits::members(setting.allowed(self.groups.file(group))) {
-                if bits::contains(&self.groups.held[group], site)
-                    || bits::contains(&self.groups.barred[group], site)
-                    || bits::contains(self.full, site)
-                {
+            // A cheap file is likely to have a twin that would just take its place.
+            let (files, stake) =
+                (self.groups.open[group], 1.0 + self.pool.cost[self.pool.favourite(group)] as f64);
+            for site in 0..setting.sites {
+                if self.undecided(setting, group, site / 64) >> (site % 64) & 1 == 0 {
                     continue;
                 }
                 let held = self.tally[site].max(0.0).min(files.into());
                 let count = ((held + 0.99) as u32).clamp(1, files);
                 let part = held - f64::from(count - 1);
                 // A whole number of files, but not all: splitting them off lets later decisions bite.
-                let doubt =
-                    part.min(1.0 - part).max(held.min(f64::from(files) - held).min(1.0) * 0.05);
-                let score = doubt * stake;
-                if score > most || choice.is_none() {
+                let split = 0.05 * held.min(f64::from(files) - held).min(1.0);
+                let score = stake * part.min(1.0 - part).max(split);
+                if score > most || self.choice.is_none() {
                     most = score;
-                    choice = Some(Decision {
+                    self.choice = Some(Decision {
                         group: group as u32,
                         site: site as u16,
                         count,
@@ -171,9 +181,9 @@ impl Prover<'_> {
                     });
                 }
             }
-            context.budget.spend(setting.file_steps())?;
+            context.budget.spend(2 * setting.file_steps())?;
         }
-        Ok(choice)
+        Ok(())
     }
 
     /// Goes down to the node that `decision` makes.
@@ -184,7 +194,7 @@ impl Prover<'_> {
         decision.split = group < at && at < self.groups.end(group);
         if decision.split {
             self.groups.split(group, at);
-            self.pool.split(&self.groups, group, at);
+            self.pool.split(self.groups, group, at);
         }
         if decision.holds {
             bits::insert(&mut self.groups.held[group], site);
@@ -192,9 +202,7 @@ impl Prover<'_> {
             bits::insert(&mut self.groups.barred[at], site);
         }
         self.trail.push(decision.pack());
-        self.node.bound = decision.bound;
-        self.typical_gap = self.dive_gap();
-        self.node = Relaxation::START;
+        self.restart_near(decision.bound);
         self.nodes += 1;
     }
 
@@ -217,15 +225,18 @@ impl Prover<'_> {
         false
     }
 
-    /// Marks the sites that the decisions have filled. Fails if they overfill one.
+    /// Marks the sites, and the cap on moves, that the decisions have filled. Fails if one is overfull.
     pub(super) fn find_full(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
-        let load = &mut *context.best.load;
+        let (setting, load) = (context.setting, &mut *context.best.load);
+        let mut moves_left = self.room.get(setting.sites).map_or(1, |&room| room);
         load.fill(0);
         for group in self.groups.iter() {
-            bits::members(&self.groups.held[group])
-                .for_each(|site| load[site] += self.groups.open[group]);
-            context.budget.spend(4 * context.setting.words)?;
+            let (held, files) = (&self.groups.held[group], self.groups.open[group]);
+            bits::members(held).for_each(|site| load[site] += files);
+            moves_left -= setting.moves(self.groups.file(group), held) as i64 * i64::from(files);
+            context.budget.spend(4 * setting.words)?;
         }
+        self.out_of_moves = moves_left == 0;
         self.full.fill(0);
         for (site, &load) in load.iter().enumerate() {
             match i64::from(load).cmp(&self.room[site]) {
@@ -234,6 +245,6 @@ impl Prover<'_> {
                 core::cmp::Ordering::Greater => return Ok(false),
             }
         }
-        Ok(true)
+        Ok(moves_left >= 0)
     }
 }

@@ -32,7 +32,6 @@ impl<'w> Groups<'w> {
     }
 
     /// Groups the files. Their demand tells them apart only if `weighted`.
-    #[inline(never)]
     pub(super) fn new(
         setting: &Setting<'_>,
         weighted: bool,

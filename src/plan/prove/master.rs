@@ -21,11 +21,19 @@ use crate::plan::memory::{Halt, Memory};
 use crate::plan::setting::Setting;
 use crate::workspace::Size;
 
+const MAX_ITERATIONS: u32 = 30;
+
 pub(super) struct Master<'w> {
-    pub(super) price: &'w mut [f64],
-    /// Set by the caller, by row: where its spring is fixed, and how far one copy too many pulls it.
-    pub(super) anchor: &'w mut [f64],
+    /// By row: the price less the centre's. Working from the centre keeps the full precision for gaps,
+    /// which end up a trillionth of the costs.
+    pub(super) offset: &'w mut [f64],
+    price: &'w mut [f64],
+    /// Set by the caller, by row: how far one copy too many pulls the price from the centre's.
     pub(super) give: &'w mut [f64],
+    /// What the prices would add to the bound, if each group's cheapest class had no excess.
+    level: f64,
+    level_step: f64,
+    shortfall: i64,
     /// By row: what the mix uses beyond the row's room.
     pub(super) over: &'w mut [f64],
     /// By row: the room left unused, which is the price's partner.
@@ -48,21 +56,25 @@ pub(super) struct Mix<'a, 'w> {
     pub(super) groups: &'a Groups<'w>,
     pub(super) pool: &'a mut Pool<'w>,
     pub(super) room: &'a [i64],
+    /// By row: the best prices so far, where the springs are fixed.
+    pub(super) centre: &'a [i64],
     /// Each column's cost gets an arbitrary addition below this, to break ties.
     pub(super) tilt: f64,
 }
 
 impl Mix<'_, '_> {
-    #[inline]
-    fn cost(&self, column: usize) -> f64 {
-        let cost = self.pool.cost[column] as f64;
-        if self.tilt > 0.0 {
-            cost + self.tilt
-                * Random::new(column as u64 ^ self.tilt.to_bits()).below(1 << 16) as f64
-                / 65536.0
-        } else {
-            cost
-        }
+    /// The exact value of a column at the centre's prices.
+    fn value(&self, group: usize, column: usize) -> i64 {
+        let (class, cost) = (&self.pool.class[column], self.pool.cost[column]);
+        let moves = self
+            .centre
+            .get(self.setting.sites)
+            .map_or(0, |price| price * self.setting.moves(self.groups.file(group), class) as i64);
+        bits::members(class).fold(cost + moves, |value, site| value + self.centre[site])
+    }
+
+    fn tilt(&self, column: usize) -> f64 {
+        self.tilt * Random::new(column as u64 ^ self.tilt.to_bits()).below(1 << 16) as f64 / 65536.0
     }
 
     /// The moves that `column` of `group` takes, if they have a row.
@@ -91,9 +103,9 @@ impl Mix<'_, '_> {
         }
     }
 
-    /// Charges one pass over `column`.
+    /// Charges one pass over a column.
     #[inline]
-    fn charge(&self, _column: usize, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+    fn charge(&self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         budget.spend(8 + self.setting.sites / 4)
     }
 }
@@ -101,10 +113,13 @@ impl Mix<'_, '_> {
 /// Where a solve ended.
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
-    /// The cost of the mix.
-    pub(super) cost: f64,
+    /// How much less than it was thought to the centre gives, now that the pool has better classes.
+    /// The other figures are gains over that.
+    pub(super) shortfall: i64,
     /// The bound that the new prices would give, if no other class were cheaper.
-    pub(super) bound: f64,
+    pub(super) prices: f64,
+    /// The cost of the mix, with what it uses beyond the room paid for at the centre's prices.
+    pub(super) mix: f64,
 }
 
 impl<'w> Master<'w> {
@@ -118,7 +133,6 @@ impl<'w> Master<'w> {
             .and::<u8>(columns.saturating_mul(Self::COLUMN_BYTES))
     }
 
-    #[inline(never)]
     pub(super) fn new(
         rows: usize,
         columns: usize,
@@ -126,7 +140,10 @@ impl<'w> Master<'w> {
     ) -> Result<Self, Halt> {
         Ok(Self {
             price: memory.take(rows)?,
-            anchor: memory.take(rows)?,
+            offset: memory.take(rows)?,
+            level: 0.0,
+            level_step: 0.0,
+            shortfall: 0,
             give: memory.take(rows)?,
             over: memory.take(rows)?,
             unused: memory.take(rows)?,
@@ -142,118 +159,132 @@ impl<'w> Master<'w> {
     }
 
     /// Moves the prices until they promise most of what can be gained over `bound`: all but
-    /// `accuracy` of it. `gap` is a guess at that gain. Every group must have an active column.
+    /// `accuracy` of it. `guess` is a guess at that gain. Every group must have an active column.
     #[inline(never)]
     pub(super) fn solve(
         &mut self,
         mix: &mut Mix<'_, '_>,
-        bound: f64,
-        gap: f64,
+        bound: i64,
+        guess: f64,
         accuracy: f64,
         budget: &mut Budget<'_>,
     ) -> Result<Estimate, Stopped> {
         let pairs = (mix.groups.iter().map(|group| mix.pool.active(group).len()).sum::<usize>()
             + self.price.len()) as f64;
-        self.centre(mix, 3.0 * gap / pairs, budget)?;
+        self.start(mix, bound, 3.0 * guess / pairs, budget)?;
         let mut iteration = 0;
         loop {
             let (estimate, gap) = self.measure(mix, budget)?;
-            // Written so that a NaN stops it too.
-            if iteration == 30
-                || iteration > 0
-                    && !(gap > accuracy * (estimate.bound + gap - bound)
-                        && gap > 1.0 + 0.01 * mix.tilt)
-            {
+            let unfinished =
+                gap > accuracy * (estimate.prices + gap) && gap > 1.0 + 0.01 * mix.tilt;
+            if iteration == MAX_ITERATIONS || iteration > 0 && !unfinished {
                 return Ok(estimate);
             }
             iteration += 1;
             self.factor(mix, budget)?;
-            let now = self.products(mix, [0.0; 2]);
-            self.aim(mix, 0.0, false);
+            let now = self.products(mix, [0.0; 2], budget)?;
+            self.aim(mix, None, budget)?;
             let lengths = self.direct(mix, budget)?;
-            let ratio = self.products(mix, lengths) / now;
-            self.aim(mix, (ratio * ratio * ratio).max(0.03) * now / pairs, true);
+            let ratio = self.products(mix, lengths, budget)? / now;
+            self.aim(mix, Some((ratio * ratio * ratio).max(0.03) * now / pairs), budget)?;
             let [primal, dual] = self.direct(mix, budget)?;
-            self.advance(mix, [0.99 * primal.min(dual); 2]);
+            self.advance(mix, 0.99 * primal.min(dual), budget)?;
         }
     }
 
-    /// Starts from the prices as they are, with every variable times its partner near `product`.
-    fn centre(
+    /// Starts from the prices and the mix as they are, with no variable times its partner far below
+    /// `product`.
+    #[inline(never)]
+    fn start(
         &mut self,
         mix: &mut Mix<'_, '_>,
+        bound: i64,
         product: f64,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
-        for row in 0..self.price.len() {
-            self.price[row] = self.price[row].max(product / (1.0 + mix.room[row] as f64));
-            self.unused[row] =
-                self.unused[row].min(mix.room[row] as f64).max(product / self.price[row]);
+        // The terms may overflow, but their sum, the pool's bound at the centre less `bound`, is small.
+        let mut exact = bound.wrapping_neg();
+        self.level = 0.0;
+        for (row, (&centre, &room)) in mix.centre.iter().zip(mix.room).enumerate() {
+            let price = centre as f64 + self.offset[row];
+            self.price[row] = price.max(product / (1.0 + room as f64));
+            self.offset[row] = if self.price[row] == price {
+                self.offset[row]
+            } else {
+                self.price[row] - centre as f64
+            };
+            self.unused[row] = self.unused[row].min(room as f64).max(product / self.price[row]);
+            self.level -= self.offset[row] * room as f64;
+            exact = exact.wrapping_sub(centre.wrapping_mul(room));
         }
         for group in mix.groups.iter() {
-            let (columns, files) = (mix.pool.active(group), f64::from(mix.groups.open[group]));
+            let (columns, files) = (mix.pool.active(group), mix.groups.open[group]);
+            let base =
+                columns.clone().fold(i64::MAX, |least, column| least.min(mix.value(group, column)));
+            exact = exact.wrapping_add(base.wrapping_mul(files.into()));
             let mut least = f64::MAX;
             for column in columns.clone() {
-                mix.pool.excess[column] = mix.cost(column) + mix.gather(group, column, self.price);
-                least = least.min(mix.pool.excess[column]);
-                mix.charge(column, budget)?;
+                let value = (mix.value(group, column) - base) as f64
+                    + mix.gather(group, column, self.offset)
+                    + mix.tilt(column);
+                (mix.pool.excess[column], least) = (value, least.min(value));
+                mix.charge(budget)?;
             }
             // The old mix fits the rows, so it is kept. Lifting every excess by what that mix now
             // loses keeps a new class from taking the whole group at once.
-            let (mut lost, mut total) = (0.0, 0.0);
+            let (pool, files) = (&mut *mix.pool, f64::from(files));
+            let lost = columns
+                .clone()
+                .map(|column| pool.share[column].max(0.0) * (pool.excess[column] - least));
+            let lift = (lost.sum::<f64>() + 5.0 * product) / files;
+            let mut total = 0.0;
             for column in columns.clone() {
-                mix.pool.excess[column] -= least;
-                lost += mix.pool.share[column].max(0.0) * mix.pool.excess[column];
+                pool.excess[column] = pool.excess[column] - least + lift;
+                pool.share[column] = pool.share[column].max(product / pool.excess[column]);
+                total += pool.share[column];
             }
-            let lift = (1.0 * lost + 5.0 * product) / files;
-            for column in columns.clone() {
-                mix.pool.excess[column] += lift;
-                mix.pool.share[column] =
-                    mix.pool.share[column].max(product / mix.pool.excess[column]);
-                total += mix.pool.share[column];
-            }
-            for column in columns {
-                mix.pool.share[column] *= files / total;
-            }
+            columns.for_each(|column| pool.share[column] *= files / total);
+            self.level += files * (least - lift);
         }
+        self.level += exact.max(0) as f64;
+        self.shortfall = -exact.clamp(-1 << 60, 0);
         Ok(())
     }
 
     /// Fills `over`. Returns the estimate, and how much better other prices could be, springs and all.
+    #[inline(never)]
     fn measure(
         &mut self,
         mix: &Mix<'_, '_>,
         budget: &mut Budget<'_>,
     ) -> Result<(Estimate, f64), Stopped> {
-        let (mut cost, mut gap) = (0.0, 0.0);
+        let (pool, mut prices, mut gap) = (&*mix.pool, self.level, 0.0);
         for (over, &room) in self.over.iter_mut().zip(mix.room) {
             *over = -room as f64;
         }
         for group in mix.groups.iter() {
-            let least = mix
-                .pool
-                .active(group)
-                .fold(f64::MAX, |least, column| least.min(mix.pool.excess[column]));
-            for column in mix.pool.active(group) {
-                let share = mix.pool.share[column];
-                cost += share * mix.cost(column);
-                gap += share * (mix.pool.excess[column] - least);
-                mix.scatter(group, column, share, self.over);
-                mix.charge(column, budget)?;
+            let least = pool.excess[pool.cheapest(group)];
+            prices += least * f64::from(mix.groups.open[group]);
+            for column in pool.active(group) {
+                gap += pool.share[column] * (pool.excess[column] - least);
+                mix.scatter(group, column, pool.share[column], self.over);
+                mix.charge(budget)?;
             }
         }
-        let mut bound = cost - gap;
+        let mut estimate = Estimate { shortfall: self.shortfall, prices, mix: prices + gap };
         for (row, &over) in self.over.iter().enumerate() {
-            let (price, anchor, give) = (self.price[row], self.anchor[row], self.give[row]);
-            let rest = (anchor + give * over).max(0.0);
-            bound += over * price;
-            gap += (rest - price) * (over - (0.5 * (rest + price) - anchor) / give);
+            // Where this mix would pull the price to, from where it is.
+            let (offset, give) = (self.offset[row], self.give[row]);
+            let pull = (give * over - offset).max(-self.price[row]);
+            gap += pull * (over - (offset + 0.5 * pull) / give);
+            estimate.mix -= over * offset;
         }
-        Ok((Estimate { cost, bound }, gap))
+        Ok((estimate, gap))
     }
 
     /// Builds and factors the normal equations. Each column enters by its difference from its
     /// group's favourite, which is sparse, and which keeps a settled group from adding rounding noise.
+    #[inline(never)]
     fn factor(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.price.len() {
             self.matrix.reset_row(row, self.unused[row] / self.price[row] + 1.0 / self.give[row]);
@@ -307,23 +338,33 @@ impl<'w> Master<'w> {
         self.matrix.factor(budget)
     }
 
-    /// Aims the next step at `product`, and if asked to, corrects for the last step's own error.
-    fn aim(&mut self, mix: &Mix<'_, '_>, product: f64, correct: bool) {
+    /// Aims the next step at products of 0; or at `product`, corrected for the last step's own error.
+    #[inline(never)]
+    fn aim(
+        &mut self,
+        mix: &Mix<'_, '_>,
+        product: Option<f64>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         let aim = |value: f64, partner: f64, step: f64, partner_step: f64| {
-            (product - if correct { step * partner_step } else { 0.0 }) / partner - value
+            product.map_or(0.0, |product| (product - step * partner_step) / partner) - value
         };
-        for column in mix.groups.iter().flat_map(|group| mix.pool.active(group)) {
-            let step = &mut self.share_step[column];
-            *step = aim(
-                mix.pool.share[column],
-                mix.pool.excess[column],
-                *step,
-                self.excess_step[column],
-            );
+        for group in mix.groups.iter() {
+            for column in mix.pool.active(group) {
+                let step = &mut self.share_step[column];
+                *step = aim(
+                    mix.pool.share[column],
+                    mix.pool.excess[column],
+                    *step,
+                    self.excess_step[column],
+                );
+            }
+            budget.spend(2 * mix.pool.active(group).len())?;
         }
         for (row, step) in self.unused_step.iter_mut().enumerate() {
             *step = aim(self.unused[row], self.price[row], *step, self.price_step[row]);
         }
+        Ok(())
     }
 
     /// Solves for the step aimed at. Returns how far the mix and the prices can go along it.
@@ -331,8 +372,8 @@ impl<'w> Master<'w> {
         let pool = &*mix.pool;
         let factor = |column: usize| pool.share[column] / pool.excess[column];
         for (row, step) in self.price_step.iter_mut().enumerate() {
-            let pull = (self.price[row] - self.anchor[row]) / self.give[row];
-            *step = self.over[row] + self.unused[row] + self.unused_step[row] - pull;
+            *step = self.over[row] + self.unused[row] + self.unused_step[row]
+                - self.offset[row] / self.give[row];
         }
         for group in mix.groups.iter() {
             let (aimed, total) = pool.active(group).fold((0.0, 0.0), |(aimed, total), column| {
@@ -342,13 +383,14 @@ impl<'w> Master<'w> {
                 self.excess_step[column] = aimed / total;
                 self.share_step[column] -= factor(column) * self.excess_step[column];
                 mix.scatter(group, column, self.share_step[column], self.price_step);
-                mix.charge(column, budget)?;
+                mix.charge(budget)?;
             }
         }
         self.matrix.solve(self.price_step, budget)?;
 
         // The fastest that any variable, and any partner, falls against its size.
         let mut fall = [1.0f64; 2];
+        self.level_step = 0.0;
         for group in mix.groups.iter() {
             let (columns, lift) = (pool.active(group), self.excess_step[pool.active(group).start]);
             let base = mix.gather(group, pool.favourite(group), self.price_step);
@@ -357,8 +399,9 @@ impl<'w> Master<'w> {
                 self.excess_step[column] = mix.gather(group, column, self.price_step) - base;
                 (sum, total) =
                     (sum + factor(column) * self.excess_step[column], total + factor(column));
-                mix.charge(column, budget)?;
+                mix.charge(budget)?;
             }
+            self.level_step += (base + sum / total - lift) * f64::from(mix.groups.open[group]);
             for column in columns {
                 let rise = self.excess_step[column] - sum / total;
                 self.share_step[column] -= factor(column) * rise;
@@ -370,35 +413,55 @@ impl<'w> Master<'w> {
         for (row, step) in self.unused_step.iter_mut().enumerate() {
             let rate = self.price_step[row] / self.price[row];
             *step -= self.unused[row] * rate;
+            self.level_step -= self.price_step[row] * mix.room[row] as f64;
             fall = [fall[0].max(-*step / self.unused[row]), fall[1].max(-rate)];
         }
         Ok(fall.map(|fall| 1.0 / fall))
     }
 
     /// The sum of every variable times its partner, after a step of these lengths.
-    fn products(&self, mix: &Mix<'_, '_>, [primal, dual]: [f64; 2]) -> f64 {
-        let mut sum = 0.0;
-        for column in mix.groups.iter().flat_map(|group| mix.pool.active(group)) {
-            sum += (mix.pool.share[column] + primal * self.share_step[column])
-                * (mix.pool.excess[column] + dual * self.excess_step[column]);
+    #[inline(never)]
+    fn products(
+        &self,
+        mix: &Mix<'_, '_>,
+        [primal, dual]: [f64; 2],
+        budget: &mut Budget<'_>,
+    ) -> Result<f64, Stopped> {
+        let (pool, mut sum) = (&*mix.pool, 0.0);
+        for group in mix.groups.iter() {
+            for column in pool.active(group) {
+                sum += (pool.share[column] + primal * self.share_step[column])
+                    * (pool.excess[column] + dual * self.excess_step[column]);
+            }
+            budget.spend(2 * pool.active(group).len())?;
         }
-        for row in 0..self.price.len() {
-            sum += (self.unused[row] + primal * self.unused_step[row])
-                * (self.price[row] + dual * self.price_step[row]);
+        for (row, (unused, price)) in self.unused.iter().zip(&*self.price).enumerate() {
+            sum +=
+                (unused + primal * self.unused_step[row]) * (price + dual * self.price_step[row]);
         }
-        sum
+        Ok(sum)
     }
 
-    fn advance(&mut self, mix: &mut Mix<'_, '_>, [primal, dual]: [f64; 2]) {
+    #[inline(never)]
+    fn advance(
+        &mut self,
+        mix: &mut Mix<'_, '_>,
+        length: f64,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         for group in mix.groups.iter() {
             for column in mix.pool.active(group) {
-                mix.pool.share[column] += primal * self.share_step[column];
-                mix.pool.excess[column] += dual * self.excess_step[column];
+                mix.pool.share[column] += length * self.share_step[column];
+                mix.pool.excess[column] += length * self.excess_step[column];
             }
+            budget.spend(2 * mix.pool.active(group).len())?;
         }
-        for row in 0..self.price.len() {
-            self.price[row] += dual * self.price_step[row];
-            self.unused[row] += primal * self.unused_step[row];
+        for (row, step) in self.price_step.iter().enumerate() {
+            self.price[row] += length * step;
+            self.offset[row] += length * step;
+            self.unused[row] += length * self.unused_step[row];
         }
+        self.level += length * self.level_step;
+        Ok(())
     }
 }

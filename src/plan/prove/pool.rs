@@ -16,7 +16,7 @@ pub(super) struct Pool<'w> {
     pub(super) cost: &'w mut [i64],
     /// How many of the group's files the master gives this class; a fraction, in general.
     pub(super) share: &'w mut [f64],
-    /// By how much the class is dearer than the group's best, as of the last pricing.
+    /// By how much the class is dearer than the group's best. Each user works it out afresh.
     pub(super) excess: &'w mut [f64],
     active: &'w mut [u32],
     stored: &'w mut [u32],
@@ -36,7 +36,6 @@ impl<'w> Pool<'w> {
             .and::<u32>(files)
     }
 
-    #[inline(never)]
     pub(super) fn new(
         files: usize,
         words: usize,
@@ -67,10 +66,7 @@ impl<'w> Pool<'w> {
 
     /// The active column of `group` with the largest share.
     pub(super) fn favourite(&self, group: usize) -> usize {
-        let columns = self.active(group);
-        columns.clone().fold(columns.start, |most, column| {
-            if self.share[column] > self.share[most] { column } else { most }
-        })
+        self.least(self.active(group), |column| -self.share[column])
     }
 
     /// The active column of `group` with the least excess.
@@ -79,15 +75,20 @@ impl<'w> Pool<'w> {
     }
 
     /// Makes active just those columns of `group` that pass `test`.
-    pub(super) fn activate(&mut self, group: usize, test: impl Fn(&Self, usize) -> bool) {
-        let mut next = self.stored(group).start;
+    pub(super) fn activate(&mut self, group: usize, test: &dyn Fn(&Self, usize) -> bool) {
+        let (active, mut next) = (self.active(group), group * self.depth);
         for column in self.stored(group) {
             if test(self, column) {
-                self.swap(column, next);
+                if column >= active.end {
+                    self.share[column] = 0.0;
+                }
+                if column != next {
+                    self.swap(column, next);
+                }
                 next += 1;
             }
         }
-        self.active[group] = (next - group * self.depth) as u32;
+        self.active[group] = (next - active.start) as u32;
     }
 
     /// Makes `class` an active column of `group`. With no room left, the least useful one goes.
@@ -100,14 +101,11 @@ impl<'w> Pool<'w> {
                 self.stored[group] += 1;
                 stored.end
             }
-            None if active.end < stored.end => {
-                self.least(active.end..stored.end, |column| -self.excess[column])
-            }
+            None if active.end < stored.end => stored.end - 1,
             None => self
                 .least(active.clone(), |column| -self.excess[column] / (self.share[column] + 1e-9)),
         };
         self.class[column].copy_from_slice(class);
-        // A share above any other's least keeps it from being the next to go.
         (self.cost[column], self.share[column], self.excess[column]) = (cost, 0.0, 0.0);
         if column >= active.end {
             self.swap(column, active.end);
@@ -117,14 +115,9 @@ impl<'w> Pool<'w> {
 
     /// Gives the two parts of a group just split at `at` its columns, as many as each has room for.
     pub(super) fn split(&mut self, groups: &Groups<'_>, group: usize, at: usize) {
-        // The active columns with real shares go first, so that they are the ones kept.
-        let mut next = group * self.depth;
-        for column in self.active(group) {
-            if self.share[column] > 1e-3 {
-                self.swap(column, next);
-                next += 1;
-            }
-        }
+        // The columns with real shares go first, so that they are the ones kept.
+        let active = self.active(group);
+        self.activate(group, &|pool, column| column < active.end && pool.share[column] > 1e-3);
         let kept = self.stored(group).len().min((at - group) * self.depth);
         let copied = self.stored(group).len().min((groups.end(at) - at) * self.depth);
         for index in (0..copied).rev() {
@@ -134,7 +127,7 @@ impl<'w> Pool<'w> {
                 (self.cost[from], self.share[from], self.excess[from]);
         }
         (self.stored[group], self.stored[at]) = (kept as u32, copied as u32);
-        (self.active[group], self.active[at]) = (0, 0);
+        (self.active[group], self.active[at]) = (kept as u32, copied as u32);
     }
 
     fn least(&self, columns: Range<usize>, key: impl Fn(usize) -> f64) -> usize {

@@ -10,7 +10,7 @@ use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::memory::{Halt, Memory};
 use crate::plan::setting::Setting;
-use crate::workspace::Size;
+use crate::workspace::{Size, Space};
 use crate::{Budget, Place};
 
 /// A step of the trail is a site and these flags. With neither, the site is closed for good.
@@ -68,10 +68,15 @@ impl<'w> Pricer<'w> {
     }
 
     #[inline(never)]
-    pub(in crate::plan) fn new(
+    pub(in crate::plan) fn on(
+        space: &mut Space<'w>,
         setting: &Setting<'_>,
         memory: &mut Memory<'_, 'w, '_>,
-    ) -> Result<Self, Halt> {
+    ) -> Result<&'w mut Self, Halt> {
+        space.keep(|_| Self::new(setting, memory))
+    }
+
+    fn new(setting: &Setting<'_>, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         let (sites, words) = (setting.sites, setting.words);
         Ok(Self {
             price: memory.take(sites)?,
@@ -133,7 +138,13 @@ impl<'w> Pricer<'w> {
         Ok(Answer { cut_short: true, ..answer })
     }
 
+    /// The prices of the sites in `class`.
+    pub(super) fn rent(&self, class: &[u64]) -> i64 {
+        bits::members(class).map(|site| self.price[site]).sum()
+    }
+
     /// Reads the file's demand and limits, and opens its pinned sites. Fails if one cannot be opened.
+    #[inline(never)]
     fn start(&mut self, setting: &Setting<'_>, query: Query) -> bool {
         let bids = &mut self.bids;
         for reader in 0..setting.sites {
@@ -246,6 +257,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// Lets each pinned region bid for its sites too, and returns what that adds to the bound.
+    #[inline(never)]
     fn pins_bound(
         &mut self,
         setting: &Setting<'_>,
@@ -270,6 +282,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// The least that enough sites in different zones add to the bound.
+    #[inline(never)]
     fn copies_bound(
         &mut self,
         setting: &Setting<'_>,
@@ -320,9 +333,7 @@ impl<'w> Pricer<'w> {
             }
             reads = self.serve_readers(setting, budget)?;
         }
-        Ok(reads.map(|reads| {
-            reads + bits::members(self.class).map(|site| self.price[site]).sum::<i64>()
-        }))
+        Ok(reads.map(|reads| reads + self.rent(self.class)))
     }
 
     /// Adds a site for each reader whose bid reaches none of `class`, and returns the cost of all reads.
@@ -373,6 +384,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// The free site to branch on: the dearest of those that the relaxation is most divided on.
+    #[inline(never)]
     fn contested_site(&self) -> Option<usize> {
         bits::members(self.bids.free).max_by_key(|&site| {
             let openness = self.simplex.openness[site];

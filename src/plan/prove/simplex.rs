@@ -42,6 +42,7 @@ impl<'w> Simplex<'w> {
         Size::ZERO.and::<f32>(sites).times(3).and::<f64>(sites)
     }
 
+    #[inline(never)]
     pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
             openness: memory.take(sites)?,
@@ -54,6 +55,7 @@ impl<'w> Simplex<'w> {
 
     /// Pivots until the bound is the best there is, or at least `enough`, and returns it. No bound
     /// over `most` is of use.
+    #[inline(never)]
     pub(super) fn solve(
         &mut self,
         setting: &Setting<'_>,
@@ -71,16 +73,34 @@ impl<'w> Simplex<'w> {
             let Some((column, gain)) = self.choose(setting, bids) else {
                 break;
             };
-            let block =
-                self.step(setting, bids, column, gain, (most - bound) as f64 / gain.abs() + 1.0);
-            bound = bids.bound();
+            let block = loop {
+                let block = self.step(
+                    setting,
+                    bids,
+                    column,
+                    gain,
+                    (most - bound) as f64 / gain.abs() + 1.0,
+                );
+                bound = bids.bound();
+                budget.spend(
+                    core::mem::take(&mut self.steps) + 2 * setting.sites + 2 * bids.basis.size,
+                )?;
+                match block {
+                    Block::Row(row)
+                        if pass(
+                            setting,
+                            bids,
+                            row,
+                            gain * bids.basis.column(column)[row] > 0.0,
+                        ) => {}
+                    _ => break block,
+                }
+            };
             if bound >= enough {
                 break;
             }
             self.update_basis(setting, bids, column, block);
-            budget.spend(
-                core::mem::take(&mut self.steps) + 3 * setting.sites + 4 * bids.basis.size,
-            )?;
+            budget.spend(core::mem::take(&mut self.steps) + setting.sites + 4 * bids.basis.size)?;
         }
         Ok(bound)
     }
@@ -166,7 +186,7 @@ impl<'w> Simplex<'w> {
         let Some(reader) = reader.filter(|_| !basis.is_full()) else {
             return column.map(|column| (column, basis.gain[column]));
         };
-        let rising = 1.0 - self.within[reader] >= most;
+        let rising = 1.0 - self.within[reader] > self.below[reader] - 1.0;
         let level = if rising { bids.high[reader] } else { bids.low[reader] };
         (bids.low[reader], bids.high[reader]) = (level, level);
         self.recount(setting, bids, reader);
@@ -257,6 +277,29 @@ impl<'w> Simplex<'w> {
         }
         self.follow_basis(setting, bids);
     }
+}
+
+/// Lets the bid in `row` go on past the cost that it has met, unless a site at that cost is open or
+/// fully paid. Any other leaves the basis as it is.
+fn pass(setting: &Setting<'_>, bids: &mut Bids<'_>, row: usize, rising: bool) -> bool {
+    let reader = usize::from(bids.basis.readers[row]);
+    let (old, bid) = (usize::from(bids.high[reader]), bids.bid[reader]);
+    let new = if rising {
+        bids.rank_above(setting, reader, old, bid)
+    } else {
+        bids.rank_below(setting, reader, old, bid)
+    };
+    let matters = |&site: &u16| {
+        bits::contains(bids.open, site.into())
+            || bids.basis.sites[..bids.basis.size].contains(&site)
+    };
+    let passes = new != old
+        && new > 0
+        && !setting.order(reader)[old.min(new)..old.max(new)].iter().any(matters);
+    if passes {
+        (bids.low[reader], bids.high[reader]) = (new as u16, new as u16);
+    }
+    passes
 }
 
 /// How far a bid in the basis can rise, or fall, before it meets the cost of reading from a site.

@@ -1,0 +1,162 @@
+//! One round's pricing: each group's cheapest class, the bound that those give, and the new columns.
+
+use super::bids::NEVER;
+use super::groups::Cursor;
+use super::pricer::{Answer, Query};
+use super::{Context, Prover};
+use crate::budget::Stopped;
+use crate::model::bits;
+use crate::plan::setting::Setting;
+
+/// A dive proves nothing, so its pricer stops after this many nodes.
+const DIVE_NODES: u32 = 8;
+
+impl Prover<'_> {
+    /// The sum of the open files' least values, less the price of all their room: a lower bound,
+    /// whatever the prices. It is exact to within a small share of `gain`, but for searches cut short.
+    /// Returns it, and the most that those may have lost.
+    #[inline(never)]
+    pub(super) fn price_files(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        gain: f64,
+    ) -> Result<(i64, f64), Stopped> {
+        let setting = context.setting;
+        let rent = self
+            .prices
+            .iter()
+            .zip(&*self.room)
+            .map(|(&price, &room)| i128::from(price) * i128::from(room));
+        let (mut bound, mut doubt) = (i128::from(self.settled_cost) - rent.sum::<i128>(), 0.0);
+        // With no tolerance at all, the simplex's rounding would keep ties from being pruned.
+        let rounding = (self.unit / 64).min(setting.sites as i64 / 2);
+        let tolerance = (((0.1 * gain).max(0.25 * self.unit as f64) / self.open_files as f64)
+            as i64)
+            .max(rounding);
+        let nodes = if self.diving { self.pricer_nodes.min(DIVE_NODES) } else { self.pricer_nodes };
+
+        let mut cursor = Cursor::default();
+        while let Some(group) = cursor.next(self.groups) {
+            let known = self.pose(setting, group);
+            context.budget.spend(
+                2 * setting.sites + self.pool.stored(group).len() * (8 + setting.sites / 4),
+            )?;
+            let mut answer = Answer { bound: known, value: known, cut_short: false };
+            if !self.pool_only || known == NEVER {
+                let query = Query {
+                    file: self.groups.file(group),
+                    scale: self.scale,
+                    known,
+                    tolerance,
+                    nodes,
+                };
+                answer = self.pricer.solve(setting, query, context.budget)?;
+            }
+            if answer.value == NEVER {
+                return Ok((NEVER, 0.0));
+            } else if answer.value < known {
+                self.add_columns(context, group, answer.value)?;
+            }
+            let files = self.groups.open[group];
+            bound += i128::from(if self.diving { answer.value } else { answer.bound })
+                * i128::from(files);
+            if answer.cut_short && !self.diving {
+                doubt += (answer.value - answer.bound) as f64 * f64::from(files);
+            }
+        }
+        Ok((bound.clamp((1 - NEVER).into(), (NEVER - 1).into()) as i64, doubt))
+    }
+
+    /// One word of the set of sites on which `group` is not yet decided.
+    pub(super) fn undecided(&self, setting: &Setting<'_>, group: usize, word: usize) -> u64 {
+        let file = self.groups.file(group);
+        let affordable = setting
+            .current(file)
+            .filter(|_| self.out_of_moves)
+            .map_or(u64::MAX, |current| current[word]);
+        let decided =
+            self.groups.held[group][word] | self.groups.barred[group][word] | self.full[word];
+        setting.allowed(file)[word] & affordable & !decided
+    }
+
+    /// Gives the pricer `group`'s prices and choices, and makes active the columns that keep to those.
+    /// Returns the least value among them.
+    #[inline(never)]
+    fn pose(&mut self, setting: &Setting<'_>, group: usize) -> i64 {
+        let (file, move_price) =
+            (self.groups.file(group), self.prices.get(setting.sites).map_or(0, |&price| price));
+        for (site, price) in self.pricer.price.iter_mut().enumerate() {
+            *price = self.prices[site] + if setting.is_move(file, site) { move_price } else { 0 };
+        }
+        for word in 0..setting.words {
+            self.pricer.bids.open[word] = self.groups.held[group][word];
+            self.pricer.bids.free[word] = self.undecided(setting, group, word);
+        }
+        let (pricer, pool) = (&*self.pricer, &mut *self.pool);
+        pool.activate(group, &|pool, column| {
+            let words = pool.class[column].iter().zip(&*pricer.bids.open).zip(&*pricer.bids.free);
+            words.into_iter().all(|((class, open), free)| class & !free == *open)
+        });
+        let mut least = NEVER;
+        for column in pool.active(group) {
+            let value = pool.cost[column] + pricer.rent(&pool.class[column]);
+            (least, pool.excess[column]) = (least.min(value), value as f64);
+        }
+        pool.active(group).for_each(|column| pool.excess[column] -= least as f64);
+        least
+    }
+
+    /// Adds the pricer's class, which has `value`, and the classes between it and the cheapest before:
+    /// the one changed into the other along a single Kempe chain. Distant parts of a network are nearly
+    /// independent, and from whole classes alone the master would be slow to learn each part's worth.
+    #[inline(never)]
+    fn add_columns(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        group: usize,
+        value: i64,
+    ) -> Result<(), Stopped> {
+        let (setting, file, new) = (context.setting, self.groups.file(group), &*self.pricer.best);
+        let old = if self.pool.active(group).is_empty() {
+            new
+        } else {
+            &self.pool.class[self.pool.cheapest(group)]
+        };
+        self.pair[0].copy_from_slice(old);
+        self.pool.add(self.groups, group, new, value - self.pricer.rent(new));
+
+        self.chains.reset();
+        for reader in 0..setting.sites {
+            let holder = |class| {
+                setting.order(reader)[setting.nearest(reader, class, 0, setting.holders - 1)].into()
+            };
+            self.chains.link(holder(&self.pair[0]), holder(new), 0);
+            context.budget.spend(16)?;
+        }
+        for first in 0..setting.sites {
+            let differs =
+                |old: &[u64], site| bits::contains(old, site) != bits::contains(new, site);
+            if !differs(&self.pair[0], first)
+                || core::mem::replace(self.chains.change(first), 1) == 1
+            {
+                continue;
+            }
+            self.pair.copy_within(0, 1);
+            for site in first..setting.sites {
+                if differs(&self.pair[0], site) && self.chains.root(site) == self.chains.root(first)
+                {
+                    bits::flip(&mut self.pair[1], site);
+                }
+            }
+            let hybrid = &self.pair[1];
+            if hybrid != new
+                && setting.keeps_rules(file, hybrid)
+                && let Some(cost) = setting.cost(file, hybrid)
+            {
+                self.pool.add(self.groups, group, hybrid, cost as i64 * self.scale);
+            }
+            context.budget.spend(setting.file_steps() + self.pool.stored(group).len())?;
+        }
+        Ok(())
+    }
+}

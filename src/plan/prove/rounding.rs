@@ -1,0 +1,108 @@
+//! From the master's mix straight to a placement.
+
+use super::groups::Cursor;
+use super::master::Mix;
+use super::{Context, Prover};
+use crate::budget::Stopped;
+use crate::model::bits;
+
+impl Prover<'_> {
+    /// Offers the rounded mix, if it fits and is an improvement.
+    #[inline(never)]
+    pub(super) fn round_off(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        let cost = self.write_rounding(context)?;
+        let fits =
+            context.best.load.iter().zip(&*self.room).all(|(&load, &room)| i64::from(load) <= room);
+        if fits && cost < self.target {
+            self.offer(context)?;
+        }
+        Ok(())
+    }
+
+    /// Rounds the mix, and has the local search mend what does not fit.
+    #[inline(never)]
+    pub(super) fn mend(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        if context.improver.is_none()
+            || self.groups.iter().any(|group| self.pool.active(group).is_empty())
+        {
+            return Ok(());
+        }
+        self.write_rounding(context)?;
+        let penalty =
+            (self.scale > 0).then(|| (0.3 * self.mean_price() / self.scale as f64) as i64 + 1);
+        if let Some(improver) = &mut context.improver {
+            improver.repair(context.setting, context.best, context.budget, 4, penalty)?;
+        }
+        self.read_target(context.best);
+        Ok(())
+    }
+
+    /// Breaks the mix's ties. It spreads a file evenly over equally good classes; with their costs
+    /// tilted it goes to a vertex, where no more files are divided than there are rows.
+    #[inline(never)]
+    pub(super) fn sharpen(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        for group in self.groups.iter() {
+            let (active, favourite) = (self.pool.active(group), self.pool.favourite(group));
+            self.pool.activate(group, &|pool, column| {
+                column == favourite || column < active.end && pool.share[column] >= 1e-4
+            });
+            context.budget.spend(4 * active.len())?;
+        }
+        let total = 1e-5 * self.rent();
+        let tilt = total / self.open_files as f64;
+        let mut mix = Mix {
+            setting: context.setting,
+            groups: self.groups,
+            pool: self.pool,
+            room: self.room,
+            centre: self.centre,
+            tilt,
+        };
+        self.master.solve(&mut mix, 0, total, 0.0, context.budget).map(drop)
+    }
+
+    /// Gives the open files the classes with the largest shares, in the trial placement, and counts
+    /// their load. Returns the placement's scaled cost.
+    fn write_rounding(&mut self, context: &mut Context<'_, '_, '_>) -> Result<i64, Stopped> {
+        let (setting, pool, mut cost) = (context.setting, &mut *self.pool, self.settled_cost);
+        context.best.load.fill(0);
+        let mut cursor = Cursor::default();
+        while let Some(group) = cursor.next(self.groups) {
+            // Whole shares first, then the largest remainders. `excess` is free to count those down.
+            pool.active(group).for_each(|column| pool.excess[column] = -pool.share[column]);
+            let (mut position, end) = (group, group + self.groups.open[group] as usize);
+            while position < end {
+                let column = pool.cheapest(group);
+                let files = (-pool.excess[column] as u32).clamp(1, (end - position) as u32);
+                pool.excess[column] += f64::from(files);
+                cost += pool.cost[column] * i64::from(files);
+                bits::members(&pool.class[column])
+                    .for_each(|site| context.best.load[site] += files);
+                for _ in 0..files {
+                    context.best.trial[self.groups.file(position)]
+                        .copy_from_slice(&pool.class[column]);
+                    position += 1;
+                    context.budget.spend(2 * setting.words)?;
+                }
+                context.budget.spend(2 * pool.active(group).len() + setting.sites / 2)?;
+            }
+        }
+        Ok(cost)
+    }
+
+    /// Offers the trial placement, with the classes that a dive has settled.
+    pub(super) fn offer(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        let mut group = 0;
+        while self.diving && group < context.setting.files {
+            for position in group + self.groups.open[group] as usize..self.groups.end(group) {
+                let file = self.groups.file(position);
+                context.best.trial[file].copy_from_slice(&self.settled[file]);
+                context.budget.spend(4 * context.setting.words)?;
+            }
+            group = self.groups.end(group);
+        }
+        context.best.offer(context.setting, context.budget)?;
+        self.read_target(context.best);
+        Ok(())
+    }
+}
