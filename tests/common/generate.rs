@@ -39,7 +39,12 @@ pub fn plain_cases(sites: usize, files: usize) -> impl Strategy<Value = Case> {
 
 /// Problems of up to `sites` sites and `files` files, each with some of the kinds of rule.
 pub fn cases(sites: usize, files: usize) -> impl Strategy<Value = Case> {
-    plain_cases(sites, files).prop_flat_map(|case| {
+    with_rules(plain_cases(sites, files))
+}
+
+/// The problems of `plain`, each with some of the kinds of rule.
+pub fn with_rules(plain: impl Strategy<Value = Case>) -> impl Strategy<Value = Case> {
+    plain.prop_flat_map(|case| {
         let (sites, files) = (case.sites(), case.files);
         let copies = prop_oneof![6 => Just(1), 3 => Just(2), 1 => Just(3)];
         let zones = weighted(0.4, vec(0..sites.min(3 + sites / 8) as u32, sites));

@@ -7,7 +7,7 @@ mod generate;
 mod naive;
 
 #[allow(unused_imports)]
-pub use generate::{cases, config, placements, plain_cases, stretches};
+pub use generate::{cases, config, placements, plain_cases, stretches, with_rules};
 
 use geoplace::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
 

@@ -64,7 +64,13 @@ impl Case {
     }
 
     /// The ratio of `latency` to the divisor of this read, and at least 1.
-    fn read_stretch(&self, reader: usize, file: usize, floor: Micros, latency: Micros) -> Ratio {
+    pub fn read_stretch(
+        &self,
+        reader: usize,
+        file: usize,
+        floor: Micros,
+        latency: Micros,
+    ) -> Ratio {
         let positive = (0..self.sites()).map(|site| self.rtt(reader, site)).filter(|&rtt| rtt > 0);
         let reach = self.limits_of.as_deref().unwrap_or(self).reach(reader, file);
         let ratio = match floor.max(reach.unwrap_or(0)) {
@@ -161,12 +167,12 @@ impl Case {
         Some(Optimum { placement, cost, moves, least_stretch: least_stretch? })
     }
 
-    fn floors(&self) -> Option<Vec<Micros>> {
+    pub fn floors(&self) -> Option<Vec<Micros>> {
         (0..self.sites()).map(|reader| self.floor(reader)).collect()
     }
 
     /// Whether `holders` keep the copies, pins, bans and service levels for `file`.
-    fn suits(&self, file: usize, holders: &[usize]) -> bool {
+    pub fn suits(&self, file: usize, holders: &[usize]) -> bool {
         let pinned = |&place: &Place| holders.iter().any(|&site| self.lies_in(site, place));
         let served = |reader| {
             self.level(reader).is_none_or(|level| self.latency(holders, reader) <= Some(level))
@@ -177,14 +183,14 @@ impl Case {
             && (0..self.sites()).all(served)
     }
 
-    fn file_cost(&self, file: usize, holders: &[usize]) -> Cost {
+    pub fn file_cost(&self, file: usize, holders: &[usize]) -> Cost {
         let latency = |reader| Cost::from(self.latency(holders, reader).unwrap_or(0));
         (0..self.sites())
             .map(|reader| self.demand[reader * self.files + file] * latency(reader))
             .sum()
     }
 
-    fn file_stretch(&self, file: usize, holders: &[usize], floors: &[Micros]) -> Ratio {
+    pub fn file_stretch(&self, file: usize, holders: &[usize], floors: &[Micros]) -> Ratio {
         let stretch = |reader: usize| {
             Some(self.read_stretch(reader, file, floors[reader], self.latency(holders, reader)?))
         };
@@ -192,7 +198,7 @@ impl Case {
         readers.filter_map(stretch).max().unwrap_or(Ratio::ONE)
     }
 
-    fn file_moves(&self, file: usize, holders: &[usize]) -> u64 {
+    pub fn file_moves(&self, file: usize, holders: &[usize]) -> u64 {
         let Some(current) = &self.current else { return 0 };
         holders.iter().filter(|&site| current[site * self.files + file] == 0).count() as u64
     }
