@@ -49,6 +49,8 @@ def test_tables_without_names():
 def test_sites_that_are_named_by_numbers_are_matched_by_name():
     rtt = pd.DataFrame(RTT).iloc[[2, 0, 3, 1], [1, 3, 0, 2]]
     assert geoplace.plan(rtt, pd.DataFrame(DEMAND)).site("3").holds == ["f1"]
+    as_read = pd.DataFrame(DEMAND, columns=FILES).reset_index(names="site")
+    assert geoplace.plan(rtt, as_read).site("3").holds == ["W1"]
 
 
 @pytest.mark.parametrize(
@@ -110,7 +112,12 @@ def changed(table, value):
         ({"files": "abc"}, "files: expected names, not 'abc'"),
         ({"sites": SITES[1:]}, "all 4 sites must be named here"),
         ({"sites": ["A", None, "C", "D"]}, "sites: the name at position 1 is missing"),
-        ({"sites": {site: {"zones": 1} for site in SITES}}, "did you mean 'zone'?"),
+        ({"sites": {site: {"zones": 1} for site in SITES}}, "; not 'zones'"),
+        (
+            {"sites": pd.DataFrame({"zone": list("xXyz")}, SITES)},
+            "'X' and 'x' differ only in spelling",
+        ),
+        ({"sites": set(SITES)}, "sites: a set has no order"),
         ({"sites": {site: {"max_latency_ms": -1} for site in SITES}}, "max_latency_ms of 'A'"),
         ({"capacity": [1, 1.5, 1, 1]}, "the capacity of 'B': expected a whole number"),
         ({"capacity": {"A": 3}}, "the capacity of 'B'"),
@@ -129,7 +136,7 @@ def changed(table, value):
         ({"time_limit": math.nan}, "time_limit: expected seconds"),
         ({"max_steps": -1}, "max_steps: expected a whole number"),
         ({"placement": {"A": ["W4"]}}, "placement['A']: no file named 'W4'"),
-        ({"placement": PAIRS * 2}, "the copy of 'W3' at 'A' is there twice"),
+        ({"placement": PAIRS * 2}, "placement['A']: 'W3' is there twice"),
         ({"placement": changed(MATRIX, 2)}, "placement[1, 2]: expected 0 or 1, not 2"),
         ({"placement": {"format": 2}}, 'expected a "format" of 1, not 2'),
         ({"placement": {"format": 1, "sites": [{"name": 5}]}}, "$.sites[0].name"),

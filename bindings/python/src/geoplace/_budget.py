@@ -51,7 +51,8 @@ class Budget:
         """Calls `search` with its `geoplace_options`, on a thread of its own.
 
         A stop callback in Python would wait for the GIL thousands of times a second. So the library
-        polls a flag, and this thread watches the clock and takes the signals.
+        polls a flag, and this thread watches the clock and takes the signals. A second Ctrl-C leaves
+        that thread behind, so `search` must itself keep alive all the memory that it lends.
         """
         stop, done = ffi.new("int32_t *"), threading.Event()
         ends: list[int | Exception] = []

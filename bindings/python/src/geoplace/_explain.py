@@ -4,13 +4,14 @@ import numpy as np
 
 from ._budget import Budget
 from ._errors import InputError
+from ._json import FORMAT
 from ._native import Array, CData, check, copied, lib, output, pointer, word, workspace
 from ._network import Capacity, Network, Sites
 from ._problem import Files, Problem
 from ._store import floors
 from ._tables import Table
 from ._units import average_ms
-from .results import FORMAT, Color, ColoredSlot, Explanation, Neighbours
+from .results import Color, ColoredSlot, Explanation, Neighbours
 
 
 def explain(

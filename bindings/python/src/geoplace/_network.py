@@ -27,6 +27,13 @@ class Groups:
     def __init__(self, kind: str, of_site: list[Any]) -> None:
         self.of_site = [None if name is None else str(name) for name in of_site]
         self.names = Names(kind, list({name for name in self.of_site if name is not None}))
+        # Were "EU" and "eu" two, a rule or a count of copies would quietly mean less than it says.
+        spellings: dict[str, str] = {}
+        for name in self.names.sorted:
+            if (other := spellings.setdefault(name.strip().casefold(), name)) != name:
+                raise InputError(
+                    f"sites: the {kind}s {other!r} and {name!r} differ only in spelling"
+                )
         unnamed = count(len(self.names))
         numbers = [next(unnamed) if it is None else self.names.numbers[it] for it in self.of_site]
         self.numbers = np.array(numbers, np.uint32)
@@ -129,11 +136,12 @@ def _details(sites: Any) -> tuple[list[str] | None, list[dict[str, Any]]]:
     """The names in `sites`, and the columns that each has a value in."""
     if sites is None:
         return None, []
+    names: list[str] | None
     if is_pandas(sites):
         if "site" in sites.columns:
             names, sites = _tables.labels("sites", sites["site"]), sites.drop(columns="site")
         else:
-            names = _tables.axis("sites", sites.index)  # type: ignore[assignment]
+            names = _tables.axis("sites", sites.index)
         rows = [dict(zip(sites.columns, row[1:], strict=True)) for row in sites.itertuples()]
     else:
         names = _tables.labels("sites", sites)
@@ -143,7 +151,7 @@ def _details(sites: Any) -> tuple[list[str] | None, list[dict[str, Any]]]:
             raise InputError(f"sites: expected a mapping such as {{'zone': 'a'}}, not {row!r:.80}")
         # A misspelt column would silently drop a rule.
         for column in row.keys() - COLUMNS:
-            raise unknown("sites", "column", str(column), COLUMNS)
+            raise InputError(f"sites: the columns are {', '.join(COLUMNS)}; not {column!r}")
     return names, [{key: it for key, it in row.items() if not _is_blank(it)} for row in rows]
 
 

@@ -4,16 +4,30 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+import msgspec
 import numpy as np
 
-from . import _tables, _units
+from . import _json, _tables, _units
 from ._errors import InputError
 from ._native import Array
 from ._tables import Names, is_pandas
-from .results import Result, placement_in
+from .results import Mix, Result
 
 #: A result, a parsed JSON plan, `{site: files}`, rows of (site, file), or a table of 0 and 1.
 PlacementLike: TypeAlias = Result | Iterable[Any]
+
+
+class Holder(msgspec.Struct):
+    name: str
+    holds: list[str] = msgspec.field(default_factory=list)
+    coded: list[Mix] = msgspec.field(default_factory=list)
+
+
+class JsonPlan(msgspec.Struct):
+    """As much of a JSON plan as a placement takes."""
+
+    sites: list[Holder]
+    status: str | None = None
 
 
 @dataclass
@@ -52,53 +66,66 @@ def of_code(sites: int, holders: Array, generator: Array) -> Placement:
 def read(place: str, given: PlacementLike, sites: Names, files: Names) -> Placement:
     """A `current` placement is plain, and may name sites and files that have since gone."""
     placement = Placement(np.zeros((len(sites), len(files)), np.uint8))
-    is_current = place == "current"
-    for site, slot in _slots(place, given, sites, files):
-        if isinstance(slot, Mapping):
-            if is_current:
+    for site, slots in _slots(place, given, sites, files):
+        here, names = f"{place}[{site!r}]", []
+        for slot in slots:
+            if isinstance(slot, str) or not isinstance(slot, Mapping):
+                names.append(str(slot))
+            elif place == "current":
                 raise InputError(f"current: {site!r} has a coded slot, and a move is a plain copy")
-            row = _coefficients(f"{place}[{site!r}]", slot, files)
-            placement.coded.setdefault(sites.find(place, site), []).append(row)
-        elif is_current and not (site in sites.numbers and str(slot) in files.numbers):
-            placement.removed.append((site, str(slot)))
-        else:
-            cell = sites.find(place, site), files.find(f"{place}[{site!r}]", slot)
-            if placement.held[cell]:
-                raise InputError(f"{place}: the copy of {slot!r} at {site!r} is there twice")
-            placement.held[cell] = 1
-    placement.removed = sorted(set(placement.removed))
+            else:
+                row = _coefficients(here, slot, files)
+                placement.coded.setdefault(sites.find(place, site), []).append(row)
+        _tables.refuse_repeats(here, names)
+        if place == "current":
+            known = files.numbers if site in sites.numbers else {}
+            placement.removed += [(site, name) for name in names if name not in known]
+            names = [name for name in names if name in known]
+        if names:
+            placement.held[sites.find(place, site), files.match(here, names, len(names))] = 1
+    placement.removed.sort()
     return placement
 
 
-def _slots(place: str, given: Any, sites: Names, files: Names) -> Iterator[tuple[str, Any]]:
-    """Each slot's site, and its file or its coefficients."""
+def _slots(place: str, given: Any, sites: Names, files: Names) -> Iterator[tuple[str, list[Any]]]:
+    """Each site once, with the file or the coefficients of each of its slots."""
     if isinstance(given, Result):
-        given = given.placement
+        yield from given.placement.items()
     elif isinstance(given, Mapping) and isinstance(given.get("format"), int):
-        given = placement_in(place, given)
-
-    if isinstance(given, Mapping) or is_pandas(given, "Series"):
-        for site, slots in given.items():
-            listed = [slots] if isinstance(slots, str) else slots
+        plan = _json.parsed(place, given, JsonPlan)
+        if not plan.sites:
+            raise InputError(f"{place}: this plan has no placement; its status is {plan.status}")
+        _tables.refuse_repeats(place, [site.name for site in plan.sites])
+        yield from ((site.name, [*site.holds, *site.coded]) for site in plan.sites)
+    elif isinstance(given, Mapping) or is_pandas(given, "Series"):
+        for site, (_, slots) in zip(
+            _tables.labels(place, given.keys()), given.items(), strict=True
+        ):
             if isinstance(slots, Mapping):
                 raise InputError(f"{place}[{site!r}]: expected a list of files, not a mapping")
-            for slot in _tables.items(f"{place}[{site!r}]", listed, "a list of files"):
-                yield str(site), slot
-        return
+            listed = [slots] if isinstance(slots, str) else slots
+            yield site, _tables.items(f"{place}[{site!r}]", listed, "a list of files")
+    else:
+        yield from _tabled(place, given, sites, files).items()
+
+
+def _tabled(place: str, given: Any, sites: Names, files: Names) -> dict[str, list[str]]:
+    """Reads rows of (site, file), or a table of 0 and 1."""
     if not (is_pandas(given) or isinstance(given, np.ndarray)):
         given = _tables.items(place, given, "a result, {site: files} or rows of (site, file)")
     if _is_listing(given):
+        held: dict[str, list[str]] = {}
         for site, file in _tables.records(place, given, ("site", "file")):
-            yield site, file
-        return
+            held.setdefault(site, []).append(file)
+        return held
 
     table = _tables.grid(place, given, absent=0, known=sites.numbers)
     _units.refuse((table.values != 0) & (table.values != 1), table.values, table.locate, "0 or 1")
     height, width = table.values.shape
     rows = table.rows or sites.of(sites.match(f"the rows of {place}", None, height))
     columns = table.columns or files.of(files.match(f"the columns of {place}", None, width))
-    for row, column in zip(*np.nonzero(table.values), strict=True):
-        yield rows[row], columns[column]
+    lines = zip(rows, table.values, strict=True)
+    return {site: [columns[file] for file in np.flatnonzero(line).tolist()] for site, line in lines}
 
 
 def _is_listing(given: Any) -> bool:

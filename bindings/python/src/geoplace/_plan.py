@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable
 from fractions import Fraction
 
-from . import _placement, _report, _tables, _units, _why
+from . import _json, _placement, _report, _tables, _units, _why
 from ._budget import Budget
 from ._errors import InputError, Interrupted
 from ._native import CData, copied, fraction, lib, output, word, workspace
@@ -137,12 +137,13 @@ def _search(problem: Problem, limits: Limits, coded: bool, budget: Budget, route
         memory = workspace(size)
         budget.reserve(min(seconds_for_failures(problem, slots, slots), CODED_FAILURE_SECONDS))
         budget.run(
-            lambda options: lib.geoplace_plan_coded(c, options, *memory, found, code), limits
+            lambda options: lib.geoplace_plan_coded(problem.c, options, *memory, found, code),
+            limits,
         )
     else:
         memory = workspace(lib.geoplace_plan_workspace_size(c.sites, c.files, c.rule_count))
-        budget.run(lambda options: lib.geoplace_plan(c, options, *memory, found), limits)
-    asked = limits if isinstance(limits, str) else f"{limits.numerator}/{limits.denominator}"
+        budget.run(lambda options: lib.geoplace_plan(problem.c, options, *memory, found), limits)
+    asked = limits if isinstance(limits, str) else _json.written(limits)
     search = Search(asked, coded, Whole(found.steps), budget.ended(found.steps))
 
     status = word("outcome", found.outcome)

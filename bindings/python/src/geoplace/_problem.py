@@ -68,7 +68,7 @@ class Problem:
             raise InputError(f"{cause}, not {size:,}")
         if names is not None:
             return Names("file", names)
-        return Names("file", [f"f{file + 1}" for file in range(size)], is_sorted=by_number)
+        return Names("file", [f"f{file + 1}" for file in range(size)], keep_order=by_number)
 
     def _read_demand(self, demand: Table, files: Files | None) -> None:
         table = _tables.grid("demand", demand, absent=0, known=self.sites.numbers)

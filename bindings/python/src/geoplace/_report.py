@@ -8,12 +8,12 @@ from fractions import Fraction
 import numpy as np
 
 from . import _findings
+from ._json import FORMAT
 from ._native import Array, CData, check, ffi, lib, output, workspace
 from ._problem import Problem
 from ._store import Reads, Store, blind, floors
 from ._units import Limits, average_ms, exact_average_ms, ms, optional_ms
 from .results import (
-    FORMAT,
     Coding,
     Copy,
     Delete,

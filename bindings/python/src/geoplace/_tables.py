@@ -20,9 +20,9 @@ Table: TypeAlias = ArrayLike | Mapping[Any, Mapping[Any, float]]
 class Names:
     """Sites or files, numbered in the order of their names so that no other order changes a plan."""
 
-    def __init__(self, kind: str, given: Sequence[str], is_sorted: bool = False) -> None:
+    def __init__(self, kind: str, given: Sequence[str], keep_order: bool = False) -> None:
         self.kind = kind
-        self.sorted = list(given) if is_sorted else sorted(given)
+        self.sorted = list(given) if keep_order else sorted(given)
         self.numbers = {name: number for number, name in enumerate(self.sorted)}
         #: The numbers, in the order that the names were given.
         self.order = [self.numbers[name] for name in given]
@@ -45,7 +45,10 @@ class Names:
     def match(self, place: str, labels: Sequence[str] | None, length: int) -> list[int]:
         """The numbers of a table's rows or columns. Without labels, they are in the order given."""
         if labels is not None:
-            return [self.find(place, label) for label in labels]
+            try:
+                return [self.numbers[label] for label in labels]
+            except KeyError as error:
+                raise unknown(place, self.kind, error.args[0], self.sorted) from None
         if length != len(self):
             cause = f"without names there must be {len(self)}, one for each {self.kind}"
             raise InputError(f"{place}: {cause}, not {length}")
@@ -88,14 +91,20 @@ def items(place: str, value: Any, expected: str) -> list[Any]:
 
 def labels(place: str, given: Any) -> list[str]:
     """Names as text, each there once."""
+    if isinstance(given, set | frozenset):
+        raise InputError(f"{place}: a set has no order; give a list")
     listed = items(place, given, "names")
     names = [str(name) for name in listed]
     for position, name in enumerate(listed):
         if not names[position] or (not isinstance(name, str) and is_missing(name)):
             raise InputError(f"{place}: the name at position {position} is missing")
+    refuse_repeats(place, names)
+    return names
+
+
+def refuse_repeats(place: str, names: Sequence[str]) -> None:
     if len(set(names)) < len(names):
         raise InputError(f"{place}: {Counter(names).most_common(1)[0][0]!r} is there twice")
-    return names
 
 
 def axis(place: str, index: Any, known: Collection[str] = ()) -> list[str] | None:
@@ -112,8 +121,7 @@ def grid(place: str, table: Any, absent: float, known: Collection[str] = ()) -> 
     rows = columns = None
     if is_pandas(table):
         # As read_csv leaves it, a table has its names in the first column.
-        is_unnamed = table.size > 0 and axis(place, table.index) is None
-        if is_unnamed and isinstance(table.iat[0, 0], str):
+        if table.size > 0 and (table.columns[0] == "site" or _starts_with_names(place, table)):
             table = table.iloc[:, 1:].set_axis(list(table.iloc[:, 0]))
         rows, columns = axis(place, table.index, known), axis(place, table.columns)
         table = table.to_numpy()
@@ -129,6 +137,10 @@ def grid(place: str, table: Any, absent: float, known: Collection[str] = ()) -> 
     if result.values.dtype.kind not in "biuf":
         result.values = _numbers(result)
     return result
+
+
+def _starts_with_names(place: str, frame: Any) -> bool:
+    return isinstance(frame.iat[0, 0], str) and axis(place, frame.index) is None
 
 
 def _row(place: str, row: Any) -> dict[str, Any]:

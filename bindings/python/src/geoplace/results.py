@@ -4,13 +4,13 @@ A field with a default of None is one that the JSON leaves out where it does not
 """
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any, ClassVar, Literal, TypeAlias, TypeVar
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import msgspec
 
-from . import _display
+from . import _display, _json
 from ._errors import InputError, unknown
 
 Status: TypeAlias = Literal["optimal", "feasible", "impossible", "undecided", "invalid"]
@@ -20,9 +20,6 @@ Mix: TypeAlias = dict[str, int]
 #: For each site, its plain files and then its coded slots.
 Slots: TypeAlias = dict[str, list[str | Mix]]
 
-FORMAT = 1
-_T = TypeVar("_T")
-
 
 class Whole(int):
     """An int that JSON holds as a string, since it may pass 2^53."""
@@ -31,7 +28,7 @@ class Whole(int):
 class _Record(msgspec.Struct, omit_defaults=True, repr_omit_defaults=True):
     def to_dict(self) -> dict[str, Any]:
         """As `json.loads` would give it."""
-        result: dict[str, Any] = msgspec.to_builtins(self, enc_hook=_written)
+        result: dict[str, Any] = msgspec.to_builtins(self, enc_hook=_json.written)
         return result
 
 
@@ -279,50 +276,13 @@ class Result(_Record, kw_only=True):
             document = json.loads(text)
         except ValueError as error:
             raise InputError(f"the plan is not JSON: {error}") from None
-        return _parsed("the plan", document, cls)
+        return _json.parsed("the plan", document, cls)
 
     def __repr__(self) -> str:
         return _display.of_result(self).text()
 
     def _repr_html_(self) -> str:
         return _display.of_result(self).html()
-
-
-class _Holder(_Record):
-    name: str
-    holds: list[str] = msgspec.field(default_factory=list)
-    coded: list[Mix] = msgspec.field(default_factory=list)
-
-
-class _Holders(_Record):
-    sites: list[_Holder]
-
-
-def placement_in(place: str, document: Mapping[str, Any]) -> Slots:
-    """The placement in a parsed JSON plan, which need have no other field but `format`."""
-    holders = _parsed(place, document, _Holders).sites
-    if not holders:
-        status = document.get("status")
-        raise InputError(f"{place}: there is no placement in this plan, whose status is {status!r}")
-    slots: Slots = {}
-    for holder in holders:
-        slots.setdefault(holder.name, []).extend([*holder.holds, *holder.coded])
-    return slots
-
-
-def _parsed(place: str, document: object, kind: type[_T]) -> _T:
-    # The version comes first, since a later format may differ in anything else.
-    version = document.get("format") if isinstance(document, Mapping) else None
-    if version != FORMAT:
-        raise InputError(f'{place}: expected a "format" of {FORMAT}, not {version!r}')
-    try:
-        return msgspec.convert(document, kind, dec_hook=lambda number, text: number(text))
-    except (msgspec.ValidationError, ArithmeticError) as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def _written(number: Whole | Fraction) -> str:
-    return str(number) if isinstance(number, Whole) else f"{number.numerator}/{number.denominator}"
 
 
 class Neighbours(_Record):
