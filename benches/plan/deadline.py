@@ -45,6 +45,9 @@ def phase(output: bytes, stretch: str) -> str:
 
 
 def run(limits: list[float], most_cells: int) -> None:
+    binary = os.environ["GEOPLACE"]
+    if not Path(binary).exists():
+        sys.exit("this mode runs the command, which needs the default features")
     print("| Problem | Limit, s | Taken, s | Stopped in | Kept |")
     print("| --- | ---: | ---: | --- | --- |")
     late = 0
@@ -53,7 +56,7 @@ def run(limits: list[float], most_cells: int) -> None:
             continue
         problem = generate.store(seed, sites, files, slots, stretch)
         with tempfile.TemporaryDirectory() as folder:
-            arguments = [os.environ["GEOPLACE"], *command.write(problem, Path(folder))]
+            arguments = [binary, *command.write(problem, Path(folder))]
             for limit in sorted(limits):
                 flags, start = ["--time-limit", str(limit)], time.perf_counter()
                 done = subprocess.run(

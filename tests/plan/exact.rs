@@ -65,6 +65,11 @@ fn with_weights_and_rtts_at_the_top_of_their_ranges() {
 }
 
 #[test]
+fn with_the_largest_costs_that_differ_in_their_last_digits() {
+    for_all(200, problems(), |(case, stretch)| agrees((extreme(case, true), stretch)));
+}
+
+#[test]
 fn with_one_weight_that_dwarfs_the_rest() {
     for_all(200, (problems(), any::<prop::sample::Index>()), |((mut case, stretch), cell)| {
         *cell.get_mut(&mut case.demand) += geoplace::MAX_WEIGHT - case.demand.iter().sum::<u64>();

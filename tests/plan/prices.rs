@@ -1,6 +1,6 @@
 //! The slot prices as evidence: the bound that they give, worked out again by brute force.
 
-use geoplace::{Budget, Plan, Stretch};
+use geoplace::{Budget, Cost, Plan, Stretch};
 use proptest::prelude::*;
 
 use crate::common::stretches;
@@ -50,25 +50,32 @@ fn prices_alone_prove_most_plans() {
     assert!(10 * by_prices > 9 * plans, "{by_prices} of {plans}");
 }
 
+/// The plan of the fewest steps whose bound is over `bound`, if there is one.
+fn first_above<'w>(oracle: &Oracle, bound: Cost, buffer: &'w mut [u8]) -> Option<Plan<'w>> {
+    let mut budget = Budget::unlimited();
+    oracle.plan(&mut budget, buffer).plan().filter(|plan| plan.bound > bound)?;
+    let (mut low, mut high) = (0, budget.used());
+    while low < high {
+        let steps = low.midpoint(high);
+        (low, high) = match oracle.plan(&mut Budget::steps(steps), buffer).plan() {
+            Some(plan) if plan.bound > bound => (low, steps),
+            _ => (steps + 1, high),
+        };
+    }
+    oracle.plan(&mut Budget::steps(high), buffer).plan()
+}
+
 #[test]
-fn the_first_bound_is_that_of_its_prices() {
+fn a_bound_from_before_any_branching_is_that_of_its_prices() {
     let fixed = stretches().prop_filter("fixed limits", |&stretch| stretch != Stretch::Least);
-    for_all(100, (tight(), fixed), |(case, stretch)| {
+    let mut checked = 0;
+    for_all(60, (tight(), fixed), |(case, stretch)| {
         let (oracle, mut buffer) = (Oracle::new(&case, stretch), buffer(&case));
-        let mut budget = Budget::unlimited();
-        if oracle.plan(&mut budget, &mut buffer).plan().is_none_or(|plan| plan.bound == 0) {
-            return;
-        }
-        // The fewest steps that give any bound leave no time to branch.
-        let (mut low, mut high) = (0, budget.used());
-        while low < high {
-            let steps = low.midpoint(high);
-            (low, high) = match oracle.plan(&mut Budget::steps(steps), &mut buffer).plan() {
-                Some(plan) if plan.bound > 0 => (low, steps),
-                _ => (steps + 1, high),
-            };
-        }
-        let plan = oracle.plan(&mut Budget::steps(high), &mut buffer).plan().unwrap();
+        // The very first bound needs no prices. The next leaves no time to branch.
+        let Some(first) = first_above(&oracle, 0, &mut buffer) else { return };
+        let Some(plan) = first_above(&oracle, first.bound, &mut buffer) else { return };
         assert!(price_bound(&oracle, &plan) >= plan.bound.into(), "{plan:?}");
+        checked += 1;
     });
+    assert!(checked >= 20, "{checked}");
 }
