@@ -40,6 +40,25 @@ fn the_search_ends_in_any_workspace() {
 }
 
 #[test]
+fn the_least_room_for_a_proof_gives_a_true_one() {
+    for_all(100, problems(), |(case, stretch)| {
+        let (oracle, [mut low, mut high]) = (Oracle::new(&case, stretch), sizes(&case));
+        let mut buffer = vec![0xFF; high];
+        while low < high {
+            let size = low.midpoint(high);
+            let plan = oracle.plan(&mut Budget::steps(100_000), &mut buffer[..size]).plan();
+            (low, high) = match plan {
+                Some(plan) if plan.slot_prices.iter().any(|&price| price > 0) => (low, size),
+                _ => (size + 1, high),
+            };
+        }
+        let mut budget = Budget::steps(AMPLE);
+        let outcome = oracle.plan(&mut budget, &mut buffer[..high]);
+        assert!(!budget.is_spent(), "no end in {high} bytes: {outcome:?}");
+    });
+}
+
+#[test]
 fn less_than_the_least_is_refused() {
     for_all(50, problems(), |(case, stretch)| {
         let [least, _] = sizes(&case);
