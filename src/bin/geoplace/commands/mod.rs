@@ -117,6 +117,8 @@ enum Format {
     Json,
     /// One line of site,file for each copy; --current and --placement read it
     Csv,
+    /// One page with a map and charts, to hand to a colleague
+    Html,
 }
 
 impl ReportArgs {
@@ -132,6 +134,7 @@ impl ReportArgs {
             Format::Table => report::table::write(report, self.routes, out),
             Format::Json => report::json::write(report, self.routes, out),
             Format::Csv => report::csv::write(report, self.routes, out),
+            Format::Html => report::html::write(report, out),
         }
     }
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use geoplace::plan::{coded, conflict};
 use geoplace::{Problem, Ratio, Stretch};
 
-use super::{Exit, ReportArgs, load, stretch};
+use super::{Exit, Format, ReportArgs, load, stretch};
 use crate::failure::Failure;
 use crate::read::InputArgs;
 use crate::report::{Answer, Baselines, Report, Search, Subject, most_time_for_failures};
@@ -128,6 +128,10 @@ impl Plan {
         let copies = problem.network().slots().min(cells);
         let most_moves = problem.rules().max_moves.map_or(copies, |most| most.min(copies));
         let moves = if problem.rules().current.is_some() { most_moves } else { 0 };
+        if self.report.format == Format::Html {
+            // A page walks every route, lays the sites out, and lists only the first moves.
+            return 5 * measuring + Duration::from_nanos(20_000_000 + 150 * cells + 2500 * moves);
+        }
         let routes = if self.report.routes { cells } else { 0 };
         5 * measuring + Duration::from_nanos(100 * copies + 500 * routes + 3000 * moves)
     }

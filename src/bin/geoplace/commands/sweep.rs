@@ -9,7 +9,7 @@ use crate::failure::Failure;
 use crate::output::OutputArgs;
 use crate::read::InputArgs;
 use crate::report::sweep::{self, Point};
-use crate::report::{Subject, summary};
+use crate::report::{Subject, html, summary};
 use crate::search::{Allowance, BudgetArgs, Ended, Memory};
 
 /// The limits tried between `least` and `none`, in hundredths.
@@ -60,6 +60,8 @@ enum Format {
     Table,
     /// For a program, with every site's floor and worst read
     Json,
+    /// One page of charts
+    Html,
 }
 
 impl Sweep {
@@ -76,6 +78,7 @@ impl Sweep {
         destination.write(|out| match self.format {
             Format::Table => sweep::table::write(&sweep, out),
             Format::Json => sweep::json::write(&sweep, out),
+            Format::Html => html::write_sweep(&sweep, out),
         })?;
         Ok(sweep.status().into())
     }

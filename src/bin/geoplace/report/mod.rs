@@ -13,6 +13,7 @@ mod why;
 // The renderers.
 pub mod csv;
 mod encoding;
+pub mod html;
 pub mod json;
 pub mod summary;
 pub mod table;

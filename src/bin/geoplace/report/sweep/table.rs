@@ -68,7 +68,7 @@ fn write_series(mut table: Columns, points: &[Point], out: &mut dyn Write) -> io
         .write(out)
 }
 
-fn status(point: &Point) -> String {
+pub fn status(point: &Point) -> String {
     match (point.status, &point.plan) {
         (Status::Optimal, _) => "optimal".into(),
         (_, Some(Figures { reads, bound })) if *bound >= reads.cost => "stretch unproven".into(),
