@@ -215,6 +215,34 @@ fn every_budget_gives_a_valid_result_that_more_steps_only_improve() {
 }
 
 #[test]
+fn the_callback_is_never_far_off_and_a_stop_is_prompt() {
+    let mut banned = scattered(40, 6, 1);
+    banned.list = vec![Rule::new(RuleKind::Forbid, Place::Site(1), 0)];
+    // The small cases get as far as annealing; the large ones have the longest loops before it.
+    let cases = [
+        scattered(16, 5, 1),
+        scattered(5, 70, 20),
+        banned,
+        scattered(160, 64, 1),
+        scattered(6, 260, 65),
+    ];
+    for case in cases {
+        let mut memory = memory(&case);
+        for steps in [50_000, 2_000_000, 20_000_000] {
+            let (mut last, mut gap) = (0, 0);
+            let mut stop = |progress: &Progress| {
+                gap = gap.max(progress.steps - std::mem::replace(&mut last, progress.steps));
+                false
+            };
+            let mut budget = Budget::steps(steps).with_stop(&mut stop);
+            search(&case, FLOOR, &mut budget, &mut memory);
+            let (used, sites) = (budget.used(), case.sites());
+            assert!(gap.max(used - last) <= 2 * Budget::INTERVAL, "{sites}: {gap} {last} {used}");
+        }
+    }
+}
+
+#[test]
 fn what_no_code_can_do_is_called_impossible() {
     let witness = |case: &Case, expected: Witness| {
         let mut memory = memory(case);

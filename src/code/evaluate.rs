@@ -1,6 +1,6 @@
 //! The latencies of any linear code. It shares nothing with the annealer, and so can check it.
 
-use super::{Code, Reader};
+use super::{Code, Meter, Reader, unmetered};
 use crate::model::{Divisor, RuleIndex, bits};
 use crate::workspace::Size;
 use crate::{
@@ -42,8 +42,6 @@ pub struct Evaluation<'w> {
     pub broken_rule: Option<usize>,
     /// Where more than one copy is asked for, the first file with plain slots in too few zones.
     pub short_of_copies: Option<usize>,
-    /// About how many steps of a [`Budget`](crate::Budget) the work was worth.
-    pub(crate) steps: u64,
 }
 
 pub(super) const fn size(sites: usize, files: usize, slots: usize, rules: usize) -> Size {
@@ -69,11 +67,22 @@ pub fn evaluate<'w>(
     problem: &Problem<'_>,
     code: &Code<'_>,
     failed: &[Site],
-    mut workspace: Workspace<'w>,
+    workspace: Workspace<'w>,
 ) -> Result<Evaluation<'w>, Error> {
+    evaluate_metered(problem, code, failed, &mut unmetered, workspace)
+}
+
+/// [`evaluate`], for a search that may be stopped.
+pub(crate) fn evaluate_metered<'w, E: From<Error>>(
+    problem: &Problem<'_>,
+    code: &Code<'_>,
+    failed: &[Site],
+    spend: &mut impl Meter<E>,
+    mut workspace: Workspace<'w>,
+) -> Result<Evaluation<'w>, E> {
     let (network, sites, files) = (problem.network(), problem.sites(), problem.files());
     if code.files() != files {
-        return Err(Error::Length(Input::Code));
+        return Err(Error::Length(Input::Code).into());
     }
     code.check_holders(network)?;
     let latency = workspace.take::<Micros>(sites * files)?;
@@ -84,8 +93,8 @@ pub fn evaluate<'w>(
     for (file, allowed) in allowed.chunks_exact_mut(bits::words(sites)).enumerate() {
         rules.allowed(file, allowed);
     }
-    let (broken_rule, short_of_copies) = check(problem, code, &rules, workspace.scratch())?;
-    let mut view = Reader::new(network, code, failed, &mut workspace)?;
+    let (broken_rule, short_of_copies) = check(problem, code, &rules, spend, workspace.scratch())?;
+    let mut view = Reader::new(network, code, failed, spend, &mut workspace)?;
     let mut total = Evaluation {
         latency: &[],
         worst: &[],
@@ -99,18 +108,19 @@ pub fn evaluate<'w>(
         admissible: true,
         broken_rule,
         short_of_copies,
-        steps: 2 * code.generator().len() as u64,
     };
     for (reader, latency) in latency.chunks_exact_mut(files).enumerate() {
-        total.steps += view.solve(network, code, reader, NO_LIMIT) + 32 * sites as u64;
+        view.solve(network, code, reader, NO_LIMIT, spend)?;
+        spend(32 * sites)?;
         for (file, latency) in latency.iter_mut().enumerate() {
             let mut fetches = 0;
             *latency = view.read(file, |slot, _| {
                 fetches += 1;
                 graph[reader * sites + code.holder(slot)] = u8::from(code.holder(slot) != reader);
             });
+            spend(8 + 2 * fetches as usize)?;
             match *latency {
-                NO_LIMIT if failed.is_empty() => return Err(Error::Rank(file)),
+                NO_LIMIT if failed.is_empty() => return Err(Error::Rank(file).into()),
                 NO_LIMIT => total.lost_files += usize::from(reader == 0),
                 latency => {
                     worst[reader] = worst[reader].max(latency);
@@ -175,12 +185,13 @@ fn stretch(
 }
 
 /// Refuses a code over capacity, and finds its first broken rule and first file short of copies.
-fn check(
+fn check<E: From<Error>>(
     problem: &Problem<'_>,
     code: &Code<'_>,
     index: &RuleIndex<'_>,
+    spend: &mut impl Meter<E>,
     mut workspace: Workspace<'_>,
-) -> Result<(Option<usize>, Option<usize>), Error> {
+) -> Result<(Option<usize>, Option<usize>), E> {
     const TERM: u8 = 1;
     const PLAIN: u8 = 2;
     let (rules, sites, files) = (problem.rules(), problem.sites(), problem.files());
@@ -188,10 +199,11 @@ fn check(
     let held = workspace.take::<u8>(sites * files)?;
     let last_file_in_zone = workspace.filled(sites, u32::MAX)?;
     for slot in 0..code.slots() {
+        spend(files)?;
         let site = code.holder(slot);
         used[site] += 1;
         if used[site] > problem.network.capacity(site) {
-            return Err(Error::Range(Input::Capacity, site));
+            return Err(Error::Range(Input::Capacity, site).into());
         }
         let how = if code.plain_file(slot).is_some() { TERM | PLAIN } else { TERM };
         code.terms(slot).for_each(|(file, _)| held[site * files + file] |= how);

@@ -4,7 +4,7 @@
 //! field has room for 256 rows in all. A network with more slots gives one row to several of them,
 //! which is harmless while no reader has two of those among its nearest `files`.
 
-use super::{Code, field};
+use super::{Code, Meter, field, unmetered};
 use crate::model::bits;
 use crate::workspace::Size;
 use crate::{Error, Input, Network, Site, Workspace};
@@ -51,22 +51,35 @@ pub fn mds<'a>(
     files: usize,
     holders: &'a mut [Site],
     generator: &'a mut [u8],
-    mut workspace: Workspace<'_>,
+    workspace: Workspace<'_>,
 ) -> Result<Code<'a>, Error> {
+    mds_metered(network, files, holders, generator, &mut unmetered, workspace)
+}
+
+/// [`mds`], for a search that may be stopped. That leaves the generator half written.
+pub(crate) fn mds_metered<'a, E: From<Error>>(
+    network: &Network<'_>,
+    files: usize,
+    holders: &'a mut [Site],
+    generator: &'a mut [u8],
+    spend: &mut impl Meter<E>,
+    mut workspace: Workspace<'_>,
+) -> Result<Code<'a>, E> {
     let slots = mds_slots(network, files);
     Error::expect_length(Input::Output, holders, slots)?;
     Code::new(files, holders, generator)?;
     if slots < files {
-        return Err(Error::Range(Input::Capacity, 0));
+        return Err(Error::Range(Input::Capacity, 0).into());
     }
     if files > ROWS {
-        return Err(Error::Unsupported(Input::Code));
+        return Err(Error::Unsupported(Input::Code).into());
     }
     let rows = workspace.take(slots)?;
-    choose_rows(network, files, rows, workspace)?;
+    choose_rows(network, files, rows, spend, workspace)?;
 
     lay_out(network, files, holders);
     for (coefficients, &row) in generator.chunks_exact_mut(files).zip(&*rows) {
+        spend(files)?;
         for (file, coefficient) in coefficients.iter_mut().enumerate() {
             *coefficient = if usize::from(row) < files {
                 u8::from(usize::from(row) == file)
@@ -76,23 +89,25 @@ pub fn mds<'a>(
             };
         }
     }
-    Code::new(files, holders, generator)
+    Ok(Code::from_parts(files, holders, generator))
 }
 
 /// Gives each slot the lowest row that none of its readers has yet: a greedy coloring of the
 /// extended graph. Low rows are plain, so this also keeps the mixed slots few.
-fn choose_rows(
+fn choose_rows<E: From<Error>>(
     network: &Network<'_>,
     files: usize,
     rows: &mut [u8],
+    spend: &mut impl Meter<E>,
     mut workspace: Workspace<'_>,
-) -> Result<(), Error> {
+) -> Result<(), E> {
     let sites = network.sites();
     let order = workspace.take::<Site>(sites)?;
     let seen = workspace.take::<RowSet>(sites)?;
     // `taken[holder * sites + reader]` of the holder's slots are among the reader's nearest.
     let taken = workspace.take::<u16>(sites * sites)?;
     for reader in 0..sites {
+        spend(16 * sites)?;
         network.nearest_first(reader, order);
         let mut wanted = files;
         for holder in order.iter().map(|&holder| usize::from(holder)) {
@@ -104,6 +119,7 @@ fn choose_rows(
     let slots =
         (0..sites).flat_map(|site| (0..room(network, site, files)).map(move |index| (site, index)));
     for ((site, index), chosen) in slots.zip(rows) {
+        spend(2 * sites + files)?;
         let readers = (0..sites).filter(|reader| index < usize::from(taken[site * sites + reader]));
         let mut used = RowSet::default();
         for reader in readers.clone() {

@@ -34,8 +34,9 @@ mod mds;
 mod reader;
 
 pub use bytes::{decode, encode};
+pub(crate) use evaluate::evaluate_metered;
 pub use evaluate::{Evaluation, evaluate};
-pub(crate) use mds::lay_out;
+pub(crate) use mds::{lay_out, mds_metered};
 pub use mds::{mds, mds_slots};
 pub(crate) use reader::Reader;
 pub use reader::{Recovery, recovery};
@@ -52,6 +53,16 @@ pub const fn workspace_size(sites: usize, files: usize, slots: usize, rules: usi
 /// What [`evaluate`], [`mds`] or a [`Reader`] takes.
 pub(crate) const fn size(sites: usize, files: usize, slots: usize, rules: usize) -> Size {
     evaluate::size(sites, files, slots, rules).or(mds::size(sites, slots))
+}
+
+/// Is told of steps as they are taken, and ends the work by failing.
+pub(crate) trait Meter<E>: FnMut(usize) -> Result<(), E> {}
+
+impl<E, F: FnMut(usize) -> Result<(), E>> Meter<E> for F {}
+
+/// The meter of a call that takes no budget.
+const fn unmetered(_steps: usize) -> Result<(), Error> {
+    Ok(())
 }
 
 /// What each slot of a store holds: a sum of files, each times a coefficient.

@@ -3,7 +3,7 @@
 //! The reader takes the slots nearest first, and keeps each that tells it something new. Every file
 //! is a sum of the kept slots in exactly one way, and no other way uses only nearer slots.
 
-use super::{Code, field, terms};
+use super::{Code, Meter, field, terms, unmetered};
 use crate::model::sort;
 use crate::workspace::{List, Size};
 use crate::{Error, Input, Micros, NO_LIMIT, Network, Site, Workspace};
@@ -59,10 +59,10 @@ pub fn recovery<'w>(
     if reader >= network.sites() {
         return Err(Error::Range(Input::Site, reader));
     }
-    let mut view = Reader::new(network, code, failed, &mut workspace)?;
+    let mut view = Reader::new(network, code, failed, &mut unmetered, &mut workspace)?;
     let latency = workspace.take(code.files())?;
     let matrix = workspace.take(code.generator().len())?;
-    view.solve(network, code, reader, NO_LIMIT);
+    view.solve(network, code, reader, NO_LIMIT, &mut unmetered)?;
     for (file, latency) in latency.iter_mut().enumerate() {
         *latency = view.read(file, |slot, factor| matrix[file * code.slots() + slot] = factor);
         if *latency == NO_LIMIT && failed.is_empty() {
@@ -110,12 +110,13 @@ impl<'w> Reader<'w> {
         by_slot.plus(by_file).plus(sums).and::<bool>(sites).and::<bool>(slots)
     }
 
-    pub(crate) fn new(
+    pub(crate) fn new<E: From<Error>>(
         network: &Network<'_>,
         code: &Code<'_>,
         failed_sites: &[Site],
+        spend: &mut impl Meter<E>,
         workspace: &mut Workspace<'w>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, E> {
         code.check_holders(network)?;
         let (files, slots) = (code.files(), code.slots());
         let failed = workspace.take::<bool>(network.sites())?;
@@ -135,7 +136,10 @@ impl<'w> Reader<'w> {
             incoming: workspace.take(files)?,
             redundant: workspace.take(slots)?,
         };
-        (0..slots).for_each(|slot| reader.refresh(code, slot));
+        for slot in 0..slots {
+            spend(files)?;
+            reader.refresh(code, slot);
+        }
         Ok(reader)
     }
 
@@ -145,14 +149,15 @@ impl<'w> Reader<'w> {
         self.copy_of[slot] = code.plain_file(slot).filter(is_bare).map_or(NONE, |file| file as u32);
     }
 
-    /// Takes in the slots within `radius` of `reader`, and returns the steps that took.
-    pub(crate) fn solve(
+    /// Takes in the slots within `radius` of `reader`.
+    pub(crate) fn solve<E>(
         &mut self,
         network: &Network<'_>,
         code: &Code<'_>,
         reader: usize,
         radius: Micros,
-    ) -> u64 {
+        spend: &mut impl Meter<E>,
+    ) -> Result<(), E> {
         self.order.truncate(0);
         for slot in 0..code.slots() {
             self.distance[slot] = network.rtt(reader, code.holder(slot));
@@ -174,30 +179,38 @@ impl<'w> Reader<'w> {
         self.rows = 0;
 
         self.redundant.fill(false);
-        let (mut kept, mut steps) = (0, 16 * code.slots() as u64);
+        let mut kept = 0;
         for index in 0..self.order.len() {
             let slot = self.order[index] as usize;
             if let Some(nearest @ &mut NONE) = self.nearest.get_mut(self.copy_of[slot] as usize) {
                 *nearest = slot as u32;
             }
-            let is_new = kept < code.files() && self.take_in(code, slot, &mut steps);
+            let is_new = kept < code.files() && self.take_in(code, slot, spend)?;
+            spend(16)?;
             kept += usize::from(is_new);
             self.redundant[slot] = !is_new;
         }
-        steps
+        Ok(())
     }
 
     /// Gives `slot` a place in the basis, unless the slots there determine it already.
-    fn take_in(&mut self, code: &Code<'_>, slot: usize, steps: &mut u64) -> bool {
+    fn take_in<E>(
+        &mut self,
+        code: &Code<'_>,
+        slot: usize,
+        spend: &mut impl Meter<E>,
+    ) -> Result<bool, E> {
         let (files, copy) = (code.files(), self.copy_of[slot] as usize);
         if self.row_of.get(copy) == Some(&NONE) {
             let is_new = self.basis[copy] == NONE;
             if is_new {
                 self.basis[copy] = slot as u32;
             }
-            return is_new;
+            return Ok(is_new);
         }
-        *steps += (self.rows as u64 / 4 + 2) * files as u64;
+        spend(2 * files)?;
+        // Rows are added in vector lanes.
+        let row_steps = 4 + files / 4;
         self.incoming.fill(0);
         for (file, coefficient) in code.terms(slot) {
             match self.row_of[file] {
@@ -205,12 +218,13 @@ impl<'w> Reader<'w> {
                 row => {
                     let sum = &self.sums[row as usize * files..][..files];
                     field::add_scaled(self.incoming, coefficient, sum);
+                    spend(row_steps)?;
                 }
             }
         }
         let vacant = terms(self.incoming).find(|&(place, _)| self.basis[place] == NONE);
         let Some((place, pivot)) = vacant else {
-            return false;
+            return Ok(false);
         };
         self.basis[place] = slot as u32;
         self.row_of[place] = self.rows as u32;
@@ -223,9 +237,10 @@ impl<'w> Reader<'w> {
         for sum in self.sums.chunks_exact_mut(files).take(self.rows) {
             if sum[place] != 0 {
                 field::add_scaled(sum, field::divide(sum[place], pivot), self.incoming);
+                spend(row_steps)?;
             }
         }
-        true
+        Ok(true)
     }
 
     /// Calls `fetch` with each slot that `file` is read from and its coefficient, and returns the

@@ -19,7 +19,7 @@ const PACE: u64 = 1 << 14;
 /// With more faults than this, no fine fades. Otherwise a large network would always have some.
 const FEW_FAULTS: u32 = 3;
 
-/// Anneals the window for about `steps` steps, or until it is stopped.
+/// Anneals the window for about `steps` steps.
 ///
 /// Parts of a network that lie far apart have little bearing on each other, and one cooling seldom
 /// gets them all right. So most coolings reheat one neighbourhood of the best state so far.
@@ -37,25 +37,29 @@ pub(super) fn anneal(
         let count = if is_whole { slots } else { 8.max(files + random.below(2 * files)) };
         trial.window.focus_on(limits, random.below(trial.window.sites), count);
         let length = PACE * (trial.window.focus.len() * files) as u64;
-        let cooled = cool(trial, limits, length.min(end - budget.used()), random, budget);
-        trial.return_to_best();
-        cooled?;
+        cool(trial, limits, length.min(end - budget.used()), random, budget)?;
+        trial.return_to_best(budget)?;
     }
     Ok(())
 }
 
 /// Fills the slots with random files, as far as the rules allow, and forgets the best state.
-pub(super) fn scramble(trial: &mut Trial<'_>, limits: &Limits<'_>, random: &mut Random) {
+pub(super) fn scramble(
+    trial: &mut Trial<'_>,
+    limits: &Limits<'_>,
+    random: &mut Random,
+    budget: &mut Budget<'_>,
+) -> Result<(), Stopped> {
     for _ in 0..4 * trial.window.slots() {
         let (slot, file) =
             (random.below(trial.window.slots()), random.below(trial.window.files.len()));
         trial.edit(slot, 1 << file, &[1; WIDTH]);
-        match trial.effect(limits) {
+        match trial.effect(limits, budget)? {
             Some(effect) => trial.keep(effect),
             None => trial.undo(),
         }
     }
-    trial.start();
+    trial.start(budget)
 }
 
 fn cool(
@@ -73,8 +77,7 @@ fn cool(
     for stage in 1..=STAGES {
         while budget.used() - start < (steps * stage).div_ceil(STAGES) {
             for _ in 0..2 * trial.window.focus.len().min(64) {
-                step(trial, limits, temperature, random);
-                budget.spend(16 + core::mem::take(&mut trial.reads.steps))?;
+                step(trial, limits, temperature, random, budget)?;
             }
             for reader in 0..trial.window.sites {
                 let fine = trial.fine[reader];
@@ -84,7 +87,7 @@ fn cool(
                     _ => (fine + (fine + temperature) / 8 + 1).min(1 << 61),
                 };
             }
-            trial.reads.steps += 2 * trial.window.sites;
+            budget.spend(2 * trial.window.sites)?;
         }
         temperature -= (temperature + 15) / 16;
     }
@@ -92,10 +95,18 @@ fn cool(
 }
 
 #[inline]
-fn step(trial: &mut Trial<'_>, limits: &Limits<'_>, temperature: i64, random: &mut Random) {
-    moves::propose(trial, limits, random);
-    let Some(effect) = trial.effect(limits) else {
-        return trial.undo();
+fn step(
+    trial: &mut Trial<'_>,
+    limits: &Limits<'_>,
+    temperature: i64,
+    random: &mut Random,
+    budget: &mut Budget<'_>,
+) -> Result<(), Stopped> {
+    budget.spend(16)?;
+    moves::propose(trial, limits, random, budget)?;
+    let Some(effect) = trial.effect(limits, budget)? else {
+        trial.undo();
+        return Ok(());
     };
     let rise = (effect.score.cost as i64 - trial.score.cost as i64).saturating_add(effect.fines);
     if effect.score < trial.best || rise <= tolerance(temperature, random) {
@@ -103,6 +114,7 @@ fn step(trial: &mut Trial<'_>, limits: &Limits<'_>, temperature: i64, random: &m
     } else {
         trial.undo();
     }
+    Ok(())
 }
 
 /// A random rise that is exceeded half as often with each `temperature` more.
@@ -122,11 +134,11 @@ pub(super) fn polish(
 ) -> Result<(), Stopped> {
     let mut attempt = |trial: &mut Trial<'_>, slot: usize, terms: Files, row: &Row| {
         trial.edit(slot, terms, row);
-        match trial.effect(limits) {
+        match trial.effect(limits, budget)? {
             Some(effect) if effect.score < trial.score => trial.keep(effect),
             _ => trial.undo(),
         }
-        budget.spend(core::mem::take(&mut trial.reads.steps))
+        Ok(())
     };
     loop {
         let before = trial.score;

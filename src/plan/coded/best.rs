@@ -1,8 +1,8 @@
-//! The best code so far. Nothing gets in but through the evaluator.
+//! The best code so far. Nothing gets in but through the evaluator or the plain planner.
 
 use super::limits::Limits;
 use super::window::Intricacy;
-use super::{Halt, Outcome, Plain, Plan, spend};
+use super::{Halt, Outcome, Plain, Plan, meter};
 use crate::code::{self, Code};
 use crate::workspace::Size;
 use crate::{Budget, Cost, Error, Micros, Ratio, Site, Stretch, Workspace};
@@ -72,8 +72,10 @@ impl<'w> Best<'w> {
         budget: &mut Budget<'_>,
         workspace: Workspace<'_>,
     ) -> Result<bool, Halt> {
-        let found = match code::evaluate(limits.problem, code, &[], workspace) {
-            Err(Error::Rank(_)) => return Ok(false),
+        let found =
+            code::evaluate_metered(limits.problem, code, &[], &mut meter(budget), workspace);
+        let found = match found {
+            Err(Halt::Failed(Error::Rank(_))) => return Ok(false),
             result => result?,
         };
         let is_quick = |(reader, &worst): (usize, &Micros)| {
@@ -82,25 +84,37 @@ impl<'w> Best<'w> {
         let keeps_rules = found.broken_rule.is_none()
             && found.short_of_copies.is_none()
             && found.worst.iter().enumerate().all(is_quick);
-        let is_valid = keeps_rules && limits.admit(found.stretch);
-        let (suits, stretch) = match self.asked {
-            Stretch::Least => (keeps_rules, found.stretch),
-            _ => (is_valid, Ratio::ONE),
+        if keeps_rules {
+            self.consider(code, found.cost, found.stretch, limits, budget);
+        }
+        Ok(keeps_rules && limits.admit(found.stretch))
+    }
+
+    /// [`Self::offer`], for a code that is known to keep the rules and to have these figures.
+    pub(super) fn consider(
+        &mut self,
+        code: &Code<'_>,
+        cost: Cost,
+        stretch: Ratio,
+        limits: &Limits<'_>,
+        budget: &mut Budget<'_>,
+    ) {
+        let (suits, ranked_stretch) = match self.asked {
+            Stretch::Least => (true, stretch),
+            _ => (limits.admit(stretch), Ratio::ONE),
         };
-        let score = (stretch, found.cost, intricacy(code));
+        let score = (ranked_stretch, cost, intricacy(code));
         if suits && self.score.is_none_or(|best| score < best) {
-            (self.score, self.stretch, self.slots) = (Some(score), found.stretch, 0);
+            (self.score, self.stretch, self.slots) = (Some(score), stretch, 0);
             let rows = code.generator().chunks_exact(self.files).zip(code.holders());
             for (row, &holder) in rows.filter(|(row, _)| code::terms(row).next().is_some()) {
                 self.holders[self.slots] = holder;
                 self.generator[self.slots * self.files..][..self.files].copy_from_slice(row);
                 self.slots += 1;
             }
-            budget.progress.cost = Some(found.cost);
-            budget.progress.stretch = Some(found.stretch);
+            budget.progress.cost = Some(cost);
+            budget.progress.stretch = Some(stretch);
         }
-        spend(budget, found.steps)?;
-        Ok(is_valid)
     }
 
     pub(super) fn into_outcome(self) -> Outcome<'w> {

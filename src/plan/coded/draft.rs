@@ -2,7 +2,8 @@
 
 use super::limits::Limits;
 use super::window::{Files, WIDTH, Window, each};
-use super::{Halt, spend};
+use super::{Halt, meter};
+use crate::budget::Stopped;
 use crate::code::{self, Code, Reader};
 use crate::model::random::Random;
 use crate::workspace::Size;
@@ -105,13 +106,15 @@ impl<'a> Draft<'a> {
     ) -> Result<(), Halt> {
         let network = limits.problem.network();
         let edited = workspace.take::<u32>(self.files)?;
-        let mut view = Reader::new(network, &self.code(), &[], &mut workspace)?;
+        let spend = &mut meter(budget);
+        let mut view = Reader::new(network, &self.code(), &[], spend, &mut workspace)?;
         let mut sound = 0;
         for reader in (0..network.sites()).cycle().take(PASSES * network.sites()) {
-            let steps = view.solve(network, &self.code(), reader, limits.of(reader)[0]);
+            view.solve(network, &self.code(), reader, limits.of(reader)[0], spend)?;
             let mut count = 0;
             // The farthest slots matter least to this reader.
             for (file, slot) in view.lacking().zip(view.redundant().rev()) {
+                spend(2 * self.files)?;
                 let is_empty = self.code().terms(slot).next().is_none();
                 self.row(slot)[file] ^= if is_empty { 1 } else { 1 + random.below(255) as u8 };
                 edited[count] = slot as u32;
@@ -122,19 +125,24 @@ impl<'a> Draft<'a> {
             if sound == network.sites() {
                 break;
             }
-            spend(budget, steps)?;
+            spend(self.holders.len())?;
         }
         Ok(())
     }
 
     /// Begins a sweep, in which [`Self::open`] brings each group up once, in a random order.
-    pub(super) fn begin_sweep(&mut self, random: &mut Random) {
+    pub(super) fn begin_sweep(
+        &mut self,
+        random: &mut Random,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         self.visited.fill(false);
         for end in 1..self.files {
             self.queue.swap(end, random.below(end + 1));
         }
         (0..).zip(self.next.iter_mut()).for_each(|(file, next)| *next = file);
         for slot in 0..self.holders.len() {
+            budget.spend(self.files)?;
             let mut terms = code::terms(&self.generator[slot * self.files..][..self.files]);
             let lead = terms.next().map_or(NONE, |(file, _)| file as u32);
             self.lead[slot] = lead;
@@ -144,6 +152,7 @@ impl<'a> Draft<'a> {
                 }
             }
         }
+        Ok(())
     }
 
     /// Makes each slot a plain copy of a file that it had when the sweep began.
@@ -163,7 +172,9 @@ impl<'a> Draft<'a> {
         window: &mut Window<'_>,
         limits: &Limits<'_>,
         width: usize,
-    ) -> bool {
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
+        budget.spend(self.files)?;
         window.files.truncate(0);
         self.open.fill(false);
         for &file in &*self.queue {
@@ -177,16 +188,18 @@ impl<'a> Draft<'a> {
             }
         }
         if window.files.is_empty() {
-            return false;
+            return Ok(false);
         }
         window.origin.truncate(0);
         let mut start = 0;
         for site in 0..window.sites {
             let end = self.holders.partition_point(|&holder| usize::from(holder) <= site);
+            budget.spend(end - start)?;
             let held =
                 (start..end).filter(|&slot| self.open.get(self.lead[slot] as usize) == Some(&true));
             let empty = (start..end).filter(|&slot| self.lead[slot] == NONE);
             for slot in held.chain(empty).take(window.files.len()) {
+                budget.spend(window.files.len())?;
                 let (index, row) = (window.slots(), &self.generator[slot * self.files..]);
                 window.origin.push(slot as u32);
                 window.holder[index] = site as Site;
@@ -202,8 +215,8 @@ impl<'a> Draft<'a> {
             window.first[site + 1] = window.slots() as u32;
             start = end;
         }
-        window.index(limits);
-        true
+        window.index(limits, budget)?;
+        Ok(true)
     }
 
     /// Writes the open window's slots back.

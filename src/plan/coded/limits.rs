@@ -1,9 +1,11 @@
 //! How far each reader may go for each file, and what that proves about every code.
 
+use super::Halt;
+use crate::budget::Stopped;
 use crate::model::{Divisor, RuleIndex, bits, sort};
 use crate::plan::Witness;
 use crate::workspace::Size;
-use crate::{Cost, Error, Micros, NO_LIMIT, Problem, Ratio, Site, Stretch, Workspace};
+use crate::{Budget, Cost, Micros, NO_LIMIT, Problem, Ratio, Site, Stretch, Workspace};
 
 /// A problem with at least as many slots as files, indexed for the coded search.
 pub(super) struct Limits<'a> {
@@ -35,33 +37,42 @@ impl<'a> Limits<'a> {
     pub(super) fn new(
         problem: &'a Problem<'a>,
         stretch: Option<Ratio>,
+        budget: &mut Budget<'_>,
         workspace: &mut Workspace<'a>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, Halt> {
         let (sites, files) = (problem.sites(), problem.files());
         let rules = RuleIndex::new(problem, workspace)?;
         let order = workspace.take(sites * sites)?;
         for (reader, order) in order.chunks_exact_mut(sites).enumerate() {
+            budget.spend(16 * sites)?;
             problem.network.nearest_first(reader, order);
         }
         let allowed = workspace.take(files * bits::words(sites))?;
         for (file, allowed) in allowed.chunks_exact_mut(bits::words(sites)).enumerate() {
+            budget.spend(sites)?;
             rules.allowed(file, allowed);
         }
         let limit = workspace.take(sites * files)?;
         let mut limits = Self { problem, rules, stretch, order, allowed, limit };
-        limits.set(stretch);
+        limits.set(stretch, budget)?;
         Ok(limits)
     }
 
     /// Sets the limits from `stretch`, or lifts them. Service levels stay either way.
-    pub(super) fn set(&mut self, stretch: Option<Ratio>) {
+    pub(super) fn set(
+        &mut self,
+        stretch: Option<Ratio>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         self.stretch = stretch;
         let (network, files) = (self.problem.network(), self.problem.files());
         for reader in 0..network.sites() {
+            budget.spend(32 * network.sites())?;
             let floor = network.floor(reader, files).unwrap_or(0);
             let farthest = self.nearest_first(reader).last().map_or(0, |(_, rtt)| rtt);
             let usual = Divisor::new(network, reader, floor);
             for file in 0..files {
+                budget.spend(8)?;
                 let divisor = match self.nearest_allowed(reader, file) {
                     Some(rtt) if rtt > floor => Divisor::new(network, reader, rtt),
                     _ => usual,
@@ -71,6 +82,7 @@ impl<'a> Limits<'a> {
                 self.limit[reader * files + file] = limit.unwrap_or(NO_LIMIT).min(farthest);
             }
         }
+        Ok(())
     }
 
     /// The limit of `reader` for each file.
@@ -107,12 +119,17 @@ impl<'a> Limits<'a> {
     /// Within any radius a reader decodes no more files than it reaches slots, and only files that
     /// may be held there. At best those are the ones it asks for most; the rest of its demand waits
     /// at least until the next site.
-    pub(super) fn bound(&self, mut workspace: Workspace<'_>) -> Result<Cost, Error> {
+    pub(super) fn bound(
+        &self,
+        budget: &mut Budget<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<Cost, Halt> {
         let Problem { network, demand, .. } = self.problem;
         let favourites = workspace.take::<u32>(self.problem.files())?;
         let nearest = workspace.take::<Micros>(self.problem.files())?;
         let mut bound = 0;
         for reader in 0..network.sites() {
+            budget.spend(16 * favourites.len())?;
             let weight = |file: u32| demand.weight(reader, file as usize);
             for (file, nearest) in nearest.iter_mut().enumerate() {
                 favourites[file] = file as u32;
@@ -122,6 +139,7 @@ impl<'a> Limits<'a> {
             let total: u64 = favourites.iter().map(|&file| weight(file)).sum();
             let (mut radius, mut slots) = (0, 0usize);
             for (site, rtt) in self.nearest_first(reader) {
+                budget.spend(favourites.len())?;
                 let held = favourites.iter().filter(|&&file| nearest[file as usize] <= radius);
                 let waiting = total - held.take(slots).map(|&file| weight(file)).sum::<u64>();
                 if waiting == 0 {
@@ -142,8 +160,9 @@ impl<'a> Limits<'a> {
     /// each set of files that the bans keep to the same sites as one of them.
     pub(super) fn refute(
         &self,
+        budget: &mut Budget<'_>,
         mut workspace: Workspace<'_>,
-    ) -> Result<Option<Witness<'static>>, Error> {
+    ) -> Result<Option<Witness<'static>>, Halt> {
         let (network, files) = (self.problem.network(), self.problem.files());
         let words = bits::words(network.sites());
         let allowed = |file: u32| &self.allowed[file as usize * words..][..words];
@@ -151,6 +170,7 @@ impl<'a> Limits<'a> {
             return Ok(Some(Witness::File(file)));
         }
         for reader in 0..network.sites() {
+            budget.spend(network.sites())?;
             let level = self.problem.rules.service_level(reader);
             let slots = network.slots_within(reader, level.unwrap_or(NO_LIMIT));
             if slots < files as u64 {
@@ -159,6 +179,7 @@ impl<'a> Limits<'a> {
         }
         let grouped = workspace.take::<u32>(files)?;
         for reader in 0..network.sites() {
+            budget.spend(16 * files)?;
             let limit = |file: u32| self.of(reader)[file as usize];
             // Each file can take only the slots that it may be in, and no site serves more files
             // than may be there.
@@ -175,6 +196,7 @@ impl<'a> Limits<'a> {
             let mut end = 0;
             for group in grouped.chunk_by(|&a, &b| (limit(a), allowed(a)) == (limit(b), allowed(b)))
             {
+                budget.spend(2 * (network.sites() + group.len()))?;
                 let (radius, slots) = (limit(group[0]), slots_for(group, limit(group[0])));
                 if slots < group.len() {
                     return Ok(Some(Witness::Search));

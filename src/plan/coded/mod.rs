@@ -1,7 +1,7 @@
 //! The search for a plan whose slots may mix files.
 //!
 //! A code can always meet every floor, where a plain plan often cannot. The search starts from the
-//! best plain plan and anneals it, ending with mostly plain slots and a few mixed ones. Each result
+//! best plain plan and anneals it, ending with mostly plain slots and a few mixed ones. Each code
 //! is checked by [`code::evaluate`] before it is kept.
 //!
 //! ```
@@ -34,7 +34,7 @@ pub use outcome::{Outcome, Plain, Plan};
 
 use crate::budget::Stopped;
 use crate::workspace::Size;
-use crate::{Budget, Error, Input, Problem, Ratio, Stretch, Workspace, code};
+use crate::{Budget, Error, Input, Problem, Progress, Ratio, Stretch, Workspace, code};
 use best::Best;
 use search::Search;
 
@@ -101,8 +101,12 @@ pub fn plan<'w>(
     }
     let mut best = Best::new(files, slots, stretch, &mut workspace)?;
     let weights = workspace.take(sites)?;
-    let mut search = Search::new(problem, stretch, &mut best, workspace.scratch())?;
-    match search.run(budget, weights) {
+    budget.progress = Progress { steps: budget.used(), ..Progress::default() };
+    let ended = match &mut Search::new(problem, stretch, &mut best, budget, workspace.scratch()) {
+        Ok(search) => search.run(budget, weights),
+        Err(halt) => Err(*halt),
+    };
+    match ended {
         Err(Halt::Failed(error)) => Err(error),
         Ok(Some(witness)) => Ok(Outcome::Impossible(witness)),
         Ok(None) | Err(Halt::Stopped) => Ok(best.into_outcome()),
@@ -126,6 +130,11 @@ impl From<Error> for Halt {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
+}
+
+/// Charges the work of [`code`]'s functions to `budget`.
+fn meter(budget: &mut Budget<'_>) -> impl code::Meter<Halt> {
+    |steps| Ok(budget.spend(steps)?)
 }
 
 /// Spends a count of steps that may not fit a 32-bit `usize`, alike on every target.

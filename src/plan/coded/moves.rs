@@ -4,18 +4,26 @@ use super::limits::Limits;
 use super::reads::add_scaled;
 use super::trial::Trial;
 use super::window::{Files, Window, each, is_mixed};
+use crate::Budget;
+use crate::budget::Stopped;
 use crate::code::field;
 use crate::model::bits;
 use crate::model::random::Random;
 
 /// Starts one random change. It may come to nothing.
 #[inline]
-pub(super) fn propose(trial: &mut Trial<'_>, limits: &Limits<'_>, random: &mut Random) {
+pub(super) fn propose(
+    trial: &mut Trial<'_>,
+    limits: &Limits<'_>,
+    random: &mut Random,
+    budget: &mut Budget<'_>,
+) -> Result<(), Stopped> {
     if trial.score.faults > 0
         && random.below(2) == 0
-        && let Some((slot, file)) = remedy(trial, random)
+        && let Some((slot, file)) = remedy(trial, random, budget)?
     {
-        return rewrite(trial, slot, file, random);
+        rewrite(trial, slot, file, random);
+        return Ok(());
     }
     let window = &trial.window;
     let slot = window.focus[random.below(window.focus.len())] as usize;
@@ -23,28 +31,36 @@ pub(super) fn propose(trial: &mut Trial<'_>, limits: &Limits<'_>, random: &mut R
     let pair = [member(window.terms[slot], random), file];
     match random.below(50) {
         0 => exchange_files(trial, limits, site, pair, random),
-        1..21 => follow_chain(trial, slot, pair, random),
+        1..21 => follow_chain(trial, slot, pair, random, budget)?,
         21..29 => exchange_slots(trial, slot, neighbour(window, site, random)),
         29..33 => add_slot(trial, slot, neighbour(window, site, random), random),
         _ => rewrite(trial, slot, file, random),
     }
+    Ok(())
 }
 
 /// A file that some reader lacks, and a slot that this reader could probably spare.
-fn remedy(trial: &mut Trial<'_>, random: &mut Random) -> Option<(usize, usize)> {
+fn remedy(
+    trial: &Trial<'_>,
+    random: &mut Random,
+    budget: &mut Budget<'_>,
+) -> Result<Option<(usize, usize)>, Stopped> {
     let window = &trial.window;
     let start = random.below(window.sites);
-    let reader = (start..window.sites).chain(0..start).find(|&reader| trial.faults(reader) > 0)?;
+    let mut readers = (start..window.sites).chain(0..start);
+    let Some(reader) = readers.find(|&reader| trial.faults(reader) > 0) else {
+        return Ok(None);
+    };
     let slots = window.near(reader).iter().flat_map(|&[site, _]| window.slots_at(site as usize));
     let (mut once, mut twice) = (0, 0);
     for slot in slots.clone() {
         twice |= once & window.terms[slot];
         once |= window.terms[slot];
-        trial.reads.steps += 4;
+        budget.spend(4)?;
     }
     let mut spare = slots.filter(|&slot| window.terms[slot] & !twice == 0);
-    let slot = spare.nth(random.below(spare.clone().count()))?;
-    Some((slot, member(trial.faulty(reader), random)))
+    let slot = spare.nth(random.below(spare.clone().count()));
+    Ok(slot.map(|slot| (slot, member(trial.faulty(reader), random))))
 }
 
 /// Makes `slot` a plain copy of `file`, or adds, drops or replaces one of its terms.
@@ -143,10 +159,16 @@ fn flip(trial: &mut Trial<'_>, slot: usize, [a, b]: [usize; 2]) {
 /// Turns file `a` of `start` into `b`, and follows the Kempe chain: wherever that leaves a reader
 /// without one of the two, another of its slots changes too. A slot that mixes both serves the
 /// readers on either side, so the chain may also end there.
-fn follow_chain(trial: &mut Trial<'_>, start: usize, [a, b]: [usize; 2], random: &mut Random) {
+fn follow_chain(
+    trial: &mut Trial<'_>,
+    start: usize,
+    [a, b]: [usize; 2],
+    random: &mut Random,
+    budget: &mut Budget<'_>,
+) -> Result<(), Stopped> {
     let (pair, terms): (Files, _) = (1 << a | 1 << b, trial.window.terms[start]);
     if a == b || terms == 0 {
-        return;
+        return Ok(());
     } else if terms & pair == pair {
         trial.edit(start, terms ^ 1 << a, &{ trial.window.rows[start] });
     } else {
@@ -159,6 +181,7 @@ fn follow_chain(trial: &mut Trial<'_>, start: usize, [a, b]: [usize; 2], random:
         let holder = usize::from(trial.window.holder[slot as usize]);
         for word in 0..bits::words(trial.window.sites) {
             for reader in each(trial.window.audience(holder)[word]).map(|bit| 64 * word + bit) {
+                budget.spend(4 + trial.window.near(reader).len())?;
                 let Some(link) = next_link(trial, reader, pair) else {
                     continue;
                 };
@@ -172,14 +195,14 @@ fn follow_chain(trial: &mut Trial<'_>, start: usize, [a, b]: [usize; 2], random:
             }
         }
     }
+    Ok(())
 }
 
 /// If `reader` reaches only one file of `pair`: its farthest slot with that one, of those unedited.
 #[inline]
-fn next_link(trial: &mut Trial<'_>, reader: usize, pair: Files) -> Option<usize> {
+fn next_link(trial: &Trial<'_>, reader: usize, pair: Files) -> Option<usize> {
     let window = &trial.window;
     let sites = window.near(reader).iter().map(|&[site, _]| site as usize);
-    trial.reads.steps += 4 + sites.len();
     if sites.clone().fold(0, |all, site| all | window.contents[site][2]) & pair == pair {
         return None;
     }

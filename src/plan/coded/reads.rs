@@ -5,9 +5,10 @@
 //! file written in terms of the slots so far and the copies that are still waited for.
 
 use super::window::{Files, Row, WIDTH, Window, each, is_mixed, most_slots, width};
+use crate::budget::Stopped;
 use crate::code::field;
 use crate::workspace::Size;
-use crate::{Error, Micros, NO_LIMIT, Workspace};
+use crate::{Budget, Error, Micros, NO_LIMIT, Workspace};
 
 /// Room to work out one reader's latencies.
 pub(super) struct Reads<'a> {
@@ -21,8 +22,6 @@ pub(super) struct Reads<'a> {
     radius: &'a mut [Micros],
     needs: &'a mut [Files],
     rows: &'a mut [Row],
-    /// The work done, for whoever holds the budget to collect.
-    pub(super) steps: usize,
 }
 
 impl<'a> Reads<'a> {
@@ -46,7 +45,6 @@ impl<'a> Reads<'a> {
             radius: workspace.take(files)?,
             needs: workspace.take(files)?,
             rows: workspace.take(files)?,
-            steps: 0,
         })
     }
 
@@ -58,7 +56,8 @@ impl<'a> Reads<'a> {
         window: &Window<'_>,
         reader: usize,
         changed: Files,
-    ) -> [Files; 2] {
+        budget: &mut Budget<'_>,
+    ) -> Result<[Files; 2], Stopped> {
         let near = window.near(reader);
         let (mut known, mut count, mut involved) = (0, 0, 0);
         for &[site, rtt] in near {
@@ -90,16 +89,22 @@ impl<'a> Reads<'a> {
             lacking ^= found;
         }
         each(lacking).for_each(|file| self.latency[file] = NO_LIMIT);
-        self.steps += 16 + 2 * near.len() + 4 * (count + touched.count_ones() as usize);
+        budget.spend(16 + 2 * near.len() + 4 * (count + touched.count_ones() as usize))?;
         if involved & changed != 0 {
-            lacking &= !self.eliminate(window, count, touched);
+            lacking &= !self.eliminate(window, count, touched, budget)?;
         }
-        [touched, lacking]
+        Ok([touched, lacking])
     }
 
     /// Lowers the latencies of `touched` by what the mixed slots give, and returns the files that
     /// those stand in for.
-    fn eliminate(&mut self, window: &Window<'_>, count: usize, touched: Files) -> Files {
+    fn eliminate(
+        &mut self,
+        window: &Window<'_>,
+        count: usize,
+        touched: Files,
+        budget: &mut Budget<'_>,
+    ) -> Result<Files, Stopped> {
         let mut pivots = 0;
         for index in 0..count {
             let [slot, rtt] = self.mixed[index];
@@ -112,7 +117,7 @@ impl<'a> Reads<'a> {
                 let factor = row[pivot];
                 terms ^= 1 << pivot;
                 add_scaled(&mut terms, &mut row, factor, self.needs[pivot], &self.rows[pivot]);
-                self.steps += 4 + 2 * self.needs[pivot].count_ones() as usize;
+                budget.spend(4 + 2 * self.needs[pivot].count_ones() as usize)?;
             }
             let (mut pivot, mut latest) = (0, rtt);
             for file in each(terms) {
@@ -122,7 +127,7 @@ impl<'a> Reads<'a> {
                     (pivot, latest) = (file, self.latency[file]);
                 }
             }
-            self.steps += 12 + 2 * (terms | pivots).count_ones() as usize;
+            budget.spend(12 + 2 * (terms | pivots).count_ones() as usize)?;
             if terms == 0 {
                 continue;
             }
@@ -137,7 +142,7 @@ impl<'a> Reads<'a> {
                     let factor = self.rows[other][pivot];
                     add_scaled(&mut self.needs[other], &mut self.rows[other], factor, terms, &row);
                     self.radius[other] = rtt;
-                    self.steps += 4 + 2 * terms.count_ones() as usize;
+                    budget.spend(4 + 2 * terms.count_ones() as usize)?;
                 }
             }
             (self.radius[pivot], self.needs[pivot], self.rows[pivot]) = (rtt, terms, row);
@@ -147,7 +152,7 @@ impl<'a> Reads<'a> {
             let waits = each(self.needs[pivot]).map(|file| self.latency[file]);
             self.latency[pivot] = waits.fold(self.radius[pivot], Micros::max);
         }
-        pivots
+        Ok(pivots)
     }
 }
 

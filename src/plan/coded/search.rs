@@ -6,13 +6,11 @@ use super::draft::Draft;
 use super::limits::Limits;
 use super::trial::Trial;
 use super::window::WIDTH;
-use super::{Halt, Plain, spend};
+use super::{Halt, Plain, meter, spend};
 use crate::model::random::Random;
 use crate::plan::{self, Witness};
 use crate::workspace::Size;
-use crate::{
-    Budget, Cost, Error, Problem, Progress, Ratio, Rules, Stretch, Workspace, code, evaluate,
-};
+use crate::{Budget, Cost, Problem, Progress, Ratio, Rules, Stretch, Workspace, code, evaluate};
 
 /// No one part of the search takes more steps than this.
 const MOST_STEPS: u64 = 1 << 32;
@@ -59,14 +57,15 @@ impl<'a, 'w> Search<'a, 'w> {
         problem: &'a Problem<'a>,
         stretch: Stretch,
         best: &'a mut Best<'w>,
+        budget: &mut Budget<'_>,
         mut workspace: Workspace<'a>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, Halt> {
         let ratio = match stretch {
             Stretch::Least => Some(Ratio::ONE),
             Stretch::AtMost(ratio) => Some(ratio),
             Stretch::Unlimited => None,
         };
-        let limits = Limits::new(problem, ratio, &mut workspace)?;
+        let limits = Limits::new(problem, ratio, budget, &mut workspace)?;
         let draft = Draft::new(problem.network(), problem.files(), &mut workspace)?;
         let effort = effort(draft.generator.len());
         Ok(Self {
@@ -89,15 +88,12 @@ impl<'a, 'w> Search<'a, 'w> {
         budget: &mut Budget<'_>,
         weights: &'w mut [u64],
     ) -> Result<Option<Witness<'w>>, Halt> {
-        let problem = self.limits.problem;
-        self.best.bound = self.limits.bound(self.workspace.scratch())?;
-        budget.progress = Progress { steps: budget.used(), ..Progress::default() };
+        self.best.bound = self.limits.bound(budget, self.workspace.scratch())?;
         budget.progress.bound = self.best.bound;
-        let refuted = self.limits.refute(self.workspace.scratch())?;
+        let refuted = self.limits.refute(budget, self.workspace.scratch())?;
         if refuted.is_some() && self.stretch != Stretch::Least {
             return Ok(refuted);
         }
-        spend(budget, 32 * (problem.sites() * (problem.sites() + problem.files())) as u64)?;
         self.offer_mds(budget)?;
         if !self.load_plain(budget)?
             && let Some(witness) = self.load_anything(budget, weights)?
@@ -108,8 +104,8 @@ impl<'a, 'w> Search<'a, 'w> {
             self.improve(budget)?;
         }
         if self.stretch == Stretch::Least && self.best.stretch() != Some(Ratio::ONE) {
-            self.limits.set(self.best.stretch());
-            if let Some(witness) = self.limits.refute(self.workspace.scratch())? {
+            self.limits.set(self.best.stretch(), budget)?;
+            if let Some(witness) = self.limits.refute(budget, self.workspace.scratch())? {
                 return Ok(Some(witness));
             }
             self.improve(budget)?;
@@ -131,10 +127,14 @@ impl<'a, 'w> Search<'a, 'w> {
     fn offer_mds(&mut self, budget: &mut Budget<'_>) -> Result<(), Halt> {
         let (problem, workspace) = (self.limits.problem, self.workspace.scratch());
         let Draft { holders, generator, .. } = &mut self.draft;
-        if code::mds(problem.network(), problem.files(), holders, generator, workspace).is_ok() {
-            self.offer(budget)?;
+        let (network, files) = (problem.network(), problem.files());
+        let built =
+            code::mds_metered(network, files, holders, generator, &mut meter(budget), workspace);
+        match built {
+            Ok(_) => self.offer(budget).map(drop),
+            Err(Halt::Failed(_)) => Ok(()),
+            Err(stopped) => Err(stopped),
         }
-        Ok(())
     }
 
     /// Makes the best plain plan the draft, and says whether one was found.
@@ -180,7 +180,8 @@ impl<'a, 'w> Search<'a, 'w> {
             let optimal = cost == self.plain_bound && (is_enough || stretch == self.plain_stretch);
             self.best.plain = Some(Plain { cost, stretch, within_limits: false, optimal });
             self.draft.load(placement);
-            self.offer(budget)?;
+            // With no evaluation to wait for, the plan is kept even if the budget has run out.
+            self.best.consider(&self.draft.code(), cost, stretch, &self.limits, budget);
         }
         Ok(budget.spend(0)?)
     }
@@ -228,7 +229,7 @@ impl<'a, 'w> Search<'a, 'w> {
         // Repair is quick and sure, but annealing mends faults at less cost and in smaller groups.
         // So repair makes sure of a plan and is taken back, and it returns for what is left.
         if self.can_repair() && self.best.stretch().is_none_or(|it| !self.limits.admit(it)) {
-            self.draft.begin_sweep(&mut self.random);
+            self.draft.begin_sweep(&mut self.random, budget)?;
             self.repair(budget)?;
             self.draft.keep_leads();
         }
@@ -252,9 +253,8 @@ impl<'a, 'w> Search<'a, 'w> {
             // Narrow windows are quicker to search, but a fault's cure may lie with any file.
             let is_narrow = is_valid && files > 2 * NARROW && !fresh.contains(&index);
             let width = if is_narrow { NARROW } else { WIDTH };
-            let swept = self.sweep(width, fresh.contains(&index), self.effort / sweeps, budget);
+            self.sweep(width, fresh.contains(&index), self.effort / sweeps, budget)?;
             is_valid = self.offer(budget)?;
-            swept?;
             let is_due = files <= WIDTH || index >= sweeps / 2;
             is_valid = is_valid || is_due && self.can_repair() && self.repair(budget)?;
         }
@@ -272,7 +272,7 @@ impl<'a, 'w> Search<'a, 'w> {
         self.offer(budget)
     }
 
-    /// Anneals every file once. When it is stopped, the draft still gets the best that was found.
+    /// Anneals every file once.
     fn sweep(
         &mut self,
         width: usize,
@@ -284,21 +284,19 @@ impl<'a, 'w> Search<'a, 'w> {
         let slots = self.draft.holders.len();
         let mut workspace = self.workspace.scratch();
         let trial = &mut Trial::new(sites, files, slots, &mut workspace)?;
-        self.draft.begin_sweep(&mut self.random);
-        while self.draft.open(&mut trial.window, &self.limits, width) {
-            budget.spend(4 * (files + slots + sites * sites))?;
+        self.draft.begin_sweep(&mut self.random, budget)?;
+        while self.draft.open(&mut trial.window, &self.limits, width, budget)? {
             if trial.window.slots() == 0 {
                 continue;
             }
-            trial.start();
+            trial.start(budget)?;
             if afresh {
-                anneal::scramble(trial, &self.limits, &mut self.random);
+                anneal::scramble(trial, &self.limits, &mut self.random, budget)?;
             }
             let share = steps * trial.window.files.len() as u64 / files as u64;
-            let annealed = anneal::anneal(trial, &self.limits, share, &mut self.random, budget)
-                .and_then(|()| anneal::polish(trial, &self.limits, budget));
+            anneal::anneal(trial, &self.limits, share, &mut self.random, budget)?;
+            anneal::polish(trial, &self.limits, budget)?;
             self.draft.close(&trial.window);
-            annealed?;
         }
         Ok(())
     }
@@ -313,6 +311,9 @@ fn effort(cells: usize) -> u64 {
 
 /// Runs `search` on at most `steps` of `budget`.
 fn within<T>(steps: u64, budget: &mut Budget<'_>, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
+    // The part counts its intervals from 0. This pays for its set-up and starts one of ours too,
+    // so that the two do not add up.
+    _ = budget.spend(Budget::INTERVAL as usize);
     let mut charged = 0;
     let mut charge = |used: u64| spend(budget, used - core::mem::replace(&mut charged, used));
     let mut stop = |progress: &Progress| charge(progress.steps).is_err();

@@ -1,11 +1,14 @@
 //! A window with its score, changes that can be tried and taken back, and the best state so far.
+//!
+//! Once a call has been stopped, the trial is of no more use.
 
 use super::limits::Limits;
 use super::reads::Reads;
 use super::window::{Files, Intricacy, Row, Window, each, most_slots, width};
+use crate::budget::Stopped;
 use crate::model::bits;
 use crate::workspace::{List, Size};
-use crate::{Cost, Error, Micros, NO_LIMIT, Workspace};
+use crate::{Budget, Cost, Error, Micros, NO_LIMIT, Workspace};
 
 /// How good a window's slots are. Less is better, field by field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,7 +97,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Scores the window from nothing, and takes it as the best so far.
-    pub(super) fn start(&mut self) {
+    pub(super) fn start(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         self.latency.fill(0);
         self.faulty.fill(0);
         self.score = Score::default();
@@ -102,8 +105,9 @@ impl<'a> Trial<'a> {
         (0..self.window.sites).for_each(|reader| bits::insert(self.readers, reader));
         (0..self.window.slots()).for_each(|slot| bits::insert(self.strayed, slot));
         self.best.faults = u32::MAX;
-        let effect = self.measure();
+        let effect = self.measure(budget)?;
         self.keep(effect);
+        Ok(())
     }
 
     /// The faults of `reader` that the window has the slots to mend.
@@ -135,12 +139,18 @@ impl<'a> Trial<'a> {
         let audience = self.window.audience(self.window.holder[slot].into());
         self.readers.iter_mut().zip(audience).for_each(|(readers, more)| *readers |= more);
         self.window.set(slot, terms, row);
-        self.reads.steps += 24;
     }
 
     /// The effect of the change under way, unless there is none or it breaks a rule.
     #[inline]
-    pub(super) fn effect(&mut self, limits: &Limits<'_>) -> Option<Effect> {
+    pub(super) fn effect(
+        &mut self,
+        limits: &Limits<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<Effect>, Stopped> {
+        for _ in self.edited.iter() {
+            budget.spend(24)?;
+        }
         let window = &mut self.window;
         let is_allowed = |&slot: &u32| {
             let (slot, site) = (slot as usize, usize::from(window.holder[slot as usize]));
@@ -148,15 +158,15 @@ impl<'a> Trial<'a> {
         };
         let is_legal =
             self.edited.iter().all(is_allowed) && window.keeps_copies(limits, self.changed);
-        (is_legal && self.changed != 0).then(|| self.measure())
+        (is_legal && self.changed != 0).then(|| self.measure(budget)).transpose()
     }
 
-    fn measure(&mut self) -> Effect {
+    fn measure(&mut self, budget: &mut Budget<'_>) -> Result<Effect, Stopped> {
         let (window, width) = (&self.window, self.window.files.len());
         let score = Score { intricacy: window.intricacy, ..self.score };
         let mut effect = Effect { score, fines: 0 };
         for reader in bits::members(self.readers) {
-            let [touched, lacking] = self.reads.solve(window, reader, self.changed);
+            let [touched, lacking] = self.reads.solve(window, reader, self.changed, budget)?;
             let mut faulty = self.faulty[reader] & !touched | lacking;
             for file in each(touched) {
                 let cell = reader * width + file;
@@ -175,7 +185,7 @@ impl<'a> Trial<'a> {
                 effect.fines = effect.fines.saturating_add(fines);
             }
         }
-        effect
+        Ok(effect)
     }
 
     /// Makes the change under way, whose effect that is, part of the window.
@@ -218,10 +228,10 @@ impl<'a> Trial<'a> {
     }
 
     /// Goes back to the best state so far.
-    pub(super) fn return_to_best(&mut self) {
+    pub(super) fn return_to_best(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for slot in bits::members(self.strayed) {
             self.window.set(slot, self.best_terms[slot], &self.best_rows[slot]);
         }
-        self.start();
+        self.start(budget)
     }
 }

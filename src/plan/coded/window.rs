@@ -1,9 +1,10 @@
 //! Up to 64 files and the slots that hold them: a problem of its own, in which a set is one word.
 
 use super::limits::Limits;
+use crate::budget::Stopped;
 use crate::model::bits;
 use crate::workspace::{List, Size};
-use crate::{Error, Micros, RuleKind, Site, Weight, Workspace};
+use crate::{Budget, Error, Micros, RuleKind, Site, Weight, Workspace};
 
 /// The most files in a window, and the most slots that it takes from one site.
 pub(super) const WIDTH: usize = 64;
@@ -124,7 +125,11 @@ impl<'a> Window<'a> {
     }
 
     /// Works out everything else from the files, and from the slots with their holders and terms.
-    pub(super) fn index(&mut self, limits: &Limits<'_>) {
+    pub(super) fn index(
+        &mut self,
+        limits: &Limits<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         let (problem, width) = (limits.problem, self.files.len());
         self.intricacy = [0; 3];
         (0..self.slots()).for_each(|slot| self.count(slot, 1));
@@ -134,6 +139,7 @@ impl<'a> Window<'a> {
         });
         self.audience.fill(0);
         for site in 0..self.sites {
+            budget.spend(4 * width + self.sites)?;
             self.summarise(site);
             self.allowed[site] = self.files_where(|file| limits.allows(site, file));
             let mut widest = 0;
@@ -154,6 +160,7 @@ impl<'a> Window<'a> {
             self.reach[site] = reach as u16;
             self.shortfall[site] = width.saturating_sub(slots) as u8;
         }
+        Ok(())
     }
 
     /// Makes the `count` slots nearest to `centre` the focus.
