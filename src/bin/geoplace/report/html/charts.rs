@@ -29,15 +29,16 @@ impl<'a> Side<'a> {
     /// The placement, and the most telling baseline: itself before a failure, today's, or a blind one.
     pub fn both(placed: &'a Placed<'a>) -> Result<[Self; 2], Failure> {
         let Placed { store, baselines, .. } = placed;
-        let (subject, today) = (store.subject, store.subject.input.current.as_ref());
-        let (name, reads, placement) = match (&placed.intact, baselines.current.as_ref().zip(today))
-        {
+        let subject = store.subject;
+        let plain = |held| Placement { held, ..Placement::default() };
+        let today = baselines.current.as_ref().zip(subject.problem.rules().current);
+        let (name, reads, placement) = match (&placed.intact, today) {
             (Some(intact), _) => ("Before failure", intact, store.placement.clone()),
-            (None, Some((reads, today))) => ("Today", reads, today.clone()),
+            (None, Some((reads, held))) => ("Today", reads, plain(held.to_vec())),
             (None, None) => {
                 let mut held = vec![0; store.placement.held.len()];
                 evaluate::blind(&subject.problem, &mut held)?;
-                (BLIND, &baselines.blind, Placement { held, ..Placement::default() })
+                (BLIND, &baselines.blind, plain(held))
             }
         };
         let spread = Spread::of(&Store::new(subject, placement, Vec::new()))?;

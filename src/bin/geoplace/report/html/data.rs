@@ -117,7 +117,7 @@ impl SiteEntry<'_> {
         let (mut holders, mut decodes) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
         for (file, route) in routes.iter().enumerate() {
             match (route.latency, route.holder) {
-                (Some(latency), Some(holder)) => drop(holders.insert(holder, latency)),
+                (Some(latency), Some(holder)) => _ = holders.insert(holder, latency),
                 (Some(latency), None) => {
                     let mut from: Vec<_> = route.recovery.iter().map(|fetch| fetch.site).collect();
                     from.dedup();
