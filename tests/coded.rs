@@ -264,7 +264,7 @@ fn misuse_and_rules_that_it_cannot_honour_are_refused() {
     let refusal = |case: &Case, stretch, bytes| {
         let mut memory = vec![0; bytes];
         let workspace = Workspace::new(&mut memory);
-        coded::plan(&case.problem(), stretch, &mut Budget::unlimited(), workspace).err()
+        coded::plan(&case.problem(), stretch, &mut Budget::steps(1_000_000), workspace).err()
     };
     let (case, least) = (example_1(), coded::min_workspace_size(4, 3, 4, 0));
     assert_eq!(refusal(&case, FLOOR, least), None);
