@@ -43,8 +43,11 @@ pub struct Plan<'w> {
     pub optimal: bool,
     /// The moves from [`Rules::current`](crate::Rules::current), or 0 without one.
     pub moves: u64,
-    /// For each site, the price of one slot: the evidence for `bound`, and an estimate of the cost
-    /// that one more slot there would save with the limits held as they are.
+    /// For each site, the price of one slot: an estimate, on the high side, of the cost that one more
+    /// slot there would save with the limits held as they are.
+    ///
+    /// They are also the evidence for `bound`, but for what branching adds to it. A search that was
+    /// stopped early, or had no room to prove, leaves them 0 and has a simpler bound.
     pub slot_prices: &'w [Cost],
 }
 

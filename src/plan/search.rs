@@ -43,12 +43,13 @@ pub(super) struct Search<'a, 'b> {
 }
 
 /// How many rounds of local search are tried when there is no room to prove anything.
-const BLIND_ROUNDS: u32 = 4;
+const BLIND_ROUNDS: u32 = 2;
 
 impl Search<'_, '_> {
     /// The steps of a first round.
     pub(super) fn effort(&self) -> u64 {
-        20_000_000 + 4000 * (self.setting.sites * self.setting.files) as u64
+        let cells = (self.setting.sites * self.setting.files) as u64;
+        (200_000 * cells).min(20_000_000) + 4000 * cells
     }
 
     /// Looks for a first plan within the limits now set. It answers `Unknown` only by running out of budget.
@@ -200,11 +201,16 @@ impl Search<'_, '_> {
                     break;
                 }
             }
-            if context.best.score.is_some_and(|score| score.cost <= self.bound) {
+            let gap = context.best.to_beat.0.saturating_sub(self.bound);
+            if gap == 0 {
                 break;
             }
-            // The fewer the sites, the less annealing has to add to the prover's own plans.
-            let share = if finished { 128 } else { context.setting.sites.min(90) as u64 };
+            // With few sites, or a narrow gap, annealing has little to add to the prover's own plans.
+            let share = match context.setting.sites.min(90) as u64 {
+                _ if finished => 128,
+                sites if gap < self.bound / 100 => sites / 3,
+                sites => sites,
+            };
             anneal(context, effort / (128 * 128) * share * share)?;
             effort = effort.saturating_mul(2);
             blind += u32::from(finished);

@@ -36,3 +36,30 @@ fn no_move_is_allowed_and_one_is_worth_far_more_than_any_slot() {
     case.max_moves = Some(0);
     Oracle::new(&case, Stretch::Least).solve(&mut buffer(&case));
 }
+
+#[test]
+fn a_dive_over_identical_files_whose_prices_wander_without_gain() {
+    let rtt = [
+        1, 2, 3, 2, 1, 2, 2, 3, 1, 1, 2, 3, 3, 1, 2, 2, 1, 1, 3, 3, 2, 3, 1, 2, 1, 1, 3, 1, 1, 1,
+        2, 3, 2, 3, 1, 3, 1, 3, 1, 3, 2, 1, 2, 3, 3, 2, 2, 2, 3,
+    ];
+    let demand = [587, 881, 587, 820, 646, 859, 503].map(|weight| [weight; 4]).concat();
+    let case = table(4, &rtt, &[2, 1, 1, 2, 1, 1, 1], &demand);
+    Oracle::new(&case, Stretch::Least).solve(&mut buffer(&case));
+}
+
+#[test]
+fn a_tiny_cost_beside_the_largest_weight() {
+    let rtt = [
+        1, 3, 2, 3, 2, 3, 3, 2, 3, 1, 3, 1, 2, 2, 1, 1, 1, 1, 2, 1, 1, 1, 3, 3, 1, 3, 1, 1, 2, 3,
+        3, 2, 1, 3, 2, 2, 3, 2, 3, 2, 3, 3, 1, 3, 1, 1, 1, 3, 3, 1, 2, 3, 1, 1, 3, 2, 1, 2, 3, 3,
+        2, 2, 2, 2,
+    ];
+    let demand = [
+        5, 5, 8, 5, 7, 7, 7, 4, 8, 8, 4, 9, 5, 5, 9, 9, 4, 6, 6, 5, 9, 9, 5, 6, 9, 6, 9, 8, 6, 5,
+        6, 7,
+    ];
+    let mut case = table(4, &rtt, &[2, 2, 2, 1, 1, 1, 1, 1], &demand);
+    case.demand[7] += MAX_WEIGHT - demand.iter().sum::<u64>();
+    Oracle::new(&case, Stretch::AtMost(Ratio::new(3, 1).unwrap())).solve(&mut buffer(&case));
+}

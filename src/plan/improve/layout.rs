@@ -187,7 +187,7 @@ impl<'w> Layout<'w> {
                 change -= cost(second[reader]) - cost(new[reader].max(first[reader]));
             },
         );
-        self.steps += 24 + sites / 4;
+        self.steps += 32 + sites / 2;
         change
     }
 

@@ -64,7 +64,7 @@ impl Prover<'_> {
         self.read_target(context.best);
         while !self.is_proven() {
             let verdict = match self.find_full(context)? {
-                true => self.relax(context, self.patience(context), until)?,
+                true => self.relax(context, self.patience(), until)?,
                 false => Verdict::Closed,
             };
             if verdict == Verdict::Paused {
@@ -81,32 +81,38 @@ impl Prover<'_> {
         Ok(true)
     }
 
-    /// The root is solved exactly, since a dive from there should land on the optimum. But with no local
-    /// search, the first dive comes sooner: until then there is no good plan at all.
-    fn patience(&self, context: &Context<'_, '_, '_>) -> Patience {
+    /// The root is solved exactly, since a dive from there should land on the optimum. A hurried one
+    /// comes sooner.
+    fn patience(&self) -> Patience {
         if !self.trail.is_empty() {
-            return Patience { share: 0.2, absolute: f64::MAX };
+            return Patience { share: 0.2, relative: 0.0, absolute: f64::MAX };
         }
-        let hurried = context.improver.is_none() && self.scale > 0 && !self.dived;
-        Patience { share: 0.05, absolute: if hurried { 5e-3 } else { 1e-7 } * self.rent() }
+        let relative = if self.hurried > 0 { 0.01 } else { 0.0 };
+        Patience { share: 0.05, relative, absolute: 1e-7 * self.rent().min(self.target as f64) }
     }
 
     /// Goes on from a node that prices cannot close: looks for a better plan, or else branches. Says
     /// whether there is more to do at or below this node.
     #[inline(never)]
     fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
+        let (bound, target, give) = (self.node_bound(), self.target, self.state.give);
         if self.scale > 0 {
             self.sharpen(context)?;
         }
-        let (bound, target) = (self.node_bound(), self.target);
+        if self.hurried > 0 && self.overflow() > 0.01 {
+            // Some file lacks the class that would make the mix fit. A round at these prices finds it.
+            self.hurried -= 1;
+            self.state.hope = f64::MAX;
+            return Ok(true);
+        }
         self.choose(context, bound)?;
         if self.nodes >= self.next_dive {
             self.mend(context)?;
             self.dive(context)?;
-            let first = !core::mem::replace(&mut self.dived, true);
-            if self.target < target || first && context.improver.is_none() {
+            if core::mem::take(&mut self.hurried) > 0 || self.target < target {
                 // More rounds may close the node now.
                 self.restart_near(bound);
+                self.state.give = give.min(1.0);
                 return Ok(true);
             }
             self.next_dive = 2 * self.nodes + 8;

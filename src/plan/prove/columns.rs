@@ -3,13 +3,13 @@
 use super::bids::NEVER;
 use super::groups::Cursor;
 use super::pricer::{Answer, Query};
-use super::{Context, Prover};
+use super::{Context, Mode, Prover};
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::setting::Setting;
 
 /// A dive proves nothing, so its pricer stops after this many nodes.
-const DIVE_NODES: u32 = 8;
+const DIVE_NODES: u32 = 16;
 
 impl Prover<'_> {
     /// The sum of the open files' least values, less the price of all their room: a lower bound,
@@ -33,7 +33,9 @@ impl Prover<'_> {
         let tolerance = (((0.1 * gain).max(0.25 * self.unit as f64) / self.open_files as f64)
             as i64)
             .max(rounding);
-        let nodes = if self.diving { self.pricer_nodes.min(DIVE_NODES) } else { self.pricer_nodes };
+        // Where local search cannot mend a dive that goes wrong, it must not be misled by a short search.
+        let exact = self.mode == Mode::Proving || context.improver.is_none();
+        let nodes = if exact { self.pricer_nodes } else { self.pricer_nodes.clamp(2, DIVE_NODES) };
 
         let mut cursor = Cursor::default();
         while let Some(group) = cursor.next(self.groups) {
@@ -42,7 +44,7 @@ impl Prover<'_> {
                 2 * setting.sites + self.pool.stored(group).len() * (8 + setting.sites / 4),
             )?;
             let mut answer = Answer { bound: known, value: known, cut_short: false };
-            if !self.pool_only || known == NEVER {
+            if self.mode != Mode::Mixing || known == NEVER {
                 let query = Query {
                     file: self.groups.file(group),
                     scale: self.scale,
@@ -58,9 +60,9 @@ impl Prover<'_> {
                 self.add_columns(context, group, answer.value)?;
             }
             let files = self.groups.open[group];
-            bound += i128::from(if self.diving { answer.value } else { answer.bound })
-                * i128::from(files);
-            if answer.cut_short && !self.diving {
+            bound +=
+                i128::from(if exact { answer.bound } else { answer.value }) * i128::from(files);
+            if answer.cut_short && exact {
                 doubt += (answer.value - answer.bound) as f64 * f64::from(files);
             }
         }

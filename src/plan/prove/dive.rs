@@ -3,7 +3,7 @@
 
 use super::groups::Cursor;
 use super::relax::{Patience, Verdict};
-use super::{Context, Prover};
+use super::{Context, Mode, Prover};
 use crate::budget::Stopped;
 use crate::model::bits;
 
@@ -16,9 +16,12 @@ impl Prover<'_> {
     #[inline(never)]
     pub(super) fn dive(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         self.saved[0].copy_from_slice(self.centre);
-        self.diving = true;
-        let (floor, precision) =
-            (self.state.bound, (4.0 * self.state.hope).max(1e-8 * self.rent()));
+        self.mode = Mode::Diving;
+        let rent = self.rent();
+        let (floor, precision) = (
+            self.state.bound.max(0),
+            (4.0 * self.state.hope).min(0.05 * rent).max(1e-8 * rent).max(0.25 * self.unit as f64),
+        );
         let mut value = floor;
         while floor.max(self.proven) < self.target && self.settle_some(context)? {
             if self.open_files == 0 {
@@ -33,7 +36,7 @@ impl Prover<'_> {
             value =
                 value.max(self.state.bound.saturating_add(self.state.hope.min(precision) as i64));
         }
-        self.diving = false;
+        self.mode = Mode::Proving;
         self.centre.copy_from_slice(self.saved[0]);
         self.groups.reopen();
         self.restore_room(context.setting);
@@ -52,9 +55,13 @@ impl Prover<'_> {
         self.saved[1].copy_from_slice(self.centre);
         self.restart_near(value);
         self.target = self.target.min(value.saturating_add((2.0 * precision + 1.0) as i64));
-        self.pool_only = true;
-        let verdict = self.relax(context, Patience { share: 1.0, absolute: f64::MAX }, u64::MAX)?;
-        self.pool_only = false;
+        self.mode = Mode::Mixing;
+        let verdict = self.relax(
+            context,
+            Patience { share: 1.0, relative: 0.0, absolute: f64::MAX },
+            u64::MAX,
+        )?;
+        self.mode = Mode::Diving;
         self.read_target(context.best);
         if verdict != Verdict::Closed || value >= self.target {
             return Ok(verdict);
@@ -63,7 +70,7 @@ impl Prover<'_> {
         self.restart_near(value);
         self.relax(
             context,
-            Patience { share: 0.3, absolute: precision.max(1e-4 * self.rent()) },
+            Patience { share: 0.3, relative: 0.0, absolute: precision.max(1e-4 * self.rent()) },
             u64::MAX,
         )
     }

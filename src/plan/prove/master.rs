@@ -21,7 +21,9 @@ use crate::plan::memory::{Halt, Memory};
 use crate::plan::setting::Setting;
 use crate::workspace::Size;
 
+/// A rough solve is followed by another round anyway. One that is to reach a vertex is not.
 const MAX_ITERATIONS: u32 = 30;
+const MAX_VERTEX_ITERATIONS: u32 = 120;
 
 pub(super) struct Master<'w> {
     /// By row: the price less the centre's. Working from the centre keeps the full precision for gaps,
@@ -172,12 +174,13 @@ impl<'w> Master<'w> {
         let pairs = (mix.groups.iter().map(|group| mix.pool.active(group).len()).sum::<usize>()
             + self.price.len()) as f64;
         self.start(mix, bound, 3.0 * guess / pairs, budget)?;
+        let most = if mix.tilt > 0.0 { MAX_VERTEX_ITERATIONS } else { MAX_ITERATIONS };
         let mut iteration = 0;
         loop {
             let (estimate, gap) = self.measure(mix, budget)?;
             let unfinished =
                 gap > accuracy * (estimate.prices + gap) && gap > 1.0 + 0.01 * mix.tilt;
-            if iteration == MAX_ITERATIONS || iteration > 0 && !unfinished {
+            if iteration == most || iteration > 0 && !unfinished {
                 return Ok(estimate);
             }
             iteration += 1;

@@ -44,6 +44,18 @@ pub(super) struct Context<'a, 'w, 'b> {
     pub(super) budget: &'a mut Budget<'b>,
 }
 
+/// What rounds are run for. Only those that prove give true bounds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Proving,
+    /// First prices, from a few files that stand for all.
+    Sampling,
+    /// A placement, with some files settled.
+    Diving,
+    /// The same, from the classes in the pool alone.
+    Mixing,
+}
+
 pub(super) struct Prover<'w> {
     groups: &'w mut Groups<'w>,
     pool: &'w mut Pool<'w>,
@@ -67,6 +79,7 @@ pub(super) struct Prover<'w> {
     root_bound: i64,
     root: &'w mut [i64],
 
+    mode: Mode,
     state: Relaxation,
     /// By row: this round's prices, and those of the relaxation's best bound.
     prices: &'w mut [i64],
@@ -88,10 +101,10 @@ pub(super) struct Prover<'w> {
 
     /// The count of nodes at which to dive again.
     next_dive: u64,
-    dived: bool,
-    diving: bool,
-    /// Whether rounds make do with the classes in the pool.
-    pool_only: bool,
+    /// Whether the next dive is a rough one, to have a good plan soon. With thousands of files there is
+    /// no local search, and an exact root is far off.
+    /// It counts the tries left at a mix that fits.
+    hurried: u32,
     /// The centre before the dive, and before its last step.
     saved: [&'w mut [i64]; 2],
     /// The classes that the dive has given, by file, and their scaled cost.
@@ -191,7 +204,7 @@ impl<'w> Prover<'w> {
             saved: [memory.take(rows)?, memory.take(rows)?],
             root_bound: -NEVER,
             out_of_moves: false,
-            dived: false,
+            hurried: 0,
             root: memory.take(rows)?,
             room: memory.take(rows)?,
             full: memory.take(setting.words)?,
@@ -202,8 +215,7 @@ impl<'w> Prover<'w> {
             choice: None,
             nodes: 0,
             next_dive: 0,
-            diving: false,
-            pool_only: false,
+            mode: Mode::Proving,
             settled: memory.sets(files, setting.words)?,
             settled_cost: 0,
             open_files: files,

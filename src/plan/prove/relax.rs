@@ -5,7 +5,7 @@
 
 use super::bids::NEVER;
 use super::master::Mix;
-use super::{Context, Prover};
+use super::{Context, Mode, Prover};
 use crate::budget::Stopped;
 
 /// After this many rounds with no progress, branching is the better way on.
@@ -24,7 +24,9 @@ pub(super) struct Relaxation {
     /// What the master expects its latest prices to add to the level. Before the first round, a guess.
     expected: f64,
     /// How far the springs give: one copy too many in every slot moves a price by this times itself.
-    give: f64,
+    pub(super) give: f64,
+    /// The least hope, and the least that the bound has lacked, as of the last round with progress.
+    record: [f64; 2],
     stalled: u32,
     started: bool,
 }
@@ -38,6 +40,7 @@ impl Relaxation {
             hope: f64::MAX,
             expected: guess,
             give: 1.0,
+            record: [f64::MAX; 2],
             stalled: 0,
             started: false,
         }
@@ -49,6 +52,8 @@ impl Relaxation {
 pub(super) struct Patience {
     /// A share of what the bound would still lack.
     pub(super) share: f64,
+    /// A share of the bound, plus this much.
+    pub(super) relative: f64,
     pub(super) absolute: f64,
 }
 
@@ -78,7 +83,11 @@ impl Prover<'_> {
                 return Ok(Verdict::Closed);
             }
             let lack = (self.target - bound) as f64 - hope;
-            if stalled > MAX_STALL || hope < (patience.share * lack).min(patience.absolute) {
+            if stalled > MAX_STALL
+                || hope
+                    <= (patience.share * lack)
+                        .min(patience.relative * bound.max(0) as f64 + patience.absolute)
+            {
                 return Ok(Verdict::Open);
             } else if context.budget.used() > until {
                 return Ok(Verdict::Paused);
@@ -87,11 +96,16 @@ impl Prover<'_> {
             self.round_prices();
             let (bound, doubt) = self.price_files(context, self.state.expected)?;
             self.learn(context, bound, doubt)?;
-            if self.state.bound < self.target {
+            if self.state.bound < self.target && self.mode != Mode::Sampling {
                 self.round_off(context)?;
             }
-            if self.state.hope < 0.99 * hope {
-                self.state.stalled = 0;
+            let state = &mut self.state;
+            let lack = (self.target - state.bound) as f64;
+            if state.hope < 0.99 * state.record[0] && state.hope > 1.0
+                || lack < 0.9 * state.record[1]
+            {
+                (state.stalled, state.record) =
+                    (0, [state.record[0].min(state.hope), state.record[1].min(lack)]);
             }
         }
     }
@@ -147,7 +161,8 @@ impl Prover<'_> {
             ..-0.5 => 0.7,
             _ => 1.0,
         };
-        (state.give, state.started) = ((state.give * change).clamp(1e-3, 1e3), true);
+        (state.give, state.started) =
+            ((state.give * change).clamp(1e-4, 1e3 + 10.0 * self.open_files as f64), true);
 
         // A pool that has just been surprised is not worth solving exactly.
         let surprise = (expected - gained).max(0.0);
@@ -171,7 +186,7 @@ impl Prover<'_> {
 
     fn note_bound(&mut self, context: &mut Context<'_, '_, '_>, bound: i64) {
         self.state.bound = self.state.bound.max(bound);
-        if self.trail.is_empty() && !self.diving && bound > self.root_bound {
+        if self.trail.is_empty() && self.mode == Mode::Proving && bound > self.root_bound {
             self.root_bound = bound;
             self.root.copy_from_slice(self.prices);
             self.raise_proven(context, bound);
@@ -186,11 +201,7 @@ impl Prover<'_> {
         accuracy: f64,
     ) -> Result<(), Stopped> {
         let mean = self.mean_price();
-        for ((give, &centre), &room) in
-            self.master.give.iter_mut().zip(&*self.centre).zip(&*self.room)
-        {
-            *give = self.state.give * 0.5 * (centre as f64 + mean) / room.max(1) as f64;
-        }
+        self.set_springs(self.state.give);
         let mut mix = Mix {
             setting: context.setting,
             groups: self.groups,
@@ -207,34 +218,63 @@ impl Prover<'_> {
             context.budget,
         )?;
         self.state.level -= estimate.shortfall;
-        // The mix bounds what any prices can give. Take the most over those within a twentieth.
+        // The mix bounds what any prices can give. Take the most over those nearby.
         let mut hope = estimate.mix;
         for (&over, &centre) in self.master.over.iter().zip(&*self.centre) {
-            let reach = 0.05 * (centre as f64 + mean);
+            let reach = 0.05 * self.state.give.min(1.0) * (centre as f64 + mean);
             hope += over * if over > 0.0 { reach } else { -reach.min(centre as f64) };
         }
         (self.state.expected, self.state.hope) = (
             estimate.prices.max(1.0),
             hope.max(estimate.prices) + (self.state.level - self.state.bound) as f64,
         );
+        let overflow = self.overflow();
+        if self.scale == 0 && overflow < 1e-3 {
+            // Reads are free and the mix fits, so no prices can refute it.
+            self.state.hope = 0.0;
+        } else if overflow > 0.05 && matches!(self.mode, Mode::Diving | Mode::Mixing) {
+            // Settling a file by a mix that does not fit is how a dive comes to a dead end.
+            self.state.hope = f64::MAX;
+        }
         Ok(())
+    }
+
+    /// The most that the mix uses beyond any row's room.
+    pub(super) fn overflow(&self) -> f64 {
+        self.master.over.iter().fold(0.0, |most, &over| over.max(most))
+    }
+
+    pub(super) fn set_springs(&mut self, give: f64) {
+        let mean = self.mean_price();
+        for ((spring, &centre), &room) in
+            self.master.give.iter_mut().zip(&*self.centre).zip(&*self.room)
+        {
+            *spring = give * 0.5 * (centre as f64 + mean) / room.max(1) as f64;
+        }
+    }
+
+    /// A price too small to matter. Free reads need one of their own: if the limits can be kept, the
+    /// best prices are all 0.
+    fn least_price(&self) -> f64 {
+        if self.scale == 0 { 1e6 } else { self.unit as f64 }
     }
 
     /// The mean of the centre's prices, kept above 0.
     pub(super) fn mean_price(&self) -> f64 {
-        self.centre.iter().sum::<i64>() as f64 / self.centre.len() as f64 + self.unit as f64
+        self.centre.iter().sum::<i64>() as f64 / self.centre.len() as f64 + self.least_price()
     }
 
     /// What all the room left costs at the centre's prices, kept above 0. It is the scale of all gaps.
     pub(super) fn rent(&self) -> f64 {
         let rents =
             self.centre.iter().zip(&*self.room).map(|(&price, &room)| price as f64 * room as f64);
-        rents.sum::<f64>() + self.unit as f64
+        rents.sum::<f64>() + self.least_price()
     }
 
     /// Starts a relaxation at the centre, for a problem a little tighter than one that had `bound`.
     pub(super) fn restart_near(&mut self, bound: i64) {
-        let rent = self.rent();
+        let rent =
+            if self.scale > 0 { self.rent().min(self.target as f64).max(1.0) } else { self.rent() };
         self.state =
             Relaxation::new(((self.target - bound) as f64).clamp(1e-4 * rent, 0.02 * rent) + 1.0);
     }

@@ -2,7 +2,7 @@
 
 use super::groups::Cursor;
 use super::master::Mix;
-use super::{Context, Prover};
+use super::{Context, Mode, Prover};
 use crate::budget::Stopped;
 use crate::model::bits;
 
@@ -41,15 +41,28 @@ impl Prover<'_> {
     /// tilted it goes to a vertex, where no more files are divided than there are rows.
     #[inline(never)]
     pub(super) fn sharpen(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
-        for group in self.groups.iter() {
+        // A mix that fits shows which classes are worth keeping. One that does not needs them all.
+        let fits = self.overflow() < 0.05;
+        for group in self.groups.iter().filter(|_| fits) {
             let (active, favourite) = (self.pool.active(group), self.pool.favourite(group));
             self.pool.activate(group, &|pool, column| {
                 column == favourite || column < active.end && pool.share[column] >= 1e-4
             });
             context.budget.spend(4 * active.len())?;
         }
-        let total = 1e-5 * self.rent();
+        self.set_springs(if fits {
+            self.state.give.max(1.0)
+        } else {
+            10.0 * self.open_files as f64
+        });
+        let total = if fits { 1e-5 } else { 4e-3 }
+            * if self.scale > 0 {
+                self.rent().min(self.state.bound.max(self.unit) as f64)
+            } else {
+                self.rent()
+            };
         let tilt = total / self.open_files as f64;
+        let guess = if fits { total } else { 0.01 * self.rent() };
         let mut mix = Mix {
             setting: context.setting,
             groups: self.groups,
@@ -58,7 +71,7 @@ impl Prover<'_> {
             centre: self.centre,
             tilt,
         };
-        self.master.solve(&mut mix, 0, total, 0.0, context.budget).map(drop)
+        self.master.solve(&mut mix, 0, guess, 0.0, context.budget).map(drop)
     }
 
     /// Gives the open files the classes with the largest shares, in the trial placement, and counts
@@ -93,7 +106,7 @@ impl Prover<'_> {
     /// Offers the trial placement, with the classes that a dive has settled.
     pub(super) fn offer(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         let mut group = 0;
-        while self.diving && group < context.setting.files {
+        while self.mode != Mode::Proving && group < context.setting.files {
             for position in group + self.groups.open[group] as usize..self.groups.end(group) {
                 let file = self.groups.file(position);
                 context.best.trial[file].copy_from_slice(&self.settled[file]);

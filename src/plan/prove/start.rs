@@ -1,8 +1,15 @@
 //! Where the search starts: a guess at the prices, and the best plan's classes.
 
-use super::relax::Relaxation;
-use super::{Context, Prover};
+use super::bids::NEVER;
+use super::groups::Cursor;
+use super::relax::{Patience, Relaxation};
+use super::{Context, Mode, Prover};
 use crate::budget::Stopped;
+
+/// With twice this many files, the first prices come from about this many.
+const SAMPLE: usize = 1024;
+
+const HURRIED_TRIES: u32 = 4;
 
 impl Prover<'_> {
     /// Must be called once, before the search is run.
@@ -23,12 +30,58 @@ impl Prover<'_> {
             *centre = (shrink * guess) as i64;
         }
         self.state = Relaxation::new(0.3 * self.rent() + 1.0);
+        if self.scale > 0 && setting.files >= 2 * SAMPLE {
+            self.price_sample(context)?;
+        }
+        self.take_best(context)
+    }
 
+    /// Finds good prices at a fraction of the cost, by letting some files stand for those before them.
+    fn price_sample(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        let (setting, mut cursor, mut skipped) = (context.setting, Cursor::default(), 0);
+        while let Some(group) = cursor.next(self.groups) {
+            let asked = (0..setting.sites)
+                .map(|reader| setting.weight(reader, self.groups.file(group)))
+                .sum::<u64>();
+            let last = self.groups.end(group) == setting.files;
+            // A file in high demand is like no other, and stands for itself.
+            if last || asked <= setting.problem.weight() / (2 * SAMPLE as u64) {
+                skipped += self.groups.open[group];
+                let stands = last || skipped as usize >= setting.files / SAMPLE;
+                self.groups.open[group] = if stands { core::mem::take(&mut skipped) } else { 0 };
+            }
+            context.budget.spend(2 * setting.sites)?;
+        }
+        (self.mode, self.target) = (Mode::Sampling, NEVER - 1);
+        self.relax(
+            context,
+            Patience { share: 1.0, relative: 2e-3, absolute: self.unit as f64 },
+            u64::MAX,
+        )?;
+        self.mode = Mode::Proving;
+        self.hurried = HURRIED_TRIES;
+        self.groups.reopen();
+        let (cost, rent) = (self.state.bound.max(1) as f64, self.rent());
+        self.state = Relaxation::new(0.01 * cost);
+        self.state.give = (0.3 * cost / rent).min(1.0);
+        Ok(())
+    }
+
+    /// Puts the best plan's classes in the pool, where they keep the limits now set.
+    #[inline(never)]
+    fn take_best(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        let setting = context.setting;
         for group in self.groups.iter().filter(|_| context.best.score.is_some()) {
             for position in (group..self.groups.end(group)).take(setting.sites) {
                 let class = &context.best.classes[self.groups.file(position)];
                 if let Some(cost) = setting.cost(self.groups.file(group), class) {
                     self.pool.add(self.groups, group, class, cost as i64 * self.scale);
+                    // With a share it outlasts the first new classes, and the pool keeps a mix that fits.
+                    if let Some(column) =
+                        self.pool.active(group).find(|&column| self.pool.class[column] == *class)
+                    {
+                        self.pool.share[column] += 0.1;
+                    }
                 }
                 context.budget.spend(2 * setting.file_steps())?;
             }
@@ -38,6 +91,7 @@ impl Prover<'_> {
 
     /// Prices a slot at what a copy of an average file there saves its readers, if the files that they
     /// do not find nearer would otherwise come from as far as their floors.
+    #[inline(never)]
     fn guess_savings(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         let setting = context.setting;
         let files = setting.files as f64;
