@@ -3,6 +3,20 @@
 //! A plan first makes every site's worst read as fast as it can be, then makes the demand-weighted
 //! average least, and carries a lower bound that says how good it is. The crate is `no_std` and
 //! allocates nothing: ask a call for its workspace size, then lend it a buffer.
+//!
+//! State a [`Problem`] from a [`Network`], a [`Demand`] and any [`Rules`], and give it to [`plan()`]
+//! with a [`Budget`] and a [`Workspace`]. Misuse is an [`Error`]; a proven "impossible" and a spent
+//! budget are kinds of [`Outcome`].
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | measure a placement, route reads, try failures | [`evaluate`] |
+//! | go from today's placement to a plan | [`migration`] |
+//! | learn which rules conflict | [`plan::conflict`] |
+//! | let slots mix files | [`plan::coded`], [`code`] |
+//! | size everything at compile time | [`fixed`] |
+//! | follow the paper step by step | [`graph`], [`coloring`], [`plan::paper`] |
+//! | solve an assignment problem | [`assignment`] |
 
 #![no_std]
 
@@ -45,3 +59,7 @@ pub use model::{
 };
 pub use plan::{Outcome, Plan, plan};
 pub use workspace::Workspace;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -30,13 +30,9 @@ def write(path, rows):
 
 def shortest_paths(links):
     """The clean table for a list of links, by Floyd and Warshall's method."""
-    direct = {
-        (a, b): int(ms) for a, b, ms in map(str.split, links.read_text().splitlines())
-    }
+    direct = {(a, b): int(ms) for a, b, ms in map(str.split, links.read_text().splitlines())}
     sites = sorted({site for pair in direct for site in pair})
-    rtt = {
-        a: {b: 0 if a == b else direct.get((a, b), 10**9) for b in sites} for a in sites
-    }
+    rtt = {a: {b: 0 if a == b else direct.get((a, b), 10**9) for b in sites} for a in sites}
     for via in sites:
         for row in rtt.values():
             row.update({b: min(ms, row[via] + rtt[via][b]) for b, ms in row.items()})
@@ -46,9 +42,7 @@ def shortest_paths(links):
 def check(geoplace, data, scratch, name):
     def run(*flags, check=True):
         command = [geoplace, *flags, "--format", "json"]
-        return subprocess.run(
-            command, capture_output=True, encoding="utf-8", check=check
-        )
+        return subprocess.run(command, capture_output=True, encoding="utf-8", check=check)
 
     def facts(*flags):
         report = json.loads(run(*flags).stdout)
@@ -68,12 +62,9 @@ def check(geoplace, data, scratch, name):
 
     # With each file at one site of its own, the cost weighs every RTT of the table differently.
     rows = [
-        [site, *range(i * len(sites) + 1, (i + 1) * len(sites) + 1)]
-        for i, site in enumerate(sites)
+        [site, *range(i * len(sites) + 1, (i + 1) * len(sites) + 1)] for i, site in enumerate(sites)
     ]
-    demand = write(
-        scratch / "demand.csv", [["site", *(f"at {site}" for site in sites)], *rows]
-    )
+    demand = write(scratch / "demand.csv", [["site", *(f"at {site}" for site in sites)], *rows])
     copies = write(
         scratch / "copies.csv",
         [["site", "file"], *([site, f"at {site}"] for site in sites)],
@@ -93,9 +84,7 @@ def check(geoplace, data, scratch, name):
     ]
 
     for command in evaluate, plan:
-        same = facts(*command, "--rtt", published, *flags) == facts(
-            *command, "--rtt", twin
-        )
+        same = facts(*command, "--rtt", published, *flags) == facts(*command, "--rtt", twin)
         assert same, f"{name}: {command[0]} differs from its clean twin"
     print(f"ok  {name}: {len(sites)} sites")
 

@@ -38,9 +38,7 @@ def measure(
     # Keeping every result would add to the time, and a large matrix is too slow to solve again.
     results = [*map(solve, matrices[:-1]), last]
     rows = numpy.arange(costs.shape[1])
-    totals = (
-        exact[rows, result[columns_at]].sum() for exact, result in zip(costs, results)
-    )
+    totals = (exact[rows, result[columns_at]].sum() for exact, result in zip(costs, results))
     return best / len(matrices), int(sum(totals))
 
 
@@ -55,13 +53,9 @@ def main() -> None:
     print(*measure(optimize.linear_sum_assignment, 1, doubles, costs, seconds))
     print(*measure(partial(lap.lapjv, return_cost=False), 0, doubles, costs, seconds))
     # lapjv has a kernel for each precision: it gets the faster of those that hold the costs.
-    timings = [
-        measure(partial(lapjv.lapjv, force_doubles=True), 0, doubles, costs, seconds)
-    ]
+    timings = [measure(partial(lapjv.lapjv, force_doubles=True), 0, doubles, costs, seconds)]
     if costs.max() < 2**24:
-        timings.append(
-            measure(lapjv.lapjv, 0, doubles.astype("float32"), costs, seconds)
-        )
+        timings.append(measure(lapjv.lapjv, 0, doubles.astype("float32"), costs, seconds))
     print(*min(timings))
 
 

@@ -55,9 +55,7 @@ def make(seed: int) -> Problem:
         generate.add_residency(problem, random)
     if random.rand() < 0.15:
         for site in random.randint(sites, size=3).tolist():
-            problem.max_latency[site] = sorted(rtt[site])[
-                random.randint(sites // 3, sites)
-            ]
+            problem.max_latency[site] = sorted(rtt[site])[random.randint(sites // 3, sites)]
     if random.rand() < 0.2:
         generate.add_current(problem, random, random.uniform(0.1, 0.7))
     return problem
@@ -86,8 +84,7 @@ def measure(problem: Problem, report: Any) -> tuple[int, int]:
     """The plan's cost and moves, once it is seen to keep the rules and to report the truth."""
     held, exact = [site["holds"] for site in report["sites"]], report["exact"]
     placement = [
-        {site for site in problem.sites if f"f{file}" in held[site]}
-        for file in problem.files
+        {site for site in problem.sites if f"f{file}" in held[site]} for file in problem.files
     ]
     if not problem.keeps_rules(placement):
         raise Fault(f"a rule is broken by {placement}")
@@ -119,16 +116,12 @@ def judge(problem: Problem, seconds: float, report: Any) -> bool:
     finished = status == "optimal" and report["search"]["ended"] == "finished"
     claimed = ours if finished else (int(exact["bound"]), 0)
     if theirs < claimed or (proven and ours < theirs):
-        raise Fault(
-            f"{status} with {ours} and {exact}, but HiGHS has {theirs} with {found}"
-        )
+        raise Fault(f"{status} with {ours} and {exact}, but HiGHS has {theirs} with {found}")
 
     if (least := Fraction(exact["stretch_bound"])) > 1:
         found, refuted, _ = ask(lambda it: it < least, False)
         if found:
-            raise Fault(
-                f"no stretch is said to be below {least}, but HiGHS has {found}"
-            )
+            raise Fault(f"no stretch is said to be below {least}, but HiGHS has {found}")
         proven &= refuted
     return finished and proven
 
@@ -142,9 +135,7 @@ def check(binary: str, seconds: float, seed: int) -> str:
     except Fault as fault:
         print(f"{problem.name}: FAILED: {fault}", flush=True)
         return "failed"
-    print(
-        f"{problem.name}: {report['status']}, and one side ran out of time", flush=True
-    )
+    print(f"{problem.name}: {report['status']}, and one side ran out of time", flush=True)
     return "unsettled"
 
 
@@ -157,9 +148,7 @@ def main() -> None:
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.count)
     with ProcessPoolExecutor() as pool:
-        tally = Counter(
-            pool.map(partial(check, options.binary, options.seconds), seeds)
-        )
+        tally = Counter(pool.map(partial(check, options.binary, options.seconds), seeds))
     print(", ".join(f"{count} {status}" for status, count in tally.most_common()))
     settled = tally and tally["unsettled"] <= MOST_UNSETTLED * len(seeds)
     sys.exit(0 if settled and not tally["failed"] else 1)

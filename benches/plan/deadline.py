@@ -59,9 +59,7 @@ def run(limits: list[float], most_cells: int) -> None:
             arguments = [binary, *command.write(problem, Path(folder))]
             for limit in sorted(limits):
                 flags, start = ["--time-limit", str(limit)], time.perf_counter()
-                done = subprocess.run(
-                    arguments + flags, capture_output=True, check=False
-                )
+                done = subprocess.run(arguments + flags, capture_output=True, check=False)
                 taken = time.perf_counter() - start
                 if done.returncode not in (0, 1, 3):
                     sys.exit(f"{problem.name}: {done.stderr.decode()}")

@@ -20,9 +20,7 @@ def main() -> None:
     mode.set_defaults(run=speed.run)
 
     mode = modes.add_parser("scale", description=scale.__doc__)
-    mode.add_argument(
-        "--rtt", dest="table", type=Path, help="for the generated network"
-    )
+    mode.add_argument("--rtt", dest="table", type=Path, help="for the generated network")
     sizes = [10_000, 100_000, 1_000_000]
     mode.add_argument("--files", dest="sizes", type=int, nargs="+", default=sizes)
     mode.add_argument("--seconds", type=float, default=900, help="for each size")

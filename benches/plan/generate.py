@@ -43,9 +43,7 @@ def demand(random: Array, rtt: Table, files: int, mean: float = 1000) -> Array:
     return random.poisson(rates * (mean / rates.mean()))
 
 
-def store(
-    seed: int, sites: int, files: int, slots: int, stretch: str = "least"
-) -> Problem:
+def store(seed: int, sites: int, files: int, slots: int, stretch: str = "least") -> Problem:
     """A problem with no rules, and as many slots at every site."""
     random = Random(seed)
     rtt = network(random, sites)

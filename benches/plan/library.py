@@ -38,14 +38,10 @@ def plan(problem: Problem, seconds: float, gap: float | None = None) -> Timed:
         "max_latency": levels if problem.max_latency else None,
         "current": cells or None,
         "max_moves": problem.max_moves,
-        "stretch": stretch
-        if stretch.isalpha()
-        else Fraction(stretch).as_integer_ratio(),
+        "stretch": stretch if stretch.isalpha() else Fraction(stretch).as_integer_ratio(),
         "gap": gap,
         "seconds": seconds,
     }
     job = f"{json.dumps(header)}\n".encode() + problem.demand.astype("<u8").tobytes()
-    output = subprocess.check_output(
-        [os.environ["GEOPLACE_TIMER"], "--time"], input=job
-    )
+    output = subprocess.check_output([os.environ["GEOPLACE_TIMER"], "--time"], input=job)
     return Timed(**json.loads(output))

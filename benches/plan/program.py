@@ -64,9 +64,7 @@ class Program:
             self.rows.append((self.held_in(file, place), 1))
         if problem.copies > 1:
             present = []
-            for _, sites in groupby(
-                sorted(problem.sites, key=problem.zone), problem.zone
-            ):
+            for _, sites in groupby(sorted(problem.sites, key=problem.zone), problem.zone):
                 present.append(self.variable())
                 self.rows.append(({**self.held_in(file, sites), present[-1]: -1}, 0))
             self.rows.append((dict.fromkeys(present, 1), problem.copies))

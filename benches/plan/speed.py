@@ -39,9 +39,7 @@ class Case(NamedTuple):
 
 def own_peer(problem: Problem, name: str, least: Fraction, seconds: float) -> Result:
     limit = least if problem.stretch.isalpha() else Fraction(problem.stretch)
-    model = program.Program(
-        problem, lambda it: problem.stretch == "none" or it <= limit
-    )
+    model = program.Program(problem, lambda it: problem.stretch == "none" or it <= limit)
     placement, proven, elapsed = getattr(program, name)(model, seconds)
     return Result(placement and problem.cost(placement), proven, elapsed)
 
@@ -58,9 +56,7 @@ def own_cases() -> Iterator[Case]:
             generate.add_copies(store(20, 20, 16, 3, "none"), 2),
             generate.add_residency(store(21, 20, 12, 3), random),
             generate.add_current(store(22, 12, 32, 8, "none"), random, 0.2),
-            generate.add_copies(
-                generate.add_current(store(23, 20, 24, 5, "none"), random, 0.3), 2
-            ),
+            generate.add_copies(generate.add_current(store(23, 20, 24, 5, "none"), random, 0.3), 2),
         ],
     }
     for group, problems in groups.items():
@@ -81,16 +77,13 @@ def reference_cases(folder: Path) -> Iterator[Case]:
     for group in GROUPS:
         for it in import_module("instance").cases(folder / "cases/cases.json", group):
             demand = generate.numpy.array(it.demand)
-            problem = Problem(
-                it.name, it.rtt, it.capacity, demand, it.stretch, it.copies
-            )
+            problem = Problem(it.name, it.rtt, it.capacity, demand, it.stretch, it.copies)
             problem.rules = [Rule("pin", False, *pair) for pair in it.pins]
             problem.rules += [Rule("forbid", False, *pair) for pair in it.bans]
             if it.current:
                 problem.max_moves = it.max_moves
                 problem.current = [
-                    {site for site, held in it.current if held == file}
-                    for file in problem.files
+                    {site for site, held in it.current if held == file} for file in problem.files
                 ]
             yield Case(group, problem, partial(reference_peer, it))
 
@@ -104,9 +97,7 @@ def race(case: Case, seconds: float) -> float:
             results.append(theirs := job.result())
         beaten = theirs.cost is not None and theirs.cost < ours.bound
         if beaten or (theirs.proven and ours.optimal and theirs.cost != ours.cost):
-            sys.exit(
-                f"{case.problem.name}: geoplace has {ours}, but {name} has {theirs}"
-            )
+            sys.exit(f"{case.problem.name}: geoplace has {ours}, but {name} has {theirs}")
     ratio = min(it.seconds for it in results) / ours.seconds if ours.optimal else 0
     print(
         f"| {case.problem.name} | {'' if ours.optimal else '>'}{1000 * ours.seconds:,.3f} |",
@@ -124,12 +115,8 @@ def run(reference: Path | None, only: str, seconds: float) -> None:
     chosen = (it for it in cases if only == it.group or only in it.problem.name)
     ratios = [(case.group, race(case, seconds)) for case in chosen]
 
-    print(
-        "\n| Groups | Cases | Geometric mean | Minimum |\n| --- | ---: | ---: | ---: |"
-    )
+    print("\n| Groups | Cases | Geometric mean | Minimum |\n| --- | ---: | ---: | ---: |")
     for groups in [*([group] for group in GROUPS), GROUPS[:2], GROUPS]:
         if part := [ratio for group, ratio in ratios if group in groups]:
             mean = geometric_mean(part) if all(part) else 0
-            print(
-                f"| {', '.join(groups)} | {len(part)} | {mean:,.1f} | {min(part):,.1f} |"
-            )
+            print(f"| {', '.join(groups)} | {len(part)} | {mean:,.1f} | {min(part):,.1f} |")
