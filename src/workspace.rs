@@ -74,6 +74,40 @@ impl<'w> Workspace<'w> {
         self.filled(length, T::ZERO)
     }
 
+    /// Hands out `length` items of zero bytes, cleared a piece at a time. `go_on` is told each piece's
+    /// size in bytes. There are none if it returns false, or if there is no room.
+    pub(crate) fn cleared<T: Plain>(
+        &mut self,
+        length: usize,
+        go_on: impl FnMut(usize) -> bool,
+    ) -> Option<&'w mut [T]> {
+        const { assert!(align_of::<T>() <= ALIGN) };
+        if length == 0 {
+            return Some(&mut []);
+        }
+        let part = self.cleared_bytes(length, size_of::<T>(), go_on)?;
+        // SAFETY: `part` is aligned for `T`, holds `length` of them and is borrowed by nothing else.
+        // Zero bytes make a `Plain` value.
+        Some(unsafe { slice::from_raw_parts_mut(part.as_mut_ptr().cast(), length) })
+    }
+
+    #[inline(never)] // One copy serves every type.
+    fn cleared_bytes(
+        &mut self,
+        length: usize,
+        size: usize,
+        mut go_on: impl FnMut(usize) -> bool,
+    ) -> Option<&'w mut [MaybeUninit<u8>]> {
+        const PIECE: usize = 1 << 12;
+        let bytes = length.checked_mul(size)?;
+        let part = self.split(bytes).ok()?.free;
+        for piece in part[..bytes].chunks_mut(PIECE * size) {
+            piece.fill(MaybeUninit::new(0));
+            go_on(piece.len()).then_some(())?;
+        }
+        Some(part)
+    }
+
     /// Hands out an empty list with room for `capacity` items, without touching that room.
     pub(crate) fn list<T: Plain>(&mut self, capacity: usize) -> Result<List<'w, T>, Error> {
         let slots = self.slots(capacity)?;
@@ -197,7 +231,12 @@ impl Size {
 
     /// With one more slice of `length` items.
     pub(crate) const fn and<T: Plain>(self, length: usize) -> Self {
-        let bytes = length.saturating_mul(size_of::<T>());
+        self.and_items(length, size_of::<T>())
+    }
+
+    #[inline(never)] // Searches work out sizes at run time, from dozens of terms.
+    const fn and_items(self, length: usize, size: usize) -> Self {
+        let bytes = length.saturating_mul(size);
         self.plus(Self(bytes.saturating_add(ALIGN - 1) / ALIGN * ALIGN))
     }
 
@@ -231,7 +270,7 @@ impl Size {
 ///
 /// # Safety
 ///
-/// Every byte of every value must be initialised.
+/// Every byte of every value must be initialised, and zero bytes must make a value.
 pub(crate) unsafe trait Plain: Copy {
     const ZERO: Self;
 }
@@ -278,6 +317,19 @@ mod tests {
         let refused = Workspace::new(&mut memory).take::<u64>(usize::MAX / 4);
         assert_eq!(refused, Err(Error::Workspace));
         assert_eq!(Size::ZERO.and::<u64>(usize::MAX / 4).buffer(), usize::MAX);
+    }
+
+    #[test]
+    fn clearing_goes_a_piece_at_a_time_until_it_is_stopped() {
+        let mut memory = std::vec![0xA5; 40_000];
+        let (mut workspace, mut pieces) = (Workspace::new(&mut memory), std::vec::Vec::new());
+        let zeros = workspace.cleared::<u16>(5001, |bytes| {
+            pieces.push(bytes);
+            true
+        });
+        assert_eq!((&*zeros.unwrap(), &pieces[..]), (&[0; 5001][..], &[8192, 1810][..]));
+        assert_eq!(workspace.cleared::<u16>(5001, |_| false), None);
+        assert_eq!(workspace.cleared::<u64>(5001, |_| true), None);
     }
 
     #[test]

@@ -53,10 +53,10 @@ pub(crate) fn crowded_sites(
     let clique = search.run(files as u64, candidates, workspace.take(sites).ok()?, budget)?;
 
     // Dropping the smallest sites first leaves the fewest.
-    sort::by_key(clique, |site| network.capacity(site.into()));
+    sort::sites(clique, &|site| network.capacity(site.into()));
     let needed = (0..clique.len()).rfind(|&from| slots(network, &clique[from..]) > files as u64)?;
     let clique = &mut clique[needed..];
-    sort::by_key(clique, |site| site);
+    sort::sites(clique, &|site| site.into());
     out.get_mut(..clique.len())?.copy_from_slice(clique);
     Some(clique.len())
 }

@@ -57,6 +57,7 @@ pub struct geoplace_progress {
 }
 
 impl From<&Progress> for geoplace_progress {
+    #[inline(always)] // One frame fewer at the very top of a search's stack.
     fn from(progress: &Progress) -> Self {
         Self {
             struct_size: size_of::<Self>() as u32,
@@ -121,7 +122,9 @@ impl geoplace_options {
     pub(super) fn with_budget<T>(&self, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
         let mut stop = |progress: &Progress| {
             // SAFETY: the caller gave this function for this context.
-            self.stop.is_some_and(|stop| unsafe { stop(self.context, &progress.into()) } != 0)
+            self.stop.is_some_and(
+                |stop| unsafe { stop(self.context, &geoplace_progress::from(progress)) } != 0,
+            )
         };
         search(&mut Budget::steps(self.steps).with_stop(&mut stop))
     }

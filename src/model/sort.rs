@@ -1,5 +1,7 @@
 //! Sorting without recursion, which `core`'s sorts use.
 
+use super::Site;
+
 /// Sorts `items` by `key`, in O(n log n) and constant stack. Equal keys end in no set order, but in
 /// the same order on every target.
 pub(crate) fn by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(T) -> K) {
@@ -26,6 +28,28 @@ pub(crate) fn by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(T) -> K) {
         }
         sift_down(&mut items[..end], root, &key);
     }
+}
+
+/// As [`by_key`], for sorts that take little of a call's time: they all share one copy of the code.
+#[inline(never)]
+pub(crate) fn sites(sites: &mut [Site], key: &dyn Fn(Site) -> u32) {
+    by_key(sites, key);
+}
+
+/// The first item of least `key`. It takes half the stack of `Iterator::min_by_key` in a build for size.
+#[inline]
+pub(crate) fn least<K: Ord + Copy>(
+    items: impl Iterator<Item = usize>,
+    key: impl Fn(usize) -> K,
+) -> Option<usize> {
+    let mut least = None;
+    for item in items {
+        let rank = key(item);
+        if least.is_none_or(|(least, _)| rank < least) {
+            least = Some((rank, item));
+        }
+    }
+    least.map(|(_, item)| item)
 }
 
 fn sift_down<T: Copy, K: Ord>(heap: &mut [T], mut hole: usize, key: &impl Fn(T) -> K) {

@@ -131,7 +131,7 @@ pub(super) fn build(
     for (index, reader) in readers.iter_mut().enumerate() {
         *reader = index as Site;
     }
-    sort::by_key(readers, |reader| setting.floor(reader.into()));
+    sort::sites(readers, &|reader| setting.floor(reader.into()));
 
     best.trial.clear();
     best.load.fill(0);

@@ -42,22 +42,30 @@ pub(super) struct Memory<'m, 'w, 'b> {
 
 impl<'w> Memory<'_, 'w, '_> {
     /// Hands out `length` zeros.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn take<T: Plain>(&mut self, length: usize) -> Result<&'w mut [T], Halt> {
-        const CHUNK: usize = 1 << 12;
-        let mut list = self.workspace.list(length)?;
-        while list.room() > 0 {
-            let chunk = list.room().min(CHUNK);
-            list.extend(chunk, T::ZERO);
-            self.budget.spend(chunk * size_of::<T>() / 8)?;
+        match self.zeros(length) {
+            Some(zeros) => Ok(zeros),
+            None if self.budget.is_spent() => Err(Halt::Stopped),
+            None => Err(Halt::NoRoom),
         }
-        Ok(list.into_slice())
+    }
+
+    #[inline(never)] // Unlike a `Result`, this comes back in registers, at a hundred calls.
+    fn zeros<T: Plain>(&mut self, length: usize) -> Option<&'w mut [T]> {
+        self.workspace.cleared(length, charge_to(self.budget))
     }
 
     /// Hands out `count` empty sets of `words` words each.
+    #[inline(always)]
     pub(super) fn sets(&mut self, count: usize, words: usize) -> Result<Sets<'w>, Halt> {
         Ok(Sets { bits: self.take(count.saturating_mul(words))?, words })
     }
+}
+
+/// Charges for bytes cleared, and says whether the budget allows more.
+fn charge_to(budget: &mut Budget<'_>) -> impl FnMut(usize) -> bool {
+    |bytes| budget.spend(bytes / 8).is_ok()
 }
 
 /// A row of site sets. With one set a file it is a placement, and each set is that file's class.
@@ -80,7 +88,9 @@ impl Sets<'_> {
     }
 
     pub(super) fn copy_within(&mut self, from: usize, to: usize) {
-        self.bits.copy_within(from * self.words..(from + 1) * self.words, to * self.words);
+        for word in 0..self.words {
+            self.bits[to * self.words + word] = self.bits[from * self.words + word];
+        }
     }
 
     pub(super) fn swap(&mut self, a: usize, b: usize) {

@@ -114,7 +114,10 @@ impl<'w> Basis<'w> {
         self.rows[0] = row as u16;
         self.exchange(column, 1);
         let (side, last) = (self.readers.len(), self.size - 1);
-        self.inverse.copy_within(last * side..last * side + self.size, column * side);
+        if column < last {
+            let (others, moved) = self.inverse.split_at_mut(last * side);
+            others[column * side..][..self.size].copy_from_slice(&moved[..self.size]);
+        }
         for cells in self.inverse.chunks_exact_mut(side).take(last) {
             cells[row] = cells[last];
         }

@@ -79,6 +79,12 @@ impl Mix<'_, '_> {
         self.tilt * Random::new(column as u64 ^ self.tilt.to_bits()).below(1 << 16) as f64 / 65536.0
     }
 
+    /// What a column weighs in the normal equations.
+    #[inline]
+    fn factor(&self, column: usize) -> f64 {
+        self.pool.share[column] / self.pool.excess[column]
+    }
+
     /// The moves that `column` of `group` takes, if they have a row.
     #[inline]
     fn moves(&self, group: usize, column: usize) -> Option<f64> {
@@ -294,51 +300,60 @@ impl<'w> Master<'w> {
             budget.spend(4 + row / 4)?;
         }
         for group in mix.groups.iter().filter(|&group| mix.pool.active(group).len() > 1) {
-            let (pool, favourite) = (&*mix.pool, mix.pool.favourite(group));
-            let mut total = 0.0;
-            for column in pool.active(group) {
-                let factor = pool.share[column] / pool.excess[column];
+            let (favourite, mut total) = (mix.pool.favourite(group), 0.0);
+            for column in mix.pool.active(group) {
+                let factor = mix.factor(column);
                 total += factor;
-                let mut length = 0;
-                let mut push = |row: usize, value: f64| {
-                    (self.sparse_rows[length], self.sparse_values[length]) = (row as u16, value);
-                    self.dense[row] += factor * value;
-                    length += 1;
-                };
-                for (index, (&word, &base)) in
-                    pool.class[column].iter().zip(&pool.class[favourite]).enumerate()
-                {
-                    for bit in bits::members(&[word ^ base]) {
-                        push(64 * index + bit, [1.0, -1.0][(base >> bit & 1) as usize]);
-                    }
-                }
-                if let Some((moves, base)) =
-                    mix.moves(group, column).zip(mix.moves(group, favourite))
-                {
-                    push(mix.setting.sites, moves - base);
-                }
-                self.matrix.add_outer(
-                    factor,
-                    &self.sparse_rows[..length],
-                    self.sparse_values,
-                    budget,
-                )?;
+                let length = self.list_difference(mix, group, [column, favourite], factor);
+                let rows = &self.sparse_rows[..length];
+                self.matrix.add_outer(factor, rows, self.sparse_values, budget)?;
             }
-            let mut length = 0;
-            for (row, value) in self.dense.iter_mut().enumerate() {
-                (self.sparse_rows[length], self.sparse_values[length]) = (row as u16, *value);
-                length += usize::from(*value != 0.0);
-                *value = 0.0;
-            }
-            self.matrix.add_outer(
-                -1.0 / total,
-                &self.sparse_rows[..length],
-                self.sparse_values,
-                budget,
-            )?;
+            let length = self.list_dense();
+            let rows = &self.sparse_rows[..length];
+            self.matrix.add_outer(-1.0 / total, rows, self.sparse_values, budget)?;
             budget.spend(self.dense.len())?;
         }
         self.matrix.factor(budget)
+    }
+
+    /// Makes the sparse vector `column` less `favourite`, and returns its length. The dense vector
+    /// gains `factor` times that.
+    #[inline(never)]
+    fn list_difference(
+        &mut self,
+        mix: &Mix<'_, '_>,
+        group: usize,
+        [column, favourite]: [usize; 2],
+        factor: f64,
+    ) -> usize {
+        let mut length = 0;
+        let mut push = |row: usize, value: f64| {
+            (self.sparse_rows[length], self.sparse_values[length]) = (row as u16, value);
+            self.dense[row] += factor * value;
+            length += 1;
+        };
+        let words = mix.pool.class[column].iter().zip(&mix.pool.class[favourite]);
+        for (index, (&word, &base)) in words.enumerate() {
+            for bit in bits::members(&[word ^ base]) {
+                push(64 * index + bit, [1.0, -1.0][(base >> bit & 1) as usize]);
+            }
+        }
+        if let Some((moves, base)) = mix.moves(group, column).zip(mix.moves(group, favourite)) {
+            push(mix.setting.sites, moves - base);
+        }
+        length
+    }
+
+    /// Empties the dense vector into the sparse one, and returns that one's length.
+    #[inline(never)]
+    fn list_dense(&mut self) -> usize {
+        let mut length = 0;
+        for (row, value) in self.dense.iter_mut().enumerate() {
+            (self.sparse_rows[length], self.sparse_values[length]) = (row as u16, *value);
+            length += usize::from(*value != 0.0);
+            *value = 0.0;
+        }
+        length
     }
 
     /// Aims the next step at products of 0; or at `product`, corrected for the last step's own error.
@@ -371,26 +386,43 @@ impl<'w> Master<'w> {
     }
 
     /// Solves for the step aimed at. Returns how far the mix and the prices can go along it.
+    #[inline(always)]
     fn direct(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<[f64; 2], Stopped> {
+        self.eliminate(mix, budget)?;
+        self.matrix.solve(self.price_step, budget)?;
+        self.substitute(mix, budget)
+    }
+
+    /// Eliminates the groups' rows, which leaves the system's right-hand side in `price_step`.
+    #[inline(never)]
+    fn eliminate(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         let pool = &*mix.pool;
-        let factor = |column: usize| pool.share[column] / pool.excess[column];
         for (row, step) in self.price_step.iter_mut().enumerate() {
             *step = self.over[row] + self.unused[row] + self.unused_step[row]
                 - self.offset[row] / self.give[row];
         }
         for group in mix.groups.iter() {
             let (aimed, total) = pool.active(group).fold((0.0, 0.0), |(aimed, total), column| {
-                (aimed + self.share_step[column], total + factor(column))
+                (aimed + self.share_step[column], total + mix.factor(column))
             });
             for column in pool.active(group) {
                 self.excess_step[column] = aimed / total;
-                self.share_step[column] -= factor(column) * self.excess_step[column];
+                self.share_step[column] -= mix.factor(column) * self.excess_step[column];
                 mix.scatter(group, column, self.share_step[column], self.price_step);
                 mix.charge(budget)?;
             }
         }
-        self.matrix.solve(self.price_step, budget)?;
+        Ok(())
+    }
 
+    /// Works out the other steps from that of the prices, and how far all can go.
+    #[inline(never)]
+    fn substitute(
+        &mut self,
+        mix: &Mix<'_, '_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<[f64; 2], Stopped> {
+        let pool = &*mix.pool;
         // The fastest that any variable, and any partner, falls against its size.
         let mut fall = [1.0f64; 2];
         self.level_step = 0.0;
@@ -400,14 +432,16 @@ impl<'w> Master<'w> {
             let (mut sum, mut total) = (0.0, 0.0);
             for column in columns.clone() {
                 self.excess_step[column] = mix.gather(group, column, self.price_step) - base;
-                (sum, total) =
-                    (sum + factor(column) * self.excess_step[column], total + factor(column));
+                (sum, total) = (
+                    sum + mix.factor(column) * self.excess_step[column],
+                    total + mix.factor(column),
+                );
                 mix.charge(budget)?;
             }
             self.level_step += (base + sum / total - lift) * f64::from(mix.groups.open[group]);
             for column in columns {
                 let rise = self.excess_step[column] - sum / total;
-                self.share_step[column] -= factor(column) * rise;
+                self.share_step[column] -= mix.factor(column) * rise;
                 self.excess_step[column] = rise + lift;
                 fall[0] = fall[0].max(-self.share_step[column] / pool.share[column]);
                 fall[1] = fall[1].max(-self.excess_step[column] / pool.excess[column]);

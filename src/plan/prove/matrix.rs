@@ -49,6 +49,7 @@ impl<'w> Matrix<'w> {
         Ok(())
     }
 
+    #[inline(never)]
     pub(super) fn factor(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.pivot.len() {
             let (above, rest) = self.cells.split_at_mut(row_start(row));
@@ -69,6 +70,7 @@ impl<'w> Matrix<'w> {
     }
 
     /// Replaces the right-hand side with the solution.
+    #[inline(never)]
     pub(super) fn solve(&self, vector: &mut [f64], budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..vector.len() {
             vector[row] -= dot(&vector[..row], &self.cells[row_start(row)..][..row]);

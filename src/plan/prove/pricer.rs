@@ -7,7 +7,7 @@ use super::bids::{Bids, NEVER};
 use super::simplex::Simplex;
 use super::snapshots::Snapshots;
 use crate::budget::Stopped;
-use crate::model::bits;
+use crate::model::{bits, sort};
 use crate::plan::memory::{Halt, Memory};
 use crate::plan::setting::Setting;
 use crate::workspace::{Size, Space};
@@ -342,7 +342,7 @@ impl<'w> Pricer<'w> {
         setting: &Setting<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<i64>, Stopped> {
-        let (bids, openness) = (&self.bids, &*self.simplex.openness);
+        let bids = &self.bids;
         loop {
             let (mut reads, mut added) = (0, false);
             for reader in 0..setting.sites {
@@ -351,14 +351,7 @@ impl<'w> Pricer<'w> {
                 budget.spend(6 + 2 * rank)?;
                 if rank >= high {
                     let end = if rank == reach { reach } else { high };
-                    let near = setting.order(reader)[..end].iter().map(|&site| usize::from(site));
-                    match near.filter(|&site| self.spare[site] < NEVER).min_by_key(|&site| {
-                        (
-                            usize::from(setting.ranks(site)[reader]) >= high,
-                            self.spare[site] >> 4,
-                            -(1024.0 * openness[site]) as i32,
-                        )
-                    }) {
+                    match self.best_within(setting, reader, end) {
                         Some(site) => {
                             bits::insert(self.class, site);
                             added = true;
@@ -376,9 +369,24 @@ impl<'w> Pricer<'w> {
         }
     }
 
+    /// The site to add for `reader` among its `end` nearest: one that its bid reaches, then the
+    /// cheapest, then the most open.
+    #[inline(never)]
+    fn best_within(&self, setting: &Setting<'_>, reader: usize, end: usize) -> Option<usize> {
+        let near = setting.order(reader)[..end].iter().map(|&site| usize::from(site));
+        sort::least(near.filter(|&site| self.spare[site] < NEVER), |site| {
+            let openness = (1024.0 * f64::from(self.simplex.openness[site])) as i64;
+            (
+                setting.ranks(site)[reader] >= self.bids.high[reader],
+                self.spare[site] >> 4,
+                -openness,
+            )
+        })
+    }
+
     fn add_cheapest(&mut self, wanted: &dyn Fn(&[u64], usize) -> bool) {
         let sites = bits::members(self.bids.free).filter(|&site| wanted(self.class, site));
-        if let Some(site) = sites.min_by_key(|&site| self.spare[site]) {
+        if let Some(site) = sort::least(sites, |site| self.spare[site]) {
             bits::insert(self.class, site);
         }
     }
@@ -387,10 +395,10 @@ impl<'w> Pricer<'w> {
     #[inline(never)]
     fn contested_site(&self) -> Option<usize> {
         bits::members(self.bids.free).max_by_key(|&site| {
-            let openness = self.simplex.openness[site];
+            let openness = f64::from(self.simplex.openness[site]);
             let doubt = openness.min(1.0 - openness);
-            let stake = if doubt > 1e-3 { doubt * (1.0 + self.price[site] as f32) } else { 0.0 };
-            (stake.to_bits(), bits::contains(self.class, site), -self.spare[site])
+            let stake = if doubt > 1e-3 { doubt * (1.0 + self.price[site] as f64) } else { 0.0 };
+            ((stake as f32).to_bits(), bits::contains(self.class, site), -self.spare[site])
         })
     }
 }

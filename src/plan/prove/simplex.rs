@@ -163,6 +163,7 @@ impl<'w> Simplex<'w> {
     }
 
     /// The column to move along, and how fast the bound grows forwards along it, if anything gains.
+    #[inline(never)]
     fn choose(&mut self, setting: &Setting<'_>, bids: &mut Bids<'_>) -> Option<(usize, f64)> {
         let basis = &bids.basis;
         let (mut most, mut column) = (1e-4, None);
@@ -198,6 +199,7 @@ impl<'w> Simplex<'w> {
     }
 
     /// Moves the bids along `column`, the way that gains, until something blocks them or for `length`.
+    #[inline(never)]
     fn step(
         &mut self,
         setting: &Setting<'_>,

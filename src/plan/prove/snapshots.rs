@@ -32,6 +32,7 @@ impl<'w> Snapshots<'w> {
     }
 
     /// Saves `bids`, and says whether there was room.
+    #[inline(never)]
     pub(super) fn push(&mut self, bids: &Bids<'_>) -> bool {
         let (start, length, basis) = (self.0.len(), Self::length(bids), &bids.basis);
         if self.0.room() < length {
@@ -53,6 +54,7 @@ impl<'w> Snapshots<'w> {
     }
 
     /// Restores the bids saved last, and forgets them.
+    #[inline(never)]
     pub(super) fn pop(&mut self, bids: &mut Bids<'_>) {
         let [.., total, size] = self.0[..] else {
             return;
