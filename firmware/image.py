@@ -11,6 +11,9 @@ from pathlib import Path
 CONDITION = r"(?:eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?"
 INSTRUCTION = re.compile(r"\s*([0-9a-f]+):\t(\.?[a-z]\w*)(?:\.[nw])?\t([^@;\t]*)")
 
+# The way into the plain planner. It is given no closure but its budget's callback.
+PLANNER = "geoplace::plan::solve"
+
 
 class Unbounded(Exception):
     """The code gives the stack no bound."""
@@ -173,7 +176,8 @@ class Image:
 
         A call through a pointer may reach a callback that is waiting: a C function whose address is
         taken, or a stop closure that any caller has made. It may also reach a closure on offer: any
-        other that this function has made, or that the nearest caller to make any has.
+        other that this function has made, or that the nearest caller to make any has. An offer
+        from outside the plain planner ends at its entry.
         """
         self._refuse_recursion()
         named = frozenset().union(*(function.names for function in self.functions))
@@ -188,6 +192,8 @@ class Image:
         ) -> list[Function]:
             if function.moves_stack:
                 raise Unbounded(f"{function.name} has `{function.moves_stack}`")
+            if function.name == PLANNER:
+                offered = frozenset()
             if function in callbacks:
                 waiting -= {function} | {
                     shim for shim in waiting if function in shim.calls
