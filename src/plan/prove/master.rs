@@ -11,7 +11,7 @@
 //! Nothing here is trusted. It only suggests prices, and a bound is true for any prices.
 
 use super::groups::Groups;
-use super::matrix::Matrix;
+use super::matrix::{Matrix, Sparse};
 use super::pool::Pool;
 use crate::Budget;
 use crate::budget::Stopped;
@@ -48,8 +48,7 @@ pub(super) struct Master<'w> {
     matrix: Matrix<'w>,
     /// A dense vector over the rows, and a sparse one.
     dense: &'w mut [f64],
-    sparse_rows: &'w mut [u16],
-    sparse_values: &'w mut [f64],
+    sparse: Sparse<'w>,
 }
 
 /// The columns and the room that the master mixes them into.
@@ -111,6 +110,24 @@ impl Mix<'_, '_> {
         }
     }
 
+    /// Writes the sites of `column` less those of `base`.
+    #[inline(never)]
+    fn write_difference(&self, column: usize, base: usize, difference: &mut Sparse<'_>) {
+        difference.clear();
+        let words = self.pool.class[column].iter().zip(&self.pool.class[base]);
+        for (index, (&word, &base)) in words.enumerate() {
+            for bit in bits::members(&[word ^ base]) {
+                difference.push(64 * index + bit, [1.0, -1.0][(base >> bit & 1) as usize]);
+            }
+        }
+    }
+
+    /// The moves of `column` less those of `base`, if they have a row.
+    #[inline(never)]
+    fn extra_moves(&self, group: usize, column: usize, base: usize) -> Option<f64> {
+        Some(self.moves(group, column)? - self.moves(group, base)?)
+    }
+
     /// Charges one pass over a column.
     #[inline]
     fn charge(&self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
@@ -136,8 +153,8 @@ impl<'w> Master<'w> {
 
     pub(super) const fn size(rows: usize, columns: usize) -> Size {
         Matrix::size(rows)
-            .and::<f64>(9 * rows)
-            .and::<u16>(rows)
+            .plus(Sparse::size(rows))
+            .and::<f64>(8 * rows)
             .and::<u8>(columns.saturating_mul(Self::COLUMN_BYTES))
     }
 
@@ -161,8 +178,7 @@ impl<'w> Master<'w> {
             excess_step: memory.take(columns)?,
             matrix: Matrix::new(rows, memory)?,
             dense: memory.take(rows)?,
-            sparse_rows: memory.take(rows)?,
-            sparse_values: memory.take(rows)?,
+            sparse: Sparse::new(rows, memory)?,
         })
     }
 
@@ -304,56 +320,18 @@ impl<'w> Master<'w> {
             for column in mix.pool.active(group) {
                 let factor = mix.factor(column);
                 total += factor;
-                let length = self.list_difference(mix, group, [column, favourite], factor);
-                let rows = &self.sparse_rows[..length];
-                self.matrix.add_outer(factor, rows, self.sparse_values, budget)?;
+                mix.write_difference(column, favourite, &mut self.sparse);
+                if let Some(moves) = mix.extra_moves(group, column, favourite) {
+                    self.sparse.push(mix.setting.sites, moves);
+                }
+                self.sparse.add_to(self.dense, factor);
+                self.matrix.add_outer(factor, &self.sparse, budget)?;
             }
-            let length = self.list_dense();
-            let rows = &self.sparse_rows[..length];
-            self.matrix.add_outer(-1.0 / total, rows, self.sparse_values, budget)?;
+            self.sparse.take_from(self.dense);
+            self.matrix.add_outer(-1.0 / total, &self.sparse, budget)?;
             budget.spend(self.dense.len())?;
         }
         self.matrix.factor(budget)
-    }
-
-    /// Makes the sparse vector `column` less `favourite`, and returns its length. The dense vector
-    /// gains `factor` times that.
-    #[inline(never)]
-    fn list_difference(
-        &mut self,
-        mix: &Mix<'_, '_>,
-        group: usize,
-        [column, favourite]: [usize; 2],
-        factor: f64,
-    ) -> usize {
-        let mut length = 0;
-        let mut push = |row: usize, value: f64| {
-            (self.sparse_rows[length], self.sparse_values[length]) = (row as u16, value);
-            self.dense[row] += factor * value;
-            length += 1;
-        };
-        let words = mix.pool.class[column].iter().zip(&mix.pool.class[favourite]);
-        for (index, (&word, &base)) in words.enumerate() {
-            for bit in bits::members(&[word ^ base]) {
-                push(64 * index + bit, [1.0, -1.0][(base >> bit & 1) as usize]);
-            }
-        }
-        if let Some((moves, base)) = mix.moves(group, column).zip(mix.moves(group, favourite)) {
-            push(mix.setting.sites, moves - base);
-        }
-        length
-    }
-
-    /// Empties the dense vector into the sparse one, and returns that one's length.
-    #[inline(never)]
-    fn list_dense(&mut self) -> usize {
-        let mut length = 0;
-        for (row, value) in self.dense.iter_mut().enumerate() {
-            (self.sparse_rows[length], self.sparse_values[length]) = (row as u16, *value);
-            length += usize::from(*value != 0.0);
-            *value = 0.0;
-        }
-        length
     }
 
     /// Aims the next step at products of 0; or at `product`, corrected for the last step's own error.

@@ -31,14 +31,14 @@ impl<'w> Matrix<'w> {
         self.cells[row_start(row) + row] = diagonal;
     }
 
-    /// Adds `factor` times v·vᵀ, where v has `values` at the ascending `rows`.
+    /// Adds `factor` times v·vᵀ, where v is `vector`.
     pub(super) fn add_outer(
         &mut self,
         factor: f64,
-        rows: &[u16],
-        values: &[f64],
+        vector: &Sparse<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
+        let (rows, values) = (&vector.rows[..vector.length], &*vector.values);
         for (index, (&row, &value)) in rows.iter().zip(values).enumerate() {
             let (cells, scaled) = (&mut self.cells[row_start(row.into())..], factor * value);
             for (&column, &value) in rows[..=index].iter().zip(values) {
@@ -87,6 +87,53 @@ impl<'w> Matrix<'w> {
             budget.spend(4 + row / 4)?;
         }
         Ok(())
+    }
+}
+
+/// A vector that is 0 but in its first `length` `rows`, which ascend.
+pub(super) struct Sparse<'w> {
+    rows: &'w mut [u16],
+    values: &'w mut [f64],
+    length: usize,
+}
+
+impl<'w> Sparse<'w> {
+    pub(super) const fn size(rows: usize) -> Size {
+        Size::ZERO.and::<u16>(rows).and::<f64>(rows)
+    }
+
+    pub(super) fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self { rows: memory.take(rows)?, values: memory.take(rows)?, length: 0 })
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, row: usize, value: f64) {
+        (self.rows[self.length], self.values[self.length]) = (row as u16, value);
+        self.length += 1;
+    }
+
+    /// Adds `factor` times this to `dense`.
+    #[inline(never)]
+    pub(super) fn add_to(&self, dense: &mut [f64], factor: f64) {
+        for (&row, &value) in self.rows[..self.length].iter().zip(&*self.values) {
+            dense[usize::from(row)] += factor * value;
+        }
+    }
+
+    /// Becomes `dense`, and leaves that 0.
+    #[inline(never)]
+    pub(super) fn take_from(&mut self, dense: &mut [f64]) {
+        let mut length = 0;
+        for (row, value) in dense.iter_mut().enumerate() {
+            (self.rows[length], self.values[length]) = (row as u16, *value);
+            length += usize::from(*value != 0.0);
+            *value = 0.0;
+        }
+        self.length = length;
     }
 }
 

@@ -3,6 +3,8 @@
 //! A class's *value* is the cost of its reads plus the prices of its sites. The least is found by
 //! depth-first branch and bound over the sites, with the bounds of [`super::bids`].
 
+use core::cmp::Reverse;
+
 use super::bids::{Bids, NEVER};
 use super::simplex::Simplex;
 use super::snapshots::Snapshots;
@@ -174,7 +176,7 @@ impl<'w> Pricer<'w> {
         budget: &mut Budget<'_>,
     ) -> Result<Option<usize>, Stopped> {
         let enough = answer.value - query.tolerance;
-        let mut paid = self.simplex.solve(
+        let paid = self.simplex.solve(
             setting,
             &mut self.bids,
             [enough, answer.value.min(NEVER / 2)],
@@ -184,13 +186,27 @@ impl<'w> Pricer<'w> {
         if *bound >= enough {
             return Ok(None);
         }
+        self.examine(setting, query, paid, bound, answer, budget)
+    }
+
+    /// The rest of a visit, when the `paid` bids do not close the node.
+    #[inline(never)] // Its frame stays off the stack that the simplex method runs on.
+    fn examine(
+        &mut self,
+        setting: &Setting<'_>,
+        query: Query,
+        paid: i64,
+        bound: &mut i64,
+        answer: &mut Answer,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<usize>, Stopped> {
         for (spare, &unpaid) in self.spare.iter_mut().zip(&*self.bids.unpaid) {
             *spare = unpaid.max(0);
         }
         bits::members(self.bids.open).for_each(|site| self.spare[site] = 0);
-        paid = paid.saturating_add(self.pins_bound(setting, query.file, budget)?);
+        let paid = paid.saturating_add(self.pins_bound(setting, query.file, budget)?);
         *bound = paid.saturating_add(self.copies_bound(setting, budget)?).clamp(*bound, NEVER);
-        if *bound >= enough {
+        if *bound >= answer.value - query.tolerance {
             return Ok(None);
         }
         let Some(value) = self.choose_class(setting, query.file, budget)? else {
@@ -394,11 +410,12 @@ impl<'w> Pricer<'w> {
     /// The free site to branch on: the dearest of those that the relaxation is most divided on.
     #[inline(never)]
     fn contested_site(&self) -> Option<usize> {
-        bits::members(self.bids.free).max_by_key(|&site| {
+        sort::least(bits::members(self.bids.free), |site| {
             let openness = f64::from(self.simplex.openness[site]);
             let doubt = openness.min(1.0 - openness);
             let stake = if doubt > 1e-3 { doubt * (1.0 + self.price[site] as f64) } else { 0.0 };
-            ((stake as f32).to_bits(), bits::contains(self.class, site), -self.spare[site])
+            let chosen = bits::contains(self.class, site);
+            Reverse(((stake as f32).to_bits(), chosen, -self.spare[site], site))
         })
     }
 }
