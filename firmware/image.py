@@ -40,9 +40,7 @@ Functions = frozenset[Function]
 
 def reserved(mnemonic: str, operands: str) -> int | None:
     """The bytes of stack that an instruction takes, or None if that is not a constant."""
-    if mnemonic.startswith("push") or (
-        mnemonic.startswith("stmdb") and operands.startswith("sp!")
-    ):
+    if mnemonic.startswith("push") or (mnemonic.startswith("stmdb") and operands.startswith("sp!")):
         return 4 * len(operands[operands.index("{") :].split(","))
     if stored := re.search(r"\[sp, #-(\d+)\]!", operands):
         return int(stored[1])
@@ -69,36 +67,22 @@ class Image:
 
     def _tool(self, name: str, *flags: str) -> str:
         command = [f"arm-none-eabi-{name}", *flags, str(self.path)]
-        return subprocess.run(
-            command, check=True, stdout=subprocess.PIPE, text=True
-        ).stdout
+        return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
     def _at(self, address: int) -> Function | None:
         index = bisect.bisect_right(self.functions, address, key=lambda f: f.start) - 1
         function = self.functions[index]
-        return (
-            function
-            if function.start <= address < function.start + function.size
-            else None
-        )
+        return function if function.start <= address < function.start + function.size else None
 
     def _read_symbols(self) -> None:
         found: dict[int, Function] = {}
-        for line in self._tool(
-            "readelf", "--syms", "--wide", "--demangle"
-        ).splitlines():
+        for line in self._tool("readelf", "--syms", "--wide", "--demangle").splitlines():
             columns = line.split(maxsplit=7)
-            if (
-                len(columns) < 8
-                or columns[3] not in ("FUNC", "OBJECT")
-                or columns[6] == "UND"
-            ):
+            if len(columns) < 8 or columns[3] not in ("FUNC", "OBJECT") or columns[6] == "UND":
                 continue
             self.symbols.append(columns[7])
             start, size = int(columns[1], 16) & ~1, int(columns[2], 0)
-            if columns[3] == "FUNC" and (
-                start not in found or size > found[start].size
-            ):
+            if columns[3] == "FUNC" and (start not in found or size > found[start].size):
                 found[start] = Function(columns[7], start, size)
         self.functions = [found[start] for start in sorted(found)]
         # Some assembly routines state no size.
@@ -106,9 +90,7 @@ class Image:
             function.size = function.size or following.start - function.start
 
     def _read_code(self) -> None:
-        for line in self._tool(
-            "objdump", "--disassemble", "--no-show-raw-insn"
-        ).splitlines():
+        for line in self._tool("objdump", "--disassemble", "--no-show-raw-insn").splitlines():
             parts = INSTRUCTION.match(line)
             if not parts or not (function := self._at(int(parts[1], 16))):
                 continue
@@ -124,25 +106,19 @@ class Image:
             elif branch := re.fullmatch(f"b(l)??{CONDITION}", mnemonic):
                 target = self._at(int(operands.split()[0], 16))
                 if not target:
-                    raise Unbounded(
-                        f"{function.name} branches to {operands}, which is no function"
-                    )
+                    raise Unbounded(f"{function.name} branches to {operands}, which is no function")
                 if branch[1] or target is not function:
                     function.calls.add(target)
 
     def _read_addresses(self) -> None:
         starts = {function.start | 1: function for function in self.functions}
-        sections = self._tool("readelf", "--relocs", "--wide").split(
-            "Relocation section '"
-        )[1:]
+        sections = self._tool("readelf", "--relocs", "--wide").split("Relocation section '")[1:]
         if not sections:
             raise Unbounded(f"{self.path.name} was linked without --emit-relocs")
         for section in sections:
             if not section.startswith((".rel.text", ".rel.rodata", ".rel.data")):
                 continue
-            for place, value in re.findall(
-                r"(?m)^(\w+) +\w+ R_ARM_\w*ABS\w* +(\w+)", section
-            ):
+            for place, value in re.findall(r"(?m)^(\w+) +\w+ R_ARM_\w*ABS\w* +(\w+)", section):
                 if target := starts.get(int(value, 16)):
                     if holder := self._at(int(place, 16)):
                         holder.names.add(target)
@@ -155,16 +131,12 @@ class Image:
     def _methods(self, vtable: int) -> set[Function]:
         """Those of a closure, which follow its destructor, size and alignment."""
         return {
-            self.slots[slot]
-            for slot in range(vtable + 12, vtable + 24, 4)
-            if slot in self.slots
+            self.slots[slot] for slot in range(vtable + 12, vtable + 24, 4) if slot in self.slots
         }
 
     def _stop_closures(self) -> Functions:
         shims = [
-            slot
-            for slot, f in self.slots.items()
-            if "<(&geoplace::budget::Progress,)>" in f.name
+            slot for slot, f in self.slots.items() if "<(&geoplace::budget::Progress,)>" in f.name
         ]
         return frozenset().union(*(self._methods(slot - 12) for slot in shims))
 
@@ -187,17 +159,13 @@ class Image:
         callbacks = in_c | strays | self._stop_closures()
 
         @functools.cache
-        def chain(
-            function: Function, offered: Functions, waiting: Functions
-        ) -> list[Function]:
+        def chain(function: Function, offered: Functions, waiting: Functions) -> list[Function]:
             if function.moves_stack:
                 raise Unbounded(f"{function.name} has `{function.moves_stack}`")
             if function.name == PLANNER:
                 offered = frozenset()
             if function in callbacks:
-                waiting -= {function} | {
-                    shim for shim in waiting if function in shim.calls
-                }
+                waiting -= {function} | {shim for shim in waiting if function in shim.calls}
             waiting |= function.names & callbacks
             made = frozenset(function.names - callbacks)
             below = [chain(f, made or offered, waiting) for f in function.calls]
@@ -214,9 +182,7 @@ class Image:
         try:
             graphlib.TopologicalSorter({f: f.calls for f in self.functions}).prepare()
         except graphlib.CycleError as cycle:
-            raise Unbounded(
-                "recursion: " + ", ".join(f.name for f in cycle.args[1])
-            ) from None
+            raise Unbounded("recursion: " + ", ".join(f.name for f in cycle.args[1])) from None
 
 
 def stack_of(chain: list[Function]) -> int:

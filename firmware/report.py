@@ -56,9 +56,7 @@ UNCALLED = {
 
 
 def row(*cells: object) -> None:
-    print(
-        "|", " | ".join(f"{c:,}" if isinstance(c, int) else str(c) for c in cells), "|"
-    )
+    print("|", " | ".join(f"{c:,}" if isinstance(c, int) else str(c) for c in cells), "|")
 
 
 def heading(*titles: str) -> None:
@@ -85,9 +83,7 @@ def sizes(images: dict[str, Image]) -> Iterator[str]:
             yield from within(f"{source}: flash", image.flash, FLASH_LIMITS[name])
             yield from within(f"{source}: the stack's bound", bound, STACK_LIMIT)
         if name == "paper":
-            yield from within(
-                f"{source}: RAM", image.static_ram + bound, PAPER_RAM_LIMIT
-            )
+            yield from within(f"{source}: RAM", image.static_ram + bound, PAPER_RAM_LIMIT)
 
 
 def misses(images: dict[str, Image]) -> Iterator[str]:
@@ -118,9 +114,7 @@ def calls(library: Image) -> Iterator[str]:
 
 def gaps(output: str) -> Iterator[str]:
     trials = re.findall(r"(?m)^(\w+) (\d+) (\d+) .*\n# gap (\d+) (\d+)", output)
-    heading(
-        "Longest gap between callbacks", "Steps", "Instructions", "The same, to 16 × 8"
-    )
+    heading("Longest gap between callbacks", "Steps", "Instructions", "The same, to 16 × 8")
     for call in "plan", "coded", "paper", "assign":
         own = [tuple(map(int, figures)) for name, *figures in trials if name == call]
         steps = max(steps for _, _, steps, _ in own)
@@ -128,9 +122,7 @@ def gaps(output: str) -> Iterator[str]:
         small = max(gap for rows, columns, _, gap in own if rows <= 16 and columns <= 8)
         row(call, steps, instructions, small)
         yield from within(f"{call}: the gap in steps", steps, STEP_GAP_LIMIT)
-        yield from within(
-            f"{call}: the gap in instructions", instructions, INSTRUCTION_GAP_LIMIT
-        )
+        yield from within(f"{call}: the gap in instructions", instructions, INSTRUCTION_GAP_LIMIT)
 
 
 def contents(images: dict[str, Image]) -> Iterator[str]:
@@ -157,19 +149,12 @@ def show_largest(image: Image, entry: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "folder", type=Path, help="where the images and their outputs are"
-    )
-    parser.add_argument(
-        "--largest", choices=PROGRAMS, help="list its largest functions and frames"
-    )
+    parser.add_argument("folder", type=Path, help="where the images and their outputs are")
+    parser.add_argument("--largest", choices=PROGRAMS, help="list its largest functions and frames")
     arguments = parser.parse_args()
 
     try:
-        images = {
-            name: Image(arguments.folder / f"{name}.elf")
-            for name in [*PROGRAMS, "library"]
-        }
+        images = {name: Image(arguments.folder / f"{name}.elf") for name in [*PROGRAMS, "library"]}
         faults = [*sizes(images), *calls(images["library"]), *contents(images)]
         faults += gaps((arguments.folder / "trials.out").read_text())
         if arguments.largest:

@@ -17,9 +17,7 @@ class Checks(unittest.TestCase):
             "arm-none-eabi-gcc -mcpu=cortex-m3 -mthumb -Og -fno-inline -fstack-usage a.c -o a"
             " --specs=nano.specs --specs=nosys.specs -nostartfiles -Wl,--emit-relocs,--entry=main"
         )
-        subprocess.run(
-            command.split(), cwd=self.folder, check=True, capture_output=True
-        )
+        subprocess.run(command.split(), cwd=self.folder, check=True, capture_output=True)
         return Image(self.folder / "a")
 
     def test_the_bound_is_the_sum_of_the_compilers_frames_through_a_pointer(self):
@@ -31,21 +29,15 @@ class Checks(unittest.TestCase):
         """)
         usage = next(self.folder.glob("*.su")).read_text().splitlines()
         chain = image.deepest("main")
-        self.assertEqual(
-            [function.name for function in chain], ["main", "middle", "leaf"]
-        )
-        self.assertEqual(
-            stack_of(chain), sum(int(line.split("\t")[1]) for line in usage)
-        )
+        self.assertEqual([function.name for function in chain], ["main", "middle", "leaf"])
+        self.assertEqual(stack_of(chain), sum(int(line.split("\t")[1]) for line in usage))
 
     def test_recursion_and_frames_of_variable_size_have_no_bound(self):
         for body, reason in [
             ("return n < 2 ? n : f(n - 1) + f(n - 2);", "recursion"),
             ("volatile char bytes[n]; return bytes[0];", "f has"),
         ]:
-            image = self.link(
-                f"int f(int n) {{ {body} }} int main(void) {{ return f(9); }}"
-            )
+            image = self.link(f"int f(int n) {{ {body} }} int main(void) {{ return f(9); }}")
             self.assertRaisesRegex(Unbounded, reason, image.deepest, "main")
 
     def test_an_allocator_formatting_and_floating_point_are_seen(self):
@@ -58,6 +50,4 @@ class Checks(unittest.TestCase):
             int main(void) { return sprintf(malloc(9), "%d", (int)(x * x)); }
         """)
         for pattern in patterns:
-            self.assertTrue(
-                guilty.matching(pattern) and not clean.matching(pattern), pattern
-            )
+            self.assertTrue(guilty.matching(pattern) and not clean.matching(pattern), pattern)
