@@ -4,7 +4,7 @@
 //! classes join the pool, and the master finds better prices for the pool.
 
 use super::bids::NEVER;
-use super::master::Mix;
+use super::master::{Estimate, Mix};
 use super::{Context, Mode, Prover};
 use crate::budget::Stopped;
 
@@ -78,17 +78,8 @@ impl Prover<'_> {
         until: u64,
     ) -> Result<Verdict, Stopped> {
         loop {
-            let Relaxation { bound, hope, stalled, .. } = self.state;
-            if bound.max(self.proven) >= self.target {
-                return Ok(Verdict::Closed);
-            }
-            let lack = (self.target - bound) as f64 - hope;
-            if stalled > MAX_STALL
-                || hope
-                    <= (patience.share * lack)
-                        .min(patience.relative * bound.max(0) as f64 + patience.absolute)
-            {
-                return Ok(Verdict::Open);
+            if let Some(verdict) = self.verdict(&patience) {
+                return Ok(verdict);
             } else if context.budget.used() > until {
                 return Ok(Verdict::Paused);
             }
@@ -99,14 +90,31 @@ impl Prover<'_> {
             if self.state.bound < self.target && self.mode != Mode::Sampling {
                 self.round_off(context)?;
             }
-            let state = &mut self.state;
-            let lack = (self.target - state.bound) as f64;
-            if state.hope < 0.99 * state.record[0] && state.hope > 1.0
-                || lack < 0.9 * state.record[1]
-            {
-                (state.stalled, state.record) =
-                    (0, [state.record[0].min(state.hope), state.record[1].min(lack)]);
-            }
+            self.note_progress();
+        }
+    }
+
+    /// There is none while more rounds are worth running.
+    #[inline(never)]
+    fn verdict(&self, patience: &Patience) -> Option<Verdict> {
+        let Relaxation { bound, hope, stalled, .. } = self.state;
+        if bound.max(self.proven) >= self.target {
+            return Some(Verdict::Closed);
+        }
+        let lack = (self.target - bound) as f64 - hope;
+        let precision = patience.relative * bound.max(0) as f64 + patience.absolute;
+        (stalled > MAX_STALL || hope <= (patience.share * lack).min(precision))
+            .then_some(Verdict::Open)
+    }
+
+    /// Ends a stall if the hope, or what the bound lacks, is clearly the least so far.
+    #[inline(never)]
+    fn note_progress(&mut self) {
+        let state = &mut self.state;
+        let lack = (self.target - state.bound) as f64;
+        if state.hope < 0.99 * state.record[0] && state.hope > 1.0 || lack < 0.9 * state.record[1] {
+            (state.stalled, state.record) =
+                (0, [state.record[0].min(state.hope), state.record[1].min(lack)]);
         }
     }
 
@@ -200,7 +208,6 @@ impl Prover<'_> {
         guess: f64,
         accuracy: f64,
     ) -> Result<(), Stopped> {
-        let mean = self.mean_price();
         self.set_springs(self.state.give);
         let mut mix = Mix {
             setting: context.setting,
@@ -217,6 +224,14 @@ impl Prover<'_> {
             accuracy,
             context.budget,
         )?;
+        self.note_estimate(&estimate);
+        Ok(())
+    }
+
+    /// Works out what to expect, and what to hope for, from the master's new prices.
+    #[inline(never)]
+    fn note_estimate(&mut self, estimate: &Estimate) {
+        let mean = self.mean_price();
         self.state.level -= estimate.shortfall;
         // The mix bounds what any prices can give. Take the most over those nearby.
         let mut hope = estimate.mix;
@@ -236,7 +251,6 @@ impl Prover<'_> {
             // Settling a file by a mix that does not fit is how a dive comes to a dead end.
             self.state.hope = f64::MAX;
         }
-        Ok(())
     }
 
     /// The most that the mix uses beyond any row's room.
