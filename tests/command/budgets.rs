@@ -21,11 +21,21 @@ fn a_step_budget_repeats_exactly_and_shows_what_is_left_unproven() {
 
 #[test]
 fn with_no_budget_at_all_the_answer_is_undecided() {
+    let plan = hard().json(&format!("{HARD} --max-steps 0"), 3);
+    assert_eq!([&plan["status"], &plan["search"]["ended"]], ["undecided", "max_steps"]);
+    hard().run(&format!("{HARD} --time-limit 0")).exits(3);
+}
+
+#[test]
+fn the_clock_ends_an_input_that_never_does() {
     let folder = hard();
-    for (flag, ended) in [("--max-steps", "max_steps"), ("--time-limit", "time_limit")] {
-        let plan = folder.json(&format!("{HARD} {flag} 0"), 3);
-        assert_eq!([&plan["status"], &plan["search"]["ended"]], ["undecided", ended]);
-    }
+    let mut command = folder.command("plan --rtt - --files 3 --time-limit 0.1 --output plan.txt");
+    let mut child = command.stdin(std::process::Stdio::piped()).spawn().unwrap();
+    let _held_open = child.stdin.take();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(3));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("while the input was read"));
+    assert!(!folder.path("plan.txt").exists());
 }
 
 #[test]

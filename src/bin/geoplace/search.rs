@@ -1,8 +1,10 @@
 //! What a search is lent: memory, and a budget that heeds the clock, Ctrl-C and `--max-steps`.
 
-use std::process;
+use std::io::{self, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Once, OnceLock};
 use std::time::{Duration, Instant};
+use std::{process, thread};
 
 use geoplace::{Budget, Problem, Progress, Weight, Workspace};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -15,6 +17,9 @@ const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 /// A search that ends sooner than this shows no progress line.
 const QUIET: Duration = Duration::from_millis(300);
 const REDRAW: Duration = Duration::from_millis(100);
+
+/// Reading may pass the time limit by this much, so that a small input always gets its report.
+const READING_GRACE: Duration = Duration::from_millis(40);
 
 /// When Ctrl-C was first pressed.
 static INTERRUPTED: OnceLock<Instant> = OnceLock::new();
@@ -93,6 +98,28 @@ impl Allowance {
         let now = Instant::now();
         let deadline = self.deadline.map(|end| now + kept(end.saturating_duration_since(now)));
         Self { deadline, ..self }
+    }
+
+    /// Runs `read`, which cannot be stopped part way. If the time ends first, so does the process, with
+    /// `status`: nothing has been written yet.
+    pub fn read_or_exit<T>(self, status: u8, read: impl FnOnce() -> T) -> T {
+        let Some(deadline) = self.deadline else {
+            return read();
+        };
+        let (reading, finished) = mpsc::channel::<()>();
+        let left = deadline.saturating_duration_since(Instant::now()).saturating_add(READING_GRACE);
+        thread::scope(|scope| {
+            scope.spawn(move || {
+                if finished.recv_timeout(left) == Err(RecvTimeoutError::Timeout) {
+                    let message =
+                        "the time limit ended while the input was read; raise --time-limit";
+                    let _ = writeln!(io::stderr(), "undecided: {message}");
+                    process::exit(status.into());
+                }
+            });
+            let _until_read = reading;
+            read()
+        })
     }
 
     /// Runs `search` within this allowance. On a terminal it shows `task` and the best plan so far,

@@ -51,7 +51,7 @@ enum Format {
 impl Explain {
     pub fn run(self, start: Instant) -> Result<Exit, Failure> {
         let destination = self.output.destination(&self.input.paths())?;
-        let input = load(&self.input)?;
+        let input = load(&self.input, self.budget.allowance(start))?;
         let subject = Subject::new(&input)?;
         let (problem, sites, files) = (&subject.problem, input.sites.len(), input.files.len());
         if sites > MOST_SITES || files > MOST_FILES {

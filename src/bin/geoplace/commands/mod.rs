@@ -17,6 +17,7 @@ use crate::failure::Failure;
 use crate::output::{Destination, OutputArgs};
 use crate::read::{Input, InputArgs};
 use crate::report::{self, Report, Status};
+use crate::search::Allowance;
 
 /// Decides which files each site of a geo-distributed store should hold, and proves how good the
 /// answer is.
@@ -157,8 +158,8 @@ impl ReportArgs {
     }
 }
 
-fn load(args: &InputArgs) -> Result<Input, Failure> {
-    Ok(args.load().inspect(tell_notes)?)
+fn load(args: &InputArgs, allowance: Allowance) -> Result<Input, Failure> {
+    Ok(allowance.read_or_exit(Exit::Undecided as u8, || args.load()).inspect(tell_notes)?)
 }
 
 /// Says on standard error what reading filled in, dropped or doubts.

@@ -51,7 +51,7 @@ impl Plan {
         if self.coded {
             self.report.check_coded()?;
         }
-        let input = load(&self.input)?;
+        let input = load(&self.input, self.budget.allowance(start))?;
         let subject = Subject::new(&input)?;
 
         let measuring = Instant::now();

@@ -72,7 +72,7 @@ impl Sweep {
                 "--stretch applies while slots are added; give --add-slots too, or only --stretches",
             ));
         }
-        let input = load(&self.input)?;
+        let input = load(&self.input, self.budget.allowance(start))?;
         let subject = Subject::new(&input)?;
         let sweep = self.sweep(subject, self.budget.allowance(start))?;
         destination.write(|out| match self.format {
