@@ -187,7 +187,7 @@ impl Search<'_, '_> {
         if let Some(prover) = prover {
             prover.start(context)?;
         }
-        let mut blind = 0;
+        let (mut blind, mut idle) = (0, 0);
         while context.budget.used() < until && blind < BLIND_ROUNDS {
             if let Some(prover) = prover.as_mut().filter(|_| !finished) {
                 let result = prover.run(context, context.budget.used().saturating_add(effort));
@@ -211,7 +211,11 @@ impl Search<'_, '_> {
                 sites if gap < self.bound / 100 => sites / 3,
                 sites => sites,
             };
-            anneal(context, effort / (128 * 128) * share * share)?;
+            let before = context.best.to_beat.0;
+            anneal(context, (effort >> idle) / (128 * 128) * share * share)?;
+            // Its share halves each time that it leaves the gap much as it was, down to an eighth.
+            let helped = before - context.best.to_beat.0 > gap / 16;
+            idle = if helped || finished { 0 } else { (idle + 1).min(3) };
             effort = effort.saturating_mul(2);
             blind += u32::from(finished);
         }

@@ -31,7 +31,7 @@ impl Improver<'_> {
         let mut temperature = HEAT * score.cost as f64 / self.layout.slots.len() as f64;
         let penalty = ((4.0 * temperature) as i64).clamp(1, Layout::MAX_PENALTY);
         self.load(setting, &best.classes, true, penalty, budget)?;
-        for _ in 0..STAGES {
+        for stage in 0..STAGES {
             let until = budget.used().saturating_add(effort / STAGES);
             let mut sweeps = 0u32;
             while budget.used() <= until {
@@ -48,7 +48,8 @@ impl Improver<'_> {
                 if self.random.below(2) == 0 {
                     self.exchange(setting, temperature, budget)?;
                 }
-                self.adapt_penalties(setting, temperature);
+                // Now and then no penalty sinks, so that the layout comes back within the limits.
+                self.adapt_penalties(setting, temperature, if stage % 8 < 6 { 10 } else { 0 });
                 sweeps += 1;
                 if sweeps.is_multiple_of(4 * setting.files as u32) {
                     self.graft(setting, best, budget)?;
@@ -215,8 +216,8 @@ impl Improver<'_> {
         Ok(())
     }
 
-    /// Raises the penalties of unmet needs, and lets a few others sink back.
-    fn adapt_penalties(&mut self, setting: &Setting<'_>, temperature: f64) {
+    /// Raises the penalties of unmet needs, and lets `sinking` others sink back.
+    fn adapt_penalties(&mut self, setting: &Setting<'_>, temperature: f64, sinking: u32) {
         let layout = &mut self.layout;
         let rise = 1 + (temperature * 0.05) as i64;
         for _ in 0..layout.unmet().len().min(32) {
@@ -228,7 +229,7 @@ impl Improver<'_> {
                     .saturating_add(rise + (layout.penalty[need] as f64 * 0.02) as i64),
             );
         }
-        for _ in 0..10 {
+        for _ in 0..sinking {
             let need = self.random.below(layout.penalty.len());
             layout.set_penalty(setting, need, layout.penalty[need] - layout.penalty[need] / 16);
         }
