@@ -838,9 +838,9 @@ geoplace_status geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t co
 // gives, and close to it on small problems.
 
 #define GEOPLACE_PLAN_WORKSPACE_SIZE(sites, files, rule_count) \
-    (GEOPLACE_POLYNOMIAL_(sites, files, 56, 56, 0, 1800, 700, 1024) + 4 * (size_t)(rule_count))
+    (GEOPLACE_POLYNOMIAL_(sites, files, 52, 56, 0, 1300, 700, 3584) + 4 * (size_t)(rule_count))
 #define GEOPLACE_PLAN_MIN_WORKSPACE_SIZE(sites, files, rule_count) \
-    (GEOPLACE_POLYNOMIAL_(sites, files, 9, 3, 0, 48, 48, 128) + 4 * (size_t)(rule_count))
+    (GEOPLACE_POLYNOMIAL_(sites, files, 9, 3, 0, 48, 48, 1152) + 4 * (size_t)(rule_count))
 #define GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 0, 1, 0, 64, 8, 192) + 4 * (size_t)(rule_count))
 #define GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(rows, columns) \
