@@ -87,7 +87,7 @@ fn main() {
         let plain = plan.plain.unwrap();
         println!(
             "| {sites} × {files} × {each} | {seconds:.2} | {} | {} | {} | {fetches:.2} | {}{} | {:.2} | {} |",
-            plan.code.mixed_slots(),
+            plan.code.coded_slots(),
             ms(plan.cost),
             ms(plan.bound),
             ms(plain.cost),

@@ -15,7 +15,7 @@ int main(void) {
 
     geoplace_assignment best = {.struct_size = sizeof best};
     CHECK(geoplace_assign(costs, JOBS, WORKERS, NULL, workspace, sizeof workspace, &best));
-    if (best.outcome != GEOPLACE_OUTCOME_OPTIMAL) {
+    if (best.status != GEOPLACE_STATUS_OPTIMAL) {
         printf("%d jobs have too few workers between them\n", (int)best.witness_row_count);
         return 1;
     }

@@ -8,9 +8,9 @@
 
 #define CHECK(call) check(call, __FILE__, __LINE__)
 
-static inline void check(geoplace_status status, const char *file, int line) {
-    if (status != GEOPLACE_OK) {
-        fprintf(stderr, "%s:%d: %s\n", file, line, geoplace_status_text(status));
+static inline void check(int32_t error, const char *file, int line) {
+    if (error != GEOPLACE_OK) {
+        fprintf(stderr, "%s:%d: %s\n", file, line, geoplace_error_text(error));
         exit(EXIT_FAILURE);
     }
 }

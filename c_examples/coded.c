@@ -64,19 +64,20 @@ int main(void) {
     problem.files = FILES, problem.demand = (const uint64_t *)demand;
 
     geoplace_result result = {.struct_size = sizeof result};
+    geoplace_code code = {.struct_size = sizeof code};
     geoplace_coded_plan plan = {.struct_size = sizeof plan};
-    CHECK(geoplace_plan_coded(&problem, NULL, plan_workspace, sizeof plan_workspace, &result,
+    CHECK(geoplace_plan_coded(&problem, NULL, plan_workspace, sizeof plan_workspace, &result, &code,
                               &plan));
-    if (plan.mixed_slots == 0) {
+    if (plan.coded_slots == 0) {
         fprintf(stderr, "no coded plan was found\n");
         return EXIT_FAILURE;
     }
-    store(&plan.code);
+    store(&code);
 
     uint32_t floors[SITES];
     CHECK(geoplace_floors(&problem, floors));
     for (uint32_t reader = 0; reader < SITES; reader++) {
-        int intact = recover(&problem, &plan.code, reader, floors[reader]);
+        int intact = recover(&problem, &code, reader, floors[reader]);
         printf("site %d recovers %d files within %g ms\n", (int)reader, intact,
                floors[reader] / 1000.0);
         if (intact != FILES) return EXIT_FAILURE;

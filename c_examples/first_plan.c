@@ -15,9 +15,9 @@ int main(void) {
     problem.files = 3, problem.demand = demand;
 
     geoplace_result result = {.struct_size = sizeof result};
-    geoplace_status status = geoplace_plan(&problem, NULL, workspace, sizeof workspace, &result);
-    if (status != GEOPLACE_OK || !result.placement) {
-        fprintf(stderr, "%s\n", status ? geoplace_status_text(status) : "there is no plan");
+    int32_t error = geoplace_plan(&problem, NULL, workspace, sizeof workspace, &result);
+    if (error != GEOPLACE_OK || !result.placement) {
+        fprintf(stderr, "%s\n", error ? geoplace_error_text(error) : "there is no plan");
         return 1;
     }
     for (int cell = 0; cell < 4 * 3; cell++)

@@ -89,7 +89,7 @@ int main(void) {
     }
     printf("Average, step by step: %g ms\n", average_ms((int64_t)matching.total.low));
 
-    geoplace_paper_solution best = {.struct_size = sizeof best};
+    geoplace_paper_plan best = {.struct_size = sizeof best};
     CHECK(geoplace_plan_paper(&problem, NULL, workspace, sizeof workspace, &best));
     printf("Average, in one call: %g ms, from %d coloring\n", average_ms((int64_t)best.cost),
            (int)best.colorings);

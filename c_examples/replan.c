@@ -63,7 +63,7 @@ int main(void) {
     double deadline = seconds() + 10;
     geoplace_options options;
     CHECK(geoplace_options_init(&options, sizeof options));
-    options.stretch = GEOPLACE_STRETCH_UNLIMITED;
+    options.stretch = GEOPLACE_STRETCH_NONE;
     options.stop = is_late, options.context = &deadline;
 
     geoplace_result plan = {.struct_size = sizeof plan};
@@ -73,7 +73,7 @@ int main(void) {
     geoplace_migration way = {.struct_size = sizeof way};
     CHECK(geoplace_migrate(&problem, plan.placement, workspace, sizeof workspace, &way));
     printf("average read: %.2f ms today, %.2f ms after, and at best %.2f ms\n",
-           average_ms(way.today.cost, way.today.weight), average_ms(plan.cost, plan.weight),
+           average_ms(way.current.cost, way.current.weight), average_ms(plan.cost, plan.weight),
            average_ms(plan.bound, plan.weight));
     for (int site = 0; site < SITES; site++)
         if (way.spare[site])
@@ -89,5 +89,5 @@ int main(void) {
                           routes));
     for (int file = 0; file < FILES; file++)
         printf("%s reads %s from %s, or else %s\n", site_names[0], file_names[file],
-               site_names[routes[file].holder], site_names[routes[file].next]);
+               site_names[routes[file].holder], site_names[routes[file].next_holder]);
 }

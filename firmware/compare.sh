@@ -10,7 +10,7 @@ results() { grep -v '^#' "$1"; }
 same() { diff --label "$1" --label "$2" --unified=0 <(results "$1") <(results "$2"); }
 
 # Agreement means little unless the trials end in every way that they can.
-for ending in {plan,paper}.*{optimal,feasible,impossible,undecided} 'coded.*mixed [1-9]' \
+for ending in {plan,paper}.*{optimal,feasible,impossible,undecided} 'coded.* coded [1-9]' \
     assign.*{optimal,impossible,undecided}; do
     grep -q "^$ending" host/trials.out || { echo "error: no trial matches $ending" >&2 && exit 1; }
 done

@@ -12,10 +12,10 @@ int main(void) {
     observe();
     describe(&problem, capacity);
 
-    geoplace_paper_solution best;
+    geoplace_paper_plan best;
     best.struct_size = sizeof best;
     if (geoplace_plan_paper(&problem, NULL, workspace, sizeof workspace, &best) != GEOPLACE_OK ||
-        best.outcome != GEOPLACE_OUTCOME_OPTIMAL)
+        best.status != GEOPLACE_STATUS_OPTIMAL)
         return 1;
     board_print_number("cost ", best.cost);
     board_print("\nfile of each site:");

@@ -23,7 +23,7 @@ static int32_t feed_watchdog(void *context, const geoplace_progress *progress) {
 
 static int plan(void) {
     geoplace_options_init(&options, sizeof options);
-    options.steps = 20000000, options.stop = feed_watchdog;
+    options.max_steps = 20000000, options.stop = feed_watchdog;
     result.struct_size = sizeof result;
     return geoplace_plan(&problem, &options, workspace, sizeof workspace, &result) == GEOPLACE_OK &&
            result.placement;
@@ -50,7 +50,7 @@ static void look_up_every_file(void) {
 }
 
 OWN_FRAME static int serve(void) {
-    board_print(result.outcome == GEOPLACE_OUTCOME_OPTIMAL ? "optimal" : "feasible");
+    board_print(result.status == GEOPLACE_STATUS_OPTIMAL ? "optimal" : "feasible");
     board_print_number(", cost ", result.cost);
     board_print("\n");
     if (!route_round(NULL, 0)) return 0;

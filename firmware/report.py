@@ -20,7 +20,7 @@ FLASH_TARGETS = {"paper": 16 * KIB, "plan": 64 * KIB, "rust": 64 * KIB}
 # The plain planner misses its target. These keep it from growing; lower them as it shrinks.
 FLASH_LIMITS = FLASH_TARGETS | {"plan": 85 * KIB, "rust": 82 * KIB}
 PAPER_RAM_LIMIT = 8 * KIB
-# Twice Budget::INTERVAL, and 1,024 instructions for each step of it.
+# Twice Budget::STOP_INTERVAL, and 1,024 instructions for each step of it.
 STEP_GAP_LIMIT = 1 << 15
 INSTRUCTION_GAP_LIMIT = 1 << 24
 

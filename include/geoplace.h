@@ -19,7 +19,7 @@
 //             built against this header will keep working. Fill one that you pass in with its _init
 //             function first. In one that a call fills in, set struct_size to its sizeof.
 // Errors      A call returns GEOPLACE_OK or a geoplace_error, which always means misuse and leaves
-//             the outputs untouched. "No plan exists" and "out of budget" are outcomes, not errors.
+//             the outputs untouched. "No plan exists" and "out of budget" are a result's status.
 // Threads     Any calls may run at once, and share inputs, if each has its own workspace and
 //             outputs. A callback runs on the caller's thread, and must not throw or longjmp.
 //             What it is given holds only until it returns.
@@ -39,7 +39,10 @@ extern "C" {
 
 #define GEOPLACE_VERSION "0.1.0"
 
-// Why a call refused its arguments. geoplace_status_text explains each.
+// What a call returns unless it returns a geoplace_error.
+#define GEOPLACE_OK 0
+
+// Why a call refused its arguments. geoplace_error_text explains each.
 typedef enum {
     GEOPLACE_ERROR_NULL = -1,
     GEOPLACE_ERROR_MISALIGNED = -2,
@@ -73,16 +76,11 @@ typedef enum {
     GEOPLACE_ERROR_COORDINATES = -30,
 } geoplace_error;
 
-// GEOPLACE_OK or a geoplace_error.
-typedef int32_t geoplace_status;
-
-#define GEOPLACE_OK 0
-
 // The library's GEOPLACE_VERSION, which may be later than the header's.
 const char *geoplace_version(void);
 
-// One line of English for any status. It is never NULL, and never to be freed.
-const char *geoplace_status_text(geoplace_status status);
+// One line of English for any error. It is never NULL, and never to be freed.
+const char *geoplace_error_text(int32_t error);
 
 // ---- The problem --------------------------------------------------------------------------------
 
@@ -163,11 +161,11 @@ typedef struct {
 } geoplace_problem;
 
 // Sets every field to its default. Pass sizeof *problem.
-geoplace_status geoplace_problem_init(geoplace_problem *problem, size_t size);
+int32_t geoplace_problem_init(geoplace_problem *problem, size_t size);
 
 // Checks problem as every call does, and sets *entry to the index of the RTT, zone or rule at
 // fault, or else to SIZE_MAX. entry may be NULL.
-geoplace_status geoplace_problem_check(const geoplace_problem *problem, size_t *entry);
+int32_t geoplace_problem_check(const geoplace_problem *problem, size_t *entry);
 
 // ---- Options of a search ------------------------------------------------------------------------
 //
@@ -185,7 +183,7 @@ typedef enum {
     // Each reader's floor times max_stretch.
     GEOPLACE_STRETCH_AT_MOST = 1,
     // No limits but max_latency.
-    GEOPLACE_STRETCH_UNLIMITED = 2,
+    GEOPLACE_STRETCH_NONE = 2,
 } geoplace_stretch;
 
 // An exact fraction. In a result where it does not apply, it is 0/0.
@@ -207,7 +205,7 @@ typedef struct {
 } geoplace_progress;
 
 // Wherever a call takes these, NULL means the defaults: the least stretch, and no end but a proof.
-// That can take very long, so set steps or stop for all but small problems.
+// That can take very long, so set max_steps or stop for all but small problems.
 typedef struct {
     uint32_t struct_size;
     // A geoplace_stretch.
@@ -221,11 +219,11 @@ typedef struct {
     void *context;
     // Ends the search after this many steps, each a nanosecond or two on a server. Default:
     // GEOPLACE_UNLIMITED.
-    uint64_t steps;
+    uint64_t max_steps;
 } geoplace_options;
 
 // Sets every field to its default. Pass sizeof *options.
-geoplace_status geoplace_options_init(geoplace_options *options, size_t size);
+int32_t geoplace_options_init(geoplace_options *options, size_t size);
 
 // A ready-made stop. It returns the int32_t that context points to, read atomically, so that
 // another thread or a signal handler can end a search by setting it. With NULL it returns 0.
@@ -236,15 +234,15 @@ int32_t geoplace_stop_if_set(void *context, const geoplace_progress *progress);
 // How a search ended.
 typedef enum {
     // The budget or the workspace ran out with neither a plan nor a proof.
-    GEOPLACE_OUTCOME_UNDECIDED = 0,
+    GEOPLACE_STATUS_UNDECIDED = 0,
     // A plan whose cost is proven least within the limits. Under GEOPLACE_STRETCH_LEAST, so is its
     // stretch.
-    GEOPLACE_OUTCOME_OPTIMAL = 1,
+    GEOPLACE_STATUS_OPTIMAL = 1,
     // A plan that keeps every limit and rule. The bounds say how much better one could be.
-    GEOPLACE_OUTCOME_FEASIBLE = 2,
+    GEOPLACE_STATUS_FEASIBLE = 2,
     // It is proven that no plan exists.
-    GEOPLACE_OUTCOME_IMPOSSIBLE = 3,
-} geoplace_outcome;
+    GEOPLACE_STATUS_IMPOSSIBLE = 3,
+} geoplace_status;
 
 // Why no plan exists, in terms of the fields of geoplace_result.
 typedef enum {
@@ -263,11 +261,11 @@ typedef enum {
     GEOPLACE_WITNESS_SEARCH = 6,
 } geoplace_witness;
 
-// What a search ends with. Fields that do not apply to the outcome are 0 or NULL.
+// What a search ends with. Fields that do not apply to the status are 0 or NULL.
 typedef struct {
     uint32_t struct_size;
-    // A geoplace_outcome.
-    uint32_t outcome;
+    // A geoplace_status.
+    uint32_t status;
     // [sites][files]: the plan, unless it is a coded one.
     const uint8_t *placement;
     // [sites]: the evidence for bound, and an estimate of the cost that one more slot at each
@@ -306,7 +304,7 @@ size_t geoplace_plan_workspace_size(uint32_t sites, uint32_t files, size_t rule_
 size_t geoplace_plan_min_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
 
 // Finds the placement of least cost within the limits that options set.
-geoplace_status geoplace_plan(const geoplace_problem *problem, const geoplace_options *options,
+int32_t geoplace_plan(const geoplace_problem *problem, const geoplace_options *options,
     void *workspace, size_t workspace_size, geoplace_result *result);
 
 // ---- Why there is no plan -----------------------------------------------------------------------
@@ -326,18 +324,18 @@ typedef enum {
     // Rule index. Drop it, and with an "only" rule the other such rules of its file.
     GEOPLACE_REQUIREMENT_RULE = 6,
     // Never a cause. Add the conflict's extra_slots.
-    GEOPLACE_REQUIREMENT_CAPACITY = 7,
+    GEOPLACE_REQUIREMENT_SLOTS = 7,
 } geoplace_requirement;
 
 typedef struct {
     // A geoplace_requirement.
-    uint32_t requirement;
+    uint32_t kind;
     uint32_t index;
 } geoplace_cause;
 
 typedef struct {
     // A geoplace_requirement.
-    uint32_t requirement;
+    uint32_t kind;
     uint32_t index;
     uint32_t value;
     geoplace_ratio stretch;
@@ -366,11 +364,10 @@ typedef struct {
 size_t geoplace_plan_conflict_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
 
 // Explains a problem that geoplace_plan found impossible; result gets the witness for the causes.
-// If the problem has a plan, or the budget ends before it is proven again to have none, the outcome
+// If the problem has a plan, or the budget ends before it is proven again to have none, the status
 // is undecided and conflict is empty.
-geoplace_status geoplace_plan_conflict(const geoplace_problem *problem,
-    const geoplace_options *options, void *workspace, size_t workspace_size,
-    geoplace_result *result, geoplace_conflict *conflict);
+int32_t geoplace_plan_conflict(const geoplace_problem *problem, const geoplace_options *options,
+    void *workspace, size_t workspace_size, geoplace_result *result, geoplace_conflict *conflict);
 
 // ---- Latencies and routes of any placement ------------------------------------------------------
 //
@@ -387,8 +384,8 @@ typedef enum {
 // What a placement gives its readers. The files in lost are left out of every other figure.
 typedef struct {
     uint32_t struct_size;
-    uint32_t lost_count;
-    // [lost_count]: the files that no working site holds, lowest first.
+    uint32_t lost_files;
+    // [lost_files]: the files that no working site holds, lowest first.
     const uint32_t *lost;
     // [sites]: each reader's floor, or GEOPLACE_NO_LIMIT with fewer slots than files.
     const uint32_t *floors;
@@ -412,14 +409,14 @@ typedef struct {
     // The nearest holder, or GEOPLACE_NO_SITE when the file is lost.
     uint16_t holder;
     // The holder to turn to when that one fails, or GEOPLACE_NO_SITE.
-    uint16_t next;
+    uint16_t next_holder;
 } geoplace_route;
 
 // The failure of site or zone index, and the figures of geoplace_evaluate after it.
 typedef struct {
     uint32_t struct_size;
     uint32_t index;
-    uint32_t lost_count;
+    uint32_t lost_files;
     // The longest read by any reader.
     uint32_t worst;
     uint64_t cost;
@@ -430,49 +427,50 @@ typedef struct {
 size_t geoplace_evaluate_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
 
 // Measures placement. It shares no code with the search, and so can check a plan.
-geoplace_status geoplace_evaluate(const geoplace_problem *problem, const uint8_t *placement,
+int32_t geoplace_evaluate(const geoplace_problem *problem, const uint8_t *placement,
     const uint16_t *failed, size_t failed_count, void *workspace, size_t workspace_size,
     geoplace_evaluation *evaluation);
 
 // Fills routes[reader_count][files] for the readers from first_reader on. A router needs only
 // its own row.
-geoplace_status geoplace_routes(const geoplace_problem *problem, const uint8_t *placement,
+int32_t geoplace_routes(const geoplace_problem *problem, const uint8_t *placement,
     const uint16_t *failed, size_t failed_count, uint32_t first_reader, uint32_t reader_count,
     void *workspace, size_t workspace_size, geoplace_route *routes);
 
 // Finds one route, with no workspace and little code. It checks the whole problem each time, so for
 // many lookups keep a table.
-geoplace_status geoplace_route_of(const geoplace_problem *problem, const uint8_t *placement,
+int32_t geoplace_route_of(const geoplace_problem *problem, const uint8_t *placement,
     const uint16_t *failed, size_t failed_count, uint32_t reader, uint32_t file,
     geoplace_route *route);
 
 // Finds the failure of one geoplace_domain that loses most files, or else costs most.
-geoplace_status geoplace_worst_failure(const geoplace_problem *problem, const uint8_t *placement,
+int32_t geoplace_worst_failure(const geoplace_problem *problem, const uint8_t *placement,
     uint32_t domain, void *workspace, size_t workspace_size, geoplace_failure *failure);
 
 // Fills placement with a baseline: the files dealt out in turn until every slot is full.
-geoplace_status geoplace_blind(const geoplace_problem *problem, uint8_t *placement);
+int32_t geoplace_blind(const geoplace_problem *problem, uint8_t *placement);
 
 // What a placement breaks, in terms of the fields of geoplace_violation.
 typedef enum {
     // site holds value files, more than it has slots.
-    GEOPLACE_BREACH_CAPACITY = 1,
+    GEOPLACE_VIOLATION_KIND_CAPACITY = 1,
     // file lies in value zones, fewer than copies.
-    GEOPLACE_BREACH_COPIES = 2,
+    GEOPLACE_VIOLATION_KIND_COPIES = 2,
     // The pin rule is not met.
-    GEOPLACE_BREACH_PIN = 3,
+    GEOPLACE_VIOLATION_KIND_PIN = 3,
     // site holds a file that rule keeps from it.
-    GEOPLACE_BREACH_BAN = 4,
+    GEOPLACE_VIOLATION_KIND_BAN = 4,
     // Reader site waits value, longer than its max_latency.
-    GEOPLACE_BREACH_MAX_LATENCY = 5,
+    GEOPLACE_VIOLATION_KIND_MAX_LATENCY = 5,
     // It takes value moves, more than max_moves.
-    GEOPLACE_BREACH_MAX_MOVES = 6,
-} geoplace_breach;
+    GEOPLACE_VIOLATION_KIND_MAX_MOVES = 6,
+} geoplace_violation_kind;
 
-// Fields that do not apply to the breach are 0.
+// Fields that do not apply to the kind are 0.
 typedef struct {
-    // A geoplace_breach.
-    uint32_t breach;
+    uint32_t struct_size;
+    // A geoplace_violation_kind.
+    uint32_t kind;
     uint32_t site;
     uint32_t file;
     // An index in rules.
@@ -482,6 +480,7 @@ typedef struct {
 
 // A read that no placement can serve within its reader's floor, because of rule.
 typedef struct {
+    uint32_t struct_size;
     uint32_t reader;
     uint32_t file;
     // The nearest site that may hold the file.
@@ -492,14 +491,13 @@ typedef struct {
 } geoplace_detour;
 
 // Calls found for every capacity and rule that placement breaks.
-geoplace_status geoplace_violations(const geoplace_problem *problem, const uint8_t *placement,
+int32_t geoplace_violations(const geoplace_problem *problem, const uint8_t *placement,
     void *workspace, size_t workspace_size, void (*found)(void *context,
     const geoplace_violation *violation), void *context);
 
 // Calls found for every detour. They follow from the problem alone.
-geoplace_status geoplace_detours(const geoplace_problem *problem, void *workspace,
-    size_t workspace_size, void (*found)(void *context, const geoplace_detour *detour),
-    void *context);
+int32_t geoplace_detours(const geoplace_problem *problem, void *workspace, size_t workspace_size,
+    void (*found)(void *context, const geoplace_detour *detour), void *context);
 
 // ---- Moving a running store to a new plan -------------------------------------------------------
 
@@ -536,7 +534,7 @@ typedef struct {
     const geoplace_step *steps;
     // [sites]: the least extra slots that it takes where full sites wait on each other; mostly 0.
     const uint32_t *spare;
-    geoplace_stage today;
+    geoplace_stage current;
     // After a quarter and after half of the moves.
     geoplace_stage quarter;
     geoplace_stage half;
@@ -544,23 +542,24 @@ typedef struct {
 } geoplace_migration;
 
 // Sets *step_count to the number of cells in which placement differs from current.
-geoplace_status geoplace_migrate_count_steps(const geoplace_problem *problem,
-    const uint8_t *placement, size_t *step_count);
+int32_t geoplace_migrate_count_steps(const geoplace_problem *problem, const uint8_t *placement,
+    size_t *step_count);
 
 // The bytes that geoplace_migrate needs for up to step_count steps.
 size_t geoplace_migrate_workspace_size(uint32_t sites, uint32_t files, size_t step_count);
 
 // Orders the copies and deletions that lead from the problem's current to placement.
-geoplace_status geoplace_migrate(const geoplace_problem *problem, const uint8_t *placement,
-    void *workspace, size_t workspace_size, geoplace_migration *migration);
+int32_t geoplace_migrate(const geoplace_problem *problem, const uint8_t *placement, void *workspace,
+    size_t workspace_size, geoplace_migration *migration);
 
 // ---- Linear codes -------------------------------------------------------------------------------
 //
 // A slot may hold a sum of files, each times a coefficient, byte by byte in GF(2^8) with the
 // polynomial 0x11D. That is ISA-L's field, and coefficients of 1 make it XOR.
 
-// What each slot of a store holds. A slot with one term is plain, and one with more is mixed.
+// What each slot of a store holds. A slot with one term is plain, and one with more is coded.
 typedef struct {
+    uint32_t struct_size;
     uint32_t files;
     uint32_t slots;
     // [slots]: the site of each slot.
@@ -572,7 +571,7 @@ typedef struct {
 // What a code gives its readers. A file that a failure has lost counts in none of the figures.
 typedef struct {
     uint32_t struct_size;
-    uint32_t lost_count;
+    uint32_t lost_files;
     // [sites][files]: the least radius that decodes each file, or GEOPLACE_NO_LIMIT.
     const uint32_t *latency;
     // [sites]: each reader's longest read.
@@ -591,7 +590,7 @@ typedef struct {
     geoplace_ratio stretch;
     uint64_t cost;
     // The demand for reads that take more than one slot.
-    uint64_t coded_weight;
+    uint64_t decoded_weight;
     // The sum of demand times the slots that a read takes beyond one.
     uint64_t extra_fetches;
 } geoplace_code_evaluation;
@@ -605,39 +604,42 @@ typedef struct {
     const uint8_t *matrix;
 } geoplace_recovery;
 
+// Makes code one with no slots. Pass sizeof *code.
+int32_t geoplace_code_init(geoplace_code *code, size_t size);
+
 // The bytes that are enough for any of the next four calls, for a code of slots slots.
 size_t geoplace_code_workspace_size(uint32_t sites, uint32_t files, size_t slots,
     size_t rule_count);
 
 // Checks code, and sets *entry to the slot with no such holder, the site over capacity or a file
 // that cannot be recovered, or else to SIZE_MAX. entry may be NULL.
-geoplace_status geoplace_code_check(const geoplace_problem *problem, const geoplace_code *code,
+int32_t geoplace_code_check(const geoplace_problem *problem, const geoplace_code *code,
     void *workspace, size_t workspace_size, size_t *entry);
 
 // Measures code. With no failed site, one that does not determine every file is refused.
-geoplace_status geoplace_code_evaluate(const geoplace_problem *problem, const geoplace_code *code,
+int32_t geoplace_code_evaluate(const geoplace_problem *problem, const geoplace_code *code,
     const uint16_t *failed, size_t failed_count, void *workspace, size_t workspace_size,
     geoplace_code_evaluation *evaluation);
 
 // Works out how reader gets each file soonest.
-geoplace_status geoplace_code_recovery(const geoplace_problem *problem, const geoplace_code *code,
+int32_t geoplace_code_recovery(const geoplace_problem *problem, const geoplace_code *code,
     uint32_t reader, const uint16_t *failed, size_t failed_count, void *workspace,
     size_t workspace_size, geoplace_recovery *recovery);
 
 // Builds an MDS code on all of the network's slots, which meets every floor whatever the demand.
 // Rules play no part. It always succeeds on up to 256 slots; past that it may be unsupported.
-geoplace_status geoplace_code_mds(const geoplace_problem *problem, void *workspace,
-    size_t workspace_size, geoplace_code *code);
+int32_t geoplace_code_mds(const geoplace_problem *problem, void *workspace, size_t workspace_size,
+    geoplace_code *code);
 
 // Fills slot[length] with its mix of files[file_count][length]. coefficients is the slot's row
 // of the generator. A file whose coefficient is 0 is not read, and may be NULL.
-geoplace_status geoplace_encode(const uint8_t *coefficients, const uint8_t *const *files,
-    size_t file_count, size_t length, uint8_t *slot);
+int32_t geoplace_encode(const uint8_t *coefficients, const uint8_t *const *files, size_t file_count,
+    size_t length, uint8_t *slot);
 
 // Fills file[length] from slots[slot_count][length]. coefficients is the file's row of a
 // recovery matrix. A slot whose coefficient is 0 is not read, and may be NULL.
-geoplace_status geoplace_decode(const uint8_t *coefficients, const uint8_t *const *slots,
-    size_t slot_count, size_t length, uint8_t *file);
+int32_t geoplace_decode(const uint8_t *coefficients, const uint8_t *const *slots, size_t slot_count,
+    size_t length, uint8_t *file);
 
 // a times b in the field.
 uint8_t geoplace_field_multiply(uint8_t a, uint8_t b);
@@ -645,15 +647,13 @@ uint8_t geoplace_field_multiply(uint8_t a, uint8_t b);
 // What a must be multiplied by to give 1, or 0 if a is 0.
 uint8_t geoplace_field_inverse(uint8_t a);
 
-// A code that a search found, beside the best plain plan. All is 0 or NULL if it found none.
+// The code that a search found, set beside the best plain plan. All is 0 if it found none.
 typedef struct {
     uint32_t struct_size;
     // The slots that mix two files or more.
-    uint32_t mixed_slots;
-    // The slots in use, in the order of their sites.
-    geoplace_code code;
-    // A geoplace_outcome: optimal, feasible, or undecided if no plain plan was found.
-    uint32_t plain_outcome;
+    uint32_t coded_slots;
+    // A geoplace_status: optimal, feasible, or undecided if no plain plan was found.
+    uint32_t plain_status;
     // 1 if the plain plan keeps the code's limits, and so costs no less. Otherwise it is the best
     // of the least stretch.
     uint32_t plain_within_limits;
@@ -667,9 +667,10 @@ size_t geoplace_plan_coded_workspace_size(uint32_t sites, uint32_t files, size_t
 
 // Finds a code of low cost, mostly of plain slots. Its least stretch is 1 unless rules prevent it.
 // The search ends by itself. It honours every rule but current, which is unsupported.
-geoplace_status geoplace_plan_coded(const geoplace_problem *problem,
-    const geoplace_options *options, void *workspace, size_t workspace_size,
-    geoplace_result *result, geoplace_coded_plan *plan);
+// code gets the slots in use, in the order of their sites: none if no code was found.
+int32_t geoplace_plan_coded(const geoplace_problem *problem, const geoplace_options *options,
+    void *workspace, size_t workspace_size, geoplace_result *result, geoplace_code *code,
+    geoplace_coded_plan *plan);
 
 // ---- Everyday units -----------------------------------------------------------------------------
 
@@ -681,17 +682,17 @@ typedef struct {
 } geoplace_scale;
 
 // Rounds milliseconds[count] half up into micros[count].
-geoplace_status geoplace_micros(const double *milliseconds, size_t count, uint32_t *micros);
+int32_t geoplace_micros(const double *milliseconds, size_t count, uint32_t *micros);
 
 // Turns counts, rates or probabilities, rates[count], into a demand, weights[count]. Whole
 // counts that fit are kept as they are. scale may be NULL.
-geoplace_status geoplace_weights(const double *rates, size_t count, uint64_t *weights,
+int32_t geoplace_weights(const double *rates, size_t count, uint64_t *weights,
     geoplace_scale *scale);
 
 // Estimates rtt[sites][sites] from latitudes[sites] and longitudes[sites] in degrees: 1 ms,
 // plus 1.5 ms for each 100 km of great circle. Prefer measurements.
-geoplace_status geoplace_estimated_rtt(const double *latitudes, const double *longitudes,
-    uint32_t sites, uint32_t *rtt);
+int32_t geoplace_estimated_rtt(const double *latitudes, const double *longitudes, uint32_t sites,
+    uint32_t *rtt);
 
 // ---- The paper's method, step by step -----------------------------------------------------------
 //
@@ -717,18 +718,18 @@ typedef enum {
 
 // Replaces each entry of rtt[sites][sites] with the fastest path over any number of relays. Give
 // GEOPLACE_NO_LIMIT where there is no direct link. It sets *paths to a geoplace_paths.
-geoplace_status geoplace_shortest_paths(uint32_t *rtt, uint32_t sites,
-    const geoplace_options *options, uint32_t *paths);
+int32_t geoplace_shortest_paths(uint32_t *rtt, uint32_t sites, const geoplace_options *options,
+    uint32_t *paths);
 
 // Fills floors[sites], with GEOPLACE_NO_LIMIT if there are fewer slots than files.
-geoplace_status geoplace_floors(const geoplace_problem *problem, uint32_t *floors);
+int32_t geoplace_floors(const geoplace_problem *problem, uint32_t *floors);
 
 // Links each reader to the nearest other sites whose slots, with its own, number at least the
 // files. Among ties it takes the lowest index. The network needs that many slots.
-geoplace_status geoplace_graph_nearest(const geoplace_problem *problem, uint64_t *nearest);
+int32_t geoplace_graph_nearest(const geoplace_problem *problem, uint64_t *nearest);
 
 // Links the sites that may share no file if every reader is to be served along nearest.
-geoplace_status geoplace_graph_extended(const geoplace_problem *problem, const uint64_t *nearest,
+int32_t geoplace_graph_extended(const geoplace_problem *problem, const uint64_t *nearest,
     uint64_t *extended);
 
 // The bytes that geoplace_colorings needs.
@@ -739,31 +740,31 @@ size_t geoplace_colorings_workspace_size(uint32_t sites, uint32_t files);
 //
 // With graph NULL, they are those admissible on some nearest-neighbour graph, over every choice
 // among ties. Otherwise each site has one color a slot, and neighbours in graph share none.
-geoplace_status geoplace_colorings(const geoplace_problem *problem, const uint64_t *graph,
+int32_t geoplace_colorings(const geoplace_problem *problem, const uint64_t *graph,
     const geoplace_options *options, void *workspace, size_t workspace_size,
     int32_t (*found)(void *context, const uint8_t *coloring), void *context, uint32_t *exhausted);
 
 // Links each reader to its nearest holder of each color: the nearest-neighbour graph with its ties
 // broken to suit coloring.
-geoplace_status geoplace_recovery_graph(const geoplace_problem *problem, const uint8_t *coloring,
+int32_t geoplace_recovery_graph(const geoplace_problem *problem, const uint8_t *coloring,
     uint64_t *graph);
 
 // Fills costs[slots][files] with what each slot's readers would wait if it held each file. There
 // is one row for each 1 in coloring, in order.
-geoplace_status geoplace_transmit_costs(const geoplace_problem *problem, const uint8_t *coloring,
+int32_t geoplace_transmit_costs(const geoplace_problem *problem, const uint8_t *coloring,
     int64_t *costs);
 
 // Fills costs[files][files] with the cost of giving the row's color the column's file: the matrix
 // for geoplace_assign.
-geoplace_status geoplace_color_costs(const geoplace_problem *problem, const uint8_t *coloring,
+int32_t geoplace_color_costs(const geoplace_problem *problem, const uint8_t *coloring,
     int64_t *costs);
 
 // What geoplace_plan_paper ends with. Without a placement, the other fields are 0 or NULL.
 typedef struct {
     uint32_t struct_size;
-    // A geoplace_outcome, among the placements admissible on some nearest-neighbour graph. With
+    // A geoplace_status, among the placements admissible on some nearest-neighbour graph. With
     // ties or capacities above 1, geoplace_plan may meet every floor where none of those does.
-    uint32_t outcome;
+    uint32_t status;
     // [sites][files]
     const uint8_t *placement;
     // [sites][files]
@@ -773,15 +774,14 @@ typedef struct {
     uint64_t cost;
     // The number of colorings that were given their best assignment.
     uint64_t colorings;
-} geoplace_paper_solution;
+} geoplace_paper_plan;
 
 // The bytes that geoplace_plan_paper needs.
 size_t geoplace_plan_paper_workspace_size(uint32_t sites, uint32_t files);
 
 // Finds the best assignment over every coloring. It takes no rules, and of options only the budget.
-geoplace_status geoplace_plan_paper(const geoplace_problem *problem,
-    const geoplace_options *options, void *workspace, size_t workspace_size,
-    geoplace_paper_solution *solution);
+int32_t geoplace_plan_paper(const geoplace_problem *problem, const geoplace_options *options,
+    void *workspace, size_t workspace_size, geoplace_paper_plan *solution);
 
 // ---- The assignment problem ---------------------------------------------------------------------
 
@@ -796,11 +796,11 @@ typedef struct {
     int64_t high;
 } geoplace_int128;
 
-// What geoplace_assign ends with. Fields that do not apply to the outcome are 0 or NULL.
+// What geoplace_assign ends with. Fields that do not apply to the status are 0 or NULL.
 typedef struct {
     uint32_t struct_size;
-    // A geoplace_outcome: optimal, impossible or undecided.
-    uint32_t outcome;
+    // A geoplace_status: optimal, impossible or undecided.
+    uint32_t status;
     // [rows]
     const uint32_t *column_of;
     // [columns]
@@ -828,7 +828,7 @@ size_t geoplace_assign_min_workspace_size(uint32_t rows, uint32_t columns);
 // Gives every row of costs[rows][columns] a column of its own (or, with more rows than columns,
 // every column a row) at the least total cost. Each side is from 0 to 2^24. Of options, only the
 // budget counts.
-geoplace_status geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t columns,
+int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t columns,
     const geoplace_options *options, void *workspace, size_t workspace_size,
     geoplace_assignment *assignment);
 

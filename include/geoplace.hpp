@@ -24,15 +24,16 @@ namespace geoplace {
 
 class error : public std::invalid_argument {
 public:
-    explicit error(geoplace_status code) : error(code, geoplace_status_text(code)) {}
-    error(geoplace_status code, const std::string &text) : invalid_argument(text), status(code) {}
+    explicit error(int32_t number) : error(number, geoplace_error_text(number)) {}
+    error(int32_t number, const std::string &text) : invalid_argument(text), code(number) {}
 
-    geoplace_status status;
+    // A geoplace_error.
+    int32_t code;
 };
 
 // Throws unless a C call succeeded.
-inline void check(geoplace_status status) {
-    if (status != GEOPLACE_OK) throw error(status);
+inline void check(int32_t code) {
+    if (code != GEOPLACE_OK) throw error(code);
 }
 
 // A table borrowed from any contiguous container: a vector, an array, a span or a C array.
@@ -60,15 +61,15 @@ namespace detail {
 
 // The start of a table, once it is seen to have the length that C would take on trust.
 template <class Table>
-auto sized(const Table &table, uint64_t length, geoplace_status status, const char *name) {
+auto sized(const Table &table, uint64_t length, int32_t code, const char *name) {
     if (table.size() == length) return table.data();
-    throw error(status, name + (" has " + std::to_string(table.size())) +
+    throw error(code, name + (" has " + std::to_string(table.size())) +
                             " entries, and its shape needs " + std::to_string(length));
 }
 
 template <class Table>
-auto sized_or_empty(const Table &table, uint64_t length, geoplace_status status, const char *name) {
-    return table.empty() ? nullptr : sized(table, length, status, name);
+auto sized_or_empty(const Table &table, uint64_t length, int32_t code, const char *name) {
+    return table.empty() ? nullptr : sized(table, length, code, name);
 }
 
 } // namespace detail
@@ -103,9 +104,9 @@ struct problem {
         it.rules = rules.data(), it.rule_count = rules.size(), it.max_moves = max_moves;
 
         size_t entry = SIZE_MAX;
-        if (const geoplace_status status = geoplace_problem_check(&it, &entry)) {
+        if (const int32_t code = geoplace_problem_check(&it, &entry)) {
             const auto place = entry == SIZE_MAX ? "" : " (entry " + std::to_string(entry) + ")";
-            throw error(status, geoplace_status_text(status) + place);
+            throw error(code, geoplace_error_text(code) + place);
         }
         return it;
     }
@@ -114,7 +115,7 @@ struct problem {
 struct options {
     geoplace_stretch stretch = GEOPLACE_STRETCH_LEAST;
     geoplace_ratio max_stretch = {1, 1};
-    uint64_t steps = GEOPLACE_UNLIMITED;
+    uint64_t max_steps = GEOPLACE_UNLIMITED;
     std::optional<std::chrono::duration<double>> time_limit;
     // Return true to end the search with its best plan. An exception ends it too, and is rethrown.
     std::function<bool(const geoplace_progress &)> stop;
@@ -137,7 +138,7 @@ struct result : owned<geoplace_result> {
         : owned(bytes), sites(shape.sites), files(shape.files) {}
 
     bool has_plan() const {
-        return outcome == GEOPLACE_OUTCOME_OPTIMAL || outcome == GEOPLACE_OUTCOME_FEASIBLE;
+        return status == GEOPLACE_STATUS_OPTIMAL || status == GEOPLACE_STATUS_FEASIBLE;
     }
     // The placement, which is empty without a plain plan.
     view<uint8_t> table() const { return {placement, placement ? sites * files : 0}; }
@@ -150,6 +151,7 @@ struct result : owned<geoplace_result> {
 
     size_t sites, files;
     // Filled in by plan_coded and plan_conflict.
+    geoplace_code code = {};
     geoplace_coded_plan coded = {};
     geoplace_conflict conflict = {};
 };
@@ -167,7 +169,7 @@ template <class Search> void run(const options &given, Search search) {
 
     geoplace_options it;
     check(geoplace_options_init(&it, sizeof it));
-    it.stretch = given.stretch, it.max_stretch = given.max_stretch, it.steps = given.steps;
+    it.stretch = given.stretch, it.max_stretch = given.max_stretch, it.max_steps = given.max_steps;
     it.context = &state;
     it.stop = [](void *context, const geoplace_progress *progress) -> int32_t {
         auto &[limits, start, thrown] = *static_cast<watch *>(context);
@@ -205,10 +207,10 @@ inline result plan_coded(const problem &given, const options &limits = {}) {
     };
     const size_t slots = std::accumulate(it.capacity, it.capacity + it.sites, size_t{0}, add);
     result out(it, geoplace_plan_coded_workspace_size(it.sites, it.files, slots, it.rule_count));
-    out.coded.struct_size = sizeof out.coded;
+    out.code.struct_size = sizeof out.code, out.coded.struct_size = sizeof out.coded;
     detail::run(limits, [&](const geoplace_options *budget) {
         return geoplace_plan_coded(&it, budget, out.workspace.get(), out.workspace_size, &out,
-                                   &out.coded);
+                                   &out.code, &out.coded);
     });
     return out;
 }

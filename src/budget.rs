@@ -33,15 +33,15 @@ pub struct Progress {
 
 impl<'a> Budget<'a> {
     /// The callback is called once this many steps have passed since its last call.
-    pub const INTERVAL: u64 = 1 << 14;
+    pub const STOP_INTERVAL: u64 = 1 << 14;
 
     /// Lets the search run until it has a proof.
     pub const fn unlimited() -> Self {
-        Self::steps(u64::MAX)
+        Self::max_steps(u64::MAX)
     }
 
     /// Stops the search after `limit` steps.
-    pub const fn steps(limit: u64) -> Self {
+    pub const fn max_steps(limit: u64) -> Self {
         let progress = Progress { steps: 0, cost: None, bound: 0, stretch: None };
         Self { limit, next_check: 0, stopped: false, stop: None, progress }
     }
@@ -54,7 +54,7 @@ impl<'a> Budget<'a> {
     }
 
     /// The steps taken so far, by every call that this budget was lent to.
-    pub const fn used(&self) -> u64 {
+    pub const fn steps(&self) -> u64 {
         self.progress.steps
     }
 
@@ -79,7 +79,7 @@ impl<'a> Budget<'a> {
         if self.stopped {
             return Err(Stopped);
         }
-        let due = progress.steps.saturating_add(Self::INTERVAL);
+        let due = progress.steps.saturating_add(Self::STOP_INTERVAL);
         self.next_check = due.min(self.limit.saturating_add(1));
         Ok(())
     }
@@ -104,7 +104,7 @@ mod tests {
 
     #[test]
     fn the_limit_is_exact_and_final() {
-        let mut budget = Budget::steps(10);
+        let mut budget = Budget::max_steps(10);
         assert_eq!(budget.spend(10), Ok(()));
         assert_eq!(budget.spend(1), Err(Stopped));
         assert_eq!(budget.spend(0), Err(Stopped));
@@ -121,6 +121,6 @@ mod tests {
         let mut budget = Budget::unlimited().with_stop(&mut stop);
         while budget.spend(1).is_ok() {}
         assert_eq!(budget.spend(1 << 20), Err(Stopped));
-        assert_eq!(calls, [1, 1 + Budget::INTERVAL, 1 + 2 * Budget::INTERVAL]);
+        assert_eq!(calls, [1, 1 + Budget::STOP_INTERVAL, 1 + 2 * Budget::STOP_INTERVAL]);
     }
 }

@@ -8,7 +8,7 @@
 //!
 //! let network = Network::new(&[0, 10, 30, 10, 0, 20, 30, 20, 0], &[1, 1, 1])?;
 //! let problem = Problem::new(network, Demand::new(2, &[5, 1, 1, 5, 5, 1]))?;
-//! planner.plan(&problem, Stretch::Least, &mut Budget::steps(1_000_000))?;
+//! planner.plan(&problem, Stretch::Least, &mut Budget::max_steps(1_000_000))?;
 //! assert_eq!(planner.route(1, 0).map(|route| route.holder), Some(0));
 //!
 //! planner.reroute(&problem, &[0])?;

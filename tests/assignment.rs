@@ -24,7 +24,7 @@ impl Matrix {
     }
 
     fn solve<'w>(&self, budget: &mut Budget<'_>, buffer: &'w mut [u8]) -> Outcome<'w> {
-        assignment::solve(&self.costs, self.rows, self.columns, budget, Workspace::new(buffer))
+        assignment::assign(&self.costs, self.rows, self.columns, budget, Workspace::new(buffer))
             .unwrap()
     }
 
@@ -161,7 +161,7 @@ proptest! {
         let (mut small, mut large) = (vec![0; least + (full - least) * eighths / 8], vec![1; full]);
         let [mut first, mut second] = [Budget::unlimited(), Budget::unlimited()];
         prop_assert_eq!(matrix.solve(&mut first, &mut small), matrix.solve(&mut second, &mut large));
-        prop_assert_eq!(first.used(), second.used());
+        prop_assert_eq!(first.steps(), second.steps());
     }
 
     #[test]
@@ -169,9 +169,9 @@ proptest! {
         let mut buffer = vec![0; assignment::workspace_size(matrix.rows, matrix.columns)];
         let mut unlimited = Budget::unlimited();
         matrix.solve(&mut unlimited, &mut buffer);
-        let needed = unlimited.used();
+        let needed = unlimited.steps();
         for steps in [needed * tenths / 10, needed - 1, needed] {
-            let outcome = matrix.solve(&mut Budget::steps(steps), &mut buffer);
+            let outcome = matrix.solve(&mut Budget::max_steps(steps), &mut buffer);
             prop_assert_eq!(outcome == Outcome::Undecided, steps < needed);
         }
     }
@@ -184,7 +184,7 @@ fn the_callback_stops_a_solve() {
     let mut stop = |progress: &Progress| progress.steps > 100_000;
     let mut budget = Budget::unlimited().with_stop(&mut stop);
     assert_eq!(matrix.solve(&mut budget, &mut buffer), Outcome::Undecided);
-    assert!(budget.used() < 100_000 + 2 * Budget::INTERVAL);
+    assert!(budget.steps() < 100_000 + 2 * Budget::STOP_INTERVAL);
 }
 
 #[test]
@@ -193,7 +193,7 @@ fn products_take_far_fewer_than_cubic_steps() {
     let side = 300;
     let matrix = Matrix::new(side, side, |row, column| (row * column) as i64);
     let mut buffer = vec![0; assignment::workspace_size(side, side)];
-    let outcome = matrix.solve(&mut Budget::steps(75 * matrix.costs.len() as u64), &mut buffer);
+    let outcome = matrix.solve(&mut Budget::max_steps(75 * matrix.costs.len() as u64), &mut buffer);
     let reversed: Vec<u32> = (0..side as u32).rev().collect();
     assert_eq!(outcome.assignment().unwrap().column_of, reversed);
 }
@@ -211,7 +211,7 @@ fn a_fight_over_too_few_columns_does_not_drag_the_auction_out() {
             },
         );
     let mut buffer = vec![0; assignment::workspace_size(side, side)];
-    let outcome = matrix.solve(&mut Budget::steps(side.pow(3) as u64), &mut buffer);
+    let outcome = matrix.solve(&mut Budget::max_steps(side.pow(3) as u64), &mut buffer);
     assert!(matches!(outcome, Outcome::Impossible(_)));
 }
 
@@ -260,7 +260,7 @@ fn misuse_is_an_error() {
     let error = |costs: &[i64], rows, columns, bytes| {
         let mut buffer = vec![0; bytes];
         let workspace = Workspace::new(&mut buffer);
-        assignment::solve(costs, rows, columns, &mut Budget::unlimited(), workspace).err()
+        assignment::assign(costs, rows, columns, &mut Budget::unlimited(), workspace).err()
     };
     assert_eq!(error(&[0; 6], 2, 3, least), None);
     assert_eq!(error(&[0; 6], 2, 3, least - 1), Some(Error::Workspace));

@@ -190,7 +190,7 @@ proptest! {
         let extra = reads.iter().map(|(slots, weight)| (slots - 1) * weight).sum::<u64>();
         let coded = reads.iter().filter(|read| read.0 > 1).map(|read| read.1).sum::<u64>();
         let most = reads.iter().map(|read| read.0 as u32).max().unwrap_or(0);
-        let found = (whole.extra_fetches, whole.coded_weight, whole.most_fetches);
+        let found = (whole.extra_fetches, whole.decoded_weight, whole.most_fetches);
         prop_assert_eq!(found, (extra, coded, most));
     }
 
@@ -246,7 +246,7 @@ proptest! {
     }
 }
 
-/// Sites round a circle. Unlike those on a line, they need mixed slots to meet their floors.
+/// Sites round a circle. Unlike those on a line, they need coded slots to meet their floors.
 fn ring(capacity: &[u32], files: usize) -> Case {
     let (mut case, round) = (Case::line(capacity, files), 10 * capacity.len() as Micros);
     case.rtt.iter_mut().for_each(|rtt| *rtt = (round - *rtt).min(*rtt));
@@ -295,7 +295,7 @@ fn every_reader_recovers_every_byte_from_the_holders_within_its_floor() {
     let case = ring(&[2, 1, 0, 3, 1, 2], 5);
     let (problem, store) = (case.problem(), Store::mds(&case).unwrap());
     let code = store.code(&case);
-    assert!(code.mixed_slots() > 0);
+    assert!(code.coded_slots() > 0);
     let mut memory = memory(&case, code.slots());
     for length in [0, 1, 67, 20_001] {
         let files: Vec<Vec<u8>> = (0..5).map(|file| bytes(file, length)).collect();

@@ -60,7 +60,7 @@ fn rank((own, cost): (Ratio, Cost), stretch: Stretch) -> (Option<Ratio>, Cost) {
     ((stretch == Stretch::Least).then_some(own), cost)
 }
 
-/// The figures and the mixed slots of every binary code that keeps the limits and rules.
+/// The figures and the coded slots of every binary code that keeps the limits and rules.
 fn binary_codes(case: &Case, stretch: Stretch) -> Vec<((Ratio, Cost), usize)> {
     let site = |site: usize| vec![site as Site; case.files.min(case.capacity[site] as usize)];
     let holders: Vec<Site> = (0..case.sites()).flat_map(site).collect();
@@ -68,7 +68,7 @@ fn binary_codes(case: &Case, stretch: Stretch) -> Vec<((Ratio, Cost), usize)> {
     let judge = |bits: u32| {
         let generator: Vec<u8> = (0..cells).map(|cell| (bits >> cell & 1) as u8).collect();
         let code = Code::new(case.files, &holders, &generator).unwrap();
-        Some((figures(case, &code, stretch)?, code.mixed_slots()))
+        Some((figures(case, &code, stretch)?, code.coded_slots()))
     };
     (0..1 << cells).filter_map(judge).collect()
 }
@@ -117,7 +117,7 @@ proptest! {
         let outcome = search(&case, stretch, &mut Budget::unlimited(), &mut memory);
         prop_assert!(outcome.plan().is_some() || codes.is_empty(), "{:?}", outcome);
         if let Some(plan) = outcome.plan() {
-            let own = (rank((plan.stretch, plan.cost), stretch), plan.code.mixed_slots());
+            let own = (rank((plan.stretch, plan.cost), stretch), plan.code.coded_slots());
             for (figures, mixed) in codes {
                 prop_assert!(own <= (rank(figures, stretch), mixed), "{:?} {:?}", plan, figures);
                 prop_assert!(plan.bound <= figures.1);
@@ -148,7 +148,7 @@ proptest! {
     #[test]
     fn without_rules_enough_slots_always_give_a_code_at_the_floor(case in common::plain_cases(7, 5)) {
         let mut memory = memory(&case);
-        let outcome = search(&case, FLOOR, &mut Budget::steps(100_000), &mut memory);
+        let outcome = search(&case, FLOOR, &mut Budget::max_steps(100_000), &mut memory);
         match case.floor(0) {
             Some(_) => prop_assert!(outcome.plan().is_some()),
             None => assert!(matches!(outcome, Outcome::Impossible(Witness::Slots { .. }))),
@@ -171,17 +171,18 @@ fn under_uniform_demand_a_plain_plan_at_the_floor_is_optimal() {
     let case = Case { demand: vec![1; 12], ..example_1() };
     let mut memory = memory(&case);
     let plan = best(&case, Stretch::Least, &mut memory);
-    assert_eq!((plan.cost, plan.optimal, plan.code.mixed_slots()), (22_000, true, 0));
+    assert_eq!((plan.cost, plan.optimal, plan.code.coded_slots()), (22_000, true, 0));
 }
 
 #[test]
-fn a_few_mixed_slots_meet_floors_that_no_plain_plan_does() {
+fn a_few_coded_slots_meet_floors_that_no_plain_plan_does() {
     let case = scattered(16, 5, 1);
     let mut memory = memory(&case);
-    let plan = search(&case, FLOOR, &mut Budget::steps(30_000_000), &mut memory).plan().unwrap();
+    let plan =
+        search(&case, FLOOR, &mut Budget::max_steps(30_000_000), &mut memory).plan().unwrap();
     let plain = plan.plain.unwrap();
     assert!(plain.optimal && plain.stretch > Ratio::ONE && !plain.within_limits);
-    assert!((1..=5).contains(&plan.code.mixed_slots()) && plan.cost < plain.cost * 5 / 4);
+    assert!((1..=5).contains(&plan.code.coded_slots()) && plan.cost < plain.cost * 5 / 4);
 }
 
 #[test]
@@ -191,7 +192,7 @@ fn more_files_than_the_field_has_elements_still_meet_every_floor() {
     let mut stop = |progress: &Progress| progress.stretch == Some(Ratio::ONE);
     let mut budget = Budget::unlimited().with_stop(&mut stop);
     let plan = search(&case, FLOOR, &mut budget, &mut memory).plan().unwrap();
-    assert!(plan.code.mixed_slots() > 0);
+    assert!(plan.code.coded_slots() > 0);
 }
 
 #[test]
@@ -204,7 +205,7 @@ fn every_budget_gives_a_valid_result_that_more_steps_only_improve() {
     for case in [scattered(10, 4, 1), scattered(5, 70, 20), ruled] {
         let (mut memory, mut last) = (memory(&case), None);
         for steps in (0..46).map(|power| 1.45f64.powi(power) as u64 - 1) {
-            let outcome = search(&case, FLOOR, &mut Budget::steps(steps), &mut memory);
+            let outcome = search(&case, FLOOR, &mut Budget::max_steps(steps), &mut memory);
             assert!(!matches!(outcome, Outcome::Impossible(_)));
             let cost = outcome.plan().map(|plan| plan.cost);
             assert!(last.is_none() || cost.is_some_and(|cost| Some(cost) <= last), "{steps} steps");
@@ -234,10 +235,13 @@ fn the_callback_is_never_far_off_and_a_stop_is_prompt() {
                 gap = gap.max(progress.steps - std::mem::replace(&mut last, progress.steps));
                 false
             };
-            let mut budget = Budget::steps(steps).with_stop(&mut stop);
+            let mut budget = Budget::max_steps(steps).with_stop(&mut stop);
             search(&case, FLOOR, &mut budget, &mut memory);
-            let (used, sites) = (budget.used(), case.sites());
-            assert!(gap.max(used - last) <= 2 * Budget::INTERVAL, "{sites}: {gap} {last} {used}");
+            let (used, sites) = (budget.steps(), case.sites());
+            assert!(
+                gap.max(used - last) <= 2 * Budget::STOP_INTERVAL,
+                "{sites}: {gap} {last} {used}"
+            );
         }
     }
 }
@@ -251,7 +255,10 @@ fn what_no_code_can_do_is_called_impossible() {
     };
     let case = Case::line(&[1; 4], 3);
     let levels = Some(vec![30, 30, 30, 10]);
-    witness(&Case { max_latency: levels, ..case.clone() }, Witness::Reader { reader: 3, slots: 2 });
+    witness(
+        &Case { max_latency: levels, ..case.clone() },
+        Witness::Reader { reader: 3, available: 2 },
+    );
     witness(&Case { copies: 2, ..case.clone() }, Witness::Slots { needed: 6, available: 4 });
     let everywhere = (0..4).map(|site| Rule::new(RuleKind::Forbid, Place::Site(site), 1));
     witness(&Case { list: everywhere.collect(), ..case.clone() }, Witness::File(1));
@@ -264,7 +271,7 @@ fn misuse_and_rules_that_it_cannot_honour_are_refused() {
     let refusal = |case: &Case, stretch, bytes| {
         let mut memory = vec![0; bytes];
         let workspace = Workspace::new(&mut memory);
-        coded::plan(&case.problem(), stretch, &mut Budget::steps(1_000_000), workspace).err()
+        coded::plan(&case.problem(), stretch, &mut Budget::max_steps(1_000_000), workspace).err()
     };
     let (case, least) = (example_1(), coded::min_workspace_size(4, 3, 4, 0));
     assert_eq!(refusal(&case, FLOOR, least), None);

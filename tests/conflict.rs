@@ -41,7 +41,7 @@ fn keeping((case, stretch): &Variant, kept: impl Fn(Cause) -> bool) -> Variant {
     }
     let rules = case.list.iter().enumerate().filter(|&(rule, _)| kept(Cause::Rule(rule)));
     case.list = rules.map(|(_, &rule)| rule).collect();
-    (case, if kept(Cause::Stretch) { *stretch } else { Stretch::Unlimited })
+    (case, if kept(Cause::Stretch) { *stretch } else { Stretch::None })
 }
 
 /// Whether two causes are one, or `Only` rules of one file.
@@ -60,12 +60,12 @@ fn with(whole: &Variant, remedy: Remedy<'_>) -> Variant {
     match remedy {
         Remedy::Stretch(ratio) => stretch = Stretch::AtMost(ratio),
         Remedy::MaxMoves(moves) => case.max_moves = Some(moves),
-        Remedy::NoZones => case.zones = None,
+        Remedy::Zones => case.zones = None,
         Remedy::Copies(copies) => case.copies = copies,
         Remedy::MaxLatency { site, level } => {
             case.max_latency.as_mut().unwrap()[usize::from(site)] = level
         }
-        Remedy::DropRule(rule) => {
+        Remedy::Rule(rule) => {
             return keeping(whole, |it| !go_together(&case, it, Cause::Rule(rule)));
         }
         Remedy::Slots(extra) => {
@@ -145,7 +145,7 @@ proptest! {
         whole in (common::cases(5, 3), common::stretches()),
         steps in (0..18u32, 4..8u64).prop_map(|(power, times)| times << power),
     ) {
-        explain(&whole, Budget::steps(steps), |found| {
+        explain(&whole, Budget::max_steps(steps), |found| {
             if let Some(found) = found {
                 assert!(!has_plan(&whole));
                 check_claims(&whole, &found);
@@ -186,7 +186,7 @@ fn one_pin_against_a_union_is_found_among_thousands_of_rules() {
         let found = found.unwrap();
         assert!(found.irreducible && found.causes().eq([617, 2617, 4000].map(Cause::Rule)));
         assert_eq!(found.witness, Witness::File(617));
-        assert!(found.remedies().eq([617, 4000].map(Remedy::DropRule)));
+        assert!(found.remedies().eq([617, 4000].map(Remedy::Rule)));
     });
 }
 
@@ -210,7 +210,7 @@ fn the_callback_stops_the_search_and_sees_its_steps() {
     let mut calls = 0;
     let mut stop = |progress: &Progress| {
         calls += 1;
-        progress.steps > 20 * Budget::INTERVAL
+        progress.steps > 20 * Budget::STOP_INTERVAL
     };
     explain(&(case, Stretch::Least), Budget::unlimited().with_stop(&mut stop), |found| {
         let found = found.unwrap();

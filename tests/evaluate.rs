@@ -119,7 +119,7 @@ proptest! {
         let expected = naive_violations(&case, &placement);
         prop_assert_eq!(found.len(), expected.len());
         prop_assert!(expected.iter().all(|it| found.contains(it)), "{found:?} for {expected:?}");
-        prop_assert_eq!(found.is_empty(), case.keeps(&placement, Stretch::Unlimited));
+        prop_assert_eq!(found.is_empty(), case.keeps(&placement, Stretch::None));
     }
 
     #[test]
@@ -150,7 +150,7 @@ proptest! {
     #[test]
     fn routes_lead_to_the_two_nearest_holders((case, placement, failed) in stores()) {
         let (problem, mut memory, sites) = (case.problem(), memory(&case), case.sites());
-        let mut table = vec![Route { holder: 7, next: 7 }; placement.len()];
+        let mut table = vec![Route { holder: 7, next_holder: 7 }; placement.len()];
         let workspace = Workspace::new(&mut memory);
         evaluate::routes(&problem, &placement, &failed, 0..sites, &mut table, workspace)?;
         let left = without(&case, &placement, &failed);
@@ -159,7 +159,7 @@ proptest! {
             let mut holders = case.holders(&left, file);
             holders.sort_by_key(|&site| (case.rtt(reader, site), site != reader));
             let nth = |rank| holders.get(rank).map_or(NO_SITE, |&site| site as Site);
-            prop_assert_eq!(route, Route { holder: nth(0), next: nth(1) });
+            prop_assert_eq!(route, Route { holder: nth(0), next_holder: nth(1) });
             prop_assert_eq!(route, evaluate::route(&problem, &placement, &failed, reader, file)?);
         }
         let (mut row, workspace) = (vec![Route::NONE; case.files], Workspace::new(&mut memory));
@@ -181,7 +181,7 @@ proptest! {
             };
             let expected = (0..sites).map(number).map(harm).max().unwrap();
             let it = evaluate::worst_failure(&problem, &placement, domain, Workspace::new(&mut memory))?;
-            prop_assert_eq!((it.lost, Reverse(it.weight), it.cost, it.worst, Reverse(it.index)), expected);
+            prop_assert_eq!((it.lost_files, Reverse(it.weight), it.cost, it.worst, Reverse(it.index)), expected);
         }
     }
 
@@ -218,10 +218,10 @@ fn misuse_is_refused_and_leaves_the_routes_untouched() {
     let case = Case::line(&[1, 1], 2);
     let (problem, mut memory) = (case.problem(), memory(&case));
     let mut refusal = |placement: &[u8], failed: &[Site], readers, bytes| {
-        let mut table = [Route { holder: 7, next: 7 }; 4];
+        let mut table = [Route { holder: 7, next_holder: 7 }; 4];
         let workspace = Workspace::new(&mut memory[..bytes]);
         let result = evaluate::routes(&problem, placement, failed, readers, &mut table, workspace);
-        assert_eq!(table, [Route { holder: 7, next: 7 }; 4]);
+        assert_eq!(table, [Route { holder: 7, next_holder: 7 }; 4]);
         result.unwrap_err()
     };
     let (good, enough) = ([1, 0, 0, 1], evaluate::workspace_size(2, 2, 0));

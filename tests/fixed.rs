@@ -59,8 +59,8 @@ proptest! {
         let earlier_placement = planner.placement().to_vec();
         let (problem, mut memory) = (case.problem(), [0; WORKSPACE]);
         let workspace = Workspace::new(&mut memory);
-        let direct = plan(&problem, stretch, &mut Budget::steps(steps), workspace).unwrap();
-        let outcome = planner.plan(&problem, stretch, &mut Budget::steps(steps)).unwrap();
+        let direct = plan(&problem, stretch, &mut Budget::max_steps(steps), workspace).unwrap();
+        let outcome = planner.plan(&problem, stretch, &mut Budget::max_steps(steps)).unwrap();
         prop_assert_eq!(format!("{outcome:?}"), format!("{direct:?}"));
 
         let (case, placement) = match direct {

@@ -50,7 +50,7 @@ fn migrate(case: &Case, new: &[u8]) -> (Vec<Step>, Vec<u32>, [Stage; 4]) {
     let mut memory = vec![0xA5; migration::workspace_size(case.sites(), case.files, count)];
     let it = migration::migrate(&problem, new, Workspace::new(&mut memory)).unwrap();
     assert!(it.steps().map(Some).chain([None]).eq((0..=count).map(|index| it.step(index))));
-    (it.steps().collect(), it.spare.to_vec(), [it.today, it.quarter, it.half, it.end])
+    (it.steps().collect(), it.spare.to_vec(), [it.current, it.quarter, it.half, it.end])
 }
 
 /// Whether the step that has just changed `cell` of `store` kept the promises.
@@ -109,13 +109,13 @@ fn check_replay(case: &Case, new: &[u8]) {
     check_stages(&store, 0);
     for (index, &step) in steps.iter().enumerate() {
         let (file, site, held) = match step {
-            Step::Copy { file, site, source } => {
+            Step::Copy { file, site, source, .. } => {
                 let holders = case.holders(&store, file as usize).into_iter();
                 let nearest = holders.min_by_key(|&holder| case.rtt(site.into(), holder));
                 assert_eq!(source.map(usize::from), nearest);
                 (file, site, 1)
             }
-            Step::Delete { file, site } => (file, site, 0),
+            Step::Delete { file, site, .. } => (file, site, 0),
             _ => unreachable!(),
         };
         let cell = usize::from(site) * case.files + file as usize;
@@ -198,8 +198,11 @@ fn a_new_file_comes_first_and_then_the_largest_gain() {
     let mut case = store(&[4, 4], &[1, 1, 1, 0, 0, 0, 0, 0]);
     case.demand = vec![1, 1, 1, 1, 5, 90, 20, 0];
     let (steps, _, [today, _, half, _]) = migrate(&case, &[1, 1, 1, 0, 1, 1, 1, 1]);
-    let copy = |file, source| Step::Copy { file, site: 1, source };
-    assert_eq!(steps, [copy(3, None), copy(1, Some(0)), copy(2, Some(0)), copy(0, Some(0))]);
+    let copies = steps.iter().map(|step| match *step {
+        Step::Copy { file, site: 1, source, .. } => (file, source),
+        other => panic!("{other:?}"),
+    });
+    assert_eq!(copies.collect::<Vec<_>>(), [(3, None), (1, Some(0)), (2, Some(0)), (0, Some(0))]);
     assert_eq!((today.cost, half.cost), (1150, 260));
 }
 
@@ -209,7 +212,7 @@ fn a_copy_that_will_be_replaced_nearby_stays_until_it_is() {
     let mut case = store(&[1, 1, 0, 0, 2], &[1, 0, 0, 0, 0, 0, 0, 0, 1, 1]);
     case.demand = vec![0, 5, 10, 0, 0, 0, 0, 0, 0, 0];
     let (steps, _, [today, _, half, end]) = migrate(&case, &[0, 1, 1, 0, 0, 0, 0, 0, 1, 1]);
-    assert_eq!(steps[0], Step::Copy { file: 0, site: 1, source: Some(0) });
+    assert!(matches!(steps[0], Step::Copy { file: 0, site: 1, source: Some(0), .. }));
     assert_eq!([today.cost, half.cost, end.cost], [300, 200, 0]);
 }
 

@@ -263,7 +263,7 @@ def test_no_plan(show):
     page, plan = show("plan", *RTT, "--files", 5, "--stretch", 1, *STEPS)
     why = plan["why_not"]
     expect(page.locator("h1")).to_have_text(f"Impossible: {why['reason']}.")
-    for part in ("conflict", "changes"):
+    for part in ("causes", "remedies"):
         texts = [clause["text"] for clause in why[part]]
         assert page.locator(f"#{part} li").all_text_contents() == texts != []
     assert titles(page, "blamed") == sorted(why["sites"])

@@ -99,7 +99,7 @@ fn time_geoplace(matrices: &[Vec<i64>], side: usize) -> Timing {
     let mut buffer = vec![0; assignment::workspace_size(side, side)];
     measure(matrices, |costs| {
         let workspace = Workspace::new(&mut buffer);
-        let outcome = assignment::solve(costs, side, side, &mut Budget::unlimited(), workspace);
+        let outcome = assignment::assign(costs, side, side, &mut Budget::unlimited(), workspace);
         black_box(outcome).unwrap().assignment().unwrap().total
     })
 }

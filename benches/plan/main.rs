@@ -119,7 +119,7 @@ fn rule((kind, in_region, place, file): (String, bool, u32, u32)) -> Rule {
 fn stretch(value: Value) -> Result<Stretch> {
     Ok(match value.as_str() {
         Some("least") => Stretch::Least,
-        Some("none") => Stretch::Unlimited,
+        Some("none") => Stretch::None,
         _ => {
             let (numerator, denominator) = from_value(value)?;
             Stretch::AtMost(Ratio::new(numerator, denominator).ok_or("a stretch over 0")?)

@@ -41,29 +41,29 @@ func plan(rtt, capacity []uint32, files int, demand []uint64, steps uint64) (Pla
 	defer C.free(unsafe.Pointer(problem.capacity))
 	problem.demand = (*C.uint64_t)(inC(demand))
 	defer C.free(unsafe.Pointer(problem.demand))
-	if status := C.geoplace_problem_check(&problem, nil); status != C.GEOPLACE_OK {
-		return Plan{}, errors.New(C.GoString(C.geoplace_status_text(status)))
+	if code := C.geoplace_problem_check(&problem, nil); code != C.GEOPLACE_OK {
+		return Plan{}, errors.New(C.GoString(C.geoplace_error_text(code)))
 	}
 
 	var options C.geoplace_options
 	C.geoplace_options_init(&options, C.sizeof_geoplace_options)
-	options.steps = C.uint64_t(steps)
+	options.max_steps = C.uint64_t(steps)
 
 	size := C.geoplace_plan_workspace_size(problem.sites, problem.files, 0)
 	workspace := C.malloc(size)
 	defer C.free(workspace)
 	result := C.geoplace_result{struct_size: C.sizeof_geoplace_result}
-	if status := C.geoplace_plan(&problem, &options, workspace, size, &result); status != C.GEOPLACE_OK {
-		return Plan{}, errors.New(C.GoString(C.geoplace_status_text(status)))
+	if code := C.geoplace_plan(&problem, &options, workspace, size, &result); code != C.GEOPLACE_OK {
+		return Plan{}, errors.New(C.GoString(C.geoplace_error_text(code)))
 	}
-	if result.outcome == C.GEOPLACE_OUTCOME_IMPOSSIBLE {
+	if result.status == C.GEOPLACE_STATUS_IMPOSSIBLE {
 		return Plan{}, errors.New("no plan exists")
 	} else if result.placement == nil {
 		return Plan{}, errors.New("the steps ran out before a plan was found")
 	}
 
 	// The placement lives in the workspace, so it is read before that is freed.
-	best := Plan{Holds: make([][]int, sites), Optimal: result.outcome == C.GEOPLACE_OUTCOME_OPTIMAL}
+	best := Plan{Holds: make([][]int, sites), Optimal: result.status == C.GEOPLACE_STATUS_OPTIMAL}
 	for cell, held := range unsafe.Slice(result.placement, sites*files) {
 		if held == 1 {
 			best.Holds[cell/files] = append(best.Holds[cell/files], cell%files)

@@ -75,14 +75,14 @@ static void begin(const char *call, uint32_t rows, uint32_t columns, size_t work
     record.instructions = board_instructions();
 }
 
-static void returned(geoplace_status status, uint64_t steps) {
+static void returned(int32_t error, uint64_t steps) {
     end_gap(steps > record.steps ? steps : record.steps);
-    if (status != GEOPLACE_OK) failures++, board_print_number(" error ", (uint64_t)-status);
+    if (error != GEOPLACE_OK) failures++, board_print_number(" error ", (uint64_t)-error);
 }
 
-static void end(uint32_t outcome, uint64_t cost) {
-    static const char *const outcomes[] = {" undecided", " optimal", " feasible", " impossible"};
-    board_print(outcomes[outcome]);
+static void end(uint32_t status, uint64_t cost) {
+    static const char *const statuses[] = {" undecided", " optimal", " feasible", " impossible"};
+    board_print(statuses[status]);
     board_print_number(" cost ", cost);
     board_print_number(" digest ", record.digest);
     board_print_number("\n# gap ", record.step_gap);
@@ -109,14 +109,14 @@ static void end_search(const geoplace_problem *problem, const geoplace_result *r
     digest(result->needed), digest(result->available);
     board_print_number(" steps ", result->steps);
     board_print_number(" bound ", result->bound);
-    end(result->outcome, result->cost);
+    end(result->status, result->cost);
 }
 
 static void plan(const geoplace_problem *problem, size_t size) {
     geoplace_result result = {.struct_size = sizeof result};
     begin("plan", problem->sites, problem->files, size);
-    geoplace_status status = geoplace_plan(problem, &options, workspace(), size, &result);
-    returned(status, result.steps);
+    int32_t error = geoplace_plan(problem, &options, workspace(), size, &result);
+    returned(error, result.steps);
     end_search(problem, &result);
 }
 
@@ -126,27 +126,28 @@ static void plan_coded(const geoplace_problem *problem) {
     size_t size = geoplace_plan_coded_workspace_size(problem->sites, problem->files, slots,
                                                      problem->rule_count);
     geoplace_result result = {.struct_size = sizeof result};
+    geoplace_code code = {.struct_size = sizeof code};
     geoplace_coded_plan coded = {.struct_size = sizeof coded};
     begin("coded", problem->sites, problem->files, size);
-    geoplace_status status =
-        geoplace_plan_coded(problem, &options, workspace(), size, &result, &coded);
-    returned(status, result.steps);
-    DIGEST(coded.code.holders, coded.code.slots);
-    DIGEST(coded.code.generator, coded.code.slots * coded.code.files);
-    digest(coded.plain_outcome), digest(coded.plain_cost);
-    board_print_number(" mixed ", coded.mixed_slots);
+    int32_t error =
+        geoplace_plan_coded(problem, &options, workspace(), size, &result, &code, &coded);
+    returned(error, result.steps);
+    DIGEST(code.holders, code.slots);
+    DIGEST(code.generator, code.slots * code.files);
+    digest(coded.plain_status), digest(coded.plain_cost);
+    board_print_number(" coded ", coded.coded_slots);
     end_search(problem, &result);
 }
 
 static void plan_paper(const geoplace_problem *problem) {
     size_t size = geoplace_plan_paper_workspace_size(problem->sites, problem->files);
-    geoplace_paper_solution best = {.struct_size = sizeof best};
+    geoplace_paper_plan best = {.struct_size = sizeof best};
     begin("paper", problem->sites, problem->files, size);
     returned(geoplace_plan_paper(problem, &options, workspace(), size, &best), 0);
     DIGEST(best.placement, problem->sites * problem->files);
     DIGEST(best.coloring, problem->sites * problem->files);
     board_print_number(" colorings ", best.colorings);
-    end(best.outcome, best.cost);
+    end(best.status, best.cost);
 }
 
 static void digest_duals(const geoplace_int128 *duals, size_t count) {
@@ -163,7 +164,7 @@ static void assign(const int64_t *costs, uint32_t rows, uint32_t columns, size_t
     DIGEST(best.witness_columns, best.witness_column_count);
     digest_duals(best.row_duals, rows), digest_duals(best.column_duals, columns);
     digest((uint64_t)best.total.high);
-    end(best.outcome, best.total.low);
+    end(best.status, best.total.low);
 }
 
 // ---- The trials ----
@@ -177,7 +178,7 @@ static void try_shape(const shape *shape) {
 
     options.stretch = GEOPLACE_STRETCH_LEAST;
     for (size_t budget = 0; budget < COUNT(budgets); budget++) {
-        options.steps = budgets[budget];
+        options.max_steps = budgets[budget];
         plan(problem, ample);
         if (shape->files > 64) continue;
         if (!problem->current) plan_coded(problem);
@@ -188,7 +189,7 @@ static void try_shape(const shape *shape) {
     plan(problem, least + (ample - least) / 3);
     options.stretch = GEOPLACE_STRETCH_AT_MOST;
     plan(problem, ample);
-    options.stretch = GEOPLACE_STRETCH_UNLIMITED;
+    options.stretch = GEOPLACE_STRETCH_NONE;
     plan(problem, ample);
 }
 
@@ -209,7 +210,7 @@ static void try_matrices(void) {
             if (draw(100) < matrices[index].forbidden_percent) costs[cell] = GEOPLACE_FORBIDDEN;
         }
         for (size_t budget = 0; budget < COUNT(budgets); budget++) {
-            options.steps = budgets[budget];
+            options.max_steps = budgets[budget];
             assign(costs, rows, columns, geoplace_assign_workspace_size(rows, columns));
         }
         assign(costs, rows, columns, geoplace_assign_min_workspace_size(rows, columns));

@@ -39,7 +39,7 @@ impl<'a> Matrix<'a> {
     ) -> Result<Range, Stopped> {
         // One more than `FORBIDDEN` wraps round, so the highest `cost + 1` is an allowed pair's.
         let (mut lowest, mut highest, mut forbids) = (i64::MAX, i64::MIN, false);
-        for part in self.cells.chunks(Budget::INTERVAL as usize) {
+        for part in self.cells.chunks(Budget::STOP_INTERVAL as usize) {
             budget.spend(part.len())?;
             (lowest, highest, forbids) = kernel.run(move || {
                 part.iter().fold((lowest, highest, forbids), |(low, high, forbids), &cost| {

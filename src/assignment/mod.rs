@@ -13,7 +13,7 @@
 //! ];
 //! let mut buffer = [0; assignment::workspace_size(2, 3)];
 //! let workspace = Workspace::new(&mut buffer);
-//! let outcome = assignment::solve(&costs, 2, 3, &mut Budget::unlimited(), workspace)?;
+//! let outcome = assignment::assign(&costs, 2, 3, &mut Budget::unlimited(), workspace)?;
 //!
 //! let best = outcome.assignment().expect("each row can have a column");
 //! assert_eq!((best.column_of, best.total), (&[2, 1][..], 3));
@@ -52,18 +52,18 @@ pub const MAX_SIDE: usize = 1 << 24;
 /// A microcontroller keeps one copy of the search in flash: the one that takes any costs.
 const NARROWS: bool = !cfg!(all(target_os = "none", not(target_pointer_width = "64")));
 
-/// The workspace that [`solve`] is meant to have, in bytes: it has room for a copy of the costs.
+/// The workspace that [`assign`] is meant to have, in bytes: it has room for a copy of the costs.
 pub const fn workspace_size(rows: usize, columns: usize) -> usize {
     size(rows, columns).and::<i64>(rows.saturating_mul(columns)).buffer()
 }
 
-/// The least workspace that [`solve`] accepts, linear in the sides. Below [`workspace_size`] a
+/// The least workspace that [`assign`] accepts, linear in the sides. Below [`workspace_size`] a
 /// solve is slower, but its result and its steps are the same.
 pub const fn min_workspace_size(rows: usize, columns: usize) -> usize {
     size(rows, columns).buffer()
 }
 
-/// What [`solve`] must be able to take from its workspace.
+/// What [`assign`] must be able to take from its workspace.
 pub(crate) const fn size(rows: usize, columns: usize) -> Size {
     let longer = if rows > columns { rows } else { columns };
     let partners = Size::ZERO.and::<u32>(longer).and::<u32>(longer);
@@ -79,7 +79,7 @@ pub(crate) const fn size(rows: usize, columns: usize) -> Size {
 ///
 /// `costs` is not `rows * columns` long, a side is over [`MAX_SIDE`], or the workspace is below
 /// [`min_workspace_size`].
-pub fn solve<'w>(
+pub fn assign<'w>(
     costs: &[i64],
     rows: usize,
     columns: usize,

@@ -13,7 +13,7 @@ fn run<T: Lane>(kernel: impl Kernel<T> + Kernel<i64>, matrix: Matrix<'_>) -> (St
     let range = matrix.range(kernel, &mut budget).unwrap();
     assert!(range.magnitude <= T::LIMIT);
     let outcome = solve_in::<T>(kernel, matrix, &range, &mut budget, Workspace::new(&mut buffer));
-    (format!("{:?}", outcome.unwrap()), budget.used())
+    (format!("{:?}", outcome.unwrap()), budget.steps())
 }
 
 #[test]

@@ -26,7 +26,7 @@ pub struct Evaluation<'w> {
     /// The number of files that the failed sites took with them.
     pub lost_files: usize,
     /// The demand for reads that take more than one slot.
-    pub coded_weight: Weight,
+    pub decoded_weight: Weight,
     /// The sum of weight times the slots that a read takes beyond one. The reader's own count too.
     pub extra_fetches: u64,
     /// The most slots that any read takes.
@@ -101,7 +101,7 @@ pub(crate) fn evaluate_metered<'w, E: From<Error>>(
         cost: 0,
         stretch: Ratio::ONE,
         lost_files: 0,
-        coded_weight: 0,
+        decoded_weight: 0,
         extra_fetches: 0,
         most_fetches: 0,
         recovery_graph: &[],
@@ -142,7 +142,7 @@ pub(crate) fn evaluate_metered<'w, E: From<Error>>(
 impl Evaluation<'_> {
     fn add_read(&mut self, weight: Weight, latency: Micros, fetches: u32) {
         self.cost += weight * Cost::from(latency);
-        self.coded_weight += if fetches > 1 { weight } else { 0 };
+        self.decoded_weight += if fetches > 1 { weight } else { 0 };
         self.extra_fetches += weight * u64::from(fetches - 1);
         self.most_fetches = self.most_fetches.max(fetches);
     }

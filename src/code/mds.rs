@@ -93,7 +93,7 @@ pub(crate) fn mds_metered<'a, E: From<Error>>(
 }
 
 /// Gives each slot the lowest row that none of its readers has yet: a greedy coloring of the
-/// extended graph. Low rows are plain, so this also keeps the mixed slots few.
+/// extended graph. Low rows are plain, so this also keeps the coded slots few.
 fn choose_rows<E: From<Error>>(
     network: &Network<'_>,
     files: usize,

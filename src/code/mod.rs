@@ -67,7 +67,7 @@ const fn unmetered(_steps: usize) -> Result<(), Error> {
 
 /// What each slot of a store holds: a sum of files, each times a coefficient.
 ///
-/// A slot with one term is *plain*, and one with more is *mixed*.
+/// A slot with one term is *plain*, and one with more is *coded*.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Code<'a> {
     files: usize,
@@ -139,7 +139,7 @@ impl<'a> Code<'a> {
     }
 
     /// The number of slots that mix two files or more.
-    pub fn mixed_slots(&self) -> usize {
+    pub fn coded_slots(&self) -> usize {
         (0..self.slots()).filter(|&slot| self.terms(slot).nth(1).is_some()).count()
     }
 

@@ -161,7 +161,7 @@ mod tests {
         let (mut out, mut budget) = (vec![0; network.sites()], Budget::unlimited());
         let workspace = Workspace::new(&mut memory);
         let count = crowded_sites(network, files, limits, &mut budget, workspace, &mut out);
-        (count.map(|count| out[..count].to_vec()), budget.used())
+        (count.map(|count| out[..count].to_vec()), budget.steps())
     }
 
     fn is_crowded(network: &Network<'_>, files: usize, limits: &[Micros], set: &[Site]) -> bool {
@@ -226,7 +226,14 @@ mod tests {
         let ring = Network::new(&[0, 1, 2, 2, 0, 1, 1, 2, 0], &[1; 3]).unwrap();
         let (mut memory, mut out) = ([0; crowded_size(3).buffer()], [9; 3]);
         let search = |steps, memory: &mut [u8], out: &mut [Site]| {
-            crowded_sites(&ring, 2, &[1; 3], &mut Budget::steps(steps), Workspace::new(memory), out)
+            crowded_sites(
+                &ring,
+                2,
+                &[1; 3],
+                &mut Budget::max_steps(steps),
+                Workspace::new(memory),
+                out,
+            )
         };
         assert_eq!(search(20, &mut memory, &mut out), None);
         assert_eq!(search(1000, &mut memory[1..], &mut out), None);

@@ -4,7 +4,7 @@
 //! same when they differ only in the names of their colors.
 //!
 //! ```
-//! use geoplace::coloring::{self, Colorings, Step};
+//! use geoplace::coloring::{self, Colorings, Next};
 //! use geoplace::{Budget, Network, Workspace};
 //!
 //! // Three sites in a row, and two files: the ends must hold the file that the middle lacks.
@@ -12,9 +12,9 @@
 //! let mut memory = [0; coloring::workspace_size(3, 2)];
 //! let mut colorings = Colorings::new(&network, 2, Workspace::new(&mut memory))?;
 //! let budget = &mut Budget::unlimited();
-//! let Step::Found(coloring) = colorings.next(budget) else { panic!("it is 2-colorable") };
+//! let Next::Found(coloring) = colorings.next(budget) else { panic!("it is 2-colorable") };
 //! assert_eq!(coloring.table(), [0, 1, 1, 0, 0, 1]);
-//! assert_eq!(colorings.next(budget), Step::Exhausted);
+//! assert_eq!(colorings.next(budget), Next::Exhausted);
 //! # Ok::<(), geoplace::Error>(())
 //! ```
 
@@ -23,7 +23,7 @@ mod crowded;
 mod search;
 
 pub(crate) use crowded::{crowded_sites, crowded_size};
-pub use search::{Colorings, Step};
+pub use search::{Colorings, Next};
 
 use crate::graph::{self, Builder, Graph};
 use crate::{Error, Input, MAX_CELLS, MAX_SITES, Micros, Network};

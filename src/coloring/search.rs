@@ -20,7 +20,7 @@ use crate::{Budget, Error, Input, Network, Workspace};
 /// What [`Colorings::next`] came to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
-pub enum Step<'c> {
+pub enum Next<'c> {
     /// A coloring that has not been listed before.
     Found(Coloring<'c>),
     /// Every coloring has been listed. As a first step, this proves that there is none.
@@ -127,10 +127,10 @@ impl<'a> Colorings<'a> {
     }
 
     /// Searches on for the next coloring.
-    pub fn next(&mut self, budget: &mut Budget<'_>) -> Step<'_> {
+    pub fn next(&mut self, budget: &mut Budget<'_>) -> Next<'_> {
         loop {
             if budget.spend(core::mem::take(&mut self.owed)).is_err() {
-                return Step::Stopped;
+                return Next::Stopped;
             }
             let moved = match self.phase {
                 Phase::Survey(site) => self.survey(site),
@@ -144,11 +144,11 @@ impl<'a> Colorings<'a> {
                     } else {
                         self.phase = Phase::Retreat;
                         let (colors, table) = (self.board.colors, self.board.cells());
-                        return Step::Found(Coloring { colors, table });
+                        return Next::Found(Coloring { colors, table });
                     }
                 }
                 Phase::Retreat => self.retreat(),
-                Phase::Exhausted => return Step::Exhausted,
+                Phase::Exhausted => return Next::Exhausted,
             };
             if moved.is_err() {
                 self.phase = Phase::Retreat;

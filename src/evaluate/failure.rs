@@ -29,7 +29,7 @@ pub struct Failure {
     /// The number of the site or zone that fails.
     pub index: u32,
     /// How many files no working site holds.
-    pub lost: u32,
+    pub lost_files: u32,
     /// The sum of weight times latency over the other files.
     pub cost: Cost,
     /// The demand for those files. `cost` over this is the average in microseconds.
@@ -200,14 +200,15 @@ impl<'w> Tally<'w> {
                 (self.cost[index], self.longest[index]);
             Failure {
                 index: domain.into(),
-                lost: unheld + self.sole[index],
+                lost_files: unheld + self.sole[index],
                 cost: whole - cost + cost_after,
                 weight: self.served - self.unserved[index],
                 worst: longest_after.max(if longest == slowest { second } else { slowest }),
             }
         };
-        let harm =
-            |it: &Failure| (it.lost, Reverse(it.weight), it.cost, it.worst, Reverse(it.index));
+        let harm = |it: &Failure| {
+            (it.lost_files, Reverse(it.weight), it.cost, it.worst, Reverse(it.index))
+        };
         let failures = self.domain.iter().map(|&domain| failure(domain));
         failures.fold(failure(self.domain[0]), |a, b| if harm(&b) > harm(&a) { b } else { a })
     }

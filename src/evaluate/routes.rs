@@ -16,12 +16,12 @@ pub struct Route {
     /// The nearest holder, or [`NO_SITE`] when the file is lost.
     pub holder: Site,
     /// The holder to turn to when that one fails, or [`NO_SITE`] when there is no other.
-    pub next: Site,
+    pub next_holder: Site,
 }
 
 impl Route {
     /// The route to a file that nobody holds.
-    pub const NONE: Self = Self { holder: NO_SITE, next: NO_SITE };
+    pub const NONE: Self = Self { holder: NO_SITE, next_holder: NO_SITE };
 }
 
 pub(super) const fn size(sites: usize, files: usize) -> Size {
@@ -57,9 +57,9 @@ pub fn route(
         let beats = |other| other == NO_SITE || rank(site) < rank(other);
         match placement[cell] {
             0 => {}
-            1 if !beats(route.next) || failed.contains(&site) => {}
-            1 if beats(route.holder) => route = Route { holder: site, next: route.holder },
-            1 => route.next = site,
+            1 if !beats(route.next_holder) || failed.contains(&site) => {}
+            1 if beats(route.holder) => route = Route { holder: site, next_holder: route.holder },
+            1 => route.next_holder = site,
             _ => return Err(Error::Range(Input::Placement, cell)),
         }
     }
@@ -103,7 +103,7 @@ pub(crate) fn fill_routes(copies: &Table<'_>, tile: usize, order: &[Site], route
     let (mut unseen, mut seen_once) = (copies.anywhere(tile), 0);
     for &site in order {
         let files = words[usize::from(site)];
-        ones(files & seen_once).for_each(|bit| routes[bit].next = site);
+        ones(files & seen_once).for_each(|bit| routes[bit].next_holder = site);
         ones(files & unseen).for_each(|bit| routes[bit].holder = site);
         seen_once = seen_once & !files | unseen & files;
         unseen &= !files;

@@ -2,10 +2,10 @@
 
 use core::ffi::c_void;
 
+use super::error::answer;
 use super::options::geoplace_options;
-use super::plan::geoplace_outcome;
+use super::plan::geoplace_status;
 use super::pointer::{Pointers, cells};
-use super::status::{geoplace_status, status};
 use super::versioned::Versioned;
 use crate::assignment::{self, Outcome};
 use crate::workspace::Size;
@@ -17,12 +17,12 @@ pub struct geoplace_int128 {
     pub high: i64,
 }
 
-/// What `geoplace_assign` ends with. Fields that do not apply to the outcome are 0 or NULL.
+/// What `geoplace_assign` ends with. Fields that do not apply to the status are 0 or NULL.
 #[repr(C)]
 pub struct geoplace_assignment {
     pub struct_size: u32,
-    /// A `geoplace_outcome`: optimal, impossible or undecided.
-    pub outcome: u32,
+    /// A `geoplace_status`: optimal, impossible or undecided.
+    pub status: u32,
     /// `[rows]`
     pub column_of: *const u32,
     /// `[columns]`
@@ -57,7 +57,7 @@ impl geoplace_assignment {
                     *halves = [dual as u64, (dual >> 64) as u64];
                 }
                 Self {
-                    outcome: geoplace_outcome::Optimal as u32,
+                    status: geoplace_status::Optimal as u32,
                     column_of: best.column_of.as_ptr(),
                     row_of: best.row_of.as_ptr(),
                     row_duals: duals.as_ptr().cast(),
@@ -70,7 +70,7 @@ impl geoplace_assignment {
                 }
             }
             Outcome::Impossible(witness) => Self {
-                outcome: geoplace_outcome::Impossible as u32,
+                status: geoplace_status::Impossible as u32,
                 witness_rows: witness.rows.as_ptr(),
                 witness_row_count: witness.rows.len(),
                 witness_columns: witness.columns.as_ptr(),
@@ -114,16 +114,16 @@ pub unsafe extern "C" fn geoplace_assign(
     workspace: *mut c_void,
     workspace_size: usize,
     assignment: *mut geoplace_assignment,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, mut workspace) = Pointers::lend(workspace, workspace_size)?;
         let costs = pointers.table(costs, cells(rows, columns))?;
         let options = pointers.options(options)?;
         let output = pointers.output(assignment)?;
         let duals = workspace.take::<Halves>(dual_count(rows, columns))?;
         let outcome = options.with_budget(|budget| {
-            assignment::solve(costs, rows as usize, columns as usize, budget, workspace)
+            assignment::assign(costs, rows as usize, columns as usize, budget, workspace)
         })?;
         output.set(geoplace_assignment::new(&outcome, duals));
         Ok(())

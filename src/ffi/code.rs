@@ -2,18 +2,19 @@
 
 use core::ffi::c_void;
 
+use super::error::{Result, answer, check, geoplace_error};
 use super::options::geoplace_ratio;
 use super::pointer::{Pointers, cells};
 use super::problem::geoplace_problem;
-use super::status::{Result, check, geoplace_error, geoplace_status, status};
-use super::versioned::Versioned;
+use super::versioned::{Versioned, init};
 use crate::Problem;
 use crate::code::{self, Code, Evaluation, field};
 use crate::workspace::Size;
 
-/// What each slot of a store holds. A slot with one term is plain, and one with more is mixed.
+/// What each slot of a store holds. A slot with one term is plain, and one with more is coded.
 #[repr(C)]
 pub struct geoplace_code {
+    pub struct_size: u32,
     pub files: u32,
     pub slots: u32,
     /// `[slots]`: the site of each slot.
@@ -22,9 +23,13 @@ pub struct geoplace_code {
     pub generator: *const u8,
 }
 
+// SAFETY: it holds only numbers and raw pointers, the widest last.
+unsafe impl Versioned for geoplace_code {}
+
 impl From<Code<'_>> for geoplace_code {
     fn from(code: Code<'_>) -> Self {
         Self {
+            struct_size: 0,
             files: code.files() as u32,
             slots: code.slots() as u32,
             holders: code.holders().as_ptr(),
@@ -37,7 +42,7 @@ impl From<Code<'_>> for geoplace_code {
 #[repr(C)]
 pub struct geoplace_code_evaluation {
     pub struct_size: u32,
-    pub lost_count: u32,
+    pub lost_files: u32,
     /// `[sites][files]`: the least radius that decodes each file, or `GEOPLACE_NO_LIMIT`.
     pub latency: *const u32,
     /// `[sites]`: each reader's longest read.
@@ -56,7 +61,7 @@ pub struct geoplace_code_evaluation {
     pub stretch: geoplace_ratio,
     pub cost: u64,
     /// The demand for reads that take more than one slot.
-    pub coded_weight: u64,
+    pub decoded_weight: u64,
     /// The sum of demand times the slots that a read takes beyond one.
     pub extra_fetches: u64,
 }
@@ -69,7 +74,7 @@ impl From<Evaluation<'_>> for geoplace_code_evaluation {
         let index = |index: Option<usize>| index.map_or(u32::MAX, |index| index as u32);
         Self {
             struct_size: 0,
-            lost_count: it.lost_files as u32,
+            lost_files: it.lost_files as u32,
             latency: it.latency.as_ptr(),
             worst: it.worst.as_ptr(),
             recovery_graph: it.recovery_graph.as_ptr(),
@@ -79,7 +84,7 @@ impl From<Evaluation<'_>> for geoplace_code_evaluation {
             most_fetches: it.most_fetches,
             stretch: it.stretch.into(),
             cost: it.cost,
-            coded_weight: it.coded_weight,
+            decoded_weight: it.decoded_weight,
             extra_fetches: it.extra_fetches,
         }
     }
@@ -107,7 +112,7 @@ impl Pointers {
     ) -> Result<(Problem<'a>, Code<'a>)> {
         // SAFETY: the caller's contract.
         unsafe {
-            let (problem, code) = (self.problem(problem)?, self.item(code)?);
+            let (problem, code) = (self.problem(problem)?, self.input(code)?);
             if code.files as usize != problem.files() {
                 return Err(geoplace_error::Code);
             }
@@ -116,6 +121,13 @@ impl Pointers {
             Ok((problem, Code::new(problem.files(), holders, generator)?))
         }
     }
+}
+
+/// Makes `code` one with no slots. Pass `sizeof *code`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_code_init(code: *mut geoplace_code, size: usize) -> i32 {
+    // SAFETY: the caller's contract.
+    unsafe { init(code, size) }
 }
 
 /// The bytes that are enough for any of the next four calls, for a code of `slots` slots.
@@ -140,7 +152,7 @@ pub unsafe extern "C" fn geoplace_code_check(
     workspace: *mut c_void,
     workspace_size: usize,
     entry: *mut usize,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
     unsafe {
         check(Pointers::NO_WORKSPACE.optional_mut(entry, 1), || {
@@ -161,9 +173,9 @@ pub unsafe extern "C" fn geoplace_code_evaluate(
     workspace: *mut c_void,
     workspace_size: usize,
     evaluation: *mut geoplace_code_evaluation,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, code) = pointers.coded(problem, code)?;
         let failed = pointers.table(failed, failed_count)?;
@@ -184,9 +196,9 @@ pub unsafe extern "C" fn geoplace_code_recovery(
     workspace: *mut c_void,
     workspace_size: usize,
     recovery: *mut geoplace_recovery,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, code) = pointers.coded(problem, code)?;
         let failed = pointers.table(failed, failed_count)?;
@@ -206,17 +218,17 @@ pub unsafe extern "C" fn geoplace_code_mds(
     workspace: *mut c_void,
     workspace_size: usize,
     code: *mut geoplace_code,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, mut workspace) = Pointers::lend(workspace, workspace_size)?;
         let problem = pointers.problem(problem)?;
-        let output = pointers.item_mut(code)?;
+        let output = pointers.output(code)?;
         let (network, files) = (problem.network(), problem.files());
         let slots = code::mds_slots(network, files);
         let (holders, generator) =
             (workspace.take(slots)?, workspace.take(slots.saturating_mul(files))?);
-        output.write(code::mds(network, files, holders, generator, workspace)?.into());
+        output.set(code::mds(network, files, holders, generator, workspace)?.into());
         Ok(())
     })
 }
@@ -247,9 +259,9 @@ pub unsafe extern "C" fn geoplace_encode(
     file_count: usize,
     length: usize,
     slot: *mut u8,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, slot) = Pointers::writing(slot, length)?;
         let coefficients = pointers.table(coefficients, file_count)?;
         Ok(code::encode(coefficients, terms(&pointers, coefficients, files, length)?, slot)?)
@@ -265,9 +277,9 @@ pub unsafe extern "C" fn geoplace_decode(
     slot_count: usize,
     length: usize,
     file: *mut u8,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, file) = Pointers::writing(file, length)?;
         let coefficients = pointers.table(coefficients, slot_count)?;
         Ok(code::decode(coefficients, terms(&pointers, coefficients, slots, length)?, file)?)

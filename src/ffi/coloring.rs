@@ -2,12 +2,12 @@
 
 use core::ffi::c_void;
 
+use super::error::{Result, answer, geoplace_error};
 use super::options::geoplace_options;
 use super::pointer::{Pointers, cells};
 use super::problem::geoplace_problem;
-use super::status::{Result, geoplace_error, geoplace_status, status};
 use crate::Problem;
-use crate::coloring::{self, Coloring, Colorings, Step};
+use crate::coloring::{self, Coloring, Colorings, Next};
 use crate::graph::Graph;
 use crate::plan::paper;
 
@@ -42,9 +42,9 @@ pub unsafe extern "C" fn geoplace_colorings(
     found: Option<unsafe extern "C" fn(context: *mut c_void, coloring: *const u8) -> i32>,
     context: *mut c_void,
     exhausted: *mut u32,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let capacity = pointers.input(problem)?.capacity;
         let (problem, options) = (pointers.problem(problem)?, pointers.options(options)?);
@@ -60,9 +60,9 @@ pub unsafe extern "C" fn geoplace_colorings(
         output.write(options.with_budget(|budget| {
             loop {
                 match colorings.next(budget) {
-                    Step::Found(coloring) if found(context, coloring.table().as_ptr()) == 0 => {}
-                    Step::Exhausted => break 1,
-                    Step::Found(_) | Step::Stopped => break 0,
+                    Next::Found(coloring) if found(context, coloring.table().as_ptr()) == 0 => {}
+                    Next::Exhausted => break 1,
+                    Next::Found(_) | Next::Stopped => break 0,
                 }
             }
         }));
@@ -77,9 +77,9 @@ pub unsafe extern "C" fn geoplace_recovery_graph(
     problem: *const geoplace_problem,
     coloring: *const u8,
     graph: *mut u64,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (problem, coloring) = colored(problem, coloring)?;
         let rows = Pointers::NO_WORKSPACE.table_mut(graph, Graph::words(problem.sites()))?;
         Ok(coloring.recovery_graph(problem.network(), rows).map(drop)?)
@@ -93,9 +93,9 @@ pub unsafe extern "C" fn geoplace_transmit_costs(
     problem: *const geoplace_problem,
     coloring: *const u8,
     costs: *mut i64,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract. Costs are below 2^60, so they read the same as `i64`.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (problem, coloring) = colored(problem, coloring)?;
         let length = coloring.slots().count().saturating_mul(problem.files());
         let costs = Pointers::NO_WORKSPACE.table_mut(costs.cast(), length)?;
@@ -110,9 +110,9 @@ pub unsafe extern "C" fn geoplace_color_costs(
     problem: *const geoplace_problem,
     coloring: *const u8,
     costs: *mut i64,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract. Costs are below 2^60, so they read the same as `i64`.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (problem, coloring) = colored(problem, coloring)?;
         let files = problem.files() as u32;
         let costs = Pointers::NO_WORKSPACE.table_mut(costs.cast(), cells(files, files))?;

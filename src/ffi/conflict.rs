@@ -2,11 +2,11 @@
 
 use core::ffi::c_void;
 
+use super::error::answer;
 use super::options::{geoplace_options, geoplace_ratio};
 use super::plan::geoplace_result;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::status::{geoplace_status, status};
 use super::versioned::Versioned;
 use crate::plan::conflict::{self, Cause, Conflict, Remedy};
 use crate::workspace::{List, Size};
@@ -28,20 +28,20 @@ pub enum geoplace_requirement {
     /// Rule `index`. Drop it, and with an "only" rule the other such rules of its file.
     Rule = 6,
     /// Never a cause. Add the conflict's `extra_slots`.
-    Capacity = 7,
+    Slots = 7,
 }
 
 #[repr(C)]
 pub struct geoplace_cause {
     /// A `geoplace_requirement`.
-    pub requirement: u32,
+    pub kind: u32,
     pub index: u32,
 }
 
 #[repr(C)]
 pub struct geoplace_remedy {
     /// A `geoplace_requirement`.
-    pub requirement: u32,
+    pub kind: u32,
     pub index: u32,
     pub value: u32,
     pub stretch: geoplace_ratio,
@@ -84,16 +84,16 @@ fn cause_fields(cause: Cause) -> [u32; 2] {
 
 /// A [`geoplace_remedy`], as the workspace holds it.
 fn remedy_fields(remedy: Remedy<'_>) -> [u32; 5] {
-    use geoplace_requirement::{Capacity, Copies, MaxLatency, MaxMoves, Rule, Stretch, Zones};
+    use geoplace_requirement::{Copies, MaxLatency, MaxMoves, Rule, Slots, Stretch, Zones};
     match remedy {
         Remedy::Stretch(ratio) => [Stretch as u32, 0, 0, ratio.numerator(), ratio.denominator()],
         // A plan has fewer moves than the problem has cells.
         Remedy::MaxMoves(moves) => [MaxMoves as u32, 0, moves as u32, 0, 0],
-        Remedy::NoZones => [Zones as u32, 0, 0, 0, 0],
+        Remedy::Zones => [Zones as u32, 0, 0, 0, 0],
         Remedy::Copies(copies) => [Copies as u32, 0, copies, 0, 0],
         Remedy::MaxLatency { site, level } => [MaxLatency as u32, site.into(), level, 0, 0],
-        Remedy::DropRule(rule) => [Rule as u32, rule as u32, 0, 0, 0],
-        Remedy::Slots(_) => [Capacity as u32, 0, 0, 0, 0],
+        Remedy::Rule(rule) => [Rule as u32, rule as u32, 0, 0, 0],
+        Remedy::Slots(_) => [Slots as u32, 0, 0, 0, 0],
     }
 }
 
@@ -167,7 +167,7 @@ pub extern "C" fn geoplace_plan_conflict_workspace_size(
 }
 
 /// Explains a problem that `geoplace_plan` found impossible; `result` gets the witness for the causes.
-/// If the problem has a plan, or the budget ends before it is proven again to have none, the outcome
+/// If the problem has a plan, or the budget ends before it is proven again to have none, the status
 /// is undecided and `conflict` is empty.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn geoplace_plan_conflict(
@@ -177,9 +177,9 @@ pub unsafe extern "C" fn geoplace_plan_conflict(
     workspace_size: usize,
     result: *mut geoplace_result,
     conflict: *mut geoplace_conflict,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, mut workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, options) = (pointers.problem(problem)?, pointers.options(options)?);
         let (result, output) = (pointers.output(result)?, pointers.output(conflict)?);
@@ -190,7 +190,7 @@ pub unsafe extern "C" fn geoplace_plan_conflict(
                 Some(found) => (Outcome::Impossible(found.witness), tables.fill(found)),
                 None => (Outcome::Undecided, Versioned::DEFAULT),
             };
-            result.set_outcome(&outcome, problem.weight(), budget.used());
+            result.set_outcome(&outcome, problem.weight(), budget.steps());
             output.set(conflict);
             Ok(())
         })

@@ -2,10 +2,10 @@
 
 use core::ffi::c_void;
 
+use super::error::{Result, answer, geoplace_error};
 use super::options::geoplace_ratio;
 use super::pointer::{Pointers, cells};
 use super::problem::geoplace_problem;
-use super::status::{Result, geoplace_error, geoplace_status, status};
 use super::versioned::Versioned;
 use crate::Problem;
 use crate::evaluate::{self, Domain, Evaluation, Failure, Route};
@@ -14,8 +14,8 @@ use crate::evaluate::{self, Domain, Evaluation, Failure, Route};
 #[repr(C)]
 pub struct geoplace_evaluation {
     pub struct_size: u32,
-    pub lost_count: u32,
-    /// `[lost_count]`: the files that no working site holds, lowest first.
+    pub lost_files: u32,
+    /// `[lost_files]`: the files that no working site holds, lowest first.
     pub lost: *const u32,
     /// `[sites]`: each reader's floor, or `GEOPLACE_NO_LIMIT` with fewer slots than files.
     pub floors: *const u32,
@@ -41,7 +41,7 @@ impl From<Evaluation<'_>> for geoplace_evaluation {
     fn from(it: Evaluation<'_>) -> Self {
         Self {
             struct_size: 0,
-            lost_count: it.lost.len() as u32,
+            lost_files: it.lost.len() as u32,
             lost: it.lost.as_ptr(),
             floors: it.floors.as_ptr(),
             worst: it.worst.as_ptr(),
@@ -61,7 +61,7 @@ pub struct geoplace_route {
     /// The nearest holder, or `GEOPLACE_NO_SITE` when the file is lost.
     pub holder: u16,
     /// The holder to turn to when that one fails, or `GEOPLACE_NO_SITE`.
-    pub next: u16,
+    pub next_holder: u16,
 }
 
 const _: () = assert!(size_of::<geoplace_route>() == size_of::<Route>());
@@ -78,7 +78,7 @@ pub enum geoplace_domain {
 pub struct geoplace_failure {
     pub struct_size: u32,
     pub index: u32,
-    pub lost_count: u32,
+    pub lost_files: u32,
     /// The longest read by any reader.
     pub worst: u32,
     pub cost: u64,
@@ -123,9 +123,9 @@ pub unsafe extern "C" fn geoplace_evaluate(
     workspace: *mut c_void,
     workspace_size: usize,
     evaluation: *mut geoplace_evaluation,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, placement) = pointers.placed(problem, placement)?;
         let failed = pointers.table(failed, failed_count)?;
@@ -148,9 +148,9 @@ pub unsafe extern "C" fn geoplace_routes(
     workspace: *mut c_void,
     workspace_size: usize,
     routes: *mut geoplace_route,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, placement) = pointers.placed(problem, placement)?;
         let failed = pointers.table(failed, failed_count)?;
@@ -175,9 +175,9 @@ pub unsafe extern "C" fn geoplace_route_of(
     reader: u32,
     file: u32,
     route: *mut geoplace_route,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let pointers = Pointers::NO_WORKSPACE;
         let (problem, placement) = pointers.placed(problem, placement)?;
         let failed = pointers.table(failed, failed_count)?;
@@ -196,9 +196,9 @@ pub unsafe extern "C" fn geoplace_worst_failure(
     workspace: *mut c_void,
     workspace_size: usize,
     failure: *mut geoplace_failure,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, placement) = pointers.placed(problem, placement)?;
         let output = pointers.output(failure)?;
@@ -207,16 +207,9 @@ pub unsafe extern "C" fn geoplace_worst_failure(
             _ if domain == geoplace_domain::Zone as u32 => Domain::Zone,
             _ => return Err(geoplace_error::Option),
         };
-        let Failure { index, lost, cost, weight, worst } =
+        let Failure { index, lost_files, cost, weight, worst } =
             evaluate::worst_failure(&problem, placement, domain, workspace)?;
-        output.set(geoplace_failure {
-            struct_size: 0,
-            index,
-            lost_count: lost,
-            worst,
-            cost,
-            weight,
-        });
+        output.set(geoplace_failure { struct_size: 0, index, lost_files, worst, cost, weight });
         Ok(())
     })
 }
@@ -226,9 +219,9 @@ pub unsafe extern "C" fn geoplace_worst_failure(
 pub unsafe extern "C" fn geoplace_blind(
     problem: *const geoplace_problem,
     placement: *mut u8,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let pointers = Pointers::NO_WORKSPACE;
         let problem = pointers.problem(problem)?;
         let placement = pointers.table_mut(placement, problem.sites() * problem.files())?;

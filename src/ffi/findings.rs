@@ -2,14 +2,14 @@
 
 use core::ffi::c_void;
 
+use super::error::{answer, geoplace_error};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::status::{geoplace_error, geoplace_status, status};
 use crate::evaluate::{self, Detour, Violation};
 
 /// What a placement breaks, in terms of the fields of `geoplace_violation`.
 #[repr(C)]
-pub enum geoplace_breach {
+pub enum geoplace_violation_kind {
     /// `site` holds `value` files, more than it has slots.
     Capacity = 1,
     /// `file` lies in `value` zones, fewer than `copies`.
@@ -24,12 +24,13 @@ pub enum geoplace_breach {
     MaxMoves = 6,
 }
 
-/// Fields that do not apply to the breach are 0.
+/// Fields that do not apply to the kind are 0.
 #[repr(C)]
 #[derive(Default)]
 pub struct geoplace_violation {
-    /// A `geoplace_breach`.
-    pub breach: u32,
+    pub struct_size: u32,
+    /// A `geoplace_violation_kind`.
+    pub kind: u32,
     pub site: u32,
     pub file: u32,
     /// An index in `rules`.
@@ -39,8 +40,12 @@ pub struct geoplace_violation {
 
 impl From<Violation> for geoplace_violation {
     fn from(violation: Violation) -> Self {
-        use geoplace_breach::{Ban, Capacity, Copies, MaxLatency, MaxMoves, Pin};
-        let of = |breach: geoplace_breach| Self { breach: breach as u32, ..Self::default() };
+        use geoplace_violation_kind::{Ban, Capacity, Copies, MaxLatency, MaxMoves, Pin};
+        let of = |kind: geoplace_violation_kind| Self {
+            struct_size: size_of::<Self>() as u32,
+            kind: kind as u32,
+            ..Self::default()
+        };
         match violation {
             Violation::Capacity { site, held } => {
                 Self { site: site.into(), value: held.into(), ..of(Capacity) }
@@ -61,6 +66,7 @@ impl From<Violation> for geoplace_violation {
 /// A read that no placement can serve within its reader's floor, because of `rule`.
 #[repr(C)]
 pub struct geoplace_detour {
+    pub struct_size: u32,
     pub reader: u32,
     pub file: u32,
     /// The nearest site that may hold the file.
@@ -79,9 +85,9 @@ pub unsafe extern "C" fn geoplace_violations(
     workspace_size: usize,
     found: Option<unsafe extern "C" fn(context: *mut c_void, violation: *const geoplace_violation)>,
     context: *mut c_void,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, placement) = pointers.placed(problem, placement)?;
         let found = found.ok_or(geoplace_error::Null)?;
@@ -97,15 +103,16 @@ pub unsafe extern "C" fn geoplace_detours(
     workspace_size: usize,
     found: Option<unsafe extern "C" fn(context: *mut c_void, detour: *const geoplace_detour)>,
     context: *mut c_void,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let problem = pointers.problem(problem)?;
         let found = found.ok_or(geoplace_error::Null)?;
         Ok(evaluate::detours(&problem, workspace, |Detour { reader, file, site, rtt, rule }| {
             let (reader, site, rule) = (reader.into(), site.into(), rule as u32);
-            found(context, &geoplace_detour { reader, file, site, rtt, rule });
+            let struct_size = size_of::<geoplace_detour>() as u32;
+            found(context, &geoplace_detour { struct_size, reader, file, site, rtt, rule });
         })?)
     })
 }

@@ -1,9 +1,9 @@
 //! Floors, the paper's graphs, and multi-hop paths.
 
+use super::error::{answer, geoplace_error};
 use super::options::geoplace_options;
 use super::pointer::{Pointers, cells};
 use super::problem::{check_shape, geoplace_problem};
-use super::status::{geoplace_error, geoplace_status, status};
 use crate::NO_LIMIT;
 use crate::graph::{self, Graph, Paths};
 
@@ -26,9 +26,9 @@ pub unsafe extern "C" fn geoplace_shortest_paths(
     sites: u32,
     options: *const geoplace_options,
     paths: *mut u32,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let count = check_shape(sites, 1)?;
         let (pointers, rtt) = Pointers::writing(rtt, cells(sites, sites))?;
         let (options, output) = (pointers.options(options)?, pointers.item_mut(paths)?);
@@ -47,9 +47,9 @@ pub unsafe extern "C" fn geoplace_shortest_paths(
 pub unsafe extern "C" fn geoplace_floors(
     problem: *const geoplace_problem,
     floors: *mut u32,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let pointers = Pointers::NO_WORKSPACE;
         let problem = pointers.problem(problem)?;
         for (reader, floor) in pointers.table_mut(floors, problem.sites())?.iter_mut().enumerate() {
@@ -65,9 +65,9 @@ pub unsafe extern "C" fn geoplace_floors(
 pub unsafe extern "C" fn geoplace_graph_nearest(
     problem: *const geoplace_problem,
     nearest: *mut u64,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let pointers = Pointers::NO_WORKSPACE;
         let problem = pointers.problem(problem)?;
         let rows = pointers.table_mut(nearest, Graph::words(problem.sites()))?;
@@ -82,9 +82,9 @@ pub unsafe extern "C" fn geoplace_graph_extended(
     problem: *const geoplace_problem,
     nearest: *const u64,
     extended: *mut u64,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let problem = Pointers::NO_WORKSPACE.problem(problem)?;
         let words = Graph::words(problem.sites());
         let (pointers, rows) = Pointers::writing(extended, words)?;

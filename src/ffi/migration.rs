@@ -2,9 +2,9 @@
 
 use core::ffi::c_void;
 
+use super::error::answer;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::status::{geoplace_status, status};
 use super::versioned::Versioned;
 use crate::NO_SITE;
 use crate::migration::{self, Stage, Step};
@@ -64,7 +64,7 @@ pub struct geoplace_migration {
     pub steps: *const geoplace_step,
     /// `[sites]`: the least extra slots that it takes where full sites wait on each other; mostly 0.
     pub spare: *const u32,
-    pub today: geoplace_stage,
+    pub current: geoplace_stage,
     /// After a quarter and after half of the moves.
     pub quarter: geoplace_stage,
     pub half: geoplace_stage,
@@ -80,9 +80,9 @@ pub unsafe extern "C" fn geoplace_migrate_count_steps(
     problem: *const geoplace_problem,
     placement: *const u8,
     step_count: *mut usize,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (problem, placement) = Pointers::NO_WORKSPACE.placed(problem, placement)?;
         let steps = migration::count_steps(&problem, placement)?;
         Pointers::NO_WORKSPACE.item_mut(step_count)?.write(steps);
@@ -109,9 +109,9 @@ pub unsafe extern "C" fn geoplace_migrate(
     workspace: *mut c_void,
     workspace_size: usize,
     migration: *mut geoplace_migration,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, mut workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, placement) = pointers.placed(problem, placement)?;
         let output = pointers.output(migration)?;
@@ -123,7 +123,7 @@ pub unsafe extern "C" fn geoplace_migrate(
             step_count: steps.len() as u32,
             steps: steps.as_ptr().cast(),
             spare: way.spare.as_ptr(),
-            today: way.today.into(),
+            current: way.current.into(),
             quarter: way.quarter.into(),
             half: way.half.into(),
             end: way.end.into(),

@@ -16,6 +16,7 @@ mod code;
 mod coded;
 mod coloring;
 mod conflict;
+mod error;
 mod evaluation;
 mod findings;
 mod graph;
@@ -27,6 +28,5 @@ mod pointer;
 mod problem;
 #[cfg(all(feature = "c-runtime", panic = "abort"))]
 mod runtime;
-mod status;
 mod units;
 mod versioned;

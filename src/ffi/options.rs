@@ -4,15 +4,15 @@ use core::ffi::c_void;
 use core::ptr;
 use core::sync::atomic::{AtomicI32, Ordering};
 
+use super::error::{Result, geoplace_error};
 use super::pointer::Pointers;
-use super::status::{Result, geoplace_error, geoplace_status};
 use super::versioned::{Versioned, init};
 use crate::{Budget, Progress, Ratio, Stretch};
 
 /// The stop callback is called once this many steps have passed since its last call.
 pub const GEOPLACE_STOP_INTERVAL: u32 = 16_384;
 
-const _: () = assert!(GEOPLACE_STOP_INTERVAL as u64 == Budget::INTERVAL);
+const _: () = assert!(GEOPLACE_STOP_INTERVAL as u64 == Budget::STOP_INTERVAL);
 
 /// Which limits a plan must keep. Within them, it has the least cost.
 #[repr(C)]
@@ -22,7 +22,7 @@ pub enum geoplace_stretch {
     /// Each reader's floor times `max_stretch`.
     AtMost = 1,
     /// No limits but `max_latency`.
-    Unlimited = 2,
+    None = 2,
 }
 
 /// An exact fraction. In a result where it does not apply, it is 0/0.
@@ -71,7 +71,7 @@ impl From<&Progress> for geoplace_progress {
 }
 
 /// Wherever a call takes these, NULL means the defaults: the least stretch, and no end but a proof.
-/// That can take very long, so set `steps` or `stop` for all but small problems.
+/// That can take very long, so set `max_steps` or `stop` for all but small problems.
 #[repr(C)]
 pub struct geoplace_options {
     pub struct_size: u32,
@@ -88,7 +88,7 @@ pub struct geoplace_options {
     pub context: *mut c_void,
     /// Ends the search after this many steps, each a nanosecond or two on a server. Default:
     /// `GEOPLACE_UNLIMITED`.
-    pub steps: u64,
+    pub max_steps: u64,
 }
 
 // SAFETY: it holds only numbers and pointers that may be null, the widest last.
@@ -99,7 +99,7 @@ unsafe impl Versioned for geoplace_options {
         max_stretch: geoplace_ratio { numerator: 1, denominator: 1 },
         stop: None,
         context: ptr::null_mut(),
-        steps: u64::MAX,
+        max_steps: u64::MAX,
     };
 }
 
@@ -108,7 +108,7 @@ impl geoplace_options {
         let geoplace_ratio { numerator, denominator } = self.max_stretch;
         match self.stretch {
             kind if kind == geoplace_stretch::Least as u32 => Ok(Stretch::Least),
-            kind if kind == geoplace_stretch::Unlimited as u32 => Ok(Stretch::Unlimited),
+            kind if kind == geoplace_stretch::None as u32 => Ok(Stretch::None),
             kind if kind == geoplace_stretch::AtMost as u32 => Ratio::new(numerator, denominator)
                 .filter(|_| numerator >= denominator)
                 .map(Stretch::AtMost)
@@ -126,7 +126,7 @@ impl geoplace_options {
                 |stop| unsafe { stop(self.context, &geoplace_progress::from(progress)) } != 0,
             )
         };
-        search(&mut Budget::steps(self.steps).with_stop(&mut stop))
+        search(&mut Budget::max_steps(self.max_steps).with_stop(&mut stop))
     }
 }
 
@@ -143,10 +143,7 @@ impl Pointers {
 
 /// Sets every field to its default. Pass `sizeof *options`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn geoplace_options_init(
-    options: *mut geoplace_options,
-    size: usize,
-) -> geoplace_status {
+pub unsafe extern "C" fn geoplace_options_init(options: *mut geoplace_options, size: usize) -> i32 {
     // SAFETY: the caller's contract.
     unsafe { init(options, size) }
 }

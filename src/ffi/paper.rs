@@ -1,22 +1,22 @@
-//! `geoplace_paper_solution`: the paper's method in one call.
+//! `geoplace_paper_plan`: the paper's method in one call.
 
 use core::ffi::c_void;
 
+use super::error::{answer, in_place};
 use super::options::geoplace_options;
-use super::plan::geoplace_outcome;
+use super::plan::geoplace_status;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::status::{geoplace_status, in_place, status};
 use super::versioned::Versioned;
 use crate::plan::paper::{self, Outcome};
 
 /// What `geoplace_plan_paper` ends with. Without a placement, the other fields are 0 or NULL.
 #[repr(C)]
-pub struct geoplace_paper_solution {
+pub struct geoplace_paper_plan {
     pub struct_size: u32,
-    /// A `geoplace_outcome`, among the placements admissible on some nearest-neighbour graph. With
+    /// A `geoplace_status`, among the placements admissible on some nearest-neighbour graph. With
     /// ties or capacities above 1, `geoplace_plan` may meet every floor where none of those does.
-    pub outcome: u32,
+    pub status: u32,
     /// `[sites][files]`
     pub placement: *const u8,
     /// `[sites][files]`
@@ -29,23 +29,23 @@ pub struct geoplace_paper_solution {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_paper_solution {}
+unsafe impl Versioned for geoplace_paper_plan {}
 
-impl From<&Outcome<'_>> for geoplace_paper_solution {
+impl From<&Outcome<'_>> for geoplace_paper_plan {
     fn from(outcome: &Outcome<'_>) -> Self {
-        let without = |outcome: geoplace_outcome| Self { outcome: outcome as u32, ..Self::DEFAULT };
+        let without = |status: geoplace_status| Self { status: status as u32, ..Self::DEFAULT };
         match outcome {
-            Outcome::Solved(best) => Self {
+            Outcome::Plan(best) => Self {
                 struct_size: 0,
-                outcome: geoplace_outcome::of_plan(best.optimal),
+                status: geoplace_status::of_plan(best.optimal),
                 placement: best.placement.as_ptr(),
                 coloring: best.coloring.table().as_ptr(),
                 file_of: best.file_of.as_ptr(),
                 cost: best.cost,
                 colorings: best.colorings,
             },
-            Outcome::NotColorable => without(geoplace_outcome::Impossible),
-            Outcome::Undecided => without(geoplace_outcome::Undecided),
+            Outcome::Impossible => without(geoplace_status::Impossible),
+            Outcome::Undecided => without(geoplace_status::Undecided),
         }
     }
 }
@@ -63,15 +63,15 @@ pub unsafe extern "C" fn geoplace_plan_paper(
     options: *const geoplace_options,
     workspace: *mut c_void,
     workspace_size: usize,
-    solution: *mut geoplace_paper_solution,
-) -> geoplace_status {
+    solution: *mut geoplace_paper_plan,
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, options) = (&pointers.problem(problem), &pointers.options(options));
         let (problem, options) = (in_place(problem)?, in_place(options)?);
         let output = pointers.output(solution)?;
-        let outcome = options.with_budget(|budget| paper::solve(problem, budget, workspace));
+        let outcome = options.with_budget(|budget| paper::plan(problem, budget, workspace));
         output.set(in_place(&outcome)?.into());
         Ok(())
     })

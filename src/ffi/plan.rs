@@ -2,16 +2,16 @@
 
 use core::ffi::c_void;
 
+use super::error::{answer, in_place};
 use super::options::{geoplace_options, geoplace_ratio};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::status::{geoplace_status, in_place, status};
 use super::versioned::{Output, Versioned};
 use crate::plan::{self, Outcome, Witness};
 
 /// How a search ended.
 #[repr(C)]
-pub enum geoplace_outcome {
+pub enum geoplace_status {
     /// The budget or the workspace ran out with neither a plan nor a proof.
     Undecided = 0,
     /// A plan whose cost is proven least within the limits. Under `GEOPLACE_STRETCH_LEAST`, so is its
@@ -23,7 +23,7 @@ pub enum geoplace_outcome {
     Impossible = 3,
 }
 
-impl geoplace_outcome {
+impl geoplace_status {
     pub(super) fn of_plan(optimal: bool) -> u32 {
         (if optimal { Self::Optimal } else { Self::Feasible }) as u32
     }
@@ -47,12 +47,12 @@ pub enum geoplace_witness {
     Search = 6,
 }
 
-/// What a search ends with. Fields that do not apply to the outcome are 0 or NULL.
+/// What a search ends with. Fields that do not apply to the status are 0 or NULL.
 #[repr(C)]
 pub struct geoplace_result {
     pub struct_size: u32,
-    /// A `geoplace_outcome`.
-    pub outcome: u32,
+    /// A `geoplace_status`.
+    pub status: u32,
     /// `[sites][files]`: the plan, unless it is a coded one.
     pub placement: *const u8,
     /// `[sites]`: the evidence for `bound`, and an estimate of the cost that one more slot at each
@@ -87,7 +87,7 @@ unsafe impl Versioned for geoplace_result {}
 
 impl geoplace_result {
     fn set_plan(&mut self, plan: &plan::Plan<'_>) {
-        self.outcome = geoplace_outcome::of_plan(plan.optimal);
+        self.status = geoplace_status::of_plan(plan.optimal);
         self.placement = plan.placement.as_ptr();
         if !plan.slot_prices.is_empty() {
             self.slot_prices = plan.slot_prices.as_ptr();
@@ -97,14 +97,14 @@ impl geoplace_result {
     }
 
     pub(super) fn set_witness(&mut self, witness: &Witness<'_>) {
-        self.outcome = geoplace_outcome::Impossible as u32;
+        self.status = geoplace_status::Impossible as u32;
         self.witness = match *witness {
             Witness::Slots { needed, available } => {
                 (self.needed, self.available) = (needed, available);
                 geoplace_witness::Slots
             }
-            Witness::Reader { reader, slots } => {
-                (self.witness_index, self.available) = (reader.into(), slots);
+            Witness::Reader { reader, available } => {
+                (self.witness_index, self.available) = (reader.into(), available);
                 geoplace_witness::Reader
             }
             Witness::File(file) => {
@@ -132,7 +132,7 @@ impl Output<'_, geoplace_result> {
         match outcome {
             Outcome::Plan(plan) => result.set_plan(plan),
             Outcome::Impossible(witness) => result.set_witness(witness),
-            Outcome::Undecided => result.outcome = geoplace_outcome::Undecided as u32,
+            Outcome::Undecided => result.status = geoplace_status::Undecided as u32,
         }
         self.set(result);
     }
@@ -164,16 +164,16 @@ pub unsafe extern "C" fn geoplace_plan(
     workspace: *mut c_void,
     workspace_size: usize,
     result: *mut geoplace_result,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, options) = (&pointers.problem(problem), &pointers.options(options));
         let (problem, options) = (in_place(problem)?, in_place(options)?);
         let result = pointers.output(result)?;
         options.with_budget(|budget| {
             let outcome = plan::plan(problem, options.stretch()?, budget, workspace);
-            result.set_outcome(in_place(&outcome)?, problem.weight(), budget.used());
+            result.set_outcome(in_place(&outcome)?, problem.weight(), budget.steps());
             Ok(())
         })
     })

@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::{ptr, slice};
 
-use super::status::{Result, geoplace_error};
+use super::error::{Result, geoplace_error};
 use super::versioned::{Output, Versioned};
 use crate::Workspace;
 

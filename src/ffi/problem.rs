@@ -2,8 +2,8 @@
 
 use core::ptr;
 
+use super::error::{Refusal, Result, check, geoplace_error};
 use super::pointer::{Pointers, cells};
-use super::status::{Refusal, Result, check, geoplace_error, geoplace_status};
 use super::versioned::{Versioned, init};
 use crate::{Demand, Network, Problem, Rule, Rules};
 
@@ -161,10 +161,7 @@ pub(super) fn check_shape(sites: u32, files: u32) -> Result<usize> {
 
 /// Sets every field to its default. Pass `sizeof *problem`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn geoplace_problem_init(
-    problem: *mut geoplace_problem,
-    size: usize,
-) -> geoplace_status {
+pub unsafe extern "C" fn geoplace_problem_init(problem: *mut geoplace_problem, size: usize) -> i32 {
     // SAFETY: the caller's contract.
     unsafe { init(problem, size) }
 }
@@ -175,7 +172,7 @@ pub unsafe extern "C" fn geoplace_problem_init(
 pub unsafe extern "C" fn geoplace_problem_check(
     problem: *const geoplace_problem,
     entry: *mut usize,
-) -> geoplace_status {
+) -> i32 {
     let pointers = Pointers::NO_WORKSPACE;
     // SAFETY: the caller's contract.
     unsafe { check(pointers.optional_mut(entry, 1), || pointers.diagnose(problem).map(drop)) }

@@ -1,8 +1,8 @@
 //! Conversions from everyday units. They are the only calls that take floating point.
 
+use super::error::{answer, geoplace_error};
 use super::pointer::{Pointers, cells};
 use super::problem::check_shape;
-use super::status::{geoplace_error, geoplace_status, status};
 use crate::units::{self, Coordinates, Scale};
 
 /// How `geoplace_weights` made whole numbers of a demand.
@@ -19,9 +19,9 @@ pub unsafe extern "C" fn geoplace_micros(
     milliseconds: *const f64,
     count: usize,
     micros: *mut u32,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, micros) = Pointers::writing(micros, count)?;
         let times = pointers.table(milliseconds, count)?.iter().map(|&time| units::micros(time));
         if times.clone().any(|time| time.is_none()) {
@@ -40,9 +40,9 @@ pub unsafe extern "C" fn geoplace_weights(
     count: usize,
     weights: *mut u64,
     scale: *mut geoplace_scale,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let (pointers, weights) = Pointers::writing(weights, count)?;
         let (rates, output) = (pointers.table(rates, count)?, pointers.optional_mut(scale, 1)?);
         let scale = match units::weights(rates, weights)? {
@@ -64,9 +64,9 @@ pub unsafe extern "C" fn geoplace_estimated_rtt(
     longitudes: *const f64,
     sites: u32,
     rtt: *mut u32,
-) -> geoplace_status {
+) -> i32 {
     // SAFETY: the caller's contract.
-    status(|| unsafe {
+    answer(|| unsafe {
         let count = check_shape(sites, 1)?;
         let (pointers, rtt) = Pointers::writing(rtt, cells(sites, sites))?;
         let degrees =

@@ -7,8 +7,8 @@ use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ptr;
 
+use super::error::{Result, answer, geoplace_error};
 use super::pointer::Pointers;
-use super::status::{Result, geoplace_error, geoplace_status, status};
 
 /// A C struct whose every earlier version is a prefix of it.
 ///
@@ -61,8 +61,8 @@ impl<'a, T: Versioned> Output<'a, T> {
 }
 
 /// The body of every `_init` function.
-pub(super) unsafe fn init<T: Versioned>(target: *mut T, size: usize) -> geoplace_status {
-    status(|| {
+pub(super) unsafe fn init<T: Versioned>(target: *mut T, size: usize) -> i32 {
+    answer(|| {
         // SAFETY: the caller's contract.
         unsafe { Pointers::NO_WORKSPACE.sized_output(target, size) }?.set(T::DEFAULT);
         Ok(())

@@ -173,7 +173,8 @@ impl<'w> Changes<'w> {
             evaluate::fill_routes(old, tile, order, &mut before);
             new.first(tile, order, |after, files| {
                 for bit in ones(files) {
-                    let (file, Route { holder, next }) = (tile * TILE + bit, before[bit]);
+                    let (file, Route { holder, next_holder: next }) =
+                        (tile * TILE + bit, before[bit]);
                     if holder == NO_SITE || usize::from(holder) == after {
                         continue;
                     }

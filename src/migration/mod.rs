@@ -29,12 +29,12 @@
 //! let mut memory = vec![0; migration::workspace_size(2, 2, steps)];
 //! let migration = migration::migrate(&problem, &new, Workspace::new(&mut memory))?;
 //! assert_eq!(migration.spare, [0, 0]);
-//! assert!(migration.steps().eq([
-//!     Step::Copy { file: 0, site: 1, source: Some(0) },
-//!     Step::Delete { file: 0, site: 0 },
-//!     Step::Copy { file: 1, site: 0, source: Some(1) },
-//!     Step::Delete { file: 1, site: 1 },
-//! ]));
+//! let orders = migration.steps().map(|step| match step {
+//!     Step::Copy { file, site, .. } => format!("copy {file} to {site}"),
+//!     Step::Delete { file, site, .. } => format!("delete {file} at {site}"),
+//!     other => panic!("{other:?} is a new kind of step"),
+//! });
+//! assert!(orders.eq(["copy 0 to 1", "delete 0 at 0", "copy 1 to 0", "delete 1 at 1"]));
 //! # Ok::<(), geoplace::Error>(())
 //! ```
 
@@ -53,6 +53,7 @@ use changes::Changes;
 #[non_exhaustive]
 pub enum Step {
     /// A move: `site` takes a copy of `file`.
+    #[non_exhaustive]
     Copy {
         /// The file.
         file: u32,
@@ -62,6 +63,7 @@ pub enum Step {
         source: Option<Site>,
     },
     /// `site` drops its copy of `file`.
+    #[non_exhaustive]
     Delete {
         /// The file.
         file: u32,
@@ -92,7 +94,7 @@ pub struct Migration<'w> {
     /// which any order keeps the promises, so they are all 0 whenever that is possible.
     pub spare: &'w [u32],
     /// Before the first step.
-    pub today: Stage,
+    pub current: Stage,
     /// Just after a quarter of the moves, rounded up.
     pub quarter: Stage,
     /// Just after half of the moves, rounded up.
@@ -189,7 +191,7 @@ pub fn migrate<'w>(
         replay.stage()
     });
     replay.advance(steps, u64::MAX);
-    Ok(Migration { spare, today, quarter, half, end: replay.stage(), steps })
+    Ok(Migration { spare, current: today, quarter, half, end: replay.stage(), steps })
 }
 
 /// The store as the steps change it.

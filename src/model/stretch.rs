@@ -15,7 +15,7 @@ pub enum Stretch {
     /// Each reader's floor times this, which is at least 1. [`Ratio::ONE`] is the paper's problem.
     AtMost(Ratio),
     /// No limits but the sites' own service levels.
-    Unlimited,
+    None,
 }
 
 /// An exact fraction, in lowest terms.

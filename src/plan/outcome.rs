@@ -74,7 +74,7 @@ pub enum Witness<'w> {
         /// The reader.
         reader: Site,
         /// The slots within its limit.
-        slots: u64,
+        available: u64,
     },
     /// The rules leave this file no set of holders, even with every slot free.
     File(u32),

@@ -109,7 +109,7 @@ impl Search<'_, '_> {
     /// Searches exactly, for about `effort` steps, for a placement within the limits.
     #[inline(never)]
     pub(super) fn decide(&mut self, effort: u64) -> Result<Answer, Stopped> {
-        let until = self.budget.used().saturating_add(effort);
+        let until = self.budget.steps().saturating_add(effort);
         let mut workspace = self.workspace.scratch();
         let mut shelf = Shelf::new(&mut workspace, Prover::SHELF).ok();
         let Some(prover) =
@@ -164,7 +164,7 @@ impl Search<'_, '_> {
     /// Lowers the cost and raises the bound within the limits now set, for about `steps` steps.
     #[inline(never)]
     fn lower_cost(&mut self, steps: u64) -> Result<(), Stopped> {
-        let until = self.budget.used().saturating_add(steps);
+        let until = self.budget.steps().saturating_add(steps);
         let mut effort = self.effort();
         self.fill_spare_slots()?;
         self.try_current()?;
@@ -188,9 +188,9 @@ impl Search<'_, '_> {
             prover.start(context)?;
         }
         let (mut blind, mut idle) = (0, 0);
-        while context.budget.used() < until && blind < BLIND_ROUNDS {
+        while context.budget.steps() < until && blind < BLIND_ROUNDS {
             if let Some(prover) = prover.as_mut().filter(|_| !finished) {
-                let result = prover.run(context, context.budget.used().saturating_add(effort));
+                let result = prover.run(context, context.budget.steps().saturating_add(effort));
                 if prover.bound() >= self.priced_bound {
                     (self.priced_bound, self.bound) =
                         (prover.bound(), self.bound.max(prover.bound()));

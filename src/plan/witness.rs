@@ -35,7 +35,7 @@ pub(super) fn lone_cause(
         if let Some(level) = setting.problem.rules.service_level(reader) {
             let slots = setting.problem.network.slots_within(reader, level);
             if slots < setting.files as u64 {
-                return Ok(Some(Witness::Reader { reader: reader as Site, slots }));
+                return Ok(Some(Witness::Reader { reader: reader as Site, available: slots }));
             }
             budget.spend(setting.sites)?;
         }

@@ -11,8 +11,8 @@ int main(void) {
     if (sizeof(void *) != 8) return 0;
 
     FIXED(geoplace_cause, 8);
-    FIXED(geoplace_code, 24);
-    FIXED(geoplace_detour, 20);
+    GROWS(geoplace_code, generator, 24);
+    GROWS(geoplace_detour, rule, 20);
     FIXED(geoplace_int128, 16);
     FIXED(geoplace_ratio, 8);
     FIXED(geoplace_remedy, 20);
@@ -21,16 +21,16 @@ int main(void) {
     FIXED(geoplace_scale, 8);
     FIXED(geoplace_stage, 32);
     FIXED(geoplace_step, 16);
-    FIXED(geoplace_violation, 24);
+    GROWS(geoplace_violation, value, 24);
     GROWS(geoplace_assignment, total, 72);
     GROWS(geoplace_code_evaluation, extra_fetches, 72);
-    GROWS(geoplace_coded_plan, plain_cost, 48);
+    GROWS(geoplace_coded_plan, plain_cost, 24);
     GROWS(geoplace_conflict, extra_slots, 56);
     GROWS(geoplace_evaluation, moves, 72);
     GROWS(geoplace_failure, weight, 24);
     GROWS(geoplace_migration, end, 120);
-    GROWS(geoplace_options, steps, 32);
-    GROWS(geoplace_paper_solution, colorings, 40);
+    GROWS(geoplace_options, max_steps, 32);
+    GROWS(geoplace_paper_plan, colorings, 40);
     GROWS(geoplace_problem, max_moves, 88);
     GROWS(geoplace_progress, steps, 32);
     GROWS(geoplace_recovery, matrix, 16);

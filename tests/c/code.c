@@ -6,7 +6,7 @@ enum { LENGTH = 6 };
 
 static const uint16_t holders[SITES] = {0, 1, 2, 3};
 static const uint8_t generator[CELLS] = {1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1};
-static const geoplace_code binary = {FILES, SITES, holders, generator};
+static const geoplace_code binary = {sizeof binary, FILES, SITES, holders, generator};
 
 static void figures(void) {
     geoplace_problem problem = example();
@@ -14,8 +14,8 @@ static void figures(void) {
     problem.rule_count = 1;
     geoplace_code_evaluation it = {.struct_size = sizeof it};
     OK(geoplace_code_evaluate(&problem, &binary, NULL, 0, WORKSPACE, &it));
-    EXPECT(it.cost == 38 && it.admissible == 1 && it.lost_count == 0 && it.most_fetches == 2);
-    EXPECT(it.coded_weight == 11 && it.extra_fetches == 11);
+    EXPECT(it.cost == 38 && it.admissible == 1 && it.lost_files == 0 && it.most_fetches == 2);
+    EXPECT(it.decoded_weight == 11 && it.extra_fetches == 11);
     EXPECT(it.broken_rule == 0 && it.short_of_copies == UINT32_MAX);
     EXPECT_RATIO(it.stretch, 1, 1);
     EXPECT_TABLE(it.latency, uint32_t, 0, 2, 2, 2, 0, 2, 5, 5, 0, 2, 2, 2);
@@ -23,7 +23,7 @@ static void figures(void) {
     EXPECT_TABLE(it.recovery_graph, uint8_t, 0, 1, 0, 1);
 
     OK(geoplace_code_evaluate(&problem, &binary, &(uint16_t){1}, 1, WORKSPACE, &it));
-    EXPECT(it.lost_count == 1 && it.latency[1] == GEOPLACE_NO_LIMIT);
+    EXPECT(it.lost_files == 1 && it.latency[1] == GEOPLACE_NO_LIMIT);
 }
 
 static void a_code_of_low_rank_names_a_file(void) {
@@ -66,19 +66,20 @@ static void every_reader_recovers_every_file(const geoplace_code *code) {
 static void the_search_finds_as_good_a_code(void) {
     geoplace_problem problem = example();
     geoplace_result result = {.struct_size = sizeof result};
+    geoplace_code code = {.struct_size = sizeof code};
     geoplace_coded_plan plan = {.struct_size = sizeof plan};
     size_t size = geoplace_plan_coded_workspace_size(SITES, FILES, SITES, 0);
     EXPECT(size <= WORKSPACE_SIZE);
-    OK(geoplace_plan_coded(&problem, NULL, workspace(0), size, &result, &plan));
+    OK(geoplace_plan_coded(&problem, NULL, workspace(0), size, &result, &code, &plan));
     EXPECT(result.cost == 38 && result.bound <= 38 && result.weight == 40 && !result.placement);
     EXPECT_RATIO(result.stretch, 1, 1);
-    EXPECT(plan.mixed_slots == 1 && plan.plain_cost == 50 && plan.plain_within_limits);
-    EXPECT(plan.plain_outcome == GEOPLACE_OUTCOME_OPTIMAL);
-    every_reader_recovers_every_file(&plan.code);
+    EXPECT(plan.coded_slots == 1 && plan.plain_cost == 50 && plan.plain_within_limits);
+    EXPECT(plan.plain_status == GEOPLACE_STATUS_OPTIMAL);
+    every_reader_recovers_every_file(&code);
 
     problem.capacity = (const uint32_t[]){1, 0, 0, 1};
-    OK(geoplace_plan_coded(&problem, NULL, WORKSPACE, &result, &plan));
-    EXPECT(result.witness == GEOPLACE_WITNESS_SLOTS && plan.code.slots == 0);
+    OK(geoplace_plan_coded(&problem, NULL, WORKSPACE, &result, &code, &plan));
+    EXPECT(result.witness == GEOPLACE_WITNESS_SLOTS && code.slots == 0);
 }
 
 int main(void) {
@@ -88,7 +89,7 @@ int main(void) {
     the_search_finds_as_good_a_code();
 
     geoplace_problem problem = example();
-    geoplace_code mds;
+    geoplace_code mds = {.struct_size = sizeof mds};
     size_t size = geoplace_code_workspace_size(SITES, FILES, SITES, 0);
     OK(geoplace_code_mds(&problem, workspace(0), size, &mds));
     every_reader_recovers_every_file(&mds);

@@ -7,14 +7,14 @@ static void latencies(void) {
     problem.current = (const uint8_t[CELLS]){0, 0, 1};
     geoplace_evaluation it = {.struct_size = sizeof it};
     OK(geoplace_evaluate(&problem, best_placement(), NULL, 0, WORKSPACE, &it));
-    EXPECT(it.cost == 50 && it.weight == 40 && it.moves == 3 && it.lost_count == 0);
+    EXPECT(it.cost == 50 && it.weight == 40 && it.moves == 3 && it.lost_files == 0);
     EXPECT_RATIO(it.stretch, 1, 1);
     EXPECT_TABLE(it.floors, uint32_t, 2, 2, 5, 2);
     EXPECT_TABLE(it.site_costs, uint64_t, 18, 4, 10, 18);
     EXPECT_TABLE(it.site_weights, uint64_t, 10, 10, 10, 10);
 
     OK(geoplace_evaluate(&problem, best_placement(), (const uint16_t[]){0, 1}, 2, WORKSPACE, &it));
-    EXPECT(it.lost_count == 1 && it.lost[0] == 1 && it.weight == 29);
+    EXPECT(it.lost_files == 1 && it.lost[0] == 1 && it.weight == 29);
     EXPECT_TABLE(it.worst, uint32_t, 7, 5, 5, 5);
 
     uint8_t blind[CELLS];
@@ -39,9 +39,9 @@ static void failures(void) {
     problem.zones = (const uint32_t[]){0, 2, 0, 2};
     geoplace_failure it = {.struct_size = sizeof it};
     OK(geoplace_worst_failure(&problem, best_placement(), GEOPLACE_DOMAIN_SITE, WORKSPACE, &it));
-    EXPECT(it.index == 1 && it.lost_count == 1 && it.cost == 41 && it.weight == 29);
+    EXPECT(it.index == 1 && it.lost_files == 1 && it.cost == 41 && it.weight == 29);
     OK(geoplace_worst_failure(&problem, best_placement(), GEOPLACE_DOMAIN_ZONE, WORKSPACE, &it));
-    EXPECT(it.index == 2 && it.lost_count == 2 && it.worst == 2);
+    EXPECT(it.index == 2 && it.lost_files == 2 && it.worst == 2);
 }
 
 typedef struct {
@@ -70,7 +70,8 @@ static void violations_and_detours(void) {
     findings found = {0};
     OK(geoplace_detours(&problem, WORKSPACE, keep_detour, &found));
     EXPECT(found.count == 1);
-    EXPECT_TABLE(found.detours, geoplace_detour, {.reader = 2, .file = 2, .rtt = 7, .rule = 1});
+    EXPECT_TABLE(found.detours, geoplace_detour,
+                 {sizeof(geoplace_detour), .reader = 2, .file = 2, .rtt = 7, .rule = 1});
 
     problem.capacity = (const uint32_t[]){1, 0, 1, 1}, problem.copies = 2;
     problem.max_latency = (const uint32_t[]){9, 9, 4, 9};
@@ -78,14 +79,20 @@ static void violations_and_detours(void) {
     found.count = 0;
     OK(geoplace_violations(&problem, best_placement(), WORKSPACE, keep_violation, &found));
     EXPECT(found.count == 7);
-    EXPECT_TABLE(found.violations, geoplace_violation,
-                 {.breach = GEOPLACE_BREACH_CAPACITY, .site = 1, .value = 1},
-                 {.breach = GEOPLACE_BREACH_COPIES, .file = 0, .value = 1},
-                 {.breach = GEOPLACE_BREACH_COPIES, .file = 1, .value = 1},
-                 {.breach = GEOPLACE_BREACH_PIN, .rule = 0},
-                 {.breach = GEOPLACE_BREACH_BAN, .site = 2, .rule = 1},
-                 {.breach = GEOPLACE_BREACH_MAX_LATENCY, .site = 2, .value = 5},
-                 {.breach = GEOPLACE_BREACH_MAX_MOVES, .value = 4});
+    const geoplace_violation expected[] = {
+        {.kind = GEOPLACE_VIOLATION_KIND_CAPACITY, .site = 1, .value = 1},
+        {.kind = GEOPLACE_VIOLATION_KIND_COPIES, .file = 0, .value = 1},
+        {.kind = GEOPLACE_VIOLATION_KIND_COPIES, .file = 1, .value = 1},
+        {.kind = GEOPLACE_VIOLATION_KIND_PIN, .rule = 0},
+        {.kind = GEOPLACE_VIOLATION_KIND_BAN, .site = 2, .rule = 1},
+        {.kind = GEOPLACE_VIOLATION_KIND_MAX_LATENCY, .site = 2, .value = 5},
+        {.kind = GEOPLACE_VIOLATION_KIND_MAX_MOVES, .value = 4},
+    };
+    for (int index = 0; index < found.count; index++) {
+        const geoplace_violation *it = &found.violations[index], *other = &expected[index];
+        EXPECT(it->struct_size == sizeof *it && it->kind == other->kind && it->site == other->site);
+        EXPECT(it->file == other->file && it->rule == other->rule && it->value == other->value);
+    }
 }
 
 static void migration(void) {
@@ -103,7 +110,7 @@ static void migration(void) {
                  {GEOPLACE_ACTION_COPY, 0, 0, 3}, {GEOPLACE_ACTION_DELETE, 0, 3, GEOPLACE_NO_SITE},
                  {GEOPLACE_ACTION_COPY, 2, 3, 2});
     EXPECT_TABLE(it.spare, uint32_t, 0, 0, 0, 0);
-    EXPECT(it.today.cost == 50 && it.quarter.steps == 2 && it.half.moves == 1);
+    EXPECT(it.current.cost == 50 && it.quarter.steps == 2 && it.half.moves == 1);
     EXPECT(it.end.cost == 24 && it.end.weight == 40);
 }
 

@@ -9,7 +9,7 @@ static union {
     geoplace_failure failure;
     geoplace_migration migration;
     geoplace_assignment assignment;
-    geoplace_paper_solution solution;
+    geoplace_paper_plan paper;
     geoplace_code_evaluation code_evaluation;
     geoplace_recovery recovery;
     geoplace_code code;
@@ -28,8 +28,8 @@ static void mark(size_t struct_size) {
 }
 
 #define REFUSED(error, member, call) REFUSED_WITH(GEOPLACE_ERROR_##error, member, call)
-#define REFUSED_WITH(status, member, call)              \
-    (mark(sizeof out.member), EXPECT((call) == status), \
+#define REFUSED_WITH(error, member, call)              \
+    (mark(sizeof out.member), EXPECT((call) == error), \
      EXPECT(!memcmp(out.bytes, before.bytes, sizeof out.bytes)))
 
 // An address that is off by one byte.
@@ -142,7 +142,10 @@ static void codes(void) {
     REFUSED(OVERFLOW, bytes, geoplace_decode(ones, missing, 2, SIZE_MAX, out.bytes));
     REFUSED(CODE, bytes, geoplace_decode(zeros, missing, 2, 2, out.bytes));
 
-    geoplace_code code = {FILES, SITES, (const uint16_t[]){0, 1, 2, 3}, best_placement()};
+    geoplace_code code;
+    OK(geoplace_code_init(&code, sizeof code));
+    code.files = FILES, code.slots = SITES;
+    code.holders = (const uint16_t[]){0, 1, 2, 3}, code.generator = best_placement();
     geoplace_recovery *recovery = &out.recovery;
     REFUSED(SITE, recovery,
             geoplace_code_recovery(&problem, &code, 4, NULL, 0, WORKSPACE, recovery));
@@ -152,8 +155,10 @@ static void codes(void) {
     REFUSED(CODE, code_evaluation,
             geoplace_code_evaluate(&problem, &code, NULL, 0, WORKSPACE, &out.code_evaluation));
     REFUSED(WORKSPACE, code, geoplace_code_mds(&problem, workspace(0), 32, &out.code));
-    REFUSED(NULL, coded, geoplace_plan_coded(&problem, NULL, WORKSPACE, NULL, &out.coded));
-    REFUSED(NULL, result, geoplace_plan_coded(&problem, NULL, WORKSPACE, &out.result, NULL));
+    REFUSED(NULL, coded, geoplace_plan_coded(&problem, NULL, WORKSPACE, NULL, &code, &out.coded));
+    REFUSED(NULL, result, geoplace_plan_coded(&problem, NULL, WORKSPACE, &out.result, &code, NULL));
+    code.struct_size = 0;
+    REFUSED(STRUCT_SIZE, bytes, geoplace_code_check(&problem, &code, WORKSPACE, NULL));
 }
 
 static void steps(void) {
@@ -181,19 +186,19 @@ static void steps(void) {
             geoplace_assign(costs, UINT32_MAX, UINT32_MAX, NULL, WORKSPACE, assignment));
 
     problem.copies = 2;
-    REFUSED(UNSUPPORTED, solution, geoplace_plan_paper(&problem, NULL, WORKSPACE, &out.solution));
+    REFUSED(UNSUPPORTED, paper, geoplace_plan_paper(&problem, NULL, WORKSPACE, &out.paper));
     problem.files = 5, problem.demand = NULL;
     REFUSED(CAPACITY, longs, geoplace_graph_nearest(&problem, out.longs));
 }
 
 static void texts(void) {
-    const char *unknown = geoplace_status_text(1);
-    EXPECT(!strcmp(geoplace_status_text(INT32_MIN), unknown));
-    for (geoplace_status status = GEOPLACE_OK; status >= GEOPLACE_ERROR_COORDINATES; status--)
-        EXPECT(strcmp(geoplace_status_text(status), unknown));
-    EXPECT(strstr(geoplace_status_text(GEOPLACE_ERROR_NULL), "NULL"));
-    EXPECT(strstr(geoplace_status_text(GEOPLACE_ERROR_RULES), "rules"));
-    EXPECT(strstr(geoplace_status_text(GEOPLACE_ERROR_COORDINATES), "latitude"));
+    const char *unknown = geoplace_error_text(1);
+    EXPECT(!strcmp(geoplace_error_text(INT32_MIN), unknown));
+    for (int32_t error = GEOPLACE_OK; error >= GEOPLACE_ERROR_COORDINATES; error--)
+        EXPECT(strcmp(geoplace_error_text(error), unknown));
+    EXPECT(strstr(geoplace_error_text(GEOPLACE_ERROR_NULL), "NULL"));
+    EXPECT(strstr(geoplace_error_text(GEOPLACE_ERROR_RULES), "rules"));
+    EXPECT(strstr(geoplace_error_text(GEOPLACE_ERROR_COORDINATES), "latitude"));
     EXPECT(!strcmp(geoplace_version(), GEOPLACE_VERSION));
 }
 

@@ -11,7 +11,7 @@ static geoplace_result plan(const geoplace_problem *problem, const geoplace_opti
 
 static geoplace_result plan_without_limits(const geoplace_problem *problem) {
     geoplace_options options = default_options();
-    options.stretch = GEOPLACE_STRETCH_UNLIMITED;
+    options.stretch = GEOPLACE_STRETCH_NONE;
     return plan(problem, &options);
 }
 
@@ -26,7 +26,7 @@ static geoplace_problem odd_ring(void) {
 static void stretches(void) {
     geoplace_problem problem = example();
     geoplace_result result = plan(&problem, NULL);
-    EXPECT(result.struct_size == sizeof result && result.outcome == GEOPLACE_OUTCOME_OPTIMAL);
+    EXPECT(result.struct_size == sizeof result && result.status == GEOPLACE_STATUS_OPTIMAL);
     EXPECT(result.cost == 50 && result.bound == 50 && result.weight == 40 && result.steps > 0);
     EXPECT(!memcmp(result.placement, best_placement(), CELLS) && result.slot_prices);
     EXPECT_RATIO(result.stretch, 1, 1);
@@ -73,16 +73,16 @@ static void rules(void) {
     problem = example();
     problem.capacity = (const uint32_t[]){1, 1, 3, 1}, problem.copies = 2;
     problem.zones = (const uint32_t[]){0, 0, 1, 0};
-    EXPECT(plan_without_limits(&problem).outcome == GEOPLACE_OUTCOME_OPTIMAL);
+    EXPECT(plan_without_limits(&problem).status == GEOPLACE_STATUS_OPTIMAL);
     problem.zones = (const uint32_t[]){0, 0, 0, 1};
-    EXPECT(plan_without_limits(&problem).outcome == GEOPLACE_OUTCOME_IMPOSSIBLE);
+    EXPECT(plan_without_limits(&problem).status == GEOPLACE_STATUS_IMPOSSIBLE);
 }
 
 static geoplace_result refuted(const geoplace_problem *problem, uint32_t witness) {
     geoplace_options options = default_options();
     options.stretch = GEOPLACE_STRETCH_AT_MOST;
     geoplace_result result = plan(problem, &options);
-    EXPECT(result.outcome == GEOPLACE_OUTCOME_IMPOSSIBLE && !result.placement);
+    EXPECT(result.status == GEOPLACE_STATUS_IMPOSSIBLE && !result.placement);
     EXPECT(result.witness == witness);
     return result;
 }
@@ -124,7 +124,7 @@ static void witnesses(void) {
     EXPECT(result.available == all && result.needed == 2 * lightest && result.needed > all);
 }
 
-static geoplace_conflict explained(const geoplace_problem *problem, uint32_t outcome) {
+static geoplace_conflict explained(const geoplace_problem *problem, uint32_t status) {
     geoplace_options options = default_options();
     options.stretch = GEOPLACE_STRETCH_AT_MOST;
     geoplace_result result = {.struct_size = sizeof result};
@@ -132,31 +132,31 @@ static geoplace_conflict explained(const geoplace_problem *problem, uint32_t out
     size_t size =
         geoplace_plan_conflict_workspace_size(problem->sites, problem->files, problem->rule_count);
     OK(geoplace_plan_conflict(problem, &options, workspace(0), size, &result, &conflict));
-    EXPECT(result.outcome == outcome && (result.witness != 0) == (conflict.cause_count != 0));
+    EXPECT(result.status == status && (result.witness != 0) == (conflict.cause_count != 0));
     return conflict;
 }
 
 static void conflicts(void) {
     geoplace_problem problem = example();
-    EXPECT(explained(&problem, GEOPLACE_OUTCOME_UNDECIDED).remedy_count == 0);
+    EXPECT(explained(&problem, GEOPLACE_STATUS_UNDECIDED).remedy_count == 0);
 
     problem.copies = 2;
-    geoplace_conflict it = explained(&problem, GEOPLACE_OUTCOME_IMPOSSIBLE);
+    geoplace_conflict it = explained(&problem, GEOPLACE_STATUS_IMPOSSIBLE);
     EXPECT(it.irreducible && it.cause_count == 1 && it.remedy_count == 2 && it.waiver_count == 0);
-    EXPECT(it.causes[0].requirement == GEOPLACE_REQUIREMENT_COPIES);
+    EXPECT(it.causes[0].kind == GEOPLACE_REQUIREMENT_COPIES);
     EXPECT_TABLE(it.remedies, geoplace_remedy,
-                 {.requirement = GEOPLACE_REQUIREMENT_COPIES, .value = 1},
-                 {.requirement = GEOPLACE_REQUIREMENT_CAPACITY});
+                 {.kind = GEOPLACE_REQUIREMENT_COPIES, .value = 1},
+                 {.kind = GEOPLACE_REQUIREMENT_SLOTS});
     EXPECT(it.extra_slots[0] + it.extra_slots[1] + it.extra_slots[2] + it.extra_slots[3] >= 2);
 
     problem = example();
     problem.max_latency = (const uint32_t[]){9, 9, 4, 9};
-    it = explained(&problem, GEOPLACE_OUTCOME_IMPOSSIBLE);
+    it = explained(&problem, GEOPLACE_STATUS_IMPOSSIBLE);
     EXPECT_TABLE(it.causes, geoplace_cause, {GEOPLACE_REQUIREMENT_MAX_LATENCY, 2});
     EXPECT_TABLE(it.remedies, geoplace_remedy, {GEOPLACE_REQUIREMENT_MAX_LATENCY, 2, 5, {0, 0}});
 
     problem = odd_ring();
-    it = explained(&problem, GEOPLACE_OUTCOME_IMPOSSIBLE);
+    it = explained(&problem, GEOPLACE_STATUS_IMPOSSIBLE);
     EXPECT_TABLE(it.remedies, geoplace_remedy, {GEOPLACE_REQUIREMENT_STRETCH, 0, 0, {3, 2}});
 }
 
@@ -169,19 +169,19 @@ static int32_t stop_at_once(void *calls, const geoplace_progress *progress) {
 static void budgets(void) {
     geoplace_problem problem = example();
     geoplace_options options = default_options();
-    options.steps = 0;
-    EXPECT(plan(&problem, &options).outcome == GEOPLACE_OUTCOME_UNDECIDED);
+    options.max_steps = 0;
+    EXPECT(plan(&problem, &options).status == GEOPLACE_STATUS_UNDECIDED);
 
     int calls = 0;
     options = default_options();
     options.stop = stop_at_once, options.context = &calls;
-    EXPECT(plan(&problem, &options).outcome == GEOPLACE_OUTCOME_UNDECIDED && calls == 1);
+    EXPECT(plan(&problem, &options).status == GEOPLACE_STATUS_UNDECIDED && calls == 1);
 
     int32_t flag = 0;
     options.stop = geoplace_stop_if_set, options.context = &flag;
-    EXPECT(plan(&problem, &options).outcome == GEOPLACE_OUTCOME_OPTIMAL);
+    EXPECT(plan(&problem, &options).status == GEOPLACE_STATUS_OPTIMAL);
     flag = 1;
-    EXPECT(plan(&problem, &options).outcome == GEOPLACE_OUTCOME_UNDECIDED);
+    EXPECT(plan(&problem, &options).status == GEOPLACE_STATUS_UNDECIDED);
 }
 
 static void the_least_workspace_at_any_address(void) {
@@ -190,7 +190,7 @@ static void the_least_workspace_at_any_address(void) {
     for (int offset = 0; offset < 8; offset++) {
         geoplace_result result = {.struct_size = sizeof result};
         OK(geoplace_plan(&problem, NULL, workspace(0) + offset, size, &result));
-        EXPECT(result.outcome != GEOPLACE_OUTCOME_IMPOSSIBLE && result.bound <= 50);
+        EXPECT(result.status != GEOPLACE_STATUS_IMPOSSIBLE && result.bound <= 50);
     }
 }
 

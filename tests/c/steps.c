@@ -23,7 +23,7 @@ static void paths(void) {
     const uint32_t none = GEOPLACE_NO_LIMIT;
     uint32_t ring[] = {0, 1, none, none, 0, 2, 4, none, 0}, one_way[] = {0, 1, none, 0}, outcome;
     geoplace_options options = default_options();
-    options.steps = 0;
+    options.max_steps = 0;
     OK(geoplace_shortest_paths(ring, 3, &options, &outcome));
     EXPECT(outcome == GEOPLACE_PATHS_STOPPED);
     OK(geoplace_shortest_paths(ring, 3, NULL, &outcome));
@@ -54,9 +54,9 @@ static void colorings(void) {
     OK(geoplace_colorings(&problem, graph, NULL, WORKSPACE, count_down, &left, &exhausted));
     EXPECT(!exhausted && left == 0);
 
-    geoplace_paper_solution best = {.struct_size = sizeof best};
+    geoplace_paper_plan best = {.struct_size = sizeof best};
     OK(geoplace_plan_paper(&problem, NULL, WORKSPACE, &best));
-    EXPECT(best.outcome == GEOPLACE_OUTCOME_OPTIMAL);
+    EXPECT(best.status == GEOPLACE_STATUS_OPTIMAL);
     EXPECT(!memcmp(best.placement, best_placement(), CELLS));
     for (int cell = 0; cell < CELLS; cell++)
         EXPECT(best.coloring[cell] ==
@@ -66,14 +66,14 @@ static void colorings(void) {
 
     problem.capacity = (const uint32_t[]){1, 0, 0, 1};
     OK(geoplace_plan_paper(&problem, NULL, WORKSPACE, &best));
-    EXPECT(best.outcome == GEOPLACE_OUTCOME_IMPOSSIBLE && !best.placement);
+    EXPECT(best.status == GEOPLACE_STATUS_IMPOSSIBLE && !best.placement);
 }
 
 static void assignments(void) {
     const int64_t no = GEOPLACE_FORBIDDEN, costs[] = {5, -1, 3, 9, -4, 8};
     geoplace_assignment it = {.struct_size = sizeof it};
     OK(geoplace_assign(costs, 3, 2, NULL, WORKSPACE, &it));
-    EXPECT(it.outcome == GEOPLACE_OUTCOME_OPTIMAL);
+    EXPECT(it.status == GEOPLACE_STATUS_OPTIMAL);
     EXPECT((int64_t)it.total.low == -5 && it.total.high == -1);
     EXPECT_TABLE(it.column_of, uint32_t, 1, GEOPLACE_UNASSIGNED, 0);
     EXPECT_TABLE(it.row_of, uint32_t, 2, 0);
@@ -90,12 +90,12 @@ static void assignments(void) {
     EXPECT(it.total.low == 0 && it.total.high == -1);
 
     OK(geoplace_assign((const int64_t[]){no, 1, no, 2}, 2, 2, NULL, WORKSPACE, &it));
-    EXPECT(it.outcome == GEOPLACE_OUTCOME_IMPOSSIBLE && !it.column_of);
+    EXPECT(it.status == GEOPLACE_STATUS_IMPOSSIBLE && !it.column_of);
     EXPECT(it.witness_row_count == 2 && it.witness_column_count == 1);
     EXPECT(it.witness_rows[1] == 1 && it.witness_columns[0] == 1);
 
     OK(geoplace_assign(NULL, 0, 0, NULL, WORKSPACE, &it));
-    EXPECT(it.outcome == GEOPLACE_OUTCOME_OPTIMAL && it.total.low == 0);
+    EXPECT(it.status == GEOPLACE_STATUS_OPTIMAL && it.total.low == 0);
 }
 
 int main(void) {

@@ -36,7 +36,7 @@ static int32_t meet_the_others(void *context, const geoplace_progress *progress)
 static void *run(void *context) {
     job *own = context;
     geoplace_options options = default_options();
-    options.steps = 5000000, options.stop = meet_the_others, options.context = own;
+    options.max_steps = 5000000, options.stop = meet_the_others, options.context = own;
     own->result.struct_size = sizeof own->result;
     OK(geoplace_plan(&problem, &options, own->workspace, sizeof own->workspace, &own->result));
     return NULL;

@@ -16,11 +16,11 @@ static geoplace::problem owned_example() {
     return problem;
 }
 
-template <class Call> static std::string refusal(geoplace_status status, Call call) {
+template <class Call> static std::string refusal(int32_t code, Call call) {
     try {
         call();
     } catch (const geoplace::error &error) {
-        EXPECT(error.status == status);
+        EXPECT(error.code == code);
         return error.what();
     }
     return "no exception";
@@ -30,14 +30,14 @@ static void results() {
     std::vector<geoplace::result> plans;
     plans.push_back(geoplace::plan(owned_example()));
     geoplace::options free;
-    free.stretch = GEOPLACE_STRETCH_UNLIMITED;
+    free.stretch = GEOPLACE_STRETCH_NONE;
     plans.push_back(geoplace::plan(owned_example(), free));
     EXPECT(plans[0].cost == 50 && plans[0].holds(0, 2) && !plans[0].holds(0, 4));
     EXPECT(plans[1].cost == 24 && plans[1].holds(0, 0));
 
     auto problem = owned_example();
     const auto mixed = geoplace::plan_coded(problem);
-    EXPECT(mixed.has_plan() && mixed.cost == 38 && mixed.coded.mixed_slots == 1);
+    EXPECT(mixed.has_plan() && mixed.cost == 38 && mixed.coded.coded_slots == 1);
     EXPECT(geoplace::evaluate(problem, plans[0].table(), {1}).lost[0] == 1);
     EXPECT(geoplace::routes(problem, plans[0].table(), {0})[2].holder == 2);
     problem.current.assign(plans[0].table().begin(), plans[0].table().end());

@@ -37,7 +37,8 @@ fn the_steps_lead_from_today_to_the_plan_within_the_slots_and_copies() {
         let [site, file] = ["site", "file"].map(|key| step[key].as_str().unwrap());
         if step["action"] == "copy" {
             assert!(
-                held.contains(&(step["from"].as_str().unwrap(), file)) && held.insert((site, file))
+                held.contains(&(step["source"].as_str().unwrap(), file))
+                    && held.insert((site, file))
             );
             assert!(
                 held.iter().filter(|copy| copy.0 == site).count() as u64 <= room(site),
@@ -98,7 +99,7 @@ fn rules_that_conflict_are_named_by_line_with_a_change_that_would_do() {
     folder.write("more.csv", &(folder.read("rules.csv") + "pin,Tokyo,customers-eu/orders\n"));
     let line = format!("plan {CITIES} --rules more.csv");
     let why = &folder.json(&line, 1)["why_not"];
-    assert_eq!(column(&column(&why["conflict"], "rule"), "line"), json!([2, 4]));
+    assert_eq!(column(&column(&why["causes"], "rule"), "line"), json!([2, 4]));
     folder
         .run(&line)
         .says("more.csv, line 2 (only,EU,customers-eu/*), for customers-eu/orders")

@@ -85,7 +85,7 @@ pub fn stretches() -> impl Strategy<Value = Stretch> {
     let at_most = |quarters| Stretch::AtMost(Ratio::new(quarters, 4).unwrap());
     prop_oneof![
         Just(Stretch::Least),
-        Just(Stretch::Unlimited),
+        Just(Stretch::None),
         Just(at_most(4)),
         (5..=12u32).prop_map(at_most),
     ]

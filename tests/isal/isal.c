@@ -120,7 +120,7 @@ int main(void) {
     for (int slot = 0; slot < SLOTS; slot++) slot_list[slot] = slots[slot];
     measure();
 
-    // With RTTs at random the readers' nearest sites overlap in every way, which takes mixed slots.
+    // With RTTs at random the readers' nearest sites overlap in every way, which takes coded slots.
     for (int cell = 0; cell < SITES * SITES; cell++) rtt[cell] = 1000 + 500 * files[0][cell];
     for (int site = 0; site < SITES; site++) capacity[site] = site % 4 ? 1 : 2;
 
@@ -128,7 +128,7 @@ int main(void) {
     geoplace_problem_init(&problem, sizeof problem);
     problem.sites = SITES, problem.rtt = rtt, problem.capacity = capacity, problem.files = FILES;
 
-    geoplace_code mds;
+    geoplace_code mds = {.struct_size = sizeof mds};
     CHECK(geoplace_code_mds(&problem, code_workspace, sizeof code_workspace, &mds));
     int scaled = 0;
     for (uint32_t cell = 0; cell < mds.slots * FILES; cell++) scaled += mds.generator[cell] > 1;
@@ -136,9 +136,10 @@ int main(void) {
     check_code(&problem, &mds);
 
     geoplace_result result = {.struct_size = sizeof result};
+    geoplace_code code = {.struct_size = sizeof code};
     geoplace_coded_plan plan = {.struct_size = sizeof plan};
-    CHECK(geoplace_plan_coded(&problem, NULL, code_workspace, sizeof code_workspace, &result,
+    CHECK(geoplace_plan_coded(&problem, NULL, code_workspace, sizeof code_workspace, &result, &code,
                               &plan));
-    require(plan.mixed_slots > 0, "the search gave no mixed slot");
-    check_code(&problem, &plan.code);
+    require(plan.coded_slots > 0, "the search gave no coded slot");
+    check_code(&problem, &code);
 }

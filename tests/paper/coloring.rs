@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use geoplace::coloring::{self, Coloring, Colorings, Step};
+use geoplace::coloring::{self, Coloring, Colorings, Next};
 use geoplace::graph::{self, Graph};
 use geoplace::{Budget, Error, Input, Workspace};
 use proptest::collection::vec;
@@ -21,10 +21,10 @@ fn dirty_memory(sites: usize, colors: usize) -> Vec<u8> {
 fn tables(mut search: Colorings<'_>, steps: u64) -> Vec<Vec<u8>> {
     let mut tables = vec![];
     loop {
-        match search.next(&mut Budget::steps(steps)) {
-            Step::Found(coloring) => tables.push(coloring.table().to_vec()),
-            Step::Stopped => {}
-            Step::Exhausted => return tables,
+        match search.next(&mut Budget::max_steps(steps)) {
+            Next::Found(coloring) => tables.push(coloring.table().to_vec()),
+            Next::Stopped => {}
+            Next::Exhausted => return tables,
         }
     }
 }
@@ -153,7 +153,7 @@ fn a_knot_is_not_met_anew_under_every_coloring_of_the_rest() {
     let rows = Vec::from_iter((0..56).map(star).chain([1 << 57, 1 << 58, 1 << 56]));
     let (graph, mut memory) = (Graph::new(59, &rows).unwrap(), dirty_memory(59, 2));
     let mut search = Colorings::of_graph(&graph, &[1; 59], 2, Workspace::new(&mut memory)).unwrap();
-    assert_eq!(search.next(&mut Budget::steps(20_000)), Step::Exhausted);
+    assert_eq!(search.next(&mut Budget::max_steps(20_000)), Next::Exhausted);
 }
 
 #[test]

@@ -83,7 +83,7 @@ proptest! {
         let missing = expected.iter().position(|&rtt| rtt == NO_LIMIT);
         let missing = missing.map(|cell| Paths::Missing { reader: cell / sites, holder: cell % sites });
         let mut rtt = links;
-        let mut ended = graph::shortest_paths(sites, &mut rtt, &mut Budget::steps(steps)).unwrap();
+        let mut ended = graph::shortest_paths(sites, &mut rtt, &mut Budget::max_steps(steps)).unwrap();
         if ended == Paths::Stopped {
             prop_assert!(steps < sites.pow(3) as u64);
             ended = graph::shortest_paths(sites, &mut rtt, &mut Budget::unlimited()).unwrap();

@@ -1,7 +1,7 @@
 //! The whole method and its cost tables against exhaustive search.
 
 use geoplace::coloring::Coloring;
-use geoplace::plan::paper::{self, Outcome, Solution};
+use geoplace::plan::paper::{self, Outcome, Plan};
 use geoplace::{
     Budget, Cost, Error, Input, MAX_RTT, MAX_WEIGHT, Place, Progress, Ratio, Rule, RuleKind, Rules,
     Stretch, Workspace, plan,
@@ -13,12 +13,12 @@ use crate::naive::{Case, SHARES, case};
 /// Solves `case` in a dirty workspace of the least size.
 pub fn with_outcome<T>(case: &Case, budget: &mut Budget<'_>, then: impl FnOnce(Outcome) -> T) -> T {
     let mut memory = vec![0xA5; paper::workspace_size(case.sites(), case.files)];
-    then(paper::solve(&case.problem(), budget, Workspace::new(&mut memory)).unwrap())
+    then(paper::plan(&case.problem(), budget, Workspace::new(&mut memory)).unwrap())
 }
 
-pub fn solved(outcome: Outcome<'_>) -> Solution<'_> {
+pub fn solved(outcome: Outcome<'_>) -> Plan<'_> {
     match outcome {
-        Outcome::Solved(solution) => solution,
+        Outcome::Plan(solution) => solution,
         other => panic!("{other:?}"),
     }
 }
@@ -26,7 +26,7 @@ pub fn solved(outcome: Outcome<'_>) -> Solution<'_> {
 /// The proven least cost, or `None` if the case is proven not colorable.
 fn least_cost(case: &Case) -> Option<Cost> {
     with_outcome(case, &mut Budget::unlimited(), |outcome| {
-        let best = (outcome != Outcome::NotColorable).then(|| solved(outcome))?;
+        let best = (outcome != Outcome::Impossible).then(|| solved(outcome))?;
         assert!(best.optimal);
         check(case, &best);
         Some(best.cost)
@@ -42,7 +42,7 @@ fn planned_cost(case: &Case) -> Option<Cost> {
 }
 
 /// Checks that the cost is the placement's by equations (3), (7) and (8).
-fn check(case: &Case, solution: &Solution<'_>) {
+fn check(case: &Case, solution: &Plan<'_>) {
     assert_eq!(case.checked_cost(solution.placement), solution.cost);
     let (problem, coloring, files) = (case.problem(), solution.coloring, case.files);
     let mut transmit = vec![7; coloring.slots().count() * files];
@@ -119,15 +119,15 @@ fn every_budget_gives_an_honest_outcome() {
         assert_eq!(least.is_some(), colorable);
         with_outcome(&case, &mut full, |_| ());
         let mut costs = vec![];
-        for steps in 0..=full.used() {
-            let is_enough = steps == full.used();
-            with_outcome(&case, &mut Budget::steps(steps), |outcome| match outcome {
-                Outcome::Solved(so_far) => {
+        for steps in 0..=full.steps() {
+            let is_enough = steps == full.steps();
+            with_outcome(&case, &mut Budget::max_steps(steps), |outcome| match outcome {
+                Outcome::Plan(so_far) => {
                     check(&case, &so_far);
                     assert_eq!(so_far.optimal, is_enough);
                     costs.push(so_far.cost);
                 }
-                Outcome::NotColorable => assert!(is_enough),
+                Outcome::Impossible => assert!(is_enough),
                 _ => assert!(costs.is_empty() && !is_enough),
             });
         }
@@ -159,7 +159,7 @@ fn the_stated_workspace_is_enough_and_needed_whatever_it_holds() {
     let (case, size) = (clusters(), paper::workspace_size(6, 3));
     let solve = |memory: &mut [u8]| {
         let outcome =
-            paper::solve(&case.problem(), &mut Budget::unlimited(), Workspace::new(memory));
+            paper::plan(&case.problem(), &mut Budget::unlimited(), Workspace::new(memory));
         outcome.map(|outcome| (solved(outcome).placement.to_vec(), solved(outcome).colorings))
     };
     let expected = solve(&mut vec![0; 4 * size]).unwrap();
@@ -195,7 +195,7 @@ fn rules_are_refused_not_ignored() {
     for (rules, input) in all.into_iter().zip(inputs) {
         let problem = case.problem().with_rules(rules).unwrap();
         let mut memory = [0; paper::workspace_size(3, 2)];
-        let outcome = paper::solve(&problem, &mut Budget::unlimited(), Workspace::new(&mut memory));
+        let outcome = paper::plan(&problem, &mut Budget::unlimited(), Workspace::new(&mut memory));
         assert_eq!(outcome, Err(Error::Unsupported(input)));
     }
 }

@@ -14,7 +14,7 @@ fn watch<'w>(oracle: &Oracle, last: usize, buffer: &'w mut [u8]) -> (Outcome<'w>
         seen.push(*progress);
         seen.len() >= last
     };
-    let outcome = oracle.plan(&mut Budget::steps(AMPLE).with_stop(&mut stop), buffer);
+    let outcome = oracle.plan(&mut Budget::max_steps(AMPLE).with_stop(&mut stop), buffer);
     (outcome, seen)
 }
 
@@ -22,7 +22,7 @@ fn watch<'w>(oracle: &Oracle, last: usize, buffer: &'w mut [u8]) -> (Outcome<'w>
 pub fn sweep(oracle: &Oracle, stride: impl Fn(u64) -> u64) {
     let (mut buffer, mut limit, mut planned) = (buffer(oracle.case), 0, false);
     loop {
-        let mut budget = Budget::steps(limit);
+        let mut budget = Budget::max_steps(limit);
         let outcome = oracle.plan(&mut budget, &mut buffer);
         assert!(outcome.plan().is_some() || !planned, "{limit} steps lose the plan of fewer");
         planned = outcome.plan().is_some();
@@ -56,7 +56,7 @@ fn at_step_limits_with_the_largest_costs() {
 fn with_costs_too_close_for_floating_point_to_tell_apart() {
     for_all(100, problems(), |(case, stretch)| {
         let case = extreme(case, true);
-        Oracle::new(&case, stretch).plan(&mut Budget::steps(1 << 20), &mut buffer(&case));
+        Oracle::new(&case, stretch).plan(&mut Budget::max_steps(1 << 20), &mut buffer(&case));
     });
 }
 
@@ -86,7 +86,10 @@ fn progress_is_true_and_frequent() {
         let (_, mut seen) = watch(&oracle, usize::MAX, &mut buffer(&case));
         for pair in seen.windows(2) {
             let steps = pair[1].steps - pair[0].steps;
-            assert!((Budget::INTERVAL..2 * Budget::INTERVAL).contains(&steps), "{pair:?}");
+            assert!(
+                (Budget::STOP_INTERVAL..2 * Budget::STOP_INTERVAL).contains(&steps),
+                "{pair:?}"
+            );
             assert!(pair[0].bound <= pair[1].bound, "{pair:?}");
         }
         seen.dedup_by_key(|progress| (progress.cost, progress.bound, progress.stretch));

@@ -40,7 +40,7 @@ fn with_a_cap_on_moves() {
 
 #[test]
 fn with_rules_where_prices_leave_a_gap() {
-    let limits = prop_oneof![Just(Stretch::Least), Just(Stretch::Unlimited)];
+    let limits = prop_oneof![Just(Stretch::Least), Just(Stretch::None)];
     for_all(100, (with_rules(tangled()), limits), agrees);
 }
 

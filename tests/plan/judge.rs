@@ -40,7 +40,7 @@ impl Oracle<'_> {
 
     /// Plans with ample steps, and checks that the outcome is also the best, and proven.
     pub fn solve<'w>(&self, buffer: &'w mut [u8]) -> Outcome<'w> {
-        let mut budget = Budget::steps(AMPLE);
+        let mut budget = Budget::max_steps(AMPLE);
         let outcome = self.plan(&mut budget, buffer);
         assert!(!budget.is_spent(), "the search does not end: {outcome:?}");
         match outcome {

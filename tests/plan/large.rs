@@ -14,7 +14,7 @@ use crate::oracle::Oracle;
 /// Plans for a while, and checks that no claim is refuted by `rival`, which keeps the limits.
 fn withstands(case: &Case, stretch: Stretch, rival: &[u8]) {
     assert!(case.keeps(rival, stretch));
-    let (budget, buffer) = (&mut Budget::steps(10_000_000), &mut buffer(case));
+    let (budget, buffer) = (&mut Budget::max_steps(10_000_000), &mut buffer(case));
     let outcome = geoplace::plan(&case.problem(), stretch, budget, Workspace::new(buffer)).unwrap();
     assert!(!matches!(outcome, Outcome::Impossible(_)), "{outcome:?}");
     let Some(plan) = outcome.plan() else { return };
@@ -54,7 +54,7 @@ fn widen<T: Copy>(table: &[T], files: usize, times: usize) -> Vec<T> {
 fn more_sites_than_a_word_has_bits() {
     let limits = stretches().prop_map(|stretch| match stretch {
         // With no limit at all, an island might gain by reading from another.
-        Stretch::Unlimited => Stretch::AtMost(Ratio::new(1000, 1).unwrap()),
+        Stretch::None => Stretch::AtMost(Ratio::new(1000, 1).unwrap()),
         other => other,
     });
     let islands = prop_oneof![tight(), tangled()];

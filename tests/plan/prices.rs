@@ -54,15 +54,15 @@ fn prices_alone_prove_most_plans() {
 fn first_above<'w>(oracle: &Oracle, bound: Cost, buffer: &'w mut [u8]) -> Option<Plan<'w>> {
     let mut budget = Budget::unlimited();
     oracle.plan(&mut budget, buffer).plan().filter(|plan| plan.bound > bound)?;
-    let (mut low, mut high) = (0, budget.used());
+    let (mut low, mut high) = (0, budget.steps());
     while low < high {
         let steps = low.midpoint(high);
-        (low, high) = match oracle.plan(&mut Budget::steps(steps), buffer).plan() {
+        (low, high) = match oracle.plan(&mut Budget::max_steps(steps), buffer).plan() {
             Some(plan) if plan.bound > bound => (low, steps),
             _ => (steps + 1, high),
         };
     }
-    oracle.plan(&mut Budget::steps(high), buffer).plan()
+    oracle.plan(&mut Budget::max_steps(high), buffer).plan()
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub fn verify(oracle: &Oracle, witness: Witness<'_>) {
             assert_eq!(u128::from(available), oracle.rent(&vec![1; case.sites()]));
             assert!(needed > available);
         }
-        Witness::Reader { reader, slots } => {
+        Witness::Reader { reader, available: slots } => {
             let level = case.level(reader.into()).unwrap();
             assert_eq!(slots, slots_within(oracle, reader.into(), level));
             assert!(slots < files);

@@ -19,7 +19,7 @@ fn sweep(oracle: &Oracle, steps: u64, stride: usize) {
     let [least, recommended] = sizes(oracle.case);
     let mut buffer = vec![0xFF; recommended];
     for size in (least..=recommended).step_by(stride) {
-        let mut budget = Budget::steps(steps);
+        let mut budget = Budget::max_steps(steps);
         let outcome = oracle.plan(&mut budget, &mut buffer[..size]);
         assert!(steps < AMPLE || !budget.is_spent(), "no end in {size} bytes: {outcome:?}");
     }
@@ -46,13 +46,13 @@ fn the_least_room_for_a_proof_gives_a_true_one() {
         let mut buffer = vec![0xFF; high];
         while low < high {
             let size = low.midpoint(high);
-            let plan = oracle.plan(&mut Budget::steps(100_000), &mut buffer[..size]).plan();
+            let plan = oracle.plan(&mut Budget::max_steps(100_000), &mut buffer[..size]).plan();
             (low, high) = match plan {
                 Some(plan) if plan.slot_prices.iter().any(|&price| price > 0) => (low, size),
                 _ => (size + 1, high),
             };
         }
-        let mut budget = Budget::steps(AMPLE);
+        let mut budget = Budget::max_steps(AMPLE);
         let outcome = oracle.plan(&mut budget, &mut buffer[..high]);
         assert!(!budget.is_spent(), "no end in {high} bytes: {outcome:?}");
     });
@@ -79,9 +79,9 @@ fn address_and_contents_change_nothing() {
         let size = recommended - (recommended - least) * eighths * eighths / 64;
         let run = |start: usize| {
             let dirt = [0, 0xFF, 0x7F, 0x80, 1, 0xA5, 0x40, 0xF0][start];
-            let (mut buffer, mut budget) = (vec![dirt; size + 8], Budget::steps(300_000));
+            let (mut buffer, mut budget) = (vec![dirt; size + 8], Budget::max_steps(300_000));
             let outcome = format!("{:?}", oracle.plan(&mut budget, &mut buffer[start..][..size]));
-            (outcome, budget.used())
+            (outcome, budget.steps())
         };
         let first = run(0);
         (1..8).for_each(|start| assert_eq!(run(start), first));

@@ -148,10 +148,10 @@ def test_every_kind_of_conflict(same):
     reasons = [same("plan", **problem | change).why_not for change in changes]
     assert {why.kind for why in reasons} >= {"slots", "file", "reader"}
     kinds = {"rule", "copies", "zones", "max_latency", "max_moves", "stretch"}
-    assert {clause.kind for why in reasons for clause in why.conflict} == kinds
-    assert {clause.kind for why in reasons for clause in why.changes} == kinds | {
+    assert {clause.kind for why in reasons for clause in why.causes} == kinds
+    assert {clause.kind for why in reasons for clause in why.remedies} == kinds | {
         "slots",
-        "several",
+        "waivers",
     }
 
 

@@ -39,7 +39,7 @@ fn serve(planner: &mut Planner, tables: &Tables) -> Option<()> {
         WATCHDOG.fetch_add(1, Ordering::Relaxed);
         false
     };
-    let mut budget = Budget::steps(20_000_000).with_stop(&mut feed_watchdog);
+    let mut budget = Budget::max_steps(20_000_000).with_stop(&mut feed_watchdog);
     let plan = planner.plan(&problem, Stretch::Least, &mut budget).ok()?.plan()?;
     board::print(if plan.optimal { "optimal" } else { "feasible" });
     board::print_number(", cost ", plan.cost);

@@ -143,9 +143,9 @@ impl Allowance {
             }
             cause.is_some()
         };
-        let mut budget = Budget::steps(self.steps).with_stop(&mut stop);
+        let mut budget = Budget::max_steps(self.steps).with_stop(&mut stop);
         let found = search(&mut budget);
-        let steps = budget.used();
+        let steps = budget.steps();
         let ended = if budget.is_spent() { Ended::MaxSteps } else { Ended::Finished };
         (found, Effort { steps, ended: cause.unwrap_or(ended) })
     }

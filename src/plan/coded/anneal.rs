@@ -30,14 +30,14 @@ pub(super) fn anneal(
     random: &mut Random,
     budget: &mut Budget<'_>,
 ) -> Result<(), Stopped> {
-    let end = budget.used().saturating_add(steps);
+    let end = budget.steps().saturating_add(steps);
     let (slots, files) = (trial.window.slots(), trial.window.files.len());
-    while budget.used() < end {
+    while budget.steps() < end {
         let is_whole = trial.best.faults > 0 || random.below(4) == 0;
         let count = if is_whole { slots } else { 8.max(files + random.below(2 * files)) };
         trial.window.focus_on(limits, random.below(trial.window.sites), count);
         let length = PACE * (trial.window.focus.len() * files) as u64;
-        cool(trial, limits, length.min(end - budget.used()), random, budget)?;
+        cool(trial, limits, length.min(end - budget.steps()), random, budget)?;
         trial.return_to_best(budget)?;
     }
     Ok(())
@@ -73,9 +73,9 @@ fn cool(
     let cost_of_a_slot = (trial.best.cost / trial.window.slots() as u64).clamp(1 << 7, 1 << 56);
     let mut temperature = (cost_of_a_slot >> (4 + random.below(4))) as i64;
     trial.fine.fill(4 * temperature);
-    let start = budget.used();
+    let start = budget.steps();
     for stage in 1..=STAGES {
-        while budget.used() - start < (steps * stage).div_ceil(STAGES) {
+        while budget.steps() - start < (steps * stage).div_ceil(STAGES) {
             for _ in 0..2 * trial.window.focus.len().min(64) {
                 step(trial, limits, temperature, random, budget)?;
             }

@@ -58,7 +58,7 @@ impl<'w> Best<'w> {
         self.score.map(|_| self.stretch)
     }
 
-    /// Whether nothing can be better: the bound is met, and with no mixed slot.
+    /// Whether nothing can be better: the bound is met, and with no coded slot.
     pub(super) fn is_perfect(&self) -> bool {
         self.score == Some((Ratio::ONE, self.bound, [0; 3]))
     }
@@ -129,7 +129,7 @@ impl<'w> Best<'w> {
             let within_limits = match self.asked {
                 Stretch::Least => plain.stretch <= stretch,
                 Stretch::AtMost(limit) => plain.stretch <= limit,
-                Stretch::Unlimited => true,
+                Stretch::None => true,
             };
             Plain { within_limits, ..plain }
         });

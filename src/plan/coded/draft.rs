@@ -16,7 +16,7 @@ const PASSES: usize = 16;
 
 /// A generator with a row for every slot that a code can use. An empty slot's row is all 0.
 ///
-/// Files that share a mixed slot are in one *group*, and go into a window together or not at all.
+/// Files that share a coded slot are in one *group*, and go into a window together or not at all.
 pub(super) struct Draft<'a> {
     files: usize,
     pub(super) holders: &'a mut [Site],

@@ -91,7 +91,7 @@ impl<'a> Limits<'a> {
     }
 
     pub(super) fn stretch(&self) -> Stretch {
-        self.stretch.map_or(Stretch::Unlimited, Stretch::AtMost)
+        self.stretch.map_or(Stretch::None, Stretch::AtMost)
     }
 
     /// Whether a code of this stretch keeps the limits, service levels aside.
@@ -174,7 +174,7 @@ impl<'a> Limits<'a> {
             let level = self.problem.rules.service_level(reader);
             let slots = network.slots_within(reader, level.unwrap_or(NO_LIMIT));
             if slots < files as u64 {
-                return Ok(Some(Witness::Reader { reader: reader as Site, slots }));
+                return Ok(Some(Witness::Reader { reader: reader as Site, available: slots }));
             }
         }
         let grouped = workspace.take::<u32>(files)?;

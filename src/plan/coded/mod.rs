@@ -1,7 +1,7 @@
 //! The search for a plan whose slots may mix files.
 //!
 //! A code can always meet every floor, where a plain plan often cannot. The search starts from the
-//! best plain plan and anneals it, ending with mostly plain slots and a few mixed ones. Each code
+//! best plain plan and anneals it, ending with mostly plain slots and a few coded ones. Each code
 //! is checked by [`code::evaluate`] before it is kept.
 //!
 //! ```
@@ -15,7 +15,7 @@
 //! let workspace = Workspace::new(&mut memory);
 //! let outcome = coded::plan(&problem, Stretch::Least, &mut Budget::unlimited(), workspace)?;
 //! let plan = outcome.plan().unwrap();
-//! assert_eq!((plan.cost, plan.code.mixed_slots()), (38, 1));
+//! assert_eq!((plan.cost, plan.code.coded_slots()), (38, 1));
 //! # Ok::<(), geoplace::Error>(())
 //! ```
 
@@ -68,7 +68,7 @@ const fn size(sites: usize, files: usize, slots: usize, rules: usize, plain: usi
 /// [`Stretch::Least`] means 1. Where pins, bans or copies leave the search no code there, it takes
 /// the least stretch that it has seen, which is at most the plain plan's.
 ///
-/// A ban covers every term of a mixed slot. Only plain slots meet a pin, or
+/// A ban covers every term of a coded slot. Only plain slots meet a pin, or
 /// [`copies`](crate::Rules::copies) above 1.
 ///
 /// # Errors
@@ -101,7 +101,7 @@ pub fn plan<'w>(
     }
     let mut best = Best::new(files, slots, stretch, &mut workspace)?;
     let weights = workspace.take(sites)?;
-    budget.progress = Progress { steps: budget.used(), ..Progress::default() };
+    budget.progress = Progress { steps: budget.steps(), ..Progress::default() };
     let ended = match &mut Search::new(problem, stretch, &mut best, budget, workspace.scratch()) {
         Ok(search) => search.run(budget, weights),
         Err(halt) => Err(*halt),

@@ -1,6 +1,6 @@
 //! One reader's latencies in a window, worked out again for only the files that a change touches.
 //!
-//! Without mixed slots a file arrives with its nearest plain copy. Each mixed slot, taken nearest
+//! Without coded slots a file arrives with its nearest plain copy. Each coded slot, taken nearest
 //! first, stands in for the latest of the copies that it involves; elimination keeps each such
 //! file written in terms of the slots so far and the copies that are still waited for.
 
@@ -14,10 +14,10 @@ use crate::{Budget, Error, Micros, NO_LIMIT, Workspace};
 pub(super) struct Reads<'a> {
     /// Each file's latency, or [`NO_LIMIT`].
     pub(super) latency: &'a mut [Micros; WIDTH],
-    /// The mixed slots in reach: the index and RTT of each, and its files with no copy as near.
+    /// The coded slots in reach: the index and RTT of each, and its files with no copy as near.
     mixed: &'a mut [[u32; 2]],
     unknown: &'a mut [Files],
-    /// For each file that a mixed slot stands in for: the farthest slot used, and the other files
+    /// For each file that a coded slot stands in for: the farthest slot used, and the other files
     /// that it takes, with their coefficients.
     radius: &'a mut [Micros],
     needs: &'a mut [Files],
@@ -96,7 +96,7 @@ impl<'a> Reads<'a> {
         Ok([touched, lacking])
     }
 
-    /// Lowers the latencies of `touched` by what the mixed slots give, and returns the files that
+    /// Lowers the latencies of `touched` by what the coded slots give, and returns the files that
     /// those stand in for.
     fn eliminate(
         &mut self,

@@ -63,7 +63,7 @@ impl<'a, 'w> Search<'a, 'w> {
         let ratio = match stretch {
             Stretch::Least => Some(Ratio::ONE),
             Stretch::AtMost(ratio) => Some(ratio),
-            Stretch::Unlimited => None,
+            Stretch::None => None,
         };
         let limits = Limits::new(problem, ratio, budget, &mut workspace)?;
         let draft = Draft::new(problem.network(), problem.files(), &mut workspace)?;
@@ -199,8 +199,7 @@ impl<'a, 'w> Search<'a, 'w> {
         let relaxed = problem.with_rules(Rules { max_latency: None, ..problem.rules })?;
         let mut workspace = self.workspace.scratch();
         let scratch = workspace.scratch();
-        let find =
-            |part: &mut Budget<'_>| plan::feasible(&relaxed, Stretch::Unlimited, part, scratch);
+        let find = |part: &mut Budget<'_>| plan::feasible(&relaxed, Stretch::None, part, scratch);
         match within(MOST_STEPS, budget, find)? {
             plan::Outcome::Plan(plan) => self.draft.load(plan.placement),
             plan::Outcome::Impossible(witness) => {
@@ -313,13 +312,13 @@ fn effort(cells: usize) -> u64 {
 fn within<T>(steps: u64, budget: &mut Budget<'_>, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
     // The part counts its intervals from 0. This pays for its set-up and starts one of ours too,
     // so that the two do not add up.
-    _ = budget.spend(Budget::INTERVAL as usize);
+    _ = budget.spend(Budget::STOP_INTERVAL as usize);
     let mut charged = 0;
     let mut charge = |used: u64| spend(budget, used - core::mem::replace(&mut charged, used));
     let mut stop = |progress: &Progress| charge(progress.steps).is_err();
-    let mut part = Budget::steps(steps).with_stop(&mut stop);
+    let mut part = Budget::max_steps(steps).with_stop(&mut stop);
     let result = search(&mut part);
-    let used = part.used();
+    let used = part.steps();
     // A spent budget fails again at its next use, by when the caller has kept this result.
     _ = charge(used);
     result

@@ -38,7 +38,7 @@ pub(super) const fn most_slots(sites: usize, slots: usize) -> usize {
     if slots / WIDTH < sites { slots } else { sites * WIDTH }
 }
 
-/// What makes a code harder to run, weightiest first: its mixed slots, their terms, and the
+/// What makes a code harder to run, weightiest first: its coded slots, their terms, and the
 /// coefficients in them that are not 1.
 pub(super) type Intricacy = [u32; 3];
 

@@ -10,7 +10,7 @@ use crate::{Error, Problem, RuleKind, Site, Stretch, Workspace};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Cause {
-    /// The limits of [`Stretch::AtMost`]. Waived, they are [`Stretch::Unlimited`].
+    /// The limits of [`Stretch::AtMost`]. Waived, they are [`Stretch::None`].
     Stretch,
     /// [`Rules::max_moves`](crate::Rules::max_moves).
     MaxMoves,

@@ -43,7 +43,7 @@ impl<'w> Reason<'w> {
 fn with_tables<'a>(witness: Witness<'_>, sites: &'a [Site], weights: &'a [u64]) -> Witness<'a> {
     match witness {
         Witness::Slots { needed, available } => Witness::Slots { needed, available },
-        Witness::Reader { reader, slots } => Witness::Reader { reader, slots },
+        Witness::Reader { reader, available } => Witness::Reader { reader, available },
         Witness::File(file) => Witness::File(file),
         Witness::Crowded(_) => Witness::Crowded(sites),
         Witness::Weights { needed, available, .. } => {

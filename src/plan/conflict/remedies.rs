@@ -18,7 +18,7 @@ pub enum Remedy<'w> {
     /// Allow this many moves.
     MaxMoves(u64),
     /// Let copies share a zone.
-    NoZones,
+    Zones,
     /// Ask for only this many copies.
     Copies(u32),
     /// Raise one service level.
@@ -30,7 +30,7 @@ pub enum Remedy<'w> {
     },
     /// Drop the rule with this index in [`Rules::list`](crate::Rules::list). With an `Only` rule,
     /// drop the other `Only` rules of its file too.
-    DropRule(usize),
+    Rule(usize),
     /// Give each site this many more slots.
     Slots(&'w [u32]),
 }
@@ -40,10 +40,10 @@ fn setting<'a>(cause: Cause, value: u32) -> Option<Remedy<'a>> {
     Some(match cause {
         Cause::Stretch => return None,
         Cause::MaxMoves => Remedy::MaxMoves(value.into()),
-        Cause::Zones => Remedy::NoZones,
+        Cause::Zones => Remedy::Zones,
         Cause::Copies => Remedy::Copies(value),
         Cause::MaxLatency(site) => Remedy::MaxLatency { site, level: value },
-        Cause::Rule(rule) => Remedy::DropRule(rule),
+        Cause::Rule(rule) => Remedy::Rule(rule),
     })
 }
 

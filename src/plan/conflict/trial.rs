@@ -57,7 +57,7 @@ impl Tables<'_> {
         let (all, rules) = (self.all, &mut problem.rules);
         // The least stretch has a plan whenever no limits have one.
         if !kept(STRETCH) || stretch == Stretch::Least {
-            stretch = Stretch::Unlimited;
+            stretch = Stretch::None;
         }
         rules.max_moves = rules.max_moves.filter(|_| kept(MAX_MOVES));
         rules.zones = rules.zones.filter(|_| kept(ZONES));
@@ -70,10 +70,10 @@ impl Tables<'_> {
         match remedy {
             Some(Remedy::Stretch(ratio)) => stretch = Stretch::AtMost(ratio),
             Some(Remedy::MaxMoves(moves)) => rules.max_moves = Some(moves),
-            Some(Remedy::NoZones) => rules.zones = None,
+            Some(Remedy::Zones) => rules.zones = None,
             Some(Remedy::Copies(copies)) => rules.copies = copies,
             Some(Remedy::MaxLatency { site, level }) => self.levels[usize::from(site)] = level,
-            Some(Remedy::DropRule(rule)) => dropped = Some(all.of_rule(rule)),
+            Some(Remedy::Rule(rule)) => dropped = Some(all.of_rule(rule)),
             Some(Remedy::Slots(extra)) => {
                 for (site, slots) in self.capacity.iter_mut().enumerate() {
                     *slots = problem.network.capacity(site) + extra[site];
@@ -140,11 +140,11 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
 
     /// Whether the whole problem is proven to have no plan. What that takes sets the first effort.
     pub(super) fn is_impossible(&mut self) -> Result<bool, Error> {
-        let start = self.budget.used();
+        let start = self.budget.steps();
         let outcome = feasible(self.problem, self.stretch, self.budget, self.workspace.scratch())?;
         let cells = (self.problem.sites() * self.problem.files()) as u64;
         self.effort =
-            (self.budget.used() - start).max(16 * cells).saturating_mul(2).max(LEAST_EFFORT);
+            (self.budget.steps() - start).max(16 * cells).saturating_mul(2).max(LEAST_EFFORT);
         let Outcome::Impossible(witness) = outcome else { return Ok(false) };
         self.reason.keep(witness);
         Ok(true)
@@ -159,7 +159,7 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
     /// Starts a task: a series of variants that share one allowance of steps. Once that is used up,
     /// the calls below give no answer.
     pub(super) fn begin_task(&mut self) {
-        self.task_end = self.budget.used().saturating_add(self.effort.saturating_mul(TASK_SHARE));
+        self.task_end = self.budget.steps().saturating_add(self.effort.saturating_mul(TASK_SHARE));
     }
 
     /// Plans with only the causes that are `members`, and keeps the reason if they conflict.
@@ -189,7 +189,7 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
         goal: Goal,
     ) -> Option<Verdict> {
         self.budget.spend(self.tables.all.numbers().len()).ok()?;
-        if self.budget.used() >= self.task_end {
+        if self.budget.steps() >= self.task_end {
             self.cut_short = true;
             return None;
         }
@@ -202,7 +202,7 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
             self.budget.spend(new.try_into().unwrap_or(usize::MAX)).is_err()
         };
         let mut stop = |progress: &Progress| pass_on(progress.steps);
-        let mut share = Budget::steps(self.effort).with_stop(&mut stop);
+        let mut share = Budget::max_steps(self.effort).with_stop(&mut stop);
         let outcome = if goal == Goal::LeastStretch {
             plan(&problem, Stretch::Least, &mut share, self.workspace.scratch())
         } else {
@@ -221,7 +221,7 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
             _ => (Verdict::Undecided, false),
         };
         self.cut_short |= !settled && share.is_spent();
-        let used = share.used();
+        let used = share.steps();
         pass_on(used);
         Some(verdict)
     }

@@ -32,9 +32,9 @@ impl Improver<'_> {
         let penalty = ((4.0 * temperature) as i64).clamp(1, Layout::MAX_PENALTY);
         self.load(setting, &best.classes, true, penalty, budget)?;
         for stage in 0..STAGES {
-            let until = budget.used().saturating_add(effort / STAGES);
+            let until = budget.steps().saturating_add(effort / STAGES);
             let mut sweeps = 0u32;
-            while budget.used() <= until {
+            while budget.steps() <= until {
                 for site in (0..setting.sites).filter(|&site| setting.capacity[site] > 0) {
                     let slack = self.slack(temperature);
                     if self.random.below(2) == 0 {

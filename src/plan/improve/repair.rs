@@ -30,12 +30,13 @@ impl Improver<'_> {
     ) -> Result<bool, Stopped> {
         let rise = price.unwrap_or(1).min(Layout::MAX_PENALTY);
         self.load(setting, &best.trial, price.is_some(), rise, budget)?;
-        let until = budget.used().saturating_add(tries.saturating_mul(Self::quick_effort(setting)));
+        let until =
+            budget.steps().saturating_add(tries.saturating_mul(Self::quick_effort(setting)));
         self.changed.fill(0);
         // The clock starts past any tenure, so that no slot is barred at first.
         let mut clock = 8u32;
         while !self.layout.unmet().is_empty() {
-            if budget.used() > until {
+            if budget.steps() > until {
                 return Ok(false);
             }
             clock = clock.wrapping_add(1);

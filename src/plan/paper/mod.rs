@@ -1,7 +1,7 @@
 //! The paper's method: the best color-to-file assignment over every admissible coloring.
 //!
 //! It keeps every site at its floor, which real networks seldom allow, and it takes no rules.
-//! [`plan`](crate::plan()) has neither limit, and at a stretch of 1 its optimum is never higher.
+//! [`geoplace::plan`](crate::plan()) has neither limit, and at a stretch of 1 its optimum is never higher.
 //!
 //! ```
 //! use geoplace::plan::paper::{self, Outcome};
@@ -10,8 +10,8 @@
 //! let network = Network::new(&[0, 1, 9, 1, 0, 5, 9, 5, 0], &[1; 3])?;
 //! let problem = Problem::new(network, Demand::new(2, &[1, 1, 3, 1, 1, 4]))?;
 //! let mut memory = [0; paper::workspace_size(3, 2)];
-//! let outcome = paper::solve(&problem, &mut Budget::unlimited(), Workspace::new(&mut memory))?;
-//! let Outcome::Solved(best) = outcome else { panic!("it is 2-colorable") };
+//! let outcome = paper::plan(&problem, &mut Budget::unlimited(), Workspace::new(&mut memory))?;
+//! let Outcome::Plan(best) = outcome else { panic!("it is 2-colorable") };
 //! assert_eq!((best.placement, best.cost, best.optimal), (&[0, 1, 1, 0, 0, 1][..], 7, true));
 //! # Ok::<(), geoplace::Error>(())
 //! ```
@@ -21,19 +21,19 @@ mod costs;
 pub use costs::{color_costs, transmit_costs};
 
 use crate::budget::Stopped;
-use crate::coloring::{Coloring, Colorings, Step};
+use crate::coloring::{Coloring, Colorings, Next};
 use crate::workspace::Size;
 use crate::{Budget, Cost, Error, Input, Problem, Rules, Workspace, assignment, graph};
 
-/// How [`solve`] ended.
+/// How [`plan`] ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Outcome<'w> {
     /// An admissible placement: the best of all, or the best so far.
-    Solved(Solution<'w>),
+    Plan(Plan<'w>),
     /// It is proven that no nearest-neighbour graph admits a plain placement. With ties or
-    /// capacities above 1, [`plan`](crate::plan()) may still find one that meets every floor.
-    NotColorable,
+    /// capacities above 1, [`geoplace::plan`](crate::plan()) may still find one that meets every floor.
+    Impossible,
     /// The budget ran out with neither a placement nor a proof.
     Undecided,
 }
@@ -44,7 +44,7 @@ pub enum Outcome<'w> {
 /// [`graph::extended`], then [`transmit_costs`] and [`color_costs`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Solution<'w> {
+pub struct Plan<'w> {
     /// `placement[site * files + file]` is 1 where the site holds the file, and 0 elsewhere.
     pub placement: &'w [u8],
     /// The sum of weight times latency.
@@ -59,7 +59,7 @@ pub struct Solution<'w> {
     pub colorings: u64,
 }
 
-/// The workspace that [`solve`] needs, in bytes.
+/// The workspace that [`plan`] needs, in bytes.
 pub const fn workspace_size(sites: usize, files: usize) -> usize {
     let cells = sites.saturating_mul(files);
     let solution = Size::ZERO.and::<u8>(cells).and::<u8>(cells).and::<u32>(files);
@@ -73,7 +73,7 @@ pub const fn workspace_size(sites: usize, files: usize) -> usize {
 /// # Errors
 ///
 /// The problem has rules, or the workspace is below [`workspace_size`].
-pub fn solve<'w>(
+pub fn plan<'w>(
     problem: &Problem<'_>,
     budget: &mut Budget<'_>,
     mut workspace: Workspace<'w>,
@@ -94,13 +94,13 @@ pub fn solve<'w>(
     let (mut best, mut colorings) = (None, 0);
     let finished = loop {
         let coloring = match search.next(budget) {
-            Step::Found(coloring) => coloring,
-            step => break step == Step::Exhausted,
+            Next::Found(coloring) => coloring,
+            step => break step == Next::Exhausted,
         };
         if tabulate_colors(&coloring, savings, matrix, budget).is_err() {
             break false;
         }
-        let matched = assignment::solve(matrix, files, files, budget, matching.scratch())?;
+        let matched = assignment::assign(matrix, files, files, budget, matching.scratch())?;
         let assignment::Outcome::Optimal(matched) = matched else {
             break false;
         };
@@ -115,20 +115,13 @@ pub fn solve<'w>(
     };
 
     let Some(cost) = best else {
-        return Ok(if finished { Outcome::NotColorable } else { Outcome::Undecided });
+        return Ok(if finished { Outcome::Impossible } else { Outcome::Undecided });
     };
     let coloring = Coloring { colors: files, table };
     for (site, color) in coloring.slots() {
         placement[site * files + file_of[color] as usize] = 1;
     }
-    Ok(Outcome::Solved(Solution {
-        placement,
-        cost,
-        optimal: finished,
-        coloring,
-        file_of,
-        colorings,
-    }))
+    Ok(Outcome::Plan(Plan { placement, cost, optimal: finished, coloring, file_of, colorings }))
 }
 
 fn refuse_rules(rules: &Rules<'_>) -> Result<(), Error> {

@@ -80,7 +80,7 @@ impl Prover<'_> {
         loop {
             if let Some(verdict) = self.verdict(&patience) {
                 return Ok(verdict);
-            } else if context.budget.used() > until {
+            } else if context.budget.steps() > until {
                 return Ok(Verdict::Paused);
             }
             self.state.stalled += 1;

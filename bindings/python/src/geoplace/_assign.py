@@ -44,7 +44,7 @@ def assign(
         return value if shift is None else math.ldexp(value, -shift)
 
     rows, columns = _labels(costs, table)
-    result = Assignment(word("outcome", found.outcome), None, None, [], [], [], [])
+    result = Assignment(word("status", found.status), None, None, [], [], [], [])
     if result.status == "optimal":
         pairs = zip(rows, copied(found.column_of, height).tolist(), strict=True)
         result.column_of = {row: columns[it] for row, it in pairs if it != lib.GEOPLACE_UNASSIGNED}

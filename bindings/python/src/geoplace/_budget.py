@@ -90,10 +90,11 @@ class Budget:
     def _options(self, limits: Limits, stop: CData) -> CData:
         options = ffi.new("geoplace_options *")
         check(lib.geoplace_options_init(options, ffi.sizeof(options[0])))
-        options.steps, options.stop, options.context = self.steps, lib.geoplace_stop_if_set, stop
+        options.max_steps = self.steps
+        options.stop, options.context = lib.geoplace_stop_if_set, stop
         if isinstance(limits, Fraction):
             options.stretch = lib.GEOPLACE_STRETCH_AT_MOST
             options.max_stretch = limits.as_integer_ratio()
         elif limits == "none":
-            options.stretch = lib.GEOPLACE_STRETCH_UNLIMITED
+            options.stretch = lib.GEOPLACE_STRETCH_NONE
         return options

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ._text import NAMED, Sheet, count, decimal, listed
 
 if TYPE_CHECKING:
-    from .results import Assignment, Explanation, Figures, Outage, Result, Site
+    from .results import Assignment, Explanation, Figures, Failure, Result, Site
 
 UNDECIDED = "undecided: the budget ended with neither an answer nor a proof that there is none"
 
@@ -15,8 +15,8 @@ UNDECIDED = "undecided: the budget ended with neither an answer nor a proof that
 def of_result(result: Result) -> Sheet:
     if why := result.why_not:
         sheet = Sheet(f"impossible: {why.reason}")
-        sheet.remarks += [f"in conflict: {clause.text}" for clause in why.conflict]
-        sheet.remarks += [f"this would do: {clause.text}" for clause in why.changes]
+        sheet.remarks += [f"in conflict: {clause.text}" for clause in why.causes]
+        sheet.remarks += [f"this would do: {clause.text}" for clause in why.remedies]
     elif result.sites:
         headings = "site", "floor_ms", "worst_ms", "average_ms", "holds"
         rows = [
@@ -83,7 +83,7 @@ def _remarks(result: Result) -> list[str]:
     return remarks
 
 
-def _figures(figures: Figures | Outage) -> str:
+def _figures(figures: Figures | Failure) -> str:
     lost = f"{count(figures.lost_files, 'file')} lost, " if figures.lost_files else ""
     return f"{lost}average {decimal(figures.average_ms)} ms, worst {decimal(figures.worst_ms)} ms"
 

@@ -34,14 +34,14 @@ def explain(
     if problem.c.max_latency:
         raise InputError("sites: the paper's method has no place for max_latency_ms; plan does")
     memory = workspace(lib.geoplace_plan_paper_workspace_size(*problem.shape))
-    found = output("paper_solution")
+    found = output("paper_plan")
     budget.run(lambda options: lib.geoplace_plan_paper(problem.c, options, *memory, found))
     budget.raise_interrupt()
 
     slots, colors = _matching(problem, found) if found.coloring else ([], [])
     return Explanation(
         format=FORMAT,
-        status=word("outcome", found.outcome),
+        status=word("status", found.status),
         average_ms=average_ms(found.cost, problem.weight) if found.coloring else None,
         colorings=found.colorings,
         files=problem.files.sorted,

@@ -34,7 +34,7 @@ def violations(store: Store, reads: Reads, limits: Limits) -> list[Violation]:
 
 
 def _of_plain(problem: Problem, broken: CData) -> Violation:
-    match kind := word("breach", broken.breach):
+    match kind := word("violation_kind", broken.kind):
         case "capacity":
             site, slots = problem.sites[broken.site], int(problem.network.capacity[broken.site])
             text = f"{site} holds {count(broken.value, 'file')} in {count(slots, 'slot')}"

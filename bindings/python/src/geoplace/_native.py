@@ -23,13 +23,13 @@ def text(pointer: CData) -> str:
     return str(ffi.string(pointer), "utf-8")
 
 
-def check(status: int) -> None:
-    if status != lib.GEOPLACE_OK:
-        raise InputError(text(lib.geoplace_status_text(status)))
+def check(error: int) -> None:
+    if error != lib.GEOPLACE_OK:
+        raise InputError(text(lib.geoplace_error_text(error)))
 
 
 def word(enum: str, value: int) -> Any:
-    """A constant as the JSON plan spells it: `GEOPLACE_OUTCOME_OPTIMAL` is "optimal"."""
+    """A constant as the JSON plan spells it: `GEOPLACE_STATUS_OPTIMAL` is "optimal"."""
     name = ffi.typeof(f"geoplace_{enum}").elements[value]
     return name.lower().removeprefix(f"geoplace_{enum}_")
 

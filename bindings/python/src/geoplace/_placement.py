@@ -11,7 +11,7 @@ from . import _json, _tables, _units
 from ._errors import InputError
 from ._native import Array
 from ._tables import Names, is_pandas
-from .results import Mix, Result
+from .results import CodedSlot, Result
 
 #: A result, a parsed JSON plan, `{site: files}`, rows of (site, file), or a table of 0 and 1.
 PlacementLike: TypeAlias = Result | Iterable[Any]
@@ -20,7 +20,7 @@ PlacementLike: TypeAlias = Result | Iterable[Any]
 class Holder(msgspec.Struct):
     name: str
     holds: list[str] = msgspec.field(default_factory=list)
-    coded: list[Mix] = msgspec.field(default_factory=list)
+    coded: list[CodedSlot] = msgspec.field(default_factory=list)
 
 
 class JsonPlan(msgspec.Struct):

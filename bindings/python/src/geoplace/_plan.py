@@ -130,14 +130,16 @@ def _search(problem: Problem, limits: Limits, coded: bool, budget: Budget, route
     baselines = _report.baselines(problem)
     budget.reserve(_time_to_report(problem, time.monotonic() - start, routes))
 
-    c, found, code = problem.c, output("result"), output("coded_plan")
+    c, found, code, beside = problem.c, output("result"), output("code"), output("coded_plan")
     if coded:
         slots = int(problem.network.capacity.sum())
         size = lib.geoplace_plan_coded_workspace_size(c.sites, c.files, slots, c.rule_count)
         memory = workspace(size)
         budget.reserve(min(seconds_for_failures(problem, slots, slots), CODED_FAILURE_SECONDS))
         budget.run(
-            lambda options: lib.geoplace_plan_coded(problem.c, options, *memory, found, code),
+            lambda options: lib.geoplace_plan_coded(
+                problem.c, options, *memory, found, code, beside
+            ),
             limits,
         )
     else:
@@ -146,11 +148,11 @@ def _search(problem: Problem, limits: Limits, coded: bool, budget: Budget, route
     asked = limits if isinstance(limits, str) else _json.written(limits)
     search = Search(asked, coded, Whole(found.steps), budget.ended(found.steps))
 
-    status = word("outcome", found.outcome)
+    status = word("status", found.status)
     if status in ("impossible", "undecided"):
         result = _report.without_placement(problem, status)
     else:
-        store = store_of(problem, _found_placement(problem, found, code.code))
+        store = store_of(problem, _found_placement(problem, found, code))
         result = _report.of_placement(store, limits, [], baselines, routes, due)
         # The evaluator shares no code with the search. A plan that it disputes must not be used.
         if result.violations or result.exact.cost != found.cost:
@@ -158,7 +160,7 @@ def _search(problem: Problem, limits: Limits, coded: bool, budget: Budget, route
         prices = None if coded else copied(found.slot_prices, c.sites)
         stretch_bound = fraction(found.stretch_bound) or Fraction(1)
         _report.add_proof(result, problem, found.bound, stretch_bound, prices)
-        result.plain = _plain(problem, code)
+        result.plain = _plain(problem, beside)
     if status == "impossible":
         result.why_not = _why.of_witness(problem, found)
         if not (coded or budget.interrupt):
@@ -185,12 +187,12 @@ def _found_placement(problem: Problem, found: CData, code: CData) -> Placement:
     return _placement.of_code(len(problem.sites), copied(code.holders, code.slots), generator)
 
 
-def _plain(problem: Problem, code: CData) -> Plain | None:
-    if code.plain_outcome == lib.GEOPLACE_OUTCOME_UNDECIDED:
+def _plain(problem: Problem, beside: CData) -> Plain | None:
+    if beside.plain_status == lib.GEOPLACE_STATUS_UNDECIDED:
         return None
     return Plain(
-        average_ms=_units.average_ms(code.plain_cost, problem.weight),
-        stretch=code.plain_stretch.numerator / code.plain_stretch.denominator,
-        within_limits=bool(code.plain_within_limits),
-        optimal=code.plain_outcome == lib.GEOPLACE_OUTCOME_OPTIMAL,
+        average_ms=_units.average_ms(beside.plain_cost, problem.weight),
+        stretch=beside.plain_stretch.numerator / beside.plain_stretch.denominator,
+        within_limits=bool(beside.plain_within_limits),
+        optimal=beside.plain_status == lib.GEOPLACE_STATUS_OPTIMAL,
     )

@@ -106,7 +106,7 @@ def add_proof(
     result.stretch_proven = result.exact.stretch == stretch_bound
     if prices is not None:
         for site, price in zip(result.sites, prices[problem.sites.order], strict=True):
-            site.slot_saving_ms = exact_average_ms(price, problem.weight)
+            site.slot_price_ms = exact_average_ms(price, problem.weight)
 
 
 def _coding(store: Store, reads: Reads) -> Coding | None:
@@ -114,7 +114,7 @@ def _coding(store: Store, reads: Reads) -> Coding | None:
         return None
     return Coding(
         coded_slots=store.placement.coded_slots(),
-        decoded_share=reads.coded.coded_weight / max(reads.weight, 1),
+        decoded_share=reads.coded.decoded_weight / max(reads.weight, 1),
         extra_fetches=reads.coded.extra_fetches / max(reads.weight, 1),
         most_fetches=reads.coded.most_fetches,
         admissible=bool(reads.coded.admissible),
@@ -132,7 +132,7 @@ def _sites(store: Store, reads: Reads, failed: list[int], routes: bool) -> list[
             max_latency_ms=optional_ms(network.max_latency[site]),
             worst_ms=ms(reads.worst[site]),
             average_ms=average_ms(reads.costs[site], reads.weights[site]),
-            slot_saving_ms=None,
+            slot_price_ms=None,
             holds=files.of(np.flatnonzero(placement.held[site]).tolist()),
             coded=[
                 {files[file]: int(row[file]) for file in np.flatnonzero(row)}

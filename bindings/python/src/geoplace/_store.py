@@ -13,7 +13,7 @@ from ._placement import Placement
 from ._problem import Problem
 from ._text import count
 from ._units import average_ms, ms, optional_ms
-from .results import Fetch, Figures, Outage, Route
+from .results import Fetch, Figures, Failure, Route
 
 #: A code is evaluated anew for each failure, which is left out where it would take longer.
 CODED_FAILURE_SECONDS = 1.0
@@ -65,22 +65,22 @@ class Store:
             costs=copied(found.site_costs, c.sites),
             weights=copied(found.site_weights, c.sites),
             stretch=fraction(found.stretch),
-            lost=copied(found.lost, found.lost_count).tolist(),
+            lost=copied(found.lost, found.lost_files).tolist(),
         )
 
-    def worst_failure(self, deadline: float) -> Outage | None:
+    def worst_failure(self, deadline: float) -> Failure | None:
         """The one that loses most files, then costs most. Only a code may run out of time."""
         c, found = self.problem.c, output("failure")
         check(
             lib.geoplace_worst_failure(c, self.held, lib.GEOPLACE_DOMAIN_ZONE, *self.memory, found)
         )
         average = average_ms(found.cost, found.weight)
-        return self._outage(found.index, found.lost_count, average, ms(found.worst))
+        return self._outage(found.index, found.lost_files, average, ms(found.worst))
 
-    def _outage(self, zone: int, lost: int, average: float, worst: float) -> Outage:
+    def _outage(self, zone: int, lost: int, average: float, worst: float) -> Failure:
         zones = self.problem.network.zones
         sites = zones.members(zone)
-        return Outage(zones.of_site[sites[0]], self.problem.sites.of(sites), lost, average, worst)
+        return Failure(zones.of_site[sites[0]], self.problem.sites.of(sites), lost, average, worst)
 
     def routes(self, reader: int, failed: list[int]) -> list[Route]:
         c = self.problem.c
@@ -91,7 +91,7 @@ class Store:
         latencies = map(ms, self.problem.network.rtt[reader])
         hops: dict[int, tuple[str | None, float | None]] = {lib.GEOPLACE_NO_SITE: (None, None)}
         hops.update(enumerate(zip(self.problem.sites.sorted, latencies, strict=True)))
-        return [Route(*hops[route.holder], *hops[route.next]) for route in found]
+        return [Route(*hops[route.holder], *hops[route.next_holder]) for route in found]
 
 
 class CodedStore(Store):
@@ -101,19 +101,20 @@ class CodedStore(Store):
         super().__init__(problem, placement)
         self.holders, self.generator = placement.generator()
         slots, rules = len(self.holders), len(problem.rules)
-        self.code = ffi.new("geoplace_code *", {"files": len(problem.files), "slots": slots})
+        self.code = output("code")
+        self.code.files, self.code.slots = len(problem.files), slots
         self.code.holders, self.code.generator = pointer(self.holders), pointer(self.generator)
         self.code_memory = workspace(lib.geoplace_code_workspace_size(*problem.shape, slots, rules))
 
         entry = ffi.new("size_t *")
-        status = lib.geoplace_code_check(problem.c, self.code, *self.code_memory, entry)
-        if status == lib.GEOPLACE_ERROR_RANK:
+        error = lib.geoplace_code_check(problem.c, self.code, *self.code_memory, entry)
+        if error == lib.GEOPLACE_ERROR_RANK:
             file = problem.files[entry[0]]
             raise InputError(f"placement: no combination of its slots gives the file {file!r}")
-        if status == lib.GEOPLACE_ERROR_CAPACITY:
+        if error == lib.GEOPLACE_ERROR_CAPACITY:
             site, room = problem.sites[entry[0]], int(problem.network.capacity[entry[0]])
             raise InputError(f"placement: {site!r} fills more than its {count(room, 'slot')}")
-        check(status)
+        check(error)
 
     def reads(self, failed: Sequence[int] = ()) -> Reads:
         c, found = self.problem.c, output("code_evaluation")
@@ -130,9 +131,9 @@ class CodedStore(Store):
             coded=found,
         )
 
-    def worst_failure(self, deadline: float) -> Outage | None:
-        slots, mixed = len(self.holders), self.placement.coded_slots()
-        if seconds_for_failures(self.problem, slots, mixed) > CODED_FAILURE_SECONDS:
+    def worst_failure(self, deadline: float) -> Failure | None:
+        slots, coded = len(self.holders), self.placement.coded_slots()
+        if seconds_for_failures(self.problem, slots, coded) > CODED_FAILURE_SECONDS:
             return None
         zones, left = self.problem.network.zones, []
         for zone in range(int(zones.numbers.max()) + 1):
@@ -164,10 +165,10 @@ class CodedStore(Store):
         return routes
 
 
-def seconds_for_failures(problem: Problem, slots: int, mixed: int) -> float:
+def seconds_for_failures(problem: Problem, slots: int, coded: int) -> float:
     """About how long every failure of a code takes. Going by sizes keeps equal runs equal."""
     sites, files = problem.shape
-    per_reader = min(mixed, files) ** 2 * files + files**2 + 8 * min(slots, sites * files)
+    per_reader = min(coded, files) ** 2 * files + files**2 + 8 * min(slots, sites * files)
     return sites**2 * per_reader / 1e9
 
 

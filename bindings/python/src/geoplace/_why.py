@@ -87,24 +87,24 @@ def with_conflict(
     budget.run(
         lambda it: lib.geoplace_plan_conflict(problem.c, it, *memory, found, conflict), limits
     )
-    if found.outcome != lib.GEOPLACE_OUTCOME_IMPOSSIBLE:
+    if found.status != lib.GEOPLACE_STATUS_IMPOSSIBLE:
         return why
 
     # The conflict's reason rests on less, and so is the better one.
     if found.witness != lib.GEOPLACE_WITNESS_SEARCH and why.kind != "slots":
         why = of_witness(problem, found)
-    why.conflict = _requirements(problem, limits, conflict.causes, conflict.cause_count)
+    why.causes = _requirements(problem, limits, conflict.causes, conflict.cause_count)
     remedies = (conflict.remedies[index] for index in range(conflict.remedy_count))
-    why.changes = [_change(problem, remedy, conflict.extra_slots) for remedy in remedies]
+    why.remedies = [_change(problem, remedy, conflict.extra_slots) for remedy in remedies]
     if waivers := _requirements(problem, limits, conflict.waivers, conflict.waiver_count):
-        why.changes.append(Clause("several", None, _without(waivers)))
+        why.remedies.append(Clause("waivers", None, _without(waivers)))
     return why
 
 
 def _requirements(problem: Problem, limits: Limits, causes: CData, length: int) -> list[Clause]:
     clauses, rules = [], []
     for cause in (causes[index] for index in range(length)):
-        match kind := word("requirement", cause.requirement):
+        match kind := word("requirement", cause.kind):
             case "rule":
                 rules.append(cause.index)
                 continue
@@ -124,12 +124,12 @@ def _requirements(problem: Problem, limits: Limits, causes: CData, length: int) 
 
 
 def _change(problem: Problem, remedy: CData, extra_slots: CData) -> Clause:
-    match kind := word("requirement", remedy.requirement):
+    match kind := word("requirement", remedy.kind):
         case "rule":
             rows = _rows(problem, problem.rules.dropped_with(remedy.index))
             return Clause(kind, problem.rules.line(remedy.index), _without(rows))
-        case "capacity":
-            return Clause("slots", None, _more_slots(problem, extra_slots))
+        case "slots":
+            text = _more_slots(problem, extra_slots)
         case "stretch":
             text = f"allow {_stretch(fraction(remedy.stretch) or 'none')}"
         case "max_moves":

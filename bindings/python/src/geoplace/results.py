@@ -16,9 +16,9 @@ from ._errors import InputError, unknown
 Status: TypeAlias = Literal["optimal", "feasible", "impossible", "undecided", "invalid"]
 Ended: TypeAlias = Literal["finished", "time_limit", "max_steps", "interrupted"]
 #: A coded slot: the sum of files times coefficients, in GF(2^8) with the polynomial 0x11D.
-Mix: TypeAlias = dict[str, int]
+CodedSlot: TypeAlias = dict[str, int]
 #: For each site, its plain files and then its coded slots.
-Slots: TypeAlias = dict[str, list[str | Mix]]
+Slots: TypeAlias = dict[str, list[str | CodedSlot]]
 
 
 class Whole(int):
@@ -80,7 +80,7 @@ class Coding(_Record):
     admissible: bool
 
 
-class Outage(_Record):
+class Failure(_Record):
     """The failure of one site or, where there are zones, of one zone."""
 
     zone: str | None
@@ -135,8 +135,8 @@ class WhyNot(_Record):
     weights: list[Whole]
     needed: Whole | None
     available: Whole | None
-    conflict: list[Clause]
-    changes: list[Clause]
+    causes: list[Clause]
+    remedies: list[Clause]
 
 
 class Fetch(_Record):
@@ -166,19 +166,19 @@ class Site(_Record):
     max_latency_ms: float | None
     worst_ms: float
     average_ms: float
-    slot_saving_ms: float | None
+    slot_price_ms: float | None
     holds: list[str]
-    coded: list[Mix]
+    coded: list[CodedSlot]
     routes: dict[str, Route] | None = None
 
 
 class Copy(_Record, tag_field="action", tag="copy"):
-    """`source`, which JSON calls "from", is the nearest holder at the time. A new file has none."""
+    """`source` is the nearest holder at the time. A new file has none."""
 
     action: ClassVar[Literal["copy"]] = "copy"
     site: str
     file: str
-    source: str | None = msgspec.field(name="from")
+    source: str | None
 
 
 class Delete(_Record, tag_field="action", tag="delete"):
@@ -243,7 +243,7 @@ class Result(_Record, kw_only=True):
     blind: Figures | None = None
     plain: Plain | None = None
     coding: Coding | None = None
-    worst_failure: Outage | None = None
+    worst_failure: Failure | None = None
     detours: list[Detour] | None = None
     violations: list[Violation] | None = None
     why_not: WhyNot | None = None

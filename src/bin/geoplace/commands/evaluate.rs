@@ -59,7 +59,7 @@ impl Evaluate {
         failed.dedup();
 
         let store = Store::new(Subject::new(&input)?, placement, failed);
-        let report = Report::of_placement(store, self.stretch.unwrap_or(Stretch::Unlimited))?;
+        let report = Report::of_placement(store, self.stretch.unwrap_or(Stretch::None))?;
         self.report.write(&report, &destination)
     }
 }

@@ -64,7 +64,7 @@ impl Explain {
         let mut memory = Memory::new(paper::workspace_size(sites, files))?;
         let (outcome, _) =
             self.budget.allowance(start).run("coloring", problem.weight(), |budget| {
-                paper::solve(problem, budget, memory.workspace())
+                paper::plan(problem, budget, memory.workspace())
             });
         let explanation = Explanation::new(subject, outcome.map_err(refusal)?)?;
         destination.write(|out| match self.format {

@@ -6,7 +6,7 @@ use geoplace::{Ratio, Stretch};
 pub fn parse(text: &str) -> Result<Stretch, &'static str> {
     let (numerator, denominator) = match (text, text.split_once('/'), text.split_once('.')) {
         ("least", ..) => return Ok(Stretch::Least),
-        ("none", ..) => return Ok(Stretch::Unlimited),
+        ("none", ..) => return Ok(Stretch::None),
         (_, Some((above, below)), _) => (whole(above)?, whole(below)?),
         (_, _, Some((units, decimals))) => {
             let decimals = decimals.trim_end_matches('0');

@@ -122,11 +122,7 @@ impl Sweep {
 
 fn default_stretches() -> Vec<Stretch> {
     let ratios = STRETCHES.iter().filter_map(|&hundredths| Ratio::new(hundredths, 100));
-    [Stretch::Least]
-        .into_iter()
-        .chain(ratios.map(Stretch::AtMost))
-        .chain([Stretch::Unlimited])
-        .collect()
+    [Stretch::Least].into_iter().chain(ratios.map(Stretch::AtMost)).chain([Stretch::None]).collect()
 }
 
 fn default_additions(capacity: &[u32]) -> Vec<u32> {

@@ -98,7 +98,7 @@ pub(super) fn changes<'a>(
     let mut changes: Vec<_> = conflict.remedies().filter_map(|it| change(subject, it)).collect();
     let waivers = requirements(subject, stretch, conflict.waivers());
     if !waivers.is_empty() {
-        changes.push(Clause::new("several", without(&waivers)));
+        changes.push(Clause::new("waivers", without(&waivers)));
     }
     changes
 }
@@ -114,14 +114,12 @@ fn change<'a>(subject: Subject<'a>, remedy: Remedy<'_>) -> Option<Clause<'a>> {
             Clause::new("stretch", format!("allow --stretch {}", text::stretch(ratio)))
         }
         Remedy::MaxMoves(moves) => Clause::new("max_moves", format!("allow --max-moves {moves}")),
-        Remedy::NoZones => {
-            Clause::new("zones", "let copies share a zone: leave out the zone column")
-        }
+        Remedy::Zones => Clause::new("zones", "let copies share a zone: leave out the zone column"),
         Remedy::Copies(copies) => Clause::new("copies", format!("ask for --copies {copies}")),
         Remedy::MaxLatency { site, level } => {
             service_level(subject, site, "raise ", &format!("to {}", ms(level)))
         }
-        Remedy::DropRule(rule) => {
+        Remedy::Rule(rule) => {
             // A file's `only` rules form a union, and go together.
             let rules = &subject.input.rules;
             let is_only = |index: usize| rules[index].kind() == RuleKind::Only;

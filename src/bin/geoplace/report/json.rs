@@ -196,8 +196,8 @@ fn why_not(subject: Subject<'_>, why: &WhyNot<'_>) -> Value {
         "weights": why.weights.iter().map(u64::to_string).collect::<Value>(),
         "needed": why.shortfall.map(|(needed, _)| needed.to_string()),
         "available": why.shortfall.map(|(_, available)| available.to_string()),
-        "conflict": why.conflict.iter().map(clause).collect::<Value>(),
-        "changes": why.changes.iter().map(clause).collect::<Value>(),
+        "causes": why.causes.iter().map(clause).collect::<Value>(),
+        "remedies": why.remedies.iter().map(clause).collect::<Value>(),
     })
 }
 
@@ -263,7 +263,7 @@ impl Serialize for SiteEntry<'_> {
             "max_latency_ms": subject.service_level(site).map(in_ms),
             "worst_ms": in_ms(own.worst),
             "average_ms": average_ms(own.cost, own.weight),
-            "slot_saving_ms": price.map(|price| text::average_ms(price, reads.weight)),
+            "slot_price_ms": price.map(|price| text::average_ms(price, reads.weight)),
         });
         let mut map = serializer.serialize_map(None)?;
         entries(&mut map, figures)?;

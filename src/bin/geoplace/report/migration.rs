@@ -24,8 +24,8 @@ pub struct Migration<'a> {
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 #[serde(tag = "action", rename_all = "snake_case")]
 pub enum Action<'a> {
-    /// `from` is the nearest holder at the time. A new file's first copy has none.
-    Copy { site: &'a str, file: &'a str, from: Option<&'a str> },
+    /// `source` is the nearest holder at the time. A new file's first copy has none.
+    Copy { site: &'a str, file: &'a str, source: Option<&'a str> },
     /// A `retired` file is no longer in the problem, and loses all its copies.
     Delete { site: &'a str, file: &'a str, retired: bool },
 }
@@ -42,7 +42,7 @@ impl<'a> Migration<'a> {
         let bytes = migration::workspace_size(problem.sites(), problem.files(), steps);
         let mut memory = Memory::new(bytes)?;
         let found = migration::migrate(problem, &store.placement.held, memory.workspace())?;
-        let migration::Migration { today, quarter, half, end, .. } = found;
+        let migration::Migration { current: today, quarter, half, end, .. } = found;
         let retired = current.removed.iter();
         let retired =
             retired.filter_map(|(site, file)| Some((input.sites.position(site)?, &**file)));
@@ -75,12 +75,12 @@ impl<'a> Migration<'a> {
             retired: true,
         });
         retired.chain(self.steps.iter().map(move |&step| match step {
-            Step::Copy { file, site, source } => Action::Copy {
+            Step::Copy { file, site, source, .. } => Action::Copy {
                 site: subject.site(site),
                 file: subject.file(file as usize),
-                from: source.map(|source| subject.site(source)),
+                source: source.map(|source| subject.site(source)),
             },
-            Step::Delete { file, site } => Action::Delete {
+            Step::Delete { file, site, .. } => Action::Delete {
                 site: subject.site(site),
                 file: subject.file(file as usize),
                 retired: false,

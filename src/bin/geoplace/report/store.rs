@@ -167,7 +167,7 @@ impl Reads {
                 .filter(|&file| found.latency[file as usize] == NO_LIMIT)
                 .collect(),
             coded: Some(CodedReads {
-                weight: found.coded_weight,
+                weight: found.decoded_weight,
                 extra_fetches: found.extra_fetches,
                 most_fetches: found.most_fetches,
                 admissible: found.admissible,
@@ -280,7 +280,7 @@ impl<'a> Store<'a> {
 
         let Some(slots) = &self.code else {
             let (held, mut memory) = (&self.placement.held, memory(problem)?);
-            let evaluate::Failure { index, lost, cost, weight, worst, .. } =
+            let evaluate::Failure { index, lost_files: lost, cost, weight, worst, .. } =
                 evaluate::worst_failure(problem, held, Domain::Zone, memory.workspace())?;
             return Ok(Some(Outage { sites: members(index).collect(), lost, cost, weight, worst }));
         };
@@ -309,7 +309,7 @@ impl<'a> Store<'a> {
         let mut routes = Vec::with_capacity(problem.files());
         for file in 0..problem.files() {
             let found = evaluate::route(problem, held, &self.failed, reader, file)?;
-            let (holder, next) = (known(found.holder), known(found.next));
+            let (holder, next) = (known(found.holder), known(found.next_holder));
             let latency = holder.map(|holder| self.subject.rtt(reader, holder.into()));
             routes.push(Route { latency, holder, next, recovery: Vec::new() });
         }

@@ -217,7 +217,7 @@ fn outage(subject: Subject<'_>, outage: &Outage) -> String {
 pub fn limits(stretch: Stretch) -> String {
     match stretch {
         Stretch::AtMost(ratio) => text::stretch(ratio),
-        Stretch::Unlimited => "none".into(),
+        Stretch::None => "none".into(),
         _ => "least".into(),
     }
 }
@@ -271,10 +271,10 @@ pub fn migration(store: &Store<'_>, migration: &Migration<'_>) -> Vec<Finding> {
 /// One step of a migration.
 pub fn action(action: Action<'_>) -> String {
     match action {
-        Action::Copy { site, file, from: Some(from) } => {
+        Action::Copy { site, file, source: Some(from) } => {
             format!("copy {file} from {from} to {site}")
         }
-        Action::Copy { site, file, from: None } => {
+        Action::Copy { site, file, source: None } => {
             format!("load {file} at {site}: no site holds it")
         }
         Action::Delete { site, file, retired: false } => format!("delete {file} at {site}"),

@@ -39,12 +39,12 @@ pub fn write_verdict(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()>
             write_items(placed.violations.iter().map(|it| it.text.clone()), out)
         }
         Answer::Impossible(why) => {
-            let heading = match why.conflict.len() {
+            let heading = match why.causes.len() {
                 1 => "With the slots there are, this cannot hold:",
                 _ => "With the slots there are, these cannot all hold:",
             };
-            write_list(heading, why.conflict.iter().map(|it| it.text.clone()), out)?;
-            let changes = why.changes.iter().map(|it| it.text.clone());
+            write_list(heading, why.causes.iter().map(|it| it.text.clone()), out)?;
+            let changes = why.remedies.iter().map(|it| it.text.clone());
             write_list("Any one of these changes gives a plan:", changes, out)
         }
         Answer::Undecided => Ok(()),

@@ -22,9 +22,9 @@ pub struct WhyNot<'a> {
     /// The two sides of the reason's inequality: what the files need, and what there is.
     pub shortfall: Option<(u64, u64)>,
     /// The requirements that cannot all hold with the slots there are.
-    pub conflict: Vec<Clause<'a>>,
+    pub causes: Vec<Clause<'a>>,
     /// Changes of which any one, made alone, has been seen to give a plan.
-    pub changes: Vec<Clause<'a>>,
+    pub remedies: Vec<Clause<'a>>,
 }
 
 impl<'a> WhyNot<'a> {
@@ -33,13 +33,13 @@ impl<'a> WhyNot<'a> {
         if found.witness != Witness::Search && self.kind != "slots" {
             *self = Self::new(subject, found.witness);
         }
-        self.conflict = conflict::requirements(subject, stretch, found.causes());
-        self.changes = conflict::changes(subject, stretch, found);
+        self.causes = conflict::requirements(subject, stretch, found.causes());
+        self.remedies = conflict::changes(subject, stretch, found);
     }
 
     fn saying(kind: &'static str, reason: String) -> Self {
-        let (sites, weights, conflict, changes) = Default::default();
-        Self { kind, reason, sites, file: None, weights, shortfall: None, conflict, changes }
+        let (sites, weights, causes, remedies) = Default::default();
+        Self { kind, reason, sites, file: None, weights, shortfall: None, causes, remedies }
     }
 
     pub(super) fn new(subject: Subject<'a>, witness: Witness<'_>) -> Self {
@@ -61,7 +61,7 @@ impl<'a> WhyNot<'a> {
                 let reason = format!("{what} {verb} {}; {there}", count(needed, "slot"));
                 Self { shortfall: Some((needed, available)), ..Self::saying("slots", reason) }
             }
-            Witness::Reader { reader, slots } => {
+            Witness::Reader { reader, available: slots } => {
                 let limit = subject.service_level(reader.into()).unwrap_or(0);
                 let reason = format!(
                     "{} must find {} within its max_latency_ms of {}, where there is room for {}",

@@ -5,7 +5,7 @@ pub mod json;
 pub mod table;
 
 use geoplace::graph::{self, Graph};
-use geoplace::plan::paper::{self, Outcome, Solution};
+use geoplace::plan::paper::{self, Outcome, Plan};
 use geoplace::{Cost, Micros};
 
 use super::{Status, Subject};
@@ -56,9 +56,9 @@ impl<'a> Explanation<'a> {
         let Subject { input, problem } = subject;
         let (network, sites, files) = (problem.network(), problem.sites(), problem.files());
         let (status, solution) = match outcome {
-            Outcome::Solved(best) if best.optimal => (Status::Optimal, Some(best)),
-            Outcome::Solved(best) => (Status::Feasible, Some(best)),
-            Outcome::NotColorable => (Status::Impossible, None),
+            Outcome::Plan(best) if best.optimal => (Status::Optimal, Some(best)),
+            Outcome::Plan(best) => (Status::Feasible, Some(best)),
+            Outcome::Impossible => (Status::Impossible, None),
             _ => (Status::Undecided, None),
         };
         let [mut first, mut second] = [(); 2].map(|()| vec![0; Graph::words(sites)]);
@@ -93,7 +93,7 @@ impl<'a> Explanation<'a> {
 }
 
 impl Matching {
-    fn new(subject: Subject<'_>, best: &Solution<'_>) -> Result<Self, Failure> {
+    fn new(subject: Subject<'_>, best: &Plan<'_>) -> Result<Self, Failure> {
         let (problem, files) = (&subject.problem, subject.problem.files());
         let mut transmit = vec![0; best.coloring.slots().count() * files];
         let mut costs = vec![0; files * files];

@@ -35,10 +35,10 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     match &report.answer {
         Answer::Placed(placed) => write_placed(report, placed, &layout, out)?,
         Answer::Impossible(why) => {
-            let conflict = why.conflict.iter().map(|it| it.text.clone());
-            listing("conflict", "What cannot hold, with the slots there are", conflict, out)?;
-            let changes = why.changes.iter().map(|it| it.text.clone());
-            listing("changes", "Any one of these changes gives a plan", changes, out)?;
+            let conflict = why.causes.iter().map(|it| it.text.clone());
+            listing("causes", "What cannot hold, with the slots there are", conflict, out)?;
+            let changes = why.remedies.iter().map(|it| it.text.clone());
+            listing("remedies", "Any one of these changes gives a plan", changes, out)?;
             write_bare_map(&layout, !why.sites.is_empty(), out)?;
         }
         Answer::Undecided => write_bare_map(&layout, false, out)?,

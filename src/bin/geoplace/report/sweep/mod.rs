@@ -65,7 +65,7 @@ impl Point {
         let Some(Figures { reads, .. }) = &other.plan else { return };
         let is_within = match self.limits {
             Stretch::AtMost(most) => reads.stretch.is_some_and(|stretch| stretch <= most),
-            limits => limits == Stretch::Unlimited,
+            limits => limits == Stretch::None,
         };
         if is_within && self.plan.as_ref().is_none_or(|own| reads.cost < own.reads.cost) {
             let bound = self.plan.as_ref().map_or(0, |own| own.bound);

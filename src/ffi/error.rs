@@ -4,12 +4,10 @@ use core::ffi::{CStr, c_char};
 
 use crate::{Error, Input};
 
-/// `GEOPLACE_OK` or a `geoplace_error`.
-pub type geoplace_status = i32;
+/// What a call returns unless it returns a `geoplace_error`.
+pub const GEOPLACE_OK: i32 = 0;
 
-pub const GEOPLACE_OK: geoplace_status = 0;
-
-/// Why a call refused its arguments. `geoplace_status_text` explains each.
+/// Why a call refused its arguments. `geoplace_error_text` explains each.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum geoplace_error {
@@ -124,8 +122,8 @@ pub(super) type Result<T> = core::result::Result<T, geoplace_error>;
 
 /// Runs the body of an export, in which `?` returns an error code.
 #[inline]
-pub(super) fn status(body: impl FnOnce() -> Result<()>) -> geoplace_status {
-    body().map_or_else(|error| error as geoplace_status, |()| GEOPLACE_OK)
+pub(super) fn answer(body: impl FnOnce() -> Result<()>) -> i32 {
+    body().map_or_else(|error| error as i32, |()| GEOPLACE_OK)
 }
 
 /// Borrows the value of `result`. Moving it out with `?` would put a second copy on the stack, for as
@@ -163,8 +161,8 @@ impl From<Error> for Refusal {
 pub(super) fn check(
     entry: Result<Option<&mut [usize]>>,
     body: impl FnOnce() -> core::result::Result<(), Refusal>,
-) -> geoplace_status {
-    status(|| {
+) -> i32 {
+    answer(|| {
         let (entry, refusal) = (entry?, body().err());
         if let Some([entry]) = entry {
             *entry = refusal.as_ref().and_then(|refusal| refusal.entry).unwrap_or(usize::MAX);
@@ -179,9 +177,9 @@ pub extern "C" fn geoplace_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
-/// One line of English for any `status`. It is never NULL, and never to be freed.
+/// One line of English for any `error`. It is never NULL, and never to be freed.
 #[unsafe(no_mangle)]
-pub extern "C" fn geoplace_status_text(status: geoplace_status) -> *const c_char {
-    let index = usize::try_from(-i64::from(status)).ok();
-    index.and_then(|index| TEXTS.get(index)).unwrap_or(&c"unknown status").as_ptr()
+pub extern "C" fn geoplace_error_text(error: i32) -> *const c_char {
+    let index = usize::try_from(-i64::from(error)).ok();
+    index.and_then(|index| TEXTS.get(index)).unwrap_or(&c"unknown error").as_ptr()
 }
