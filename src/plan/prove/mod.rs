@@ -18,6 +18,8 @@ mod rounding;
 mod simplex;
 mod snapshots;
 mod start;
+#[cfg(test)]
+mod tests;
 
 use bids::NEVER;
 use groups::{Groups, gcd};

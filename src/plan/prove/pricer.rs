@@ -419,3 +419,6 @@ impl<'w> Pricer<'w> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;
