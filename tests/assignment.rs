@@ -1,9 +1,12 @@
 //! The assignment solver against exhaustive search, and against its own proofs.
 
+mod common;
+
+use common::config;
+use common::sweeps::{alike_in_every_workspace, at_every_step};
 use geoplace::assignment::{self, Assignment, FORBIDDEN, Outcome, UNASSIGNED, Witness};
 use geoplace::{Budget, Error, Input, Progress, Workspace};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 #[derive(Clone, Debug)]
 struct Matrix {
@@ -129,13 +132,8 @@ fn hard_matrix() -> impl Strategy<Value = Matrix> {
     )
 }
 
-fn seeded(cases: u32) -> ProptestConfig {
-    let rng_seed = RngSeed::Fixed(1955);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
-}
-
 proptest! {
-    #![proptest_config(seeded(4000))]
+    #![proptest_config(config(4000))]
 
     #[test]
     fn small_matrices_agree_with_exhaustive_search(matrix in small_matrix()) {
@@ -144,7 +142,33 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..seeded(100) })]
+    #![proptest_config(config(20))]
+
+    #[test]
+    fn the_least_workspace_is_enough_and_needed(matrix in small_matrix()) {
+        let Matrix { rows, columns, costs } = matrix;
+        let least = assignment::min_workspace_size(rows, columns);
+        let first = alike_in_every_workspace(least, |workspace| {
+            let budget = &mut Budget::unlimited();
+            let outcome = assignment::assign(&costs, rows, columns, budget, workspace)?;
+            Ok(format!("{outcome:?} {budget:?}"))
+        });
+        prop_assert!(first == least || rows + columns == 0);
+    }
+
+    #[test]
+    fn a_stop_at_any_step_leaves_it_undecided(matrix in small_matrix()) {
+        let mut buffer = vec![0; assignment::workspace_size(matrix.rows, matrix.columns)];
+        let whole = format!("{:?}", matrix.solve(&mut Budget::unlimited(), &mut buffer));
+        at_every_step(|budget| {
+            let outcome = format!("{:?}", matrix.solve(budget, &mut buffer));
+            assert_eq!(outcome, if budget.is_spent() { "Undecided" } else { &whole });
+        });
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..config(100) })]
 
     #[test]
     fn large_matrices_are_proven(matrix in hard_matrix()) {
@@ -267,5 +291,6 @@ fn misuse_is_an_error() {
     assert_eq!(error(&[0; 5], 2, 3, least), Some(Error::Length(Input::Costs)));
     let too_long = Some(Error::Unsupported(Input::Costs));
     assert_eq!(error(&[], 0, assignment::MAX_SIDE + 1, least), too_long);
+    assert_eq!(error(&[], 0, assignment::MAX_SIDE, least), Some(Error::Workspace));
     assert_eq!(assignment::workspace_size(usize::MAX, usize::MAX), usize::MAX);
 }

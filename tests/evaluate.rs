@@ -3,10 +3,14 @@
 mod common;
 
 use std::cmp::Reverse;
+use std::fmt::Debug;
 
 use common::Case;
+use common::sweeps::alike_in_every_workspace;
 use geoplace::evaluate::{self, Domain, Route, Violation};
-use geoplace::{Error, Input, NO_LIMIT, NO_SITE, Ratio, RuleKind, Site, Stretch, Workspace};
+use geoplace::{
+    Error, Input, NO_LIMIT, NO_SITE, Place, Ratio, Rule, RuleKind, Site, Stretch, Workspace,
+};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -196,10 +200,51 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(common::config(10))]
+
+    #[test]
+    fn the_workspace_changes_nothing_and_a_refusal_reports_nothing(
+        (case, placement, failed) in stores(),
+    ) {
+        let (problem, enough) = (&case.problem(), memory(&case).len());
+        let measured = alike_in_every_workspace(enough, |workspace| {
+            Ok(format!("{:?}", evaluate::evaluate(problem, &placement, &failed, workspace)?))
+        });
+        let failure = alike_in_every_workspace(enough, |workspace| {
+            Ok(format!("{:?}", evaluate::worst_failure(problem, &placement, Domain::Zone, workspace)?))
+        });
+        let routed = alike_in_every_workspace(enough, |workspace| {
+            let mut row = vec![Route::NONE; case.files];
+            let result = evaluate::routes(problem, &placement, &failed, 0..1, &mut row, workspace);
+            assert!(result.is_ok() || row.iter().all(|&route| route == Route::NONE));
+            result.map(|()| format!("{row:?}"))
+        });
+        let checked = alike_in_every_workspace(enough, |workspace| {
+            listed(|found| evaluate::violations(problem, &placement, workspace, found))
+        });
+        let detoured = alike_in_every_workspace(enough, |workspace| {
+            listed(|found| evaluate::detours(problem, workspace, found))
+        });
+        // The stated size is that of the most demanding call, once there are bans to make room for.
+        let most = measured.max(failure).max(routed).max(checked).max(detoured);
+        prop_assert!(most == enough || case.list.iter().any(|it| it.kind() == RuleKind::Pin));
+    }
+}
+
+/// All that `call` finds, as text. It must find nothing if it fails.
+fn listed<T: Debug>(
+    call: impl FnOnce(&mut dyn FnMut(T)) -> Result<(), Error>,
+) -> Result<String, Error> {
+    let mut all = Vec::new();
+    let result = call(&mut |it| all.push(it));
+    assert!(result.is_ok() || all.is_empty());
+    result.map(|()| format!("{all:?}"))
+}
+
 #[test]
 fn the_papers_first_example_has_its_floors_and_worst_cases() {
-    let mut case = Case::line(&[1; 4], 3);
-    case.rtt = vec![0, 2, 7, 2, 2, 0, 5, 2, 7, 5, 0, 5, 2, 2, 5, 0];
+    let case = Case::example();
     let (problem, mut memory) = (case.problem(), memory(&case));
     let mut measure = |placement: [u8; 12]| {
         let it =
@@ -211,6 +256,32 @@ fn the_papers_first_example_has_its_floors_and_worst_cases() {
     assert_eq!(at_floor, (floors.clone(), floors.clone(), Some(Ratio::ONE)));
     let unlimited = measure([1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 1]);
     assert_eq!(unlimited, (floors, vec![2, 2, 7, 2], Ratio::new(7, 5)));
+}
+
+#[test]
+fn each_banned_file_is_measured_against_its_own_nearest_site() {
+    // Only the first site counts in the stretch. It has room for all files, and may hold none.
+    let only =
+        |file: u32| [file + 1, 4].map(|site| Rule::new(RuleKind::Only, Place::Site(site), file));
+    let mut case = Case::line(&[3; 5], 3);
+    case.list = (0..3).flat_map(only).collect();
+    case.max_latency = Some(vec![NO_LIMIT, 40, 40, 40, 40]);
+    let (problem, mut memory) = (case.problem(), memory(&case));
+    for holders in 0..4usize.pow(3) {
+        let holder = |file: usize| 1 + (holders >> (2 * file) & 3);
+        let placement = Vec::from_iter((0..15).map(|cell| u8::from(holder(cell % 3) == cell / 3)));
+        let found = evaluate::evaluate(&problem, &placement, &[], Workspace::new(&mut memory));
+        let ratios = (0..3).map(|file| Ratio::new(holder(file) as u32, file as u32 + 1));
+        assert_eq!(found.unwrap().stretch, ratios.max().unwrap());
+    }
+}
+
+#[test]
+fn a_stretch_is_in_lowest_terms_and_reads_as_a_fraction_or_a_float() {
+    let ratio = Ratio::new(42, 24).unwrap();
+    assert_eq!((ratio.numerator(), ratio.denominator()), (7, 4));
+    assert_eq!((ratio.to_string(), f64::from(ratio)), ("7/4".into(), 1.75));
+    assert_eq!(Ratio::new(1, 0), None);
 }
 
 #[test]
@@ -227,6 +298,7 @@ fn misuse_is_refused_and_leaves_the_routes_untouched() {
     let (good, enough) = ([1, 0, 0, 1], evaluate::workspace_size(2, 2, 0));
     assert_eq!(refusal(&good[1..], &[], 0..2, enough), Error::Length(Input::Placement));
     assert_eq!(refusal(&[1, 0, 2, 1], &[], 0..2, enough), Error::Range(Input::Placement, 2));
+    assert_eq!(refusal(&[1, 2, 2, 1], &[], 0..2, enough), Error::Range(Input::Placement, 1));
     assert_eq!(refusal(&good, &[0, 2], 0..2, enough), Error::Range(Input::Site, 1));
     assert_eq!(refusal(&good, &[], 1..3, enough), Error::Range(Input::Site, 2));
     assert_eq!(refusal(&good, &[], 0..1, enough), Error::Length(Input::Output));

@@ -1,4 +1,4 @@
-//! Every kernel and lane type gives the same result in the same steps.
+//! What no result shows: the kernels, the lane types and the steps.
 
 use std::vec::Vec;
 use std::{format, string::String, vec};
@@ -17,7 +17,7 @@ fn run<T: Lane>(kernel: impl Kernel<T> + Kernel<i64>, matrix: Matrix<'_>) -> (St
 }
 
 #[test]
-fn kernels_and_lanes_agree() {
+fn every_kernel_and_lane_gives_the_same_result_in_the_same_steps() {
     let mut random = Random::new(1987);
     for case in 0..240 {
         // Every remainder of a vector's width, and sides that take an auction.
@@ -47,5 +47,50 @@ fn kernels_and_lanes_agree() {
             assert_eq!(run::<i32>(kernel, matrix), expected);
             assert_eq!(run::<i64>(kernel, matrix), expected);
         }
+    }
+}
+
+#[test]
+fn only_a_forbidden_pair_raises_the_range_past_the_costs() {
+    let range = |costs: [i64; 4]| {
+        let range = Matrix::new(&costs, 2, 2).range(Portable, &mut Budget::unlimited()).unwrap();
+        (range.span, range.ceiling, range.magnitude)
+    };
+    assert_eq!(range([-9, 0, 1, 5]), (14, 5, 9));
+    assert_eq!(range([-9, 0, FORBIDDEN, 5]), (14, 34, 34));
+    assert_eq!(range([FORBIDDEN; 4]), (0, 1, 1));
+}
+
+/// The reductions and the auction only save steps, so nothing else shows that they work. Each ceiling
+/// is about a tenth above the count.
+#[test]
+fn each_kind_of_matrix_takes_few_scans_of_its_costs() {
+    type Kind = fn(&mut Random, usize, usize) -> usize;
+    let uniform: Kind = |random, _, _| random.below(1_000_000);
+    let ties: Kind = |random, _, _| random.below(10);
+    let by_column: Kind = |random, _, column| 1000 * column + random.below(1000);
+    let products: Kind = |_, row, column| row * column;
+    let distances: Kind = |_, row, column| {
+        let point = |seed: usize| Random::new(seed as u64).below(1_000_000);
+        let gap = |axis: usize| point(4 * row + axis).abs_diff(point(4 * column + 2 + axis));
+        gap(0) + gap(1)
+    };
+    for (kind, rows, columns, most) in [
+        (uniform, 300, 300, 6.7),
+        (uniform, 200, 300, 2.7),
+        (ties, 300, 300, 3.7),
+        (by_column, 300, 300, 5.9),
+        (distances, 300, 300, 17.0),
+        (products, 300, 300, 50.0),
+        (products, 240, 300, 60.0),
+        (products, 50, 300, 30.0),
+    ] {
+        let random = &mut Random::new(1955);
+        let costs =
+            (0..rows * columns).map(|cell| kind(random, cell / columns, cell % columns) as i64);
+        let costs: Vec<i64> = costs.collect();
+        let (_, steps) = run::<i32>(Portable, Matrix::new(&costs, rows, columns));
+        let scans = steps as f64 / costs.len() as f64;
+        assert!(scans <= most, "{scans} scans are over {most}");
     }
 }

@@ -1,7 +1,7 @@
 //! The capacities and rules that a placement breaks.
 
 use super::bans::sites_in;
-use super::latency::moves;
+use super::latency::{moves, reads};
 use super::nearest::Nearest;
 use super::table::{TILE, Table, every_file, ones};
 use crate::model::RuleIndex;
@@ -163,12 +163,7 @@ fn slow_readers(
 ) {
     for reader in 0..problem.sites() {
         let Some(level) = problem.rules.service_level(reader) else { continue };
-        let (order, mut worst) = (nearest.order(&problem.network, reader), 0);
-        for tile in 0..copies.tiles() {
-            copies.first(tile, order, |holder, _| {
-                worst = worst.max(problem.network.rtt(reader, holder));
-            });
-        }
+        let (.., worst) = reads(problem, copies, nearest.order(&problem.network, reader));
         if worst > level {
             found(Violation::MaxLatency { reader: reader as Site, worst });
         }

@@ -5,6 +5,7 @@
 
 mod generate;
 mod naive;
+pub mod sweeps;
 
 #[allow(unused_imports)]
 pub use generate::{cases, config, placements, plain_cases, stretches, with_rules};
@@ -42,6 +43,21 @@ impl Case {
             copies: 1,
             ..Self::default()
         }
+    }
+
+    /// Example 1 of the paper.
+    pub fn example() -> Self {
+        Self {
+            rtt: vec![0, 2, 7, 2, 2, 0, 5, 2, 7, 5, 0, 5, 2, 2, 5, 0],
+            demand: vec![8, 1, 1, 1, 8, 1, 1, 1, 8, 1, 1, 8],
+            ..Self::line(&[1; 4], 3)
+        }
+    }
+
+    /// Three sites whose nearest neighbours go round in a ring: no plain plan of its two files meets
+    /// the floors.
+    pub fn ring() -> Self {
+        Self { rtt: vec![0, 1, 2, 2, 0, 1, 1, 2, 0], ..Self::line(&[1; 3], 2) }
     }
 
     pub fn sites(&self) -> usize {

@@ -1,7 +1,9 @@
 //! Wherever a search is stopped, what it says is true.
 
-use geoplace::{Budget, Outcome, Progress};
+use geoplace::{Budget, Outcome, Progress, Ratio, Stretch};
 
+use crate::common::Case;
+use crate::common::sweeps::at_every_step;
 use crate::for_all;
 use crate::generate::{extreme, problems};
 use crate::judge::{AMPLE, buffer};
@@ -38,6 +40,19 @@ pub fn sweep(oracle: &Oracle, stride: impl Fn(u64) -> u64) {
 #[test]
 fn at_step_limits_of_every_size() {
     for_all(150, problems(), |(case, stretch)| sweep(&Oracle::new(&case, stretch), |at| at / 8));
+}
+
+#[test]
+fn at_every_step_of_a_small_problem() {
+    let moving = Case { current: Some(vec![1, 0, 1, 0, 0, 1]), max_moves: Some(2), ..Case::ring() };
+    for (case, stretch) in [
+        (Case::example(), Stretch::Least),
+        (Case::ring(), Stretch::AtMost(Ratio::ONE)),
+        (moving, Stretch::Least),
+    ] {
+        let (oracle, mut buffer) = (Oracle::new(&case, stretch), buffer(&case));
+        at_every_step(|budget| _ = oracle.plan(budget, &mut buffer));
+    }
 }
 
 #[test]

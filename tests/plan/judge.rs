@@ -53,7 +53,7 @@ impl Oracle<'_> {
         outcome
     }
 
-    fn check_claims(&self, outcome: Outcome<'_>) {
+    pub fn check_claims(&self, outcome: Outcome<'_>) {
         let case = self.case;
         if let Outcome::Impossible(witness) = outcome {
             assert_eq!(self.optimum, None, "falsely impossible: {witness:?}");

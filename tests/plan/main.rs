@@ -25,8 +25,7 @@ use proptest::test_runner::{TestError, TestRunner};
 /// Runs `test` on `cases` seeded inputs, and shrinks the first that it panics on.
 #[track_caller]
 fn for_all<S: Strategy>(cases: u32, inputs: S, test: impl FnMut(S::Value)) {
-    let factor = std::env::var("GEOPLACE_TEST_FACTOR").map_or(1, |text| text.parse().unwrap());
-    let mut config = common::config(cases * factor);
+    let mut config = common::config(cases);
     config.max_shrink_time = 10_000;
     let test = RefCell::new(test);
     let result = TestRunner::new(config).run(&inputs, |input| {

@@ -1,8 +1,9 @@
 //! A small workspace slows the search or leaves it unproven. It never makes it wrong, or endless.
 
+use geoplace::Budget;
 use geoplace::plan::{min_workspace_size, workspace_size};
-use geoplace::{Budget, Error, Workspace};
 
+use crate::common::sweeps::in_every_workspace;
 use crate::common::{Case, stretches};
 use crate::for_all;
 use crate::generate::{problems, ruled};
@@ -59,16 +60,16 @@ fn the_least_room_for_a_proof_gives_a_true_one() {
 }
 
 #[test]
-fn less_than_the_least_is_refused() {
-    for_all(50, problems(), |(case, stretch)| {
-        let [least, _] = sizes(&case);
-        let mut buffer = vec![0xA5; least + 8];
-        for (start, size) in (0..8).flat_map(|start| [0, 1, least - 1].map(|size| (start, size))) {
-            let workspace = Workspace::new(&mut buffer[start..][..size]);
-            let result =
-                geoplace::plan(&case.problem(), stretch, &mut Budget::unlimited(), workspace);
-            assert_eq!(result.err(), Some(Error::Workspace));
-        }
+fn the_least_is_enough_and_less_is_refused() {
+    for_all(20, problems(), |(case, stretch)| {
+        let (oracle, [least, _]) = (Oracle::new(&case, stretch), sizes(&case));
+        let (first, _) = in_every_workspace(least, |workspace| {
+            let budget = &mut Budget::max_steps(100_000);
+            let outcome = geoplace::plan(&case.problem(), stretch, budget, workspace)?;
+            oracle.check_claims(outcome);
+            Ok(format!("{outcome:?} {budget:?}"))
+        });
+        assert_eq!(first, least);
     });
 }
 
