@@ -76,17 +76,20 @@ fn naive_violations(case: &Case, placement: &[u8]) -> Vec<Violation> {
     for (rule, entry) in case.list.iter().enumerate() {
         let holders = case.holders(placement, entry.file() as usize);
         let only = case.places(RuleKind::Only, entry.file() as usize);
-        let inside = holders.iter().find(|&&site| case.lies_in(site, entry.place()));
-        let outside = holders.iter().find(|&&site| !only.iter().any(|&it| case.lies_in(site, it)));
+        let mut inside = holders.iter().filter(|&&site| case.lies_in(site, entry.place()));
+        let outside =
+            holders.iter().filter(|&&site| !only.iter().any(|&it| case.lies_in(site, it)));
         let first = !case.list[..rule]
             .iter()
             .any(|it| (it.kind(), it.file()) == (entry.kind(), entry.file()));
         let ban = |&site: &usize| Violation::Ban { rule, site: site as Site };
-        found.extend(match entry.kind() {
-            RuleKind::Pin => inside.is_none().then_some(Violation::Pin { rule }),
-            RuleKind::Forbid => inside.map(ban),
-            _ => outside.filter(|_| first).map(ban),
-        });
+        match entry.kind() {
+            RuleKind::Pin => {
+                found.extend(inside.next().is_none().then_some(Violation::Pin { rule }))
+            }
+            RuleKind::Forbid => found.extend(inside.map(ban)),
+            _ => found.extend(outside.filter(|_| first).map(ban)),
+        }
     }
     let moves = case.moves(placement);
     found

@@ -33,12 +33,12 @@ pub enum Violation {
         /// The pin.
         rule: usize,
     },
-    /// A site holds a file that is banned there. A file's `Only` rules form a union, and the first
-    /// of them stands for all.
+    /// A site holds a file that is banned there. Each such copy is reported, once for each rule that
+    /// it breaks. A file's `Only` rules form a union, and the first of them stands for all.
     Ban {
         /// The `Forbid` or `Only` rule.
         rule: usize,
-        /// The lowest site that breaks it.
+        /// The site that holds the copy.
         site: Site,
     },
     /// A reader waits longer than its service level for a file that some site holds.
@@ -127,30 +127,27 @@ fn broken_rules(
     named: &mut [bool],
     found: &mut dyn FnMut(Violation),
 ) {
+    let ban = |rule, site: usize| Violation::Ban { rule, site: site as Site };
     for file in 0..problem.files() {
         let holds = |site: &usize| copies.contains(*site, file);
         let mut first_only = None;
         for (rule, entry) in index.of(file) {
             let mut sites = sites_in(problem, entry.place());
-            if entry.kind() == RuleKind::Only {
-                if *first_only.get_or_insert(rule) == rule {
-                    named.fill(false);
+            match entry.kind() {
+                RuleKind::Pin if sites.any(|site| holds(&site)) => {}
+                RuleKind::Pin => found(Violation::Pin { rule }),
+                RuleKind::Forbid => sites.filter(holds).for_each(|site| found(ban(rule, site))),
+                RuleKind::Only => {
+                    if *first_only.get_or_insert(rule) == rule {
+                        named.fill(false);
+                    }
+                    sites.for_each(|site| named[site] = true);
                 }
-                sites.for_each(|site| named[site] = true);
-                continue;
-            }
-            match (entry.kind(), sites.find(holds)) {
-                (RuleKind::Pin, None) => found(Violation::Pin { rule }),
-                (RuleKind::Forbid, Some(site)) => {
-                    found(Violation::Ban { rule, site: site as Site })
-                }
-                _ => {}
             }
         }
-        if let Some(rule) = first_only
-            && let Some(site) = (0..problem.sites()).filter(|&site| !named[site]).find(holds)
-        {
-            found(Violation::Ban { rule, site: site as Site });
+        if let Some(rule) = first_only {
+            let outside = (0..problem.sites()).filter(|&site| !named[site]);
+            outside.filter(holds).for_each(|site| found(ban(rule, site)));
         }
     }
 }
