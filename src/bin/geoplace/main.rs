@@ -1,7 +1,7 @@
 //! The `geoplace` command.
 //!
 //! Data goes one way: [`read`] makes a problem of the user's files, [`search`] lends the library
-//! time and memory, [`report`] makes one model of the answer and renders it, and [`output`] writes it.
+//! its time, [`report`] makes one model of the answer and renders it, and [`output`] writes it.
 
 // Each module uses only those above it.
 mod read;
@@ -10,7 +10,11 @@ mod failure;
 
 mod text;
 
+mod memory;
+
 mod output;
+
+mod progress;
 
 mod search;
 

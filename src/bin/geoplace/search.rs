@@ -1,4 +1,4 @@
-//! What a search is lent: memory, and a budget that heeds the clock, Ctrl-C and `--max-steps`.
+//! The budget of a search, which heeds the clock, Ctrl-C and `--max-steps`.
 
 use std::io::{self, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -6,17 +6,12 @@ use std::sync::{Once, OnceLock};
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
-use geoplace::{Budget, Problem, Progress, Weight, Workspace};
-use indicatif::{ProgressBar, ProgressStyle};
+use geoplace::{Budget, Progress, Weight};
 use serde::Serialize;
 
-use crate::failure::Failure;
-use crate::text::average_ms;
+use crate::progress::ProgressLine;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
-/// A search that ends sooner than this shows no progress line.
-const QUIET: Duration = Duration::from_millis(300);
-const REDRAW: Duration = Duration::from_millis(100);
 
 /// Reading may pass the time limit by this much, so that a small input always gets its report.
 const READING_GRACE: Duration = Duration::from_millis(40);
@@ -131,7 +126,7 @@ impl Allowance {
         search: impl FnOnce(&mut Budget<'_>) -> T,
     ) -> (T, Effort) {
         catch_interrupt();
-        let mut line = ProgressLine { task, weight, due: Instant::now() + QUIET, bar: None };
+        let mut line = ProgressLine::new(task, weight);
         let mut cause = None;
         let mut stop = |progress: &Progress| {
             let now = Instant::now();
@@ -163,70 +158,4 @@ fn catch_interrupt() {
             }
         });
     });
-}
-
-/// One line on standard error, cleared when dropped. indicatif draws nothing into a pipe.
-struct ProgressLine<'a> {
-    task: &'a str,
-    weight: Weight,
-    due: Instant,
-    bar: Option<ProgressBar>,
-}
-
-impl ProgressLine<'_> {
-    fn update(&mut self, now: Instant, progress: &Progress) {
-        if now < self.due {
-            return;
-        }
-        self.due = now + REDRAW;
-        let ms = |cost| average_ms(cost, self.weight);
-        let mut message = self.task.to_owned();
-        if let Some(cost) = progress.cost {
-            let gap = 100.0 * cost.saturating_sub(progress.bound) as f64 / cost.max(1) as f64;
-            let (best, bound) = (ms(cost), ms(progress.bound));
-            message += &format!(": best {best:.3} ms, bound {bound:.3} ms, gap {gap:.2}%");
-        }
-        if let Some(stretch) = progress.stretch {
-            message += &format!(", stretch {:.3}", f64::from(stretch));
-        }
-        let bar = self.bar.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");
-            ProgressBar::new_spinner()
-                .with_style(style.expect("the template is valid"))
-                .with_elapsed(QUIET)
-        });
-        bar.set_message(message);
-        bar.tick();
-    }
-}
-
-/// Memory for the core. It is never initialised here, so pages that a call leaves alone cost nothing.
-#[derive(Debug)]
-pub struct Memory {
-    buffer: Vec<u8>,
-    bytes: usize,
-}
-
-impl Memory {
-    pub fn new(bytes: usize) -> Result<Self, Failure> {
-        let mut buffer = Vec::new();
-        match buffer.try_reserve_exact(bytes) {
-            Ok(()) => Ok(Self { buffer, bytes }),
-            Err(_) => Err(Failure::new(format!(
-                "this problem needs {} MiB of memory, which the system refused",
-                bytes.div_ceil(1 << 20)
-            ))),
-        }
-    }
-
-    /// What the search for a plain plan is meant to have.
-    pub fn for_plan(problem: &Problem<'_>) -> Result<Self, Failure> {
-        let rules = problem.rules().list.len();
-        Self::new(geoplace::plan::workspace_size(problem.sites(), problem.files(), rules))
-    }
-
-    /// Exactly the bytes asked for, since a search's result may depend on their number.
-    pub fn workspace(&mut self) -> Workspace<'_> {
-        Workspace::uninit(&mut self.buffer.spare_capacity_mut()[..self.bytes])
-    }
 }

@@ -1,14 +1,8 @@
-//! Words, numbers and columns for a person, with users' names kept as harmless text.
+//! Numbers and lists in words, for a person.
 
-use std::io::{self, Write};
+use std::fmt;
 
-use geoplace::{Cost, Micros, Ratio, Weight};
-use unicode_width::UnicodeWidthStr;
-
-use crate::read::printable;
-
-/// Prose wraps at this column. It is fixed, so that a report reads the same in a file.
-const WIDTH: usize = 100;
+use geoplace::{Cost, Micros, Ratio, Stretch, Weight};
 
 /// A whole number with its thousands set apart.
 pub fn number(value: u64) -> String {
@@ -61,9 +55,38 @@ pub fn average_ms(cost: Cost, weight: Weight) -> f64 {
     cost as f64 / weight.max(1) as f64 / 1e3
 }
 
-/// A latency in milliseconds, to the microsecond, with no trailing zeros.
+/// Displays a latency in milliseconds: with no trailing zeros, or cut to the precision asked for.
+///
+/// A table of routes has millions, and whole numbers print several times faster than floats.
+#[derive(Clone, Copy, Debug)]
+pub struct Millis(pub Micros);
+
+impl fmt::Display for Millis {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (whole, part) = (self.0 / 1000, self.0 % 1000);
+        match f.precision().unwrap_or_else(|| decimals([self.0])) {
+            0 => write!(f, "{whole}"),
+            1 => write!(f, "{whole}.{}", part / 100),
+            2 => write!(f, "{whole}.{:02}", part / 10),
+            _ => write!(f, "{whole}.{part:03}"),
+        }
+    }
+}
+
+/// The decimals that show every one of `times` exactly in milliseconds.
+pub fn decimals(times: impl IntoIterator<Item = Micros>) -> usize {
+    let needed = |time| [1000, 100, 10].iter().filter(|&unit| time % unit != 0).count();
+    times.into_iter().map(needed).max().unwrap_or(0)
+}
+
+/// A latency in a column of milliseconds, or a dash.
+pub fn time(micros: Option<Micros>, decimals: usize) -> String {
+    micros.map_or_else(|| "-".into(), |micros| format!("{:.decimals$}", Millis(micros)))
+}
+
+/// A latency in a sentence.
 pub fn ms(micros: Micros) -> String {
-    format!("{} ms", in_ms(micros))
+    format!("{} ms", Millis(micros))
 }
 
 /// A stretch to three decimals. It is rounded up, so that `--stretch` with it admits the same plan.
@@ -72,110 +95,12 @@ pub fn stretch(ratio: Ratio) -> String {
     (thousandths as f64 / 1e3).to_string()
 }
 
-/// Joins the printable forms of `words` with spaces, into lines of at most `width` where they allow.
-fn fill(words: impl IntoIterator<Item = impl AsRef<str>>, width: usize) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in words {
-        let word = printable(word.as_ref());
-        match lines.last_mut() {
-            Some(line) if line.width() + 1 + word.width() <= width => line.extend([" ", &word]),
-            _ => lines.push(word.into_owned()),
-        }
-    }
-    lines
-}
-
-/// Writes `text` after `lead`, wrapped, with later lines indented as far as the first.
-pub fn hanging(out: &mut dyn Write, lead: &str, text: &str) -> io::Result<()> {
-    let indent = " ".repeat(lead.width());
-    // A number stays on the line of its unit.
-    let text = text.replace(" ms", "\u{a0}ms");
-    for (index, line) in fill(text.split(' '), WIDTH - indent.len()).iter().enumerate() {
-        let line = line.replace("\u{a0}ms", " ms");
-        writeln!(out, "{}{line}", if index == 0 { lead } else { &indent })?;
-    }
-    Ok(())
-}
-
-/// Writes a blank line, then `text` wrapped.
-pub fn paragraph(out: &mut dyn Write, text: &str) -> io::Result<()> {
-    writeln!(out)?;
-    hanging(out, "", text)
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Align {
-    Left,
-    Right,
-}
-
-/// A table, built a column at a time. Every column has as many cells as the first.
-#[derive(Debug, Default)]
-pub struct Columns(Vec<Column>);
-
-#[derive(Debug)]
-struct Column {
-    align: Align,
-    width: usize,
-    /// The heading first.
-    cells: Vec<String>,
-}
-
-impl Columns {
-    const GAP: &str = "  ";
-    const NARROWEST_LIST: usize = 32;
-
-    pub fn add(
-        &mut self,
-        heading: &str,
-        align: Align,
-        cells: impl IntoIterator<Item = impl ToString>,
-    ) -> &mut Self {
-        let cells = cells.into_iter().map(|cell| printable(&cell.to_string()).into_owned());
-        let cells: Vec<_> = [printable(heading).into_owned()].into_iter().chain(cells).collect();
-        let width = cells.iter().map(|cell| cell.width()).max().unwrap_or(0);
-        self.0.push(Column { align, width, cells });
-        self
-    }
-
-    /// Writes a blank line, then the table.
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out)?;
-        self.lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))
-    }
-
-    /// The same, with a last column of lists, each wrapped on as many lines as it takes.
-    pub fn write_with_lists(
-        &self,
-        heading: &str,
-        lists: impl Iterator<Item = Vec<impl Into<String>>>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        let indent: usize = self.0.iter().map(|column| column.width + Self::GAP.len()).sum();
-        let room = WIDTH.saturating_sub(indent).max(Self::NARROWEST_LIST);
-        let lists = lists.map(|list| list.into_iter().map(Into::into).collect::<Vec<String>>());
-        writeln!(out)?;
-        for (start, mut list) in self.lines().zip([vec![heading.into()]].into_iter().chain(lists)) {
-            list.iter_mut().rev().skip(1).for_each(|item| item.push(','));
-            let mut lines = fill(list, room).into_iter();
-            writeln!(out, "{}", (start + &lines.next().unwrap_or_default()).trim_end())?;
-            lines.try_for_each(|line| writeln!(out, "{:indent$}{line}", ""))?;
-        }
-        Ok(())
-    }
-
-    fn lines(&self) -> impl Iterator<Item = String> {
-        (0..self.0.first().map_or(0, |column| column.cells.len())).map(|row| {
-            let mut line = String::new();
-            for Column { align, width, cells } in &self.0 {
-                let (cell, padding) = (&cells[row], " ".repeat(width - cells[row].width()));
-                line.extend(match align {
-                    Align::Left => [cell, &padding, Self::GAP],
-                    Align::Right => [&padding, cell, Self::GAP],
-                });
-            }
-            line
-        })
+/// The limits as `--stretch` takes them.
+pub fn limits(limits: Stretch) -> String {
+    match limits {
+        Stretch::AtMost(ratio) => stretch(ratio),
+        Stretch::None => "none".into(),
+        _ => "least".into(),
     }
 }
 
@@ -197,14 +122,12 @@ mod tests {
     }
 
     #[test]
-    fn columns_line_up_by_what_a_terminal_shows() {
-        let mut out = Vec::new();
-        Columns::default()
-            .add("site", Align::Left, ["東京", "a\n\u{1b}"])
-            .add("ms", Align::Right, [1, 100])
-            .write(&mut out)
-            .unwrap();
-        let expected = "\nsite        ms\n東京         1\na\\n\\u{1b}  100\n";
-        assert_eq!(String::from_utf8(out).unwrap(), expected);
+    fn latencies_print_as_floats_would() {
+        for micros in (0..2100).chain([geoplace::MAX_RTT]) {
+            assert_eq!(Millis(micros).to_string(), in_ms(micros).to_string());
+            for decimals in decimals([micros])..=3 {
+                assert_eq!(time(Some(micros), decimals), format!("{:.decimals$}", in_ms(micros)));
+            }
+        }
     }
 }

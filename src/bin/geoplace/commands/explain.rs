@@ -7,11 +7,12 @@ use geoplace::{Error, Input};
 
 use super::{Exit, load};
 use crate::failure::Failure;
+use crate::memory::Memory;
 use crate::output::OutputArgs;
 use crate::read::InputArgs;
 use crate::report::Subject;
 use crate::report::explain::{self, Explanation};
-use crate::search::{BudgetArgs, Memory};
+use crate::search::BudgetArgs;
 
 /// Past these the tables teach nothing, and they grow with the square of the files.
 const MOST_SITES: usize = 256;

@@ -7,9 +7,10 @@ use geoplace::{Problem, Ratio, Stretch};
 
 use super::{Exit, Format, ReportArgs, load, stretch};
 use crate::failure::Failure;
+use crate::memory::Memory;
 use crate::read::InputArgs;
 use crate::report::{Answer, Baselines, Report, Search, Subject, most_time_for_failures};
-use crate::search::{Allowance, BudgetArgs, Memory};
+use crate::search::{Allowance, BudgetArgs};
 
 /// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
 /// proof took: the answer should not be held back for the whole time limit.
@@ -73,7 +74,7 @@ impl Plan {
         baselines: Baselines,
     ) -> Result<Report<'a>, Failure> {
         let (problem, stretch) = (&subject.problem, self.stretch.unwrap_or(Stretch::Least));
-        let mut memory = Memory::for_plan(problem)?;
+        let mut memory = Memory::for_problem(problem, geoplace::plan::workspace_size)?;
         let (outcome, effort) = allowance.run("planning", problem.weight(), |budget| {
             geoplace::plan(problem, stretch, budget, memory.workspace())
         });
@@ -82,9 +83,7 @@ impl Plan {
         drop(memory);
 
         if let Answer::Impossible(why) = &mut report.answer {
-            let rules = problem.rules().list.len();
-            let mut memory =
-                Memory::new(conflict::workspace_size(problem.sites(), problem.files(), rules))?;
+            let mut memory = Memory::for_problem(problem, conflict::workspace_size)?;
             let allowance = allowance.at_most(CONFLICT_STEPS.max(effort.steps.saturating_mul(8)));
             let (found, _) =
                 allowance.run("impossible; finding out why", problem.weight(), |budget| {
@@ -110,9 +109,8 @@ impl Plan {
         }
         let stretch = self.stretch.unwrap_or(Stretch::AtMost(Ratio::ONE));
         let slots = usize::try_from(problem.network().slots()).unwrap_or(usize::MAX);
-        let rules = problem.rules().list.len();
-        let bytes = coded::workspace_size(problem.sites(), problem.files(), slots, rules);
-        let mut memory = Memory::new(bytes)?;
+        let size = |sites, files, rules| coded::workspace_size(sites, files, slots, rules);
+        let mut memory = Memory::for_problem(problem, size)?;
         let searching = allowance.reserving(most_time_for_failures(problem));
         let (outcome, effort) = searching.run("coding", problem.weight(), |budget| {
             coded::plan(problem, stretch, budget, memory.workspace())

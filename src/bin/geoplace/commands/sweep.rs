@@ -6,11 +6,13 @@ use geoplace::{Demand, Network, Problem, Ratio, Stretch};
 
 use super::{Exit, load, stretch};
 use crate::failure::Failure;
+use crate::memory::Memory;
 use crate::output::OutputArgs;
 use crate::read::InputArgs;
 use crate::report::sweep::{self, Point};
-use crate::report::{Subject, html, summary};
-use crate::search::{Allowance, BudgetArgs, Ended, Memory};
+use crate::report::{Subject, html};
+use crate::search::{Allowance, BudgetArgs, Ended};
+use crate::text;
 
 /// The limits tried between `least` and `none`, in hundredths.
 const STRETCHES: [u32; 6] = [110, 125, 150, 200, 300, 500];
@@ -93,8 +95,8 @@ impl Sweep {
             true => (default_stretches(), default_additions(&subject.input.capacity)),
             false => (self.stretches.clone(), self.add_slots.clone()),
         };
-        let (memory, left) =
-            (Memory::for_plan(&subject.problem)?, stretches.len() + additions.len());
+        let memory = Memory::for_problem(&subject.problem, geoplace::plan::workspace_size)?;
+        let left = stretches.len() + additions.len();
         let mut planner = Planner { subject, allowance, memory, left, is_interrupted: false };
 
         let mut by_stretch: Vec<Point> = Vec::new();
@@ -166,7 +168,7 @@ impl Planner<'_> {
         let network = Network::new(&input.rtt, &capacity)?;
         let problem = Problem::new(network, demand)?.with_rules(*problem.rules())?;
 
-        let task = format!("stretch {}, +{added} slots", summary::limits(limits));
+        let task = format!("stretch {}, +{added} slots", text::limits(limits));
         let workspace = self.memory.workspace();
         let (outcome, effort) = allowance.run(&task, problem.weight(), |budget| {
             geoplace::plan(&problem, limits, budget, workspace)

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use geoplace::{Micros, Site};
 
 use super::summary::recovery;
-use super::{Report, Store};
+use super::{Report, Routes, Store};
 use crate::read::to_cell;
-use crate::text::in_ms;
+use crate::text::Millis;
 
 pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
     let Some(placed) = report.placed() else {
@@ -42,27 +42,26 @@ fn write_copies(store: &Store<'_>, row: Row<'_>) -> io::Result<()> {
 }
 
 fn write_routes(store: &Store<'_>, row: Row<'_>) -> io::Result<()> {
-    let subject = store.subject;
+    let (subject, routes) = (store.subject, Routes::new(store)?);
     let sites: Vec<_> = subject.input.sites.iter().map(to_cell).collect();
+    let files: Vec<_> = subject.input.files.iter().map(to_cell).collect();
     let name = |site: Option<Site>| site.map_or("", |site| &sites[usize::from(site)]);
-    let ms = |micros: Option<Micros>| {
-        micros.map_or_else(String::new, |micros| in_ms(micros).to_string())
-    };
-    let width = if store.placement.coded.is_empty() { 6 } else { 7 };
+    let ms = |micros: Option<Micros>| micros.map(|it| Millis(it).to_string()).unwrap_or_default();
+    let width = if store.is_coded() { 7 } else { 6 };
     let header =
         ["reader", "file", "holder", "latency_ms", "next_holder", "next_latency_ms", "recovery"];
     row(&header[..width])?;
     for &reader in &subject.input.row_order {
-        for (file, route) in store.routes(reader)?.iter().enumerate() {
-            let next_latency = route.next.map(|next| subject.rtt(reader, next.into()));
+        for (file, route) in files.iter().zip(routes.of(reader)?) {
+            let sum = store.is_coded().then(|| to_cell(&recovery(subject, &route)).into_owned());
             row(&[
                 &sites[reader],
-                &to_cell(subject.file(file)),
+                file,
                 name(route.holder),
                 &ms(route.latency),
-                name(route.next),
-                &ms(next_latency),
-                &to_cell(&recovery(subject, route)),
+                name(route.next_holder),
+                &ms(route.next_latency),
+                &sum.unwrap_or_default(),
             ][..width])?;
         }
     }

@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 
 use super::encoding::{self, Map, Seq};
 use super::{
-    Answer, Clause, Detours, Migration, Outage, Placed, Reads, Report, Route, Search, Store,
-    Subject, Violation, WhyNot, summary,
+    Answer, Clause, Detours, Migration, Outage, Placed, Reads, Report, Route, Routes, Search,
+    Store, Subject, Violation, WhyNot,
 };
 use crate::read::Origin;
 use crate::text::{self, in_ms};
@@ -20,7 +20,8 @@ use crate::text::{self, in_ms};
 pub const FORMAT: u32 = 1;
 
 pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
-    encoding::write(&Document { report, routes }, out)
+    let routes = report.placed().filter(|_| routes).map(|it| Routes::new(&it.store)).transpose()?;
+    encoding::write(&Document { report, routes: routes.as_ref() }, out)
 }
 
 /// An average, rounded to the nanosecond.
@@ -31,7 +32,7 @@ pub fn average_ms(cost: Cost, weight: Weight) -> f64 {
 pub fn search(search: Search) -> Value {
     let stretch = match search.stretch {
         Stretch::AtMost(ratio) => ratio.to_string(),
-        other => summary::limits(other),
+        other => text::limits(other),
     };
     let (steps, ended) = (search.effort.steps.to_string(), search.effort.ended);
     json!({"stretch": stretch, "coded": search.coded, "steps": steps, "ended": ended})
@@ -45,7 +46,7 @@ pub fn notes(subject: Subject<'_>) -> Value {
 /// The lists that grow with the problem are written as they are walked, and never built.
 struct Document<'a> {
     report: &'a Report<'a>,
-    routes: bool,
+    routes: Option<&'a Routes<'a>>,
 }
 
 impl Serialize for Document<'_> {
@@ -247,7 +248,7 @@ impl Serialize for MigrationEntry<'_> {
 struct SiteEntry<'a> {
     placed: &'a Placed<'a>,
     site: usize,
-    routes: bool,
+    routes: Option<&'a Routes<'a>>,
 }
 
 impl Serialize for SiteEntry<'_> {
@@ -273,9 +274,9 @@ impl Serialize for SiteEntry<'_> {
             "coded",
             &Seq(store.mixes(site).map(|mix| Map(mix.iter().map(named)))),
         )?;
-        if routes {
-            let routes = store.routes(site).map_err(S::Error::custom)?;
-            let entries = routes.iter().map(|route| RouteEntry::new(subject, site, route));
+        if let Some(routes) = routes {
+            let routes = routes.of(site).map_err(S::Error::custom)?;
+            let entries = routes.iter().map(|route| RouteEntry::new(subject, route));
             map.serialize_entry("routes", &Map(subject.input.files.iter().zip(entries)))?;
         }
         map.end()
@@ -293,7 +294,7 @@ struct RouteEntry<'a> {
 }
 
 impl<'a> RouteEntry<'a> {
-    fn new(subject: Subject<'a>, reader: usize, route: &Route) -> Self {
+    fn new(subject: Subject<'a>, route: &Route) -> Self {
         let recovery = route.recovery.iter().map(|fetch| {
             let site = subject.site(fetch.site);
             json!({"site": site, "slot": fetch.slot, "coefficient": fetch.coefficient})
@@ -301,8 +302,8 @@ impl<'a> RouteEntry<'a> {
         Self {
             holder: route.holder.map(|site| subject.site(site)),
             latency_ms: route.latency.map(in_ms),
-            next_holder: route.next.map(|site| subject.site(site)),
-            next_latency_ms: route.next.map(|site| in_ms(subject.rtt(reader, site.into()))),
+            next_holder: route.next_holder.map(|site| subject.site(site)),
+            next_latency_ms: route.next_latency.map(in_ms),
             recovery: recovery.collect(),
         }
     }

@@ -2,9 +2,9 @@
 
 use geoplace::{Cost, Ratio, Site, Stretch, Weight};
 
-use super::rules::cite;
 use super::{
-    Action, Answer, Detours, Migration, Outage, Placed, Proof, Reads, Report, Route, Store, Subject,
+    Action, Answer, Detours, Migration, Outage, Placed, Proof, Reads, Report, Route, SiteReads,
+    Store, Subject, WhyNot, cite,
 };
 use crate::search::Ended;
 use crate::text::{self, average_ms, count, list, ms, number, percent};
@@ -13,6 +13,19 @@ use crate::text::{self, average_ms, count, list, ms, number, percent};
 const NAMED: usize = 5;
 /// The same, where the names are what the sentence is for.
 const LISTED: usize = 20;
+
+/// The headings of the lists that a table and a page both have.
+pub const REMEDIES: &str = "Any one of these changes gives a plan";
+pub const DETOURS: &str = "Bans that put reads beyond a floor";
+pub const STEPS: &str = "In this order, which keeps every file's copies and fits the room";
+
+/// The heading of the requirements that conflict.
+pub fn causes(why: &WhyNot<'_>) -> &'static str {
+    match why.causes.len() {
+        1 => "With the slots there are, this cannot hold",
+        _ => "With the slots there are, these cannot all hold",
+    }
+}
 
 /// One labelled finding.
 #[derive(Debug)]
@@ -23,8 +36,7 @@ pub struct Finding {
 
 /// The answer in a sentence or two.
 pub fn verdict(report: &Report<'_>) -> String {
-    let problem = &report.subject.problem;
-    let what = format!("{} on {}", count(problem.files(), "file"), count(problem.sites(), "site"));
+    let what = report.subject.size();
     let kind = if report.search.is_some_and(|search| search.coded) { "coded plan" } else { "plan" };
     let cause = report.search.map(|search| search.effort.ended);
     let (ended, more) = match cause {
@@ -91,6 +103,14 @@ pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
     ];
     let found = findings.into_iter().filter_map(|(label, text)| Some((label, text?)));
     found.map(|(label, text)| Finding { label, text }).collect()
+}
+
+/// A site's own average in a column of milliseconds, or a dash if it asks for nothing.
+pub fn site_average(own: SiteReads, decimals: usize) -> String {
+    match own.weight {
+        0 => "-".to_owned(),
+        weight => format!("{:.*}", decimals.max(1), average_ms(own.cost, weight)),
+    }
 }
 
 fn mean(cost: Cost, weight: Weight) -> String {
@@ -213,15 +233,6 @@ fn outage(subject: Subject<'_>, outage: &Outage) -> String {
     }
 }
 
-/// The limits as `--stretch` takes them.
-pub fn limits(stretch: Stretch) -> String {
-    match stretch {
-        Stretch::AtMost(ratio) => text::stretch(ratio),
-        Stretch::None => "none".into(),
-        _ => "least".into(),
-    }
-}
-
 /// What the way from today's placement takes, and what part of it would gain.
 pub fn migration(store: &Store<'_>, migration: &Migration<'_>) -> Vec<Finding> {
     let Migration { today, quarter, half, end, .. } = *migration;
@@ -287,7 +298,6 @@ pub fn action(action: Action<'_>) -> String {
 /// What one ban does to its readers.
 pub fn detours(subject: Subject<'_>, detours: &Detours<'_>) -> String {
     let Detours { origin, readers, files, farthest } = detours;
-
     format!(
         "{} keeps {} beyond the floor of {}. The farthest is {}, {} from {}.",
         cite(origin),

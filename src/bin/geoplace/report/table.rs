@@ -3,12 +3,13 @@
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use geoplace::{Micros, Site};
+use geoplace::Site;
 
-use super::summary::Finding;
-use super::{Answer, Migration, Placed, Report, Store, summary};
-use crate::text::Align::{Left, Right};
-use crate::text::{Columns, average_ms, count, hanging, in_ms, number, paragraph};
+use super::summary::{self, Finding};
+use super::terminal::Align::{Left, Right};
+use super::terminal::{Columns, hanging, paragraph};
+use super::{Answer, Migration, Placed, Report, Routes, Store};
+use crate::text::{self, average_ms, count, number, time};
 
 /// The most items that a list shows.
 const SHOWN: usize = 20;
@@ -24,7 +25,7 @@ pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Resu
     write_findings(&summary::findings(report, placed), out)?;
     write_sites(placed, out)?;
     let detours = placed.detours.iter().map(|it| summary::detours(report.subject, it));
-    write_list("Bans that put reads beyond a floor:", detours, out)?;
+    write_list(summary::DETOURS, detours, out)?;
     if let Some(migration) = &placed.migration {
         write_migration(&placed.store, migration, out)?;
     }
@@ -39,13 +40,8 @@ pub fn write_verdict(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()>
             write_items(placed.violations.iter().map(|it| it.text.clone()), out)
         }
         Answer::Impossible(why) => {
-            let heading = match why.causes.len() {
-                1 => "With the slots there are, this cannot hold:",
-                _ => "With the slots there are, these cannot all hold:",
-            };
-            write_list(heading, why.causes.iter().map(|it| it.text.clone()), out)?;
-            let changes = why.remedies.iter().map(|it| it.text.clone());
-            write_list("Any one of these changes gives a plan:", changes, out)
+            write_list(summary::causes(why), why.causes.iter().map(|it| it.text.clone()), out)?;
+            write_list(summary::REMEDIES, why.remedies.iter().map(|it| it.text.clone()), out)
         }
         Answer::Undecided => Ok(()),
     }
@@ -62,9 +58,9 @@ fn write_migration<'a>(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     write_findings(&summary::migration(store, migration), out)?;
-    let total = (migration.moves() + migration.deletions()) as usize;
+    let total = migration.total();
     if total > 0 {
-        paragraph(out, "In this order, which keeps every file's copies and fits the room:")?;
+        paragraph(out, &format!("{}:", summary::STEPS))?;
     }
     for (number, action) in (1..).zip(migration.actions(store).take(SHOWN_STEPS)) {
         hanging(out, &format!("{number:4}. "), &summary::action(action))?;
@@ -78,7 +74,7 @@ fn write_list(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     if items.len() > 0 {
-        paragraph(out, heading)?;
+        paragraph(out, &format!("{heading}:"))?;
     }
     write_items(items, out)
 }
@@ -99,22 +95,10 @@ fn write_rest(left_out: usize, out: &mut dyn Write) -> io::Result<()> {
     }
 }
 
-/// The decimals that show every one of `times` exactly in milliseconds.
-pub(super) fn decimals(times: impl Iterator<Item = Micros>) -> usize {
-    times
-        .map(|time| [1000, 100, 10].iter().filter(|&unit| time % unit != 0).count())
-        .max()
-        .unwrap_or(0)
-}
-
-pub(super) fn time(micros: Option<Micros>, decimals: usize) -> String {
-    micros.map_or("-".into(), |micros| format!("{:.decimals$}", in_ms(micros)))
-}
-
 fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
     let Placed { store, reads, proof, .. } = placed;
     let (subject, input) = (store.subject, store.subject.input);
-    let decimals = decimals(reads.sites.iter().flat_map(|it| [it.worst, it.floor.unwrap_or(0)]));
+    let decimals = text::decimals(reads.times());
     let rows = || input.row_order.iter().map(|&site| (site, reads.sites[site]));
     let used = |site| store.holds(site).count() + store.mixes(site).count();
     let slots = |site: usize| match (used(site) as u64, u64::from(input.capacity[site])) {
@@ -131,18 +115,11 @@ fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
         .add("floor", Right, rows().map(|(_, own)| time(own.floor, decimals)));
     if input.max_latency.is_some() {
         let level = |site| subject.service_level(site);
-        let decimals = self::decimals((0..input.sites.len()).filter_map(level));
+        let decimals = text::decimals((0..input.sites.len()).filter_map(level));
         table.add("limit", Right, rows().map(|(site, _)| time(level(site), decimals)));
     }
-    let average = |cost, weight| match weight {
-        0 => "-".to_owned(),
-        _ => format!("{:.*}", decimals.max(1), average_ms(cost, weight)),
-    };
-    table.add("worst", Right, rows().map(|(_, own)| time(Some(own.worst), decimals))).add(
-        "average",
-        Right,
-        rows().map(|(_, own)| average(own.cost, own.weight)),
-    );
+    table.add("worst", Right, rows().map(|(_, own)| time(Some(own.worst), decimals)));
+    table.add("average", Right, rows().map(|(_, own)| summary::site_average(own, decimals)));
     let prices = proof.as_ref().and_then(|proof| proof.slot_prices.as_ref());
     if let Some(prices) = prices.filter(|prices| prices.iter().any(|&price| price > 0)) {
         let saving = |site: usize| average_ms(prices[site], reads.weight);
@@ -190,22 +167,22 @@ fn contents(store: &Store<'_>, site: usize, is_brief: bool) -> Vec<String> {
 
 fn write_routes(store: &Store<'_>, out: &mut dyn Write) -> io::Result<()> {
     let subject = store.subject;
-    let decimals = decimals(subject.input.rtt.iter().copied());
+    let (all, decimals) = (Routes::new(store)?, text::decimals(subject.input.rtt.iter().copied()));
     for &reader in &subject.input.row_order {
-        let routes = store.routes(reader)?;
+        let routes = all.of(reader)?;
         let from = routes.iter().map(|route| match route.holder {
             Some(holder) => subject.site(holder).to_owned(),
             None if route.latency.is_none() => "lost".to_owned(),
             None => summary::recovery(subject, route),
         });
-        let next = || routes.iter().map(|route| route.next);
-        let wait = |next: Option<Site>| next.map(|next| subject.rtt(reader, next.into()));
+        let next =
+            routes.iter().map(|route| route.next_holder.map_or("-", |next| subject.site(next)));
         Columns::default()
             .add(&format!("{} reads", subject.site(reader)), Left, subject.input.files.iter())
             .add("from", Left, from)
             .add("ms", Right, routes.iter().map(|route| time(route.latency, decimals)))
-            .add("or else", Left, next().map(|next| next.map_or("-", |next| subject.site(next))))
-            .add("ms", Right, next().map(|next| time(wait(next), decimals)))
+            .add("or else", Left, next)
+            .add("ms", Right, routes.iter().map(|route| time(route.next_latency, decimals)))
             .write(out)?;
     }
     Ok(())

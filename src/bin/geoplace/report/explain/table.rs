@@ -5,20 +5,19 @@ use std::io::{self, Write};
 use geoplace::Cost;
 
 use super::{Explanation, Matching};
-use crate::report::table::{decimals, time};
+use crate::report::terminal::Align::{Left, Right};
+use crate::report::terminal::{Columns, hanging, paragraph};
 use crate::report::{Status, Subject};
-use crate::text::Align::{Left, Right};
-use crate::text::{Columns, average_ms, count, hanging, in_ms, paragraph};
+use crate::text::{Millis, average_ms, count, decimals, time};
 
 pub fn write(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Result<()> {
     let Explanation { subject, status, matching, .. } = explanation;
     let (problem, files) = (&subject.problem, subject.problem.files());
-    let (what, sites) = (count(files, "file"), count(problem.sites(), "site"));
     if explanation.floors.is_empty() {
-        let slots = count(problem.network().slots(), "slot");
+        let (what, slots) = (count(files, "file"), count(problem.network().slots(), "slot"));
         return hanging(out, "", &format!("Impossible: {what} do not fit in {slots}."));
     }
-    hanging(out, "", &format!("The paper's method for {what} on {sites}. Times are in ms."))?;
+    hanging(out, "", &format!("The paper's method for {}. Times are in ms.", subject.size()))?;
     write_graphs(explanation, out)?;
     match (matching, status) {
         (Some(matching), _) => write_matching(*subject, matching, *status, out),
@@ -44,7 +43,7 @@ fn write_graphs(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Resul
     let decimals = decimals(floors.iter().copied());
     let holders = |reader: usize| {
         let named = |&holder: &usize| {
-            format!("{} ({})", subject.site(holder), in_ms(subject.rtt(reader, holder)))
+            format!("{} ({})", subject.site(holder), Millis(subject.rtt(reader, holder)))
         };
         nearest[reader].iter().map(named).collect::<Vec<_>>()
     };

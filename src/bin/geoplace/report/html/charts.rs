@@ -8,9 +8,8 @@ use super::markup::{Share, Text, bar, key, round_step, rounded, scroller, sectio
 use super::spread::Spread;
 use crate::failure::Failure;
 use crate::read::Placement;
-use crate::report::table::{decimals, time};
-use crate::report::{Placed, Reads, Store};
-use crate::text::{self, average_ms, count, in_ms, percent};
+use crate::report::{Placed, Reads, Store, summary};
+use crate::text::{self, Millis, count, decimals, in_ms, percent, time};
 
 /// The most bands of latency, besides that of no wait at all.
 const BANDS: u64 = 14;
@@ -108,8 +107,8 @@ pub fn write_floors(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> 
     let floor = |site: usize| sites[site].floor.unwrap_or(sites[site].worst);
     let mut rows = subject.input.row_order.clone();
     rows.sort_by_key(|&site| i64::from(floor(site)) - i64::from(sites[site].worst));
-    let times = || sites.iter().flat_map(|it| [it.worst, it.floor.unwrap_or(0)]);
-    let (decimals, longest) = (decimals(times()), times().max().unwrap_or(0));
+    let (decimals, longest) =
+        (decimals(placed.reads.times()), placed.reads.times().fold(0, u32::max));
     let share = |micros: Micros| Share(micros.into(), longest.into());
 
     let has_levels = subject.input.max_latency.is_some();
@@ -152,13 +151,10 @@ pub fn write_floors(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> 
         write!(out, r#"</div><td class="number">{}"#, time(own.floor, decimals))?;
         if has_levels {
             let level =
-                subject.service_level(site).map_or("-".into(), |level| in_ms(level).to_string());
+                subject.service_level(site).map_or("-".into(), |level| Millis(level).to_string());
             write!(out, r#"<td class="number">{level}"#)?;
         }
-        let average = match own.weight {
-            0 => "-".to_owned(),
-            weight => format!("{:.*}", decimals.max(1), average_ms(own.cost, weight)),
-        };
+        let average = summary::site_average(own, decimals);
         let worst = time(Some(own.worst), decimals);
         writeln!(out, r#"<td class="number">{worst}<td class="number wide">{average}"#)?;
     }

@@ -13,10 +13,9 @@ use serde::Serialize;
 
 use super::layout::Layout;
 use super::markup::rounded;
-use super::spread::each_reader;
 use crate::failure::Failure;
 use crate::read::printable;
-use crate::report::{Answer, Report, Route, Store};
+use crate::report::{Answer, Report, Route, Routes, Store};
 use crate::text::{average_ms, percent};
 
 #[derive(Serialize)]
@@ -77,9 +76,11 @@ fn add_placement<'a>(
 ) -> Result<Vec<FileEntry<'a>>, Failure> {
     let (subject, files) = (store.subject, store.subject.problem.files());
     let mut sums: Vec<(Weight, Option<Cost>)> = vec![(0, None); files];
-    each_reader(store, |reader, routes| {
-        sites[reader].add_holdings(store, reader);
-        sites[reader].add_routes(reader, routes);
+    let all = Routes::new(store)?;
+    for (reader, site) in sites.iter_mut().enumerate() {
+        let routes = all.of(reader)?;
+        site.add_holdings(store, reader);
+        site.add_routes(reader, &routes);
         for (file, (route, (weight, cost))) in routes.iter().zip(&mut sums).enumerate() {
             let demand = subject.demand(reader, file);
             *weight += demand;
@@ -87,7 +88,7 @@ fn add_placement<'a>(
                 *cost.get_or_insert(0) += demand * Cost::from(latency);
             }
         }
-    })?;
+    }
     let mut order: Vec<_> = (0..files).collect();
     order.sort_by_key(|&file| Reverse(sums[file].0));
     let entry = |file: usize| {

@@ -35,10 +35,10 @@ pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     match &report.answer {
         Answer::Placed(placed) => write_placed(report, placed, &layout, out)?,
         Answer::Impossible(why) => {
-            let conflict = why.causes.iter().map(|it| it.text.clone());
-            listing("causes", "What cannot hold, with the slots there are", conflict, out)?;
-            let changes = why.remedies.iter().map(|it| it.text.clone());
-            listing("remedies", "Any one of these changes gives a plan", changes, out)?;
+            let causes = why.causes.iter().map(|it| it.text.clone());
+            listing("causes", summary::causes(why), causes, out)?;
+            let remedies = why.remedies.iter().map(|it| it.text.clone());
+            listing("remedies", summary::REMEDIES, remedies, out)?;
             write_bare_map(&layout, !why.sites.is_empty(), out)?;
         }
         Answer::Undecided => write_bare_map(&layout, false, out)?,
@@ -76,16 +76,15 @@ fn write_placed(
     if let Some(migration) = migration {
         section("moves", "The moves from today's placement", "", out)?;
         findings(&summary::migration(store, migration), out)?;
-        let total = (migration.moves() + migration.deletions()) as usize;
+        let total = migration.total();
         if total > 0 {
-            let order = "In this order, which keeps every file's copies and fits the room:";
-            writeln!(out, r#"<p class="help">{order}</p>"#)?;
+            writeln!(out, r#"<p class="help">{}:</p>"#, summary::STEPS)?;
             list("ol", "The steps", total, migration.actions(store).map(summary::action), out)?;
         }
         writeln!(out, "</section>")?;
     }
     let detours = detours.iter().map(|it| summary::detours(report.subject, it));
-    listing("detours", "Bans that put reads beyond a floor", detours, out)?;
+    listing("detours", summary::DETOURS, detours, out)?;
     section("findings", "In full", "", out)?;
     findings(&summary::findings(report, placed), out)?;
     writeln!(out, "</section>")
@@ -97,7 +96,7 @@ fn in_use<'a>(all: &[(bool, &'a str, &'a str)]) -> impl Iterator<Item = (&'a str
 }
 
 fn write_routes(placed: &Placed<'_>, layout: &Layout, out: &mut dyn Write) -> io::Result<()> {
-    let is_coded = !placed.store.placement.coded.is_empty();
+    let is_coded = placed.store.is_coded();
     section("routes", "Who reads from whom", "", out)?;
     writeln!(out, r#"{NO_SCRIPT}<p id="about" aria-live="polite"></p>"#)?;
     writeln!(out, r#"<div class="beside"><figure><svg id="map" role="img"></svg><figcaption>"#)?;
@@ -127,7 +126,7 @@ fn write_grid(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
         (true, "cell held", "a copy"),
         (has_today, "cell added", "a new copy"),
         (has_today, "cell dropped", "a copy that goes"),
-        (!store.placement.coded.is_empty(), "cell mixed", "part of a mix"),
+        (store.is_coded(), "cell mixed", "part of a mix"),
     ];
     key(in_use(&marks), out)?;
     writeln!(out, "{NO_SCRIPT}{}</section>", include_str!("grid.html"))

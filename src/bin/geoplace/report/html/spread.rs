@@ -1,35 +1,9 @@
-//! Every read of a placement, and how their latencies are spread.
+//! How the latencies of a placement's reads are spread.
 
-use geoplace::{Micros, NO_SITE, Weight, evaluate};
+use geoplace::{Micros, Weight};
 
 use crate::failure::Failure;
-use crate::report::{Route, Store, store};
-
-/// Calls `visit` with each reader and its route to each file. Next holders may be left out.
-pub fn each_reader(
-    store: &Store<'_>,
-    mut visit: impl FnMut(usize, &[Route]),
-) -> Result<(), Failure> {
-    let (subject, problem) = (store.subject, &store.subject.problem);
-    let mut readers = 0..problem.sites();
-    if !store.placement.coded.is_empty() {
-        return readers
-            .try_for_each(|reader| store.routes(reader).map(|routes| visit(reader, &routes)));
-    }
-    // The whole table at once takes a few steps a read, where `Store::routes` takes one for each site.
-    let mut table = vec![evaluate::Route::NONE; store.placement.held.len()];
-    let (held, mut memory) = (&store.placement.held, store::memory(problem)?);
-    evaluate::routes(problem, held, &store.failed, readers, &mut table, memory.workspace())?;
-    let mut routes = vec![Route::default(); problem.files()];
-    for (reader, row) in table.chunks_exact(problem.files()).enumerate() {
-        for (route, found) in routes.iter_mut().zip(row) {
-            route.holder = Some(found.holder).filter(|&holder| holder != NO_SITE);
-            route.latency = route.holder.map(|holder| subject.rtt(reader, holder.into()));
-        }
-        visit(reader, &routes);
-    }
-    Ok(())
-}
+use crate::report::{Routes, Store};
 
 /// Latencies in rising order, each with some of the demand that waits that long.
 #[derive(Debug)]
@@ -37,10 +11,10 @@ pub struct Spread(Vec<(Micros, Weight)>);
 
 impl Spread {
     pub fn of(store: &Store<'_>) -> Result<Self, Failure> {
-        let (subject, mut waits) = (store.subject, Vec::new());
-        each_reader(store, |reader, routes| {
+        let (subject, routes, mut waits) = (store.subject, Routes::new(store)?, Vec::new());
+        for reader in 0..subject.problem.sites() {
             let mut by_holder = vec![0; subject.problem.sites()];
-            for (file, route) in routes.iter().enumerate() {
+            for (file, route) in routes.of(reader)?.iter().enumerate() {
                 let weight = subject.demand(reader, file);
                 match route.holder {
                     Some(holder) => by_holder[usize::from(holder)] += weight,
@@ -49,7 +23,7 @@ impl Spread {
             }
             let used = by_holder.into_iter().enumerate().filter(|&(_, weight)| weight > 0);
             waits.extend(used.map(|(holder, weight)| (subject.rtt(reader, holder), weight)));
-        })?;
+        }
         waits.retain(|&(_, weight)| weight > 0);
         waits.sort_unstable();
         Ok(Self(waits))

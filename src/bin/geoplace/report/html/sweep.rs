@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::markup::{self, Share, key, round_step, rounded, scroller, section};
-use crate::report::summary;
-use crate::report::sweep::{Figures, Point, Sweep, table};
-use crate::text::{self, average_ms, count, in_ms, number};
+use crate::report::sweep::summary::{self, Row};
+use crate::report::sweep::{Figures, Point, Sweep};
+use crate::text::{self, average_ms, in_ms, number};
 
 /// The heights in a chart, in pixels from its top: of the highest gridline, of 0, and of the whole.
 const TOP: f64 = 22.0;
@@ -61,23 +61,17 @@ const MEAN_WORST: Line = Line {
 
 pub fn write(sweep: &Sweep<'_>, out: &mut dyn Write) -> io::Result<()> {
     let Sweep { subject, by_stretch, by_slots } = sweep;
-    let (files, sites) = (subject.problem.files(), subject.problem.sites());
-    let heading =
-        format!("Plans for {} on {}. Times are in ms.", count(files, "file"), count(sites, "site"));
-    markup::open("sweep", &heading, out)?;
+    markup::open("sweep", &summary::title(sweep), out)?;
     if let Some(first) = by_stretch.first() {
-        let heading = format!("What stretch buys, with {}", count(first.slots, "slot"));
+        let heading = summary::by_stretch(first);
         let help = "The stretch limits each read to a multiple of its site's floor, the lowest worst \
                     read that any scheme could give it. Looser limits trade worst reads for the average.";
-        let label = |point: &Point| summary::limits(point.limits);
+        let label = |point: &Point| text::limits(point.limits);
         Series { id: "by-stretch", points: by_stretch, axis: "Stretch allowed", label }
             .write(&heading, help, out)?;
     }
     if let Some(first) = by_slots.first() {
-        let heading =
-            format!("What more slots buy, with --stretch {}", summary::limits(first.limits));
-        let help =
-            "More slots lower the floors and so tighten the limits: they can raise the average.";
+        let (heading, help) = (summary::by_slots(first), summary::MORE_SLOTS);
         let label = |point: &Point| format!("+{}", point.added);
         Series { id: "by-slots", points: by_slots, axis: "Slots added at each site", label }
             .write(&heading, help, out)?;
@@ -137,7 +131,7 @@ impl Series<'_> {
                 )?;
             }
             let Some(plan) = &point.plan else {
-                let status = table::status(point);
+                let status = summary::status(point);
                 writeln!(
                     out,
                     r#"<text class="absent" x="{here}" y="{BOTTOM}" dy="-50">{status}</text>"#
@@ -190,27 +184,14 @@ impl Series<'_> {
             .iter()
             .try_for_each(|(class, name)| write!(out, r#"<th class="number {class}">{name}"#))?;
         writeln!(out, "<tbody>")?;
-        let mut last = None;
-        for point in self.points {
-            let plan = point.plan.as_ref();
-            let average = plan.map(AVERAGE.ms);
-            let cells = [
-                Some(number(point.slots)),
-                average.map(|average| format!("{average:.3}")),
-                average
-                    .zip(last)
-                    .map(|(average, last): (f64, f64)| format!("{:+.3}", average - last)),
-                plan.map(|plan| in_ms(plan.reads.worst()).to_string()),
-                plan.map(|plan| format!("{:.1}", plan.mean_worst_ms())),
-                plan.and_then(|plan| plan.reads.stretch).map(text::stretch),
-                Some(table::status(point)),
-            ];
+        for (point, row) in self.points.iter().zip(summary::rows(self.points)) {
+            let Row { average, change, worst, mean_worst, stretch, status } = row;
+            let cells = [number(point.slots), average, change, worst, mean_worst, stretch, status];
             write!(out, r#"<tr><th scope="row">{}"#, (self.label)(point))?;
             for ((class, _), cell) in columns.iter().zip(cells) {
-                write!(out, r#"<td class="number {class}">{}"#, cell.as_deref().unwrap_or("-"))?;
+                write!(out, r#"<td class="number {class}">{cell}"#)?;
             }
             writeln!(out)?;
-            last = average;
         }
         writeln!(out, "</table></div>")
     }

@@ -1,6 +1,7 @@
 //! What stretch and slots buy: a model of two series of plans, and its renderers.
 
 pub mod json;
+pub(super) mod summary;
 pub mod table;
 
 use geoplace::{Cost, Outcome, Problem, Stretch};

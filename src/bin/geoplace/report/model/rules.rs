@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use geoplace::evaluate::{self, Detour, Violation as Broken};
 use geoplace::{Micros, RuleKind, Site, Stretch};
 
-use super::Subject;
-use super::store::{self, Reads, Store};
+use super::{Reads, Store, Subject};
 use crate::failure::Failure;
+use crate::memory::Memory;
 use crate::read::Origin;
 use crate::text::{self, count, ms};
 
@@ -112,7 +112,7 @@ pub(super) fn violations<'a>(
             }
         }
     } else {
-        let mut memory = store::memory(&subject.problem)?;
+        let mut memory = Memory::for_problem(&subject.problem, evaluate::workspace_size)?;
         evaluate::violations(&subject.problem, &store.placement.held, memory.workspace(), |it| {
             found.push(Violation::of_plain(subject, it));
         })?;
@@ -135,7 +135,8 @@ pub(super) fn detours(subject: Subject<'_>) -> Result<Vec<Detours<'_>>, Failure>
     let mut by_text = HashMap::new();
     // A pattern makes one rule for each of its files, and a rule is met once for each reader.
     let mut by_rule = vec![None; subject.input.rules.len()];
-    evaluate::detours(&subject.problem, store::memory(&subject.problem)?.workspace(), |detour| {
+    let mut memory = Memory::for_problem(&subject.problem, evaluate::workspace_size)?;
+    evaluate::detours(&subject.problem, memory.workspace(), |detour| {
         let index = *by_rule[detour.rule].get_or_insert_with(|| {
             let origin = subject.input.rule_origin(detour.rule);
             let index = *by_text.entry(&origin.text).or_insert_with(|| {

@@ -4,7 +4,7 @@ use geoplace::migration::{self, Stage, Step};
 
 use super::Store;
 use crate::failure::Failure;
-use crate::search::Memory;
+use crate::memory::Memory;
 
 #[derive(Debug)]
 pub struct Migration<'a> {
@@ -34,8 +34,7 @@ impl<'a> Migration<'a> {
     /// There is none without today's placement, nor to a coded one.
     pub(super) fn to(store: &Store<'a>) -> Result<Option<Self>, Failure> {
         let (input, problem) = (store.subject.input, &store.subject.problem);
-        let Some(current) = input.current.as_ref().filter(|_| store.placement.coded.is_empty())
-        else {
+        let Some(current) = input.current.as_ref().filter(|_| !store.is_coded()) else {
             return Ok(None);
         };
         let steps = migration::count_steps(problem, &store.placement.held)?;
@@ -56,7 +55,12 @@ impl<'a> Migration<'a> {
     }
 
     pub fn deletions(&self) -> u64 {
-        (self.retired.len() + self.steps.len()) as u64 - self.moves()
+        self.total() as u64 - self.moves()
+    }
+
+    /// The copies and the deletions together.
+    pub fn total(&self) -> usize {
+        self.retired.len() + self.steps.len()
     }
 
     /// Each site that needs spare room, and how many slots.

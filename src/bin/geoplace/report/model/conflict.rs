@@ -7,9 +7,8 @@ use geoplace::{RuleKind, Site, Stretch};
 
 use super::Subject;
 use super::rules::cite;
-use super::summary::limits;
 use crate::read::Origin;
-use crate::text::{self, count, list, ms};
+use crate::text::{self, count, limits, list, ms};
 
 /// The most sites, files or rules that one clause names.
 const NAMED: usize = 8;
@@ -90,17 +89,17 @@ fn lines<'a>(subject: Subject<'a>, rules: &[usize]) -> Vec<Clause<'a>> {
 }
 
 /// Changes of which any one gives the problem a plan.
-pub(super) fn changes<'a>(
+pub(super) fn remedies<'a>(
     subject: Subject<'a>,
     stretch: Stretch,
     conflict: &Conflict<'_>,
 ) -> Vec<Clause<'a>> {
-    let mut changes: Vec<_> = conflict.remedies().filter_map(|it| change(subject, it)).collect();
+    let mut remedies: Vec<_> = conflict.remedies().filter_map(|it| remedy(subject, it)).collect();
     let waivers = requirements(subject, stretch, conflict.waivers());
     if !waivers.is_empty() {
-        changes.push(Clause::new("waivers", without(&waivers)));
+        remedies.push(Clause::new("waivers", without(&waivers)));
     }
-    changes
+    remedies
 }
 
 fn without(clauses: &[Clause<'_>]) -> String {
@@ -108,7 +107,7 @@ fn without(clauses: &[Clause<'_>]) -> String {
     format!("do without {}", list(&texts, NAMED))
 }
 
-fn change<'a>(subject: Subject<'a>, remedy: Remedy<'_>) -> Option<Clause<'a>> {
+fn remedy<'a>(subject: Subject<'a>, remedy: Remedy<'_>) -> Option<Clause<'a>> {
     Some(match remedy {
         Remedy::Stretch(ratio) => {
             Clause::new("stretch", format!("allow --stretch {}", text::stretch(ratio)))

@@ -34,7 +34,7 @@ impl<'a> WhyNot<'a> {
             *self = Self::new(subject, found.witness);
         }
         self.causes = conflict::requirements(subject, stretch, found.causes());
-        self.remedies = conflict::changes(subject, stretch, found);
+        self.remedies = conflict::remedies(subject, stretch, found);
     }
 
     fn saying(kind: &'static str, reason: String) -> Self {
