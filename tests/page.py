@@ -65,7 +65,7 @@ def show(browser, tmp_path, request):
 
     def open_page(*args, routes=True, **options):
         path = tmp_path / f"{len(contexts)}.html"
-        status = run(*args, "--format", "html", "--output", path).returncode
+        status = run(*args, "--output", path).returncode
         done = run(*args, "--format", "json", *(["--routes"] if routes else []))
         assert status == done.returncode
         contexts.append(browser.new_context(offline=True, **options))
@@ -211,10 +211,11 @@ def test_no_script(show):
 
 def test_moves(show, tmp_path):
     today = tmp_path / "today.csv"
-    run("plan", *CITIES, *STEPS, "--stretch", "none", "--format", "csv", "--output", today)
+    run("plan", *CITIES, *STEPS, "--stretch", "none", "--output", today)
     rules = ["--rules", EXAMPLE / "rules.csv", "--copies", 2]
     page, plan = show("plan", *CITIES, *STEPS, *rules, "--current", today)
     check_plan(page, plan, "current")
+    expect(page.locator(".warning")).to_contain_text("Today's placement breaks the rules")
     migration = plan["migration"]
     assert page.locator("#grid .added").count() == migration["moves"] > 0
     assert page.locator("#grid .dropped").count() == migration["deletions"]
@@ -239,17 +240,7 @@ def test_coded(show, tmp_path):
 
 def test_failure_and_broken_rules(show, tmp_path):
     placement = tmp_path / "placement.csv"
-    run(
-        "plan",
-        *CITIES,
-        *STEPS,
-        "--rules",
-        EXAMPLE / "rules.csv",
-        "--format",
-        "csv",
-        "--output",
-        placement,
-    )
+    run("plan", *CITIES, *STEPS, "--rules", EXAMPLE / "rules.csv", "--output", placement)
     page, plan = show("evaluate", *CITIES, "--placement", placement, "--fail", "EU", "--copies", 3)
     check_plan(page, plan, "intact")
     assert titles(page, "failed") == ["Dublin", "Frankfurt"]

@@ -70,3 +70,13 @@ fn ctrl_c_keeps_the_best_plan() {
     let plan = crate::folder::Run::from(child.wait_with_output().unwrap()).exits(0).json();
     assert_eq!([&plan["status"], &plan["search"]["ended"]], ["feasible", "interrupted"]);
 }
+
+#[test]
+fn a_csv_plan_that_is_not_proven_says_so_beside_it() {
+    let run = hard().run(&format!("{HARD} --max-steps 30000000 --format csv")).exits(0);
+    assert!(
+        run.out.starts_with("site,file\n") && run.err.contains("not proven optimal"),
+        "{run:?}"
+    );
+    assert_eq!(Folder::paper().run(&format!("{HARD} --format csv")).exits(0).err, "");
+}

@@ -22,9 +22,7 @@ fn the_search_beats_the_best_plain_plan_on_the_papers_example() {
         [0.95, 1.25, 1.0]
     );
     assert_eq!(plan["search"]["stretch"], "1/1");
-    folder
-        .run(&line)
-        .says("Best plain plan 1.250 ms on average, stretch 1. This placement saves 24.0%");
+    folder.run(&line).says("Best plain plan 1.250 ms on average, stretch 1. This plan saves 24.0%");
 }
 
 #[test]

@@ -153,3 +153,26 @@ fn a_closed_pipe_is_no_error() {
         assert_eq!(run.exits(0).err, "", "{line}");
     }
 }
+
+#[test]
+fn the_outputs_name_picks_the_format_unless_one_is_given() {
+    let folder = Folder::paper();
+    let cases = [
+        ("plan", "a.json", "json"),
+        ("plan", "b.CSV", "csv"),
+        ("plan", "c.txt", "table"),
+        ("plan --format table", "d.json", "table"),
+        ("evaluate --placement a.json", "e.html", "html"),
+        ("sweep", "f.htm", "html"),
+        ("explain", "g.gv", "dot"),
+    ];
+    for (line, name, format) in cases {
+        folder.run(&format!("{line} {PAPER} --output {name}")).exits(0);
+        let line = line.trim_end_matches(" --format table");
+        let expected = folder.run(&format!("{line} {PAPER} --format {format}")).exits(0);
+        assert_eq!(folder.read(name), expected.out, "{name}");
+    }
+    folder.run(&format!("sweep {PAPER} --output h.csv")).refuses("this command writes no csv");
+    folder.run(&format!("plan {PAPER} --coded --output h.csv")).refuses("use --format json");
+    assert!(!folder.path("h.csv").exists());
+}

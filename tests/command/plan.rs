@@ -35,7 +35,9 @@ fn the_table_gives_the_verdict_the_gain_and_each_site() {
         .exits(0)
         .says("Optimal plan for 3 files on 4 sites.")
         .says("Average read 1.250 ms, proven least within the limits Worst read 5 ms, at C")
-        .says("Dealt blindly 1.700 ms on average, 7 ms at worst, stretch 3.5. This placement saves 26.5%")
+        .says(
+            "Dealt blindly 1.700 ms on average, 7 ms at worst, stretch 3.5. This plan saves 26.5%",
+        )
         .says("C 1 5 5 1.0");
 }
 
@@ -141,4 +143,14 @@ fn completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
         Folder::new().run(&format!("completions {shell}")).exits(0).says("max-steps").says("sweep");
     }
+}
+
+#[test]
+fn a_capacity_that_was_left_out_is_pointed_to() {
+    let (folder, hint) = (Folder::paper(), "unless --capacity or --sites gives it more");
+    folder.run("plan --rtt rtt.csv --files 6").exits(1).says(hint);
+    folder.run("plan --rtt rtt.csv --files 6 --capacity 2 --output plan.csv").exits(0);
+    folder.run("evaluate --rtt rtt.csv --files 6 --placement plan.csv").exits(1).says(hint);
+    let stated = folder.run("plan --rtt rtt.csv --files 9 --capacity 2").exits(1);
+    assert!(!stated.out.contains("--capacity"), "{}", stated.out);
 }

@@ -122,3 +122,15 @@ fn a_service_level_that_cannot_be_kept_is_named_with_one_that_can() {
         .says("C must find 3 files within its max_latency_ms of 4.5 ms, where there is room for 1")
         .says("raise C's max_latency_ms to 5 ms (sites.csv, line 4)");
 }
+
+#[test]
+fn a_plan_that_is_slower_than_today_says_when_today_breaks_the_rules() {
+    let (folder, line) = (Folder::paper(), format!("plan {PAPER} --stretch none"));
+    folder.run(&format!("{line} --output today.csv")).exits(0);
+    folder.write("rules.csv", "rule,site,file\nforbid,A,W1\n");
+    let line = format!("{line} --current today.csv");
+    folder.run(&line).says("7 ms at worst, stretch 1.4 Dealt blindly");
+    folder
+        .run(&format!("{line} --rules rules.csv"))
+        .says("stretch 1.4, but it breaks the rules. This plan costs");
+}

@@ -46,14 +46,16 @@ impl BudgetArgs {
     pub fn allowance(&self, start: Instant) -> Allowance {
         let limit = self.time_limit.or(self.max_steps.is_none().then_some(DEFAULT_TIME_LIMIT));
         let deadline = limit.and_then(|limit| start.checked_add(limit));
-        Allowance { deadline, steps: self.max_steps.unwrap_or(u64::MAX) }
+        Allowance { deadline, reserve: Duration::ZERO, steps: self.max_steps.unwrap_or(u64::MAX) }
     }
 }
 
 /// The time and the steps that a search may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Allowance {
-    pub deadline: Option<Instant>,
+    deadline: Option<Instant>,
+    /// The time before the deadline that is kept for the work on a plan.
+    reserve: Duration,
     steps: u64,
 }
 
@@ -75,34 +77,40 @@ pub enum Ended {
 }
 
 impl Allowance {
-    /// Sets `time` aside for the work that follows the search, though never over half of what is left.
-    pub fn reserving(self, time: Duration) -> Self {
-        self.with_time(|left| left - time.min(left / 2))
+    /// Sets `time` aside for the work on a plan, though at most `share` of what is left.
+    pub fn reserving(self, time: Duration, share: f64) -> Self {
+        let left = self.left().saturating_sub(self.reserve);
+        Self { reserve: self.reserve + time.min(left.mul_f64(share)), ..self }
     }
 
     /// The first of `parts` equal shares of the time that is left.
     pub fn share(self, parts: usize) -> Self {
-        self.with_time(|left| left.div_f64(parts as f64))
+        let deadline = self.deadline.map(|_| Instant::now() + self.left().div_f64(parts as f64));
+        Self { deadline, ..self }
     }
 
     pub fn at_most(self, steps: u64) -> Self {
         Self { steps: self.steps.min(steps), ..self }
     }
 
-    fn with_time(self, kept: impl FnOnce(Duration) -> Duration) -> Self {
-        let now = Instant::now();
-        let deadline = self.deadline.map(|end| now + kept(end.saturating_duration_since(now)));
-        Self { deadline, ..self }
+    /// When a search must stop. Without a plan there is next to nothing to report, so it goes on.
+    pub fn end(self, has_plan: bool) -> Option<Instant> {
+        self.deadline.map(|deadline| if has_plan { deadline - self.reserve } else { deadline })
+    }
+
+    /// The time until the deadline, or 0 if there is none.
+    fn left(self) -> Duration {
+        self.deadline.map_or(Duration::ZERO, |end| end.saturating_duration_since(Instant::now()))
     }
 
     /// Runs `read`, which cannot be stopped part way. If the time ends first, so does the process, with
     /// `status`: nothing has been written yet.
     pub fn read_or_exit<T>(self, status: u8, read: impl FnOnce() -> T) -> T {
-        let Some(deadline) = self.deadline else {
+        if self.deadline.is_none() {
             return read();
-        };
+        }
         let (reading, finished) = mpsc::channel::<()>();
-        let left = deadline.saturating_duration_since(Instant::now()).saturating_add(READING_GRACE);
+        let left = self.left().saturating_add(READING_GRACE);
         thread::scope(|scope| {
             scope.spawn(move || {
                 if finished.recv_timeout(left) == Err(RecvTimeoutError::Timeout) {
@@ -133,7 +141,7 @@ impl Allowance {
             line.update(now, progress);
             if INTERRUPTED.get().is_some() {
                 cause = Some(Ended::Interrupted);
-            } else if self.deadline.is_some_and(|deadline| now >= deadline) {
+            } else if self.end(progress.cost.is_some()).is_some_and(|end| now >= end) {
                 cause = Some(Ended::TimeLimit);
             }
             cause.is_some()
@@ -158,4 +166,38 @@ fn catch_interrupt() {
             }
         });
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use geoplace::{Demand, Network, Problem, Stretch};
+
+    use super::*;
+    use crate::memory::Memory;
+
+    const HOUR: Duration = Duration::from_secs(3600);
+
+    fn hours(limit: u32) -> Allowance {
+        BudgetArgs { time_limit: Some(limit * HOUR), max_steps: None }.allowance(Instant::now())
+    }
+
+    #[test]
+    fn reserves_add_up_and_leave_the_search_its_share() {
+        let both = hours(10).reserving(2 * HOUR, 0.9).reserving(100 * HOUR, 0.5);
+        let kept = both.end(false).unwrap() - both.end(true).unwrap();
+        assert_eq!((kept.as_secs_f64() / HOUR.as_secs_f64()).round(), 6.0);
+    }
+
+    #[test]
+    fn a_search_whose_time_is_all_set_aside_goes_on_until_its_first_plan() {
+        let rtt: Vec<_> = (0..60 * 60).map(|cell| 20 + cell * cell % 997).collect();
+        let network = Network::new(&rtt, &[1; 60]).unwrap();
+        let problem = Problem::new(network, Demand::uniform(12)).unwrap();
+        let mut memory = Memory::for_problem(&problem, geoplace::plan::workspace_size).unwrap();
+        let (outcome, effort) = hours(1).reserving(HOUR, 1.0).run("", 1, |budget| {
+            geoplace::plan(&problem, Stretch::None, budget, memory.workspace())
+        });
+        assert_eq!(effort.ended, Ended::TimeLimit);
+        assert!(outcome.unwrap().plan().is_some());
+    }
 }

@@ -2,7 +2,8 @@
 
 use geoplace::{Site, Stretch};
 
-use super::{Exit, ReportArgs, stretch, tell_notes};
+use super::delivery::DeliveryArgs;
+use super::{Exit, stretch, tell_notes};
 use crate::failure::Failure;
 use crate::read::{InputArgs, Source};
 use crate::report::{Report, Store, Subject};
@@ -34,18 +35,18 @@ pub struct Evaluate {
     stretch: Option<Stretch>,
 
     #[command(flatten)]
-    report: ReportArgs,
+    delivery: DeliveryArgs,
 }
 
 impl Evaluate {
     pub fn run(self) -> Result<Exit, Failure> {
         let inputs = [self.input.paths(), self.placement.paths()].concat();
-        let destination = self.report.output.destination(&inputs)?;
+        let delivery = self.delivery.open(&inputs)?;
         let mut input = self.input.load()?;
         let placement = input.read_placement(&self.placement)?;
         tell_notes(&input);
         if !placement.coded.is_empty() {
-            self.report.check_coded()?;
+            delivery.check_coded()?;
             if input.max_moves.is_some() {
                 return Err(Failure::new("--max-moves does not apply to a coded placement"));
             }
@@ -60,6 +61,6 @@ impl Evaluate {
 
         let store = Store::new(Subject::new(&input)?, placement, failed);
         let report = Report::of_placement(store, self.stretch.unwrap_or(Stretch::None))?;
-        self.report.write(&report, &destination)
+        delivery.write(&report)
     }
 }

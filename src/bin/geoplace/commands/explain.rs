@@ -31,17 +31,14 @@ pub struct Explain {
     #[command(flatten)]
     budget: BudgetArgs,
 
-    /// The form of the report
-    #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]
-    format: Format,
-
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Format>,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
 enum Format {
     /// For a person
+    #[default]
     Table,
     /// For a program
     Json,
@@ -51,7 +48,7 @@ enum Format {
 
 impl Explain {
     pub fn run(self, start: Instant) -> Result<Exit, Failure> {
-        let destination = self.output.destination(&self.input.paths())?;
+        let (destination, format) = self.output.open(&self.input.paths())?;
         let input = load(&self.input, self.budget.allowance(start))?;
         let subject = Subject::new(&input)?;
         let (problem, sites, files) = (&subject.problem, input.sites.len(), input.files.len());
@@ -68,7 +65,7 @@ impl Explain {
                 paper::plan(problem, budget, memory.workspace())
             });
         let explanation = Explanation::new(subject, outcome.map_err(refusal)?)?;
-        destination.write(|out| match self.format {
+        destination.write(|out| match format {
             Format::Table => explain::table::write(&explanation, out),
             Format::Json => explain::json::write(&explanation, out),
             Format::Dot => explain::dot::write(&explanation, out),

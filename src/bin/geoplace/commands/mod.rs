@@ -1,5 +1,6 @@
-//! The subcommands, and the flags and steps that they share.
+//! The subcommands, and the steps that they share.
 
+mod delivery;
 mod evaluate;
 mod example;
 mod explain;
@@ -10,13 +11,13 @@ mod sweep;
 use std::io::{self, Write};
 use std::time::Instant;
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::failure::Failure;
-use crate::output::{Destination, OutputArgs};
+use crate::output::Destination;
 use crate::read::{Input, InputArgs};
-use crate::report::{self, Report, Status};
+use crate::report::Status;
 use crate::search::Allowance;
 
 /// Decides which files each site of a geo-distributed store should hold, and proves how good the
@@ -91,70 +92,6 @@ impl Cli {
                 Destination::Stdout.write(|out| out.write_all(&script)).map(|()| Exit::Done)
             }
         }
-    }
-}
-
-// How `plan` and `evaluate` show their report.
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Output")]
-struct ReportArgs {
-    /// The form of the report
-    #[arg(long, value_enum, default_value_t = Format::Table)]
-    format: Format,
-
-    /// Add each reader's holder and next holder for each file; in CSV, write these alone
-    #[arg(long)]
-    routes: bool,
-
-    #[command(flatten)]
-    output: OutputArgs,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// For a person
-    Table,
-    /// Everything, for a program; --current and --placement read it
-    Json,
-    /// One line of site,file for each copy; --current and --placement read it
-    Csv,
-    /// One page with a map and charts, to hand to a colleague
-    Html,
-}
-
-impl ReportArgs {
-    fn check_coded(&self) -> Result<(), Failure> {
-        if self.format == Format::Csv && !self.routes {
-            return Err(Failure::new("--format csv cannot hold a coded plan; use --format json"));
-        }
-        Ok(())
-    }
-
-    fn render(&self, report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
-        match self.format {
-            Format::Table => report::table::write(report, self.routes, out),
-            Format::Json => report::json::write(report, self.routes, out),
-            Format::Csv => report::csv::write(report, self.routes, out),
-            Format::Html => report::html::write(report, out),
-        }
-    }
-
-    fn write(&self, report: &Report<'_>, destination: &Destination) -> Result<Exit, Failure> {
-        // Only a placement may replace a file, which may be the one that the store runs on. And an
-        // empty CSV placement would read as "delete everything".
-        let keeps_old = report.placed().is_none() && destination.replaces_a_file();
-        if report.placed().is_some() || !keeps_old && self.format != Format::Csv {
-            destination.write(|out| self.render(report, out))?;
-        }
-        let exit = Exit::from(report.status());
-        let is_told = self.format != Format::Csv && matches!(destination, Destination::Stdout);
-        if !is_told && !matches!(exit, Exit::Done) {
-            let _ = report::table::write_verdict(report, &mut io::stderr());
-        }
-        if keeps_old {
-            let _ = writeln!(io::stderr(), "\nThe --output file is left as it was.");
-        }
-        Ok(exit)
     }
 }
 

@@ -1,22 +1,30 @@
 //! `geoplace plan`.
 
+use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use geoplace::plan::{coded, conflict};
-use geoplace::{Problem, Ratio, Stretch};
+use geoplace::{Ratio, Stretch};
 
-use super::{Exit, Format, ReportArgs, load, stretch};
+use super::delivery::DeliveryArgs;
+use super::{Exit, load, stretch};
 use crate::failure::Failure;
 use crate::memory::Memory;
 use crate::read::InputArgs;
 use crate::report::{Answer, Baselines, Report, Search, Subject, most_time_for_failures};
-use crate::search::{Allowance, BudgetArgs};
+use crate::search::{Allowance, BudgetArgs, Ended};
 
 /// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
 /// proof took: the answer should not be held back for the whole time limit.
 const CONFLICT_STEPS: u64 = 1 << 29;
 /// A small code's report takes a millisecond, and should not lose a line to a hiccup of that size.
 const GRACE: Duration = Duration::from_millis(25);
+/// The most of the time left that is set aside for the report, and then for a code's worst failure,
+/// which the report can do without.
+const REPORT_SHARE: f64 = 0.9;
+const FAILURES_SHARE: f64 = 0.5;
+/// A report that takes this long is worth a note, if the search was cut short for it.
+const LONG_REPORT: Duration = Duration::from_secs(2);
 
 /// Find the placement with the best worst cases, and then the least average latency
 #[derive(Debug, clap::Args)]
@@ -24,7 +32,7 @@ const GRACE: Duration = Duration::from_millis(25);
 Examples:
   geoplace plan --rtt rtt.csv --demand demand.csv --capacity 4
   geoplace plan --rtt rtt.csv --demand demand.csv --sites sites.csv --copies 2 \\
-      --current today.csv --max-moves 10 --format json --output next.json")]
+      --current today.csv --max-moves 10 --output next.json")]
 pub struct Plan {
     #[command(flatten)]
     input: InputArgs,
@@ -43,39 +51,56 @@ pub struct Plan {
     budget: BudgetArgs,
 
     #[command(flatten)]
-    report: ReportArgs,
+    delivery: DeliveryArgs,
 }
 
 impl Plan {
     pub fn run(self, start: Instant) -> Result<Exit, Failure> {
-        let destination = self.report.output.destination(&self.input.paths())?;
+        let delivery = self.delivery.open(&self.input.paths())?;
         if self.coded {
-            self.report.check_coded()?;
+            delivery.check_coded()?;
         }
-        let input = load(&self.input, self.budget.allowance(start))?;
+        let allowance = self.budget.allowance(start);
+        let input = load(&self.input, allowance)?;
         let subject = Subject::new(&input)?;
 
         let measuring = Instant::now();
         let baselines = Baselines::new(subject, &[])?;
-        let reporting = self.time_to_report(&subject.problem, measuring.elapsed());
-        let allowance = self.budget.allowance(start).reserving(reporting);
-
+        let reporting = delivery.time_needed(&subject.problem, measuring.elapsed());
+        let planner = Planner { subject, baselines, allowance, reporting };
         let report = match self.coded {
-            false => self.plain(subject, allowance, baselines)?,
-            true => self.coded(subject, allowance, baselines)?,
+            false => planner.plain(self.stretch.unwrap_or(Stretch::Least))?,
+            true => planner.coded(self.stretch.unwrap_or(Stretch::AtMost(Ratio::ONE)))?,
         };
-        self.report.write(&report, &destination)
-    }
 
-    fn plain<'a>(
-        &self,
-        subject: Subject<'a>,
-        allowance: Allowance,
-        baselines: Baselines,
-    ) -> Result<Report<'a>, Failure> {
-        let (problem, stretch) = (&subject.problem, self.stretch.unwrap_or(Stretch::Least));
+        let is_cut_short = report.search.is_some_and(|it| it.effort.ended == Ended::TimeLimit);
+        if is_cut_short && report.placed().is_some() && reporting >= LONG_REPORT {
+            let seconds = reporting.as_secs();
+            let _ = writeln!(
+                io::stderr(),
+                "note: a report this large takes about {seconds} s, which count against --time-limit"
+            );
+        }
+        delivery.write(&report)
+    }
+}
+
+/// What a search of either kind starts from.
+struct Planner<'a> {
+    subject: Subject<'a>,
+    baselines: Baselines,
+    allowance: Allowance,
+    /// How long the report on a plan will take.
+    reporting: Duration,
+}
+
+impl<'a> Planner<'a> {
+    fn plain(self, stretch: Stretch) -> Result<Report<'a>, Failure> {
+        let Self { subject, baselines, allowance, reporting } = self;
+        let problem = &subject.problem;
         let mut memory = Memory::for_problem(problem, geoplace::plan::workspace_size)?;
-        let (outcome, effort) = allowance.run("planning", problem.weight(), |budget| {
+        let searching = allowance.reserving(reporting, REPORT_SHARE);
+        let (outcome, effort) = searching.run("planning", problem.weight(), |budget| {
             geoplace::plan(problem, stretch, budget, memory.workspace())
         });
         let search = Search { stretch, coded: false, effort };
@@ -94,43 +119,24 @@ impl Plan {
         Ok(report)
     }
 
-    fn coded<'a>(
-        &self,
-        subject: Subject<'a>,
-        allowance: Allowance,
-        baselines: Baselines,
-    ) -> Result<Report<'a>, Failure> {
-        let problem = &subject.problem;
+    fn coded(self, stretch: Stretch) -> Result<Report<'a>, Failure> {
+        let (subject, problem) = (self.subject, &self.subject.problem);
         if problem.rules().current.is_some() {
             return Err(Failure::new(
                 "--coded cannot be combined with --current or --max-moves, \
                  since a move is a copy of a plain file; leave out one or the other",
             ));
         }
-        let stretch = self.stretch.unwrap_or(Stretch::AtMost(Ratio::ONE));
         let slots = usize::try_from(problem.network().slots()).unwrap_or(usize::MAX);
         let size = |sites, files, rules| coded::workspace_size(sites, files, slots, rules);
         let mut memory = Memory::for_problem(problem, size)?;
-        let searching = allowance.reserving(most_time_for_failures(problem));
+        let allowance = self.allowance.reserving(self.reporting, REPORT_SHARE);
+        let searching = allowance.reserving(most_time_for_failures(problem), FAILURES_SHARE);
         let (outcome, effort) = searching.run("coding", problem.weight(), |budget| {
             coded::plan(problem, stretch, budget, memory.workspace())
         });
         let search = Search { stretch, coded: true, effort };
-        let due = allowance.deadline.and_then(|deadline| deadline.checked_add(GRACE));
-        Report::of_coded(subject, search, outcome?, baselines, due)
-    }
-
-    /// About how long the report will take, on a machine that measured the baselines in `measuring`.
-    fn time_to_report(&self, problem: &Problem<'_>, measuring: Duration) -> Duration {
-        let cells = (problem.sites() * problem.files()) as u64;
-        let copies = problem.network().slots().min(cells);
-        let most_moves = problem.rules().max_moves.map_or(copies, |most| most.min(copies));
-        let moves = if problem.rules().current.is_some() { most_moves } else { 0 };
-        if self.report.format == Format::Html {
-            // A page walks every route, lays the sites out, and lists only the first moves.
-            return 5 * measuring + Duration::from_nanos(20_000_000 + 150 * cells + 2500 * moves);
-        }
-        let routes = if self.report.routes { cells } else { 0 };
-        5 * measuring + Duration::from_nanos(100 * copies + 500 * routes + 3000 * moves)
+        let due = allowance.end(true).and_then(|end| end.checked_add(GRACE));
+        Report::of_coded(subject, search, outcome?, self.baselines, due)
     }
 }

@@ -48,17 +48,14 @@ pub struct Sweep {
     #[command(flatten)]
     budget: BudgetArgs,
 
-    /// The form of the report
-    #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]
-    format: Format,
-
     #[command(flatten)]
-    output: OutputArgs,
+    output: OutputArgs<Format>,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
 enum Format {
     /// For a person
+    #[default]
     Table,
     /// For a program, with every site's floor and worst read
     Json,
@@ -68,7 +65,7 @@ enum Format {
 
 impl Sweep {
     pub fn run(self, start: Instant) -> Result<Exit, Failure> {
-        let destination = self.output.destination(&self.input.paths())?;
+        let (destination, format) = self.output.open(&self.input.paths())?;
         if self.stretch.is_some() && !self.stretches.is_empty() && self.add_slots.is_empty() {
             return Err(Failure::new(
                 "--stretch applies while slots are added; give --add-slots too, or only --stretches",
@@ -77,7 +74,7 @@ impl Sweep {
         let input = load(&self.input, self.budget.allowance(start))?;
         let subject = Subject::new(&input)?;
         let sweep = self.sweep(subject, self.budget.allowance(start))?;
-        destination.write(|out| match self.format {
+        destination.write(|out| match format {
             Format::Table => sweep::table::write(&sweep, out),
             Format::Json => sweep::json::write(&sweep, out),
             Format::Html => html::write_sweep(&sweep, out),

@@ -3,8 +3,8 @@
 use geoplace::{Cost, Ratio, Site, Stretch, Weight};
 
 use super::{
-    Action, Answer, Detours, Migration, Outage, Placed, Proof, Reads, Report, Route, SiteReads,
-    Store, Subject, WhyNot, cite,
+    Action, Answer, Detours, Migration, Outage, Placed, Reads, Report, Route, SiteReads, Store,
+    Subject, WhyNot, cite,
 };
 use crate::search::Ended;
 use crate::text::{self, average_ms, count, list, ms, number, percent};
@@ -46,7 +46,9 @@ pub fn verdict(report: &Report<'_>) -> String {
         _ => ("The search ended", ""),
     };
     match &report.answer {
-        Answer::Impossible(why) => format!("Impossible: {}.", why.reason),
+        Answer::Impossible(why) => {
+            format!("Impossible: {}.{}", why.reason, slots_hint(report, why.kind == "slots"))
+        }
         Answer::Undecided => {
             format!(
                 "Undecided. {ended} with neither a {kind} nor a proof that there is none.{more}"
@@ -60,10 +62,25 @@ pub fn verdict(report: &Report<'_>) -> String {
             (Some(_), _) => format!("A {kind} for {what}, not proven optimal. {ended}.{more}"),
             (None, 0) => format!("This placement of {what} keeps every rule."),
             (None, n) => {
-                format!("This placement of {what} breaks the rules in {}.", count(n, "way"))
+                let hint =
+                    slots_hint(report, placed.violations.iter().any(|it| it.kind == "capacity"));
+                format!("This placement of {what} breaks the rules in {}.{hint}", count(n, "way"))
             }
         },
     }
+}
+
+/// Slots that run short with one at every site were most likely never stated.
+fn slots_hint(report: &Report<'_>, is_short: bool) -> &'static str {
+    match is_short && report.subject.input.capacity.iter().all(|&slots| slots == 1) {
+        true => " A site has 1 slot unless --capacity or --sites gives it more.",
+        false => "",
+    }
+}
+
+/// What a placement is called beside those that it is compared with.
+pub fn own_name(placed: &Placed<'_>) -> &'static str {
+    if placed.proof.is_some() { "This plan" } else { "This placement" }
 }
 
 /// The main figures of a placement, and what they compare with.
@@ -85,6 +102,7 @@ pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
     let bound = proof.as_ref().map(|proof| proof.bound);
     let is_read = reads.lost.len() < subject.problem.files();
     let is_outage = !store.failed.is_empty();
+    let flaw = if baselines.current_is_invalid { ", but it breaks the rules" } else { "" };
     let findings = [
         ("Failed", is_outage.then(|| sites(subject, &store.failed, LISTED))),
         ("Lost", (is_outage || !reads.lost.is_empty()).then(|| lost(reads))),
@@ -95,10 +113,10 @@ pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
             reads.stretch.filter(|_| is_read).map(|ratio| stretch(placed, ratio, is_least)),
         ),
         ("Coding", coding(placed)),
-        ("Best plain plan", proof.as_ref().and_then(|proof| plain(proof, reads))),
+        ("Best plain plan", plain(placed)),
         ("Before failure", placed.intact.as_ref().map(figures)),
-        ("Today", baselines.current.as_ref().map(|current| compared(current, reads))),
-        ("Dealt blindly", (!is_outage).then(|| compared(&baselines.blind, reads))),
+        ("Today", baselines.current.as_ref().map(|current| compared(placed, current, flaw))),
+        ("Dealt blindly", (!is_outage).then(|| compared(placed, &baselines.blind, ""))),
         ("Worst failure", placed.worst_failure.as_ref().map(|it| outage(subject, it))),
     ];
     let found = findings.into_iter().filter_map(|(label, text)| Some((label, text?)));
@@ -176,15 +194,15 @@ fn coding(placed: &Placed<'_>) -> Option<String> {
     ))
 }
 
-fn plain(proof: &Proof, reads: &Reads) -> Option<String> {
-    let plain = proof.plain?;
+fn plain(placed: &Placed<'_>) -> Option<String> {
+    let plain = placed.proof.as_ref()?.plain?;
     let outside = if plain.within_limits { "" } else { ", past the limits" };
     let unproven = if plain.optimal { "" } else { " (the best found, not proven)" };
     Some(format!(
         "{} on average, stretch {}{outside}{unproven}{}",
-        mean(plain.cost, reads.weight),
+        mean(plain.cost, placed.reads.weight),
         text::stretch(plain.stretch),
-        gain(plain.cost, reads.cost)
+        gain(placed, plain.cost)
     ))
 }
 
@@ -200,18 +218,20 @@ fn figures(reads: &Reads) -> String {
     text
 }
 
-fn compared(other: &Reads, reads: &Reads) -> String {
+fn compared(placed: &Placed<'_>, other: &Reads, remark: &str) -> String {
     // Averages over different files do not compare.
-    let gain = if other.lost == reads.lost { gain(other.cost, reads.cost) } else { String::new() };
-    figures(other) + &gain
+    let gain =
+        if other.lost == placed.reads.lost { gain(placed, other.cost) } else { String::new() };
+    figures(other) + remark + &gain
 }
 
-fn gain(other: Cost, cost: Cost) -> String {
+fn gain(placed: &Placed<'_>, other: Cost) -> String {
+    let (name, cost) = (own_name(placed), placed.reads.cost);
     let share = percent(other.abs_diff(cost) as f64, other as f64);
     match cost {
         _ if other == 0 || cost == other => String::new(),
-        _ if cost < other => format!(". This placement saves {share}"),
-        _ => format!(". This placement costs {share} more"),
+        _ if cost < other => format!(". {name} saves {share}"),
+        _ => format!(". {name} costs {share} more"),
     }
 }
 

@@ -42,11 +42,8 @@ impl<'a> Side<'a> {
         };
         let spread = Spread::of(&Store::new(subject, placement, Vec::new()))?;
         let other = Self { name, class: "other", reads, spread };
-        let name = match (&placed.intact, &placed.proof) {
-            (Some(_), _) => "After failure",
-            (None, Some(_)) => "This plan",
-            (None, None) => "This placement",
-        };
+        let name =
+            if placed.intact.is_some() { "After failure" } else { summary::own_name(placed) };
         Ok([Self { name, class: "own", reads: &placed.reads, spread: Spread::of(store)? }, other])
     }
 

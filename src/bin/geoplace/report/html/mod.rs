@@ -62,6 +62,11 @@ fn write_placed(
         writeln!(out, r#"<p class="warning">Failed: {}.</p>"#, Text(&failed))?;
     }
     charts::write_headline(&sides, report.subject.problem.files(), out)?;
+    if placed.baselines.current_is_invalid && store.failed.is_empty() {
+        let warning =
+            "Today's placement breaks the rules, so it may be faster than any plan can be.";
+        writeln!(out, r#"<p class="warning">{warning}</p>"#)?;
+    }
     listing("violations", "Broken rules", violations.iter().map(|it| it.text.clone()), out)?;
 
     // The picker stays in view for as long as this lasts.

@@ -36,6 +36,7 @@ pub use subject::Subject;
 pub use why::WhyNot;
 
 use crate::failure::Failure;
+use crate::memory::Memory;
 use crate::read::Placement;
 use crate::search::Effort;
 
@@ -104,6 +105,8 @@ pub struct Baselines {
     pub blind: Reads,
     /// Today's placement.
     pub current: Option<Reads>,
+    /// Whether today's placement breaks a rule, so that it may beat every plan.
+    pub current_is_invalid: bool,
 }
 
 impl Baselines {
@@ -113,7 +116,12 @@ impl Baselines {
         evaluate::blind(problem, &mut dealt)?;
         let reads = |held| Reads::of_plain(problem, held, failed);
         let current = problem.rules().current.map(reads).transpose()?;
-        Ok(Self { blind: reads(&dealt)?, current })
+        let mut current_is_invalid = false;
+        if let Some(held) = problem.rules().current {
+            let mut memory = Memory::for_problem(problem, evaluate::workspace_size)?;
+            evaluate::violations(problem, held, memory.workspace(), |_| current_is_invalid = true)?;
+        }
+        Ok(Self { blind: reads(&dealt)?, current, current_is_invalid })
     }
 }
 

@@ -1,0 +1,110 @@
+//! How `plan` and `evaluate` hand over their report.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use geoplace::Problem;
+
+use super::Exit;
+use crate::failure::Failure;
+use crate::output::{Destination, OutputArgs};
+use crate::report::{self, Report, Status};
+
+#[derive(Debug, clap::Args)]
+pub struct DeliveryArgs {
+    #[command(flatten)]
+    output: OutputArgs<Format>,
+
+    /// Add each reader's holder and next holder for each file; in CSV, write these alone
+    #[arg(long, help_heading = "Output")]
+    routes: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// For a person
+    #[default]
+    Table,
+    /// Everything, for a program; --current and --placement read it
+    Json,
+    /// One line of site,file for each copy; --current and --placement read it
+    Csv,
+    /// One page with a map and charts, to hand to a colleague
+    Html,
+}
+
+impl DeliveryArgs {
+    pub fn open(&self, inputs: &[PathBuf]) -> Result<Delivery, Failure> {
+        let (destination, format) = self.output.open(inputs)?;
+        Ok(Delivery { destination, format, routes: self.routes })
+    }
+}
+
+#[derive(Debug)]
+pub struct Delivery {
+    destination: Destination,
+    format: Format,
+    routes: bool,
+}
+
+impl Delivery {
+    pub fn check_coded(&self) -> Result<(), Failure> {
+        if self.format == Format::Csv && !self.routes {
+            return Err(Failure::new("CSV cannot hold a coded plan; use --format json"));
+        }
+        Ok(())
+    }
+
+    /// About how long the report on a plan will take, where its baselines took `measuring`.
+    pub fn time_needed(&self, problem: &Problem<'_>, measuring: Duration) -> Duration {
+        let cells = (problem.sites() * problem.files()) as u64;
+        let copies = problem.network().slots().min(cells);
+        let most_moves = problem.rules().max_moves.map_or(copies, |most| most.min(copies));
+        let moves = if problem.rules().current.is_some() { most_moves } else { 0 };
+        // In nanoseconds. A page walks every route, and lays the sites out.
+        let (once, per_cell) = match (self.format, self.routes) {
+            (Format::Html, _) => (20_000_000, 150),
+            (_, false) => (0, 0),
+            (Format::Table, true) => (0, 1000),
+            (Format::Json | Format::Csv, true) => (0, 500),
+        };
+        5 * measuring + Duration::from_nanos(once + per_cell * cells + 100 * copies + 3000 * moves)
+    }
+
+    pub fn write(&self, report: &Report<'_>) -> Result<Exit, Failure> {
+        // Only a placement may replace a file, which may be the one that the store runs on. And an
+        // empty CSV placement would read as "delete everything".
+        let is_csv = self.format == Format::Csv;
+        let keeps_old = report.placed().is_none() && self.destination.replaces_a_file();
+        if report.placed().is_some() || !(keeps_old || is_csv) {
+            self.destination.write(|out| self.render(report, out))?;
+        }
+        if self.hides_verdict(report) {
+            let _ = report::table::write_verdict(report, &mut io::stderr());
+        }
+        if keeps_old {
+            let _ = writeln!(io::stderr(), "\nThe --output file is left as it was.");
+        }
+        Ok(report.status().into())
+    }
+
+    fn render(&self, report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
+        match self.format {
+            Format::Table => report::table::write(report, self.routes, out),
+            Format::Json => report::json::write(report, self.routes, out),
+            Format::Csv => report::csv::write(report, self.routes, out),
+            Format::Html => report::html::write(report, out),
+        }
+    }
+
+    /// Whether the verdict is bad news that the user would not see. CSV has no place for any.
+    fn hides_verdict(&self, report: &Report<'_>) -> bool {
+        let is_csv = self.format == Format::Csv;
+        match report.status() {
+            Status::Optimal => false,
+            Status::Feasible => is_csv && report.search.is_some(),
+            _ => is_csv || !matches!(self.destination, Destination::Stdout),
+        }
+    }
+}
