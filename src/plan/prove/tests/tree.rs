@@ -75,9 +75,13 @@ fn any_prices_give_the_bound_of_the_formula() {
             let allowance = doubt as i64 + (gain / 10).max(prover.unit / 4);
             assert!((exact - allowance..=exact).contains(&bound), "{bound} for {exact}");
             assert!(doubt == 0.0 || prover.pricer_nodes < u32::MAX);
-            assert!(
-                bound == NEVER || prover.groups.iter().all(|it| !prover.pool.active(it).is_empty())
-            );
+            for group in prover.groups.iter().filter(|_| bound < NEVER) {
+                let (pool, valid) = (&*prover.pool, &classes[prover.groups.file(group)]);
+                let is_valid =
+                    |&column: &usize| valid.iter().any(|it| pool.class[column] == [it.0]);
+                assert!(pool.stored(group).filter(is_valid).eq(pool.active(group)));
+                assert!(!pool.active(group).is_empty());
+            }
         }
     });
 }
