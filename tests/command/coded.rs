@@ -90,3 +90,11 @@ fn what_a_code_cannot_do_is_refused_by_name() {
     folder.write("low.json", &code_with(json!({"W1": 1, "W2": 1})).replace("W3", "W2"));
     folder.run(&format!("evaluate {PAPER} --placement low.json")).refuses("gives the file \"W3\"");
 }
+
+#[test]
+fn rules_that_put_the_floor_out_of_reach_point_to_a_stretch() {
+    let (folder, line) = (Folder::paper(), format!("plan {PAPER} --coded --rules rules.csv"));
+    folder.write("rules.csv", "rule,site,file\nforbid,A,*\n");
+    folder.run(&line).exits(1).says("--stretch least may find a plan");
+    folder.run(&format!("{line} --stretch least")).exits(0);
+}

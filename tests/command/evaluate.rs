@@ -78,3 +78,10 @@ fn every_broken_rule_is_named() {
     assert_eq!(report["status"], "invalid");
     assert_eq!(column(&report["violations"], "kind"), json!(["capacity", "copies", "stretch"]));
 }
+
+#[test]
+fn a_stretch_that_cannot_be_checked_is_not_passed_in_silence() {
+    let (folder, line) = with_best_plan();
+    let run = folder.run(&format!("{line} --stretch least")).exits(0);
+    assert!(run.err.contains("--stretch least is not checked"), "{run:?}");
+}

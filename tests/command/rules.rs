@@ -132,5 +132,7 @@ fn a_plan_that_is_slower_than_today_says_when_today_breaks_the_rules() {
     folder.run(&line).says("7 ms at worst, stretch 1.4 Dealt blindly");
     folder
         .run(&format!("{line} --rules rules.csv"))
-        .says("stretch 1.4, but it breaks the rules. This plan costs");
+        .says("stretch 1.4. It breaks the rules. This plan costs");
+    folder.write("today.csv", "site,file\nA,retired\n");
+    folder.run(&line).says("Today no site holds any of the files Dealt blindly");
 }

@@ -1,92 +1,172 @@
 """Checks every kind of report against docs/plan.schema.json: schema.py PATH_TO_GEOPLACE.
 
-The published schema allows fields that it does not know, so that they can be added. Here it is
-closed: a field that it lacks is a fault, and so is one that it describes and no report has.
+The published schema allows fields and kinds that it does not know, so that they can be added. Here it
+is closed: one that it lacks is a fault. So is a field, a kind or a null that no report has.
 """
 
 import json
+import signal
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from jsonschema import Draft202012Validator
 
 SCHEMA = Path(__file__).resolve().parents[2] / "docs/plan.schema.json"
 CITIES = "--rtt rtt-estimated.csv --demand demand.csv --sites sites.csv"
 FIVE = "--rtt rtt-estimated.csv --files 5"
+PAIR = "--rtt rtt-estimated.csv --only Dublin,Tokyo"
+HARD = "--rtt scattered.csv --files 12"
+
+
+def scattered(sites: int) -> str:
+    """RTTs with no pattern, on which no proof comes in time."""
+
+    def rtt(a: int, b: int) -> int:
+        return 0 if a == b else 20 + (a * 7919 + b * 104729 + a * a * b * b) % 997
+
+    return "".join(" ".join(str(rtt(a, b)) for b in range(sites)) + "\n" for a in range(sites))
+
+
 FILES = {
     "old.csv": "site,file\nTokyo,books\nTokyo,retired\n",
     "swapped.csv": "site,file\nDublin,y\nTokyo,x\n",
     "two.csv": "site,x,y\nDublin,1e-20,0\nTokyo,0,3e-20\n",
+    "bad.csv": "site,file\nTokyo,f1\nTokyo,f2\n",
     "clash.csv": "rule,site,file\nonly,EU,music\npin,Tokyo,music\n",
+    "clashes.csv": "rule,site,file\npin,Tokyo,f?\nforbid,Tokyo,f?\npin,Dublin,f?\n",
+    "pins.csv": "rule,site,file\npin,Dublin,f?\n",
     "levels.csv": "site,zone,max_latency_ms\nDublin,eu,150\nFrankfurt,eu,\n",
+    "tight.csv": "site,max_latency_ms\nDublin,20\n",
+    "one-zone.csv": "site,zone\nDublin,z\nTokyo,z\n",
+    "scattered.csv": scattered(150),
 }
 # Each command, and its status. A command's report is kept under that status for later ones.
 RUNS = [
     (f"plan {CITIES} --routes", "optimal"),
     (f"evaluate {CITIES} --placement optimal.json --fail EU --routes", "feasible"),
-    (
-        f"evaluate {CITIES} --placement optimal.json --rules rules.csv --copies 3",
-        "invalid",
-    ),
+    (f"evaluate {CITIES} --placement optimal.json --current old.csv", "feasible"),
+    (f"evaluate {CITIES} --placement optimal.json --rules rules.csv --copies 3", "invalid"),
+    (f"evaluate {CITIES} --placement optimal.json --current old.csv --max-moves 1", "invalid"),
+    (f"evaluate {FIVE} --placement bad.csv --sites tight.csv --stretch 1", "invalid"),
+    (f"evaluate {FIVE} --placement bad.csv --rules clashes.csv --routes", "invalid"),
+    (f"evaluate {PAIR} --files 3 --placement bad.csv", "invalid"),
     (f"plan {CITIES} --rules rules.csv --copies 2 --current old.csv", "optimal"),
-    (
-        "plan --rtt rtt-estimated.csv --only Dublin,Tokyo --demand two.csv --current swapped.csv",
-        "optimal",
-    ),
+    (f"plan {PAIR} --demand two.csv --current swapped.csv", "optimal"),
     (f"plan {FIVE} --sites levels.csv --stretch none", "optimal"),
     (f"plan {FIVE} --coded --routes", "feasible"),
     (f"evaluate {FIVE} --placement feasible.json --fail Tokyo --routes", "feasible"),
+    (f"evaluate {FIVE} --placement feasible.json --rules clashes.csv --copies 2", "invalid"),
+    (f"plan {PAIR} --files 2 --coded", "optimal"),
+    (f"plan {FIVE} --coded --sites tight.csv", "impossible"),
+    (f"plan {FIVE} --coded --max-steps 0", "undecided"),
     (f"plan {FIVE} --stretch 1", "impossible"),
+    (f"plan {FIVE} --sites tight.csv", "impossible"),
+    (f"plan {FIVE} --rules pins.csv", "impossible"),
+    (f"plan {FIVE} --rules clashes.csv", "impossible"),
     (f"plan {CITIES} --rules clash.csv", "impossible"),
     (f"plan {CITIES} --copies 3", "impossible"),
+    (f"plan {CITIES} --current old.csv --max-moves 1", "impossible"),
+    (f"plan {PAIR} --files 1 --copies 2 --sites one-zone.csv", "impossible"),
     (f"plan {CITIES} --max-steps 0", "undecided"),
 ]
 
-
-def objects(node):
-    """Every part of the schema that describes an object field by field."""
-    if isinstance(node, dict):
-        if node.get("type") == "object" and "properties" in node:
-            yield node
-        for child in node.values():
-            yield from objects(child)
+# A part of the schema, by its place in it, and what a report may show there.
+Fact = tuple[str, str]
+# The format has room for an input with no lines. Every input so far has them.
+RESERVED = {("#/$defs/line/properties/line", "null")}
 
 
-def field_names(report):
-    if isinstance(report, dict):
-        yield from report
-        report = list(report.values())
-    if isinstance(report, list):
-        for child in report:
-            yield from field_names(child)
+def parts(node: Any, place: str = "#") -> Iterator[tuple[str, dict[str, Any]]]:
+    """Every part of the schema that describes a value, but for the conditions of allOf."""
+    yield place, node
+    for group in ("properties", "$defs"):
+        for name, child in node.get(group, {}).items():
+            yield from parts(child, f"{place}/{group}/{name}")
+    for key in ("items", "additionalProperties"):
+        if isinstance(node.get(key), dict):
+            yield from parts(node[key], f"{place}/{key}")
 
 
-def main(binary):
-    schema = json.loads(SCHEMA.read_text())
-    Draft202012Validator.check_schema(schema)
-    unseen = set()
-    for node in list(objects(schema)):
-        node["additionalProperties"] = False
-        unseen.update(node["properties"])
+class Coverage:
+    """The closed schema, and what it allows that no report has shown yet."""
 
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([binary, "example", folder], check=True, capture_output=True)
-        for name, text in FILES.items():
-            Path(folder, name).write_text(text)
-        for line, status in RUNS:
-            command = [binary, *line.split(), "--format", "json"]
-            run = subprocess.run(command, cwd=folder, capture_output=True, check=False)
-            assert run.stdout, (line, run.stderr)
-            report = json.loads(run.stdout)
-            assert report["status"] == status, (line, report["status"])
-            Draft202012Validator(schema).validate(report)
-            unseen.difference_update(field_names(report))
-            Path(folder, f"{status}.json").write_bytes(run.stdout)
-    assert not unseen, f"no report has {sorted(unseen)}"
-    print(f"{len(RUNS)} reports match the schema")
+    def __init__(self) -> None:
+        schema = json.loads(SCHEMA.read_text())
+        Draft202012Validator.check_schema(schema)
+        self.parts = dict(parts(schema))
+        self.validator = Draft202012Validator(schema)
+        self.unseen: set[Fact] = set()
+        for place, node in self.parts.items():
+            if "properties" in node:
+                node["additionalProperties"] = False
+            if "examples" in node:
+                node["enum"] = node["examples"]
+            self.unseen.update((place, kind) for kind in node.get("enum", ["a value"]))
+            if self.validator.evolve(schema=node).is_valid(None):
+                self.unseen.add((place, "null"))
+
+    def check(self, report: Any) -> None:
+        self.validator.validate(report)
+        self.see("#", report)
+
+    def see(self, place: str, value: Any) -> None:
+        node = self.parts[place]
+        shown = "null" if value is None else value if "enum" in node else "a value"
+        self.unseen.discard((place, shown))
+        for choice in node.get("oneOf", [node]):
+            if "$ref" in choice and self.validator.evolve(schema=choice).is_valid(value):
+                self.see(choice["$ref"], value)
+        if isinstance(value, list) and "items" in node:
+            for item in value:
+                self.see(f"{place}/items", item)
+        if isinstance(value, dict) and "additionalProperties" in node:
+            for name, field in value.items():
+                step = f"properties/{name}" if "properties" in node else "additionalProperties"
+                self.see(f"{place}/{step}", field)
+
+
+def interrupt(process: subprocess.Popen[bytes]) -> None:
+    """Presses Ctrl-C as soon as the process catches it."""
+    while process.poll() is None:
+        lines = Path(f"/proc/{process.pid}/status").read_text().splitlines()
+        caught = next(int(line.split()[1], 16) for line in lines if line.startswith("SigCgt"))
+        if caught >> (signal.SIGINT - 1) & 1:
+            return process.send_signal(signal.SIGINT)
+        time.sleep(0.01)
+
+
+def main(binary: Path, folder: Path) -> None:
+    coverage = Coverage()
+
+    def report(line: str, interrupted: bool = False) -> Any:
+        command = [str(binary), *line.split(), "--format", "json"]
+        pipe = subprocess.PIPE
+        process = subprocess.Popen(command, cwd=folder, stdout=pipe, stderr=pipe)
+        if interrupted:
+            interrupt(process)
+        out, err = process.communicate()
+        assert out, (line, err)
+        coverage.check(found := json.loads(out))
+        return found
+
+    subprocess.run([binary, "example", folder], check=True, capture_output=True)
+    for name, text in FILES.items():
+        (folder / name).write_text(text)
+    for line, status in RUNS:
+        found = report(line)
+        assert found["status"] == status, (line, found["status"])
+        (folder / f"{status}.json").write_text(json.dumps(found))
+    report(f"plan {HARD} --time-limit 2")
+    report(f"plan {HARD} --time-limit 100", interrupted=True)
+    assert coverage.unseen == RESERVED, f"no report has {sorted(coverage.unseen)}"
+    print("the reports match the schema, and show all that it allows")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(sys.argv[1]).resolve(), Path(scratch))

@@ -22,7 +22,6 @@ mod report;
 
 mod commands;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -31,8 +30,7 @@ use clap::Parser;
 fn main() -> ExitCode {
     let start = Instant::now();
     let exit = commands::Cli::parse().run(start).unwrap_or_else(|failure| {
-        // With standard error closed there is nobody to tell, and the status says it all.
-        let _ = writeln!(io::stderr(), "error: {failure}");
+        commands::tell(format_args!("error: {failure}"));
         commands::Exit::BadInput
     });
     ExitCode::from(exit as u8)

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use geoplace::Problem;
 
-use super::Exit;
+use super::{Exit, tell};
 use crate::failure::Failure;
 use crate::output::{Destination, OutputArgs};
 use crate::report::{self, Report, Status};
@@ -84,7 +84,7 @@ impl Delivery {
             let _ = report::table::write_verdict(report, &mut io::stderr());
         }
         if keeps_old {
-            let _ = writeln!(io::stderr(), "\nThe --output file is left as it was.");
+            tell("\nThe --output file is left as it was.");
         }
         Ok(report.status().into())
     }

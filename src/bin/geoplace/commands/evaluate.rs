@@ -3,7 +3,7 @@
 use geoplace::{Site, Stretch};
 
 use super::delivery::DeliveryArgs;
-use super::{Exit, stretch, tell_notes};
+use super::{Exit, stretch, tell, tell_notes};
 use crate::failure::Failure;
 use crate::read::{InputArgs, Source};
 use crate::report::{Report, Store, Subject};
@@ -45,6 +45,9 @@ impl Evaluate {
         let mut input = self.input.load()?;
         let placement = input.read_placement(&self.placement)?;
         tell_notes(&input);
+        if self.stretch == Some(Stretch::Least) {
+            tell("note: --stretch least is not checked, since that takes a search; give a ratio");
+        }
         if !placement.coded.is_empty() {
             delivery.check_coded()?;
             if input.max_moves.is_some() {

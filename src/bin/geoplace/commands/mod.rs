@@ -8,6 +8,7 @@ mod plan;
 mod stretch;
 mod sweep;
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::time::Instant;
 
@@ -102,8 +103,13 @@ fn load(args: &InputArgs, allowance: Allowance) -> Result<Input, Failure> {
 /// Says on standard error what reading filled in, dropped or doubts.
 fn tell_notes(input: &Input) {
     for note in &input.notes {
-        let _ = writeln!(io::stderr(), "{note}");
+        tell(note);
     }
+}
+
+/// Says a line on standard error. If that is closed, there is nobody to tell.
+pub fn tell(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
 }
 
 #[cfg(test)]

@@ -1,13 +1,12 @@
 //! `geoplace plan`.
 
-use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use geoplace::plan::{coded, conflict};
 use geoplace::{Ratio, Stretch};
 
 use super::delivery::DeliveryArgs;
-use super::{Exit, load, stretch};
+use super::{Exit, load, stretch, tell};
 use crate::failure::Failure;
 use crate::memory::Memory;
 use crate::read::InputArgs;
@@ -76,10 +75,9 @@ impl Plan {
         let is_cut_short = report.search.is_some_and(|it| it.effort.ended == Ended::TimeLimit);
         if is_cut_short && report.placed().is_some() && reporting >= LONG_REPORT {
             let seconds = reporting.as_secs();
-            let _ = writeln!(
-                io::stderr(),
+            tell(format_args!(
                 "note: a report this large takes about {seconds} s, which count against --time-limit"
-            );
+            ));
         }
         delivery.write(&report)
     }

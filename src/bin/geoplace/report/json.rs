@@ -207,8 +207,7 @@ fn clause(clause: &Clause<'_>) -> Value {
 }
 
 fn origin(origin: &Origin) -> Value {
-    let line = (origin.line > 0).then_some(origin.line);
-    json!({"path": origin.file, "line": line, "text": origin.text})
+    json!({"path": origin.file, "line": origin.line, "text": origin.text})
 }
 
 struct MigrationEntry<'a> {

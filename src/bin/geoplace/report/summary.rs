@@ -3,8 +3,8 @@
 use geoplace::{Cost, Ratio, Site, Stretch, Weight};
 
 use super::{
-    Action, Answer, Detours, Migration, Outage, Placed, Reads, Report, Route, SiteReads, Store,
-    Subject, WhyNot, cite,
+    Action, Answer, Detours, Migration, Outage, Placed, Reads, Report, Route, Search, SiteReads,
+    Store, Subject, WhyNot, cite,
 };
 use crate::search::Ended;
 use crate::text::{self, average_ms, count, list, ms, number, percent};
@@ -46,9 +46,7 @@ pub fn verdict(report: &Report<'_>) -> String {
         _ => ("The search ended", ""),
     };
     match &report.answer {
-        Answer::Impossible(why) => {
-            format!("Impossible: {}.{}", why.reason, slots_hint(report, why.kind == "slots"))
-        }
+        Answer::Impossible(why) => format!("Impossible: {}.{}", why.reason, hint(report)),
         Answer::Undecided => {
             format!(
                 "Undecided. {ended} with neither a {kind} nor a proof that there is none.{more}"
@@ -62,19 +60,30 @@ pub fn verdict(report: &Report<'_>) -> String {
             (Some(_), _) => format!("A {kind} for {what}, not proven optimal. {ended}.{more}"),
             (None, 0) => format!("This placement of {what} keeps every rule."),
             (None, n) => {
-                let hint =
-                    slots_hint(report, placed.violations.iter().any(|it| it.kind == "capacity"));
-                format!("This placement of {what} breaks the rules in {}.{hint}", count(n, "way"))
+                format!(
+                    "This placement of {what} breaks the rules in {}.{}",
+                    count(n, "way"),
+                    hint(report)
+                )
             }
         },
     }
 }
 
-/// Slots that run short with one at every site were most likely never stated.
-fn slots_hint(report: &Report<'_>, is_short: bool) -> &'static str {
-    match is_short && report.subject.input.capacity.iter().all(|&slots| slots == 1) {
-        true => " A site has 1 slot unless --capacity or --sites gives it more.",
-        false => "",
+/// A word on a default that is the likely cause of a "no".
+fn hint(report: &Report<'_>) -> &'static str {
+    let (lacks_slots, lacks_stretch) = match &report.answer {
+        Answer::Placed(placed) => (placed.violations.iter().any(|it| it.kind == "capacity"), false),
+        Answer::Impossible(why) => (why.kind == "slots", !matches!(why.kind, "slots" | "reader")),
+        Answer::Undecided => (false, false),
+    };
+    let is_coded_at_floor = |it: Search| it.coded && it.stretch == Stretch::AtMost(Ratio::ONE);
+    if lacks_slots && report.subject.input.capacity.iter().all(|&slots| slots == 1) {
+        " A site has 1 slot unless --capacity or --sites gives it more."
+    } else if lacks_stretch && report.search.is_some_and(is_coded_at_floor) {
+        " With --coded the stretch is 1 unless given; --stretch least may find a plan."
+    } else {
+        ""
     }
 }
 
@@ -102,7 +111,7 @@ pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
     let bound = proof.as_ref().map(|proof| proof.bound);
     let is_read = reads.lost.len() < subject.problem.files();
     let is_outage = !store.failed.is_empty();
-    let flaw = if baselines.current_is_invalid { ", but it breaks the rules" } else { "" };
+    let flaw = if baselines.current_is_invalid { ". It breaks the rules" } else { "" };
     let findings = [
         ("Failed", is_outage.then(|| sites(subject, &store.failed, LISTED))),
         ("Lost", (is_outage || !reads.lost.is_empty()).then(|| lost(reads))),
@@ -219,6 +228,9 @@ fn figures(reads: &Reads) -> String {
 }
 
 fn compared(placed: &Placed<'_>, other: &Reads, remark: &str) -> String {
+    if other.lost.len() == placed.store.subject.problem.files() {
+        return "no site holds any of the files".into();
+    }
     // Averages over different files do not compare.
     let gain =
         if other.lost == placed.reads.lost { gain(placed, other.cost) } else { String::new() };
