@@ -17,7 +17,8 @@
 //             writes may overlap another of its arguments.
 // Structs     Those that start with struct_size may gain fields in later versions, and a program
 //             built against this header will keep working. Fill one that you pass in with its _init
-//             function first. In one that a call fills in, set struct_size to its sizeof.
+//             function first. In one that a call fills in, set struct_size to its sizeof. The other
+//             structs never change. Enums may gain values.
 // Errors      A call returns GEOPLACE_OK or a geoplace_error, which always means misuse and leaves
 //             the outputs untouched. "No plan exists" and "out of budget" are a result's status.
 // Threads     Any calls may run at once, and share inputs, if each has its own workspace and
@@ -835,7 +836,7 @@ int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t columns,
 // ---- Workspace sizes at compile time ------------------------------------------------------------
 //
 // Constant expressions for static buffers. Each is at least what the function of the same name
-// gives, and close to it on small problems.
+// gives, and close to it on small problems. Later libraries accept buffers of these sizes too.
 
 #define GEOPLACE_PLAN_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 52, 56, 0, 1300, 700, 3584) + 4 * (size_t)(rule_count))

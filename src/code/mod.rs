@@ -41,8 +41,9 @@ pub use mds::{mds, mds_slots};
 pub(crate) use reader::Reader;
 pub use reader::{Recovery, recovery};
 
+use crate::model::limits;
 use crate::workspace::Size;
-use crate::{Error, Input, MAX_FILES, Network, Site};
+use crate::{Error, Input, Network, Site};
 
 /// The workspace that [`evaluate`], [`recovery`] and [`mds`] each need, in bytes, for a code of
 /// `slots` slots and `rules` entries in [`Rules::list`](crate::Rules::list).
@@ -83,9 +84,7 @@ impl<'a> Code<'a> {
     ///
     /// There are no files or too many, or the generator does not have one row a slot.
     pub fn new(files: usize, holders: &'a [Site], generator: &'a [u8]) -> Result<Self, Error> {
-        if !(1..=MAX_FILES).contains(&files) {
-            return Err(Error::Files);
-        }
+        limits::check_files(files)?;
         if u32::try_from(holders.len()).is_err() {
             return Err(Error::Length(Input::Code));
         }

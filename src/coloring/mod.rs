@@ -25,8 +25,9 @@ mod search;
 pub(crate) use crowded::{crowded_sites, crowded_size};
 pub use search::{Colorings, Next};
 
-use crate::graph::{self, Builder, Graph};
-use crate::{Error, Input, MAX_CELLS, MAX_SITES, Micros, Network};
+use crate::graph::{Builder, Graph};
+use crate::model::limits;
+use crate::{Error, Input, Micros, Network};
 
 /// The workspace that [`Colorings`] needs, in bytes.
 pub const fn workspace_size(sites: usize, colors: usize) -> usize {
@@ -47,10 +48,10 @@ impl<'a> Coloring<'a> {
     ///
     /// The table is not whole rows of 0s and 1s, or is past one of the crate's `MAX_` limits.
     pub fn new(colors: usize, table: &'a [u8]) -> Result<Self, Error> {
-        graph::check_files(colors)?;
+        limits::check_files(colors)?;
         let sites = table.len() / colors;
         Error::expect_length(Input::Coloring, table, sites * colors)?;
-        check_shape(sites, colors)?;
+        limits::check_shape(sites, colors)?;
         match table.iter().position(|&cell| cell > 1) {
             Some(cell) => Err(Error::Range(Input::Coloring, cell)),
             None => Ok(Self { colors, table }),
@@ -144,12 +145,4 @@ impl<'a> Coloring<'a> {
 /// The order in which `reader` prefers holders.
 fn rank(network: &Network<'_>, reader: usize, holder: usize) -> (Micros, bool, usize) {
     (network.rtt(reader, holder), holder != reader, holder)
-}
-
-fn check_shape(sites: usize, colors: usize) -> Result<(), Error> {
-    graph::check_files(colors)?;
-    if !(1..=MAX_SITES).contains(&sites) {
-        return Err(Error::Sites);
-    }
-    if sites.saturating_mul(colors) <= MAX_CELLS { Ok(()) } else { Err(Error::Cells) }
 }

@@ -10,10 +10,10 @@
 
 use core::cmp::Reverse;
 
+use super::Coloring;
 use super::board::{Board, DeadEnd, REFUSED, TAKEN};
-use super::{Coloring, check_shape};
 use crate::graph::{self, Builder, Graph};
-use crate::model::bits;
+use crate::model::{bits, limits};
 use crate::workspace::Size;
 use crate::{Budget, Error, Input, Network, Workspace};
 
@@ -112,7 +112,7 @@ impl<'a> Colorings<'a> {
         capacity: impl Fn(usize) -> u32,
         mut workspace: Workspace<'w>,
     ) -> Result<Self, Error> {
-        check_shape(sites, colors)?;
+        limits::check_shape(sites, colors)?;
         Ok(Self {
             network: None,
             apart: Builder::new(sites, workspace.take(Graph::words(sites))?)?,

@@ -6,7 +6,7 @@ use super::error::answer;
 use super::options::geoplace_options;
 use super::plan::geoplace_status;
 use super::pointer::{Pointers, cells};
-use super::versioned::Versioned;
+use super::versioned::{Versioned, end_of};
 use crate::assignment::{self, Outcome};
 use crate::workspace::Size;
 
@@ -42,7 +42,9 @@ pub struct geoplace_assignment {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_assignment {}
+unsafe impl Versioned for geoplace_assignment {
+    const FIRST_SIZE: usize = end_of!(total);
+}
 
 /// A [`geoplace_int128`], as the workspace holds it.
 type Halves = [u64; 2];

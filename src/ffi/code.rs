@@ -6,7 +6,7 @@ use super::error::{Result, answer, check, geoplace_error};
 use super::options::geoplace_ratio;
 use super::pointer::{Pointers, cells};
 use super::problem::geoplace_problem;
-use super::versioned::{Versioned, init};
+use super::versioned::{Versioned, end_of, init};
 use crate::Problem;
 use crate::code::{self, Code, Evaluation, field};
 use crate::workspace::Size;
@@ -24,7 +24,9 @@ pub struct geoplace_code {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_code {}
+unsafe impl Versioned for geoplace_code {
+    const FIRST_SIZE: usize = end_of!(generator);
+}
 
 impl From<Code<'_>> for geoplace_code {
     fn from(code: Code<'_>) -> Self {
@@ -67,7 +69,9 @@ pub struct geoplace_code_evaluation {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_code_evaluation {}
+unsafe impl Versioned for geoplace_code_evaluation {
+    const FIRST_SIZE: usize = end_of!(extra_fetches);
+}
 
 impl From<Evaluation<'_>> for geoplace_code_evaluation {
     fn from(it: Evaluation<'_>) -> Self {
@@ -101,7 +105,9 @@ pub struct geoplace_recovery {
 }
 
 // SAFETY: it holds only a number and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_recovery {}
+unsafe impl Versioned for geoplace_recovery {
+    const FIRST_SIZE: usize = end_of!(matrix);
+}
 
 impl Pointers {
     /// A problem, and a code for its files.

@@ -8,7 +8,7 @@ use super::options::{geoplace_options, geoplace_ratio};
 use super::plan::{geoplace_result, geoplace_status};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::versioned::Versioned;
+use super::versioned::{Versioned, end_of};
 use crate::Ratio;
 use crate::plan::coded::{self, Outcome, Plan};
 
@@ -28,7 +28,9 @@ pub struct geoplace_coded_plan {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_coded_plan {}
+unsafe impl Versioned for geoplace_coded_plan {
+    const FIRST_SIZE: usize = end_of!(plain_cost);
+}
 
 impl From<&Plan<'_>> for geoplace_coded_plan {
     fn from(plan: &Plan<'_>) -> Self {

@@ -7,7 +7,7 @@ use super::options::{geoplace_options, geoplace_ratio};
 use super::plan::geoplace_result;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::versioned::Versioned;
+use super::versioned::{Versioned, end_of};
 use crate::plan::conflict::{self, Cause, Conflict, Remedy};
 use crate::workspace::{List, Size};
 use crate::{Error, Outcome, Workspace};
@@ -67,7 +67,9 @@ pub struct geoplace_conflict {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_conflict {}
+unsafe impl Versioned for geoplace_conflict {
+    const FIRST_SIZE: usize = end_of!(extra_slots);
+}
 
 /// A [`geoplace_cause`], as the workspace holds it.
 fn cause_fields(cause: Cause) -> [u32; 2] {

@@ -6,7 +6,7 @@ use super::error::{Result, answer, geoplace_error};
 use super::options::geoplace_ratio;
 use super::pointer::{Pointers, cells};
 use super::problem::geoplace_problem;
-use super::versioned::Versioned;
+use super::versioned::{Versioned, end_of};
 use crate::Problem;
 use crate::evaluate::{self, Domain, Evaluation, Failure, Route};
 
@@ -35,7 +35,9 @@ pub struct geoplace_evaluation {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_evaluation {}
+unsafe impl Versioned for geoplace_evaluation {
+    const FIRST_SIZE: usize = end_of!(moves);
+}
 
 impl From<Evaluation<'_>> for geoplace_evaluation {
     fn from(it: Evaluation<'_>) -> Self {
@@ -86,7 +88,9 @@ pub struct geoplace_failure {
 }
 
 // SAFETY: it holds only numbers, the widest last.
-unsafe impl Versioned for geoplace_failure {}
+unsafe impl Versioned for geoplace_failure {
+    const FIRST_SIZE: usize = end_of!(weight);
+}
 
 impl Pointers {
     /// A problem, and a table of its sites by its files.

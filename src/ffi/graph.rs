@@ -3,9 +3,10 @@
 use super::error::{answer, geoplace_error};
 use super::options::geoplace_options;
 use super::pointer::{Pointers, cells};
-use super::problem::{check_shape, geoplace_problem};
+use super::problem::geoplace_problem;
 use crate::NO_LIMIT;
 use crate::graph::{self, Graph, Paths};
+use crate::model::limits;
 
 /// How `geoplace_shortest_paths` ended.
 #[repr(C)]
@@ -29,7 +30,8 @@ pub unsafe extern "C" fn geoplace_shortest_paths(
 ) -> i32 {
     // SAFETY: the caller's contract.
     answer(|| unsafe {
-        let count = check_shape(sites, 1)?;
+        let count = sites as usize;
+        limits::check_sites(count)?;
         let (pointers, rtt) = Pointers::writing(rtt, cells(sites, sites))?;
         let (options, output) = (pointers.options(options)?, pointers.item_mut(paths)?);
         let paths = match options.with_budget(|budget| graph::shortest_paths(count, rtt, budget))? {

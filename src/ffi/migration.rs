@@ -5,7 +5,7 @@ use core::ffi::c_void;
 use super::error::answer;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::versioned::Versioned;
+use super::versioned::{Versioned, end_of};
 use crate::NO_SITE;
 use crate::migration::{self, Stage, Step};
 use crate::workspace::Size;
@@ -72,7 +72,9 @@ pub struct geoplace_migration {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_migration {}
+unsafe impl Versioned for geoplace_migration {
+    const FIRST_SIZE: usize = end_of!(end);
+}
 
 /// Sets `*step_count` to the number of cells in which `placement` differs from `current`.
 #[unsafe(no_mangle)]

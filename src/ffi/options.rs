@@ -6,7 +6,7 @@ use core::sync::atomic::{AtomicI32, Ordering};
 
 use super::error::{Result, geoplace_error};
 use super::pointer::Pointers;
-use super::versioned::{Versioned, init};
+use super::versioned::{Versioned, end_of, init};
 use crate::{Budget, Progress, Ratio, Stretch};
 
 /// The stop callback is called once this many steps have passed since its last call.
@@ -93,6 +93,7 @@ pub struct geoplace_options {
 
 // SAFETY: it holds only numbers and pointers that may be null, the widest last.
 unsafe impl Versioned for geoplace_options {
+    const FIRST_SIZE: usize = end_of!(max_steps);
     const DEFAULT: Self = Self {
         struct_size: 0,
         stretch: geoplace_stretch::Least as u32,

@@ -7,7 +7,7 @@ use super::options::geoplace_options;
 use super::plan::geoplace_status;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::versioned::Versioned;
+use super::versioned::{Versioned, end_of};
 use crate::plan::paper::{self, Outcome};
 
 /// What `geoplace_plan_paper` ends with. Without a placement, the other fields are 0 or NULL.
@@ -29,7 +29,9 @@ pub struct geoplace_paper_plan {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_paper_plan {}
+unsafe impl Versioned for geoplace_paper_plan {
+    const FIRST_SIZE: usize = end_of!(colorings);
+}
 
 impl From<&Outcome<'_>> for geoplace_paper_plan {
     fn from(outcome: &Outcome<'_>) -> Self {

@@ -6,7 +6,7 @@ use super::error::{answer, in_place};
 use super::options::{geoplace_options, geoplace_ratio};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::versioned::{Output, Versioned};
+use super::versioned::{Output, Versioned, end_of};
 use crate::plan::{self, Outcome, Witness};
 
 /// How a search ended.
@@ -83,15 +83,15 @@ pub struct geoplace_result {
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
-unsafe impl Versioned for geoplace_result {}
+unsafe impl Versioned for geoplace_result {
+    const FIRST_SIZE: usize = end_of!(available);
+}
 
 impl geoplace_result {
     fn set_plan(&mut self, plan: &plan::Plan<'_>) {
         self.status = geoplace_status::of_plan(plan.optimal);
         self.placement = plan.placement.as_ptr();
-        if !plan.slot_prices.is_empty() {
-            self.slot_prices = plan.slot_prices.as_ptr();
-        }
+        self.slot_prices = plan.slot_prices.as_ptr();
         (self.cost, self.bound, self.moves) = (plan.cost, plan.bound, plan.moves);
         (self.stretch, self.stretch_bound) = (plan.stretch.into(), plan.stretch_bound.into());
     }

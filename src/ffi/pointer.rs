@@ -9,6 +9,10 @@ use super::error::{Result, geoplace_error};
 use super::versioned::{Output, Versioned};
 use crate::Workspace;
 
+/// What a [`Versioned`] struct is held to. A field that is added may raise its own alignment above
+/// that of a caller's older struct, so it is only ever copied as bytes.
+const STRUCT_ALIGNMENT: usize = align_of::<u32>();
+
 /// Admits the pointers of one call.
 ///
 /// It knows the call's workspace, because results live there: passing one back in together with the
@@ -110,13 +114,13 @@ impl Pointers {
         size: usize,
     ) -> Result<Output<'a, T>> {
         T::check_size(size)?;
-        self.check(output.addr(), align_of::<T>(), size)?;
+        self.check(output.addr(), STRUCT_ALIGNMENT, size)?;
         // SAFETY: the caller's contract.
         Ok(Output::new(unsafe { self.table_mut(output.cast(), size) }?))
     }
 
     unsafe fn struct_size<T: Versioned>(&self, start: *const T) -> Result<usize> {
-        self.check(start.addr(), align_of::<T>(), size_of::<u32>())?;
+        self.check(start.addr(), STRUCT_ALIGNMENT, size_of::<u32>())?;
         // SAFETY: every version of the struct starts with its size.
         let size = unsafe { start.cast::<u32>().read() } as usize;
         T::check_size(size).map(|()| size)

@@ -2,9 +2,10 @@
 
 use core::ptr;
 
-use super::error::{Refusal, Result, check, geoplace_error};
-use super::pointer::{Pointers, cells};
-use super::versioned::{Versioned, init};
+use super::error::{Refusal, Result, check};
+use super::pointer::Pointers;
+use super::versioned::{Versioned, end_of, init};
+use crate::model::limits;
 use crate::{Demand, Network, Problem, Rule, Rules};
 
 pub const GEOPLACE_MAX_SITES: usize = 4096;
@@ -91,6 +92,7 @@ pub struct geoplace_problem {
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
 unsafe impl Versioned for geoplace_problem {
+    const FIRST_SIZE: usize = end_of!(max_moves);
     const DEFAULT: Self = Self {
         struct_size: 0,
         sites: 0,
@@ -128,7 +130,8 @@ impl Pointers {
         unsafe {
             let given = self.input(problem)?;
             let (sites, files) = (given.sites as usize, given.files as usize);
-            let cells = check_shape(given.sites, given.files)?;
+            // The limits come first, since the length of every table rests on them.
+            let cells = limits::check_shape(sites, files)?;
             let rtt = self.table(given.rtt, sites * sites)?;
             let network = Network::new(rtt, self.table(given.capacity, sites)?)?;
             let demand = match self.optional(given.demand, cells)? {
@@ -146,16 +149,6 @@ impl Pointers {
             };
             Ok(Problem::new(network, demand)?.with_rules(rules)?)
         }
-    }
-}
-
-/// Sites times files. The limits are checked before any table is, since its length rests on them.
-pub(super) fn check_shape(sites: u32, files: u32) -> Result<usize> {
-    match cells(sites, files) {
-        _ if !(1..=GEOPLACE_MAX_SITES).contains(&(sites as usize)) => Err(geoplace_error::Sites),
-        _ if !(1..=GEOPLACE_MAX_FILES).contains(&(files as usize)) => Err(geoplace_error::Files),
-        cells @ ..=GEOPLACE_MAX_CELLS => Ok(cells),
-        _ => Err(geoplace_error::Cells),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::error::{answer, geoplace_error};
 use super::pointer::{Pointers, cells};
-use super::problem::check_shape;
+use crate::model::limits;
 use crate::units::{self, Coordinates, Scale};
 
 /// How `geoplace_weights` made whole numbers of a demand.
@@ -67,7 +67,8 @@ pub unsafe extern "C" fn geoplace_estimated_rtt(
 ) -> i32 {
     // SAFETY: the caller's contract.
     answer(|| unsafe {
-        let count = check_shape(sites, 1)?;
+        let count = sites as usize;
+        limits::check_sites(count)?;
         let (pointers, rtt) = Pointers::writing(rtt, cells(sites, sites))?;
         let degrees =
             pointers.table(latitudes, count)?.iter().zip(pointers.table(longitudes, count)?);

@@ -1,7 +1,6 @@
 //! Structs that start with `struct_size`, so that they can grow under programs already built.
 //!
-//! To add a field, append it, give it a default that changes nothing, and set
-//! [`Versioned::FIRST_SIZE`] to the size that the struct had before.
+//! To add a field, append it and give it a default that changes nothing.
 
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
@@ -20,8 +19,8 @@ pub(super) unsafe trait Versioned: Sized {
     /// What each field is when the caller does not set it.
     // SAFETY: any bits are a value.
     const DEFAULT: Self = unsafe { core::mem::zeroed() };
-    /// The size of the first version.
-    const FIRST_SIZE: usize = size_of::<Self>();
+    /// The size of the first version: the [`end_of`] the field that was its last.
+    const FIRST_SIZE: usize;
 
     /// A larger struct is refused, since it may ask for what this library would ignore.
     fn check_size(size: usize) -> Result<()> {
@@ -36,6 +35,19 @@ pub(super) unsafe trait Versioned: Sized {
         unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), (&raw mut value).cast(), length) };
         value
     }
+}
+
+/// Where this field of `Self` ends.
+macro_rules! end_of {
+    ($field:ident) => {
+        core::mem::offset_of!(Self, $field)
+            + $crate::ffi::versioned::size_of_field(|it: &Self| &it.$field)
+    };
+}
+pub(super) use end_of;
+
+pub(super) const fn size_of_field<S, F>(_: fn(&S) -> &F) -> usize {
+    size_of::<F>()
 }
 
 /// A caller's struct, of whatever version, that is yet to be filled in.
@@ -73,29 +85,35 @@ pub(super) unsafe fn init<T: Versioned>(target: *mut T, size: usize) -> i32 {
 mod tests {
     use super::*;
 
-    /// A struct that had two fields at first.
+    /// A struct that has gained a field, and with it a stricter alignment.
     #[repr(C)]
     #[derive(Debug, PartialEq)]
-    struct Grown([u32; 3]);
+    struct Grown {
+        first: [u32; 2],
+        later: u64,
+    }
 
     // SAFETY: it is three plain numbers.
     unsafe impl Versioned for Grown {
-        const DEFAULT: Self = Self([0, 5, 6]);
-        const FIRST_SIZE: usize = 8;
+        const DEFAULT: Self = Self { first: [0, 5], later: 6 };
+        const FIRST_SIZE: usize = end_of!(first);
     }
 
     #[test]
     fn a_program_built_before_a_struct_grew_keeps_working() {
         const NEIGHBOUR: u32 = 0xAAAA_AAAA;
-        let mut memory = [NEIGHBOUR; 3];
-        let old = (&raw mut memory).cast::<Grown>();
-        // SAFETY: `old` leads to the 8 bytes of the first version.
-        unsafe {
-            assert_eq!(init(old, 8), 0);
-            assert_eq!(*old, Grown([8, 5, NEIGHBOUR]));
-            assert_eq!(Pointers::NO_WORKSPACE.input(old), Ok(Grown([8, 5, 6])));
-            Pointers::NO_WORKSPACE.output(old).unwrap().set(Grown([0, 1, 2]));
+        // One of the two is not aligned for the new field.
+        for start in [0, 1] {
+            let mut memory = [NEIGHBOUR; 5];
+            let old = memory[start..].as_mut_ptr().cast::<Grown>();
+            let pointers = Pointers::NO_WORKSPACE;
+            // SAFETY: `old` leads to the 8 bytes of the first version.
+            unsafe {
+                assert_eq!(init(old, 8), 0);
+                assert_eq!(pointers.input(old), Ok(Grown { first: [8, 5], later: 6 }));
+                pointers.output(old).unwrap().set(Grown { first: [0, 1], later: 2 });
+            }
+            assert_eq!(memory[start..][..4], [8, 1, NEIGHBOUR, NEIGHBOUR]);
         }
-        assert_eq!(memory, [8, 1, NEIGHBOUR]);
     }
 }

@@ -21,8 +21,8 @@ mod paths;
 
 pub use paths::{Paths, shortest_paths};
 
-use crate::model::bits;
-use crate::{Error, Input, MAX_FILES, MAX_SITES, Network};
+use crate::model::{bits, limits};
+use crate::{Error, Input, Network};
 
 /// The passes over a reader's row that finding its floor and its holders takes, for budgets.
 pub(crate) const FLOOR_PASSES: usize = 28;
@@ -48,9 +48,7 @@ impl<'a> Graph<'a> {
     /// There are no sites or too many, `rows` is not [`Graph::words`] long, or a row names its own
     /// site or one past the last.
     pub fn new(sites: usize, rows: &'a [u64]) -> Result<Self, Error> {
-        if !(1..=MAX_SITES).contains(&sites) {
-            return Err(Error::Sites);
-        }
+        limits::check_sites(sites)?;
         Error::expect_length(Input::Graph, rows, Self::words(sites))?;
         let graph = Self { sites, rows };
         let is_bad = |&site: &usize| graph.neighbours(site).any(|n| n == site || n >= sites);
@@ -141,7 +139,7 @@ pub fn nearest<'a>(
     files: usize,
     rows: &'a mut [u64],
 ) -> Result<Option<Graph<'a>>, Error> {
-    check_files(files)?;
+    limits::check_files(files)?;
     let sites = network.sites();
     Error::expect_length(Input::Output, rows, Graph::words(sites))?;
     if network.slots() < files as u64 {
@@ -182,7 +180,7 @@ pub fn extended<'a>(
     nearest: &Graph<'_>,
     rows: &'a mut [u64],
 ) -> Result<Graph<'a>, Error> {
-    check_files(files)?;
+    limits::check_files(files)?;
     if nearest.sites != network.sites() {
         return Err(Error::Length(Input::Graph));
     }
@@ -202,8 +200,4 @@ pub fn extended<'a>(
 /// The sites that have slots, lowest first.
 pub(crate) fn holders(network: &Network<'_>) -> impl Iterator<Item = usize> + Clone {
     (0..network.sites()).filter(|&site| network.capacity(site) > 0)
-}
-
-pub(crate) fn check_files(files: usize) -> Result<(), Error> {
-    if (1..=MAX_FILES).contains(&files) { Ok(()) } else { Err(Error::Files) }
 }

@@ -3,7 +3,8 @@
 use core::array;
 
 use crate::budget::Stopped;
-use crate::{Budget, Error, Input, MAX_RTT, MAX_SITES, Micros, NO_LIMIT};
+use crate::model::limits;
+use crate::{Budget, Error, Input, MAX_RTT, Micros, NO_LIMIT};
 
 /// Stands for [`NO_LIMIT`] during the work, so that the sum of two entries cannot overflow.
 const FAR: Micros = MAX_RTT + 1;
@@ -53,9 +54,7 @@ pub fn shortest_paths(
     rtt: &mut [Micros],
     budget: &mut Budget<'_>,
 ) -> Result<Paths, Error> {
-    if !(1..=MAX_SITES).contains(&sites) {
-        return Err(Error::Sites);
-    }
+    limits::check_sites(sites)?;
     Error::expect_length(Input::Rtt, rtt, sites * sites)?;
     let too_long = |&cell: &usize| (FAR..NO_LIMIT).contains(&rtt[cell]) && cell % (sites + 1) != 0;
     if let Some(cell) = (0..rtt.len()).find(too_long) {

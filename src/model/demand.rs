@@ -1,6 +1,6 @@
 //! How much each reader asks for each file.
 
-use super::{MAX_FILES, MAX_WEIGHT, Weight};
+use super::{MAX_WEIGHT, Weight};
 use crate::{Error, Input};
 
 /// How much each reader asks for each file (the paper's P, as whole numbers).
@@ -29,10 +29,6 @@ impl<'a> Demand<'a> {
     #[inline]
     pub(crate) fn weight(&self, reader: usize, file: usize) -> Weight {
         self.weights.map_or(1, |weights| weights[reader * self.files + file])
-    }
-
-    pub(super) fn check_files(&self) -> Result<(), Error> {
-        if (1..=MAX_FILES).contains(&self.files) { Ok(()) } else { Err(Error::Files) }
     }
 
     /// The sum of all weights, once the table is seen to have `cells` of them and to be in range.

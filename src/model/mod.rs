@@ -5,18 +5,21 @@
 
 pub(crate) mod bits;
 mod demand;
+pub(crate) mod limits;
 mod network;
 mod problem;
 pub(crate) mod random;
+mod rule_index;
 mod rules;
 pub(crate) mod sort;
 mod stretch;
 pub mod units;
 
 pub use demand::Demand;
+pub use limits::{MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT};
 pub use network::Network;
 pub use problem::Problem;
-pub(crate) use rules::RuleIndex;
+pub(crate) use rule_index::RuleIndex;
 pub use rules::{Place, Rule, RuleKind, Rules};
 pub(crate) use stretch::Divisor;
 pub use stretch::{Ratio, Stretch};
@@ -34,14 +37,3 @@ pub type Site = u16;
 pub const NO_SITE: Site = Site::MAX;
 /// In a table of latencies: no limit, or no way to read.
 pub const NO_LIMIT: Micros = Micros::MAX;
-
-/// The most sites.
-pub const MAX_SITES: usize = 4096;
-/// The most files.
-pub const MAX_FILES: usize = 1 << 22;
-/// The most sites times files.
-pub const MAX_CELLS: usize = 1 << 27;
-/// The longest RTT, about 16.8 s.
-pub const MAX_RTT: Micros = (1 << 24) - 1;
-/// The largest total demand. With [`MAX_RTT`], it keeps every cost below 2^60.
-pub const MAX_WEIGHT: Weight = 1 << 36;

@@ -1,6 +1,6 @@
 //! Sites, their slots and the round trips between them.
 
-use super::{MAX_RTT, MAX_SITES, Micros, Site, sort};
+use super::{MAX_RTT, Micros, Site, limits, sort};
 use crate::{Error, Input};
 
 /// The sites: what each waits for each other, and how many files each can hold.
@@ -21,9 +21,7 @@ impl<'a> Network<'a> {
     /// There are no sites or too many, the table is not square, or an RTT is over [`MAX_RTT`].
     pub fn new(rtt: &'a [Micros], capacity: &'a [u32]) -> Result<Self, Error> {
         let sites = capacity.len();
-        if !(1..=MAX_SITES).contains(&sites) {
-            return Err(Error::Sites);
-        }
+        limits::check_sites(sites)?;
         Error::expect_length(Input::Rtt, rtt, sites * sites)?;
         match (0..rtt.len()).find(|&cell| rtt[cell] > MAX_RTT && cell % (sites + 1) != 0) {
             Some(cell) => Err(Error::Rtt(cell)),

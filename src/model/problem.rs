@@ -1,6 +1,6 @@
 //! A network, a demand and rules that are known to fit each other.
 
-use super::{Demand, MAX_CELLS, Network, Rules, Weight};
+use super::{Demand, Network, Rules, Weight, limits};
 use crate::Error;
 
 /// A placement problem whose tables have been checked against each other.
@@ -19,11 +19,7 @@ impl<'a> Problem<'a> {
     ///
     /// The demand does not have one row a site, or is past one of the crate's `MAX_` limits.
     pub fn new(network: Network<'a>, demand: Demand<'a>) -> Result<Self, Error> {
-        demand.check_files()?;
-        let cells = network.sites().saturating_mul(demand.files());
-        if cells > MAX_CELLS {
-            return Err(Error::Cells);
-        }
+        let cells = limits::check_shape(network.sites(), demand.files())?;
         let weight = demand.checked_total(cells)?;
         Ok(Self { network, demand, rules: Rules::NONE, weight })
     }
