@@ -61,7 +61,7 @@ fn cpu_seconds() -> Option<f64> {
 
 fn main() {
     println!(
-        "| Sites × files × slots | Seconds | Mixed slots | Coded, ms | Bound, ms | Extra fetches \
+        "| Sites × files × slots | Seconds | Coded slots | Coded, ms | Bound, ms | Extra fetches \
          | Plain, ms | Plain stretch | MDS, ms |\n|{}",
         " --- |".repeat(9)
     );

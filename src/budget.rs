@@ -1,6 +1,6 @@
 //! How long a search may run: a count of steps, and a callback that can stop it.
 
-use core::fmt;
+use core::{fmt, mem};
 
 use crate::{Cost, Ratio};
 
@@ -68,6 +68,25 @@ impl<'a> Budget<'a> {
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Stopped> {
         self.progress.steps = self.progress.steps.saturating_add(steps as u64);
         if self.progress.steps < self.next_check { Ok(()) } else { self.check() }
+    }
+
+    /// Runs `search` on a budget of its own, of at most `steps`. They are charged to this one as they
+    /// are taken, so its limit and callback hold.
+    #[inline(always)] // One frame fewer under a search.
+    pub(crate) fn share<T>(&mut self, steps: u64, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
+        let mut charged = 0;
+        let mut charge = |taken: u64| {
+            // The clamp keeps the count alike where a `usize` has 32 bits.
+            let new = (taken - mem::replace(&mut charged, taken)).min(u32::MAX.into());
+            self.spend(new as usize).is_err()
+        };
+        let mut stop = |progress: &Progress| charge(progress.steps);
+        let mut share = Budget::max_steps(steps).with_stop(&mut stop);
+        let result = search(&mut share);
+        let taken = share.steps();
+        // A spent budget fails again at its next use, by when the caller has kept this result.
+        charge(taken);
+        result
     }
 
     #[cold]

@@ -7,7 +7,7 @@
 use super::limits::Limits;
 use super::moves;
 use super::trial::Trial;
-use super::window::{Files, Row, WIDTH, each, is_mixed};
+use super::window::{Files, Row, WIDTH, each, is_coded};
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::random::Random;
@@ -143,13 +143,13 @@ pub(super) fn polish(
     loop {
         let before = trial.score;
         for slot in 0..trial.window.slots() {
-            if !is_mixed(trial.window.terms[slot]) {
+            if !is_coded(trial.window.terms[slot]) {
                 continue;
             }
             attempt(trial, slot, trial.window.terms[slot], &[1; WIDTH])?;
             for file in each(trial.window.terms[slot]) {
                 let (terms, mut row) = (trial.window.terms[slot], trial.window.rows[slot]);
-                if is_mixed(terms) {
+                if is_coded(terms) {
                     row[file] = 1;
                     attempt(trial, slot, terms, &row)?;
                     attempt(trial, slot, terms & !(1 << file), &row)?;

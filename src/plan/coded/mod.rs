@@ -136,8 +136,3 @@ impl From<Error> for Halt {
 fn meter(budget: &mut Budget<'_>) -> impl code::Meter<Halt> {
     |steps| Ok(budget.spend(steps)?)
 }
-
-/// Spends a count of steps that may not fit a 32-bit `usize`, alike on every target.
-fn spend(budget: &mut Budget<'_>, steps: u64) -> Result<(), Stopped> {
-    budget.spend(steps.min(u32::MAX.into()) as usize)
-}

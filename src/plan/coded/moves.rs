@@ -3,7 +3,7 @@
 use super::limits::Limits;
 use super::reads::add_scaled;
 use super::trial::Trial;
-use super::window::{Files, Window, each, is_mixed};
+use super::window::{Files, Window, each, is_coded};
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::code::field;
@@ -70,11 +70,11 @@ fn rewrite(trial: &mut Trial<'_>, slot: usize, file: usize, random: &mut Random)
     row[file] = coefficient(random);
     let terms = match random.below(8) {
         0..5 => 1 << file,
-        5 if is_mixed(old) => old & !(1 << member(old, random)),
-        6 if is_mixed(old) => old & !(1 << member(old, random)) | 1 << file,
+        5 if is_coded(old) => old & !(1 << member(old, random)),
+        6 if is_coded(old) => old & !(1 << member(old, random)) | 1 << file,
         _ => old | 1 << file,
     };
-    if terms != old || is_mixed(old) {
+    if terms != old || is_coded(old) {
         trial.edit(slot, terms, &row);
     }
 }

@@ -4,7 +4,7 @@
 //! first, stands in for the latest of the copies that it involves; elimination keeps each such
 //! file written in terms of the slots so far and the copies that are still waited for.
 
-use super::window::{Files, Row, WIDTH, Window, each, is_mixed, most_slots, width};
+use super::window::{Files, Row, WIDTH, Window, each, is_coded, most_slots, width};
 use crate::budget::Stopped;
 use crate::code::field;
 use crate::workspace::Size;
@@ -15,7 +15,7 @@ pub(super) struct Reads<'a> {
     /// Each file's latency, or [`NO_LIMIT`].
     pub(super) latency: &'a mut [Micros; WIDTH],
     /// The coded slots in reach: the index and RTT of each, and its files with no copy as near.
-    mixed: &'a mut [[u32; 2]],
+    coded: &'a mut [[u32; 2]],
     unknown: &'a mut [Files],
     /// For each file that a coded slot stands in for: the farthest slot used, and the other files
     /// that it takes, with their coefficients.
@@ -40,7 +40,7 @@ impl<'a> Reads<'a> {
         let (slots, files) = (most_slots(sites, slots), width(files));
         Ok(Self {
             latency: workspace.take(WIDTH)?.first_chunk_mut().ok_or(Error::Workspace)?,
-            mixed: workspace.take(slots)?,
+            coded: workspace.take(slots)?,
             unknown: workspace.take(slots)?,
             radius: workspace.take(files)?,
             needs: workspace.take(files)?,
@@ -61,11 +61,11 @@ impl<'a> Reads<'a> {
         let near = window.near(reader);
         let (mut known, mut count, mut involved) = (0, 0, 0);
         for &[site, rtt] in near {
-            let [plain, mixed, _] = window.contents[site as usize];
+            let [plain, coded, _] = window.contents[site as usize];
             known |= plain;
-            for index in each(mixed) {
+            for index in each(coded) {
                 let slot = window.first[site as usize] as usize + index;
-                self.mixed[count] = [slot as u32, rtt];
+                self.coded[count] = [slot as u32, rtt];
                 // A changed file that has a near copy now may not have had one before.
                 self.unknown[count] = window.terms[slot] & (!known | changed);
                 involved |= self.unknown[count];
@@ -107,7 +107,7 @@ impl<'a> Reads<'a> {
     ) -> Result<Files, Stopped> {
         let mut pivots = 0;
         for index in 0..count {
-            let [slot, rtt] = self.mixed[index];
+            let [slot, rtt] = self.coded[index];
             let mut terms = self.unknown[index] & touched;
             if terms == 0 {
                 continue;
@@ -131,7 +131,7 @@ impl<'a> Reads<'a> {
             if terms == 0 {
                 continue;
             }
-            if is_mixed(terms) {
+            if is_coded(terms) {
                 let lead = row[pivot];
                 each(terms).for_each(|file| row[file] = field::divide(row[file], lead));
             }

@@ -6,11 +6,11 @@ use super::draft::Draft;
 use super::limits::Limits;
 use super::trial::Trial;
 use super::window::WIDTH;
-use super::{Halt, Plain, meter, spend};
+use super::{Halt, Plain, meter};
 use crate::model::random::Random;
 use crate::plan::{self, Witness};
 use crate::workspace::Size;
-use crate::{Budget, Cost, Problem, Progress, Ratio, Rules, Stretch, Workspace, code, evaluate};
+use crate::{Budget, Cost, Problem, Ratio, Rules, Stretch, Workspace, code, evaluate};
 
 /// No one part of the search takes more steps than this.
 const MOST_STEPS: u64 = 1 << 32;
@@ -313,13 +313,5 @@ fn within<T>(steps: u64, budget: &mut Budget<'_>, search: impl FnOnce(&mut Budge
     // The part counts its intervals from 0. This pays for its set-up and starts one of ours too,
     // so that the two do not add up.
     _ = budget.spend(Budget::STOP_INTERVAL as usize);
-    let mut charged = 0;
-    let mut charge = |used: u64| spend(budget, used - core::mem::replace(&mut charged, used));
-    let mut stop = |progress: &Progress| charge(progress.steps).is_err();
-    let mut part = Budget::max_steps(steps).with_stop(&mut stop);
-    let result = search(&mut part);
-    let used = part.steps();
-    // A spent budget fails again at its next use, by when the caller has kept this result.
-    _ = charge(used);
-    result
+    budget.share(steps, search)
 }

@@ -25,7 +25,7 @@ pub(super) fn each(mut set: u64) -> impl Iterator<Item = usize> + Clone {
 }
 
 #[inline]
-pub(super) const fn is_mixed(terms: Files) -> bool {
+pub(super) const fn is_coded(terms: Files) -> bool {
     terms & terms.wrapping_sub(1) != 0
 }
 
@@ -57,7 +57,7 @@ pub(super) struct Window<'a> {
     pub(super) terms: &'a mut [Files],
     pub(super) rows: &'a mut [Row],
     pub(super) intricacy: Intricacy,
-    /// For each site, the files that it holds plain, which of its slots are mixed, and all their terms.
+    /// For each site, the files that it holds plain, which of its slots are coded, and all their terms.
     pub(super) contents: &'a mut [[u64; 3]],
     /// For each site, the files that no rule bans there.
     pub(super) allowed: &'a mut [Files],
@@ -206,7 +206,7 @@ impl<'a> Window<'a> {
     pub(super) fn set(&mut self, slot: usize, terms: Files, row: &Row) {
         self.count(slot, -1);
         self.terms[slot] = terms;
-        self.rows[slot] = if is_mixed(terms) { *row } else { [1; WIDTH] };
+        self.rows[slot] = if is_coded(terms) { *row } else { [1; WIDTH] };
         self.count(slot, 1);
         self.summarise(self.holder[slot].into());
     }
@@ -214,7 +214,7 @@ impl<'a> Window<'a> {
     #[inline]
     fn count(&mut self, slot: usize, sign: i32) {
         let terms = self.terms[slot];
-        if is_mixed(terms) {
+        if is_coded(terms) {
             let scaled = each(terms).filter(|&file| self.rows[slot][file] != 1).count() as u32;
             for (total, part) in self.intricacy.iter_mut().zip([1, terms.count_ones(), scaled]) {
                 *total = total.wrapping_add_signed(sign * part as i32);
@@ -224,16 +224,16 @@ impl<'a> Window<'a> {
 
     #[inline]
     fn summarise(&mut self, site: usize) {
-        let (mut plain, mut mixed, mut all) = (0, 0, 0);
+        let (mut plain, mut coded, mut all) = (0, 0, 0);
         for (index, &terms) in self.terms[self.slots_at(site)].iter().enumerate() {
             all |= terms;
-            if is_mixed(terms) {
-                mixed |= 1 << index;
+            if is_coded(terms) {
+                coded |= 1 << index;
             } else {
                 plain |= terms;
             }
         }
-        self.contents[site] = [plain, mixed, all];
+        self.contents[site] = [plain, coded, all];
     }
 
     /// Whether `files` have the plain slots that their pins and copies call for.

@@ -5,9 +5,7 @@ use super::reason::Reason;
 use super::remedies::Remedy;
 use crate::plan::{Outcome, feasible, plan};
 use crate::workspace::Size;
-use crate::{
-    Budget, Error, MAX_RTT, Micros, NO_LIMIT, Problem, Progress, Ratio, Rule, Stretch, Workspace,
-};
+use crate::{Budget, Error, MAX_RTT, Micros, NO_LIMIT, Problem, Ratio, Rule, Stretch, Workspace};
 
 /// The fewest steps that a variant is allowed in the first round: a millisecond or two.
 const LEAST_EFFORT: u64 = 1 << 20;
@@ -195,19 +193,15 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
         }
         let (problem, stretch) = self.tables.variant((*self.problem, self.stretch), kept, remedy);
 
-        // The share passes its steps on as it goes, so that the caller's limit and callback hold.
-        let mut passed_on = 0;
-        let mut pass_on = |steps: u64| {
-            let new = steps - core::mem::replace(&mut passed_on, steps);
-            self.budget.spend(new.try_into().unwrap_or(usize::MAX)).is_err()
-        };
-        let mut stop = |progress: &Progress| pass_on(progress.steps);
-        let mut share = Budget::max_steps(self.effort).with_stop(&mut stop);
-        let outcome = if goal == Goal::LeastStretch {
-            plan(&problem, Stretch::Least, &mut share, self.workspace.scratch())
-        } else {
-            feasible(&problem, stretch, &mut share, self.workspace.scratch())
-        };
+        let workspace = self.workspace.scratch();
+        let (outcome, is_spent) = self.budget.share(self.effort, |share| {
+            let outcome = if goal == Goal::LeastStretch {
+                plan(&problem, Stretch::Least, share, workspace)
+            } else {
+                feasible(&problem, stretch, share, workspace)
+            };
+            (outcome, share.is_spent())
+        });
         let (verdict, settled) = match outcome {
             Ok(Outcome::Plan(it)) => {
                 (Verdict::Plan(it.stretch), goal != Goal::LeastStretch || it.stretch_proven())
@@ -220,9 +214,7 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
             }
             _ => (Verdict::Undecided, false),
         };
-        self.cut_short |= !settled && share.is_spent();
-        let used = share.steps();
-        pass_on(used);
+        self.cut_short |= !settled && is_spent;
         Some(verdict)
     }
 }
