@@ -77,6 +77,6 @@ def test_bad_data_is_named():
         with pytest.raises(geoplace.InputError, match=message):
             geoplace.encode(mix, files)
     with pytest.raises(geoplace.InputError, match=r"slots\['A'\]\[1\]"):
-        geoplace.decode([geoplace.results.Fetch("A", 1, 1)], {"A": [b"12"]})
+        geoplace.decode([geoplace.results.Fetch(site="A", slot=1, coefficient=1)], {"A": [b"12"]})
     with pytest.raises(geoplace.InputError, match="recovery: it is empty"):
         geoplace.decode([], {})

@@ -9,7 +9,9 @@ from ._assign import assign
 from ._bytes import decode, encode
 from ._errors import InputError, Interrupted
 from ._explain import explain
+from ._mds import mds
 from ._plan import evaluate, plan
+from ._rtt import estimated_rtt, shortest_paths
 from .results import Assignment, Explanation, Result
 
 __version__: str = _native.text(_native.lib.geoplace_version())
@@ -23,8 +25,11 @@ __all__ = [
     "assign",
     "decode",
     "encode",
+    "estimated_rtt",
     "evaluate",
     "explain",
+    "mds",
     "plan",
     "results",
+    "shortest_paths",
 ]

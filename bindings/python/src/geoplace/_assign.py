@@ -44,7 +44,15 @@ def assign(
         return value if shift is None else math.ldexp(value, -shift)
 
     rows, columns = _labels(costs, table)
-    result = Assignment(word("status", found.status), None, None, [], [], [], [])
+    result = Assignment(
+        status=word("status", found.status),
+        total=None,
+        column_of=None,
+        row_duals=[],
+        column_duals=[],
+        witness_rows=[],
+        witness_columns=[],
+    )
     if result.status == "optimal":
         pairs = zip(rows, copied(found.column_of, height).tolist(), strict=True)
         result.column_of = {row: columns[it] for row, it in pairs if it != lib.GEOPLACE_UNASSIGNED}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ._text import NAMED, Sheet, count, decimal, listed
 
 if TYPE_CHECKING:
-    from .results import Assignment, Explanation, Figures, Failure, Result, Site
+    from .results import Assignment, Explanation, Failure, Figures, Result, Site
 
 UNDECIDED = "undecided: the budget ended with neither an answer nor a proof that there is none"
 

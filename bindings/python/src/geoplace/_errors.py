@@ -18,6 +18,7 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped `plan`. `result` holds the best that it had found."""
 
     __module__ = "geoplace"
+    result: "Result"
 
     def __init__(self, result: "Result") -> None:
         super().__init__()

@@ -93,7 +93,10 @@ def _matching(problem: Problem, found: CData) -> tuple[list[ColoredSlot], list[C
     position = np.argsort(sites.order)
     rows = sorted(zip(cells, transmit, strict=True), key=lambda row: int(position[row[0][0]]))
     met = list(dict.fromkeys(color for (_, color), _ in rows))
-    slots = [ColoredSlot(sites[site], met.index(color), shares(row)) for (site, color), row in rows]
+    slots = [
+        ColoredSlot(site=sites[site], color=met.index(color), transmit_costs_ms=shares(row))
+        for (site, color), row in rows
+    ]
     colors = [
         Color(
             sites=[slot.site for slot in slots if slot.color == number],

@@ -29,7 +29,7 @@ def violations(store: Store, reads: Reads, limits: Limits) -> list[Violation]:
         found = [_of_plain(problem, it) for it in broken]
     if isinstance(limits, Fraction) and reads.stretch and reads.stretch > limits:
         text = f"its stretch is {reads.stretch}, over {limits}"
-        found.append(Violation("stretch", None, None, None, text))
+        found.append(Violation(kind="stretch", site=None, file=None, rule=None, text=text))
     return found
 
 
@@ -38,7 +38,7 @@ def _of_plain(problem: Problem, broken: CData) -> Violation:
         case "capacity":
             site, slots = problem.sites[broken.site], int(problem.network.capacity[broken.site])
             text = f"{site} holds {count(broken.value, 'file')} in {count(slots, 'slot')}"
-            return Violation(kind, site, None, None, text)
+            return Violation(kind=kind, site=site, file=None, rule=None, text=text)
         case "copies":
             return _of_copies(problem, broken.file, broken.value)
         case "pin":
@@ -49,8 +49,8 @@ def _of_plain(problem: Problem, broken: CData) -> Violation:
             return _of_latency(problem, broken.site, broken.value)
         case "max_moves":
             text = f"it takes {count(broken.value, 'move')}; max_moves is {problem.max_moves}"
-            return Violation(kind, None, None, None, text)
-    return Violation(kind, None, None, None, kind)
+            return Violation(kind=kind, site=None, file=None, rule=None, text=text)
+    return Violation(kind=kind, site=None, file=None, rule=None, text=kind)
 
 
 def _of_copies(problem: Problem, file: int, zones: int | None) -> Violation:
@@ -59,7 +59,7 @@ def _of_copies(problem: Problem, file: int, zones: int | None) -> Violation:
         text = f"{name} has plain copies in fewer than {count(problem.copies, unit)}"
     else:
         text = f"{name} lies in {count(zones, unit)}; copies is {problem.copies}"
-    return Violation("copies", None, name, None, text)
+    return Violation(kind="copies", site=None, file=name, rule=None, text=text)
 
 
 def _of_rule(problem: Problem, rule: int, site: str | None) -> Violation:
@@ -69,13 +69,19 @@ def _of_rule(problem: Problem, rule: int, site: str | None) -> Violation:
         kind, fact = "pin", f"{file} has no copy where it is pinned"
     else:
         kind, fact = "ban", f"{site or 'a slot'} holds {file}"
-    return Violation(kind, site, file, rules.line(rule), f"{fact}, against {rules.cite(rule)}")
+    return Violation(
+        kind=kind,
+        site=site,
+        file=file,
+        rule=rules.line(rule),
+        text=f"{fact}, against {rules.cite(rule)}",
+    )
 
 
 def _of_latency(problem: Problem, site: int, worst: int) -> Violation:
     name, level = problem.sites[site], decimal(ms(problem.network.max_latency[site]))
     text = f"{name} waits up to {decimal(ms(worst))} ms; its max_latency_ms is {level}"
-    return Violation("max_latency", name, None, None, text)
+    return Violation(kind="max_latency", site=name, file=None, rule=None, text=text)
 
 
 def detours(store: Store) -> list[Detour]:

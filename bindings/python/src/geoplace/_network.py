@@ -47,12 +47,11 @@ class Network:
 
     def __init__(self, rtt: Table, sites: Sites | None, capacity: Capacity) -> None:
         table = _tables.grid("rtt", rtt, absent=math.nan)
-        described, details = _details(sites)
+        described, details = details_of(sites)
         self.sites = Names("site", _site_names(table, described))
-        if not 1 <= len(self.sites) <= lib.GEOPLACE_MAX_SITES:
-            cause = f"expected from 1 to {lib.GEOPLACE_MAX_SITES:,} sites, not {len(self.sites):,}"
-            raise InputError(f"rtt: {cause}")
-        self.rtt = self._rtt(table)
+        self.rtt = _units.micros(
+            square(table, self.sites), lambda *pair: f"rtt{self.sites.of(pair)}"
+        )
 
         rows = self.sites.match("sites", described, len(details)) if details else []
         by_site = dict(zip(rows, details, strict=True))
@@ -64,17 +63,6 @@ class Network:
         self.zones = Groups("zone", column("zone"))
         self.regions = Groups("region", column("region"))
         self.max_latency = self._levels(column("max_latency_ms"))
-
-    def _rtt(self, table: Grid) -> Array:
-        size = len(self.sites)
-        rows = self.sites.match("the rows of rtt", table.rows or table.columns, len(table.values))
-        if len(rows) != len(table.values):
-            raise InputError(f"rtt: expected a square table, not shape {table.values.shape}")
-        columns = self.sites.match("the columns of rtt", table.columns, table.values.shape[1])
-        values = np.full((size, size), math.nan)
-        values[np.ix_(rows, columns)] = table.values
-        np.fill_diagonal(values, 0)
-        return _units.micros(values, lambda *pair: f"rtt{self.sites.of(pair)}")
 
     def _capacity(self, given: Any, stated: list[Any]) -> Array:
         """`given` serves the sites for which none is `stated` in their table."""
@@ -112,6 +100,25 @@ class Network:
         raise unknown(place, "site, zone or region", name, known)
 
 
+def check_count(place: str, sites: int) -> None:
+    if not 1 <= sites <= lib.GEOPLACE_MAX_SITES:
+        cause = f"expected from 1 to {lib.GEOPLACE_MAX_SITES:,} sites, not {sites:,}"
+        raise InputError(f"{place}: {cause}")
+
+
+def square(rtt: Grid, sites: Names) -> Array:
+    """Milliseconds in the order of `sites`, with 0 on the diagonal and NaN where there are none."""
+    check_count("rtt", len(sites))
+    rows = sites.match("the rows of rtt", rtt.rows or rtt.columns, len(rtt.values))
+    if len(rows) != len(rtt.values):
+        raise InputError(f"rtt: expected a square table, not shape {rtt.values.shape}")
+    columns = sites.match("the columns of rtt", rtt.columns, rtt.values.shape[1])
+    values = np.full((len(sites), len(sites)), math.nan)
+    values[np.ix_(rows, columns)] = rtt.values
+    np.fill_diagonal(values, 0)
+    return values
+
+
 def _level(place: str, level: Any) -> int:
     try:
         milliseconds = np.array([float(level)])
@@ -132,7 +139,7 @@ def _site_names(rtt: Grid, described: list[str] | None) -> list[str]:
     return described
 
 
-def _details(sites: Any) -> tuple[list[str] | None, list[dict[str, Any]]]:
+def details_of(sites: Any) -> tuple[list[str] | None, list[dict[str, Any]]]:
     """The names in `sites`, and the columns that each has a value in."""
     if sites is None:
         return None, []

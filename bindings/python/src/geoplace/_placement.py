@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _json, _tables, _units
 from ._errors import InputError
-from ._native import Array
+from ._native import Array, CData, copied
 from ._tables import Names, is_pandas
 from .results import CodedSlot, Result
 
@@ -42,6 +42,13 @@ class Placement:
     def coded_slots(self) -> int:
         return sum(map(len, self.coded.values()))
 
+    def holds(self, site: int, files: Names) -> list[str]:
+        return files.of(np.flatnonzero(self.held[site]).tolist())
+
+    def mixes(self, site: int, files: Names) -> list[CodedSlot]:
+        rows = self.coded.get(site, [])
+        return [{files[file]: int(row[file]) for file in np.flatnonzero(row)} for row in rows]
+
     def generator(self) -> tuple[Array, Array]:
         """The holder and the coefficients of every slot: site by site, and plain before coded."""
         sites, files = np.nonzero(self.held)
@@ -53,7 +60,10 @@ class Placement:
         return holders[order].astype(np.uint16), rows[order]
 
 
-def of_code(sites: int, holders: Array, generator: Array) -> Placement:
+def of_code(sites: int, code: CData) -> Placement:
+    """From a `geoplace_code`."""
+    holders = copied(code.holders, code.slots)
+    generator = copied(code.generator, code.slots, code.files)
     placement = Placement(np.zeros((sites, generator.shape[1]), np.uint8))
     for site, row in zip(holders.tolist(), generator, strict=True):
         if np.count_nonzero(row) == 1:
@@ -116,7 +126,7 @@ def _tabled(place: str, given: Any, sites: Names, files: Names) -> dict[str, lis
     if _is_listing(given):
         held: dict[str, list[str]] = {}
         for site, file in _tables.records(place, given, ("site", "file")):
-            held.setdefault(site, []).append(file)
+            held.setdefault(_unguarded(site, sites), []).append(_unguarded(file, files))
         return held
 
     table = _tables.grid(place, given, absent=0, known=sites.numbers)
@@ -126,6 +136,12 @@ def _tabled(place: str, given: Any, sites: Names, files: Names) -> dict[str, lis
     columns = table.columns or files.of(files.match(f"the columns of {place}", None, width))
     lines = zip(rows, table.values, strict=True)
     return {site: [columns[file] for file in np.flatnonzero(line).tolist()] for site, line in lines}
+
+
+def _unguarded(name: str, known: Names) -> str:
+    """The command's CSV has a ' before each name that a spreadsheet would run or alter."""
+    bare = name.removeprefix("'")
+    return bare if name not in known.numbers and bare in known.numbers else name
 
 
 def _is_listing(given: Any) -> bool:

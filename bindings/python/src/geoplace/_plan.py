@@ -146,7 +146,9 @@ def _search(problem: Problem, limits: Limits, coded: bool, budget: Budget, route
         memory = workspace(lib.geoplace_plan_workspace_size(c.sites, c.files, c.rule_count))
         budget.run(lambda options: lib.geoplace_plan(problem.c, options, *memory, found), limits)
     asked = limits if isinstance(limits, str) else _json.written(limits)
-    search = Search(asked, coded, Whole(found.steps), budget.ended(found.steps))
+    search = Search(
+        stretch=asked, coded=coded, steps=Whole(found.steps), ended=budget.ended(found.steps)
+    )
 
     status = word("status", found.status)
     if status in ("impossible", "undecided"):
@@ -183,8 +185,7 @@ def _time_to_report(problem: Problem, measuring: float, routes: bool) -> float:
 def _found_placement(problem: Problem, found: CData, code: CData) -> Placement:
     if found.placement:
         return Placement(copied(found.placement, *problem.shape))
-    generator = copied(code.generator, code.slots, code.files)
-    return _placement.of_code(len(problem.sites), copied(code.holders, code.slots), generator)
+    return _placement.of_code(len(problem.sites), code)
 
 
 def _plain(problem: Problem, beside: CData) -> Plain | None:

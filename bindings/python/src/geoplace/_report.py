@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
 from . import _findings
 from ._json import FORMAT
 from ._native import Array, CData, check, ffi, lib, output, workspace
@@ -52,7 +50,14 @@ def without_placement(problem: Problem, status: Status) -> Result:
         stretch=None,
         stretch_bound=None,
         stretch_proven=False,
-        exact=Exact(None, None, Whole(problem.weight), None, None, problem.demand_scaled),
+        exact=Exact(
+            cost=None,
+            bound=None,
+            weight=Whole(problem.weight),
+            stretch=None,
+            stretch_bound=None,
+            demand_scaled=problem.demand_scaled,
+        ),
         sites=[],
         notes=problem.notes,
     )
@@ -79,7 +84,14 @@ def of_placement(
         stretch=figures.stretch,
         stretch_bound=None,
         stretch_proven=reads.stretch == 1 and not reads.lost,
-        exact=Exact(cost, None, weight, reads.stretch, None, problem.demand_scaled),
+        exact=Exact(
+            cost=cost,
+            bound=None,
+            weight=weight,
+            stretch=reads.stretch,
+            stretch_bound=None,
+            demand_scaled=problem.demand_scaled,
+        ),
         failed=problem.sites.of(failed) or None,
         lost=problem.files.of(reads.lost),
         intact=whole.figures() if failed else None,
@@ -133,11 +145,8 @@ def _sites(store: Store, reads: Reads, failed: list[int], routes: bool) -> list[
             worst_ms=ms(reads.worst[site]),
             average_ms=average_ms(reads.costs[site], reads.weights[site]),
             slot_price_ms=None,
-            holds=files.of(np.flatnonzero(placement.held[site]).tolist()),
-            coded=[
-                {files[file]: int(row[file]) for file in np.flatnonzero(row)}
-                for row in placement.coded.get(site, [])
-            ],
+            holds=placement.holds(site, files),
+            coded=placement.mixes(site, files),
             routes=dict(zip(files.sorted, store.routes(site, failed), strict=True))
             if routes
             else None,
@@ -156,22 +165,36 @@ def _migration(store: Store) -> Migration | None:
     check(lib.geoplace_migrate(problem.c, store.held, *memory, found))
 
     # The other steps count on the slots of files that have gone, so those are deleted first.
-    retired = [Delete(*copy, True) for copy in problem.current.removed if copy[0] in sites.numbers]
+    retired = [
+        Delete(site=site, file=file, retired=True)
+        for site, file in problem.current.removed
+        if site in sites.numbers
+    ]
 
     def step(it: CData) -> Copy | Delete:
         site, file = sites[it.site], problem.files[it.file]
         if it.action == lib.GEOPLACE_ACTION_DELETE:
-            return Delete(site, file, False)
-        return Copy(site, file, None if it.source == lib.GEOPLACE_NO_SITE else sites[it.source])
+            return Delete(site=site, file=file, retired=False)
+        return Copy(
+            site=site,
+            file=file,
+            source=None if it.source == lib.GEOPLACE_NO_SITE else sites[it.source],
+        )
 
     def stage(it: CData) -> Stage:
-        return Stage(it.moves, len(retired) + it.steps, average_ms(it.cost, it.weight))
+        return Stage(
+            moves=it.moves, steps=len(retired) + it.steps, average_ms=average_ms(it.cost, it.weight)
+        )
 
     steps = [*retired, *(step(found.steps[index]) for index in range(found.step_count))]
     return Migration(
         moves=found.end.moves,
         deletions=len(steps) - found.end.moves,
-        spare=[Spare(sites[site], found.spare[site]) for site in sites.order if found.spare[site]],
+        spare=[
+            Spare(site=sites[site], slots=found.spare[site])
+            for site in sites.order
+            if found.spare[site]
+        ],
         quarter=stage(found.quarter),
         half=stage(found.half),
         steps=steps,

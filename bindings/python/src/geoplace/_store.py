@@ -13,7 +13,7 @@ from ._placement import Placement
 from ._problem import Problem
 from ._text import count
 from ._units import average_ms, ms, optional_ms
-from .results import Fetch, Figures, Failure, Route
+from .results import Failure, Fetch, Figures, Route
 
 #: A code is evaluated anew for each failure, which is left out where it would take longer.
 CODED_FAILURE_SECONDS = 1.0
@@ -75,12 +75,18 @@ class Store:
             lib.geoplace_worst_failure(c, self.held, lib.GEOPLACE_DOMAIN_ZONE, *self.memory, found)
         )
         average = average_ms(found.cost, found.weight)
-        return self._outage(found.index, found.lost_files, average, ms(found.worst))
+        return self._failure(found.index, found.lost_files, average, ms(found.worst))
 
-    def _outage(self, zone: int, lost: int, average: float, worst: float) -> Failure:
+    def _failure(self, zone: int, lost: int, average: float, worst: float) -> Failure:
         zones = self.problem.network.zones
         sites = zones.members(zone)
-        return Failure(zones.of_site[sites[0]], self.problem.sites.of(sites), lost, average, worst)
+        return Failure(
+            zone=zones.of_site[sites[0]],
+            sites=self.problem.sites.of(sites),
+            lost_files=lost,
+            average_ms=average,
+            worst_ms=worst,
+        )
 
     def routes(self, reader: int, failed: list[int]) -> list[Route]:
         c = self.problem.c
@@ -88,10 +94,18 @@ class Store:
         check(
             lib.geoplace_routes(c, self.held, failed, len(failed), reader, 1, *self.memory, found)
         )
-        latencies = map(ms, self.problem.network.rtt[reader])
-        hops: dict[int, tuple[str | None, float | None]] = {lib.GEOPLACE_NO_SITE: (None, None)}
-        hops.update(enumerate(zip(self.problem.sites.sorted, latencies, strict=True)))
-        return [Route(*hops[route.holder], *hops[route.next_holder]) for route in found]
+        name = dict(enumerate(self.problem.sites.sorted)).get
+        wait = dict(enumerate(map(ms, self.problem.network.rtt[reader]))).get
+        pairs = ((route.holder, route.next_holder) for route in found)
+        return [
+            Route(
+                holder=name(first),
+                latency_ms=wait(first),
+                next_holder=name(second),
+                next_latency_ms=wait(second),
+            )
+            for first, second in pairs
+        ]
 
 
 class CodedStore(Store):
@@ -143,7 +157,7 @@ class CodedStore(Store):
         harm = [(len(it.lost), -it.weight, it.cost, it.worst.max()) for it in left]
         zone = harm.index(max(harm))
         after = left[zone].figures()
-        return self._outage(zone, after.lost_files, after.average_ms, after.worst_ms)
+        return self._failure(zone, after.lost_files, after.average_ms, after.worst_ms)
 
     def routes(self, reader: int, failed: list[int]) -> list[Route]:
         c, found, without = self.problem.c, output("recovery"), (failed, len(failed))
@@ -156,9 +170,18 @@ class CodedStore(Store):
         for file, route in enumerate(super().routes(reader, failed)):
             latency = optional_ms(found.latency[file])
             if latency != route.latency_ms:
-                route = Route(None, latency, route.holder, route.latency_ms)
+                route = Route(
+                    holder=None,
+                    latency_ms=latency,
+                    next_holder=route.holder,
+                    next_latency_ms=route.latency_ms,
+                )
             route.recovery = [
-                Fetch(sites[slot], int(within_site[slot]), int(matrix[file, slot]))
+                Fetch(
+                    site=sites[slot],
+                    slot=int(within_site[slot]),
+                    coefficient=int(matrix[file, slot]),
+                )
                 for slot in np.flatnonzero(matrix[file])
             ]
             routes.append(route)

@@ -19,7 +19,17 @@ CONFLICT_STEPS = 1 << 29
 def of_witness(problem: Problem, found: CData) -> WhyNot:
     """Reads the witness in a `geoplace_result`."""
     kind, names, files = word("witness", found.witness), problem.sites, len(problem.files)
-    why = WhyNot(kind, "an exhaustive search found no plan", [], None, [], None, None, [], [])
+    why = WhyNot(
+        kind=kind,
+        reason="an exhaustive search found no plan",
+        sites=[],
+        file=None,
+        weights=[],
+        needed=None,
+        available=None,
+        causes=[],
+        remedies=[],
+    )
     needed, available = found.needed, found.available
     match kind:
         case "slots":
@@ -97,7 +107,7 @@ def with_conflict(
     remedies = (conflict.remedies[index] for index in range(conflict.remedy_count))
     why.remedies = [_change(problem, remedy, conflict.extra_slots) for remedy in remedies]
     if waivers := _requirements(problem, limits, conflict.waivers, conflict.waiver_count):
-        why.remedies.append(Clause("waivers", None, _without(waivers)))
+        why.remedies.append(Clause(kind="waivers", rule=None, text=_without(waivers)))
     return why
 
 
@@ -119,7 +129,7 @@ def _requirements(problem: Problem, limits: Limits, causes: CData, length: int) 
                 text = f"{problem.sites[cause.index]}'s max_latency_ms of {level}"
             case _:
                 text = "the zones, which keep copies apart"
-        clauses.append(Clause(kind, None, text))
+        clauses.append(Clause(kind=kind, rule=None, text=text))
     return clauses + _rows(problem, rules)
 
 
@@ -127,7 +137,7 @@ def _change(problem: Problem, remedy: CData, extra_slots: CData) -> Clause:
     match kind := word("requirement", remedy.kind):
         case "rule":
             rows = _rows(problem, problem.rules.dropped_with(remedy.index))
-            return Clause(kind, problem.rules.line(remedy.index), _without(rows))
+            return Clause(kind=kind, rule=problem.rules.line(remedy.index), text=_without(rows))
         case "slots":
             text = _more_slots(problem, extra_slots)
         case "stretch":
@@ -141,7 +151,7 @@ def _change(problem: Problem, remedy: CData, extra_slots: CData) -> Clause:
             text = f"raise {problem.sites[remedy.index]}'s max_latency_ms to {level}"
         case _:
             text = "let copies share a zone: leave out the zone column"
-    return Clause(kind, None, text)
+    return Clause(kind=kind, rule=None, text=text)
 
 
 def _stretch(limits: Limits) -> str:
@@ -161,7 +171,7 @@ def _rows(problem: Problem, rules: list[int]) -> list[Clause]:
         text = table.cite(members[0])
         if len(members) < sizes[row]:
             text += f", for {listed(problem.files.of(map(table.file, members)))}"
-        clauses.append(Clause("rule", table.line(members[0]), text))
+        clauses.append(Clause(kind="rule", rule=table.line(members[0]), text=text))
     return clauses
 
 

@@ -1,6 +1,7 @@
 """What the calls return. A `Result` is the JSON plan, field for field, as `plan.schema.json` has it.
 
-A field with a default of None is one that the JSON leaves out where it does not apply.
+A field with a default of None is one that the JSON leaves out where it does not apply. Later
+versions may add fields, so a record is built by keyword, and never by position.
 """
 
 import json
@@ -12,6 +13,40 @@ import msgspec
 
 from . import _display, _json
 from ._errors import InputError, unknown
+
+__all__ = [
+    "Assignment",
+    "Clause",
+    "CodedSlot",
+    "Coding",
+    "Color",
+    "ColoredSlot",
+    "Copy",
+    "Delete",
+    "Detour",
+    "Ended",
+    "Exact",
+    "Explanation",
+    "Failure",
+    "Fetch",
+    "Figures",
+    "Line",
+    "Migration",
+    "Neighbours",
+    "Note",
+    "Plain",
+    "Result",
+    "Route",
+    "Search",
+    "Site",
+    "Slots",
+    "Spare",
+    "Stage",
+    "Status",
+    "Violation",
+    "Whole",
+    "WhyNot",
+]
 
 Status: TypeAlias = Literal["optimal", "feasible", "impossible", "undecided", "invalid"]
 Ended: TypeAlias = Literal["finished", "time_limit", "max_steps", "interrupted"]
@@ -32,7 +67,7 @@ class _Record(msgspec.Struct, omit_defaults=True, repr_omit_defaults=True):
         return result
 
 
-class Exact(_Record):
+class Exact(_Record, kw_only=True):
     """The main figures with no rounding. `cost / weight` is the average in microseconds."""
 
     cost: Whole | None
@@ -43,7 +78,7 @@ class Exact(_Record):
     demand_scaled: bool
 
 
-class Search(_Record):
+class Search(_Record, kw_only=True):
     """What was searched for, and why the search ended."""
 
     stretch: str
@@ -52,7 +87,7 @@ class Search(_Record):
     ended: Ended
 
 
-class Figures(_Record):
+class Figures(_Record, kw_only=True):
     """Another placement, for comparison. Its lost files count in no other figure."""
 
     average_ms: float
@@ -61,7 +96,7 @@ class Figures(_Record):
     lost_files: int
 
 
-class Plain(_Record):
+class Plain(_Record, kw_only=True):
     """The best plain plan within a coded plan's limits or, failing that, at the least stretch."""
 
     average_ms: float
@@ -70,7 +105,7 @@ class Plain(_Record):
     optimal: bool
 
 
-class Coding(_Record):
+class Coding(_Record, kw_only=True):
     """What coded slots ask of readers."""
 
     coded_slots: int
@@ -80,7 +115,7 @@ class Coding(_Record):
     admissible: bool
 
 
-class Failure(_Record):
+class Failure(_Record, kw_only=True):
     """The failure of one site or, where there are zones, of one zone."""
 
     zone: str | None
@@ -90,7 +125,7 @@ class Failure(_Record):
     worst_ms: float
 
 
-class Line(_Record):
+class Line(_Record, kw_only=True):
     """Where a rule was stated. For the `rules` argument, `line` counts its rows from 1."""
 
     path: str
@@ -98,7 +133,7 @@ class Line(_Record):
     text: str
 
 
-class Detour(_Record):
+class Detour(_Record, kw_only=True):
     """A ban that keeps files from every site within some readers' floors."""
 
     rule: Line
@@ -107,7 +142,7 @@ class Detour(_Record):
     farthest_ms: float
 
 
-class Violation(_Record):
+class Violation(_Record, kw_only=True):
     """One way in which a placement breaks its capacities or rules."""
 
     kind: str
@@ -117,7 +152,7 @@ class Violation(_Record):
     text: str
 
 
-class Clause(_Record):
+class Clause(_Record, kw_only=True):
     """One requirement, or one change."""
 
     kind: str
@@ -125,7 +160,7 @@ class Clause(_Record):
     text: str
 
 
-class WhyNot(_Record):
+class WhyNot(_Record, kw_only=True):
     """The proof that there is no plan, the requirements in conflict, and changes that each would do."""
 
     kind: str
@@ -139,7 +174,7 @@ class WhyNot(_Record):
     remedies: list[Clause]
 
 
-class Fetch(_Record):
+class Fetch(_Record, kw_only=True):
     """One term of a decoded read. `slot` counts through the site's `holds`, and on through `coded`."""
 
     site: str
@@ -147,7 +182,7 @@ class Fetch(_Record):
     coefficient: int
 
 
-class Route(_Record):
+class Route(_Record, kw_only=True):
     """How one reader gets one file. There is no `holder` if it is lost, or is sooner decoded."""
 
     holder: str | None
@@ -157,7 +192,7 @@ class Route(_Record):
     recovery: list[Fetch] = []
 
 
-class Site(_Record):
+class Site(_Record, kw_only=True):
     """What a site holds, and what its readers wait."""
 
     name: str
@@ -172,7 +207,7 @@ class Site(_Record):
     routes: dict[str, Route] | None = None
 
 
-class Copy(_Record, tag_field="action", tag="copy"):
+class Copy(_Record, kw_only=True, tag_field="action", tag="copy"):
     """`source` is the nearest holder at the time. A new file has none."""
 
     action: ClassVar[Literal["copy"]] = "copy"
@@ -181,7 +216,7 @@ class Copy(_Record, tag_field="action", tag="copy"):
     source: str | None
 
 
-class Delete(_Record, tag_field="action", tag="delete"):
+class Delete(_Record, kw_only=True, tag_field="action", tag="delete"):
     """A `retired` file is no longer in the problem, and loses every copy."""
 
     action: ClassVar[Literal["delete"]] = "delete"
@@ -190,14 +225,14 @@ class Delete(_Record, tag_field="action", tag="delete"):
     retired: bool
 
 
-class Spare(_Record):
+class Spare(_Record, kw_only=True):
     """The slots that a migration uses beyond a site's capacity."""
 
     site: str
     slots: int
 
 
-class Stage(_Record):
+class Stage(_Record, kw_only=True):
     """The store part of the way through a migration."""
 
     moves: int
@@ -205,7 +240,7 @@ class Stage(_Record):
     average_ms: float
 
 
-class Migration(_Record):
+class Migration(_Record, kw_only=True):
     """The way from today's placement, with `steps` in the order to take them."""
 
     moves: int
@@ -216,7 +251,7 @@ class Migration(_Record):
     steps: list[Copy | Delete]
 
 
-class Note(_Record):
+class Note(_Record, kw_only=True):
     """What reading the input filled in, set aside, scaled or doubts."""
 
     warning: bool
@@ -285,7 +320,7 @@ class Result(_Record, kw_only=True):
         return _display.of_result(self).html()
 
 
-class Neighbours(_Record):
+class Neighbours(_Record, kw_only=True):
     """A site's place in the paper's nearest-neighbour graph and in its extended graph."""
 
     name: str
@@ -294,7 +329,7 @@ class Neighbours(_Record):
     differs_from: list[str]
 
 
-class ColoredSlot(_Record):
+class ColoredSlot(_Record, kw_only=True):
     """A slot's color, and what it would add to the average if it held each file."""
 
     site: str
@@ -302,7 +337,7 @@ class ColoredSlot(_Record):
     transmit_costs_ms: list[float]
 
 
-class Color(_Record):
+class Color(_Record, kw_only=True):
     """A color's sites, what each file would add to the average there, and the file that it gets."""
 
     sites: list[str]
@@ -310,7 +345,7 @@ class Color(_Record):
     file: str
 
 
-class Explanation(_Record):
+class Explanation(_Record, kw_only=True):
     """The steps of the paper's method. Lists of costs are in the order of `files`."""
 
     format: int
@@ -330,7 +365,7 @@ class Explanation(_Record):
         return _display.of_explanation(self).html()
 
 
-class Assignment(_Record):
+class Assignment(_Record, kw_only=True):
     """Rows and columns go by their labels, or else by position. Unless optimal, it has no pairs.
 
     The duals are the proof: no allowed pair costs less than its two, and they add up to `total`.

@@ -1,0 +1,90 @@
+"""Makes a table of RTTs from links, or from coordinates."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _tables, _units
+from ._budget import Budget
+from ._errors import InputError
+from ._native import Array, check, ffi, lib, pointer
+from ._network import Sites, check_count, details_of, square
+from ._tables import Names, Table, is_pandas
+
+
+def shortest_paths(rtt: Table) -> Any:
+    """Replaces each RTT with that of the fastest path over any number of relays.
+
+    Args:
+        rtt: The milliseconds of each direct link, one way as given. `inf`, NaN or no entry in a
+            mapping means that there is none.
+
+    Returns:
+        A frame for a frame, a mapping for a mapping, and otherwise an array. A pair with no path of
+        at most 16.7 s has `inf`, which `plan` refuses.
+
+    Raises:
+        InputError: An argument is wrong.
+    """
+    table = _tables.grid("rtt", rtt, absent=math.nan)
+    named = list(dict.fromkeys([*(table.rows or []), *(table.columns or [])]))
+    sites = Names("site", named or [f"n{it}" for it in range(len(table.values))], keep_order=True)
+    links = square(table, sites)
+    absent = np.isnan(links) | (links == math.inf)
+    times = _units.micros(np.where(absent, 0, links), lambda *pair: f"rtt{sites.of(pair)}")
+    times[absent] = lib.GEOPLACE_NO_LIMIT
+
+    budget, ended = Budget(math.inf, None), ffi.new("uint32_t *")
+    budget.run(lambda it: lib.geoplace_shortest_paths(pointer(times), len(sites), it, ended))
+    budget.raise_interrupt()
+    return _like(rtt, named, np.where(times == lib.GEOPLACE_NO_LIMIT, math.inf, times / 1000))
+
+
+def estimated_rtt(sites: Sites) -> Any:
+    """Estimates milliseconds between sites: 1, plus 1.5 for each 100 km of great circle.
+
+    It knows nothing of where cables run, so prefer measurements.
+
+    Args:
+        sites: A frame or `{site: {column: value}}` as `plan` takes it, with each site's `latitude`
+            and `longitude` in degrees.
+
+    Returns:
+        A frame for a frame, and a mapping for a mapping.
+
+    Raises:
+        InputError: An argument is wrong.
+    """
+    names, rows = details_of(sites)
+    check_count("sites", len(rows))
+
+    def degrees(column: str, most: int) -> Any:
+        labels = names or range(len(rows))
+        cells = zip(labels, (row.get(column) for row in rows), strict=True)
+        return [_angle(f"the {column} of {label!r}", cell, most) for label, cell in cells]
+
+    times = np.empty((len(rows), len(rows)), np.uint32)
+    latitudes, longitudes = degrees("latitude", 90), degrees("longitude", 180)
+    check(lib.geoplace_estimated_rtt(latitudes, longitudes, len(rows), pointer(times)))
+    return _like(sites, names, times / 1000)
+
+
+def _angle(place: str, value: Any, most: int) -> float:
+    try:
+        if abs(float(value)) <= most:
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{place}: expected degrees from -{most} to {most}, not {value!r}")
+
+
+def _like(given: Any, names: list[str] | None, table: Array) -> Any:
+    """`table` in the kind of container that `given` is."""
+    if is_pandas(given):
+        return type(given)(table, index=names or None, columns=names or None)
+    if names and isinstance(given, Mapping):
+        rows = (dict(zip(names, row, strict=True)) for row in table.tolist())
+        return dict(zip(names, rows, strict=True))
+    return table
