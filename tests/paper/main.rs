@@ -4,6 +4,7 @@ mod codes;
 mod coloring;
 mod example;
 mod graph;
+mod map;
 mod method;
 mod naive;
 
