@@ -68,7 +68,7 @@ static void begin(const char *call, uint32_t rows, uint32_t columns, size_t work
     board_print(call);
     board_print_number(" ", rows);
     board_print_number(" ", columns);
-    board_print_number(" budget ", options.steps);
+    board_print_number(" budget ", options.max_steps);
     board_print_number(" workspace ", workspace_size);
     record.digest = 0xCBF29CE484222325;
     record.steps = record.step_gap = record.instruction_gap = 0;
@@ -184,7 +184,7 @@ static void try_shape(const shape *shape) {
         if (!problem->current) plan_coded(problem);
         if (shape->traits < COPIES) plan_paper(problem);
     }
-    options.steps /= 4;
+    options.max_steps /= 4;
     plan(problem, least);
     plan(problem, least + (ample - least) / 3);
     options.stretch = GEOPLACE_STRETCH_AT_MOST;
