@@ -19,7 +19,8 @@ RECORD = os.environ.get("RECORD") == "1"
 HINT = "To promise it for good, run this step again with RECORD=1."
 
 
-def check_lines(surface: str, source: str) -> None:
+def check_lines(surface: str, source: str) -> bool:
+    """Says whether it recorded anything."""
     snapshot = SNAPSHOTS / f"{surface}.txt"
     old = set(snapshot.read_text(encoding="utf-8").splitlines())
     new = set(LISTINGS[surface](source))
@@ -30,6 +31,7 @@ def check_lines(surface: str, source: str) -> None:
         sys.exit("\n".join([f"error: {snapshot.name} lacks what is new:", *difference, HINT]))
     if difference:
         snapshot.write_text("".join(f"{line}\n" for line in sorted(new)), encoding="utf-8")
+    return bool(difference)
 
 
 def check_abi(header: str) -> None:
@@ -51,9 +53,9 @@ def check_abi(header: str) -> None:
             return
         # A suppression for fields at a struct's end would hide its other changes too. So the lines
         # of the C snapshot, which hold the place of every field, tell growth from a break.
-        check_lines("c", header)
-        if not RECORD:
-            sys.exit(f"error: the ABI is not that of {baseline.name}. {HINT}")
+        has_grown = check_lines("c", header)
+        if not (has_grown or (RECORD and not baseline.exists())):
+            sys.exit(f"error: the ABI is not that of {baseline.name}, and no addition explains it")
         bare = ["architecture", "comp-dir-path", "corpus-path", "elf-needed", "show-locs"]
         options = ["--short-locs", "--type-id-style", "hash", *(f"--no-{it}" for it in bare)]
         baseline.write_text(listings.output("abidw", *options, str(library)), encoding="utf-8")

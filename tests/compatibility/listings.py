@@ -128,7 +128,7 @@ def flags(command: str) -> Iterator[str]:
             yield name + {"": "", " <": " VALUE", " [<": " [VALUE]"}[value]
             if short:
                 yield f"{name} is also {short}"
-            for default in re.findall(r"\[default: (.*?)\]", about):
+            for default in re.findall(r"\[default: (\S*?)\]", about):
                 yield f"{name} defaults to {default}"
             for choices in re.findall(r"\[possible values: (.*?)\]", about):
                 yield from (f"{name} takes {choice}" for choice in choices.split(", "))
