@@ -17,7 +17,7 @@ def read_rtt(path: Path) -> Table:
     """A square table in milliseconds, with the sites in the same order across and down."""
     with path.open(encoding="utf-8", newline="") as text:
         _, *rows = csv.reader(text)
-    return [[round(1000 * float(cell)) for cell in row[1:]] for row in rows]
+    return [[round(1000 * float(cell or 0)) for cell in row[1:]] for row in rows]
 
 
 def run(table: Path | None, sizes: list[int], seconds: float) -> None:

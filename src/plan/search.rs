@@ -124,7 +124,7 @@ impl Search<'_, '_> {
             improver: self.improver.as_deref_mut(),
             budget: self.budget,
         };
-        prover.start(context)?;
+        prover.start(context, None)?;
         Ok(match prover.run(context, until)? {
             _ if self.best.to_beat != ANY => Answer::Yes,
             false => Answer::Unknown,
@@ -185,12 +185,15 @@ impl Search<'_, '_> {
         }
         let mut finished = prover.is_none();
         if let Some(prover) = prover {
-            prover.start(context)?;
+            prover.start(context, (self.priced_bound > 0).then_some(self.prices))?;
         }
         let (mut blind, mut idle) = (0, 0);
         while context.budget.steps() < until && blind < BLIND_ROUNDS {
             if let Some(prover) = prover.as_mut().filter(|_| !finished) {
-                let result = prover.run(context, context.budget.steps().saturating_add(effort));
+                let start = context.budget.steps();
+                let result = prover.run(context, start.saturating_add(effort));
+                // It pauses only between rounds, and on a large network those are long.
+                effort = effort.max(context.budget.steps() - start);
                 if prover.bound() >= self.priced_bound {
                     (self.priced_bound, self.bound) =
                         (prover.bound(), self.bound.max(prover.bound()));
@@ -214,7 +217,7 @@ impl Search<'_, '_> {
             let before = context.best.to_beat.0;
             anneal(context, (effort >> idle) / (128 * 128) * share * share)?;
             // Its share halves each time that it leaves the gap much as it was, down to an eighth.
-            let helped = before - context.best.to_beat.0 > gap / 16;
+            let helped = before - context.best.to_beat.0 > (gap / 16).min(before / 1024);
             idle = if helped || finished { 0 } else { (idle + 1).min(3) };
             effort = effort.saturating_mul(2);
             blind += u32::from(finished);

@@ -19,7 +19,7 @@ impl Search<'_, '_> {
         // The search is for ratios below this: those from here up have had their turn.
         let mut ceiling = self.best_stretch();
         let mut bisecting = self.improver.is_none();
-        let mut result = Answer::Yes;
+        let (mut result, mut misses) = (Answer::Yes, 0);
         while self.least_stretch < ceiling {
             let below = self.neighbours(ceiling)?.0;
             let probe = if bisecting { midpoint(self.least_stretch, below) } else { below };
@@ -46,7 +46,10 @@ impl Search<'_, '_> {
                         self.improver.is_none() || result != Answer::Yes,
                     )
                 }
+                // Lower ratios are seldom much easier to refute, and the cost is waiting.
+                Answer::Unknown if misses == 2 => break,
                 Answer::Unknown | Answer::Unknowable => {
+                    misses += u32::from(answer == Answer::Unknown);
                     (ceiling, bisecting, result) = (probe, true, answer)
                 }
             }

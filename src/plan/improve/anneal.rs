@@ -11,8 +11,8 @@ use crate::plan::setting::Setting;
 
 /// The temperature starts at this share of the best plan's cost for each slot, and falls by the same
 /// ratio at each stage.
-const HEAT: f64 = 0.12;
-const COOLING: f64 = 0.955;
+const HEAT: f64 = 0.15;
+const COOLING: f64 = 0.952;
 const STAGES: u64 = 64;
 
 impl Improver<'_> {
@@ -49,14 +49,33 @@ impl Improver<'_> {
                     self.exchange(setting, temperature, budget)?;
                 }
                 // Now and then no penalty sinks, so that the layout comes back within the limits.
-                self.adapt_penalties(setting, temperature, if stage % 8 < 6 { 10 } else { 0 });
+                self.adapt_penalties(setting, temperature, if stage % 8 < 6 { 20 } else { 0 });
                 sweeps += 1;
                 if sweeps.is_multiple_of(4 * setting.files as u32) {
                     self.graft(setting, best, budget)?;
                 }
             }
+            let until = budget.steps().saturating_add(effort / STAGES / 4);
+            self.meet_needs(
+                setting,
+                budget,
+                until,
+                ((0.5 * temperature) as i64).clamp(1, Layout::MAX_PENALTY),
+            )?;
             self.graft(setting, best, budget)?;
             temperature *= COOLING;
+        }
+        // Where the limits are tight, the layout may never have kept them. Now they outweigh the reads.
+        let mut rise = penalty;
+        for _ in 0..8 {
+            if self.layout.unmet().is_empty() || self.layout.cost as u64 >= best.to_beat.0 {
+                break;
+            }
+            let until =
+                budget.steps().saturating_add((effort / 32).max(Self::quick_effort(setting)));
+            self.meet_needs(setting, budget, until, rise)?;
+            self.graft(setting, best, budget)?;
+            rise = (2 * rise).min(Layout::MAX_PENALTY);
         }
         Ok(())
     }
@@ -219,15 +238,18 @@ impl Improver<'_> {
     /// Raises the penalties of unmet needs, and lets `sinking` others sink back.
     fn adapt_penalties(&mut self, setting: &Setting<'_>, temperature: f64, sinking: u32) {
         let layout = &mut self.layout;
-        let rise = 1 + (temperature * 0.05) as i64;
+        let rise = 1 + (temperature * 0.1) as i64;
         for _ in 0..layout.unmet().len().min(32) {
-            let need = layout.unmet()[self.random.below(layout.unmet().len())] as usize;
-            layout.set_penalty(
-                setting,
-                need,
-                layout.penalty[need]
-                    .saturating_add(rise + (layout.penalty[need] as f64 * 0.02) as i64),
-            );
+            let mut need = layout.unmet()[self.random.below(layout.unmet().len())] as usize;
+            let penalty =
+                layout.penalty[need] + layout.penalty[need] / 64 + rise.min(Layout::MAX_PENALTY);
+            // A reader that is hard to serve one file is hard to serve the others, so they follow.
+            for _ in 0..3 {
+                if layout.penalty[need] < penalty {
+                    layout.set_penalty(setting, need, penalty);
+                }
+                need = self.random.below(setting.files) * layout.stride + need % layout.stride;
+            }
         }
         for _ in 0..sinking {
             let need = self.random.below(layout.penalty.len());

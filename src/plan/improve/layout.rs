@@ -4,6 +4,7 @@
 //! go unmet at a penalty: need `file * (sites + 1) + reader` is that reader's limit for that file, and
 //! the one after a file's last reader is its copies.
 
+use super::clients::Clients;
 use crate::model::bits;
 use crate::plan::memory::{Halt, Memory, Sets};
 use crate::plan::setting::Setting;
@@ -11,6 +12,9 @@ use crate::workspace::Size;
 
 /// In place of a file: an empty slot.
 pub(super) const EMPTY: u32 = u32::MAX;
+
+/// The readers that are tested at once, when a copy comes or goes.
+const BLOCK: usize = 16;
 
 pub(in crate::plan) struct Layout<'w> {
     pub(super) classes: Sets<'w>,
@@ -25,6 +29,7 @@ pub(in crate::plan) struct Layout<'w> {
     pub(super) penalty: &'w mut [i64],
     /// By file and site: what dropping that copy would cost, or what adding it would save.
     worth: &'w mut [i64],
+    clients: Clients<'w>,
     /// The needs not met, in `unmet[..unmet_count]`, and where each stands in that list.
     unmet: &'w mut [u32],
     unmet_at: &'w mut [u32],
@@ -43,7 +48,7 @@ impl<'w> Layout<'w> {
 
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let needs = files * (sites + 1);
-        Size::ZERO
+        Clients::size(needs)
             .and::<u64>(files * bits::words(sites))
             .and::<u32>(files * sites)
             .and::<u32>(sites + 1)
@@ -77,6 +82,7 @@ impl<'w> Layout<'w> {
             weight: memory.take(needs)?,
             penalty: memory.take(needs)?,
             worth: memory.take(needs)?,
+            clients: Clients::new(needs, memory)?,
             unmet: memory.take(needs)?,
             unmet_at: memory.take(needs)?,
             unmet_count: 0,
@@ -90,6 +96,7 @@ impl<'w> Layout<'w> {
     /// Starts loading a placement. [`Self::load`] must follow for every file.
     pub(super) fn reset(&mut self, setting: &Setting<'_>) {
         self.slots.fill(EMPTY);
+        self.clients.clear();
         (self.unmet_count, self.cost) = (0, 0);
         self.moves_left = setting.max_moves.map_or(1 << 40, |most| most.min(1 << 40)) as i64;
     }
@@ -174,20 +181,18 @@ impl<'w> Layout<'w> {
         from: usize,
         to: usize,
     ) -> i64 {
-        let (sites, base) = (setting.sites, file * self.stride);
-        let (old, new) = (setting.ranks(from), setting.ranks(to));
-        let (first, second) = (&self.first[base..][..sites], &self.second[base..][..sites]);
+        let (base, ranks) = (file * self.stride, setting.ranks(to));
         let mut change = self.worth[base + from] - self.worth[base + to];
         // Readers of the old copy that would fall back on the new one were counted wrongly in both.
-        for_each_where(
-            sites,
-            |reader| (first[reader] == old[reader]) & (new[reader] < second[reader]),
-            |reader| {
-                let cost = |rank| self.read_cost(setting, base + reader, reader, rank);
-                change -= cost(second[reader]) - cost(new[reader].max(first[reader]));
-            },
-        );
-        self.steps += 32 + sites / 2;
+        for reader in self.clients.of(base, from) {
+            let need = base + reader;
+            if ranks[reader] < self.second[need] {
+                let cost = |rank| self.read_cost(setting, need, reader, rank);
+                change -= cost(self.second[need]) - cost(ranks[reader].max(self.first[need]));
+            }
+            self.steps += 5;
+        }
+        self.steps += 12;
         change
     }
 
@@ -243,32 +248,49 @@ impl<'w> Layout<'w> {
         }
 
         let ranks = setting.ranks(site);
-        for (reader, &rank) in ranks.iter().enumerate() {
-            let need = base + reader;
-            if rank > self.second[need] || rank >= self.reach[need] {
-                continue;
-            }
-            let (first, second, reach) = (self.first[need], self.second[need], self.reach[need]);
-            self.count(setting, file, reader, -1);
-            (self.first[need], self.second[need]) = if adding {
-                (first.min(rank), first.max(rank))
-            } else {
-                let third = setting.nearest(
-                    reader,
-                    &self.classes[file],
-                    usize::from(second) + 1,
-                    reach.into(),
-                );
-                (if rank == first { second } else { first }, third as u16)
-            };
-            self.count(setting, file, reader, 1);
-            match (first == reach, self.first[need] == reach) {
-                (false, true) => self.mark_unmet(need),
-                (true, false) => self.mark_met(need),
-                _ => {}
+        for start in (0..sites).step_by(BLOCK) {
+            // Few readers care, and this test for them runs on vectors.
+            let readers = start..sites.min(start + BLOCK);
+            let pairs = ranks[readers.clone()].iter().zip(&self.second[base + start..]);
+            if pairs.fold(false, |any, (rank, second)| any | (rank <= second)) {
+                for reader in readers {
+                    let (rank, need) = (ranks[reader], base + reader);
+                    if rank <= self.second[need] && rank < self.reach[need] {
+                        self.rerank(setting, file, reader, rank, adding);
+                    }
+                }
+                self.steps += BLOCK;
             }
         }
-        self.steps += 2 * sites;
+        self.steps += 16 + sites / 4;
+    }
+
+    /// Takes in that `reader`'s holder of this `rank`, no farther than its second, has come or gone.
+    #[inline]
+    fn rerank(
+        &mut self,
+        setting: &Setting<'_>,
+        file: usize,
+        reader: usize,
+        rank: u16,
+        adding: bool,
+    ) {
+        let need = file * self.stride + reader;
+        let (first, second, reach) = (self.first[need], self.second[need], self.reach[need]);
+        self.count(setting, file, reader, -1);
+        (self.first[need], self.second[need]) = if adding {
+            (first.min(rank), first.max(rank))
+        } else {
+            let third =
+                setting.nearest(reader, &self.classes[file], usize::from(second) + 1, reach.into());
+            (if rank == first { second } else { first }, third as u16)
+        };
+        self.count(setting, file, reader, 1);
+        match (first == reach, self.first[need] == reach) {
+            (false, true) => self.mark_unmet(need),
+            (true, false) => self.mark_met(need),
+            _ => {}
+        }
     }
 
     /// What a need costs when its nearest holder has `rank`. Past the limit, the cost stops growing.
@@ -295,8 +317,14 @@ impl<'w> Layout<'w> {
             self.steps += first;
         }
         if first < self.reach[need].into() {
-            worth[usize::from(order[first])] += fallback - now;
+            let holder = usize::from(order[first]);
+            worth[holder] += fallback - now;
             self.cost += now;
+            if sign > 0 {
+                self.clients.add(need - reader, holder, reader);
+            } else {
+                self.clients.remove(need - reader, holder, reader);
+            }
         }
         self.steps += 8;
     }
@@ -311,16 +339,5 @@ impl<'w> Layout<'w> {
         self.unmet_count -= 1;
         let (at, last) = (self.unmet_at[need], self.unmet[self.unmet_count]);
         (self.unmet[at as usize], self.unmet_at[last as usize]) = (last, at);
-    }
-}
-
-/// Visits the few indices below `end` that pass `test`, which is run in blocks that vectorise.
-#[inline(always)]
-fn for_each_where(end: usize, test: impl Fn(usize) -> bool, mut visit: impl FnMut(usize)) {
-    for start in (0..end).step_by(32) {
-        let block = start..end.min(start + 32);
-        if block.clone().fold(false, |any, index| any | test(index)) {
-            block.filter(|&index| test(index)).for_each(&mut visit);
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! Local search. It finds good placements quickly, and proves nothing.
 
 mod anneal;
+mod clients;
 mod layout;
 mod repair;
 

@@ -32,6 +32,21 @@ impl Improver<'_> {
         self.load(setting, &best.trial, price.is_some(), rise, budget)?;
         let until =
             budget.steps().saturating_add(tries.saturating_mul(Self::quick_effort(setting)));
+        if !self.meet_needs(setting, budget, until, rise)? {
+            return Ok(false);
+        }
+        best.trial.copy_from(&self.layout.classes);
+        best.offer(setting, budget)
+    }
+
+    /// Works on the layout until every need is met, which it reports, or the step count passes `until`.
+    pub(super) fn meet_needs(
+        &mut self,
+        setting: &Setting<'_>,
+        budget: &mut Budget<'_>,
+        until: u64,
+        rise: i64,
+    ) -> Result<bool, Stopped> {
         self.changed.fill(0);
         // The clock starts past any tenure, so that no slot is barred at first.
         let mut clock = 8u32;
@@ -45,8 +60,7 @@ impl Improver<'_> {
             self.meet(setting, need, clock, rise);
             self.charge(budget)?;
         }
-        best.trial.copy_from(&self.layout.classes);
-        best.offer(setting, budget)
+        Ok(true)
     }
 
     /// Writes, for each site, how hard the last repair found the readers that it is within reach of.

@@ -8,6 +8,7 @@ mod bids;
 mod branch;
 mod columns;
 mod dive;
+mod effects;
 mod groups;
 mod master;
 mod matrix;
@@ -211,7 +212,7 @@ impl<'w> Prover<'w> {
             room: memory.take(rows)?,
             full: memory.take(setting.words)?,
             tally: memory.take(sites)?,
-            pricer_nodes: 1,
+            pricer_nodes: 4,
             trail: memory.workspace.list(Self::trail_length(sites, files))?,
             state: Relaxation::new(1.0),
             choice: None,

@@ -6,6 +6,7 @@
 use core::cmp::Reverse;
 
 use super::bids::{Bids, NEVER};
+use super::effects::Effects;
 use super::simplex::Simplex;
 use super::snapshots::Snapshots;
 use crate::budget::Stopped;
@@ -19,6 +20,10 @@ use crate::{Budget, Place};
 const OPENED: u16 = 1 << 15;
 const SAVED: u16 = 1 << 14;
 
+fn site_of(step: u16) -> usize {
+    (step & !(OPENED | SAVED)).into()
+}
+
 pub(in crate::plan) struct Pricer<'w> {
     /// Set by the caller: the price of each site for this file.
     pub(in crate::plan) price: &'w mut [i64],
@@ -28,6 +33,7 @@ pub(in crate::plan) struct Pricer<'w> {
     pub(super) best: &'w mut [u64],
     simplex: Simplex<'w>,
     snapshots: Snapshots<'w>,
+    effects: Effects<'w>,
     class: &'w mut [u64],
     /// By site: what taking it adds to the bound.
     spare: &'w mut [i64],
@@ -66,7 +72,11 @@ pub(super) struct Answer {
 impl<'w> Pricer<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         let parts = Bids::size(sites).plus(Simplex::size(sites)).plus(Snapshots::size(sites));
-        parts.and::<i64>(4 * sites).and::<u64>(2 * bits::words(sites)).and::<u16>(sites)
+        parts
+            .plus(Effects::size(sites))
+            .and::<i64>(4 * sites)
+            .and::<u64>(2 * bits::words(sites))
+            .and::<u16>(sites)
     }
 
     #[inline(never)]
@@ -86,6 +96,7 @@ impl<'w> Pricer<'w> {
             best: memory.take(words)?,
             simplex: Simplex::new(sites, memory)?,
             snapshots: Snapshots::new(sites, memory)?,
+            effects: Effects::new(sites, memory)?,
             class: memory.take(words)?,
             spare: memory.take(sites)?,
             zone_spare: memory.take(sites)?,
@@ -124,6 +135,7 @@ impl<'w> Pricer<'w> {
                 let saved = query.nodes > 1 && self.snapshots.push(&self.bids);
                 self.decide(site, OPENED | if saved { SAVED } else { 0 });
                 self.trail_bound[self.depth - 1] = bound;
+                self.effects.branch(site, self.simplex.openness[site].into());
                 budget.spend(Snapshots::length(&self.bids))?;
                 continue;
             }
@@ -182,6 +194,10 @@ impl<'w> Pricer<'w> {
             [enough, answer.value.min(NEVER / 2)],
             budget,
         )?;
+        if let Some(&step) = self.trail[..self.depth].last() {
+            let gain = (paid.min(enough) - *bound).max(0);
+            self.effects.learn(site_of(step), step & OPENED != 0, gain, paid >= enough);
+        }
         *bound = paid.max(*bound);
         if *bound >= enough {
             return Ok(None);
@@ -256,7 +272,7 @@ impl<'w> Pricer<'w> {
         while self.depth > 0 {
             self.depth -= 1;
             let step = self.trail[self.depth];
-            let site = usize::from(step & !(OPENED | SAVED));
+            let site = site_of(step);
             bits::remove(self.bids.open, site);
             bits::insert(self.bids.free, site);
             if step & OPENED != 0 {
@@ -407,15 +423,14 @@ impl<'w> Pricer<'w> {
         }
     }
 
-    /// The free site to branch on: the dearest of those that the relaxation is most divided on.
+    /// The free site to branch on: the most promising of those that the relaxation is divided on.
     #[inline(never)]
     fn contested_site(&self) -> Option<usize> {
         sort::least(bits::members(self.bids.free), |site| {
-            let openness = f64::from(self.simplex.openness[site]);
-            let doubt = openness.min(1.0 - openness);
-            let stake = if doubt > 1e-3 { doubt * (1.0 + self.price[site] as f64) } else { 0.0 };
+            let promise =
+                self.effects.promise(site, self.simplex.openness[site].into(), self.price[site]);
             let chosen = bits::contains(self.class, site);
-            Reverse(((stake as f32).to_bits(), chosen, -self.spare[site], site))
+            Reverse((promise.to_bits(), chosen, -self.spare[site], site))
         })
     }
 }

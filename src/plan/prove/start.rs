@@ -4,6 +4,7 @@ use super::bids::NEVER;
 use super::groups::Cursor;
 use super::relax::{Patience, Relaxation};
 use super::{Context, Mode, Prover};
+use crate::Cost;
 use crate::budget::Stopped;
 
 /// With twice this many files, the first prices come from about this many.
@@ -12,15 +13,20 @@ const SAMPLE: usize = 1024;
 const HURRIED_TRIES: u32 = 4;
 
 impl Prover<'_> {
-    /// Must be called once, before the search is run.
+    /// Must be called once, before the search is run. It takes up the prices of an `earlier` one.
     #[inline(never)]
     pub(in crate::plan) fn start(
         &mut self,
         context: &mut Context<'_, '_, '_>,
+        earlier: Option<&[Cost]>,
     ) -> Result<(), Stopped> {
         let setting = context.setting;
         self.restore_room(setting);
-        if self.scale > 0 {
+        if let Some(prices) = earlier {
+            for (guess, &price) in self.tally.iter_mut().zip(prices) {
+                *guess = price as f64 * self.scale as f64;
+            }
+        } else if self.scale > 0 {
             self.guess_savings(context)?;
         } else {
             self.guess_bottleneck(context)?;
