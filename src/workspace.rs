@@ -284,7 +284,7 @@ macro_rules! plain {
     )*};
 }
 
-plain!(bool = false, u8 = 0, u16 = 0, u32 = 0, u64 = 0, i32 = 0, i64 = 0, f32 = 0.0, f64 = 0.0);
+plain!(bool = false, u8 = 0, u16 = 0, u32 = 0, u64 = 0, i32 = 0, i64 = 0, f64 = 0.0);
 
 // SAFETY: an array has no padding but that of its elements.
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {

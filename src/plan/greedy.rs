@@ -171,8 +171,9 @@ pub(super) fn fill(
         for (file, urge) in urge.iter_mut().enumerate() {
             let rank = setting.nearest(site, &builder.best.trial[file], 0, setting.holders - 1);
             let weight = setting.weight(site, file) as f64 + idle_weight;
-            let wait = (weight * f64::from(setting.distances(site)[rank])) as f32;
-            *urge = if builder.can_add(file, site) { wait.to_bits() } else { 0 };
+            let wait = weight * f64::from(setting.distances(site)[rank]);
+            // The high bits of a positive float rise with it.
+            *urge = if builder.can_add(file, site) { (wait.to_bits() >> 32) as u32 } else { 0 };
             budget.spend(8 + rank)?;
         }
         // The highest threshold that `spare` files reach, found a bit at a time.

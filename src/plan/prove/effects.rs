@@ -1,29 +1,32 @@
 //! What deciding each site has added to the pricer's bounds (pseudo-costs). Every file and every round
 //! searches the same network, so the sites worth branching on are soon known. It only steers.
 
+use super::simplex::WHOLE;
 use crate::plan::memory::{Halt, Memory};
 use crate::workspace::Size;
 
-/// A site that is closer than this to open or to closed says little.
-const SETTLED: f64 = 0.01;
-
 pub(super) struct Effects<'w> {
     /// By site: how open it was when it was last branched on.
-    openness: &'w mut [f64],
-    /// By site: a running mean of the gain for each unit of change, from closing it and from opening it.
+    openness: &'w mut [i32],
+    /// By site: a running mean of the gain for each part of change, from closing it and from opening it.
     gain: &'w mut [[f64; 2]],
+}
+
+/// How far closing a site, and opening it, would change its openness.
+fn changes(openness: i32) -> [i32; 2] {
+    [openness, WHOLE.wrapping_sub(openness)]
 }
 
 impl<'w> Effects<'w> {
     pub(super) const fn size(sites: usize) -> Size {
-        Size::ZERO.and::<f64>(3 * sites)
+        Size::ZERO.and::<i32>(sites).and::<f64>(2 * sites)
     }
 
     pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self { openness: memory.take(sites)?, gain: memory.take(sites)? })
     }
 
-    pub(super) fn branch(&mut self, site: usize, openness: f64) {
+    pub(super) fn branch(&mut self, site: usize, openness: i32) {
         self.openness[site] = openness;
     }
 
@@ -31,20 +34,24 @@ impl<'w> Effects<'w> {
     /// the bound was not raised to the end.
     #[inline(never)]
     pub(super) fn learn(&mut self, site: usize, opened: bool, gain: i64, at_least: bool) {
-        let change = if opened { 1.0 - self.openness[site] } else { self.openness[site] };
-        let (mean, gain) = (&mut self.gain[site][usize::from(opened)], gain as f64 / change);
-        if change > SETTLED && (!at_least || gain > *mean) {
-            *mean += (gain - *mean) * if *mean == 0.0 { 1.0 } else { 0.1 };
+        let change = changes(self.openness[site])[usize::from(opened)];
+        let mean = &mut self.gain[site][usize::from(opened)];
+        let surprise = gain as f64 / f64::from(change) - *mean;
+        if change > WHOLE / 100 && (!at_least || surprise > 0.0) {
+            *mean += if *mean == 0.0 { surprise } else { 0.1 * surprise };
         }
     }
 
     /// The product of the gains to expect from the two branches. Without experience, `price` stands in.
-    pub(super) fn promise(&self, site: usize, openness: f64, price: i64) -> f64 {
-        let doubt = openness * (1.0 - openness);
-        if doubt < 0.1 * SETTLED {
-            return 0.0;
+    #[inline(never)]
+    pub(super) fn promise(&self, site: usize, openness: i32, price: i64) -> f64 {
+        let (guess, mut product) = (0.3 / f64::from(WHOLE) * (price + 1) as f64, 1.0);
+        for (&gain, change) in self.gain[site].iter().zip(changes(openness)) {
+            if change <= WHOLE / 1000 {
+                return 0.0;
+            }
+            product *= f64::from(change) * if gain > 0.0 { gain } else { guess };
         }
-        let guess = 0.3 * (1.0 + price as f64);
-        self.gain[site].iter().fold(doubt, |all, &gain| all * if gain > 0.0 { gain } else { guess })
+        product
     }
 }

@@ -7,7 +7,7 @@ use core::cmp::Reverse;
 
 use super::bids::{Bids, NEVER};
 use super::effects::Effects;
-use super::simplex::Simplex;
+use super::simplex::{Simplex, WHOLE};
 use super::snapshots::Snapshots;
 use crate::budget::Stopped;
 use crate::model::{bits, sort};
@@ -135,7 +135,7 @@ impl<'w> Pricer<'w> {
                 let saved = query.nodes > 1 && self.snapshots.push(&self.bids);
                 self.decide(site, OPENED | if saved { SAVED } else { 0 });
                 self.trail_bound[self.depth - 1] = bound;
-                self.effects.branch(site, self.simplex.openness[site].into());
+                self.effects.branch(site, self.simplex.openness[site]);
                 budget.spend(Snapshots::length(&self.bids))?;
                 continue;
             }
@@ -348,7 +348,7 @@ impl<'w> Pricer<'w> {
     ) -> Result<Option<i64>, Stopped> {
         let (bids, openness) = (&self.bids, &*self.simplex.openness);
         self.class.copy_from_slice(bids.open);
-        for site in bits::members(bids.free).filter(|&site| openness[site] > 0.6) {
+        for site in bits::members(bids.free).filter(|&site| openness[site] > WHOLE / 5 * 3) {
             bits::insert(self.class, site);
         }
         for place in setting.pins(file) {
@@ -407,11 +407,10 @@ impl<'w> Pricer<'w> {
     fn best_within(&self, setting: &Setting<'_>, reader: usize, end: usize) -> Option<usize> {
         let near = setting.order(reader)[..end].iter().map(|&site| usize::from(site));
         sort::least(near.filter(|&site| self.spare[site] < NEVER), |site| {
-            let openness = (1024.0 * f64::from(self.simplex.openness[site])) as i64;
             (
                 setting.ranks(site)[reader] >= self.bids.high[reader],
                 self.spare[site] >> 4,
-                -openness,
+                Reverse(self.simplex.openness[site] >> 8),
             )
         })
     }
@@ -427,8 +426,7 @@ impl<'w> Pricer<'w> {
     #[inline(never)]
     fn contested_site(&self) -> Option<usize> {
         sort::least(bits::members(self.bids.free), |site| {
-            let promise =
-                self.effects.promise(site, self.simplex.openness[site].into(), self.price[site]);
+            let promise = self.effects.promise(site, self.simplex.openness[site], self.price[site]);
             let chosen = bits::contains(self.class, site);
             Reverse((promise.to_bits(), chosen, -self.spare[site], site))
         })

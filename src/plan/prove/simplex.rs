@@ -14,13 +14,21 @@ use crate::workspace::Size;
 /// Slower than this, a bid or a payment counts as standing still.
 const STILL: f64 = 1e-6;
 
+/// Openness is counted in these parts of a site. Whole numbers add up without drift, and need no
+/// second kind of floating point in firmware. Sums may wrap, which can only mislead a pivot.
+pub(super) const WHOLE: i32 = 1 << 18;
+
+fn parts(openness: f64) -> i32 {
+    (openness * f64::from(WHOLE)) as i32
+}
+
 pub(super) struct Simplex<'w> {
     /// By site: how much of it the relaxation opens.
-    pub(super) openness: &'w mut [f32],
+    pub(super) openness: &'w mut [i32],
     /// By reader: how much is open among the sites within its `low`, and within its `high`. A bid
     /// gains by falling if the first is over 1, and by rising if the second is under 1.
-    below: &'w mut [f32],
-    within: &'w mut [f32],
+    below: &'w mut [i32],
+    within: &'w mut [i32],
     /// By site: how fast its payments grow along a step. It is 0 between steps.
     rate: &'w mut [f64],
     steps: usize,
@@ -39,7 +47,7 @@ enum Block {
 
 impl<'w> Simplex<'w> {
     pub(super) const fn size(sites: usize) -> Size {
-        Size::ZERO.and::<f32>(sites).times(3).and::<f64>(sites)
+        Size::ZERO.and::<i32>(sites).times(3).and::<f64>(sites)
     }
 
     #[inline(never)]
@@ -112,14 +120,14 @@ impl<'w> Simplex<'w> {
         bids: &mut Bids<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
-        self.openness.fill(0.0);
-        self.below.fill(0.0);
-        self.within.fill(0.0);
+        self.openness.fill(0);
+        self.below.fill(0);
+        self.within.fill(0);
         for site in bits::members(bids.open) {
-            self.open(setting, bids, site, 1.0);
+            self.open(setting, bids, site, WHOLE);
             budget.spend(core::mem::take(&mut self.steps))?;
         }
-        bids.basis.weigh(|reader| 1.0 - f64::from(self.within[reader]));
+        bids.basis.weigh(|reader| 1.0 - f64::from(self.within[reader]) / f64::from(WHOLE));
         budget.spend(bids.basis.size * bids.basis.size / 2)?;
         self.follow_basis(setting, bids);
         Ok(())
@@ -132,20 +140,20 @@ impl<'w> Simplex<'w> {
                 setting,
                 bids,
                 site,
-                gain as f32 + f32::from(bits::contains(bids.open, site)),
+                parts(gain).wrapping_add(WHOLE * i32::from(bits::contains(bids.open, site))),
             );
         }
     }
 
     #[inline]
-    fn open(&mut self, setting: &Setting<'_>, bids: &Bids<'_>, site: usize, openness: f32) {
-        let change = openness - self.openness[site];
-        if change.abs() > 1e-5 {
+    fn open(&mut self, setting: &Setting<'_>, bids: &Bids<'_>, site: usize, openness: i32) {
+        let change = openness.wrapping_sub(self.openness[site]);
+        if change.unsigned_abs() > 1 {
             self.openness[site] = openness;
             for (cover, level) in [(&mut *self.below, &*bids.low), (&mut *self.within, &*bids.high)]
             {
                 for ((cover, rank), level) in cover.iter_mut().zip(setting.ranks(site)).zip(level) {
-                    *cover += if rank < level { change } else { 0.0 };
+                    *cover = cover.wrapping_add(if rank < level { change } else { 0 });
                 }
             }
             self.steps += 8 + setting.sites / 2;
@@ -155,39 +163,37 @@ impl<'w> Simplex<'w> {
     /// Sums again what `reader` reaches, after its levels have changed.
     fn recount(&mut self, setting: &Setting<'_>, bids: &Bids<'_>, reader: usize) {
         let (low, high) = (bids.low[reader].into(), bids.high[reader].into());
-        let sum =
-            |sites: &[u16]| sites.iter().map(|&site| self.openness[usize::from(site)]).sum::<f32>();
-        let below = sum(&setting.order(reader)[..low]);
-        (self.below[reader], self.within[reader]) =
-            (below, below + sum(&setting.order(reader)[low..high]));
+        let add = |sum: i32, &site: &u16| sum.wrapping_add(self.openness[usize::from(site)]);
+        self.below[reader] = setting.order(reader)[..low].iter().fold(0, add);
+        self.within[reader] = setting.order(reader)[low..high].iter().fold(self.below[reader], add);
     }
 
     /// The column to move along, and how fast the bound grows forwards along it, if anything gains.
     #[inline(never)]
     fn choose(&mut self, setting: &Setting<'_>, bids: &mut Bids<'_>) -> Option<(usize, f64)> {
         let basis = &bids.basis;
-        let (mut most, mut column) = (1e-4, None);
+        let (mut most, mut column) = (WHOLE / 10_000, None);
         for (index, (&site, &gain)) in
             basis.sites[..basis.size].iter().zip(&*basis.gain).enumerate()
         {
             // A site that is no longer free need not stay fully paid, so it may move either way.
             let gain =
                 if bits::contains(bids.free, site.into()) { -gain } else { 4.0 * gain.abs() };
-            if gain as f32 > most {
-                (most, column) = (gain as f32, Some(index));
+            if parts(gain) > most {
+                (most, column) = (parts(gain), Some(index));
             }
         }
-        most *= 2.0;
+        most = most.saturating_mul(2);
         let mut reader = None;
-        for (index, (below, within)) in self.below.iter().zip(&*self.within).enumerate() {
-            if (below - 1.0 > most) | (1.0 - within > most) {
-                (most, reader) = ((below - 1.0).max(1.0 - within), Some(index));
+        for (index, (&below, &within)) in self.below.iter().zip(&*self.within).enumerate() {
+            let (falling, rising) = (below.wrapping_sub(WHOLE), WHOLE.wrapping_sub(within));
+            if falling.max(rising) > most {
+                (most, reader) = (falling.max(rising), Some((index, rising > falling)));
             }
         }
-        let Some(reader) = reader.filter(|_| !basis.is_full()) else {
+        let Some((reader, rising)) = reader.filter(|_| !basis.is_full()) else {
             return column.map(|column| (column, basis.gain[column]));
         };
-        let rising = 1.0 - self.within[reader] > self.below[reader] - 1.0;
         let level = if rising { bids.high[reader] } else { bids.low[reader] };
         (bids.low[reader], bids.high[reader]) = (level, level);
         self.recount(setting, bids, reader);
@@ -259,7 +265,7 @@ impl<'w> Simplex<'w> {
             None if block == Block::Enough => Block::Row(column),
             None => block,
             Some(site) => {
-                self.open(setting, bids, site, bits::contains(bids.open, site).into());
+                self.open(setting, bids, site, WHOLE * i32::from(bits::contains(bids.open, site)));
                 block
             }
         };
