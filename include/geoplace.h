@@ -839,7 +839,7 @@ int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t columns,
 // gives, and close to it on small problems. Later libraries accept buffers of these sizes too.
 
 #define GEOPLACE_PLAN_WORKSPACE_SIZE(sites, files, rule_count) \
-    (GEOPLACE_POLYNOMIAL_(sites, files, 52, 56, 0, 1300, 700, 3584) + 4 * (size_t)(rule_count))
+    (GEOPLACE_POLYNOMIAL_(sites, files, 52, 62, 0, 1320, 706, 3616) + 4 * (size_t)(rule_count))
 #define GEOPLACE_PLAN_MIN_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 9, 3, 0, 48, 48, 1152) + 4 * (size_t)(rule_count))
 #define GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rule_count) \
