@@ -28,7 +28,7 @@ fn for_all_provers(
         let prover = Prover::on(&mut shelf, setting, weighted, workspace, memory.budget);
         let prover = prover.unwrap().unwrap();
         let context = &mut Context { setting, best, improver, budget: memory.budget };
-        prover.start(context).unwrap();
+        prover.start(context, None).unwrap();
         test(prover, context, random);
     });
 }
