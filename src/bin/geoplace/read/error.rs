@@ -158,14 +158,27 @@ pub(super) fn quoted(text: &str) -> String {
     }
 }
 
+/// How many items of a list a message shows.
+pub(super) const SHOWN: usize = 6;
+
 /// The first few `items`, and how many more there are.
 pub(super) fn some_of<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(6).map(|item| item.to_string()).collect();
+    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
     match items.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
     }
+}
+
+/// The error for a `name` that an earlier line or column has too.
+pub(super) fn duplicate(name: &str, kind: &str, first: u64) -> Error {
+    Error::new(format_args!("{} is a duplicate of the name in {kind} {first}", quoted(name)))
+}
+
+/// The error for a `FILE#NAME` that picks nothing.
+pub(super) fn no_part(name: &str) -> Error {
+    Error::new(format_args!("has no part named {}", quoted(name)))
 }
 
 /// `count` and `noun`, in the plural if need be.

@@ -6,8 +6,9 @@ use super::args::{Gaps, InputArgs};
 use super::error::{Error, Note, Result};
 use super::names::Names;
 use super::placement::{self, Purpose};
+use super::roster::Roster;
 use super::rtt::Table;
-use super::sites::{self, Details, Roster};
+use super::sites::{self, Details};
 use super::source::{Role, Source};
 use super::{Input, demand, rules};
 

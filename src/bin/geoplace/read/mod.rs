@@ -17,6 +17,7 @@ mod load;
 mod names;
 mod number;
 mod placement;
+mod roster;
 mod rows;
 mod rtt;
 mod rules;
@@ -60,7 +61,7 @@ pub struct Input {
     /// Each line of `--rules`, and where in `rules` its own end.
     rule_origins: Vec<(usize, Origin)>,
     site_origins: Vec<Option<Origin>>,
-    roster: sites::Roster,
+    roster: roster::Roster,
     dialect: args::Dialect,
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use geoplace::{MAX_SITES, Micros};
 use wildmatch::WildMatch;
 
-use super::error::{Error, Note, Origin, Result, quoted, some_of};
+use super::error::{Error, Note, Origin, Result, duplicate, quoted, some_of};
 use super::names::{Matcher, Names, folded, is_total, nearest, report_spellings};
 use super::number::{Number, Unit, is_dash};
 use super::shape::columns::{Columns, Record};
@@ -99,11 +99,7 @@ pub fn read(
         })?;
         details.resize(sites.len(), Details::default());
         match std::mem::replace(&mut details[site], line).origin {
-            Some(first) => Err(Error::new(format_args!(
-                "{} is a duplicate of the name in line {}",
-                quoted(name),
-                first.line
-            ))),
+            Some(first) => Err(duplicate(name, "line", first.line)),
             None => Ok(()),
         }
     })?;
@@ -212,40 +208,4 @@ pub fn report_absent(
     );
     report(|site| site.zone.is_some(), "these sites have no zone, so each is a zone of its own");
     report(|site| site.region.is_some(), "these sites are in no region");
-}
-
-/// Every site that the files name, and its number in the problem if it is planned on.
-#[derive(Clone, Debug, Default)]
-pub struct Roster {
-    /// In the order of the RTT table's rows.
-    pub all: Names,
-    numbers: Vec<Option<usize>>,
-}
-
-impl Roster {
-    /// `sorted` lists the chosen ones among `all`, in the order of their names.
-    pub fn new(all: Names, sorted: &[usize]) -> Self {
-        let mut numbers = vec![None; all.len()];
-        sorted.iter().enumerate().for_each(|(number, &site)| numbers[site] = Some(number));
-        Self { all, numbers }
-    }
-
-    pub fn matcher(&self) -> Matcher<'_> {
-        Matcher::new("site", &self.all)
-    }
-
-    /// The number in the problem of the site at `position` in the roster.
-    #[inline]
-    pub fn site(&self, position: usize) -> Option<usize> {
-        self.numbers[position]
-    }
-
-    /// How many sites are planned on.
-    pub fn chosen(&self) -> usize {
-        self.row_order().count()
-    }
-
-    pub fn row_order(&self) -> impl Iterator<Item = usize> {
-        self.numbers.iter().flatten().copied()
-    }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::args::Dialect;
-use super::error::{Error, Note, Result, quoted};
+use super::error::{Note, Result, no_part};
 
 /// A file, a folder or standard input, and the part of it to read.
 #[derive(Clone, Debug)]
@@ -62,7 +62,7 @@ impl Source {
             notes: RefCell::default(),
         };
         let result = read(&reading).and_then(|value| match reading.pick() {
-            Some(pick) => Err(Error::new(format_args!("has no part named {}", quoted(pick)))),
+            Some(pick) => Err(no_part(pick)),
             None => Ok(value),
         });
         let value = result.map_err(|error| error.in_file(self).after(reading.notes.take()))?;

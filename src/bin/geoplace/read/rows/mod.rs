@@ -1,7 +1,6 @@
 //! Text, sheets and JSON to rows of cells, one row at a time.
 
 mod json;
-mod quoted;
 mod sheet;
 mod text;
 

@@ -21,7 +21,7 @@ pub fn read(reading: &Reading<'_>, given: &mut Given) -> Result<()> {
             skipped.push(quoted(&path.file_name().unwrap_or_default().to_string_lossy()));
         }
     }
-    if given.row_order.is_empty() {
+    if given.is_empty() {
         return Err(Error::new("no file in this folder has ping summaries")
             .hint("expected a file for each site, with lines such as 11.9/12.3/14.0/0.4:tokyo"));
     }

@@ -1,7 +1,7 @@
 //! A table with a row for each name of one side, and a column for each name of the other.
 
 use super::{Column, Feed, Head, Layout, Side, Sink, extent, is_footnote, stray};
-use crate::read::error::{Error, Result, quoted, some_of};
+use crate::read::error::{Error, Result, duplicate, quoted, some_of};
 use crate::read::names::{checked, words};
 use crate::read::number::{is_gap, is_numeric};
 use crate::read::rows::Row;
@@ -105,7 +105,7 @@ impl Grid {
                 continue;
             };
             if let Some(first) = claim(&mut taken, index, column as u64 + 1) {
-                return Err(twice(name, "column", first).in_column(column));
+                return Err(duplicate(name, "column", first).in_column(column));
             }
             self.uses[column] = Use::Numbers(index as u32);
         }
@@ -191,7 +191,7 @@ impl Grid {
         let index = checked(name).and_then(|name| sink.named(self.side, name));
         let index = index.map_err(|error| error.in_column(labels))?;
         match index.and_then(|index| claim(&mut self.lines, index, row.line)) {
-            Some(first) => Err(twice(name, "line", first).in_column(labels)),
+            Some(first) => Err(duplicate(name, "line", first).in_column(labels)),
             None => Ok(index),
         }
     }
@@ -259,8 +259,4 @@ fn is_corner<S: Sink>(cell: &str) -> bool {
 fn claim(places: &mut Vec<u64>, index: usize, place: u64) -> Option<u64> {
     places.resize(places.len().max(index + 1), 0);
     Some(std::mem::replace(&mut places[index], place)).filter(|&before| before > 0)
-}
-
-fn twice(name: &str, kind: &str, first: u64) -> Error {
-    Error::new(format_args!("{} is a duplicate of the name in {kind} {first}", quoted(name)))
 }

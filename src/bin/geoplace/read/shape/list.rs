@@ -1,7 +1,7 @@
 //! A table with a row for each pair of names.
 
 use super::{Column, Feed, Head, Side, Sink, extent, has_number, is_footnote, stray};
-use crate::read::error::{Error, Result, quoted, some_of};
+use crate::read::error::{Error, Result, no_part, quoted, some_of};
 use crate::read::names::{checked, folded, is_total, nearest, words};
 use crate::read::number::{Number, is_numeric, refusal};
 use crate::read::rows::Row;
@@ -126,10 +126,9 @@ impl Search<'_> {
         let skip = if parts.len() == 1 { 2 } else { 0 };
         for (found, part) in self.found.iter_mut().skip(skip).zip(parts) {
             let column = self.head.top.cells().position(|heading| folded(heading) == folded(part));
-            *found = Some(column.ok_or_else(|| {
-                Error::new(format_args!("has no part named {}", quoted(part)))
-                    .near(nearest(part, self.head.top.cells()))
-            })?);
+            *found = Some(
+                column.ok_or_else(|| no_part(part).near(nearest(part, self.head.top.cells())))?,
+            );
         }
         self.reading.picked.set(true);
         Ok(true)

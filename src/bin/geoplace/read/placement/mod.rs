@@ -1,18 +1,17 @@
 //! A placement: lines of `site,file`, or a JSON plan.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod plan;
 
-use serde::Deserialize;
-use serde_json::Value;
+use std::collections::BTreeSet;
 
 use super::decode::{self, Content};
-use super::error::{Error, Result, quoted, some_of};
+use super::error::{Error, Result, SHOWN, quoted, some_of};
 use super::escape::from_cell;
 use super::names::{Matcher, nearest};
 use super::shape::columns::Columns;
 use super::sites::SITE;
 use super::source::Reading;
-use super::{CodedSlot, Input, Placement};
+use super::{Input, Placement};
 
 /// The headings that the column of files may have.
 pub const FILE: &[&str] = &[
@@ -78,26 +77,6 @@ pub fn read(reading: &Reading<'_>, input: &Input, purpose: Purpose) -> Result<Pl
     Ok(copies.finish(reading))
 }
 
-#[derive(Deserialize)]
-struct Version {
-    format: Option<Value>,
-}
-
-#[derive(Deserialize)]
-struct Plan {
-    status: Option<String>,
-    #[serde(default)]
-    sites: Vec<Holder>,
-}
-
-#[derive(Deserialize)]
-struct Holder {
-    name: String,
-    holds: Option<Vec<String>>,
-    #[serde(default)]
-    coded: Vec<BTreeMap<String, u8>>,
-}
-
 struct Copies<'a> {
     input: &'a Input,
     purpose: Purpose,
@@ -145,90 +124,9 @@ impl Copies<'_> {
         }
     }
 
-    fn add_plan(&mut self, json: &[u8]) -> Result<()> {
-        // The version comes first, since a later format may differ in anything else.
-        match serde_json::from_slice::<Version>(json)?.format {
-            Some(format) if format.as_f64() == Some(1.0) => {}
-            Some(format) => {
-                let cause = format!(
-                    "this plan is in format {format}, and this version of geoplace reads format 1"
-                );
-                return Err(Error::new(cause));
-            }
-            None => {
-                return Err(Error::new("this is not a plan: it has no \"format\"")
-                    .hint("give what --format json wrote, or lines of site,file"));
-            }
-        }
-        let plan: Plan = serde_json::from_slice(json)?;
-        if plan.sites.iter().all(|holder| holder.holds.is_none() && holder.coded.is_empty())
-            || matches!(plan.status.as_deref(), Some("impossible" | "undecided"))
-        {
-            let status = quoted(plan.status.as_deref().unwrap_or("unknown"));
-            return Err(Error::new(format_args!(
-                "there is no placement in this plan, whose status is {status}"
-            )));
-        }
-        for Holder { name, holds, coded } in plan.sites {
-            let site = self.site(&name)?;
-            for file in holds.iter().flatten() {
-                self.add((&name, site), (file, self.file(file)?))?;
-            }
-            if self.purpose == Purpose::Current && !coded.is_empty() {
-                return Err(Error::new(format_args!(
-                    "{} has coded slots, and --current takes plain copies only",
-                    quoted(&name)
-                )));
-            }
-            for mix in coded {
-                let terms = mix.iter().filter(|(_, factor)| **factor != 0);
-                let terms = terms.map(|(file, &factor)| Ok((self.files.require(file)?, factor)));
-                let mut coefficients = terms.collect::<Result<Vec<_>>>()?;
-                coefficients.sort_unstable();
-                self.placement.coded.extend(site.map(|site| CodedSlot { site, coefficients }));
-            }
-        }
-        self.placement.coded.sort_by_key(|slot| slot.site);
-        Ok(())
-    }
-
     fn finish(mut self, reading: &Reading<'_>) -> Placement {
         if !self.removed.is_empty() {
-            let sites: BTreeSet<&str> = self
-                .removed
-                .iter()
-                .map(|(site, _)| &**site)
-                .filter(|site| matches!(self.site(site), Ok(None)))
-                .collect();
-            let files: BTreeSet<&str> = self
-                .removed
-                .iter()
-                .map(|(_, file)| &**file)
-                .filter(|file| !self.files.knows(file))
-                .collect();
-            // A site that holds nothing may be a misspelt one's real name.
-            let idle = || {
-                self.input
-                    .sites
-                    .iter()
-                    .zip(self.placement.held.chunks(self.input.files.len()))
-                    .filter(|(_, held)| !held.contains(&1))
-                    .map(|(name, _)| name)
-            };
-            let site = |(at, name): (usize, &&str)| match (at < 6)
-                .then(|| nearest(name, idle()))
-                .flatten()
-            {
-                Some(near) => format!("site {} (did you mean {}?)", quoted(name), quoted(near)),
-                None => format!("site {}", quoted(name)),
-            };
-            let gone = some_of(
-                sites
-                    .iter()
-                    .enumerate()
-                    .map(site)
-                    .chain(files.iter().map(|file| format!("file {}", quoted(file)))),
-            );
+            let gone = self.gone();
             reading
                 .note(format_args!("set aside the copies for what is not in the problem: {gone}"));
         }
@@ -238,5 +136,23 @@ impl Copies<'_> {
             self.placement.removed.extend(self.removed);
         }
         self.placement
+    }
+
+    /// The sites and files of removed copies that are not in the problem.
+    fn gone(&self) -> String {
+        let (sites, files): (BTreeSet<_>, BTreeSet<_>) =
+            self.removed.iter().map(|(site, file)| (&**site, &**file)).unzip();
+        // A site that holds nothing may be a misspelt one's real name.
+        let rows = self.input.sites.iter().zip(self.placement.held.chunks(self.input.files.len()));
+        let idle: Vec<_> = rows.filter(|(_, held)| !held.contains(&1)).map(|row| row.0).collect();
+        let site = |(at, name)| match (at < SHOWN).then(|| nearest(name, idle.clone())).flatten() {
+            Some(near) => format!("site {} (did you mean {}?)", quoted(name), quoted(near)),
+            None => format!("site {}", quoted(name)),
+        };
+        let sites = sites.into_iter().filter(|site| matches!(self.site(site), Ok(None)));
+        let files = files.into_iter().filter(|file| !self.files.knows(file));
+        some_of(
+            sites.enumerate().map(site).chain(files.map(|file| format!("file {}", quoted(file)))),
+        )
     }
 }

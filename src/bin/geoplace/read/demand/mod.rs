@@ -1,19 +1,24 @@
 //! The demand: summed exactly, sorted by name, and made whole.
 
+mod scale;
+mod sums;
+
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
-use geoplace::{MAX_CELLS, MAX_FILES, MAX_WEIGHT, Weight};
+use geoplace::{MAX_CELLS, MAX_FILES, Weight};
 use hashbrown::DefaultHashBuilder;
 
 use super::decimal::Decimal;
 use super::decode;
-use super::error::{Error, Result, counted, quoted, some_of};
+use super::error::{Error, Result, quoted, some_of};
 use super::names::{Matcher, Names, folded, is_total};
 use super::number::{Number, Verdict};
+use super::roster::Roster;
 use super::shape::{self, Headings, Layout, Side, Sink};
-use super::sites::Roster;
 use super::source::Reading;
+use scale::make_whole;
+use sums::Sums;
 
 #[derive(Debug)]
 pub struct Demand {
@@ -28,7 +33,7 @@ pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
         sites: roster.matcher(),
         files: Names::default(),
         last_file: 0,
-        sums: Sums { rows: roster.chosen(), ..Sums::default() },
+        sums: Sums::new(roster.chosen()),
         seen: vec![false; roster.all.len()],
     };
     let layout = shape::read(decode::open(reading)?, reading, &mut asked)?;
@@ -134,7 +139,7 @@ impl Sink for Asked<'_> {
                 (self.last_file..self.files.len()).take(2).find(|&file| &self.files[file] == name);
             self.last_file = likely.unwrap_or_else(|| self.files.add(name));
             // One more than the limit may be a total.
-            return check_size(self.sums.rows, self.last_file.max(1))
+            return check_size(self.sums.rows().len(), self.last_file.max(1))
                 .map(|()| Some(self.last_file));
         }
         match self.sites.find(name)? {
@@ -149,7 +154,7 @@ impl Sink for Asked<'_> {
         if side == Side::Target {
             self.named(side, &format!("f{}", position + 1))?;
         } else {
-            *self.seen.get_mut(position).ok_or_else(|| self.roster.mismatch())? = true;
+            *self.seen.get_mut(position).ok_or_else(|| mismatch(self.roster))? = true;
         }
         Ok(position)
     }
@@ -164,16 +169,6 @@ impl Sink for Asked<'_> {
     }
 }
 
-impl Roster {
-    fn mismatch(&self) -> Error {
-        let cause = format!(
-            "the rows have no names, so there must be {}, one for each site",
-            self.all.len()
-        );
-        Error::new(cause).hint("start each row with its site")
-    }
-}
-
 impl Asked<'_> {
     fn report(&self, layout: Layout, reading: &Reading<'_>) -> Result<()> {
         if !self.seen.contains(&true) {
@@ -181,7 +176,7 @@ impl Asked<'_> {
         }
         match layout {
             Layout::Grid { unnamed_rows: Some(_), .. } if self.seen.contains(&false) => {
-                return Err(self.roster.mismatch());
+                return Err(mismatch(self.roster));
             }
             Layout::Grid { unnamed_rows: Some(_), .. } => {
                 reading.note("its rows have no names, so they follow the RTT table's")
@@ -225,60 +220,10 @@ impl Asked<'_> {
     }
 }
 
-/// A table of [`Decimal`] sums that gains columns as files are met, in place.
-#[derive(Debug, Default)]
-struct Sums {
-    rows: usize,
-    width: usize,
-    cells: Vec<u64>,
-    /// Amounts for columns that the table lacks so far. Widening moves every row, so it waits until
-    /// they are many; and a list that is past the limits is refused before it takes a table's memory.
-    waiting: Vec<(u32, u32, Decimal)>,
-}
-
-impl Sums {
-    #[inline]
-    fn add(&mut self, row: usize, column: usize, amount: Decimal, columns: usize) {
-        if column < self.width {
-            let cell = &mut self.cells[row * self.width + column];
-            *cell = (Decimal(*cell) + amount).0;
-            return;
-        }
-        self.waiting.push((row as u32, column as u32, amount));
-        if self.width == 0 || self.waiting.len() > self.rows * columns / 12 {
-            self.widen(columns);
-        }
-    }
-
-    fn widen(&mut self, width: usize) {
-        let before = std::mem::replace(&mut self.width, width);
-        if before == 0 {
-            // Fresh zeros take no memory until they are written.
-            self.cells = vec![0; self.rows * width];
-        } else if width > before {
-            self.cells.reserve_exact(self.rows * (width - before));
-            self.cells.resize(self.rows * width, 0);
-            for row in (0..self.rows).rev() {
-                self.cells.copy_within(row * before..(row + 1) * before, row * width);
-                self.cells[row * width + before..(row + 1) * width].fill(0);
-            }
-        }
-        for (row, column, amount) in std::mem::take(&mut self.waiting) {
-            self.add(row as usize, column as usize, amount, width);
-        }
-    }
-
-    /// The table of just these `columns`, in this order.
-    fn into_columns(mut self, columns: &[usize]) -> Vec<u64> {
-        let mut sorted = Vec::with_capacity(columns.len());
-        for row in 0..self.rows {
-            sorted.clear();
-            sorted.extend(columns.iter().map(|column| self.cells[row * self.width + column]));
-            self.cells[row * columns.len()..][..columns.len()].copy_from_slice(&sorted);
-        }
-        self.cells.truncate(self.rows * columns.len());
-        self.cells
-    }
+fn mismatch(roster: &Roster) -> Error {
+    let sites = roster.all.len();
+    Error::new(format_args!("the rows have no names, so there must be {sites}, one for each site"))
+        .hint("start each row with its site")
 }
 
 /// The column that is named as a total and, at every site, is the sum or mean of the others.
@@ -286,7 +231,7 @@ fn total_among(files: &Names, sums: &Sums, reading: &Reading<'_>) -> Option<usiz
     let total =
         (0..files.len()).rfind(|&file| is_total(&files[file])).filter(|_| files.len() > 1)?;
     let adds_up = |divisor: usize| {
-        sums.cells.chunks(sums.width).all(|row| {
+        sums.rows().all(|row| {
             let stated = Decimal(row[total]);
             let all = row.iter().fold(Decimal(0), |sum, &cell| sum + Decimal(cell));
             let others = (all.to_f64() - stated.to_f64()) / divisor as f64;
@@ -303,43 +248,4 @@ fn total_among(files: &Names, sums: &Sums, reading: &Reading<'_>) -> Option<usiz
         reading.warn(format_args!("{name} does not sum up the other files, so it counts as one"));
         None
     }
-}
-
-/// Turns [`Decimal`]s into weights, and returns whether that took scaling.
-fn make_whole(cells: &mut [u64], reading: &Reading<'_>) -> bool {
-    // Only whole numbers have bits that add up to so little.
-    match cells.iter().fold(0, |sum: u64, &cell| sum.saturating_add(cell)) {
-        0 => reading.warn("nothing is asked for, so every placement has an average of 0"),
-        1..=MAX_WEIGHT => {}
-        _ => return scale(cells, reading),
-    }
-    false
-}
-
-/// Scales by the least power of ten that makes every cell whole or, where their total would then be
-/// over [`MAX_WEIGHT`], by the greatest that keeps it within. Returns whether any number changed.
-fn scale(cells: &mut [u64], reading: &Reading<'_>) -> bool {
-    let amounts = || cells.iter().map(|&cell| Decimal(cell));
-    let places = amounts().map(Decimal::places).max().unwrap_or(0);
-    let order = amounts().map(Decimal::order).max().unwrap_or(0);
-    // Any higher, and the largest cell alone is over the limit.
-    let mut power = places.min(MAX_WEIGHT.ilog10() as i32 + 1 - order);
-    while amounts().map(|amount| amount.rounded(power)).fold(0, u64::saturating_add) > MAX_WEIGHT {
-        power -= 1;
-    }
-    let mut lost = 0;
-    for cell in cells.iter_mut().filter(|cell| **cell != 0) {
-        *cell = Decimal(*cell).rounded(power);
-        lost += usize::from(*cell == 0);
-    }
-    let rounding = match lost {
-        _ if power == places => String::new(),
-        0 => ", with rounding".into(),
-        _ => format!(", which rounds {} to 0", counted(lost, "cell")),
-    };
-    let scaled = (power, places) != (0, 0);
-    if scaled {
-        reading.note(format_args!("scaled the demand by 1e{power} to whole weights{rounding}"));
-    }
-    scaled
 }

@@ -1,0 +1,72 @@
+//! The table in a JSON document, wherever it lies.
+//!
+//! It is an object of objects, an array of arrays, or records: objects in an array or one after
+//! another. The answer to a Prometheus instant query is records. The start of the document is
+//! walked once to find the table, and then all of it is walked to stream the rows.
+
+mod quoted;
+mod records;
+mod walk;
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use super::{Emit, Row};
+use crate::read::decode::Text;
+use crate::read::error::{Error, Result, quoted, some_of};
+use crate::read::number::is_numeric;
+use crate::read::source::{Format, Reading};
+use records::{Records, scalar};
+use walk::{Item, Walk};
+
+pub fn read(text: Text<'_>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()> {
+    let ahead = text.ahead.as_bytes();
+    let mut walk = Walk::new(ahead, reading.pick());
+    let mut tables = walk.survey(ahead);
+    if !tables.is_empty() {
+        reading.picked.set(true);
+    } else if walk.pick.take().is_some() {
+        tables = walk.survey(ahead);
+    }
+    let table = choose(tables, reading)?;
+
+    let mut records = Records::default();
+    let (mut row, mut skipped) = (Row::default(), None);
+    walk.run(text.stream, &mut |path, item, line| {
+        row.record.clear();
+        row.line = line;
+        match item {
+            Item::Pair([.., value]) if path != table && !is_numeric(value) => return Ok(()),
+            _ if path != table => skipped = skipped.take().or_else(|| Some(path.join("/"))),
+            Item::Pair(cells) => {
+                reading.format.set(Format::Pairs);
+                row.record.extend(cells);
+            }
+            Item::Element(Value::Array(cells)) => row.record.extend(cells.iter().map(scalar)),
+            Item::Element(record) => return records.push(&record, line, emit),
+        }
+        emit(&row)
+    })?;
+    if skipped.is_some() {
+        reading.note(format_args!("read the table under {}, and nothing else", label(&table)));
+    }
+    records.flush(emit)
+}
+
+/// The table with far more items than any other.
+fn choose(mut tables: BTreeMap<Vec<String>, usize>, reading: &Reading<'_>) -> Result<Vec<String>> {
+    let most = tables.values().copied().max().unwrap_or(0);
+    tables.retain(|_, items| *items * 2 > most);
+    if tables.len() > 1 {
+        let all = some_of(tables.keys().map(|path| label(path)));
+        return Err(Error::new(format_args!("there are several tables, under {all}"))
+            .hint(format_args!("name the key to read, at any depth: {}", reading.picking("KEY"))));
+    }
+    // With no table in sight, walking on finds the syntax error or the end.
+    Ok(tables.into_keys().next().unwrap_or_default())
+}
+
+fn label(path: &[String]) -> String {
+    if path.is_empty() { "the top".into() } else { quoted(&path.join("/")) }
+}
