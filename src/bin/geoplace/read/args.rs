@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Args, ValueEnum, value_parser};
+use clap::{ArgGroup, Args, ValueEnum};
 use encoding_rs::Encoding;
 use geoplace::MAX_FILES;
 
@@ -25,11 +25,12 @@ pub struct InputArgs {
 
     /// In place of --demand: every site asks equally for files f1 to fK
     #[arg(long, value_name = "K", help_heading = PROBLEM)]
-    #[arg(value_parser = value_parser!(u32).range(1..=MAX_FILES as i64))]
+    #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(1, MAX_FILES as u64))]
     pub(super) files: Option<u32>,
 
     /// The slots of each site that --sites gives no capacity
     #[arg(long, value_name = "N", default_value_t = 1, help_heading = PROBLEM)]
+    #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(0, u32::MAX.into()))]
     pub(super) capacity: u32,
 
     /// A table of site, then any of capacity, zone, region, max_latency_ms, latitude, longitude
@@ -38,7 +39,7 @@ pub struct InputArgs {
 
     /// Keep every file on at least N sites, in different zones if --sites names zones
     #[arg(long, value_name = "N", default_value_t = 1, help_heading = RULES)]
-    #[arg(value_parser = value_parser!(u32).range(1..))]
+    #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(1, u32::MAX.into()))]
     pub(super) copies: u32,
 
     /// Lines of rule,site,file: pin, forbid or only; a site or region; a file or pattern
@@ -51,6 +52,7 @@ pub struct InputArgs {
 
     /// The most copies to make that --current lacks
     #[arg(long, value_name = "N", requires = "current", help_heading = RULES)]
+    #[arg(allow_negative_numbers = true, value_parser = whole::<u64>(0, u64::MAX))]
     pub(super) max_moves: Option<u64>,
 
     /// The unit of RTTs that do not state one [default: ms]
@@ -131,6 +133,17 @@ impl Mark {
             Self::Point => b'.',
             Self::Comma => b',',
         }
+    }
+}
+
+/// A parser of whole numbers from `least` to `most`.
+fn whole<T: TryFrom<u64>>(least: u64, most: u64) -> impl Fn(&str) -> Result<T, String> + Clone {
+    move |text| match text.parse::<u128>() {
+        Ok(number) if number >= least.into() => {
+            let number = u64::try_from(number).ok().filter(|&number| number <= most);
+            number.and_then(|number| number.try_into().ok()).ok_or(format!("the most is {most}"))
+        }
+        _ => Err(format!("give a whole number of {least} or more")),
     }
 }
 

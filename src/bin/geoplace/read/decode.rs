@@ -56,9 +56,10 @@ pub fn content<'a>(bytes: impl Read + 'a, reading: &'a Reading<'a>) -> Result<Co
         }
         ahead => encoding(ahead, reading.dialect.encoding),
     };
+    let decoded_from = encoding.or(Encoding::for_bom(&ahead).map(|(marked, _)| marked));
     let mut decoder = DecodeReaderBytesBuilder::new();
     decoder.encoding(encoding).utf8_passthru(true).strip_bom(true);
-    let mended = Mended::new(decoder.build(bytes), reading);
+    let mended = Mended::new(decoder.build(bytes), decoded_from, reading);
     let (ahead, stream) = read_ahead(mended)?;
     let ahead = String::from_utf8_lossy(&ahead).into_owned();
     let unprintable = ahead.chars().filter(|&c| c < ' ' && !c.is_whitespace() && c != '\x1b');
@@ -114,6 +115,8 @@ fn is_json(text: &str) -> bool {
 /// Passes UTF-8 through, and takes any other byte for Windows-1252.
 struct Mended<'a, R> {
     bytes: R,
+    /// The encoding that `bytes` were in, if it was not UTF-8.
+    decoded_from: Option<&'static Encoding>,
     /// The start of a character that the last read cut in two.
     cut: Vec<u8>,
     ready: Cursor<Vec<u8>>,
@@ -122,8 +125,15 @@ struct Mended<'a, R> {
 }
 
 impl<'a, R: Read> Mended<'a, R> {
-    fn new(bytes: R, reading: &'a Reading<'a>) -> Self {
-        Self { bytes, cut: Vec::new(), ready: Cursor::default(), reading: Some(reading) }
+    fn new(bytes: R, from: Option<&'static Encoding>, reading: &'a Reading<'a>) -> Self {
+        let decoded_from = from.filter(|&from| from != UTF_8);
+        Self {
+            bytes,
+            decoded_from,
+            cut: Vec::new(),
+            ready: Cursor::default(),
+            reading: Some(reading),
+        }
     }
 
     fn refill(&mut self) -> io::Result<()> {
@@ -143,6 +153,13 @@ impl<'a, R: Read> Mended<'a, R> {
             if let Some(reading) = self.reading.take() {
                 reading.note("is not UTF-8, so it was read as windows-1252; --encoding names another code page");
             }
+        }
+        // The decoder puts this character for whatever it cannot read, which can make two names one.
+        if let Some(from) = self.decoded_from
+            && String::from_utf8_lossy(&raw).contains(char::REPLACEMENT_CHARACTER)
+            && let Some(reading) = self.reading.take()
+        {
+            reading.warn(format_args!("some of it is not {}, and was read as �", from.name()));
         }
         self.ready = Cursor::new(raw);
         Ok(())

@@ -8,9 +8,10 @@ use super::names::Names;
 use super::placement::{self, Purpose};
 use super::roster::Roster;
 use super::rtt::Table;
+use super::select::Selector;
 use super::sites::{self, Details};
 use super::source::{Role, Source};
-use super::{Input, demand, rules};
+use super::{Groups, Input, demand, rules};
 
 impl InputArgs {
     /// The problem that the files and flags state.
@@ -59,13 +60,13 @@ impl InputArgs {
             })?;
             table.add_sites(all);
         }
-        let mut chosen = sites::choose(&self.only, &table.sites, &details)
-            .map_err(|error| error.in_file("--only"))?;
+        let regions = sites::groups(details.iter().map(|site| site.region.as_deref()));
+        let mut chosen = self.chosen(&table.sites, regions.as_ref())?;
         let places: Vec<_> = details.iter().map(|site| site.place).collect();
         table.check(&chosen, &places, &self.rtt, notes);
         table
             .complete(&mut chosen, &places, self, notes)
-            .map_err(|error| error.in_file(&self.rtt))?;
+            .map_err(|error| error.in_file(&self.rtt).after(notes.clone()))?;
         if let Some(source) = &self.sites {
             sites::report_absent(&chosen, &table.sites, &details, self.capacity, source, notes);
         }
@@ -91,7 +92,18 @@ impl InputArgs {
             dialect: self.dialect,
             ..Input::default()
         };
-        Ok((input, details.iter().filter_map(|site| site.region.as_ref()).collect()))
+        Ok((input, regions.map(|regions| regions.names).unwrap_or_default()))
+    }
+
+    /// The sites that `--only` names, or all of them, in order.
+    fn chosen(&self, sites: &Names, regions: Option<&Groups>) -> Result<Vec<usize>> {
+        let selector = Selector { sites, groups: &[regions], kinds: "site or region" };
+        let mut chosen = vec![self.only.is_empty(); sites.len()];
+        for value in &self.only {
+            let named = selector.select(value).map_err(|error| error.in_file("--only"))?;
+            named.into_iter().for_each(|site| chosen[site] = true);
+        }
+        Ok((0..sites.len()).filter(|&site| chosen[site]).collect())
     }
 }
 

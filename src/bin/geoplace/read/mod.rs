@@ -21,6 +21,7 @@ mod roster;
 mod rows;
 mod rtt;
 mod rules;
+mod select;
 mod shape;
 mod sites;
 mod source;
@@ -32,8 +33,8 @@ use geoplace::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
 pub use args::InputArgs;
 pub use error::{Error, Note, Origin};
 pub use escape::{printable, to_cell};
-use names::Matcher;
 pub use names::Names;
+use select::Selector;
 pub use source::Source;
 
 /// A problem as the user stated it. Sites and files are numbered in the order of their names.
@@ -134,24 +135,9 @@ impl Input {
         self.site_origins[site].as_ref()
     }
 
-    /// The site with this name, or else the sites of the zone or region with it.
-    pub fn sites_named(&self, name: &str) -> Result<Vec<usize>, Error> {
-        let each_alone =
-            Groups { names: self.sites.clone(), of_site: (0..self.sites.len() as u32).collect() };
-        let kinds = || {
-            [Some(&each_alone), self.zones.as_ref(), self.regions.as_ref()].into_iter().flatten()
-        };
-        let mut found = kinds().find_map(|groups| Some((groups, groups.names.position(name)?)));
-        for groups in kinds() {
-            if found.is_none() {
-                found =
-                    Matcher::new("site", &groups.names).find(name)?.map(|group| (groups, group));
-            }
-        }
-        let (groups, group) = found.ok_or_else(|| {
-            Error::new(format_args!("no site, zone or region named {}", error::quoted(name)))
-                .near(names::nearest(name, kinds().flat_map(|groups| groups.names.iter())))
-        })?;
-        Ok((0..self.sites.len()).filter(|&site| groups.of_site[site] as usize == group).collect())
+    /// The sites that `value` names: sites, zones, regions or patterns, with commas between them.
+    pub fn sites_named(&self, value: &str) -> Result<Vec<usize>, Error> {
+        let groups = &[self.zones.as_ref(), self.regions.as_ref()];
+        Selector { sites: &self.sites, groups, kinds: "site, zone or region" }.select(value)
     }
 }

@@ -17,8 +17,8 @@ pub enum Unit {
     Time(i32),
     /// A factor of ten to this power, such as `%` or `k`.
     Factor(i32),
-    /// Degrees, with the sign of their hemisphere.
-    Degrees(i8),
+    /// Degrees, with the letter of their hemisphere.
+    Degrees(Option<u8>),
 }
 
 impl Unit {
@@ -28,9 +28,8 @@ impl Unit {
 
     pub fn named(name: &str) -> Option<Self> {
         Some(match name.trim_start_matches(['°', ' ']) {
-            "" if !name.is_empty() => Self::Degrees(1),
-            "N" | "E" => Self::Degrees(1),
-            "S" | "W" => Self::Degrees(-1),
+            "" if !name.is_empty() => Self::Degrees(None),
+            letter @ ("N" | "E" | "S" | "W") => Self::Degrees(letter.bytes().next()),
             "M" => Self::Factor(6),
             name => match name.to_lowercase().as_str() {
                 "s" | "sec" | "secs" | "seconds" => Self::SECONDS,
@@ -91,10 +90,13 @@ impl Number {
         }
     }
 
-    pub fn degrees(self, most: f64) -> Verdict<f64> {
+    /// Degrees up to `most`, in the hemisphere that counts as `plus` or as `minus`.
+    pub fn degrees(self, most: f64, [plus, minus]: [u8; 2]) -> Verdict<f64> {
         let sign = match self.unit {
-            None => 1.0,
-            Some(Unit::Degrees(sign)) => f64::from(sign),
+            None | Some(Unit::Degrees(None)) => 1.0,
+            Some(Unit::Degrees(Some(letter))) if letter == plus => 1.0,
+            Some(Unit::Degrees(Some(letter))) if letter == minus => -1.0,
+            Some(Unit::Degrees(_)) => return Err("is on the other axis; are the columns swapped?"),
             Some(_) => return Err("is not in degrees"),
         };
         match self.magnitude.to_f64() {
@@ -154,7 +156,7 @@ impl Numbers {
                 _ => None,
             }),
             Format::Sheet => chosen.or(point),
-            Format::Json | Format::Pairs => point,
+            Format::Json | Format::Pairs | Format::Series => point,
         };
         // Where the comma is the decimal mark, spreadsheets put semicolons between cells.
         let assumed = match (reading.format.get(), reading.role) {

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 
 use geoplace::{MAX_SITES, Micros};
-use wildmatch::WildMatch;
 
 use super::error::{Error, Note, Origin, Result, duplicate, quoted, some_of};
-use super::names::{Matcher, Names, folded, is_total, nearest, report_spellings};
+use super::names::{Matcher, Names, folded, is_total, report_spellings};
 use super::number::{Number, Unit, is_dash};
 use super::shape::columns::{Columns, Record};
-use super::source::{Format, Reading, Source};
+use super::source::{Reading, Source};
 use super::{Coordinates, Groups, decode};
 
 /// The headings that the column of sites may have, in any file.
@@ -52,11 +51,14 @@ pub struct Details {
 
 impl Details {
     fn new(record: &mut Record<'_>, reading: &Reading<'_>) -> Result<Self> {
-        let is_null =
-            |text| is_dash(text) || (text == "null" && reading.format.get() == Format::Json);
-        let name = |text| (!is_null(text)).then(|| String::from(text));
-        let latitude = record.number(5, |number| number.degrees(90.0))?;
-        let place = match (latitude, record.number(6, |number| number.degrees(180.0))?) {
+        let name = |record: &Record<'_>, field| {
+            (!is_dash(record.text(field)))
+                .then(|| record.name(field, |name| Ok(name.into())))
+                .transpose()
+        };
+        let unit = record.time_unit(4).unwrap_or(Unit::MILLISECONDS);
+        let latitude = record.number(5, |number| number.degrees(90.0, *b"NS"))?;
+        let place = match (latitude, record.number(6, |number| number.degrees(180.0, *b"EW"))?) {
             (Some(latitude), Some(longitude)) => Some(Coordinates { latitude, longitude }),
             (None, None) => None,
             _ => {
@@ -66,9 +68,9 @@ impl Details {
         Ok(Self {
             origin: Some(record.origin(reading)),
             capacity: record.number(1, Number::count)?,
-            zone: name(record.text(2)),
-            region: name(record.text(3)),
-            max_latency: record.number(4, |number| number.micros(Unit::MILLISECONDS))?,
+            zone: name(record, 2)?,
+            region: name(record, 3)?,
+            max_latency: record.number(4, |number| number.micros(unit))?,
             place,
         })
     }
@@ -150,40 +152,6 @@ fn unify_spellings(details: &mut [Details], reading: &Reading<'_>) {
             changed.iter().map(|(typed, name)| (typed.as_str(), name.as_str())),
         );
     }
-}
-
-/// The sites that the values of `--only` name, or all of them, in order.
-pub fn choose(only: &[String], sites: &Names, details: &[Details]) -> Result<Vec<usize>> {
-    let matcher = Matcher::new("site", sites);
-    let regions = || details.iter().filter_map(|site| site.region.as_deref());
-    let named = |name: &str| -> Result<Vec<usize>> {
-        let (key, pattern) = (folded(name), WildMatch::new_case_insensitive(name));
-        let is_in = |&site: &usize| {
-            details[site].region.as_ref().is_some_and(|region| folded(region) == key)
-                || pattern.matches(&sites[site])
-        };
-        Ok(matcher
-            .find(name)?
-            .map_or_else(|| (0..sites.len()).filter(is_in).collect(), |site| vec![site]))
-    };
-    let mut chosen = vec![only.is_empty(); sites.len()];
-    for value in only {
-        // A name may have commas of its own.
-        let parts = if named(value)?.is_empty() {
-            value.split(',').collect()
-        } else {
-            vec![value.as_str()]
-        };
-        for name in parts.into_iter().map(str::trim) {
-            let found = named(name)?;
-            if found.is_empty() {
-                let error = Error::new(format_args!("no site or region matches {}", quoted(name)));
-                return Err(error.near(nearest(name, sites.iter().chain(regions()))));
-            }
-            found.into_iter().for_each(|site| chosen[site] = true);
-        }
-    }
-    Ok((0..sites.len()).filter(|&site| chosen[site]).collect())
 }
 
 /// Says which of the `chosen` sites `--sites` leaves without a detail that it gives others.

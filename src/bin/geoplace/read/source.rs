@@ -97,6 +97,18 @@ pub enum Format {
     Json,
     /// JSON objects in an object. Each row is the outer key, the inner key and a value.
     Pairs,
+    /// A Prometheus answer. Each row is a sample and then its labels, under a header.
+    Series,
+}
+
+impl Format {
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Text(_))
+    }
+
+    pub fn is_json(self) -> bool {
+        matches!(self, Self::Json | Self::Pairs | Self::Series)
+    }
 }
 
 /// What the stages of reading one file share.

@@ -16,6 +16,9 @@ pub use spelling::{folded, is_total, nearest, plain, words};
 /// The longest name, in bytes.
 pub const MAX_NAME: usize = 4096;
 
+/// The cell for a JSON array or object that stands where one value should.
+pub const NESTED: &str = "[…]";
+
 /// Distinct names, numbered from 0. They share one string, since there may be millions.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
@@ -135,6 +138,7 @@ impl<S: AsRef<str>> FromIterator<S> for Names {
 pub fn checked(name: &str) -> Result<&str> {
     match name.len() {
         0 => Err(Error::new("a name is missing")),
+        _ if name == NESTED => Err(Error::new("an array or object stands where a name should")),
         1..=MAX_NAME => Ok(name),
         _ => Err(Error::new(format_args!("the name {} is over {MAX_NAME} bytes", quoted(name)))),
     }

@@ -70,6 +70,10 @@ impl Copies<'_> {
                 let terms = terms.map(|(file, &factor)| Ok((self.files.require(file)?, factor)));
                 let mut coefficients = terms.collect::<Result<Vec<_>>>()?;
                 coefficients.sort_unstable();
+                if let Some(pair) = coefficients.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                    let (site, file) = (quoted(&name), quoted(&self.input.files[pair[0].0]));
+                    return Err(Error::new(format_args!("a slot of {site} names {file} twice")));
+                }
                 self.placement.coded.extend(site.map(|site| CodedSlot { site, coefficients }));
             }
         }

@@ -10,7 +10,7 @@ use super::decode::Content;
 use super::error::{Error, Result};
 use super::escape::is_padding;
 use super::number::is_dash;
-use super::source::{Format, Reading};
+use super::source::Reading;
 
 /// A table's layout is told from this many rows, or from two once they hold this many cells.
 const HEAD_ROWS: usize = 256;
@@ -94,7 +94,7 @@ pub fn read<B: Body>(
                 if head.len() == HEAD_ROWS || cells > HEAD_CELLS {
                     body = Some(begin(std::mem::take(&mut head))?);
                 }
-                cells += row.filled().count() + row.width() / 64;
+                cells += row.filled().count() + (row.width() + row.record.as_slice().len()) / 64;
             }
         }
         Ok(())
@@ -106,8 +106,5 @@ pub fn read<B: Body>(
         Content::Folder => Err(Error::new("this is a folder, which only --rtt can be")),
     };
     let body = streamed.and_then(|()| body.map_or_else(|| begin(head), Ok));
-    match reading.format.get() {
-        Format::Json | Format::Pairs => body.map_err(Error::in_no_column),
-        Format::Text(_) | Format::Sheet => body,
-    }
+    if reading.format.get().is_json() { body.map_err(Error::in_no_column) } else { body }
 }

@@ -1,10 +1,10 @@
 //! A table whose columns are known by their headings, in any order.
 
-use super::{extent, is_units, report_titles, stray};
+use super::{check_width, extent, is_units, report_titles, time_unit};
 use crate::read::decode::Content;
 use crate::read::error::{Error, Origin, Result, quoted, some_of};
 use crate::read::names::{checked, nearest, words};
-use crate::read::number::{Number, Numbers, Verdict, refusal};
+use crate::read::number::{Number, Numbers, Unit, Verdict, is_dash, refusal};
 use crate::read::rows::{self, Body, Row};
 use crate::read::source::{Format, Reading};
 
@@ -18,6 +18,7 @@ pub struct Columns<const N: usize> {
 /// One row of such a table. Its fields are numbered as the [`Columns`] are.
 pub struct Record<'a> {
     row: &'a Row,
+    units: &'a Row,
     columns: &'a [Option<usize>],
     numbers: &'a mut Numbers,
 }
@@ -47,6 +48,11 @@ impl<'a> Record<'a> {
         value.map_err(|error| self.placed(field, error))
     }
 
+    /// The unit of time that a row under the header gives `field`.
+    pub fn time_unit(&self, field: usize) -> Option<Unit> {
+        time_unit(self.units.cell(self.columns[field]?))
+    }
+
     pub fn line(&self) -> u64 {
         self.row.line
     }
@@ -74,14 +80,25 @@ impl<const N: usize> Columns<N> {
         each: impl FnMut(Record<'_>) -> Result<()>,
     ) -> Result<()> {
         let start = |rows: &[Row]| {
+            if reading.format.get() == Format::Pairs {
+                let record = format!("[{{\"{}\": …}}]", self.headings[0][0]);
+                return Err(Error::new(format_args!(
+                    "expected an array of records, as in {record}"
+                )));
+            }
+            let mut units = None;
             let (columns, first, width) = match self.header(rows) {
                 Some(at) => {
                     report_titles(&rows[..at], reading);
                     let header = &rows[at];
                     let columns =
                         self.assign(header, reading).map_err(|error| error.on_line(header.line))?;
-                    let has_units = rows.get(at + 1).is_some_and(is_units);
-                    (columns, at + 1 + usize::from(has_units), extent(header))
+                    // A column that must be there holds names, which have no unit.
+                    let needed = || columns[..self.required].iter().flatten();
+                    let names_nothing =
+                        |row: &&Row| needed().all(|&column| is_dash(row.cell(column)));
+                    units = rows.get(at + 1).filter(|row| is_units(row)).filter(names_nothing);
+                    (columns, at + 1 + usize::from(units.is_some()), extent(header))
                 }
                 None if self.required == N && rows.iter().all(|row| extent(row) == N) => {
                     (std::array::from_fn(Some), 0, N)
@@ -91,9 +108,10 @@ impl<const N: usize> Columns<N> {
             let optional = || columns[self.required..].iter().flatten();
             let sample =
                 rows[first..].iter().flat_map(|row| optional().map(|&column| row.cell(column)));
-            let width =
-                if matches!(reading.format.get(), Format::Text(_)) { width } else { usize::MAX };
-            Ok((Table { columns, width, numbers: Numbers::new(reading, sample), each }, first))
+            let width = if reading.format.get().is_text() { width } else { usize::MAX };
+            let (units, numbers) =
+                (units.cloned().unwrap_or_default(), Numbers::new(reading, sample));
+            Ok((Table { columns, width, units, numbers, each }, first))
         };
         rows::read(content, reading, start).map(drop)
     }
@@ -191,15 +209,15 @@ struct Table<const N: usize, F> {
     columns: [Option<usize>; N],
     /// Past this many columns, a cell is a mistake.
     width: usize,
+    units: Row,
     numbers: Numbers,
     each: F,
 }
 
 impl<const N: usize, F: FnMut(Record<'_>) -> Result<()>> Body for Table<N, F> {
     fn row(&mut self, row: &Row) -> Result<()> {
-        match extent(row) {
-            end if end > self.width => Err(stray(row.cell(end - 1), end - 1)),
-            _ => (self.each)(Record { row, columns: &self.columns, numbers: &mut self.numbers }),
-        }
+        let Self { columns, width, units, numbers, each } = self;
+        check_width(row, *width)?;
+        each(Record { row, units, columns, numbers })
     }
 }

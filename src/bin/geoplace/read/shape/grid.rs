@@ -1,7 +1,7 @@
 //! A table with a row for each name of one side, and a column for each name of the other.
 
-use super::{Column, Feed, Head, Layout, Side, Sink, extent, is_footnote, stray};
-use crate::read::error::{Error, Result, duplicate, quoted, some_of};
+use super::{Column, Feed, Head, Layout, Side, Sink, check_length, extent, is_footnote, stray};
+use crate::read::error::{Result, duplicate, quoted, some_of};
 use crate::read::names::{checked, words};
 use crate::read::number::{is_gap, is_numeric};
 use crate::read::rows::Row;
@@ -10,7 +10,9 @@ use crate::read::source::{Format, Reading, Role};
 pub struct Grid {
     pub has_header: bool,
     /// The column of the rows' names.
-    pub labels: Option<usize>,
+    labels: Option<usize>,
+    /// That column, if the header has a cell of its own above it.
+    pub corner: Option<usize>,
     /// What the rows are; the columns are the other side.
     side: Side,
     uses: Vec<Use>,
@@ -41,6 +43,7 @@ impl Grid {
         let mut grid = Self {
             has_header,
             labels,
+            corner: labels,
             side: Side::Reader,
             uses: vec![Use::Nothing; head.columns.len()],
             least_width: 0,
@@ -57,7 +60,7 @@ impl Grid {
             grid.number_columns(head.columns.len(), sink)?;
         }
         labels.into_iter().for_each(|labels| grid.uses[labels] = Use::Ignored);
-        if reading.role == Role::Demand && matches!(reading.format.get(), Format::Text(_)) {
+        if reading.role == Role::Demand && reading.format.get().is_text() {
             let last = grid.value_columns().next_back();
             grid.least_width = last.map_or(0, |last| last + 1);
         }
@@ -78,6 +81,7 @@ impl Grid {
                 && head.columns.len() > head.top.width(),
         );
         let labels = self.labels;
+        self.corner = labels.filter(|_| shift == 0);
         let headings = || {
             let shifted = head.top.filled().map(|(column, name)| (column + shift, name));
             shifted.filter(|&(column, _)| Some(column) != labels)
@@ -108,6 +112,12 @@ impl Grid {
                 return Err(duplicate(name, "column", first).in_column(column));
             }
             self.uses[column] = Use::Numbers(index as u32);
+        }
+        if let (Role::Rtt, Some(labels)) = (reading.role, labels)
+            && head.below.len() > 1
+            && !head.column(labels).any(|name| sink.is_site(name))
+        {
+            reading.warn("no row is named as a column is; are --rtt and --demand swapped?");
         }
         if !ignored.is_empty() {
             reading.note(format_args!(
@@ -147,13 +157,7 @@ impl Grid {
             feed.remarks.push(row.line);
             return Ok(());
         };
-        if row.width() < self.least_width {
-            let (has, needs) = (row.width(), self.least_width);
-            return Err(Error::new(format_args!(
-                "the line has {has} of the table's {needs} cells"
-            ))
-            .hint("leave a cell empty, or write 0, where nothing is asked for"));
-        }
+        check_length(row, self.least_width)?;
         if !self.has_header {
             self.number_columns(extent(row), feed.sink)?;
         }
@@ -191,6 +195,9 @@ impl Grid {
         let index = checked(name).and_then(|name| sink.named(self.side, name));
         let index = index.map_err(|error| error.in_column(labels))?;
         match index.and_then(|index| claim(&mut self.lines, index, row.line)) {
+            Some(first) if self.value_columns().count() == 1 => Err(duplicate(name, "line", first)
+                .in_column(labels)
+                .hint("if this is a list, each line needs two names")),
             Some(first) => Err(duplicate(name, "line", first).in_column(labels)),
             None => Ok(index),
         }

@@ -1,6 +1,8 @@
 //! A table with a row for each pair of names.
 
-use super::{Column, Feed, Head, Side, Sink, extent, has_number, is_footnote, stray};
+use super::{
+    Column, Feed, Head, Side, Sink, check_length, check_width, extent, has_number, is_footnote,
+};
 use crate::read::error::{Error, Result, no_part, quoted, some_of};
 use crate::read::names::{checked, folded, is_total, nearest, words};
 use crate::read::number::{Number, is_numeric, refusal};
@@ -22,27 +24,33 @@ pub struct List {
     header: Option<Row>,
     /// Past this many columns, a cell is a mistake.
     width: usize,
+    /// How many cells a row must have, where a short one would pass unseen.
+    least_width: usize,
 }
 
 impl List {
     /// The list that starts with `head`, unless that is a grid.
     pub fn find<S: Sink>(head: &Head<'_>, reading: &Reading<'_>, sink: &S) -> Result<Option<Self>> {
-        if head.columns.len() > MAX_COLUMNS {
+        let format = reading.format.get();
+        if head.columns.len() > MAX_COLUMNS && format != Format::Series {
             return Ok(None);
         }
-        let format = reading.format.get();
         let has_header = format != Format::Pairs && !has_number(head.top);
         let heading = |column| if has_header { words(head.top.cell(column)) } else { Vec::new() };
         let mut search = Search {
             head,
             reading,
             headings: (0..head.columns.len()).map(heading).collect(),
-            found: if format == Format::Pairs { [0, 1, 2].map(Some) } else { [None; 3] },
+            found: match format {
+                Format::Pairs => [0, 1, 2].map(Some),
+                Format::Series => [None, None, Some(0)],
+                _ => [None; 3],
+            },
         };
         let picked = has_header && search.by_pick()?;
         search.by_heading::<S>();
         let by_heading = search.found;
-        if !picked && !search.is_list(has_header) {
+        if !picked && format != Format::Series && !search.is_list(has_header) {
             return Ok(None);
         }
         let (names, value) =
@@ -58,7 +66,10 @@ impl List {
             Format::Text(_) => head.columns.len(),
             _ => usize::MAX,
         };
-        Ok(Some(Self { names, value, header: has_header.then(|| head.top.clone()), width }))
+        let is_counted = reading.role == Role::Demand && format.is_text();
+        let least_width = value.filter(|_| is_counted).map_or(0, |column| column + 1);
+        let header = has_header.then(|| head.top.clone());
+        Ok(Some(Self { names, value, header, width, least_width }))
     }
 
     pub fn has_header(&self) -> bool {
@@ -74,8 +85,8 @@ impl List {
             feed.remarks.push(row.line);
             return Ok(());
         }
-        if row.width() > self.width && extent(row) > self.width {
-            return Err(stray(row.cell(extent(row) - 1), extent(row) - 1));
+        if row.width() > self.width {
+            check_width(row, self.width)?;
         }
         let mut indices = [0; 2];
         for (at, side) in [Side::Reader, Side::Target].into_iter().enumerate() {
@@ -86,6 +97,7 @@ impl List {
             };
             indices[at] = index;
         }
+        check_length(row, self.least_width)?;
         let [reader, target] = indices;
         match self.value {
             Some(column) => {

@@ -102,7 +102,7 @@ impl<'a, S: Sink> Table<'a, S> {
         // A list states its unit above its values, and a grid in its corner.
         let (has_header, values, unit_column) = match &shape {
             Shape::List(list) => (list.has_header(), Vec::from_iter(list.value), list.value),
-            Shape::Grid(grid) => (grid.has_header, grid.value_columns().collect(), grid.labels),
+            Shape::Grid(grid) => (grid.has_header, grid.value_columns().collect(), grid.corner),
         };
         let heading = unit_column.filter(|_| has_header).map(|column| head.top.cell(column));
         let mut headings = heading.into_iter().chain(head.units.into_iter().flat_map(Row::cells));
@@ -186,7 +186,7 @@ impl<'a> Head<'a> {
     fn new(rows: &'a [Row], reading: &Reading<'_>) -> Result<Self> {
         let widest = rows.iter().map(|row| row.filled().count()).max().unwrap_or(0);
         let titles = match reading.format.get() {
-            Format::Json | Format::Pairs => 0,
+            format if format.is_json() => 0,
             _ => rows.windows(2).take_while(|pair| is_title(&pair[0], &pair[1], widest)).count(),
         };
         report_titles(&rows[..titles], reading);
@@ -195,7 +195,10 @@ impl<'a> Head<'a> {
             let error = Error::new("there is no table in it: no line has a second cell");
             return Err(error.hint("put commas, semicolons or tabs between cells"));
         }
-        let units = below.first().filter(|row| is_units(row));
+        // The row of a site named `us` may have no numbers, but it has a column too.
+        let is_named =
+            |row: &Row| row.filled().take(1).any(|(_, name)| top.cells().any(|cell| cell == name));
+        let units = below.first().filter(|row| is_units(row) && !is_named(row));
         let below = &below[usize::from(units.is_some())..];
         let width = rows[titles..].iter().map(extent).max().unwrap_or(0);
         let mut columns = vec![Column::default(); width];
@@ -205,6 +208,10 @@ impl<'a> Head<'a> {
             } else if !is_gap(cell) {
                 columns[column].texts += 1;
             }
+        }
+        if reading.format.get() == Format::Series {
+            // A label is a name, even that of a numbered shard.
+            columns.fill(Column { numbers: 0, texts: 1 });
         }
         Ok(Self { titles, top, units, below, columns })
     }
@@ -280,6 +287,25 @@ fn has_number(row: &Row) -> bool {
 /// How many columns `row` reaches into.
 fn extent(row: &Row) -> usize {
     row.width() - row.cells().rev().take_while(|cell| cell.is_empty()).count()
+}
+
+/// Refuses a line that ends before the table does, as in a file that was cut short.
+fn check_length(row: &Row, needs: usize) -> Result<()> {
+    match row.width() {
+        has if has < needs => {
+            Err(Error::new(format_args!("the line has {has} of the table's {needs} cells"))
+                .hint("leave a cell empty, or write 0, where nothing is asked for"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Refuses a row with a cell past the table's `width`.
+fn check_width(row: &Row, width: usize) -> Result<()> {
+    match extent(row) {
+        end if end > width => Err(stray(row.cell(end - 1), end - 1)),
+        _ => Ok(()),
+    }
 }
 
 /// The error for a `cell` that lies under no heading.

@@ -1,13 +1,9 @@
 use geoplace::MAX_WEIGHT;
 
-use super::*;
+use super::{load_demand as load, *};
 
 const DEMAND: &str = "site,app,logs\nLima,1500,25\nOslo,0,2400300\nSão Paulo,75,0\n";
 const WEIGHTS: [u64; 6] = [1500, 25, 0, 2_400_300, 75, 0];
-
-fn load(content: impl AsRef<[u8]>, flags: &str) -> Result<Input, String> {
-    Folder::new().with("demand", content).load(&format!("--rtt @rtt --demand @demand{flags}"))
-}
 
 /// The weights of a list of amounts that Lima asks of files `f0`, `f1` and so on.
 fn weights(amounts: &[&str]) -> (Vec<u64>, bool) {
@@ -148,6 +144,11 @@ fn an_error_names_the_place_and_the_cause() {
         (DEMAND.replace(",25", ""), "line 2: the line has 2 of the table's 3 cells"),
         ("site,app,logs\nLima,many,3\n".into(), r#""many" is not a number"#),
         ("site,file,requests\nLima,app,1,500\n".into(), "needs quotes round it"),
+        (
+            "site,file,requests\nLima,app,5\nLima,lo".into(),
+            "line 3: the line has 2 of the table's 3 cells",
+        ),
+        ("site,requests\nLima,5\nLima,6".into(), "each line needs two names"),
         ("site,file,requests\nLima,,1\n".into(), "line 2, column 2: a name is missing"),
         (format!("May\n{DEMAND}Rome,1,1"), "note: demand: skipped the title on line 1"),
         ("site,app\n".into(), "there is no demand in it"),

@@ -1,8 +1,11 @@
 //! Loads small files as the command would, and looks at the problem that comes out.
 
 mod demand;
+mod json;
 mod operations;
 mod rtt;
+mod sheets;
+mod text;
 
 use std::fs;
 
@@ -44,11 +47,26 @@ impl Folder {
     fn load(&self, flags: &str) -> Result<Input, String> {
         let folder = format!("{}{}", self.0.path().display(), std::path::MAIN_SEPARATOR);
         let flags = ["geoplace"].into_iter().chain(flags.split_whitespace());
-        let command = Command::parse_from(flags.map(|flag| flag.replace('@', &folder)));
+        let command = Command::try_parse_from(flags.map(|flag| flag.replace('@', &folder)))
+            .map_err(|error| error.to_string())?;
         let input = command.input.load().map_err(|error| error.to_string().replace(&folder, ""))?;
         input.problem().unwrap();
         Ok(input)
     }
+}
+
+/// Loads `content` as the demand on [`RTT`], with `flags` straight after the file's name.
+fn load_demand(content: impl AsRef<[u8]>, flags: &str) -> Result<Input, String> {
+    Folder::new().with("demand", content).load(&format!("--rtt @rtt --demand @demand{flags}"))
+}
+
+/// Each file of the demand in `content`, and how much Lima asks for it.
+#[track_caller]
+fn assert_lima_asks(content: impl AsRef<[u8]>, expected: &[(&str, u64)]) -> Input {
+    let input = load_demand(content, "").unwrap();
+    let asked: Vec<_> = input.files.iter().zip(input.demand.clone().unwrap()).collect();
+    assert_eq!(asked, expected);
+    input
 }
 
 fn names(names: &super::Names) -> Vec<&str> {

@@ -62,6 +62,45 @@ fn each_site_gets_its_details() {
 }
 
 #[test]
+fn a_flag_names_sites_by_lists_and_patterns() {
+    let input = store().load(FLAGS).unwrap();
+    assert_eq!(input.sites_named("EU, lima").unwrap(), [1, 0]);
+    assert_eq!(input.sites_named("*O").unwrap(), [1, 2]);
+    let unknown = input.sites_named("Oslo,Lina").map_err(|error| error.to_string());
+    assert_refused(unknown, r#"no site, zone or region named "Lina"; did you mean "Lima"?"#);
+}
+
+#[test]
+fn a_count_in_a_flag_is_refused_with_its_range() {
+    for (flag, message) in [
+        ("--files -1", "give a whole number of 1 or more"),
+        ("--files 4194305", "the most is 4194304"),
+        ("--files 1 --capacity -1", "give a whole number of 0 or more"),
+        ("--files 1 --copies 0", "give a whole number of 1 or more"),
+    ] {
+        assert_refused(Folder::new().load(&format!("--rtt @rtt {flag}")), message);
+    }
+}
+
+#[test]
+fn the_units_of_a_site_count() {
+    let load = |details| store().with("sites", details).load(FLAGS);
+    assert_eq!(load("site,max_latency\n,s\nLima,0.3").unwrap().max_latency.unwrap()[0], 300_000);
+    assert_refused(load("site,lat,lon\nLima,77 W,12 S"), "are the columns swapped?");
+    assert_refused(load(r#"{"Lima":{"capacity":2}}"#), "expected an array of records");
+}
+
+#[test]
+fn a_first_line_of_names_that_look_like_units_is_kept() {
+    let folder = Folder::new()
+        .with("rtt", "from,to,rtt\nus,eu,90")
+        .with("demand", "site,file,requests\nus,ms,1")
+        .with("current", "site,file\nus,ms");
+    let input = folder.load("--rtt @rtt --demand @demand --current @current").unwrap();
+    assert_eq!(input.current.unwrap().held, [0, 1]);
+}
+
+#[test]
 fn regions_and_patterns_expand_and_remember_their_line() {
     let input = rules("only,EU,eu/*\n\n# for now\n#pin,Oslo,us/a\nPin,lima,us/a\n", "").unwrap();
     let only = |file| Rule::new(RuleKind::Only, Place::Region(0), file);
@@ -122,6 +161,7 @@ fn a_placement_is_lines_or_a_plan() {
         store().with("plan", &coded).load(&format!("{FLAGS} --current @plan")),
         "plain copies only",
     );
+    assert_refused(placement(&coded.replace("eu/b", "US/a")), r#"names "us/a" twice"#);
     assert_refused(placement(&coded.replace('7', "256")), "bad JSON");
     assert_refused(placement(r#"{"sites":7,"format":2}"#), "this plan is in format 2");
     assert_refused(

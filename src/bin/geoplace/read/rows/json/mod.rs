@@ -4,6 +4,7 @@
 //! another. The answer to a Prometheus instant query is records. The start of the document is
 //! walked once to find the table, and then all of it is walked to stream the rows.
 
+mod prometheus;
 mod quoted;
 mod records;
 mod walk;
@@ -17,7 +18,8 @@ use crate::read::decode::Text;
 use crate::read::error::{Error, Result, quoted, some_of};
 use crate::read::number::is_numeric;
 use crate::read::source::{Format, Reading};
-use records::{Records, scalar};
+use prometheus::{Answer, is_series};
+use records::{Records, cells, scalar};
 use walk::{Item, Walk};
 
 pub fn read(text: Text<'_>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()> {
@@ -31,23 +33,30 @@ pub fn read(text: Text<'_>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()>
     }
     let table = choose(tables, reading)?;
 
-    let mut records = Records::default();
+    let (mut records, mut answer) = (Records::default(), Answer::default());
     let (mut row, mut skipped) = (Row::default(), None);
     walk.run(text.stream, &mut |path, item, line| {
         row.record.clear();
         row.line = line;
         match item {
-            Item::Pair([.., value]) if path != table && !is_numeric(value) => return Ok(()),
+            Item::Field([key, text]) => answer.field(key, text, reading),
+            Item::Pair(["data", "resultType", kind]) => answer.result_type(kind)?,
+            Item::Pair([.., value]) if path != table && !is_numeric(value) => {}
             _ if path != table => skipped = skipped.take().or_else(|| Some(path.join("/"))),
             Item::Pair(cells) => {
                 reading.format.set(Format::Pairs);
                 row.record.extend(cells);
             }
             Item::Element(Value::Array(cells)) => row.record.extend(cells.iter().map(scalar)),
-            Item::Element(record) => return records.push(&record, line, emit),
+            Item::Element(series) if is_series(&series) => {
+                reading.format.set(Format::Series);
+                records.push(&answer.cells(&series)?, line, emit)?;
+            }
+            Item::Element(record) => records.push(&cells(&record), line, emit)?,
         }
         emit(&row)
     })?;
+    answer.finish()?;
     if skipped.is_some() {
         reading.note(format_args!("read the table under {}, and nothing else", label(&table)));
     }

@@ -1,9 +1,12 @@
 //! Objects with a key for each column.
 
+use std::borrow::Cow;
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 use crate::read::error::{Error, Result};
-use crate::read::names::Names;
+use crate::read::names::{NESTED, Names};
 use crate::read::rows::{Emit, Row};
 
 /// A table's columns are the keys of this many records, which is every one of a list of sites.
@@ -11,8 +14,29 @@ const RECORDS_AHEAD: usize = geoplace::MAX_SITES;
 /// The most keys that those records may have among them.
 const MAX_KEYS: usize = 2 * geoplace::MAX_SITES;
 
+/// `value` as a cell.
 pub fn scalar(value: &Value) -> &str {
-    value.as_str().unwrap_or("[…]")
+    if value.is_null() { "" } else { value.as_str().unwrap_or(NESTED) }
+}
+
+/// The heading and cell of each column of `record`. An object within it gives a column for each key.
+pub fn cells(record: &Value) -> Vec<(Cow<'_, str>, &str)> {
+    let fields = || record.as_object().into_iter().flatten();
+    let mut inner = fields().filter_map(|(_, value)| value.as_object()).flatten();
+    let mut met = HashSet::new();
+    let keys_recur = inner.any(|(key, _)| record.get(key).is_some() || !met.insert(key));
+    let mut cells = Vec::new();
+    for (key, value) in fields() {
+        match value {
+            Value::Object(object) => cells.extend(object.iter().map(|(inner, value)| {
+                let heading =
+                    if keys_recur { format!("{key}.{inner}").into() } else { inner.into() };
+                (heading, scalar(value))
+            })),
+            _ => cells.push((key.into(), scalar(value))),
+        }
+    }
+    cells
 }
 
 /// Turns records into a header and rows.
@@ -24,37 +48,24 @@ pub struct Records {
 }
 
 impl Records {
-    pub fn push(&mut self, record: &Value, line: u64, emit: Emit<'_>) -> Result<()> {
-        if record["metric"].is_object() && record["values"].is_array() {
-            return Err(Error::new("this answers a range query").hint("use an instant query"));
-        }
+    pub fn push(
+        &mut self,
+        fields: &[(impl AsRef<str>, &str)],
+        line: u64,
+        emit: Emit<'_>,
+    ) -> Result<()> {
         let mut cells = Vec::new();
-        // A metric's name stands as the heading of its values, since it ends with their unit.
-        let metric = record["metric"]["__name__"].as_str().map(|name| format!("value: {name}"));
-        for (key, value) in record.as_object().into_iter().flatten() {
-            match value {
-                Value::Object(labels) => {
-                    let labels = labels.iter().filter(|(label, _)| *label != "__name__");
-                    labels.for_each(|(label, value)| self.set(&mut cells, label, value));
-                }
-                Value::Array(sample) if key == "value" && sample.len() == 2 => {
-                    self.set(&mut cells, metric.as_ref().unwrap_or(key), &sample[1]);
-                }
-                _ => self.set(&mut cells, key, value),
-            }
+        for (heading, cell) in fields {
+            let column = self.keys.add(heading.as_ref());
+            cells.resize(cells.len().max(column + 1), "");
+            cells[column] = cell;
         }
         if self.keys.len() > MAX_KEYS {
             let error = Error::new(format_args!("the records have over {MAX_KEYS} keys"));
-            return Err(error.on_line(line).hint("give one record for each value"));
+            return Err(error.hint("give one record for each value"));
         }
         self.waiting.push(Row { line, record: cells.into() });
         if self.started || self.waiting.len() == RECORDS_AHEAD { self.flush(emit) } else { Ok(()) }
-    }
-
-    fn set<'a>(&mut self, cells: &mut Vec<&'a str>, key: &str, value: &'a Value) {
-        let column = self.keys.add(key);
-        cells.resize(cells.len().max(column + 1), "");
-        cells[column] = scalar(value);
     }
 
     pub fn flush(&mut self, emit: Emit<'_>) -> Result<()> {

@@ -18,6 +18,8 @@ pub enum Item<'a> {
     Pair([&'a str; 3]),
     /// An array or object in an array.
     Element(Value),
+    /// A key at the top of the document, and its value or one value of its array.
+    Field([&'a str; 2]),
 }
 
 /// Takes an item, the keys that lead to its table, and its line.
@@ -44,8 +46,10 @@ impl<'a> Walk<'a> {
         let mut tables = BTreeMap::new();
         // The sample may stop anywhere, and a real fault shows again in the second walk.
         _ = self.run(ahead, &mut |path, item, _| {
-            if !matches!(item, Item::Pair([.., value]) if !is_numeric(value)) {
-                *tables.entry(path.to_vec()).or_default() += 1;
+            match item {
+                Item::Pair([.., value]) if !is_numeric(value) => {}
+                Item::Pair(_) | Item::Element(_) => *tables.entry(path.to_vec()).or_default() += 1,
+                Item::Field(_) => {}
             }
             Ok(())
         });
@@ -78,15 +82,17 @@ struct Walker<'a> {
 
 impl Walker<'_> {
     fn element<E: de::Error>(&mut self, value: Value) -> std::result::Result<(), E> {
-        if self.pick.is_some() || value.is_string() {
-            return Ok(());
-        }
-        let taken = (self.take)(&self.path, Item::Element(value), self.line.get());
+        let item = match (&value, self.path.as_slice()) {
+            (Value::String(text), [key]) => Item::Field([key, text]),
+            (Value::Array(_) | Value::Object(_), _) if self.pick.is_none() => Item::Element(value),
+            _ => return Ok(()),
+        };
+        let taken = (self.take)(&self.path, item, self.line.get());
         self.keep_error(taken)
     }
 
     fn keep_error<E: de::Error>(&mut self, taken: Result<()>) -> std::result::Result<(), E> {
-        self.error = taken.err();
+        self.error = taken.err().map(|error| error.on_line(self.line.get()));
         if self.error.is_some() { Err(E::custom("stopped")) } else { Ok(()) }
     }
 }
@@ -107,11 +113,17 @@ impl<'de> Visitor<'de> for &mut Walker<'_> {
     }
 
     fn visit_str<E: de::Error>(self, value: &str) -> std::result::Result<(), E> {
-        let ([table @ .., outer, inner], None) = (self.path.as_slice(), self.pick) else {
-            return Ok(());
+        let (table, item) = match (self.path.as_slice(), self.pick) {
+            ([table @ .., outer, inner], None) => (table, Item::Pair([outer, inner, value])),
+            (path @ [key], _) => (path, Item::Field([key, value])),
+            _ => return Ok(()),
         };
-        let taken = (self.take)(table, Item::Pair([outer, inner, value]), self.line.get());
+        let taken = (self.take)(table, item, self.line.get());
         self.keep_error(taken)
+    }
+
+    fn visit_unit<E: de::Error>(self) -> std::result::Result<(), E> {
+        self.visit_str("")
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> std::result::Result<(), A::Error> {

@@ -1,5 +1,8 @@
 //! One sheet of an xlsx workbook.
 
+mod package;
+
+use std::fmt::Display;
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
@@ -7,7 +10,7 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use super::{Emit, Row};
 use crate::read::args::Mark;
 use crate::read::error::{Error, Result, quoted, some_of};
-use crate::read::names::{folded, words};
+use crate::read::names::{MAX_NAME, folded, words};
 use crate::read::source::{Format, Reading, Role};
 
 /// The most columns that a sheet can have.
@@ -17,12 +20,13 @@ type Workbook = Xlsx<Cursor<Vec<u8>>>;
 
 pub fn read(bytes: Vec<u8>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()> {
     reading.format.set(Format::Sheet);
+    package::check(&bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let sheet = choose(&mut workbook, reading)?;
     let mut cells = workbook.worksheet_cells_reader(&sheet).map_err(unreadable)?;
     let mut row = Row::default();
-    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
-        let (line, column) = (u64::from(cell.get_position().0) + 1, cell.get_position().1);
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
+        let (line, column) = (u64::from(cell.pos.0) + 1, cell.pos.1);
         if line != row.line {
             emit(&row)?;
             row.record.clear();
@@ -33,9 +37,14 @@ pub fn read(bytes: Vec<u8>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()>
             return Err(refuse("the sheet is damaged: a cell is out of place"));
         }
         (row.width()..column as usize).for_each(|_| row.record.push_field(""));
-        let text = match cell.get_value() {
+        let text = match &cell.value {
+            DataRef::Empty if cell.formula.is_some() => {
+                return Err(refuse("the formula has not been worked out")
+                    .hint("open the workbook in a spreadsheet program, and save it"));
+            }
             DataRef::Empty => String::new(),
-            DataRef::SharedString(text) => (*text).into(),
+            // Any number of cells may repeat one string, and no name is so long.
+            DataRef::SharedString(text) => text.chars().take(MAX_NAME + 1).collect(),
             DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
                 text.clone()
             }
@@ -112,6 +121,6 @@ fn has_table(workbook: &mut Workbook, sheet: &str) -> std::result::Result<bool, 
     Ok(false)
 }
 
-fn unreadable(error: XlsxError) -> Error {
+fn unreadable(error: impl Display) -> Error {
     Error::new(format_args!("this is not an xlsx workbook that can be read: {error}"))
 }

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use csv::{ReaderBuilder, Terminator};
 use geoplace::{MAX_FILES, MAX_SITES};
 
+use super::quotes::Quotes;
 use crate::read::error::{Error, Result};
 use crate::read::names::MAX_NAME;
 use crate::read::rows::Row;
@@ -15,7 +16,7 @@ const BUFFER: usize = 1 << 16;
 const MAX_LINE: usize = 1 << 28;
 
 pub struct Lines<R> {
-    reader: csv::Reader<Guard<io::Chain<R, &'static [u8]>>>,
+    reader: csv::Reader<Quotes<Guard<io::Chain<R, &'static [u8]>>>>,
 }
 
 impl<R: Read> Lines<R> {
@@ -36,7 +37,7 @@ impl<R: Read> Lines<R> {
             .has_headers(false)
             .flexible(true)
             .buffer_capacity(BUFFER)
-            .from_reader(guard);
+            .from_reader(Quotes::new(guard, delimiter));
         Self { reader }
     }
 
@@ -48,7 +49,7 @@ impl<R: Read> Lines<R> {
                 _ => Error::new("this is not text").on_line(row.line),
             })?;
         let lines = self.reader.position().line() - row.line;
-        let guard = self.reader.get_mut();
+        let guard = &mut self.reader.get_mut().stream;
         (guard.cells, guard.bytes) = (0, 0);
         if lines > 1 {
             // Empty lines came first, or a quoted cell holds line breaks.

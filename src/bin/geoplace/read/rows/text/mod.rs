@@ -1,6 +1,7 @@
 //! Lines of cells with commas, semicolons, tabs, bars or spaces between them.
 
 mod lines;
+mod quotes;
 
 use std::collections::HashMap;
 
