@@ -1,0 +1,18 @@
+//! What the fuzz targets share.
+
+#[path = "../../src/bin/geoplace/read/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "the rest of the command is not here to use them")]
+mod read;
+
+mod readers;
+mod workbook;
+
+pub use readers::{Reader, read_as};
+pub use workbook::zipped;
+
+unsafe extern "C" {
+    /// `calls/searches.cpp`
+    pub fn fuzz_searches(data: *const u8, size: usize);
+    /// `calls/calls.cpp`
+    pub fn fuzz_calls(data: *const u8, size: usize);
+}

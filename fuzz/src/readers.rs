@@ -1,0 +1,162 @@
+//! Gives a file to one of the command's readers, and checks what comes out.
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::{env, fs};
+
+use clap::Parser;
+use geoplace::Problem;
+
+use crate::read::{Error, Input, InputArgs, Placement, Source, printable, to_cell};
+
+/// The files that go with the one under test. They are JSON because that is the quickest to read.
+const FILES: [(&str, &str); 5] = [
+    (
+        "rtt",
+        r#"{"Lima":{"Oslo":210,"São Paulo":61,"7":9},"Oslo":{"São Paulo":190,"7":8},"São Paulo":{"7":5}}"#,
+    ),
+    ("demand", r#"{"Lima":{"eu/a":1,"eu/b":2,"Logs":3,"logs":4,"=1":5}}"#),
+    ("sites", r#"[{"site":"Oslo","zone":"z","region":"EU"},{"site":"Lima","region":"SA"}]"#),
+    ("file", ""),
+    ("pings/Oslo.txt", "1/2/3/4:Lima"),
+];
+
+#[derive(Clone, Copy)]
+pub enum Reader {
+    Rtt,
+    Demand,
+    Sites,
+    Rules,
+    Placement,
+}
+
+impl Reader {
+    pub const ALL: [Self; 5] = [Self::Rtt, Self::Demand, Self::Sites, Self::Rules, Self::Placement];
+
+    /// The flags that make the command read `@file`, and the options to try after them.
+    fn flags(self) -> (&'static str, [&'static str; 8]) {
+        let options =
+            |a, b, c| ["", "", " --decimal comma", " --encoding shift_jis", "#p50", a, b, c];
+        match self {
+            Self::Rtt => (
+                "--files 2 --rtt @file",
+                options(" --multi-hop --gaps drop", " --symmetric --rtt-unit us", " --rtt @pings"),
+            ),
+            Self::Demand => (
+                "--rtt @rtt --demand @file",
+                options(" --only Oslo", "#edge,path", "#edge,path,p50"),
+            ),
+            Self::Sites => (
+                "--rtt @rtt --files 2 --sites @file",
+                options(" --gaps estimate", " --gaps estimate,drop", " --only EU,L*"),
+            ),
+            Self::Rules => (
+                "--rtt @rtt --demand @demand --sites @sites --rules @file",
+                options("", " --only EU", " --only Lima,7"),
+            ),
+            Self::Placement => (
+                "--rtt @rtt --demand @demand",
+                options(" --only Oslo", " --current @file", " --current @file --only Oslo"),
+            ),
+        }
+    }
+}
+
+#[derive(Parser)]
+#[command(args_override_self = true)]
+struct Command {
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+/// Where the files are. The fuzzer never returns to `main`, so `fuzz/run` removes it.
+static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folder = env::temp_dir().join(format!("geoplace-fuzz-{}", std::process::id()));
+    fs::create_dir_all(folder.join("pings")).unwrap();
+    FILES.iter().for_each(|(name, content)| fs::write(folder.join(name), content).unwrap());
+    fs::hard_link(folder.join("file"), folder.join("pings/Lima.txt")).unwrap();
+    folder
+});
+
+/// Each reader's flags with each of its options, parsed.
+static ARGUMENTS: LazyLock<[[InputArgs; 8]; 5]> = LazyLock::new(|| {
+    let folder = format!("{}/", FOLDER.display());
+    let parse = |flags: String| {
+        let flags = flags.split(' ').map(|flag| flag.replace('@', &folder));
+        Command::parse_from(["geoplace".into()].into_iter().chain(flags)).input
+    };
+    Reader::ALL
+        .map(Reader::flags)
+        .map(|(flags, options)| options.map(|it| parse(flags.to_owned() + it)))
+});
+
+/// Reads `file`, with options that its length picks.
+pub fn read_as(reader: Reader, file: &[u8]) {
+    let source = write(file);
+    let read = ARGUMENTS[reader as usize][file.len() % 8].load().and_then(|mut input| {
+        check_input(&input);
+        match reader {
+            Reader::Rtt | Reader::Demand | Reader::Sites => check_names_come_back(&mut input),
+            Reader::Placement if input.current.is_none() => {
+                let placement = input.read_placement(&source)?;
+                check_placement(&placement, &input.problem().unwrap());
+            }
+            Reader::Rules | Reader::Placement => {}
+        }
+        Ok::<_, Error>(input.notes)
+    });
+    match read {
+        Ok(notes) => notes.iter().for_each(|note| check_message(&note.to_string())),
+        Err(error) => check_message(&error.to_string()),
+    }
+}
+
+fn write(file: &[u8]) -> Source {
+    let path = FOLDER.join("file");
+    fs::write(&path, file).unwrap();
+    path.into_os_string().into()
+}
+
+/// A message names its file, and nothing in it acts on a terminal.
+fn check_message(message: &str) {
+    assert!(message.contains("geoplace-fuzz-") || message.starts_with("--"), "{message}");
+    assert!(message.lines().all(|line| printable(line) == line), "{message:?}");
+}
+
+fn check_input(input: &Input) {
+    let problem = input.problem().expect("the core takes whatever the readers do");
+    assert!(input.sites.iter().is_sorted_by(|a, b| a < b));
+    assert!(input.files.iter().is_sorted_by(|a, b| a < b));
+    let mut rows = input.row_order.clone();
+    rows.sort_unstable();
+    assert!(rows.into_iter().eq(0..problem.sites()));
+    assert!((0..input.rules.len()).all(|rule| input.rule_origin(rule).line > 0));
+    input.current.iter().for_each(|current| check_placement(current, &problem));
+}
+
+fn check_placement(placement: &Placement, problem: &Problem<'_>) {
+    assert_eq!(placement.held.len(), problem.sites() * problem.files());
+    assert!(placement.held.iter().all(|&held| held <= 1));
+    for slot in &placement.coded {
+        assert!(slot.site < problem.sites());
+        assert!(slot.coefficients.is_sorted_by(|a, b| a.0 < b.0));
+        assert!(slot.coefficients.iter().all(|&(file, by)| file < problem.files() && by != 0));
+    }
+}
+
+/// Whatever names were read, a placement that is written with them reads back the same.
+fn check_names_come_back(input: &mut Input) {
+    let (sites, files) = (input.sites.len(), input.files.len());
+    let mut held = vec![0; sites * files];
+    let mut table = csv::Writer::from_writer(Vec::new());
+    table.write_record(["site", "file"]).unwrap();
+    for (site, file) in (0..sites.max(files)).map(|turn| (turn % sites, turn % files)) {
+        held[site * files + file] = 1;
+        let cells = [to_cell(&input.sites[site]), to_cell(&input.files[file])];
+        table.write_record(cells.iter().map(|cell| cell.as_bytes())).unwrap();
+    }
+    let table = table.into_inner().unwrap();
+    let shown = String::from_utf8_lossy(&table);
+    let placement = input.read_placement(&write(&table));
+    assert_eq!(placement.unwrap_or_else(|error| panic!("{error}\n{shown}")).held, held, "{shown}");
+}

@@ -1,0 +1,7 @@
+//! Any bytes as `--placement` or `--current`.
+
+#![no_main]
+
+use geoplace_fuzz::{Reader, read_as};
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| read_as(Reader::Placement, file));
