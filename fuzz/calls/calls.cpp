@@ -29,7 +29,9 @@ void read_placement(Run &run) {
     const uint8_t *placement = run.input(draw_table(run, sites * files, 2 + run.below(files)));
     Sites down = draw_sites(run, problem, run.below(3));
     const uint16_t *failed = run.input(down);
-    auto lend = [&] { return run.workspace(geoplace_evaluate_workspace_size(sites, files, problem.rule_count)); };
+    auto lend = [&] {
+        return run.workspace(geoplace_evaluate_workspace_size(sites, files, problem.rule_count));
+    };
 
     Workspace memory = lend();
     auto *measured = run.versioned<geoplace_evaluation>();
@@ -46,9 +48,11 @@ void read_placement(Run &run) {
             for (uint32_t file = 0; file < files; file++) {
                 uint32_t least = GEOPLACE_NO_LIMIT, holder = routes[reader * files + file].holder;
                 for (uint32_t site = 0; site < sites; site++)
-                    if (placement[site * files + file] && !std::count(down.begin(), down.end(), site))
+                    if (placement[site * files + file] &&
+                        !std::count(down.begin(), down.end(), site))
                         least = std::min(least, rtt(problem, reader, site));
-                CHECK(least == (holder == GEOPLACE_NO_SITE ? GEOPLACE_NO_LIMIT : rtt(problem, reader, holder)));
+                CHECK(least == (holder == GEOPLACE_NO_SITE ? GEOPLACE_NO_LIMIT
+                                                           : rtt(problem, reader, holder)));
                 if (holder != GEOPLACE_NO_SITE) cost += least * demand(problem, reader, file);
             }
         CHECK(cost == measured->cost);
@@ -56,13 +60,16 @@ void read_placement(Run &run) {
 
     uint32_t reader = run.usually(run.below(sites)), file = run.usually(run.below(files));
     auto *route = run.output<geoplace_route>();
-    if (run.call(geoplace_route_of, {}, given, placement, failed, down.size(), reader, file, route) && is_routed)
+    if (run.call(geoplace_route_of, {}, given, placement, failed, down.size(), reader, file,
+                 route) &&
+        is_routed)
         CHECK(std::memcmp(route, &routes[reader * files + file], sizeof *route) == 0);
 
     memory = lend();
     uint32_t domain = run.usually(run.below(2));
     auto *failure = run.versioned<geoplace_failure>();
-    if (run.call(geoplace_worst_failure, {}, given, placement, domain, memory.start, memory.size, failure)) {
+    if (run.call(geoplace_worst_failure, {}, given, placement, domain, memory.start, memory.size,
+                 failure)) {
         Sites lost;
         bool by_zone = domain == GEOPLACE_DOMAIN_ZONE && problem.zones;
         for (uint32_t site = 0; site < sites; site++)
@@ -76,13 +83,15 @@ void read_placement(Run &run) {
         auto *problem = static_cast<const geoplace_problem *>(context);
         CHECK(violation->site < problem->sites && violation->file < problem->files);
     };
-    run.call(geoplace_violations, {}, given, placement, memory.start, memory.size, on_violation, &problem);
+    run.call(geoplace_violations, {}, given, placement, memory.start, memory.size, on_violation,
+             &problem);
 
     memory = lend();
     auto on_detour = [](void *context, const geoplace_detour *detour) {
         auto *problem = static_cast<const geoplace_problem *>(context);
         CHECK(detour->rtt == rtt(*problem, detour->reader, detour->site));
-        CHECK(detour->rule < problem->rule_count && problem->rules[detour->rule].file == detour->file);
+        CHECK(detour->rule < problem->rule_count &&
+              problem->rules[detour->rule].file == detour->file);
     };
     run.call(geoplace_detours, {}, given, memory.start, memory.size, on_detour, &problem);
 
@@ -107,10 +116,13 @@ void migrate(Run &run) {
     Table store = draw_placement(run, problem), goal = draw_placement(run, problem);
     problem.current = run.input(store);
     auto *count = run.output<size_t>();
-    if (!run.call(geoplace_migrate_count_steps, {}, run.item(problem), run.input(goal), count)) return;
+    if (!run.call(geoplace_migrate_count_steps, {}, run.item(problem), run.input(goal), count))
+        return;
     auto [memory, size] = run.workspace(geoplace_migrate_workspace_size(sites, files, *count));
     auto *migration = run.versioned<geoplace_migration>();
-    if (!run.call(geoplace_migrate, {}, run.item(problem), run.input(goal), memory, size, migration)) return;
+    if (!run.call(geoplace_migrate, {}, run.item(problem), run.input(goal), memory, size,
+                  migration))
+        return;
 
     auto zones = [&](const uint8_t *placement, uint32_t file) {
         Table holds(sites);
@@ -124,7 +136,8 @@ void migrate(Run &run) {
         CHECK(source == GEOPLACE_NO_SITE || store.at(source * files + file));
         CHECK((store.at(site * files + file) ^= 1) == (action == GEOPLACE_ACTION_COPY));
         int64_t held = std::count(&store[site * files], &store[site * files] + files, 1);
-        CHECK(action != GEOPLACE_ACTION_COPY || held <= int64_t{problem.capacity[site]} + migration->spare[site]);
+        CHECK(action != GEOPLACE_ACTION_COPY ||
+              held <= int64_t{problem.capacity[site]} + migration->spare[site]);
         CHECK(zones(store.data(), file) >=
               std::min({problem.copies, zones(problem.current, file), zones(goal.data(), file)}));
     }
@@ -176,9 +189,8 @@ void use_code(Run &run) {
     } else {
         uint32_t values = run.among({2, 3, 256}), sparseness = 1 + run.below(3);
         code.holders = run.input(draw_sites(run, problem, code.slots));
-        code.generator = run.input(run.table<uint8_t>(code.slots * files, [&] {
-            return run.one_in(sparseness) ? run.below(values) : 0;
-        }));
+        code.generator = run.input(run.table<uint8_t>(
+            code.slots * files, [&] { return run.one_in(sparseness) ? run.below(values) : 0; }));
         code.struct_size = run.usually(sizeof code), code.files = run.usually(files);
         errors = {GEOPLACE_ERROR_CAPACITY, GEOPLACE_ERROR_RANK};
     }
@@ -190,8 +202,8 @@ void use_code(Run &run) {
 
     memory = lend(code.slots);
     auto *measured = run.versioned<geoplace_code_evaluation>();
-    bool is_measured = run.call(geoplace_code_evaluate, errors, given, run.item(code), run.input(down),
-                                down.size(), memory.start, memory.size, measured);
+    bool is_measured = run.call(geoplace_code_evaluate, errors, given, run.item(code),
+                                run.input(down), down.size(), memory.start, memory.size, measured);
     if (is_measured && is_mds && down.empty() && !problem.rule_count)
         CHECK((measured->stretch == geoplace_ratio{1, 1}));
 
@@ -201,7 +213,9 @@ void use_code(Run &run) {
     if (!run.call(geoplace_code_recovery, errors, given, run.item(code), reader, run.input(down),
                   down.size(), memory.start, memory.size, recovery))
         return;
-    if (is_measured) CHECK(std::equal(recovery->latency, recovery->latency + files, measured->latency + reader * files));
+    if (is_measured)
+        CHECK(std::equal(recovery->latency, recovery->latency + files,
+                         measured->latency + reader * files));
     for (uint32_t cell = 0; cell < files * code.slots; cell++) {
         uint32_t holder = code.holders[cell % code.slots];
         if (!recovery->matrix[cell]) continue;
@@ -244,7 +258,8 @@ void follow_paper(Run &run) {
     graph = run.among<const uint64_t *>({nullptr, nullptr, extended, graph});
     const geoplace_options *options = run.item(draw_options(run));
     auto [memory, size] = run.workspace(geoplace_colorings_workspace_size(sites, files));
-    run.call(geoplace_colorings, {GEOPLACE_ERROR_GRAPH}, given, graph, options, memory, size, keep, &found, run.output<uint32_t>());
+    run.call(geoplace_colorings, {GEOPLACE_ERROR_GRAPH}, given, graph, options, memory, size, keep,
+             &found, run.output<uint32_t>());
     if (!graph && found.left < wanted) {
         Judge judge(problem);
         geoplace_evaluation measured = judge.measure(found.last.data());
@@ -275,7 +290,8 @@ void shorten(Run &run) {
     for (uint32_t site = 0; site < sites; site++) links[site * sites + site] = 0;
     for (uint32_t via = 0; via < sites; via++)
         for (uint32_t cell = 0; cell < sites * sites; cell++) {
-            uint64_t path = uint64_t{links[cell / sites * sites + via]} + links[via * sites + cell % sites];
+            uint64_t path =
+                uint64_t{links[cell / sites * sites + via]} + links[via * sites + cell % sites];
             if (path <= GEOPLACE_MAX_RTT && path < links[cell]) links[cell] = path;
         }
     CHECK(std::equal(links.begin(), links.end(), table));
@@ -283,10 +299,13 @@ void shorten(Run &run) {
 
 // ---- Assignment ----
 
-__int128 wide(geoplace_int128 value) { return __int128{value.high} * (__int128{1} << 64) + value.low; }
+__int128 wide(geoplace_int128 value) {
+    return __int128{value.high} * (__int128{1} << 64) + value.low;
+}
 
 void assign(Run &run) {
-    uint32_t rows = run.below(run.among({6, 20, 80})), columns = run.one_in(2) ? rows : run.below(40);
+    uint32_t rows = run.below(run.among({6, 20, 80})),
+             columns = run.one_in(2) ? rows : run.below(40);
     uint32_t style = run.below(4), shift = run.below(56), bans = run.among({2, 8, 256});
     const int64_t *costs = run.input(run.table<int64_t>(rows * columns, [&]() -> int64_t {
         if (run.one_in(bans)) return GEOPLACE_FORBIDDEN;
@@ -300,10 +319,14 @@ void assign(Run &run) {
 
     if (found->status == GEOPLACE_STATUS_IMPOSSIBLE) {
         Table has_row(rows), has_column(columns);
-        for (size_t at = 0; at < found->witness_row_count; at++) has_row.at(found->witness_rows[at]) = 1;
-        for (size_t at = 0; at < found->witness_column_count; at++) has_column.at(found->witness_columns[at]) = 1;
+        for (size_t at = 0; at < found->witness_row_count; at++)
+            has_row.at(found->witness_rows[at]) = 1;
+        for (size_t at = 0; at < found->witness_column_count; at++)
+            has_column.at(found->witness_columns[at]) = 1;
         int side = rows > columns ? -1 : 1;
-        CHECK(std::count(has_row.begin(), has_row.end(), 1) - std::count(has_column.begin(), has_column.end(), 1) == side);
+        CHECK(std::count(has_row.begin(), has_row.end(), 1) -
+                  std::count(has_column.begin(), has_column.end(), 1) ==
+              side);
         for (uint32_t cell = 0; cell < rows * columns; cell++)
             if (has_row[cell / columns] - has_column[cell % columns] == side)
                 CHECK(costs[cell] == GEOPLACE_FORBIDDEN);
@@ -325,7 +348,8 @@ void assign(Run &run) {
     }
     for (uint32_t cell = 0; cell < rows * columns; cell++)
         CHECK(costs[cell] == GEOPLACE_FORBIDDEN ||
-              costs[cell] >= wide(found->row_duals[cell / columns]) + wide(found->column_duals[cell % columns]));
+              costs[cell] >= wide(found->row_duals[cell / columns]) +
+                                 wide(found->column_duals[cell % columns]));
     CHECK(pairs == std::min(rows, columns) && total == duals && total == wide(found->total));
 }
 
@@ -338,7 +362,8 @@ void convert(Run &run) {
             uint64_t bits = run.bits(8);
             double any;
             std::memcpy(&any, &bits, sizeof any);
-            return run.among({any, double(run.wild()), run.below(256) / 3.0, run.below(181) - 90.0});
+            return run.among(
+                {any, double(run.wild()), run.below(256) / 3.0, run.below(181) - 90.0});
         }));
     };
     const double *first = draw(), *second = draw();
@@ -346,23 +371,28 @@ void convert(Run &run) {
     auto *micros = run.output<uint32_t>(count);
     if (run.call(geoplace_micros, {GEOPLACE_ERROR_RTT}, first, count, micros))
         for (uint32_t at = 0; at < count; at++)
-            CHECK(micros[at] <= GEOPLACE_MAX_RTT && std::fabs(micros[at] - first[at] * 1000) < 0.5001);
+            CHECK(micros[at] <= GEOPLACE_MAX_RTT &&
+                  std::fabs(micros[at] - first[at] * 1000) < 0.5001);
 
     auto *weights = run.output<uint64_t>(count);
     auto *scale = run.output<geoplace_scale>();
     if (run.call(geoplace_weights, {GEOPLACE_ERROR_DEMAND}, first, count, weights, scale)) {
         uint64_t room = GEOPLACE_MAX_WEIGHT;
         for (uint32_t at = 0; at < count; room -= weights[at++])
-            CHECK(weights[at] <= room && std::fabs(weights[at] - first[at] * std::pow(10.0L, scale->power_of_ten)) < 0.501);
+            CHECK(weights[at] <= room &&
+                  std::fabs(weights[at] - first[at] * std::pow(10.0L, scale->power_of_ten)) <
+                      0.501);
     }
 
     auto *table = run.output<uint32_t>(count * count);
     if (run.call(geoplace_estimated_rtt, {GEOPLACE_ERROR_COORDINATES}, first, second, count, table))
-        CHECK(*std::max_element(table, table + count * count) < 302000); // Half way round the Earth.
+        CHECK(*std::max_element(table, table + count * count) <
+              302000); // Half way round the Earth.
 
     uint8_t factor = run.bits(1);
     CHECK(geoplace_field_multiply(factor, geoplace_field_inverse(factor)) == (factor != 0));
-    CHECK(*geoplace_error_text(int32_t(run.wild())) && !std::strcmp(geoplace_version(), GEOPLACE_VERSION));
+    CHECK(*geoplace_error_text(int32_t(run.wild())) &&
+          !std::strcmp(geoplace_version(), GEOPLACE_VERSION));
     int32_t flag = run.wild();
     CHECK(geoplace_stop_if_set(&flag, nullptr) == flag);
 }
@@ -371,19 +401,25 @@ void convert(Run &run) {
 void use_any_size(Run &run) {
     uint32_t sites = run.wild(), files = run.wild();
     size_t slots = run.wild(), rules = run.wild();
-    CHECK(geoplace_plan_min_workspace_size(sites, files, rules) <= geoplace_plan_workspace_size(sites, files, rules));
-    CHECK(geoplace_plan_workspace_size(sites, files, rules) <= geoplace_plan_conflict_workspace_size(sites, files, rules));
-    CHECK(geoplace_assign_min_workspace_size(sites, files) <= geoplace_assign_workspace_size(sites, files));
-    CHECK(geoplace_colorings_workspace_size(sites, files) <= geoplace_plan_paper_workspace_size(sites, files));
+    CHECK(geoplace_plan_min_workspace_size(sites, files, rules) <=
+          geoplace_plan_workspace_size(sites, files, rules));
+    CHECK(geoplace_plan_workspace_size(sites, files, rules) <=
+          geoplace_plan_conflict_workspace_size(sites, files, rules));
+    CHECK(geoplace_assign_min_workspace_size(sites, files) <=
+          geoplace_assign_workspace_size(sites, files));
+    CHECK(geoplace_colorings_workspace_size(sites, files) <=
+          geoplace_plan_paper_workspace_size(sites, files));
     CHECK(geoplace_evaluate_workspace_size(sites, files, rules) >= rules);
     CHECK(geoplace_migrate_workspace_size(sites, files, slots) >= slots);
     CHECK(geoplace_code_workspace_size(sites, files, slots, rules) >= rules);
     CHECK(geoplace_plan_coded_workspace_size(sites, files, slots, rules) >= rules);
 
     size_t size = run.one_in(2) ? run.wild() : run.below(256);
-    run.call(geoplace_problem_init, {GEOPLACE_ERROR_STRUCT_SIZE}, run.output<geoplace_problem>(), size);
+    run.call(geoplace_problem_init, {GEOPLACE_ERROR_STRUCT_SIZE}, run.output<geoplace_problem>(),
+             size);
     run.call(geoplace_code_init, {GEOPLACE_ERROR_STRUCT_SIZE}, run.output<geoplace_code>(), size);
-    run.call(geoplace_options_init, {GEOPLACE_ERROR_STRUCT_SIZE}, run.output<geoplace_options>(), size);
+    run.call(geoplace_options_init, {GEOPLACE_ERROR_STRUCT_SIZE}, run.output<geoplace_options>(),
+             size);
 
     geoplace_problem problem = draw_problem(run, false);
     problem.files = files, problem.demand = nullptr;
@@ -393,22 +429,27 @@ void use_any_size(Run &run) {
     size_t entry;
     run.call(geoplace_problem_check, errors, given, &entry);
 
-    errors.insert(errors.end(), {GEOPLACE_ERROR_WORKSPACE, GEOPLACE_ERROR_CAPACITY, GEOPLACE_ERROR_UNSUPPORTED});
+    errors.insert(errors.end(),
+                  {GEOPLACE_ERROR_WORKSPACE, GEOPLACE_ERROR_CAPACITY, GEOPLACE_ERROR_UNSUPPORTED});
     const geoplace_options *options = run.item(draw_options(run));
     Workspace memory = run.workspace(run.below(1 << 16));
     auto search = [&](auto function, auto... outputs) {
         run.call(function, errors, given, options, memory.start, memory.size, outputs...);
     };
     search(geoplace_plan, run.versioned<geoplace_result>());
-    search(geoplace_plan_conflict, run.versioned<geoplace_result>(), run.versioned<geoplace_conflict>());
-    search(geoplace_plan_coded, run.versioned<geoplace_result>(), run.versioned<geoplace_code>(), run.versioned<geoplace_coded_plan>());
+    search(geoplace_plan_conflict, run.versioned<geoplace_result>(),
+           run.versioned<geoplace_conflict>());
+    search(geoplace_plan_coded, run.versioned<geoplace_result>(), run.versioned<geoplace_code>(),
+           run.versioned<geoplace_coded_plan>());
     search(geoplace_plan_paper, run.versioned<geoplace_paper_plan>());
-    run.call(geoplace_code_mds, errors, given, memory.start, memory.size, run.versioned<geoplace_code>());
+    run.call(geoplace_code_mds, errors, given, memory.start, memory.size,
+             run.versioned<geoplace_code>());
 }
 
 } // namespace
 
 extern "C" void fuzz_calls(const uint8_t *data, size_t size) {
     Run run(data, size);
-    run.among({read_placement, migrate, use_code, follow_paper, shorten, assign, convert, use_any_size})(run);
+    run.among({read_placement, migrate, use_code, follow_paper, shorten, assign, convert,
+               use_any_size})(run);
 }

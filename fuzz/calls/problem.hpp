@@ -23,7 +23,9 @@ inline Table draw_table(Run &run, size_t cells, uint32_t sparseness) {
 
 inline void draw_rules(Run &run, geoplace_problem &problem) {
     uint32_t sites = problem.sites, files = problem.files;
-    auto each_site = [&](auto make) { return run.input(spoilt(run, run.table<uint32_t>(sites, make))); };
+    auto each_site = [&](auto make) {
+        return run.input(spoilt(run, run.table<uint32_t>(sites, make)));
+    };
     if (run.one_in(4)) problem.copies = run.usually(1 + run.below(3));
     if (run.one_in(4)) problem.zones = each_site([&] { return run.below(sites); });
     if (run.one_in(2)) problem.regions = each_site([&] { return run.below(3); });
@@ -105,10 +107,11 @@ inline geoplace_options draw_options(Run &run) {
 class Judge {
 public:
     explicit Judge(const geoplace_problem &problem)
-        : problem(problem),
-          memory(geoplace_evaluate_workspace_size(problem.sites, problem.files, problem.rule_count)) {}
+        : problem(problem), memory(geoplace_evaluate_workspace_size(problem.sites, problem.files,
+                                                                    problem.rule_count)) {}
 
-    geoplace_evaluation measure(const uint8_t *placement, const std::vector<uint16_t> &failed = {}) {
+    geoplace_evaluation measure(const uint8_t *placement,
+                                const std::vector<uint16_t> &failed = {}) {
         geoplace_evaluation evaluation{};
         evaluation.struct_size = sizeof evaluation;
         CHECK(geoplace_evaluate(&problem, placement, failed.data(), failed.size(), memory.data(),
@@ -118,9 +121,11 @@ public:
 
     bool keeps_the_rules(const uint8_t *placement) {
         bool keeps = true;
-        auto found = [](void *keeps, const geoplace_violation *) { *static_cast<bool *>(keeps) = false; };
-        CHECK(geoplace_violations(&problem, placement, memory.data(), memory.size(), found, &keeps) ==
-              GEOPLACE_OK);
+        auto found = [](void *keeps, const geoplace_violation *) {
+            *static_cast<bool *>(keeps) = false;
+        };
+        CHECK(geoplace_violations(&problem, placement, memory.data(), memory.size(), found,
+                                  &keeps) == GEOPLACE_OK);
         return keeps;
     }
 
@@ -131,7 +136,8 @@ public:
         size_t count = 1;
         for (uint32_t site = 0; site < problem.sites; site++) {
             for (uint32_t set = 0; set < 1u << problem.files; set++)
-                if (uint32_t(__builtin_popcount(set)) <= problem.capacity[site]) sets[site].push_back(set);
+                if (uint32_t(__builtin_popcount(set)) <= problem.capacity[site])
+                    sets[site].push_back(set);
             if ((count *= sets[site].size()) > 1024) return;
         }
         Table placement(problem.sites * problem.files);

@@ -13,8 +13,9 @@
 #include <vector>
 
 #define CHECK(condition) \
-    ((condition) ? void() \
-                 : (std::fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition), std::abort()))
+    ((condition) \
+         ? void() \
+         : (std::fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition), std::abort()))
 
 // The fuzzer's bytes as choices. Past their end, choices are pseudo-random and never rare.
 class Choices {
@@ -118,7 +119,9 @@ public:
         return lend(Block::Input, values);
     }
     template <class T> const T *item(const T &value) { return input(std::vector<T>{value}); }
-    template <class T> T *in_out(const std::vector<T> &values) { return lend(Block::Output, values); }
+    template <class T> T *in_out(const std::vector<T> &values) {
+        return lend(Block::Output, values);
+    }
 
     template <class T> T *output(size_t count = 1) {
         Block &block = blocks.emplace_back(Block::Output, count * sizeof(T), 0, 0xa5);
@@ -190,8 +193,10 @@ private:
         if constexpr (std::is_function_v<Target>) {
             argument = nullptr;
         } else if constexpr (std::is_pointer_v<T> && !std::is_void_v<Target>) {
-            bool shifts = std::is_same_v<Target, geoplace_options> || (alignof(Target) > 1 && one_in(2));
-            argument = shifts ? reinterpret_cast<T>(reinterpret_cast<uintptr_t>(argument) + 1) : nullptr;
+            bool shifts =
+                std::is_same_v<Target, geoplace_options> || (alignof(Target) > 1 && one_in(2));
+            argument =
+                shifts ? reinterpret_cast<T>(reinterpret_cast<uintptr_t>(argument) + 1) : nullptr;
         }
     }
 };

@@ -44,7 +44,8 @@ void plan(Run &run, const geoplace_problem &problem, const geoplace_options &opt
         geoplace_plan_min_workspace_size(problem.sites, problem.files, problem.rule_count),
         geoplace_plan_workspace_size(problem.sites, problem.files, problem.rule_count));
     auto *result = run.versioned<geoplace_result>();
-    if (!run.call(geoplace_plan, {}, run.item(problem), run.item(options), memory, size, result)) return;
+    if (!run.call(geoplace_plan, {}, run.item(problem), run.item(options), memory, size, result))
+        return;
     check_claims(options, *result);
     check_proof(problem, options, *result);
     CHECK(has_plan(result->status) == (result->placement != nullptr));
@@ -97,9 +98,12 @@ void check_remedy(geoplace_problem problem, geoplace_options options, const geop
 }
 
 void explain(Run &run, const geoplace_problem &problem, const geoplace_options &options) {
-    auto for_problem = [&](auto size) { return size(problem.sites, problem.files, problem.rule_count); };
+    auto for_problem = [&](auto size) {
+        return size(problem.sites, problem.files, problem.rule_count);
+    };
     size_t meant = for_problem(geoplace_plan_conflict_workspace_size);
-    size_t slack = for_problem(geoplace_plan_workspace_size) - for_problem(geoplace_plan_min_workspace_size);
+    size_t slack =
+        for_problem(geoplace_plan_workspace_size) - for_problem(geoplace_plan_min_workspace_size);
     auto [memory, size] = run.workspace(meant - slack, meant);
     auto *result = run.versioned<geoplace_result>();
     auto *conflict = run.versioned<geoplace_conflict>();
@@ -117,7 +121,8 @@ void plan_coded(Run &run, const geoplace_problem &problem, const geoplace_option
     auto for_problem = [&](auto size, size_t slots) {
         return size(problem.sites, problem.files, slots, problem.rule_count);
     };
-    auto [memory, size] = run.workspace(for_problem(geoplace_plan_coded_workspace_size, slots_of(problem)));
+    auto [memory, size] =
+        run.workspace(for_problem(geoplace_plan_coded_workspace_size, slots_of(problem)));
     auto *result = run.versioned<geoplace_result>();
     auto *code = run.versioned<geoplace_code>();
     auto *coded = run.versioned<geoplace_coded_plan>();
@@ -145,7 +150,8 @@ void plan_coded(Run &run, const geoplace_problem &problem, const geoplace_option
 
 void plan_paper(Run &run, const geoplace_problem &problem, const geoplace_options &options,
                 bool with_rules) {
-    auto [memory, size] = run.workspace(geoplace_plan_paper_workspace_size(problem.sites, problem.files));
+    auto [memory, size] =
+        run.workspace(geoplace_plan_paper_workspace_size(problem.sites, problem.files));
     auto *solution = run.versioned<geoplace_paper_plan>();
     if (!run.call(geoplace_plan_paper, Errors(with_rules, GEOPLACE_ERROR_UNSUPPORTED),
                   run.item(problem), run.item(options), memory, size, solution))

@@ -16,7 +16,7 @@ const BUFFER: usize = 1 << 16;
 const MAX_LINE: usize = 1 << 28;
 
 pub struct Lines<R> {
-    reader: csv::Reader<Quotes<Guard<io::Chain<R, &'static [u8]>>>>,
+    reader: csv::Reader<Quotes<Guard<R>>>,
 }
 
 impl<R: Read> Lines<R> {
@@ -68,7 +68,8 @@ impl<R: Read> Lines<R> {
 
 /// Stops a line that is past the limits before all of it is in memory.
 struct Guard<R> {
-    stream: R,
+    /// The text, and a line break to end its last line.
+    stream: io::Chain<R, &'static [u8]>,
     delimiter: u8,
     /// Whether lines end with a bare CR.
     ends_with_return: bool,
