@@ -48,12 +48,12 @@ def test_ctrl_c_from_a_thread_that_could_not_run_unless_the_gil_were_free():
 
 
 def test_a_search_never_calls_back_into_python():
-    events = []
-    threading.setprofile(lambda *event: events.append(event))
+    threads = []
+    threading.setprofile(lambda *_: threads.append(threading.current_thread().name))
     geoplace.plan(**HARD, max_steps=10_000_000)
     threading.setprofile(None)
     # A callback would be reached some 600 times.
-    assert 0 < len(events) < 200
+    assert 0 < threads.count("geoplace") < 200
 
 
 def test_threads_get_the_same_plans():

@@ -1,6 +1,8 @@
 """The C library, and the passing of memory to and from it. Every call releases the GIL."""
 
+import ctypes
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -61,16 +63,28 @@ def workspace(size: int) -> tuple[CData, int]:
 
 
 def collect(struct: str, call: Callable[[CData], int]) -> CData:
-    """All that `call` passes to its callback."""
-    found = bytearray()
-    errors: list[BaseException] = []
-    callback = ffi.callback(
-        f"void(void *, geoplace_{struct} *)",
-        lambda _, item: found.extend(ffi.buffer(item)),
-        # An exception, such as Ctrl-C's, cannot pass through C.
-        onerror=lambda _kind, error, _trace: errors.append(error),
-    )
-    check(call(callback))
+    """All that `call` passes to its callback.
+
+    The callback is from ctypes, since cffi's needs memory that is both writable and executable, which
+    a hardened service is denied. No exception can pass through C, so the call runs on a thread of its
+    own, where Ctrl-C is never raised.
+    """
+    found, size = bytearray(), ffi.sizeof(f"geoplace_{struct}")
+    errors: list[MemoryError] = []
+
+    def keep(_context: int | None, item: int) -> None:
+        try:
+            found.extend(ctypes.string_at(item, size))
+        except MemoryError as error:
+            errors.append(error)
+
+    def work() -> int:
+        callback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)(keep)
+        address = ctypes.cast(callback, ctypes.c_void_p).value
+        return call(ffi.cast(f"void(*)(void *, geoplace_{struct} *)", address))
+
+    with ThreadPoolExecutor(1) as thread:
+        check(thread.submit(work).result())
     if errors:
         raise errors[0]
     return ffi.from_buffer(f"geoplace_{struct}[]", found)
