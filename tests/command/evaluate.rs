@@ -50,6 +50,8 @@ fn zones_and_regions_fail_as_one() {
     assert_eq!((&west["failed"], &west["lost"]), (&json!(["A", "B"]), &json!(["W2"])));
     assert_eq!((&coast["failed"], &coast["lost"]), (&json!(["A", "C"]), &json!(["W3"])));
 
+    assert_eq!(folder.json(&format!("{line} --fail west,C"), 0)["failed"], json!(["A", "B", "C"]));
+
     let worst = &folder.json(&line, 0)["worst_failure"];
     assert_eq!((&worst["zone"], &worst["sites"]), (&json!("west"), &west["failed"]));
     assert_eq!(worst["average_ms"], west["average_ms"]);

@@ -23,7 +23,7 @@ pub struct Evaluate {
     #[arg(long, value_name = "FILE", help_heading = "Placement")]
     placement: Source,
 
-    /// Leave out the copies at this site, zone or region; its readers go on reading (repeatable)
+    /// Leave out the copies at these sites, zones, regions or patterns; their readers go on reading
     #[arg(long, value_name = "SITE", help_heading = "Placement")]
     fail: Vec<String>,
 
