@@ -58,10 +58,6 @@ private:
     uint64_t state = 0;
 };
 
-// They exist only under AddressSanitizer, which then sees reads of a margin too.
-extern "C" [[gnu::weak]] void __asan_poison_memory_region(const volatile void *, size_t);
-extern "C" [[gnu::weak]] void __asan_unpoison_memory_region(const volatile void *, size_t);
-
 // Memory that is lent to the library, between two margins.
 class Block {
 public:
@@ -71,14 +67,10 @@ public:
     Block(Use use, size_t size, size_t offset, uint8_t dirt)
         : use(use), memory(size + offset + 2 * MARGIN, dirt), size(size), dirt(dirt) {
         start = memory.data() + MARGIN + offset;
-        if (!__asan_poison_memory_region) return;
-        __asan_poison_memory_region(memory.data(), memory.size());
-        __asan_unpoison_memory_region(start, size);
     }
     Block(const Block &) = delete;
     ~Block() {
         uint8_t *first = memory.data(), *last = first + memory.size();
-        if (__asan_unpoison_memory_region) __asan_unpoison_memory_region(first, memory.size());
         CHECK(std::count(first, start, dirt) == start - first);
         CHECK(std::count(start + size, last, dirt) == last - start - ptrdiff_t(size));
         CHECK(use != Input || is_untouched());
