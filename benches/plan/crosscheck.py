@@ -144,7 +144,7 @@ def main() -> None:
     parser.add_argument("binary", help="the geoplace command")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=300, help="how many seeds")
-    parser.add_argument("--seconds", type=float, default=20, help="for each solve")
+    parser.add_argument("--seconds", type=float, default=120, help="for each solve")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.count)
     with ProcessPoolExecutor() as pool:
