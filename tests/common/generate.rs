@@ -10,14 +10,10 @@ use proptest::test_runner::RngSeed;
 
 use super::Case;
 
-/// `GEOPLACE_TEST_FACTOR`, which multiplies the cases.
-pub fn factor() -> u32 {
-    std::env::var("GEOPLACE_TEST_FACTOR").map_or(1, |text| text.parse().unwrap())
-}
-
-/// The same `cases` inputs on every run, and no failure files.
+/// The same `cases` inputs on every run, and no failure files. `GEOPLACE_TEST_FACTOR` multiplies them.
 pub fn config(cases: u32) -> ProptestConfig {
-    let (cases, rng_seed) = (cases * factor(), RngSeed::Fixed(0x6765_6F70));
+    let factor = std::env::var("GEOPLACE_TEST_FACTOR").map_or(1, |text| text.parse().unwrap());
+    let (cases, rng_seed) = (cases * factor, RngSeed::Fixed(0x6765_6F70));
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
 }
 

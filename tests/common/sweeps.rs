@@ -2,8 +2,6 @@
 
 use geoplace::{Budget, Error, Progress, Workspace, assignment};
 
-use super::generate::factor;
-
 /// Lends `call` the smallest workspaces and those of every size near `least`, each at all eight
 /// alignments with other dirt at each. `call` checks its outcome and returns all of it, as text.
 ///
@@ -59,7 +57,7 @@ pub fn alike_in_every_workspace(
 /// Stops `search` wherever it counts steps, both by a limit and by the callback. Past 60,000 steps the
 /// stops are a sixteenth apart. `search` checks its own outcome.
 pub fn at_every_step(mut search: impl FnMut(&mut Budget<'_>)) {
-    let (dense, mut limit) = (60_000 * u64::from(factor()), 0);
+    let mut limit = 0;
     loop {
         let mut budget = Budget::max_steps(limit);
         search(&mut budget);
@@ -75,7 +73,7 @@ pub fn at_every_step(mut search: impl FnMut(&mut Budget<'_>)) {
             budget.steps() == used
         };
         stop_by_callback(limit, &mut search);
-        limit = match limit < dense {
+        limit = match limit < 60_000 {
             true if is_next => used,
             true => limit + 1,
             false => used + limit / 16,
