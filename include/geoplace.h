@@ -258,7 +258,7 @@ typedef enum {
     // Let a copy at each site weigh that site's witness_weights. Then the files weigh at least
     // needed, however they are placed, and all slots only available.
     GEOPLACE_WITNESS_WEIGHTS = 5,
-    // An exhaustive search found no plan, and no shorter reason.
+    // Every placement is ruled out, by a proof too long to show.
     GEOPLACE_WITNESS_SEARCH = 6,
 } geoplace_witness;
 

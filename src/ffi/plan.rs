@@ -43,7 +43,7 @@ pub enum geoplace_witness {
     /// Let a copy at each site weigh that site's `witness_weights`. Then the files weigh at least
     /// `needed`, however they are placed, and all slots only `available`.
     Weights = 5,
-    /// An exhaustive search found no plan, and no shorter reason.
+    /// Every placement is ruled out, by a proof too long to show.
     Search = 6,
 }
 

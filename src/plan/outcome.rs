@@ -89,6 +89,6 @@ pub enum Witness<'w> {
         /// The weight of all slots.
         available: u64,
     },
-    /// An exhaustive search found no plan, and no shorter reason.
+    /// Every placement is ruled out, by a proof too long to show.
     Search,
 }

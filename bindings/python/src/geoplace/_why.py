@@ -21,7 +21,7 @@ def of_witness(problem: Problem, found: CData) -> WhyNot:
     kind, names, files = word("witness", found.witness), problem.sites, len(problem.files)
     why = WhyNot(
         kind=kind,
-        reason="an exhaustive search found no plan",
+        reason="it is proven that no placement keeps the limits and rules",
         sites=[],
         file=None,
         weights=[],

@@ -97,7 +97,7 @@ impl<'a> WhyNot<'a> {
             }
             _ => Self::saying(
                 "search",
-                "a complete search found no placement that keeps the limits and rules".into(),
+                "it is proven that no placement keeps the limits and rules".into(),
             ),
         }
     }
