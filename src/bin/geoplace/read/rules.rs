@@ -48,8 +48,8 @@ pub fn read(reading: &Reading<'_>, input: &Input, regions: &Names) -> Result<Rul
             return Ok(());
         }
         let kind = record.name(0, kind)?;
-        let place = record.name(1, |name| places.find(name, reading))?;
-        let files = record.name(2, |name| files.find(name, reading))?;
+        let place = record.escaped_name(1, |name| places.find(name, reading))?;
+        let files = record.escaped_name(2, |name| files.find(name, reading))?;
         match (place, kind) {
             (Some(_), _) if rules.list.len() + files.len() > MAX_RULES => {
                 return Err(Error::new(format_args!(

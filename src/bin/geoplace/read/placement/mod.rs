@@ -66,11 +66,11 @@ pub fn read(reading: &Reading<'_>, input: &Input, purpose: Purpose) -> Result<Pl
             };
             let [site, file] = [(0, &copies.sites), (1, &copies.files)]
                 .map(|(field, matcher)| name(record.text(field), matcher));
-            let site_number = record.name(0, |_| copies.site(&site))?;
+            let site_number = record.escaped_name(0, |_| copies.site(&site))?;
             if file.is_empty() {
                 return Ok(());
             }
-            let file_number = record.name(1, |_| copies.file(&file))?;
+            let file_number = record.escaped_name(1, |_| copies.file(&file))?;
             copies.add((&site, site_number), (&file, file_number))
         })?,
     }

@@ -3,6 +3,7 @@
 use super::{check_width, extent, is_units, report_titles, time_unit};
 use crate::read::decode::Content;
 use crate::read::error::{Error, Origin, Result, quoted, some_of};
+use crate::read::escape::from_cell;
 use crate::read::names::{checked, nearest, words};
 use crate::read::number::{Number, Numbers, Unit, Verdict, is_dash, refusal};
 use crate::read::rows::{self, Body, Row};
@@ -32,6 +33,18 @@ impl<'a> Record<'a> {
     /// What `find` makes of the name in `field`.
     pub fn name<T>(&self, field: usize, find: impl FnOnce(&'a str) -> Result<T>) -> Result<T> {
         checked(self.text(field)).and_then(find).map_err(|error| self.placed(field, error))
+    }
+
+    /// The same for a name that the command may have written, whose escapes do not count as length.
+    pub fn escaped_name<T>(
+        &self,
+        field: usize,
+        find: impl FnOnce(&'a str) -> Result<T>,
+    ) -> Result<T> {
+        let cell = self.text(field);
+        checked(&from_cell(cell))
+            .and_then(|_| find(cell))
+            .map_err(|error| self.placed(field, error))
     }
 
     /// What `convert` makes of the number in `field`, if it has one.

@@ -212,3 +212,16 @@ fn any_name_comes_back_from_a_written_placement() {
     assert_eq!(names(&input.files), files);
     assert_eq!(input.current.unwrap().held[files.len()..][..files.len()], [1; 11]);
 }
+
+#[test]
+fn the_longest_name_may_be_longer_once_escaped() {
+    let name = format!("={}", "a".repeat(4095));
+    let folder = Folder::new()
+        .with("demand", format!("site,file,requests\nOslo,{name},1"))
+        .with("current", format!("site,file\nOslo,{}", to_cell(&name)))
+        .with("rules", format!("rule,site,file\npin,Oslo,{}", to_cell(&name)));
+    let input =
+        folder.load("--rtt @rtt --demand @demand --current @current --rules @rules").unwrap();
+    assert_eq!(input.rules, [Rule::new(RuleKind::Pin, Place::Site(1), 0)]);
+    assert_eq!(input.current.unwrap().held, [0, 1, 0]);
+}
