@@ -169,8 +169,10 @@ impl Prover<'_> {
             ..-0.5 => 0.7,
             _ => 1.0,
         };
-        (state.give, state.started) =
-            ((state.give * change).clamp(1e-4, 1e3 + 10.0 * self.open_files as f64), true);
+        (state.give, state.started) = (
+            (state.give * change).clamp(state.give.min(1e-4), 1e3 + 10.0 * self.open_files as f64),
+            true,
+        );
 
         // A pool that has just been surprised is not worth solving exactly.
         let surprise = (expected - gained).max(0.0);
@@ -193,6 +195,10 @@ impl Prover<'_> {
     }
 
     fn note_bound(&mut self, context: &mut Context<'_, '_, '_>, bound: i64) {
+        // A sample has no target to measure its progress by.
+        if self.mode == Mode::Sampling && bound - self.state.bound > bound.abs() >> 10 {
+            self.state.stalled = 0;
+        }
         self.state.bound = self.state.bound.max(bound);
         if self.trail.is_empty() && self.mode == Mode::Proving && bound > self.root_bound {
             self.root_bound = bound;

@@ -66,6 +66,8 @@ impl Prover<'_> {
         )?;
         self.mode = Mode::Proving;
         self.hurried = HURRIED_TRIES;
+        // A round over all files is too dear to leave in doubt.
+        self.pricer_nodes = self.pricer_nodes.saturating_mul(16);
         self.groups.reopen();
         let (cost, rent) = (self.state.bound.max(1) as f64, self.rent());
         self.state = Relaxation::new(0.01 * cost);
