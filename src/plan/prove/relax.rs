@@ -196,7 +196,7 @@ impl Prover<'_> {
 
     fn note_bound(&mut self, context: &mut Context<'_, '_, '_>, bound: i64) {
         // A sample has no target to measure its progress by.
-        if self.mode == Mode::Sampling && bound - self.state.bound > bound.abs() >> 10 {
+        if self.mode == Mode::Sampling && bound - (bound.abs() >> 10) > self.state.bound {
             self.state.stalled = 0;
         }
         self.state.bound = self.state.bound.max(bound);
