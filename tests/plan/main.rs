@@ -14,6 +14,7 @@ mod limits;
 mod oracle;
 mod prices;
 mod regressions;
+mod sample;
 mod witnesses;
 mod workspaces;
 
