@@ -14,7 +14,8 @@ use crate::progress::ProgressLine;
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// Reading may pass the time limit by this much, so that a small input always gets its report.
-const READING_GRACE: Duration = Duration::from_millis(40);
+/// It is half of the 50 ms that a run may be late by: giving back a large input's memory takes time too.
+const READING_GRACE: Duration = Duration::from_millis(25);
 
 /// When Ctrl-C was first pressed.
 static INTERRUPTED: OnceLock<Instant> = OnceLock::new();
