@@ -11,6 +11,7 @@ mod args;
 mod decimal;
 mod decode;
 mod demand;
+mod distinct;
 mod error;
 mod escape;
 mod load;

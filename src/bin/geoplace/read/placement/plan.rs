@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 
 use super::{Copies, Purpose};
 use crate::read::CodedSlot;
+use crate::read::distinct::Distinct;
 use crate::read::error::{Error, Result, quoted};
 
 #[derive(Deserialize)]
@@ -25,8 +26,15 @@ struct Plan {
 struct Holder {
     name: String,
     holds: Option<Vec<String>>,
-    #[serde(default)]
-    coded: Vec<BTreeMap<String, u8>>,
+    #[serde(default, deserialize_with = "mixes")]
+    coded: Vec<Mix>,
+}
+
+/// A coded slot: each file in it, and its coefficient.
+type Mix = BTreeMap<String, u8>;
+
+fn mixes<'de, D: Deserializer<'de>>(from: D) -> std::result::Result<Vec<Mix>, D::Error> {
+    serde_json::from_value(Distinct::deserialize(from)?.0).map_err(de::Error::custom)
 }
 
 impl Copies<'_> {

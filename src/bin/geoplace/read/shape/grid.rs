@@ -97,7 +97,8 @@ impl Grid {
         let (mut taken, mut ignored) = (Vec::new(), Vec::new());
         for (column, name) in headings() {
             let Column { numbers, texts } = head.columns[column];
-            let index = if has_numbers && numbers == 0 && texts > 1 {
+            let is_text = has_numbers && numbers == 0 && texts > 1;
+            let index = if is_text && !head.column(column).all(is_amount) {
                 None
             } else {
                 let index = checked(name).and_then(|name| sink.named(self.column_side(), name));
@@ -260,6 +261,13 @@ fn is_corner<S: Sink>(cell: &str) -> bool {
             .any(|list| list.contains(&word.trim_end_matches('s')) || list.contains(&word.as_str()))
     };
     words(cell).iter().all(is_heading)
+}
+
+/// Whether `cell` is empty, or a number with a sign or unit that may be unknown, as in `~5` or
+/// `5 hits`. A column of those is no column of remarks, and to skip it would lose a file or a site.
+fn is_amount(cell: &str) -> bool {
+    let number = cell.trim_start_matches(|letter: char| !letter.is_alphanumeric());
+    is_gap(cell) || is_numeric(number.trim_end_matches(|letter: char| !letter.is_ascii_digit()))
 }
 
 /// Records that `index` is at `place`, counted from 1, and returns any place it had before.

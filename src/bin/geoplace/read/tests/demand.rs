@@ -168,3 +168,17 @@ fn an_error_names_the_place_and_the_cause() {
         "limit of 3273603 on 41 sites",
     );
 }
+
+#[test]
+fn a_column_of_amounts_is_not_skipped_as_remarks() {
+    let table = |[first, second]: [&str; 2]| {
+        format!("site,a,b\nLima,1,{first}\nOslo,2,{second}\nSão Paulo,3,\n")
+    };
+    for cells in [["€290", "€610"], ["~5", "<1"], ["5 apples", "7.5 apples"]] {
+        let message = format!(r#"line 2, column 3: "{}" is not a number"#, cells[0]);
+        assert_refused(load_demand(table(cells), ""), &message);
+    }
+    for cells in [["sa-east-1", "eu-north-1"], ["2031-05-01", "2031-05-02"], ["2 racks", "new"]] {
+        assert_noted(&assert_lima_asks(table(cells), &[("a", 1)]), r#"ignored the column "b""#);
+    }
+}

@@ -85,6 +85,19 @@ fn objects_within_a_record_may_have_the_same_keys() {
 }
 
 #[test]
+fn a_record_has_each_key_once() {
+    let good = r#"{"site":"Lima","file":"a","requests":3}"#;
+    let bad = good.replace('}', r#","requests":4}"#);
+    for content in [format!("[{good},\n{bad}]"), format!("{good}\n{good}\n{bad}")] {
+        let line = content.lines().count();
+        let message = format!(r#"line {line}: bad JSON: the key "requests" is repeated"#);
+        assert_refused(load_demand(content, ""), &message);
+    }
+    let labelled_twice = answer(&[(A, "5"), (&format!(r#"{B},"bucket":"c""#), "7")]);
+    assert_refused(load_demand(labelled_twice, ""), r#"the key "bucket" is repeated"#);
+}
+
+#[test]
 fn a_comment_takes_two_slashes() {
     assert_lima_asks("{\"Lima\":{\"a\":1, // \"c\":3,\n\"b\":2}}", &[("a", 1), ("b", 2)]);
     for cells in [r#""a":1/2,"#, r#""a":1, /* new */ "c":3,"#] {

@@ -162,7 +162,10 @@ fn a_placement_is_lines_or_a_plan() {
         "plain copies only",
     );
     assert_refused(placement(&coded.replace("eu/b", "US/a")), r#"names "us/a" twice"#);
-    assert_refused(placement(&coded.replace('7', "256")), "bad JSON");
+    assert_refused(placement(&coded.replace("eu/b", "us/a")), r#"the key "us/a" is repeated"#);
+    for coefficient in ["256", "-1", "1.5", "true"] {
+        assert_refused(placement(&coded.replace('7', coefficient)), "line 1: bad JSON");
+    }
     assert_refused(placement(r#"{"sites":7,"format":2}"#), "this plan is in format 2");
     assert_refused(
         placement(r#"{"format":1,"status":"impossible"}"#),

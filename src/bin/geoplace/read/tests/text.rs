@@ -32,6 +32,19 @@ fn two_stray_quotes_do_not_swallow_the_lines_between() {
 }
 
 #[test]
+fn what_follows_a_closing_quote_is_not_joined_to_its_cell() {
+    for line in [r#"Lima,b,"5"6"#, r#"Lima,b,"5".5"#, r#"Lima,"say "b" now",5"#, r#"Lima,"b"é,5"#]
+    {
+        assert_refused(
+            load_demand(format!("{HEADER}Lima,a,1\n{line}\n"), ""),
+            "line 3: a quote is closed in the middle of a cell",
+        );
+    }
+    assert_lima_asks(HEADER.to_owned() + "Lima,\"a\" ,\"5\"\r\n", &[("a", 5)]);
+    assert_lima_asks("\"site\";\"a\";\"b\"\n\"Lima\";\"1\";\"2\"\n", &[("a", 1), ("b", 2)]);
+}
+
+#[test]
 fn bytes_that_the_code_page_lacks_are_warned_of() {
     let input =
         load_demand(b"site,file,requests\nLima,a\x82,5\n", " --encoding shift_jis").unwrap();

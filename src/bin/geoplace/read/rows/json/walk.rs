@@ -9,6 +9,7 @@ use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor
 use serde_json::{Deserializer, Value};
 
 use super::quoted::Quoted;
+use crate::read::distinct::Distinct;
 use crate::read::error::{Error, Result};
 use crate::read::number::is_numeric;
 
@@ -62,7 +63,7 @@ impl<'a> Walk<'a> {
         let mut walker =
             Walker { pick: self.pick, path: Vec::new(), line: &line, take, error: None };
         let walked = if self.one_a_line {
-            document.into_iter().try_for_each(|value| walker.element(value?))
+            document.into_iter::<Distinct>().try_for_each(|value| walker.element(value?.0))
         } else {
             walker.deserialize(&mut document).and_then(|()| document.end())
         };
@@ -127,7 +128,7 @@ impl<'de> Visitor<'de> for &mut Walker<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> std::result::Result<(), A::Error> {
-        while let Some(value) = array.next_element()? {
+        while let Some(Distinct(value)) = array.next_element()? {
             self.element(value)?;
         }
         Ok(())

@@ -6,7 +6,8 @@ use crate::read::error::Error;
 
 /// Text in which a quote after spaces opens a cell, and one in a comment opens nothing.
 ///
-/// It ends with an error where two stray quotes would make one cell of the lines between them.
+/// It ends with an error where two stray quotes would make one cell of the lines between them, and
+/// where a quote closes within a word or number, whose halves the parser would join.
 pub struct Quotes<R> {
     pub stream: R,
     delimiter: u8,
@@ -25,7 +26,8 @@ enum State {
     Closed(bool),
     /// Past the closing quote of several lines, and some padding.
     Padded,
-    Stray,
+    /// At fault, and whether the quotes hold a line break.
+    Stray(bool),
 }
 
 impl<R> Quotes<R> {
@@ -37,7 +39,7 @@ impl<R> Quotes<R> {
     fn step(&mut self, byte: u8) -> bool {
         use State::*;
         self.state = match (self.state, byte) {
-            (Stray, _) => Stray,
+            (Stray(_), _) => self.state,
             (Open(is_long), b'"') => Closed(is_long),
             (Open(is_long), _) => Open(is_long || byte == b'\n'),
             (_, b'\n') => LineStart,
@@ -49,10 +51,11 @@ impl<R> Quotes<R> {
             (LineStart | CellStart, b'"') => Open(false),
             (Closed(is_long), b'"') => Open(is_long),
             (Closed(true) | Padded, b' ' | b'\r') => Padded,
-            (Closed(true) | Padded, _) => Stray,
+            (Closed(true) | Padded, _) => Stray(true),
+            (Closed(false), b'!'..) => Stray(false),
             _ => Bare,
         };
-        self.state != Stray
+        !matches!(self.state, Stray(_))
     }
 
     /// Settles `bytes` in place, and returns how many are left.
@@ -75,14 +78,20 @@ impl<R> Quotes<R> {
 
 impl<R: Read> Read for Quotes<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.state != State::Stray {
+        while !matches!(self.state, State::Stray(_)) {
             let length = self.stream.read(buffer)?;
             let kept = self.settle(&mut buffer[..length]);
             if kept > 0 || length == 0 {
                 return Ok(kept);
             }
         }
-        let error = Error::new("a quote is closed in the middle of a cell on a later line");
-        Err(io::Error::other(error.hint("close it on its own line")))
+        Err(io::Error::other(match self.state {
+            State::Stray(true) => {
+                Error::new("a quote is closed in the middle of a cell on a later line")
+                    .hint("close it on its own line")
+            }
+            _ => Error::new("a quote is closed in the middle of a cell")
+                .hint("quote the whole cell, and write each quote within it twice"),
+        }))
     }
 }
