@@ -1,6 +1,7 @@
 """The sites: their names, RTTs, slots, zones, regions and service levels."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any, TypeAlias
@@ -8,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _tables, _units
+from . import _patterns, _tables, _units
 from ._errors import InputError, unknown
 from ._native import Array, lib
 from ._tables import Grid, Names, Table, is_missing, is_pandas
@@ -90,12 +91,16 @@ class Network:
         return levels
 
     def sites_named(self, place: str, name: str) -> list[int]:
-        """The site of that name, or else the sites of that zone or region."""
+        """The site of that name, or else the sites of that zone, region or pattern."""
         if name in self.sites.numbers:
             return [self.sites.numbers[name]]
         for groups in (self.zones, self.regions):
             if name in groups.names.numbers:
                 return groups.members(groups.names.numbers[name])
+        if _patterns.prefix(name) != name:
+            fits = _patterns.compiled(name, re.IGNORECASE).match
+            if found := [number for site, number in self.sites.numbers.items() if fits(site)]:
+                return found
         known = self.sites.sorted + self.zones.names.sorted + self.regions.names.sorted
         raise unknown(place, "site, zone or region", name, known)
 

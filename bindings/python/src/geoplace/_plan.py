@@ -104,7 +104,8 @@ def evaluate(
     Args:
         placement: A result, a parsed JSON plan, `{site: [file, ...]}`, rows of (site, file), or a
             table of 0 and 1. In place of a file, `{file: coefficient}` is a coded slot.
-        fail: Sites, zones or regions whose copies are left out. Their readers go on reading.
+        fail: Sites, zones, regions or patterns such as "eu-*", whose copies are left out. Their
+            readers go on reading.
         stretch: A ratio that the placement's stretch must keep within.
 
     Returns:

@@ -1,7 +1,5 @@
 """Pins and bans, with regions looked up and patterns expanded."""
 
-import fnmatch
-import re
 from bisect import bisect_left
 from collections.abc import Iterable
 from itertools import takewhile
@@ -9,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from . import _patterns
 from ._errors import InputError, unknown
 from ._native import lib
 from ._network import Network
@@ -81,11 +80,11 @@ def _scope(place: str, name: str, network: Network) -> tuple[int, int]:
 
 
 def _files(place: str, pattern: str, files: Names, by_name: list[str]) -> list[int]:
-    """The file of that name, or else those that fit it, with `*` for any text and `?` for a letter."""
-    prefix = re.split(r"[*?]", pattern)[0]
+    """The file of that name, or else those that fit it as a pattern."""
+    prefix = _patterns.prefix(pattern)
     if pattern in files.numbers or prefix == pattern:
         return [files.find(place, pattern)]
-    fits = re.compile(fnmatch.translate(pattern.replace("[", "[[]"))).match
+    fits = _patterns.compiled(pattern).match
     later = (by_name[at] for at in range(bisect_left(by_name, prefix), len(by_name)))
     candidates = takewhile(lambda name: name.startswith(prefix), later)
     if matched := [files.numbers[name] for name in candidates if fits(name)]:
