@@ -1,4 +1,4 @@
-//! `plan --coded`, and `evaluate` on what it writes.
+//! `plan --coded` and `mds`, and `evaluate` on what they write.
 
 use geoplace::code;
 use serde_json::{Value, json};
@@ -97,4 +97,33 @@ fn rules_that_put_the_floor_out_of_reach_point_to_a_stretch() {
     folder.write("rules.csv", "rule,site,file\nforbid,A,*\n");
     folder.run(&line).exits(1).says("--stretch least may find a plan");
     folder.run(&format!("{line} --stretch least")).exits(0);
+}
+
+#[test]
+fn an_mds_code_meets_the_floors_that_no_plain_plan_does() {
+    let folder = Folder::ring();
+    folder.run("mds --rtt rtt.csv --files 3 --output code.json").exits(0);
+    let code: Value = serde_json::from_str(&folder.read("code.json")).unwrap();
+    assert_eq!(column(&code["sites"], "worst_ms"), column(&code["sites"], "floor_ms"));
+    assert_eq!(folder.json("evaluate --rtt rtt.csv --files 3 --placement code.json", 0), code);
+    // Any three of the five slots give every file.
+    for (first, second) in (0..5).flat_map(|first| (0..first).map(move |second| (first, second))) {
+        let line = "evaluate --rtt rtt.csv --files 3 --placement code.json";
+        let left = folder.json(&format!("{line} --fail s{first},s{second}"), 0);
+        assert_eq!(left["lost"], json!([]));
+    }
+}
+
+#[test]
+fn mds_names_what_stands_in_its_way() {
+    let folder = Folder::paper();
+    folder.run("mds --rtt rtt.csv --files 5").refuses("4 slots cannot hold 5 files");
+    for files in [257, 1_000_000] {
+        folder.run(&format!("mds --rtt rtt.csv --files {files} --capacity {files}")).refuses("256");
+    }
+    folder.run(&format!("mds {PAPER} --format csv")).refuses("use --format json");
+    folder.write("today.csv", "site,file\nA,W1\n");
+    folder.run(&format!("mds {PAPER} --current today.csv")).refuses("--current");
+    folder.write("rules.csv", "rule,site,file\nforbid,D,W3\n");
+    folder.run(&format!("mds {PAPER} --rules rules.csv")).exits(1).says("rules.csv, line 2");
 }

@@ -48,6 +48,7 @@ FILES = {
 # Each command, and its status. A command's report is kept under that status for later ones.
 RUNS = [
     (f"plan {CITIES} --routes", "optimal"),
+    (f"mds {CITIES} --routes", "feasible"),
     (f"evaluate {CITIES} --placement optimal.json --fail EU --routes", "feasible"),
     (f"evaluate {CITIES} --placement optimal.json --current old.csv", "feasible"),
     (f"evaluate {CITIES} --placement optimal.json --rules rules.csv --copies 3", "invalid"),

@@ -99,11 +99,20 @@ def test_scaled_demand(same, scale):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+def test_an_mds_code(command, seed):
+    rtt, demand = generated(seed, 7, 5)
+    store = {"rtt": rtt, "capacity": 1 + seed % 3}
+    code = geoplace.mds(**store, files=list(demand.columns))
+    found = geoplace.evaluate(**store, demand=demand, placement=code)
+    assert facts(found.to_dict()) == facts(command("mds", **store, demand=demand))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_rules_failures_and_moves(same, seed):
     problem = ruled(seed) | {"copies": 2}
     today = same("plan", **problem)
     same("evaluate", **problem, placement=today)
-    for fail in (["x"], ["EU", problem["rtt"].index[1]]):
+    for fail in (["x"], ["EU", problem["rtt"].index[1]], ["s*"], ["?3"]):
         assert same("evaluate", **problem, placement=today, fail=fail, routes=True).failed
 
     problem["demand"] = problem["demand"].rename(columns={"b/5": "b/7"}) % 97

@@ -1,4 +1,4 @@
-//! How `plan` and `evaluate` hand over their report.
+//! How `plan`, `evaluate` and `mds` hand over their report.
 
 use std::io::{self, Write};
 use std::path::PathBuf;

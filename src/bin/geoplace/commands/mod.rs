@@ -4,6 +4,7 @@ mod delivery;
 mod evaluate;
 mod example;
 mod explain;
+mod mds;
 mod plan;
 mod stretch;
 mod sweep;
@@ -46,6 +47,7 @@ enum Command {
     Evaluate(evaluate::Evaluate),
     Sweep(sweep::Sweep),
     Explain(explain::Explain),
+    Mds(mds::Mds),
     Example(example::Example),
     /// Print a script that completes geoplace's commands and flags in a shell
     #[command(after_help = "\
@@ -85,6 +87,7 @@ impl Cli {
             Command::Evaluate(evaluate) => evaluate.run(),
             Command::Sweep(sweep) => sweep.run(start),
             Command::Explain(explain) => explain.run(start),
+            Command::Mds(mds) => mds.run(),
             Command::Example(example) => example.run(),
             Command::Completions { shell } => {
                 // The generator panics when a write fails, so it gets a buffer.

@@ -31,7 +31,7 @@ impl<'a> Store<'a> {
         store
     }
 
-    pub(super) fn of_code(subject: Subject<'a>, code: &Code<'_>) -> Self {
+    pub fn of_code(subject: Subject<'a>, code: &Code<'_>) -> Self {
         let held = vec![0; subject.problem.sites() * code.files()];
         let mut placement = Placement { held, ..Placement::default() };
         for (slot, site) in code.holders().iter().map(|&site| usize::from(site)).enumerate() {
