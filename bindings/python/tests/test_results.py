@@ -40,10 +40,16 @@ def test_a_result_can_be_pickled():
     assert pickle.loads(pickle.dumps(result)) == result
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"format": 1}'])
+@pytest.mark.parametrize("text", ["", "[]", '{"format": 1}', pytest.param("[" * 10**6, id="deep")])
 def test_other_json_is_refused(text):
     with pytest.raises(geoplace.InputError, match="the plan"):
         geoplace.Result.from_json(text)
+
+
+def test_a_repeated_key_is_refused():
+    text = geoplace.plan([[0, 1], [1, 0]], files=2).to_json()
+    with pytest.raises(geoplace.InputError, match="the key 'holds' twice"):
+        geoplace.Result.from_json(text.replace('"holds":', '"holds": [], "holds":', 1))
 
 
 def test_every_reader_decodes_every_file_from_within_its_floor():

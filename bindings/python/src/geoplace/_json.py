@@ -1,5 +1,6 @@
 """The JSON plan's version, and its conversion to and from typed records."""
 
+import json
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import TypeVar
@@ -10,6 +11,25 @@ from ._errors import InputError
 
 FORMAT = 1
 Record = TypeVar("Record")
+
+
+def loaded(place: str, text: str | bytes) -> object:
+    """Parses `text`, and refuses a repeated key, of which `json` would keep only the last value."""
+
+    def distinct(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        fields: dict[str, object] = {}
+        for key, value in pairs:
+            if key in fields:
+                raise InputError(f"{place}: an object has the key {key!r} twice")
+            fields[key] = value
+        return fields
+
+    try:
+        return json.loads(text, object_pairs_hook=distinct)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{place} is not JSON: {error}") from None
 
 
 def parsed(place: str, document: object, kind: type[Record]) -> Record:

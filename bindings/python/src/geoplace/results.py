@@ -307,11 +307,7 @@ class Result(_Record, kw_only=True):
     @classmethod
     def from_json(cls, text: str | bytes) -> "Result":
         """Reads what `to_json` or the command's `--format json` wrote."""
-        try:
-            document = json.loads(text)
-        except ValueError as error:
-            raise InputError(f"the plan is not JSON: {error}") from None
-        return _json.parsed("the plan", document, cls)
+        return _json.parsed("the plan", _json.loaded("the plan", text), cls)
 
     def __repr__(self) -> str:
         return _display.of_result(self).text()
