@@ -30,6 +30,12 @@ pub(crate) fn count(set: &[u64]) -> usize {
     set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
+/// How many members of `set` are not in `other`.
+#[inline]
+pub(crate) fn count_outside(set: &[u64], other: &[u64]) -> u32 {
+    set.iter().zip(other).map(|(set, other)| (set & !other).count_ones()).sum()
+}
+
 #[inline]
 pub(crate) fn is_subset(part: &[u64], whole: &[u64]) -> bool {
     part.iter().zip(whole).all(|(part, whole)| part & !whole == 0)
@@ -63,4 +69,23 @@ impl Iterator for Members<'_> {
         self.word &= self.word - 1;
         Some(self.index * 64 + bit)
     }
+}
+
+/// Calls `visit` with each member of `set`, lowest first. It makes a tighter loop than [`members`].
+#[inline]
+pub(crate) fn for_each(set: &[u64], mut visit: impl FnMut(usize)) {
+    for (index, mut word) in set.iter().copied().enumerate() {
+        while word != 0 {
+            visit(64 * index + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+}
+
+/// The sum of `values` over the members of `set`.
+#[inline]
+pub(crate) fn sum(set: &[u64], values: &[i64]) -> i64 {
+    let mut sum = 0;
+    for_each(set, |site| sum += values[site]);
+    sum
 }

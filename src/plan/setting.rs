@@ -241,8 +241,7 @@ impl<'a> Setting<'a> {
 
     /// The moves that it takes to give `file` the holders `class`.
     pub(super) fn moves(&self, file: usize, class: &[u64]) -> u64 {
-        let pairs = class.iter().zip(self.current(file).unwrap_or_default());
-        pairs.map(|(class, current)| u64::from((class & !current).count_ones())).sum()
+        bits::count_outside(class, self.current(file).unwrap_or_default()).into()
     }
 
     /// The places that must each hold a copy of `file`.

@@ -8,12 +8,13 @@
 //! The bids and the payments are exact integers, so the bound is true however they were chosen.
 
 use super::basis::Basis;
-use crate::Budget;
+use super::ladder::Ladder;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::memory::{Halt, Memory};
 use crate::plan::setting::Setting;
 use crate::workspace::Size;
+use crate::{Budget, Site};
 
 /// More than any class is worth. Prices add up to at most 2^60, and so do reads.
 pub(super) const NEVER: i64 = 1 << 62;
@@ -74,62 +75,26 @@ impl<'w> Bids<'w> {
             + bits::members(self.open).map(|site| self.unpaid[site].max(0)).sum::<i64>()
     }
 
-    /// What a read from `reader`'s site of this rank costs.
     #[inline]
-    pub(super) fn cost(&self, setting: &Setting<'_>, reader: usize, rank: usize) -> i64 {
-        self.weight[reader] * i64::from(setting.distances(reader)[rank])
+    pub(super) fn ladder<'a>(&self, setting: &Setting<'a>, reader: usize) -> Ladder<'a> {
+        let reach = self.reach[reader].into();
+        Ladder {
+            sites: &setting.order(reader)[..reach],
+            distances: &setting.distances(reader)[..reach],
+            weight: self.weight[reader],
+        }
     }
 
-    /// The first rank from `rank` on of a site that is not closed and costs `reader` more than `cost`;
-    /// or the reach, if there is none.
+    /// Adds `amount` to `reader`'s bid, and to its payments to `sites`: those within its `high`.
     #[inline]
-    pub(super) fn rank_above(
-        &self,
-        setting: &Setting<'_>,
-        reader: usize,
-        mut rank: usize,
-        cost: i64,
-    ) -> usize {
-        let (order, weight) =
-            (&setting.order(reader)[..self.reach[reader].into()], self.weight[reader]);
-        let distances = &setting.distances(reader)[..order.len()];
-        while rank < order.len()
-            && (weight * i64::from(distances[rank]) <= cost)
-                | (self.unpaid[usize::from(order[rank])] == NEVER)
-        {
-            rank += 1;
-        }
-        rank
-    }
-
-    /// One past the last rank before `rank` of a site that is not closed and costs less than `cost`.
-    #[inline]
-    pub(super) fn rank_below(
-        &self,
-        setting: &Setting<'_>,
-        reader: usize,
-        mut rank: usize,
-        cost: i64,
-    ) -> usize {
-        let order = setting.order(reader);
-        while rank > 0
-            && (self.cost(setting, reader, rank - 1) >= cost
-                || self.unpaid[usize::from(order[rank - 1])] == NEVER)
-        {
-            rank -= 1;
-        }
-        rank
-    }
-
-    /// Adds `amount` to `reader`'s bid, and to its payments to the sites within `high`.
-    #[inline]
-    pub(super) fn pay(&mut self, setting: &Setting<'_>, reader: usize, amount: i64) {
-        for &site in &setting.order(reader)[..self.high[reader].into()] {
-            let unpaid = &mut self.unpaid[usize::from(site)];
-            *unpaid -= amount & -i64::from(*unpaid != NEVER);
-        }
+    pub(super) fn pay(&mut self, reader: usize, sites: &[Site], amount: i64) {
         self.bid[reader] += amount;
         self.total += amount;
+        let unpaid = &mut *self.unpaid;
+        for &site in sites {
+            let unpaid = &mut unpaid[usize::from(site)];
+            *unpaid -= amount & -i64::from(*unpaid != NEVER);
+        }
     }
 
     /// Starts the bids afresh at these prices, and raises them. Fails if some reader has no site left.
@@ -145,18 +110,17 @@ impl<'w> Bids<'w> {
         // An open site's price is in the bound already, so paying it would gain nothing.
         bits::members(self.open).for_each(|site| self.unpaid[site] = 0);
         for reader in 0..setting.sites {
-            let (first, reach) =
-                (self.rank_above(setting, reader, 0, -1), self.reach[reader].into());
-            if first == reach {
+            let ladder = self.ladder(setting, reader);
+            let first = ladder.above(self.unpaid, 0, -1);
+            let Some(bid) = ladder.cost(first) else {
                 return Ok(false);
-            }
-            self.bid[reader] = self.cost(setting, reader, first);
-            self.total += self.bid[reader];
-            self.high[reader] = if self.weight[reader] == 0 {
-                reach
+            };
+            self.high[reader] = if ladder.weight == 0 {
+                ladder.sites.len()
             } else {
-                self.rank_above(setting, reader, first + 1, self.bid[reader])
+                ladder.above(self.unpaid, first + 1, bid)
             } as u16;
+            (self.bid[reader], self.total) = (bid, self.total + bid);
             (self.low[reader], self.rising[reader]) = (0, reader as u16);
             budget.spend(8 + first)?;
         }
@@ -166,14 +130,14 @@ impl<'w> Bids<'w> {
             let (mut still, mut next_turn) = (0, u16::MAX);
             for index in 0..rising {
                 let reader = usize::from(self.rising[index]);
-                if self.high[reader] <= turn {
-                    budget.spend(12 + 2 * usize::from(self.high[reader]))?;
-                    if !self.step_up(setting, reader) {
-                        continue;
-                    }
+                let mut high = self.high[reader];
+                if high <= turn {
+                    budget.spend(12 + 2 * usize::from(high))?;
+                    let Some(higher) = self.step_up(setting, reader, high) else { continue };
+                    high = higher;
                 }
                 self.rising[still] = reader as u16;
-                (still, next_turn) = (still + 1, next_turn.min(self.high[reader]));
+                (still, next_turn) = (still + 1, next_turn.min(high));
             }
             budget.spend(2 * rising)?;
             (rising, turn) = (still, next_turn);
@@ -182,28 +146,24 @@ impl<'w> Bids<'w> {
         Ok(true)
     }
 
-    /// Raises `reader`'s bid to the cost of its next site, and says so; or else as far as it goes.
+    /// Raises `reader`'s bid to the cost of its next site, and returns its new `high`; or else as far
+    /// as it goes.
     #[inline]
-    fn step_up(&mut self, setting: &Setting<'_>, reader: usize) -> bool {
-        let (order, high) = (setting.order(reader), usize::from(self.high[reader]));
-        let room = order[..high]
-            .iter()
-            .fold(NEVER, |room, &site| room.min(self.unpaid[usize::from(site)]));
+    fn step_up(&mut self, setting: &Setting<'_>, reader: usize, high: u16) -> Option<u16> {
+        let (ladder, bid) = (self.ladder(setting, reader), self.bid[reader]);
+        let paid = &ladder.sites[..high.into()];
+        let room = paid.iter().fold(NEVER, |room, &site| room.min(self.unpaid[usize::from(site)]));
         if room == 0 {
-            return false;
+            return None;
         }
-        self.low[reader] = high as u16;
-        let to_next = if high < self.reach[reader].into() {
-            self.cost(setting, reader, high) - self.bid[reader]
-        } else {
-            NEVER
-        };
-        self.pay(setting, reader, room.min(to_next));
-        if to_next <= room {
-            self.high[reader] = self.rank_above(setting, reader, high + 1, self.bid[reader]) as u16;
-            return true;
+        let next = ladder.cost(paid.len()).unwrap_or(NEVER);
+        self.low[reader] = high;
+        self.pay(reader, paid, room.min(next - bid));
+        if next - bid <= room {
+            self.high[reader] = ladder.above(self.unpaid, paid.len() + 1, next) as u16;
+            return Some(self.high[reader]);
         }
-        if let Some(&site) = order
+        if let Some(&site) = paid
             .iter()
             .find(|&&site| self.unpaid[usize::from(site)] == 0)
             .filter(|_| !self.basis.is_full())
@@ -217,6 +177,6 @@ impl<'w> Bids<'w> {
                 self.high,
             );
         }
-        false
+        None
     }
 }

@@ -157,8 +157,9 @@ impl Prover<'_> {
         for group in self.groups.iter() {
             self.tally.fill(0.0);
             for column in self.pool.active(group) {
-                bits::members(&self.pool.class[column])
-                    .for_each(|site| self.tally[site] += self.pool.share[column]);
+                for site in bits::members(&self.pool.class[column]) {
+                    self.tally[site] += self.pool.share[column];
+                }
                 context.budget.spend(setting.sites)?;
             }
             // A cheap file is likely to have a twin that would just take its place.
@@ -238,7 +239,9 @@ impl Prover<'_> {
         load.fill(0);
         for group in self.groups.iter() {
             let (held, files) = (&self.groups.held[group], self.groups.open[group]);
-            bits::members(held).for_each(|site| load[site] += files);
+            for site in bits::members(held) {
+                load[site] += files;
+            }
             moves_left -= setting.moves(self.groups.file(group), held) as i64 * i64::from(files);
             context.budget.spend(4 * setting.words)?;
         }

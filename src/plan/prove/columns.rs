@@ -128,14 +128,17 @@ impl Prover<'_> {
         self.pool.add(self.groups, group, new, value - self.pricer.rent(new));
 
         self.chains.reset();
-        for reader in 0..setting.sites {
-            let holder = |class| {
-                setting.order(reader)[setting.nearest(reader, class, 0, setting.holders - 1)].into()
-            };
-            self.chains.link(holder(&self.pair[0]), holder(new), 0);
+        self.pricer.nearest.find(setting, new);
+        for (reader, &is) in self.pricer.nearest.ranks().iter().enumerate() {
+            let order = setting.order(reader);
+            let was = setting.nearest(reader, &self.pair[0], 0, setting.holders - 1);
+            if was != is.into() {
+                self.chains.link(order[was].into(), order[usize::from(is)].into(), 0);
+            }
             context.budget.spend(16)?;
         }
         for first in 0..setting.sites {
+            let new = &*self.pricer.best;
             let differs =
                 |old: &[u64], site| bits::contains(old, site) != bits::contains(new, site);
             if !differs(&self.pair[0], first)
@@ -153,9 +156,9 @@ impl Prover<'_> {
             let hybrid = &self.pair[1];
             if hybrid != new
                 && setting.keeps_rules(file, hybrid)
-                && let Some(cost) = setting.cost(file, hybrid)
+                && let Some(cost) = self.pricer.reads(setting, hybrid)
             {
-                self.pool.add(self.groups, group, hybrid, cost as i64 * self.scale);
+                self.pool.add(self.groups, group, hybrid, cost);
             }
             context.budget.spend(setting.file_steps() + self.pool.stored(group).len())?;
         }

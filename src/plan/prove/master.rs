@@ -36,6 +36,8 @@ pub(super) struct Master<'w> {
     level: f64,
     level_step: f64,
     shortfall: i64,
+    /// The sum of every variable times its partner.
+    product: f64,
     /// By row: what the mix uses beyond the row's room.
     pub(super) over: &'w mut [f64],
     /// By row: the room left unused, which is the price's partner.
@@ -71,7 +73,7 @@ impl Mix<'_, '_> {
             .centre
             .get(self.setting.sites)
             .map_or(0, |price| price * self.setting.moves(self.groups.file(group), class) as i64);
-        bits::members(class).fold(cost + moves, |value, site| value + self.centre[site])
+        cost + moves + bits::sum(class, self.centre)
     }
 
     fn tilt(&self, column: usize) -> f64 {
@@ -84,30 +86,10 @@ impl Mix<'_, '_> {
         self.pool.share[column] / self.pool.excess[column]
     }
 
-    /// The moves that `column` of `group` takes, if they have a row.
+    /// The holders today of the files in `group`, if moves have a row.
     #[inline]
-    fn moves(&self, group: usize, column: usize) -> Option<f64> {
-        let moves = || self.setting.moves(self.groups.file(group), &self.pool.class[column]) as f64;
-        (self.room.len() > self.setting.sites).then(moves)
-    }
-
-    /// The sum of `vector` over the rows that a column uses.
-    #[inline]
-    fn gather(&self, group: usize, column: usize, vector: &[f64]) -> f64 {
-        let moves =
-            self.moves(group, column).map_or(0.0, |moves| moves * vector[self.setting.sites]);
-        bits::members(&self.pool.class[column]).fold(moves, |sum, site| sum + vector[site])
-    }
-
-    /// Adds `amount` times a column to `vector`.
-    #[inline]
-    fn scatter(&self, group: usize, column: usize, amount: f64, vector: &mut [f64]) {
-        for site in bits::members(&self.pool.class[column]) {
-            vector[site] += amount;
-        }
-        if let Some(moves) = self.moves(group, column) {
-            vector[self.setting.sites] += amount * moves;
-        }
+    fn current(&self, group: usize) -> Option<&[u64]> {
+        self.setting.current(self.groups.file(group))
     }
 
     /// Writes the sites of `column` less those of `base`.
@@ -122,16 +104,33 @@ impl Mix<'_, '_> {
         }
     }
 
-    /// The moves of `column` less those of `base`, if they have a row.
-    #[inline(never)]
-    fn extra_moves(&self, group: usize, column: usize, base: usize) -> Option<f64> {
-        Some(self.moves(group, column)? - self.moves(group, base)?)
-    }
-
     /// Charges one pass over a column.
     #[inline]
     fn charge(&self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         budget.spend(8 + self.setting.sites / 4)
+    }
+}
+
+/// The moves that it takes to get from `current` to `class`.
+#[inline]
+fn moves(class: &[u64], current: &[u64]) -> f64 {
+    bits::count_outside(class, current).into()
+}
+
+/// The sum of `vector` over the rows that `class` uses. That of the moves is the last.
+#[inline]
+fn gather(class: &[u64], current: Option<&[u64]>, vector: &[f64]) -> f64 {
+    let mut sum = current.map_or(0.0, |current| moves(class, current) * vector[vector.len() - 1]);
+    bits::for_each(class, |site| sum += vector[site]);
+    sum
+}
+
+/// Adds `amount` to those rows of `vector`.
+#[inline]
+fn scatter(class: &[u64], current: Option<&[u64]>, amount: f64, vector: &mut [f64]) {
+    bits::for_each(class, |site| vector[site] += amount);
+    if let Some(current) = current {
+        vector[vector.len() - 1] += amount * moves(class, current);
     }
 }
 
@@ -169,6 +168,7 @@ impl<'w> Master<'w> {
             level: 0.0,
             level_step: 0.0,
             shortfall: 0,
+            product: 0.0,
             give: memory.take(rows)?,
             over: memory.take(rows)?,
             unused: memory.take(rows)?,
@@ -207,13 +207,13 @@ impl<'w> Master<'w> {
             }
             iteration += 1;
             self.factor(mix, budget)?;
-            let now = self.products(mix, [0.0; 2], budget)?;
-            self.aim(mix, None, budget)?;
-            let lengths = self.direct(mix, budget)?;
-            let ratio = self.products(mix, lengths, budget)? / now;
-            self.aim(mix, Some((ratio * ratio * ratio).max(0.03) * now / pairs), budget)?;
-            let [primal, dual] = self.direct(mix, budget)?;
-            self.advance(mix, 0.99 * primal.min(dual), budget)?;
+            let left = 1.0 - self.direct(mix, None, budget)?;
+            let length = self.direct(
+                mix,
+                Some((left * left * left).max(0.03) * self.product / pairs),
+                budget,
+            )?;
+            self.advance(mix, 0.99 * length, budget)?;
         }
     }
 
@@ -250,7 +250,7 @@ impl<'w> Master<'w> {
             let mut least = f64::MAX;
             for column in columns.clone() {
                 let value = (mix.value(group, column) - base) as f64
-                    + mix.gather(group, column, self.offset)
+                    + gather(&mix.pool.class[column], mix.current(group), self.offset)
                     + mix.tilt(column);
                 (mix.pool.excess[column], least) = (value, least.min(value));
                 mix.charge(budget)?;
@@ -284,17 +284,22 @@ impl<'w> Master<'w> {
         budget: &mut Budget<'_>,
     ) -> Result<(Estimate, f64), Stopped> {
         let (pool, mut prices, mut gap) = (&*mix.pool, self.level, 0.0);
+        self.product = 0.0;
         for (over, &room) in self.over.iter_mut().zip(mix.room) {
             *over = -room as f64;
         }
         for group in mix.groups.iter() {
-            let least = pool.excess[pool.cheapest(group)];
-            prices += least * f64::from(mix.groups.open[group]);
+            let (current, mut least, mut sum, mut total) = (mix.current(group), f64::MAX, 0.0, 0.0);
             for column in pool.active(group) {
-                gap += pool.share[column] * (pool.excess[column] - least);
-                mix.scatter(group, column, pool.share[column], self.over);
+                let (share, excess) = (pool.share[column], pool.excess[column]);
+                least = if excess < least { excess } else { least };
+                (sum, total) = (sum + share * excess, total + share);
+                scatter(&pool.class[column], current, share, self.over);
                 mix.charge(budget)?;
             }
+            prices += least * f64::from(mix.groups.open[group]);
+            gap += sum - total * least;
+            self.product += sum;
         }
         let mut estimate = Estimate { shortfall: self.shortfall, prices, mix: prices + gap };
         for (row, &over) in self.over.iter().enumerate() {
@@ -303,6 +308,7 @@ impl<'w> Master<'w> {
             let pull = (give * over - offset).max(-self.price[row]);
             gap += pull * (over - (offset + 0.5 * pull) / give);
             estimate.mix -= over * offset;
+            self.product += self.unused[row] * self.price[row];
         }
         Ok((estimate, gap))
     }
@@ -320,9 +326,13 @@ impl<'w> Master<'w> {
             for column in mix.pool.active(group) {
                 let factor = mix.factor(column);
                 total += factor;
+                if column == favourite {
+                    continue;
+                }
                 mix.write_difference(column, favourite, &mut self.sparse);
-                if let Some(moves) = mix.extra_moves(group, column, favourite) {
-                    self.sparse.push(mix.setting.sites, moves);
+                if let Some(current) = mix.current(group) {
+                    let moves = |column| moves(&mix.pool.class[column], current);
+                    self.sparse.push(mix.setting.sites, moves(column) - moves(favourite));
                 }
                 self.sparse.add_to(self.dense, factor);
                 self.matrix.add_outer(factor, &self.sparse, budget)?;
@@ -334,9 +344,24 @@ impl<'w> Master<'w> {
         self.matrix.factor(budget)
     }
 
-    /// Aims the next step at products of 0; or at `product`, corrected for the last step's own error.
+    /// Solves for a step to products of 0; or to `product`, corrected for the last step's own error.
+    /// Returns how far the mix and the prices can go along it.
+    #[inline(always)]
+    fn direct(
+        &mut self,
+        mix: &Mix<'_, '_>,
+        product: Option<f64>,
+        budget: &mut Budget<'_>,
+    ) -> Result<f64, Stopped> {
+        self.eliminate(mix, product, budget)?;
+        self.matrix.solve(self.price_step, budget)?;
+        self.substitute(mix, budget)
+    }
+
+    /// Aims the step, and eliminates the groups' rows. That leaves the system's right-hand side in
+    /// `price_step`.
     #[inline(never)]
-    fn aim(
+    fn eliminate(
         &mut self,
         mix: &Mix<'_, '_>,
         product: Option<f64>,
@@ -345,48 +370,26 @@ impl<'w> Master<'w> {
         let aim = |value: f64, partner: f64, step: f64, partner_step: f64| {
             product.map_or(0.0, |product| (product - step * partner_step) / partner) - value
         };
+        let (pool, right) = (&*mix.pool, &mut *self.price_step);
+        for (row, (step, right)) in self.unused_step.iter_mut().zip(&mut *right).enumerate() {
+            *step = aim(self.unused[row], self.price[row], *step, *right);
+            *right = self.over[row] + self.unused[row] + *step - self.offset[row] / self.give[row];
+        }
         for group in mix.groups.iter() {
-            for column in mix.pool.active(group) {
-                let step = &mut self.share_step[column];
-                *step = aim(
-                    mix.pool.share[column],
-                    mix.pool.excess[column],
-                    *step,
-                    self.excess_step[column],
-                );
+            let (columns, current) = (pool.active(group), mix.current(group));
+            let (shares, excesses) = (&pool.share[columns.clone()], &pool.excess[columns.clone()]);
+            let share_steps = &mut self.share_step[columns.clone()];
+            let excess_steps = &mut self.excess_step[columns.clone()];
+            let (mut aimed, mut total) = (0.0, 0.0);
+            for at in 0..shares.len() {
+                share_steps[at] = aim(shares[at], excesses[at], share_steps[at], excess_steps[at]);
+                (aimed, total) = (aimed + share_steps[at], total + shares[at] / excesses[at]);
             }
-            budget.spend(2 * mix.pool.active(group).len())?;
-        }
-        for (row, step) in self.unused_step.iter_mut().enumerate() {
-            *step = aim(self.unused[row], self.price[row], *step, self.price_step[row]);
-        }
-        Ok(())
-    }
-
-    /// Solves for the step aimed at. Returns how far the mix and the prices can go along it.
-    #[inline(always)]
-    fn direct(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<[f64; 2], Stopped> {
-        self.eliminate(mix, budget)?;
-        self.matrix.solve(self.price_step, budget)?;
-        self.substitute(mix, budget)
-    }
-
-    /// Eliminates the groups' rows, which leaves the system's right-hand side in `price_step`.
-    #[inline(never)]
-    fn eliminate(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        let pool = &*mix.pool;
-        for (row, step) in self.price_step.iter_mut().enumerate() {
-            *step = self.over[row] + self.unused[row] + self.unused_step[row]
-                - self.offset[row] / self.give[row];
-        }
-        for group in mix.groups.iter() {
-            let (aimed, total) = pool.active(group).fold((0.0, 0.0), |(aimed, total), column| {
-                (aimed + self.share_step[column], total + mix.factor(column))
-            });
-            for column in pool.active(group) {
-                self.excess_step[column] = aimed / total;
-                self.share_step[column] -= mix.factor(column) * self.excess_step[column];
-                mix.scatter(group, column, self.share_step[column], self.price_step);
+            let lift = aimed / total;
+            excess_steps[0] = lift;
+            for at in 0..shares.len() {
+                share_steps[at] -= shares[at] / excesses[at] * lift;
+                scatter(&pool.class[columns.start + at], current, share_steps[at], right);
                 mix.charge(budget)?;
             }
         }
@@ -395,66 +398,46 @@ impl<'w> Master<'w> {
 
     /// Works out the other steps from that of the prices, and how far all can go.
     #[inline(never)]
-    fn substitute(
-        &mut self,
-        mix: &Mix<'_, '_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<[f64; 2], Stopped> {
-        let pool = &*mix.pool;
-        // The fastest that any variable, and any partner, falls against its size.
-        let mut fall = [1.0f64; 2];
+    fn substitute(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<f64, Stopped> {
+        let (pool, price_step) = (&*mix.pool, &*self.price_step);
+        // The fastest that any variable, or any partner, falls against its size.
+        let mut fall = 1.0;
+        let mut note = |rate: f64| fall = if rate > fall { rate } else { fall };
         self.level_step = 0.0;
         for group in mix.groups.iter() {
-            let (columns, lift) = (pool.active(group), self.excess_step[pool.active(group).start]);
-            let base = mix.gather(group, pool.favourite(group), self.price_step);
-            let (mut sum, mut total) = (0.0, 0.0);
-            for column in columns.clone() {
-                self.excess_step[column] = mix.gather(group, column, self.price_step) - base;
-                (sum, total) = (
-                    sum + mix.factor(column) * self.excess_step[column],
-                    total + mix.factor(column),
-                );
+            let (columns, current) = (pool.active(group), mix.current(group));
+            let (shares, excesses) = (&pool.share[columns.clone()], &pool.excess[columns.clone()]);
+            let share_steps = &mut self.share_step[columns.clone()];
+            let excess_steps = &mut self.excess_step[columns.clone()];
+            let (lift, mut favourite) = (excess_steps[0], 0);
+            for at in 0..shares.len() {
+                excess_steps[at] = gather(&pool.class[columns.start + at], current, price_step);
+                favourite = if shares[at] > shares[favourite] { at } else { favourite };
                 mix.charge(budget)?;
             }
-            self.level_step += (base + sum / total - lift) * f64::from(mix.groups.open[group]);
-            for column in columns {
-                let rise = self.excess_step[column] - sum / total;
-                self.share_step[column] -= mix.factor(column) * rise;
-                self.excess_step[column] = rise + lift;
-                fall[0] = fall[0].max(-self.share_step[column] / pool.share[column]);
-                fall[1] = fall[1].max(-self.excess_step[column] / pool.excess[column]);
+            let (base, mut sum, mut total) = (excess_steps[favourite], 0.0, 0.0);
+            for at in 0..shares.len() {
+                let factor = shares[at] / excesses[at];
+                (sum, total) = (sum + factor * (excess_steps[at] - base), total + factor);
+            }
+            let mean = sum / total;
+            self.level_step += (base + mean - lift) * f64::from(mix.groups.open[group]);
+            for at in 0..shares.len() {
+                let rise = excess_steps[at] - base - mean;
+                share_steps[at] -= shares[at] / excesses[at] * rise;
+                excess_steps[at] = rise + lift;
+                note(-share_steps[at] / shares[at]);
+                note(-excess_steps[at] / excesses[at]);
             }
         }
         for (row, step) in self.unused_step.iter_mut().enumerate() {
-            let rate = self.price_step[row] / self.price[row];
+            let rate = price_step[row] / self.price[row];
             *step -= self.unused[row] * rate;
-            self.level_step -= self.price_step[row] * mix.room[row] as f64;
-            fall = [fall[0].max(-*step / self.unused[row]), fall[1].max(-rate)];
+            self.level_step -= price_step[row] * mix.room[row] as f64;
+            note(-*step / self.unused[row]);
+            note(-rate);
         }
-        Ok(fall.map(|fall| 1.0 / fall))
-    }
-
-    /// The sum of every variable times its partner, after a step of these lengths.
-    #[inline(never)]
-    fn products(
-        &self,
-        mix: &Mix<'_, '_>,
-        [primal, dual]: [f64; 2],
-        budget: &mut Budget<'_>,
-    ) -> Result<f64, Stopped> {
-        let (pool, mut sum) = (&*mix.pool, 0.0);
-        for group in mix.groups.iter() {
-            for column in pool.active(group) {
-                sum += (pool.share[column] + primal * self.share_step[column])
-                    * (pool.excess[column] + dual * self.excess_step[column]);
-            }
-            budget.spend(2 * pool.active(group).len())?;
-        }
-        for (row, (unused, price)) in self.unused.iter().zip(&*self.price).enumerate() {
-            sum +=
-                (unused + primal * self.unused_step[row]) * (price + dual * self.price_step[row]);
-        }
-        Ok(sum)
+        Ok(1.0 / fall)
     }
 
     #[inline(never)]

@@ -7,6 +7,7 @@ use core::cmp::Reverse;
 
 use super::bids::{Bids, NEVER};
 use super::effects::Effects;
+use super::nearest::Nearest;
 use super::simplex::{Simplex, WHOLE};
 use super::snapshots::Snapshots;
 use crate::budget::Stopped;
@@ -35,6 +36,7 @@ pub(in crate::plan) struct Pricer<'w> {
     snapshots: Snapshots<'w>,
     effects: Effects<'w>,
     class: &'w mut [u64],
+    pub(super) nearest: Nearest<'w>,
     /// By site: what taking it adds to the bound.
     spare: &'w mut [i64],
     /// By zone: the least of that.
@@ -74,6 +76,7 @@ impl<'w> Pricer<'w> {
         let parts = Bids::size(sites).plus(Simplex::size(sites)).plus(Snapshots::size(sites));
         parts
             .plus(Effects::size(sites))
+            .plus(Nearest::size(sites))
             .and::<i64>(4 * sites)
             .and::<u64>(2 * bits::words(sites))
             .and::<u16>(sites)
@@ -98,6 +101,7 @@ impl<'w> Pricer<'w> {
             snapshots: Snapshots::new(sites, memory)?,
             effects: Effects::new(sites, memory)?,
             class: memory.take(words)?,
+            nearest: Nearest::new(sites, memory)?,
             spare: memory.take(sites)?,
             zone_spare: memory.take(sites)?,
             trail: memory.take(sites)?,
@@ -154,7 +158,17 @@ impl<'w> Pricer<'w> {
 
     /// The prices of the sites in `class`.
     pub(super) fn rent(&self, class: &[u64]) -> i64 {
-        bits::members(class).map(|site| self.price[site]).sum()
+        bits::sum(class, self.price)
+    }
+
+    /// The scaled cost of reading the last query's file from `class`, if that keeps the limits.
+    pub(super) fn reads(&mut self, setting: &Setting<'_>, class: &[u64]) -> Option<i64> {
+        self.nearest.find(setting, class);
+        let mut cost = 0;
+        for (reader, &rank) in self.nearest.ranks().iter().enumerate() {
+            cost += self.bids.ladder(setting, reader).cost(rank.into())?;
+        }
+        Some(cost)
     }
 
     /// Reads the file's demand and limits, and opens its pinned sites. Fails if one cannot be opened.
@@ -375,17 +389,19 @@ impl<'w> Pricer<'w> {
         budget: &mut Budget<'_>,
     ) -> Result<Option<i64>, Stopped> {
         let bids = &self.bids;
+        self.nearest.find(setting, self.class);
         loop {
             let (mut reads, mut added) = (0, false);
             for reader in 0..setting.sites {
                 let (reach, high) = (bids.reach[reader].into(), bids.high[reader].into());
-                let rank = setting.nearest(reader, self.class, 0, reach);
+                let rank = usize::from(self.nearest.ranks()[reader]).min(reach);
                 budget.spend(6 + 2 * rank)?;
                 if rank >= high {
                     let end = if rank == reach { reach } else { high };
                     match self.best_within(setting, reader, end) {
                         Some(site) => {
                             bits::insert(self.class, site);
+                            self.nearest.add(setting, site);
                             added = true;
                             continue;
                         }
@@ -393,7 +409,7 @@ impl<'w> Pricer<'w> {
                         None => {}
                     }
                 }
-                reads += bids.cost(setting, reader, rank);
+                reads += bids.weight[reader] * i64::from(setting.distances(reader)[rank]);
             }
             if !added {
                 return Ok(Some(reads));

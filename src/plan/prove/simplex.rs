@@ -4,6 +4,7 @@
 //! Floating point only chooses how the bids move: they move by whole numbers, through [`Bids::pay`].
 
 use super::bids::{Bids, NEVER};
+use super::ladder::Ladder;
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
@@ -31,6 +32,8 @@ pub(super) struct Simplex<'w> {
     within: &'w mut [i32],
     /// By site: how fast its payments grow along a step. It is 0 between steps.
     rate: &'w mut [f64],
+    /// By reader in the basis: how far its bid can move in this step.
+    room: &'w mut [i64],
     steps: usize,
 }
 
@@ -47,7 +50,7 @@ enum Block {
 
 impl<'w> Simplex<'w> {
     pub(super) const fn size(sites: usize) -> Size {
-        Size::ZERO.and::<i32>(sites).times(3).and::<f64>(sites)
+        Size::ZERO.and::<i32>(sites).times(3).and::<f64>(sites).and::<i64>(sites)
     }
 
     #[inline(never)]
@@ -57,6 +60,7 @@ impl<'w> Simplex<'w> {
             below: memory.take(sites)?,
             within: memory.take(sites)?,
             rate: memory.take(sites)?,
+            room: memory.take(sites)?,
             steps: 0,
         })
     }
@@ -219,16 +223,20 @@ impl<'w> Simplex<'w> {
             let speed = sign * bids.basis.column(column)[row];
             (speed.abs() > STILL).then(|| (usize::from(bids.basis.readers[row]), speed))
         };
+        let rates = &mut *self.rate;
         for row in 0..bids.basis.size {
             if let Some((reader, speed)) = moving(bids, row) {
-                for &site in &setting.order(reader)[..bids.high[reader].into()] {
-                    self.rate[usize::from(site)] += speed;
+                let (ladder, level) = (bids.ladder(setting, reader), bids.high[reader].into());
+                for &site in &ladder.sites[..level] {
+                    rates[usize::from(site)] += speed;
                 }
-                let room = room(setting, bids, reader, speed > 0.0) as f64;
+                let room = room(ladder, bids.unpaid, level, bids.bid[reader], speed > 0.0);
+                self.room[reader] = room;
+                let room = room as f64;
                 if room < length * speed.abs() {
                     (block, length) = (Block::Row(row), room / speed.abs());
                 }
-                self.steps += 24 + 3 * usize::from(bids.high[reader]);
+                self.steps += 24 + 3 * level;
             }
         }
         for (site, (rate, &unpaid)) in self.rate.iter_mut().zip(&*bids.unpaid).enumerate() {
@@ -241,13 +249,14 @@ impl<'w> Simplex<'w> {
         }
         for row in 0..if length > 0.0 { bids.basis.size } else { 0 } {
             if let Some((reader, speed)) = moving(bids, row) {
-                let room = room(setting, bids, reader, speed > 0.0);
+                let room = self.room[reader];
                 let amount = if block == Block::Row(row) {
                     room
                 } else {
                     ((speed.abs() * length + 0.5) as i64).min(room)
                 };
-                bids.pay(setting, reader, if speed > 0.0 { amount } else { -amount });
+                let paid = &setting.order(reader)[..bids.high[reader].into()];
+                bids.pay(reader, paid, if speed > 0.0 { amount } else { -amount });
             }
         }
         block
@@ -276,8 +285,9 @@ impl<'w> Simplex<'w> {
             Block::Row(row) => {
                 let reader = usize::from(bids.basis.readers[row]);
                 let (level, bid) = (bids.high[reader].into(), bids.bid[reader]);
-                bids.low[reader] = bids.rank_below(setting, reader, level, bid) as u16;
-                bids.high[reader] = bids.rank_above(setting, reader, level, bid) as u16;
+                let ladder = bids.ladder(setting, reader);
+                bids.low[reader] = ladder.below(bids.unpaid, level, bid) as u16;
+                bids.high[reader] = ladder.above(bids.unpaid, level, bid) as u16;
                 bids.basis.shrink(row, column);
                 self.recount(setting, bids, reader);
             }
@@ -292,18 +302,18 @@ impl<'w> Simplex<'w> {
 fn pass(setting: &Setting<'_>, bids: &mut Bids<'_>, row: usize, rising: bool) -> bool {
     let reader = usize::from(bids.basis.readers[row]);
     let (old, bid) = (usize::from(bids.high[reader]), bids.bid[reader]);
+    let ladder = bids.ladder(setting, reader);
     let new = if rising {
-        bids.rank_above(setting, reader, old, bid)
+        ladder.above(bids.unpaid, old, bid)
     } else {
-        bids.rank_below(setting, reader, old, bid)
+        ladder.below(bids.unpaid, old, bid)
     };
     let matters = |&site: &u16| {
         bits::contains(bids.open, site.into())
             || bids.basis.sites[..bids.basis.size].contains(&site)
     };
-    let passes = new != old
-        && new > 0
-        && !setting.order(reader)[old.min(new)..old.max(new)].iter().any(matters);
+    let passes =
+        new != old && new > 0 && !ladder.sites[old.min(new)..old.max(new)].iter().any(matters);
     if passes {
         (bids.low[reader], bids.high[reader]) = (new as u16, new as u16);
     }
@@ -312,18 +322,10 @@ fn pass(setting: &Setting<'_>, bids: &mut Bids<'_>, row: usize, rising: bool) ->
 
 /// How far a bid in the basis can rise, or fall, before it meets the cost of reading from a site.
 #[inline]
-fn room(setting: &Setting<'_>, bids: &Bids<'_>, reader: usize, rising: bool) -> i64 {
-    let (level, bid) = (bids.high[reader].into(), bids.bid[reader]);
-    if !rising {
-        return bid
-            - bids.cost(
-                setting,
-                reader,
-                bids.rank_below(setting, reader, level, NEVER).saturating_sub(1),
-            );
-    }
-    match bids.rank_above(setting, reader, level, -1) {
-        next if next < bids.reach[reader].into() => bids.cost(setting, reader, next) - bid,
-        _ => NEVER / 2 - bid,
+fn room(ladder: Ladder<'_>, unpaid: &[i64], level: usize, bid: i64, rising: bool) -> i64 {
+    if rising {
+        ladder.cost(ladder.above(unpaid, level, -1)).unwrap_or(NEVER / 2) - bid
+    } else {
+        bid - ladder.cost(ladder.below(unpaid, level, NEVER).saturating_sub(1)).unwrap_or(0)
     }
 }

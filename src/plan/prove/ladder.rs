@@ -1,0 +1,45 @@
+//! What one reader's reads of one file cost, from each site within its limit.
+
+use super::bids::NEVER;
+use crate::{Micros, Site};
+
+/// A reader's sites by rank. Its methods take `unpaid` by site, to tell which sites are closed.
+#[derive(Clone, Copy)]
+pub(super) struct Ladder<'a> {
+    pub(super) sites: &'a [Site],
+    pub(super) distances: &'a [Micros],
+    /// The reader's scaled weight.
+    pub(super) weight: i64,
+}
+
+impl Ladder<'_> {
+    /// What a read from the site of this rank costs, if that is within the limit.
+    #[inline]
+    pub(super) fn cost(&self, rank: usize) -> Option<i64> {
+        self.distances.get(rank).map(|&distance| self.weight * i64::from(distance))
+    }
+
+    /// The first rank from `rank` on of a site that is not closed and costs more than `cost`; or the
+    /// number of sites, if there is none.
+    #[inline]
+    pub(super) fn above(&self, unpaid: &[i64], mut rank: usize, cost: i64) -> usize {
+        while self.cost(rank).is_some_and(|own| (own <= cost) | self.is_closed(unpaid, rank)) {
+            rank += 1;
+        }
+        rank
+    }
+
+    /// One past the last rank before `rank` of a site that is not closed and costs less than `cost`.
+    #[inline]
+    pub(super) fn below(&self, unpaid: &[i64], mut rank: usize, cost: i64) -> usize {
+        while rank > 0 && (self.cost(rank - 1) >= Some(cost) || self.is_closed(unpaid, rank - 1)) {
+            rank -= 1;
+        }
+        rank
+    }
+
+    #[inline]
+    fn is_closed(&self, unpaid: &[i64], rank: usize) -> bool {
+        unpaid[usize::from(self.sites[rank])] == NEVER
+    }
+}
