@@ -14,7 +14,7 @@ use crate::plan::setting::Setting;
 impl Improver<'_> {
     /// The steps of the shortest repair worth trying.
     pub(in crate::plan) fn quick_effort(setting: &Setting<'_>) -> u64 {
-        150 * (setting.sites * setting.files) as u64
+        75 * (setting.sites * setting.files) as u64
     }
 
     /// Searches from the trial placement for one within the limits, for `tries` times the quick effort,

@@ -177,14 +177,14 @@ impl Prover<'_> {
         // A pool that has just been surprised is not worth solving exactly.
         let surprise = (expected - gained).max(0.0);
         self.set_aside(context, surprise.max(expected))?;
-        self.solve_master(context, surprise.max(1.0), (surprise / expected).clamp(1e-3, 0.5))
+        self.solve_master(context, surprise.max(1.0), (2.0 * surprise / expected).clamp(1e-3, 0.5))
     }
 
     /// Keeps out of the next solve the columns that the mix does not use, and that are too dear for
     /// it to take up for the sake of `gain`. The next round looks at them again.
     #[inline(never)]
     fn set_aside(&mut self, context: &mut Context<'_, '_, '_>, gain: f64) -> Result<(), Stopped> {
-        let too_dear = 50.0 * gain / self.open_files as f64;
+        let too_dear = 15.0 * gain / self.open_files as f64;
         for group in self.groups.iter() {
             let active = self.pool.active(group);
             self.pool.activate(group, &|pool, column| {

@@ -109,7 +109,7 @@ impl Prover<'_> {
                 asked += setting.weight(reader, file);
                 context.budget.spend(1)?;
             }
-            let each = 1.5 * asked as f64 * self.scale as f64 / (files * files);
+            let each = asked as f64 * self.scale as f64 / (files * files);
             let (mut beyond, floor) = (files, setting.floor(reader));
             for (&site, &rtt) in setting
                 .order(reader)
