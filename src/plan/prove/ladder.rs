@@ -43,3 +43,24 @@ impl Ladder<'_> {
         unpaid[usize::from(self.sites[rank])] == NEVER
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_pass_over_ties_and_closed_sites() {
+        let ladder = Ladder { sites: &[3, 0, 4, 1, 2], distances: &[0, 2, 2, 5, 7], weight: 3 };
+        let costs = [0, 6, 6, 15, 21];
+        for closed in 0..1 << 5 {
+            let unpaid = [0, 1, 2, 3, 4].map(|site| [0, NEVER][closed >> site & 1]);
+            let usable = |rank: usize| closed >> ladder.sites[rank] & 1 == 0;
+            for (start, cost) in (0..=5).flat_map(|start| (-1..23).map(move |cost| (start, cost))) {
+                let dearer = (start..5).find(|&rank| usable(rank) && costs[rank] > cost);
+                let cheaper = (0..start).rfind(|&rank| usable(rank) && costs[rank] < cost);
+                assert_eq!(ladder.above(&unpaid, start, cost), dearer.unwrap_or(5));
+                assert_eq!(ladder.below(&unpaid, start, cost), cheaper.map_or(0, |rank| rank + 1));
+            }
+        }
+    }
+}
