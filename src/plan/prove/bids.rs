@@ -7,6 +7,7 @@
 //!
 //! The bids and the payments are exact integers, so the bound is true however they were chosen.
 
+use super::NEVER;
 use super::basis::Basis;
 use super::ladder::Ladder;
 use crate::budget::Stopped;
@@ -15,9 +16,6 @@ use crate::plan::memory::{Halt, Memory};
 use crate::plan::setting::Setting;
 use crate::workspace::Size;
 use crate::{Budget, Site};
-
-/// More than any class is worth. Prices add up to at most 2^60, and so do reads.
-pub(super) const NEVER: i64 = 1 << 62;
 
 /// The bids at one node of the pricer's search.
 pub(super) struct Bids<'w> {

@@ -1,9 +1,8 @@
 //! One round's pricing: each group's cheapest class, the bound that those give, and the new columns.
 
-use super::bids::NEVER;
 use super::groups::Cursor;
 use super::pricer::{Answer, Query};
-use super::{Context, Mode, Prover};
+use super::{Context, Mode, NEVER, Prover};
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::setting::Setting;

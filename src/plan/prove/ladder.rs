@@ -1,6 +1,6 @@
 //! What one reader's reads of one file cost, from each site within its limit.
 
-use super::bids::NEVER;
+use super::NEVER;
 use crate::{Micros, Site};
 
 /// A reader's sites by rank. Its methods take `unpaid` by site, to tell which sites are closed.

@@ -80,12 +80,6 @@ impl Mix<'_, '_> {
         self.tilt * Random::new(column as u64 ^ self.tilt.to_bits()).below(1 << 16) as f64 / 65536.0
     }
 
-    /// What a column weighs in the normal equations.
-    #[inline]
-    fn factor(&self, column: usize) -> f64 {
-        self.pool.share[column] / self.pool.excess[column]
-    }
-
     /// The holders today of the files in `group`, if moves have a row.
     #[inline]
     fn current(&self, group: usize) -> Option<&[u64]> {
@@ -324,7 +318,7 @@ impl<'w> Master<'w> {
         for group in mix.groups.iter().filter(|&group| mix.pool.active(group).len() > 1) {
             let (favourite, mut total) = (mix.pool.favourite(group), 0.0);
             for column in mix.pool.active(group) {
-                let factor = mix.factor(column);
+                let factor = mix.pool.share[column] / mix.pool.excess[column];
                 total += factor;
                 if column == favourite {
                     continue;
@@ -386,7 +380,7 @@ impl<'w> Master<'w> {
                 (aimed, total) = (aimed + share_steps[at], total + shares[at] / excesses[at]);
             }
             let lift = aimed / total;
-            excess_steps[0] = lift;
+            excess_steps[0] = lift; // Kept there for `substitute`.
             for at in 0..shares.len() {
                 share_steps[at] -= shares[at] / excesses[at] * lift;
                 scatter(&pool.class[columns.start + at], current, share_steps[at], right);

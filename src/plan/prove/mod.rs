@@ -24,7 +24,6 @@ mod start;
 #[cfg(test)]
 mod tests;
 
-use bids::NEVER;
 use groups::{Groups, gcd};
 use master::Master;
 use pool::Pool;
@@ -40,6 +39,9 @@ use crate::budget::Stopped;
 use crate::model::bits;
 use crate::workspace::{List, Shelf, Size, Space, Workspace};
 use crate::{Budget, Cost};
+
+/// More than any class is worth. Prices add up to at most 2^60, and so do reads.
+const NEVER: i64 = 1 << 62;
 
 /// What the parts of the search share.
 pub(super) struct Context<'a, 'w, 'b> {

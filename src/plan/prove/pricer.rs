@@ -5,7 +5,8 @@
 
 use core::cmp::Reverse;
 
-use super::bids::{Bids, NEVER};
+use super::NEVER;
+use super::bids::Bids;
 use super::effects::Effects;
 use super::nearest::Nearest;
 use super::simplex::{Simplex, WHOLE};

@@ -3,9 +3,8 @@
 //! In each round every file picks its cheapest class at the present prices, which gives a bound. The
 //! classes join the pool, and the master finds better prices for the pool.
 
-use super::bids::NEVER;
 use super::master::{Estimate, Mix};
-use super::{Context, Mode, Prover};
+use super::{Context, Mode, NEVER, Prover};
 use crate::budget::Stopped;
 
 /// After this many rounds with no progress, branching is the better way on.

@@ -3,7 +3,8 @@
 //!
 //! Floating point only chooses how the bids move: they move by whole numbers, through [`Bids::pay`].
 
-use super::bids::{Bids, NEVER};
+use super::NEVER;
+use super::bids::Bids;
 use super::ladder::Ladder;
 use crate::Budget;
 use crate::budget::Stopped;
@@ -223,16 +224,14 @@ impl<'w> Simplex<'w> {
             let speed = sign * bids.basis.column(column)[row];
             (speed.abs() > STILL).then(|| (usize::from(bids.basis.readers[row]), speed))
         };
-        let rates = &mut *self.rate;
         for row in 0..bids.basis.size {
             if let Some((reader, speed)) = moving(bids, row) {
                 let (ladder, level) = (bids.ladder(setting, reader), bids.high[reader].into());
                 for &site in &ladder.sites[..level] {
-                    rates[usize::from(site)] += speed;
+                    self.rate[usize::from(site)] += speed;
                 }
-                let room = room(ladder, bids.unpaid, level, bids.bid[reader], speed > 0.0);
-                self.room[reader] = room;
-                let room = room as f64;
+                self.room[reader] = room(ladder, bids.unpaid, level, bids.bid[reader], speed > 0.0);
+                let room = self.room[reader] as f64;
                 if room < length * speed.abs() {
                     (block, length) = (Block::Row(row), room / speed.abs());
                 }

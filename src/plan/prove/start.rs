@@ -1,9 +1,8 @@
 //! Where the search starts: a guess at the prices, and the best plan's classes.
 
-use super::bids::NEVER;
 use super::groups::Cursor;
 use super::relax::{Patience, Relaxation};
-use super::{Context, Mode, Prover};
+use super::{Context, Mode, NEVER, Prover};
 use crate::Cost;
 use crate::budget::Stopped;
 

@@ -2,7 +2,7 @@
 
 use std::vec::Vec;
 
-use super::super::bids::NEVER;
+use super::super::NEVER;
 use super::super::{Context, Mode, Prover};
 use super::{Bench, classes, fits, for_all, pick, placements};
 use crate::Ratio;
