@@ -3,8 +3,8 @@
 //! It would put its most wanted files in its nearest slots. Under uniform demand this is the paper's
 //! bound of section IV, which every plan at the floor meets.
 
+use super::formulation::Formulation;
 use super::memory::{Halt, Memory};
-use super::setting::Setting;
 use crate::workspace::Size;
 use crate::{Budget, Cost, Workspace};
 
@@ -15,25 +15,25 @@ pub(super) const SIZE: Size = Size::ZERO.and::<[u64; 3]>(BINS);
 
 #[inline(never)]
 pub(super) fn cost(
-    setting: &Setting<'_>,
+    formulation: &Formulation<'_>,
     budget: &mut Budget<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<Cost, Halt> {
     // Each bin's count, sum and largest weight.
     let bins = Memory { workspace: &mut workspace, budget }.take::<[u64; 3]>(BINS)?;
     let mut cost = 0;
-    for reader in 0..setting.sites {
+    for reader in 0..formulation.sites {
         bins.fill([0; 3]);
-        for file in 0..setting.files {
-            let weight = setting.weight(reader, file);
+        for file in 0..formulation.files {
+            let weight = formulation.weight(reader, file);
             let [count, sum, largest] = &mut bins[(u64::BITS - weight.leading_zeros()) as usize];
             (*count, *sum, *largest) = (*count + 1, *sum + weight, weight.max(*largest));
             budget.spend(2)?;
         }
         // A bin that two sites share gives the nearer one its largest weight for every slot.
         let mut bin = BINS - 1;
-        for (&site, &rtt) in setting.order(reader).iter().zip(setting.distances(reader)) {
-            let mut slots = u64::from(setting.capacity[usize::from(site)]);
+        for (&site, &rtt) in formulation.order(reader).iter().zip(formulation.distances(reader)) {
+            let mut slots = u64::from(formulation.capacity[usize::from(site)]);
             while slots > 0 && bin > 0 {
                 let [count, sum, largest] = &mut bins[bin];
                 let files = slots.min(*count);
@@ -43,7 +43,7 @@ pub(super) fn cost(
                 bin -= usize::from(*count == 0);
             }
         }
-        budget.spend(4 * BINS + setting.sites)?;
+        budget.spend(4 * BINS + formulation.sites)?;
     }
     Ok(cost)
 }

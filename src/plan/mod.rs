@@ -3,30 +3,30 @@
 //! [`plan`] finds and proves the best plain placement. [`paper`] is the paper's method step by step,
 //! [`coded`] lets slots mix files, and [`conflict`] says which rules stand in the way of any plan.
 
-mod best;
 mod chains;
 pub mod coded;
 pub mod conflict;
-mod greedy;
+mod construct;
+mod formulation;
 mod ideal;
 mod improve;
+mod incumbent;
 mod memory;
 mod outcome;
 pub mod paper;
 mod prove;
 mod search;
-mod setting;
 mod stretch;
 mod witness;
 
 pub use outcome::{Outcome, Plan, Witness};
 
-use best::Best;
+use formulation::Formulation;
 use improve::Improver;
+use incumbent::Incumbent;
 use memory::{Halt, Memory, skip_without_room};
 use prove::Prover;
 use search::{Answer, Search};
-use setting::Setting;
 use witness::Reason;
 
 use crate::model::bits;
@@ -43,7 +43,7 @@ pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
         return usize::MAX;
     }
     let parts = Prover::size(sites, files, Prover::depth(sites, files))
-        .or(greedy::size(sites, files))
+        .or(construct::size(sites, files))
         .or(witness::size(sites))
         .or(ideal::SIZE);
     fixed_size(sites, files, rules).plus(Improver::size(sites, files)).plus(parts).buffer()
@@ -55,7 +55,7 @@ pub const fn min_workspace_size(sites: usize, files: usize, rules: usize) -> usi
     if !within_limits(sites, files) {
         return usize::MAX;
     }
-    fixed_size(sites, files, rules).plus(greedy::size(sites, files)).buffer()
+    fixed_size(sites, files, rules).plus(construct::size(sites, files)).buffer()
 }
 
 const fn within_limits(sites: usize, files: usize) -> bool {
@@ -67,13 +67,16 @@ const fn within_limits(sites: usize, files: usize) -> bool {
 }
 
 const SHELF: usize = 1024;
-const _: () = assert!(size_of::<(Search, Setting, Best, Improver)>() + 24 <= SHELF);
+const _: () = assert!(size_of::<(Search, Formulation, Incumbent, Improver)>() + 24 <= SHELF);
 
 /// What is in use from the start of a call to its end.
 #[inline(never)]
 const fn fixed_size(sites: usize, files: usize, rules: usize) -> Size {
     let results = Size::ZERO.and::<u8>(sites * files).and::<Cost>(sites).and::<Site>(sites);
-    results.and::<u8>(SHELF).plus(Setting::size(sites, files, rules)).plus(Best::size(sites, files))
+    results
+        .and::<u8>(SHELF)
+        .plus(Formulation::size(sites, files, rules))
+        .plus(Incumbent::size(sites, files))
 }
 
 /// Finds the plan of least cost within the limits that `stretch` sets, and proves it.
@@ -148,7 +151,7 @@ fn run<'w>(
     let search = shelf
         .space()
         .keep(|space| prepare(problem, stretch, budget, space, outer.scratch(), prices))?;
-    if let Some(witness) = witness::lone_cause(search.setting, search.budget)? {
+    if let Some(witness) = witness::lone_cause(search.formulation, search.budget)? {
         return Ok(Outcome::Impossible(witness));
     }
     if search.find_any()? == Answer::No {
@@ -160,11 +163,11 @@ fn run<'w>(
             _ => Witness::Search,
         }));
     }
-    if optimise && search.best.score.is_some() {
+    if optimise && search.incumbent.score.is_some() {
         // A spent budget leaves the best plan as it is.
         _ = search.optimise(stretch);
     }
-    let Some(score) = search.best.score else {
+    let Some(score) = search.incumbent.score else {
         return Ok(Outcome::Undecided);
     };
     write_placement(search, placement);
@@ -192,21 +195,21 @@ fn prepare<'a, 'b>(
 ) -> Result<Search<'a, 'b>, Halt> {
     let (sites, files) = (problem.sites(), problem.files());
     let mut memory = Memory { workspace: &mut workspace, budget };
-    let setting = space.keep(|_| Setting::new(problem, &mut memory))?;
+    let formulation = space.keep(|_| Formulation::new(problem, &mut memory))?;
     if let Stretch::AtMost(ratio) = stretch {
-        setting.limit_stretch(Some(ratio));
+        formulation.limit_stretch(Some(ratio));
     }
-    let best = space.keep(|_| Best::new(setting, &mut memory))?;
+    let incumbent = space.keep(|_| Incumbent::new(formulation, &mut memory))?;
     let roomy = memory.workspace.free()
-        >= Improver::size(sites, files).plus(greedy::size(sites, files)).bytes();
+        >= Improver::size(sites, files).plus(construct::size(sites, files)).bytes();
     let improver = if roomy {
-        skip_without_room(space.keep(|_| Improver::new(setting, &mut memory)))?
+        skip_without_room(space.keep(|_| Improver::new(formulation, &mut memory)))?
     } else {
         None
     };
     Ok(Search {
-        setting,
-        best,
+        formulation,
+        incumbent,
         improver,
         budget,
         workspace,
@@ -219,9 +222,9 @@ fn prepare<'a, 'b>(
 
 #[inline(never)]
 fn write_placement(search: &Search<'_, '_>, placement: &mut [u8]) {
-    let files = search.setting.files;
+    let files = search.formulation.files;
     for file in 0..files {
-        for site in bits::members(&search.best.classes[file]) {
+        for site in bits::members(&search.incumbent.classes[file]) {
             placement[site * files + file] = 1;
         }
     }

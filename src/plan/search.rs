@@ -3,12 +3,12 @@
 //! The core reads no clock, so it cannot know how long it has. Work that may not end is therefore done
 //! in rounds of growing effort, and whenever the budget stops it, each part has had a fair share.
 
-use super::best::{ANY, Best};
+use super::formulation::Formulation;
 use super::improve::Improver;
+use super::incumbent::{ANY, Incumbent};
 use super::memory::skip_without_room;
 use super::prove::{Context, Prover};
-use super::setting::Setting;
-use super::{greedy, ideal};
+use super::{construct, ideal};
 use crate::budget::Stopped;
 use crate::workspace::Shelf;
 use crate::{Budget, Cost, Ratio, Stretch, Workspace};
@@ -26,8 +26,8 @@ pub(super) enum Answer {
 }
 
 pub(super) struct Search<'a, 'b> {
-    pub(super) setting: &'a mut Setting<'a>,
-    pub(super) best: &'a mut Best<'a>,
+    pub(super) formulation: &'a mut Formulation<'a>,
+    pub(super) incumbent: &'a mut Incumbent<'a>,
     pub(super) improver: Option<&'a mut Improver<'a>>,
     pub(super) budget: &'a mut Budget<'b>,
     /// What is left, for one part at a time.
@@ -48,26 +48,26 @@ const BLIND_ROUNDS: u32 = 2;
 impl Search<'_, '_> {
     /// The steps of a first round.
     pub(super) fn effort(&self) -> u64 {
-        let cells = (self.setting.sites * self.setting.files) as u64;
+        let cells = (self.formulation.sites * self.formulation.files) as u64;
         (200_000 * cells).min(20_000_000) + 4000 * cells
     }
 
     /// Looks for a first plan within the limits now set. It answers `Unknown` only by running out of budget.
     #[inline(never)]
     pub(super) fn find_any(&mut self) -> Result<Answer, Stopped> {
-        skip_without_room(greedy::build(
-            self.setting,
-            self.best,
+        skip_without_room(construct::build(
+            self.formulation,
+            self.incumbent,
             self.budget,
             self.workspace.scratch(),
         ))?;
-        skip_without_room(greedy::fill(
-            self.setting,
-            self.best,
+        skip_without_room(construct::fill(
+            self.formulation,
+            self.incumbent,
             self.budget,
             self.workspace.scratch(),
         ))?;
-        if self.best.offer(self.setting, self.budget)? {
+        if self.incumbent.offer(self.formulation, self.budget)? {
             return Ok(Answer::Yes);
         }
         let (mut effort, mut round) = (self.effort(), 0);
@@ -75,7 +75,7 @@ impl Search<'_, '_> {
             if self.repair(if round == 0 {
                 4
             } else {
-                effort / Improver::quick_effort(self.setting)
+                effort / Improver::quick_effort(self.formulation)
             })? {
                 return Ok(Answer::Yes);
             }
@@ -84,9 +84,9 @@ impl Search<'_, '_> {
                 Answer::Unknowable if round < BLIND_ROUNDS && self.improver.is_some() => {}
                 answer => return Ok(answer),
             }
-            skip_without_room(greedy::build(
-                self.setting,
-                self.best,
+            skip_without_room(construct::build(
+                self.formulation,
+                self.incumbent,
                 self.budget,
                 self.workspace.scratch(),
             ))?;
@@ -99,11 +99,11 @@ impl Search<'_, '_> {
         let Some(improver) = &mut self.improver else {
             return Ok(false);
         };
-        if self.best.score.is_some() {
-            self.best.trial.copy_from(&self.best.classes);
+        if self.incumbent.score.is_some() {
+            self.incumbent.trial.copy_from(&self.incumbent.classes);
         }
-        self.best.to_beat = ANY;
-        improver.repair(self.setting, self.best, self.budget, tries, None)
+        self.incumbent.to_beat = ANY;
+        improver.repair(self.formulation, self.incumbent, self.budget, tries, None)
     }
 
     /// Searches exactly, for about `effort` steps, for a placement within the limits.
@@ -113,23 +113,23 @@ impl Search<'_, '_> {
         let mut workspace = self.workspace.scratch();
         let mut shelf = Shelf::new(&mut workspace, Prover::SHELF).ok();
         let Some(prover) =
-            Prover::on(&mut shelf, self.setting, false, workspace.scratch(), self.budget)?
+            Prover::on(&mut shelf, self.formulation, false, workspace.scratch(), self.budget)?
         else {
             return Ok(Answer::Unknowable);
         };
-        self.best.to_beat = ANY;
+        self.incumbent.to_beat = ANY;
         let context = &mut Context {
-            setting: self.setting,
-            best: self.best,
+            formulation: self.formulation,
+            incumbent: self.incumbent,
             improver: self.improver.as_deref_mut(),
             budget: self.budget,
         };
         prover.start(context, None)?;
         Ok(match prover.run(context, until)? {
-            _ if self.best.to_beat != ANY => Answer::Yes,
+            _ if self.incumbent.to_beat != ANY => Answer::Yes,
             false => Answer::Unknown,
             true if prover.is_proven() => {
-                if self.best.score.is_none() {
+                if self.incumbent.score.is_none() {
                     prover.write_prices(self.prices);
                 }
                 Answer::No
@@ -140,15 +140,18 @@ impl Search<'_, '_> {
 
     /// Improves on the first plan until all is proven, or nothing more can be.
     pub(super) fn optimise(&mut self, stretch: Stretch) -> Result<(), Stopped> {
-        self.bound =
-            skip_without_room(ideal::cost(self.setting, self.budget, self.workspace.scratch()))?
-                .unwrap_or(0);
+        self.bound = skip_without_room(ideal::cost(
+            self.formulation,
+            self.budget,
+            self.workspace.scratch(),
+        ))?
+        .unwrap_or(0);
         self.budget.progress.bound = self.bound;
         let (mut effort, mut round) = (self.effort(), 0);
         if stretch == Stretch::Least {
             loop {
                 let answer = self.narrow_stretch(effort, round == 0)?;
-                self.setting.limit_stretch(self.best.score.map(|score| score.stretch));
+                self.formulation.limit_stretch(self.incumbent.score.map(|score| score.stretch));
                 match answer {
                     Answer::Unknown => {}
                     Answer::Unknowable if round < BLIND_ROUNDS && self.improver.is_some() => {}
@@ -171,16 +174,16 @@ impl Search<'_, '_> {
         let mut workspace = self.workspace.scratch();
         let mut shelf = Shelf::new(&mut workspace, Prover::SHELF).ok();
         let prover =
-            &mut Prover::on(&mut shelf, self.setting, true, workspace.scratch(), self.budget)?;
+            &mut Prover::on(&mut shelf, self.formulation, true, workspace.scratch(), self.budget)?;
         let context = &mut Context {
-            setting: self.setting,
-            best: self.best,
+            formulation: self.formulation,
+            incumbent: self.incumbent,
             improver: self.improver.as_deref_mut(),
             budget: self.budget,
         };
 
         // On a large network, proving is slow to give a good plan.
-        if context.setting.sites > 64 {
+        if context.formulation.sites > 64 {
             anneal(context, effort / 8)?;
         }
         let mut finished = prover.is_none();
@@ -204,20 +207,20 @@ impl Search<'_, '_> {
                     break;
                 }
             }
-            let gap = context.best.to_beat.0.saturating_sub(self.bound);
+            let gap = context.incumbent.to_beat.0.saturating_sub(self.bound);
             if gap == 0 {
                 break;
             }
             // With few sites, or a narrow gap, annealing has little to add to the prover's own plans.
-            let share = match context.setting.sites.min(90) as u64 {
+            let share = match context.formulation.sites.min(90) as u64 {
                 _ if finished => 128,
                 sites if gap < self.bound / 100 => sites / 3,
                 sites => sites,
             };
-            let before = context.best.to_beat.0;
+            let before = context.incumbent.to_beat.0;
             anneal(context, (effort >> idle) / (128 * 128) * share * share)?;
             // Its share halves each time that it leaves the gap much as it was, down to an eighth.
-            let helped = before - context.best.to_beat.0 > (gap / 16).min(before / 1024);
+            let helped = before - context.incumbent.to_beat.0 > (gap / 16).min(before / 1024);
             idle = if helped || finished { 0 } else { (idle + 1).min(3) };
             effort = effort.saturating_mul(2);
             blind += u32::from(finished);
@@ -225,36 +228,36 @@ impl Search<'_, '_> {
         if let Some(prover) =
             prover.as_mut().filter(|prover| prover.is_proven() && steps == u64::MAX)
         {
-            lower_moves(prover, self.setting, self.best, self.budget)?;
+            lower_moves(prover, self.formulation, self.incumbent, self.budget)?;
         }
         drop(shelf);
         self.fill_spare_slots()
     }
 
     fn fill_spare_slots(&mut self) -> Result<(), Stopped> {
-        let Some(score) = self.best.score else {
+        let Some(score) = self.incumbent.score else {
             return Ok(());
         };
-        self.best.to_beat = (score.cost, score.moves + 1);
-        self.best.trial.copy_from(&self.best.classes);
-        skip_without_room(greedy::fill(
-            self.setting,
-            self.best,
+        self.incumbent.to_beat = (score.cost, score.moves + 1);
+        self.incumbent.trial.copy_from(&self.incumbent.classes);
+        skip_without_room(construct::fill(
+            self.formulation,
+            self.incumbent,
             self.budget,
             self.workspace.scratch(),
         ))?;
-        self.best.offer(self.setting, self.budget).map(drop)
+        self.incumbent.offer(self.formulation, self.budget).map(drop)
     }
 
     /// Offers today's placement, which needs no move at all.
     fn try_current(&mut self) -> Result<(), Stopped> {
-        if self.setting.current(0).is_some() {
-            for file in 0..self.setting.files {
-                self.best.trial[file]
-                    .copy_from_slice(self.setting.current(file).unwrap_or_default());
-                self.budget.spend(self.setting.words)?;
+        if self.formulation.current(0).is_some() {
+            for file in 0..self.formulation.files {
+                self.incumbent.trial[file]
+                    .copy_from_slice(self.formulation.current(file).unwrap_or_default());
+                self.budget.spend(self.formulation.words)?;
             }
-            self.best.offer(self.setting, self.budget)?;
+            self.incumbent.offer(self.formulation, self.budget)?;
         }
         Ok(())
     }
@@ -264,28 +267,28 @@ fn anneal(context: &mut Context<'_, '_, '_>, effort: u64) -> Result<(), Stopped>
     let Some(improver) = context.improver.as_mut() else {
         return Ok(());
     };
-    improver.anneal(context.setting, context.best, context.budget, effort)
+    improver.anneal(context.formulation, context.incumbent, context.budget, effort)
 }
 
 /// Finds the fewest moves among the plans of least cost, by bisecting a cap on them.
 fn lower_moves(
     prover: &mut Prover<'_>,
-    setting: &mut Setting<'_>,
-    best: &mut Best<'_>,
+    formulation: &mut Formulation<'_>,
+    incumbent: &mut Incumbent<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<(), Stopped> {
     let (mut fewest, mut cut) = (0, 1u64);
-    while let Some(score) = best.score.filter(|score| score.moves > fewest) {
+    while let Some(score) = incumbent.score.filter(|score| score.moves > fewest) {
         // Most often the plan has the fewest already, and the first cap shows it.
         let cap = score.moves.saturating_sub(cut).max(fewest.midpoint(score.moves - 1));
-        (setting.max_moves, best.to_beat) = (Some(cap), (score.cost + 1, 0));
-        prover.restart(setting, score.cost);
-        prover.run(&mut Context { setting, best, improver: None, budget }, u64::MAX)?;
-        if best.to_beat.0 > score.cost {
+        (formulation.max_moves, incumbent.to_beat) = (Some(cap), (score.cost + 1, 0));
+        prover.restart(formulation, score.cost);
+        prover.run(&mut Context { formulation, incumbent, improver: None, budget }, u64::MAX)?;
+        if incumbent.to_beat.0 > score.cost {
             fewest = cap + 1;
         }
         cut = cut.saturating_mul(2);
     }
-    setting.max_moves = setting.problem.rules.max_moves;
+    formulation.max_moves = formulation.problem.rules.max_moves;
     Ok(())
 }

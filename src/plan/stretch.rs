@@ -23,12 +23,12 @@ impl Search<'_, '_> {
         while self.least_stretch < ceiling {
             let below = self.neighbours(ceiling)?.0;
             let probe = if bisecting { midpoint(self.least_stretch, below) } else { below };
-            self.setting.limit_stretch(Some(probe));
+            self.formulation.limit_stretch(Some(probe));
             if !bisecting
                 && self.repair(if first {
                     4
                 } else {
-                    effort / Improver::quick_effort(self.setting)
+                    effort / Improver::quick_effort(self.formulation)
                 })?
             {
                 ceiling = self.best_stretch();
@@ -62,7 +62,7 @@ impl Search<'_, '_> {
         let mut probe = hope;
         let mut failures = 0;
         while self.improver.is_some() && hope < self.best_stretch() && failures < 2 {
-            self.setting.limit_stretch(Some(probe));
+            self.formulation.limit_stretch(Some(probe));
             if !self.repair(1)? {
                 failures += 1;
                 hope = self.neighbours(probe)?.1;
@@ -73,25 +73,25 @@ impl Search<'_, '_> {
     }
 
     fn best_stretch(&self) -> Ratio {
-        self.best.score.map_or(Ratio::ONE, |score| score.stretch)
+        self.incumbent.score.map_or(Ratio::ONE, |score| score.stretch)
     }
 
     /// The nearest ratios below and above `ratio` that a plan's stretch could be. They stop at 1 and at
     /// the best plan's stretch.
     fn neighbours(&mut self, ratio: Ratio) -> Result<(Ratio, Ratio), Stopped> {
-        let setting = &self.setting;
+        let formulation = &self.formulation;
         let (mut below, mut above) = (Ratio::ONE, self.best_stretch());
         let mut plain_seen = false;
-        for file in 0..if setting.has_rules() { setting.files } else { 1 } {
-            self.budget.spend(setting.words)?;
-            if !setting.has_bans(file) && core::mem::replace(&mut plain_seen, true) {
+        for file in 0..if formulation.has_rules() { formulation.files } else { 1 } {
+            self.budget.spend(formulation.words)?;
+            if !formulation.has_bans(file) && core::mem::replace(&mut plain_seen, true) {
                 continue;
             }
-            for reader in (0..setting.sites)
-                .filter(|&reader| setting.problem.rules.service_level(reader).is_none())
+            for reader in (0..formulation.sites)
+                .filter(|&reader| formulation.problem.rules.service_level(reader).is_none())
             {
                 let (divisor, distances) =
-                    (setting.divisor(reader, file), setting.distances(reader));
+                    (formulation.divisor(reader, file), formulation.distances(reader));
                 let within = distances.partition_point(|&rtt| rtt <= divisor.limit(ratio));
                 if let Some(&rtt) = distances.get(within) {
                     above = above.min(divisor.stretch(rtt));

@@ -1,10 +1,10 @@
 //! Reasons why no plan exists that a person can check.
 
 use super::Witness;
+use super::formulation::Formulation;
 use super::memory::{Memory, skip_without_room};
 use super::prove::{Pricer, Prover};
 use super::search::Search;
-use super::setting::Setting;
 use crate::budget::Stopped;
 use crate::coloring::{crowded_sites, crowded_size};
 use crate::workspace::{Shelf, Size};
@@ -28,24 +28,26 @@ pub(super) fn too_few_slots(problem: &Problem<'_>) -> Option<Witness<'static>> {
 /// One reader, or one file, that cannot be served whatever the others do.
 #[inline(never)]
 pub(super) fn lone_cause(
-    setting: &Setting<'_>,
+    formulation: &Formulation<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<Option<Witness<'static>>, Stopped> {
-    for reader in 0..setting.sites {
-        if let Some(level) = setting.problem.rules.service_level(reader) {
-            let slots = setting.problem.network.slots_within(reader, level);
-            if slots < setting.files as u64 {
+    for reader in 0..formulation.sites {
+        if let Some(level) = formulation.problem.rules.service_level(reader) {
+            let slots = formulation.problem.network.slots_within(reader, level);
+            if slots < formulation.files as u64 {
                 return Ok(Some(Witness::Reader { reader: reader as Site, available: slots }));
             }
-            budget.spend(setting.sites)?;
+            budget.spend(formulation.sites)?;
         }
     }
-    for file in 0..if setting.has_rules() { setting.files } else { 1 } {
-        let everywhere = setting.allowed(file);
-        if !setting.keeps_rules(file, everywhere) || setting.cost(file, everywhere).is_none() {
+    for file in 0..if formulation.has_rules() { formulation.files } else { 1 } {
+        let everywhere = formulation.allowed(file);
+        if !formulation.keeps_rules(file, everywhere)
+            || formulation.cost(file, everywhere).is_none()
+        {
             return Ok(Some(Witness::File(file as u32)));
         }
-        budget.spend(setting.file_steps())?;
+        budget.spend(formulation.file_steps())?;
     }
     Ok(None)
 }
@@ -60,23 +62,25 @@ impl Search<'_, '_> {
     /// Looks for sites that must all hold different files and have more slots than there are files.
     #[inline(never)]
     pub(super) fn find_crowd(&mut self, sites: &mut [Site]) -> Result<Option<usize>, Stopped> {
-        let setting = &self.setting;
+        let formulation = &self.formulation;
         let mut workspace = self.workspace.scratch();
         let Some(limits) = skip_without_room(
-            Memory { workspace: &mut workspace, budget: self.budget }.take::<Micros>(setting.sites),
+            Memory { workspace: &mut workspace, budget: self.budget }
+                .take::<Micros>(formulation.sites),
         )?
         else {
             return Ok(None);
         };
-        for file in 0..if setting.has_rules() { setting.files } else { 1 } {
+        for file in 0..if formulation.has_rules() { formulation.files } else { 1 } {
             for (reader, limit) in limits.iter_mut().enumerate() {
-                *limit = setting.distances(reader)[setting.reach(reader, file) - 1].max(*limit);
+                *limit =
+                    formulation.distances(reader)[formulation.reach(reader, file) - 1].max(*limit);
             }
-            self.budget.spend(setting.file_steps())?;
+            self.budget.spend(formulation.file_steps())?;
         }
         Ok(crowded_sites(
-            &setting.problem.network,
-            setting.files,
+            &formulation.problem.network,
+            formulation.files,
             limits,
             self.budget,
             workspace,
@@ -91,13 +95,14 @@ impl Search<'_, '_> {
         if let Some(count) = self.find_crowd(sites)? {
             return Ok(Some(Reason::Crowded(count)));
         }
-        let setting = &self.setting;
+        let formulation = &self.formulation;
         let mut workspace = self.workspace.scratch();
         let Ok(mut shelf) = Shelf::new(&mut workspace, Prover::SHELF) else {
             return Ok(None);
         };
         let mut memory = Memory { workspace: &mut workspace.scratch(), budget: self.budget };
-        let Some(pricer) = skip_without_room(Pricer::on(&mut shelf.space(), setting, &mut memory))?
+        let Some(pricer) =
+            skip_without_room(Pricer::on(&mut shelf.space(), formulation, &mut memory))?
         else {
             return Ok(None);
         };
@@ -118,16 +123,16 @@ impl Search<'_, '_> {
             let available = pricer
                 .price
                 .iter()
-                .zip(setting.capacity)
+                .zip(formulation.capacity)
                 .map(|(&weight, &slots)| weight as u64 * u64::from(slots))
                 .sum();
             let mut needed = 0;
             let mut plain = None;
-            for file in 0..setting.files {
-                let ruled = setting.rules.of(file).next().is_some();
+            for file in 0..formulation.files {
+                let ruled = formulation.rules.of(file).next().is_some();
                 let least = match plain {
                     Some(least) if !ruled => least,
-                    _ => pricer.lightest(setting, file, self.budget)?,
+                    _ => pricer.lightest(formulation, file, self.budget)?,
                 };
                 plain = if ruled { plain } else { Some(least) };
                 needed = least.saturating_add(needed);

@@ -6,8 +6,8 @@
 
 use super::clients::Clients;
 use crate::model::bits;
+use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory, Sets};
-use crate::plan::setting::Setting;
 use crate::workspace::Size;
 
 /// In place of a file: an empty slot.
@@ -64,16 +64,16 @@ impl<'w> Layout<'w> {
 
     #[inline(never)]
     pub(super) fn new(
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        let (sites, needs) = (setting.sites, setting.files * (setting.sites + 1));
+        let (sites, needs) = (formulation.sites, formulation.files * (formulation.sites + 1));
         let first_slot = memory.take::<u32>(sites + 1)?;
         for site in 0..sites {
-            first_slot[site + 1] = first_slot[site] + setting.capacity[site];
+            first_slot[site + 1] = first_slot[site] + formulation.capacity[site];
         }
         Ok(Self {
-            classes: memory.sets(setting.files, setting.words)?,
+            classes: memory.sets(formulation.files, formulation.words)?,
             slots: memory.take(first_slot[sites] as usize)?,
             first_slot,
             first: memory.take(needs)?,
@@ -94,18 +94,18 @@ impl<'w> Layout<'w> {
     }
 
     /// Starts loading a placement. [`Self::load`] must follow for every file.
-    pub(super) fn reset(&mut self, setting: &Setting<'_>) {
+    pub(super) fn reset(&mut self, formulation: &Formulation<'_>) {
         self.slots.fill(EMPTY);
         self.clients.clear();
         (self.unmet_count, self.cost) = (0, 0);
-        self.moves_left = setting.max_moves.map_or(1 << 40, |most| most.min(1 << 40)) as i64;
+        self.moves_left = formulation.max_moves.map_or(1 << 40, |most| most.min(1 << 40)) as i64;
     }
 
     /// Gives `file` those holders in `class` that still have room, and each of its needs `penalty`.
     /// Its reads count only if `weighted`.
     pub(super) fn load(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         file: usize,
         class: &[u64],
         weighted: bool,
@@ -116,27 +116,27 @@ impl<'w> Layout<'w> {
             if let Some(slot) = self.slots_of(site).find(|&slot| self.slots[slot] == EMPTY) {
                 self.slots[slot] = file as u32;
                 bits::insert(&mut self.classes[file], site);
-                self.moves_left -= i64::from(setting.is_move(file, site));
+                self.moves_left -= i64::from(formulation.is_move(file, site));
             }
             self.steps += self.slots_of(site).len();
         }
         let needs = file * self.stride..(file + 1) * self.stride;
         self.worth[needs.clone()].fill(0);
         self.penalty[needs.clone()].fill(penalty);
-        for (reader, need) in (0..setting.sites).zip(needs.clone()) {
-            let reach = setting.reach(reader, file);
-            let first = setting.nearest(reader, &self.classes[file], 0, reach);
+        for (reader, need) in (0..formulation.sites).zip(needs.clone()) {
+            let reach = formulation.reach(reader, file);
+            let first = formulation.nearest(reader, &self.classes[file], 0, reach);
             self.reach[need] = reach as u16;
             self.first[need] = first as u16;
             self.second[need] =
-                setting.nearest(reader, &self.classes[file], first + 1, reach) as u16;
-            self.weight[need] = if weighted { setting.weight(reader, file) as i64 } else { 0 };
-            self.count(setting, file, reader, 1);
+                formulation.nearest(reader, &self.classes[file], first + 1, reach) as u16;
+            self.weight[need] = if weighted { formulation.weight(reader, file) as i64 } else { 0 };
+            self.count(formulation, file, reader, 1);
             if first == reach {
                 self.mark_unmet(need);
             }
         }
-        if setting.spread(&self.classes[file]) < setting.copies() {
+        if formulation.spread(&self.classes[file]) < formulation.copies() {
             self.mark_unmet(needs.end - 1);
         }
     }
@@ -151,21 +151,21 @@ impl<'w> Layout<'w> {
 
     /// What adding `file` at `site`, which lacks it, would save.
     #[inline]
-    pub(super) fn gain(&self, setting: &Setting<'_>, file: usize, site: usize) -> i64 {
+    pub(super) fn gain(&self, formulation: &Formulation<'_>, file: usize, site: usize) -> i64 {
         let class = &self.classes[file];
-        let helps = setting.copies() > 1
-            && setting.spread(class) < setting.copies()
-            && setting.count_in_zone(class, site) == 0;
+        let helps = formulation.copies() > 1
+            && formulation.spread(class) < formulation.copies()
+            && formulation.count_in_zone(class, site) == 0;
         self.worth[file * self.stride + site] + if helps { self.copies_penalty(file) } else { 0 }
     }
 
     /// What dropping `file` from `site`, which holds it, would cost.
     #[inline]
-    pub(super) fn loss(&self, setting: &Setting<'_>, file: usize, site: usize) -> i64 {
+    pub(super) fn loss(&self, formulation: &Formulation<'_>, file: usize, site: usize) -> i64 {
         let class = &self.classes[file];
-        let hurts = setting.copies() > 1
-            && setting.spread(class) <= setting.copies()
-            && setting.count_in_zone(class, site) == 1;
+        let hurts = formulation.copies() > 1
+            && formulation.spread(class) <= formulation.copies()
+            && formulation.count_in_zone(class, site) == 1;
         self.worth[file * self.stride + site] + if hurts { self.copies_penalty(file) } else { 0 }
     }
 
@@ -176,18 +176,18 @@ impl<'w> Layout<'w> {
     /// What moving `file` from `from` to `to` would cost, its copies aside.
     pub(super) fn shift_cost(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         file: usize,
         from: usize,
         to: usize,
     ) -> i64 {
-        let (base, ranks) = (file * self.stride, setting.ranks(to));
+        let (base, ranks) = (file * self.stride, formulation.ranks(to));
         let mut change = self.worth[base + from] - self.worth[base + to];
         // Readers of the old copy that would fall back on the new one were counted wrongly in both.
         for reader in self.clients.of(base, from) {
             let need = base + reader;
             if ranks[reader] < self.second[need] {
-                let cost = |rank| self.read_cost(setting, need, reader, rank);
+                let cost = |rank| self.read_cost(formulation, need, reader, rank);
                 change -= cost(self.second[need]) - cost(ranks[reader].max(self.first[need]));
             }
             self.steps += 5;
@@ -200,54 +200,61 @@ impl<'w> Layout<'w> {
     #[inline]
     pub(super) fn may_put(
         &self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         site: usize,
         slot: usize,
         file: u32,
     ) -> bool {
         let old = self.slots[slot];
-        let is_move = |file| i64::from(file != EMPTY && setting.is_move(file as usize, site));
+        let is_move = |file| i64::from(file != EMPTY && formulation.is_move(file as usize, site));
         (file == EMPTY
-            || bits::contains(setting.allowed(file as usize), site)
+            || bits::contains(formulation.allowed(file as usize), site)
                 && !bits::contains(&self.classes[file as usize], site))
-            && (old == EMPTY || !setting.is_pinned(old as usize, &self.classes[old as usize], site))
+            && (old == EMPTY
+                || !formulation.is_pinned(old as usize, &self.classes[old as usize], site))
             && is_move(file) - is_move(old) <= self.moves_left.max(0)
     }
 
     /// Puts `file`, or [`EMPTY`], in `slot` of `site`.
-    pub(super) fn put(&mut self, setting: &Setting<'_>, site: usize, slot: usize, file: u32) {
+    pub(super) fn put(
+        &mut self,
+        formulation: &Formulation<'_>,
+        site: usize,
+        slot: usize,
+        file: u32,
+    ) {
         for file in [core::mem::replace(&mut self.slots[slot], file), file] {
             if file != EMPTY {
-                self.flip(setting, file as usize, site);
+                self.flip(formulation, file as usize, site);
             }
         }
     }
 
     /// Changes the penalty of `need`.
-    pub(super) fn set_penalty(&mut self, setting: &Setting<'_>, need: usize, penalty: i64) {
+    pub(super) fn set_penalty(&mut self, formulation: &Formulation<'_>, need: usize, penalty: i64) {
         let (file, reader) = (need / self.stride, need % self.stride);
-        if reader < setting.sites {
-            self.count(setting, file, reader, -1);
+        if reader < formulation.sites {
+            self.count(formulation, file, reader, -1);
         }
         self.penalty[need] = penalty.min(Self::MAX_PENALTY);
-        if reader < setting.sites {
-            self.count(setting, file, reader, 1);
+        if reader < formulation.sites {
+            self.count(formulation, file, reader, 1);
         }
     }
 
-    fn flip(&mut self, setting: &Setting<'_>, file: usize, site: usize) {
-        let (sites, base) = (setting.sites, file * self.stride);
-        let was_short = setting.spread(&self.classes[file]) < setting.copies();
+    fn flip(&mut self, formulation: &Formulation<'_>, file: usize, site: usize) {
+        let (sites, base) = (formulation.sites, file * self.stride);
+        let was_short = formulation.spread(&self.classes[file]) < formulation.copies();
         let adding = !bits::contains(&self.classes[file], site);
         bits::flip(&mut self.classes[file], site);
-        self.moves_left += i64::from(setting.is_move(file, site)) * if adding { -1 } else { 1 };
-        match (was_short, setting.spread(&self.classes[file]) < setting.copies()) {
+        self.moves_left += i64::from(formulation.is_move(file, site)) * if adding { -1 } else { 1 };
+        match (was_short, formulation.spread(&self.classes[file]) < formulation.copies()) {
             (false, true) => self.mark_unmet(base + sites),
             (true, false) => self.mark_met(base + sites),
             _ => {}
         }
 
-        let ranks = setting.ranks(site);
+        let ranks = formulation.ranks(site);
         for start in (0..sites).step_by(BLOCK) {
             // Few readers care, and this test for them runs on vectors.
             let readers = start..sites.min(start + BLOCK);
@@ -256,7 +263,7 @@ impl<'w> Layout<'w> {
                 for reader in readers {
                     let (rank, need) = (ranks[reader], base + reader);
                     if rank <= self.second[need] && rank < self.reach[need] {
-                        self.rerank(setting, file, reader, rank, adding);
+                        self.rerank(formulation, file, reader, rank, adding);
                     }
                 }
                 self.steps += BLOCK;
@@ -269,7 +276,7 @@ impl<'w> Layout<'w> {
     #[inline]
     fn rerank(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         file: usize,
         reader: usize,
         rank: u16,
@@ -277,15 +284,19 @@ impl<'w> Layout<'w> {
     ) {
         let need = file * self.stride + reader;
         let (first, second, reach) = (self.first[need], self.second[need], self.reach[need]);
-        self.count(setting, file, reader, -1);
+        self.count(formulation, file, reader, -1);
         (self.first[need], self.second[need]) = if adding {
             (first.min(rank), first.max(rank))
         } else {
-            let third =
-                setting.nearest(reader, &self.classes[file], usize::from(second) + 1, reach.into());
+            let third = formulation.nearest(
+                reader,
+                &self.classes[file],
+                usize::from(second) + 1,
+                reach.into(),
+            );
             (if rank == first { second } else { first }, third as u16)
         };
-        self.count(setting, file, reader, 1);
+        self.count(formulation, file, reader, 1);
         match (first == reach, self.first[need] == reach) {
             (false, true) => self.mark_unmet(need),
             (true, false) => self.mark_met(need),
@@ -295,20 +306,27 @@ impl<'w> Layout<'w> {
 
     /// What a need costs when its nearest holder has `rank`. Past the limit, the cost stops growing.
     #[inline]
-    fn read_cost(&self, setting: &Setting<'_>, need: usize, reader: usize, rank: u16) -> i64 {
+    fn read_cost(
+        &self,
+        formulation: &Formulation<'_>,
+        need: usize,
+        reader: usize,
+        rank: u16,
+    ) -> i64 {
         let reach = self.reach[need];
-        let distance = setting.distances(reader)[usize::from(rank.min(reach.saturating_sub(1)))];
+        let distance =
+            formulation.distances(reader)[usize::from(rank.min(reach.saturating_sub(1)))];
         self.weight[need] * i64::from(distance) + if rank == reach { self.penalty[need] } else { 0 }
     }
 
     /// Adds one reader's part to `worth` and `cost`, or with a `sign` of −1 takes it out.
     #[inline]
-    fn count(&mut self, setting: &Setting<'_>, file: usize, reader: usize, sign: i64) {
+    fn count(&mut self, formulation: &Formulation<'_>, file: usize, reader: usize, sign: i64) {
         let need = file * self.stride + reader;
         let (first, weight) = (usize::from(self.first[need]), sign * self.weight[need]);
-        let now = sign * self.read_cost(setting, need, reader, self.first[need]);
-        let fallback = sign * self.read_cost(setting, need, reader, self.second[need]);
-        let (order, distances) = (setting.order(reader), setting.distances(reader));
+        let now = sign * self.read_cost(formulation, need, reader, self.first[need]);
+        let fallback = sign * self.read_cost(formulation, need, reader, self.second[need]);
+        let (order, distances) = (formulation.order(reader), formulation.distances(reader));
         let worth = &mut self.worth[file * self.stride..][..self.stride];
         if now != 0 {
             for (&site, &distance) in order[..first].iter().zip(distances) {

@@ -8,8 +8,8 @@ mod repair;
 use layout::Layout;
 
 use super::chains::Chains;
+use super::formulation::Formulation;
 use super::memory::{Halt, Memory, Sets};
-use super::setting::Setting;
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::random::Random;
@@ -36,34 +36,34 @@ impl<'w> Improver<'w> {
 
     /// There is none if the files are too many or the workspace too small.
     pub(super) fn new(
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        if setting.files > MAX_FILES
-            || memory.workspace.free() < Self::size(setting.sites, setting.files).bytes()
+        if formulation.files > MAX_FILES
+            || memory.workspace.free() < Self::size(formulation.sites, formulation.files).bytes()
         {
             return Err(Halt::NoRoom);
         }
-        let layout = Layout::new(setting, memory)?;
+        let layout = Layout::new(formulation, memory)?;
         Ok(Self {
             changed: memory.take(layout.slots.len())?,
             layout,
             random: Random::new(1),
-            chains: Chains::new(setting.sites, memory)?,
+            chains: Chains::new(formulation.sites, memory)?,
         })
     }
 
     fn load(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         classes: &Sets<'_>,
         weighted: bool,
         penalty: i64,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
-        self.layout.reset(setting);
-        for file in 0..setting.files {
-            self.layout.load(setting, file, &classes[file], weighted, penalty);
+        self.layout.reset(formulation);
+        for file in 0..formulation.files {
+            self.layout.load(formulation, file, &classes[file], weighted, penalty);
             self.charge(budget)?;
         }
         Ok(())

@@ -12,8 +12,8 @@ use super::basis::Basis;
 use super::ladder::Ladder;
 use crate::budget::Stopped;
 use crate::model::bits;
+use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
-use crate::plan::setting::Setting;
 use crate::workspace::Size;
 use crate::{Budget, Site};
 
@@ -74,11 +74,11 @@ impl<'w> Bids<'w> {
     }
 
     #[inline]
-    pub(super) fn ladder<'a>(&self, setting: &Setting<'a>, reader: usize) -> Ladder<'a> {
+    pub(super) fn ladder<'a>(&self, formulation: &Formulation<'a>, reader: usize) -> Ladder<'a> {
         let reach = self.reach[reader].into();
         Ladder {
-            sites: &setting.order(reader)[..reach],
-            distances: &setting.distances(reader)[..reach],
+            sites: &formulation.order(reader)[..reach],
+            distances: &formulation.distances(reader)[..reach],
             weight: self.weight[reader],
         }
     }
@@ -98,7 +98,7 @@ impl<'w> Bids<'w> {
     /// Starts the bids afresh at these prices, and raises them. Fails if some reader has no site left.
     pub(super) fn ascend(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         price: &[i64],
         budget: &mut Budget<'_>,
     ) -> Result<bool, Stopped> {
@@ -107,8 +107,8 @@ impl<'w> Bids<'w> {
         bits::members(self.free).for_each(|site| self.unpaid[site] = price[site]);
         // An open site's price is in the bound already, so paying it would gain nothing.
         bits::members(self.open).for_each(|site| self.unpaid[site] = 0);
-        for reader in 0..setting.sites {
-            let ladder = self.ladder(setting, reader);
+        for reader in 0..formulation.sites {
+            let ladder = self.ladder(formulation, reader);
             let first = ladder.above(self.unpaid, 0, -1);
             let Some(bid) = ladder.cost(first) else {
                 return Ok(false);
@@ -123,7 +123,7 @@ impl<'w> Bids<'w> {
             budget.spend(8 + first)?;
         }
         // A bid takes from every site that it reaches, so those that reach fewest go first.
-        let (mut rising, mut turn) = (setting.sites, 1);
+        let (mut rising, mut turn) = (formulation.sites, 1);
         while rising > 0 {
             let (mut still, mut next_turn) = (0, u16::MAX);
             for index in 0..rising {
@@ -131,7 +131,7 @@ impl<'w> Bids<'w> {
                 let mut high = self.high[reader];
                 if high <= turn {
                     budget.spend(12 + 2 * usize::from(high))?;
-                    let Some(higher) = self.step_up(setting, reader, high) else { continue };
+                    let Some(higher) = self.step_up(formulation, reader, high) else { continue };
                     high = higher;
                 }
                 self.rising[still] = reader as u16;
@@ -147,8 +147,8 @@ impl<'w> Bids<'w> {
     /// Raises `reader`'s bid to the cost of its next site, and returns its new `high`; or else as far
     /// as it goes.
     #[inline]
-    fn step_up(&mut self, setting: &Setting<'_>, reader: usize, high: u16) -> Option<u16> {
-        let (ladder, bid) = (self.ladder(setting, reader), self.bid[reader]);
+    fn step_up(&mut self, formulation: &Formulation<'_>, reader: usize, high: u16) -> Option<u16> {
+        let (ladder, bid) = (self.ladder(formulation, reader), self.bid[reader]);
         let paid = &ladder.sites[..high.into()];
         let room = paid.iter().fold(NEVER, |room, &site| room.min(self.unpaid[usize::from(site)]));
         if room == 0 {
@@ -171,7 +171,7 @@ impl<'w> Bids<'w> {
             self.basis.give_to_site(
                 self.basis.size - 1,
                 site.into(),
-                setting.ranks(site.into()),
+                formulation.ranks(site.into()),
                 self.high,
             );
         }

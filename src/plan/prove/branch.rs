@@ -61,7 +61,7 @@ impl Prover<'_> {
         context: &mut Context<'_, '_, '_>,
         until: u64,
     ) -> Result<bool, Stopped> {
-        self.read_target(context.best);
+        self.read_target(context.incumbent);
         while !self.is_proven() {
             let verdict = match self.find_full(context)? {
                 true => self.relax(context, self.patience(), until)?,
@@ -152,7 +152,7 @@ impl Prover<'_> {
     /// divided on none.
     #[inline(never)]
     fn choose(&mut self, context: &mut Context<'_, '_, '_>, bound: i64) -> Result<(), Stopped> {
-        let (setting, mut most) = (context.setting, 0.0);
+        let (formulation, mut most) = (context.formulation, 0.0);
         self.choice = None;
         for group in self.groups.iter() {
             self.tally.fill(0.0);
@@ -160,13 +160,13 @@ impl Prover<'_> {
                 for site in bits::members(&self.pool.class[column]) {
                     self.tally[site] += self.pool.share[column];
                 }
-                context.budget.spend(setting.sites)?;
+                context.budget.spend(formulation.sites)?;
             }
             // A cheap file is likely to have a twin that would just take its place.
             let (files, stake) =
                 (self.groups.open[group], 1.0 + self.pool.cost[self.pool.favourite(group)] as f64);
-            for site in 0..setting.sites {
-                if self.undecided(setting, group, site / 64) >> (site % 64) & 1 == 0 {
+            for site in 0..formulation.sites {
+                if self.undecided(formulation, group, site / 64) >> (site % 64) & 1 == 0 {
                     continue;
                 }
                 let held = self.tally[site].max(0.0).min(files.into());
@@ -188,7 +188,7 @@ impl Prover<'_> {
                     });
                 }
             }
-            context.budget.spend(2 * setting.file_steps())?;
+            context.budget.spend(2 * formulation.file_steps())?;
         }
         Ok(())
     }
@@ -234,16 +234,17 @@ impl Prover<'_> {
 
     /// Marks the sites, and the cap on moves, that the decisions have filled. Fails if one is overfull.
     pub(super) fn find_full(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
-        let (setting, load) = (context.setting, &mut *context.best.load);
-        let mut moves_left = self.room.get(setting.sites).map_or(1, |&room| room);
+        let (formulation, load) = (context.formulation, &mut *context.incumbent.load);
+        let mut moves_left = self.room.get(formulation.sites).map_or(1, |&room| room);
         load.fill(0);
         for group in self.groups.iter() {
             let (held, files) = (&self.groups.held[group], self.groups.open[group]);
             for site in bits::members(held) {
                 load[site] += files;
             }
-            moves_left -= setting.moves(self.groups.file(group), held) as i64 * i64::from(files);
-            context.budget.spend(4 * setting.words)?;
+            moves_left -=
+                formulation.moves(self.groups.file(group), held) as i64 * i64::from(files);
+            context.budget.spend(4 * formulation.words)?;
         }
         self.out_of_moves = moves_left == 0;
         self.full.fill(0);

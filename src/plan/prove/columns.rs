@@ -5,7 +5,7 @@ use super::pricer::{Answer, Query};
 use super::{Context, Mode, NEVER, Prover};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::setting::Setting;
+use crate::plan::formulation::Formulation;
 
 /// A dive proves nothing, so its pricer stops after this many nodes.
 const DIVE_NODES: u32 = 16;
@@ -20,7 +20,7 @@ impl Prover<'_> {
         context: &mut Context<'_, '_, '_>,
         gain: f64,
     ) -> Result<(i64, f64), Stopped> {
-        let setting = context.setting;
+        let formulation = context.formulation;
         let rent = self
             .prices
             .iter()
@@ -28,7 +28,7 @@ impl Prover<'_> {
             .map(|(&price, &room)| i128::from(price) * i128::from(room));
         let (mut bound, mut doubt) = (i128::from(self.settled_cost) - rent.sum::<i128>(), 0.0);
         // With no tolerance at all, the simplex's rounding would keep ties from being pruned.
-        let rounding = (self.unit / 64).min(setting.sites as i64 / 2);
+        let rounding = (self.unit / 64).min(formulation.sites as i64 / 2);
         let tolerance = (((0.1 * gain).max(0.25 * self.unit as f64) / self.open_files as f64)
             as i64)
             .max(rounding);
@@ -38,9 +38,9 @@ impl Prover<'_> {
 
         let mut cursor = Cursor::default();
         while let Some(group) = cursor.next(self.groups) {
-            let known = self.pose(setting, group);
+            let known = self.pose(formulation, group);
             context.budget.spend(
-                2 * setting.sites + self.pool.stored(group).len() * (8 + setting.sites / 4),
+                2 * formulation.sites + self.pool.stored(group).len() * (8 + formulation.sites / 4),
             )?;
             let mut answer = Answer { bound: known, value: known, cut_short: false };
             if self.mode != Mode::Mixing || known == NEVER {
@@ -51,7 +51,7 @@ impl Prover<'_> {
                     tolerance,
                     nodes,
                 };
-                answer = self.pricer.solve(setting, query, context.budget)?;
+                answer = self.pricer.solve(formulation, query, context.budget)?;
             }
             if answer.value == NEVER {
                 return Ok((NEVER, 0.0));
@@ -69,29 +69,35 @@ impl Prover<'_> {
     }
 
     /// One word of the set of sites on which `group` is not yet decided.
-    pub(super) fn undecided(&self, setting: &Setting<'_>, group: usize, word: usize) -> u64 {
+    pub(super) fn undecided(
+        &self,
+        formulation: &Formulation<'_>,
+        group: usize,
+        word: usize,
+    ) -> u64 {
         let file = self.groups.file(group);
-        let affordable = setting
+        let affordable = formulation
             .current(file)
             .filter(|_| self.out_of_moves)
             .map_or(u64::MAX, |current| current[word]);
         let decided =
             self.groups.held[group][word] | self.groups.barred[group][word] | self.full[word];
-        setting.allowed(file)[word] & affordable & !decided
+        formulation.allowed(file)[word] & affordable & !decided
     }
 
     /// Gives the pricer `group`'s prices and choices, and makes active the columns that keep to those.
     /// Returns the least value among them.
     #[inline(never)]
-    fn pose(&mut self, setting: &Setting<'_>, group: usize) -> i64 {
+    fn pose(&mut self, formulation: &Formulation<'_>, group: usize) -> i64 {
         let (file, move_price) =
-            (self.groups.file(group), self.prices.get(setting.sites).map_or(0, |&price| price));
+            (self.groups.file(group), self.prices.get(formulation.sites).map_or(0, |&price| price));
         for (site, price) in self.pricer.price.iter_mut().enumerate() {
-            *price = self.prices[site] + if setting.is_move(file, site) { move_price } else { 0 };
+            *price =
+                self.prices[site] + if formulation.is_move(file, site) { move_price } else { 0 };
         }
-        for word in 0..setting.words {
+        for word in 0..formulation.words {
             self.pricer.bids.open[word] = self.groups.held[group][word];
-            self.pricer.bids.free[word] = self.undecided(setting, group, word);
+            self.pricer.bids.free[word] = self.undecided(formulation, group, word);
         }
         let (pricer, pool) = (&*self.pricer, &mut *self.pool);
         pool.activate(group, &|pool, column| {
@@ -117,7 +123,8 @@ impl Prover<'_> {
         group: usize,
         value: i64,
     ) -> Result<(), Stopped> {
-        let (setting, file, new) = (context.setting, self.groups.file(group), &*self.pricer.best);
+        let (formulation, file, new) =
+            (context.formulation, self.groups.file(group), &*self.pricer.best);
         let old = if self.pool.active(group).is_empty() {
             new
         } else {
@@ -127,16 +134,16 @@ impl Prover<'_> {
         self.pool.add(self.groups, group, new, value - self.pricer.rent(new));
 
         self.chains.reset();
-        self.pricer.nearest.find(setting, new);
+        self.pricer.nearest.find(formulation, new);
         for (reader, &is) in self.pricer.nearest.ranks().iter().enumerate() {
-            let order = setting.order(reader);
-            let was = setting.nearest(reader, &self.pair[0], 0, setting.holders - 1);
+            let order = formulation.order(reader);
+            let was = formulation.nearest(reader, &self.pair[0], 0, formulation.holders - 1);
             if was != is.into() {
                 self.chains.link(order[was].into(), order[usize::from(is)].into(), 0);
             }
             context.budget.spend(16)?;
         }
-        for first in 0..setting.sites {
+        for first in 0..formulation.sites {
             let new = &*self.pricer.best;
             let differs =
                 |old: &[u64], site| bits::contains(old, site) != bits::contains(new, site);
@@ -146,7 +153,7 @@ impl Prover<'_> {
                 continue;
             }
             self.pair.copy_within(0, 1);
-            for site in first..setting.sites {
+            for site in first..formulation.sites {
                 if differs(&self.pair[0], site) && self.chains.root(site) == self.chains.root(first)
                 {
                     bits::flip(&mut self.pair[1], site);
@@ -154,12 +161,12 @@ impl Prover<'_> {
             }
             let hybrid = &self.pair[1];
             if hybrid != new
-                && setting.keeps_rules(file, hybrid)
-                && let Some(cost) = self.pricer.reads(setting, hybrid)
+                && formulation.keeps_rules(file, hybrid)
+                && let Some(cost) = self.pricer.reads(formulation, hybrid)
             {
                 self.pool.add(self.groups, group, hybrid, cost);
             }
-            context.budget.spend(setting.file_steps() + self.pool.stored(group).len())?;
+            context.budget.spend(formulation.file_steps() + self.pool.stored(group).len())?;
         }
         Ok(())
     }

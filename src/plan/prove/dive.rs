@@ -39,7 +39,7 @@ impl Prover<'_> {
         self.mode = Mode::Proving;
         self.centre.copy_from_slice(self.saved[0]);
         self.groups.reopen();
-        self.restore_room(context.setting);
+        self.restore_room(context.formulation);
         Ok(())
     }
 
@@ -62,7 +62,7 @@ impl Prover<'_> {
             u64::MAX,
         )?;
         self.mode = Mode::Diving;
-        self.read_target(context.best);
+        self.read_target(context.incumbent);
         if verdict != Verdict::Closed || value >= self.target {
             return Ok(verdict);
         }
@@ -79,7 +79,7 @@ impl Prover<'_> {
     #[inline(never)]
     fn settle_some(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
         // The last files are settled one by one, so that they can still make room for each other.
-        let reserve = context.setting.sites + 8;
+        let reserve = context.formulation.sites + 8;
         let before = self.open_files;
         if before > reserve {
             self.settle_whole(context, reserve)?;
@@ -134,12 +134,11 @@ impl Prover<'_> {
     }
 
     fn fits(&self, context: &Context<'_, '_, '_>, group: usize, column: usize) -> bool {
-        let (setting, class) = (context.setting, &self.pool.class[column]);
+        let (formulation, class) = (context.formulation, &self.pool.class[column]);
         bits::members(class).all(|site| self.room[site] > 0)
-            && self
-                .room
-                .get(setting.sites)
-                .is_none_or(|&left| setting.moves(self.groups.file(group), class) as i64 <= left)
+            && self.room.get(formulation.sites).is_none_or(|&left| {
+                formulation.moves(self.groups.file(group), class) as i64 <= left
+            })
     }
 
     /// Gives the last open file of `group` the class `column`.
@@ -149,7 +148,7 @@ impl Prover<'_> {
         group: usize,
         column: usize,
     ) -> Result<(), Stopped> {
-        let (setting, class) = (context.setting, &self.pool.class[column]);
+        let (formulation, class) = (context.formulation, &self.pool.class[column]);
         self.groups.open[group] -= 1;
         self.open_files -= 1;
         let file = self.groups.file(group + self.groups.open[group] as usize);
@@ -157,11 +156,11 @@ impl Prover<'_> {
         for site in bits::members(class) {
             self.room[site] -= 1;
         }
-        if let Some(left) = self.room.get_mut(setting.sites) {
-            *left -= setting.moves(file, class) as i64;
+        if let Some(left) = self.room.get_mut(formulation.sites) {
+            *left -= formulation.moves(file, class) as i64;
         }
         self.settled_cost += self.pool.cost[column];
         self.pool.share[column] -= 1.0;
-        context.budget.spend(setting.sites)
+        context.budget.spend(formulation.sites)
     }
 }

@@ -6,8 +6,8 @@
 
 use crate::model::bits;
 use crate::model::random::Random;
+use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory, Sets};
-use crate::plan::setting::Setting;
 use crate::workspace::Size;
 
 pub(super) struct Groups<'w> {
@@ -33,11 +33,11 @@ impl<'w> Groups<'w> {
 
     /// Groups the files. Their demand tells them apart only if `weighted`.
     pub(super) fn new(
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         weighted: bool,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        let files = setting.files;
+        let files = formulation.files;
         let (order, end, open) =
             (memory.take::<u32>(files)?, memory.take::<u32>(files)?, memory.take::<u32>(files)?);
         let mut scratch = memory.workspace.scratch();
@@ -49,13 +49,16 @@ impl<'w> Groups<'w> {
         let mut weight_unit = 0;
         for file in 0..files {
             let mut hash = 0u64;
-            for word in traits(setting, weighted, file) {
+            for word in traits(formulation, weighted, file) {
                 hash = (hash ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(23);
             }
             let mut bucket = Random::new(hash).below(table.len());
             while table[bucket] != 0
-                && !traits(setting, weighted, table[bucket] as usize - 1)
-                    .eq(traits(setting, weighted, file))
+                && !traits(formulation, weighted, table[bucket] as usize - 1).eq(traits(
+                    formulation,
+                    weighted,
+                    file,
+                ))
             {
                 bucket = (bucket + 1) % table.len();
                 memory.budget.spend(16)?;
@@ -65,10 +68,10 @@ impl<'w> Groups<'w> {
             }
             first_alike[file] = table[bucket] - 1;
             open[first_alike[file] as usize] += 1;
-            for reader in 0..if weighted && weight_unit != 1 { setting.sites } else { 0 } {
-                weight_unit = gcd(weight_unit, setting.weight(reader, file));
+            for reader in 0..if weighted && weight_unit != 1 { formulation.sites } else { 0 } {
+                weight_unit = gcd(weight_unit, formulation.weight(reader, file));
             }
-            memory.budget.spend(if weighted { setting.file_steps() } else { 32 })?;
+            memory.budget.spend(if weighted { formulation.file_steps() } else { 32 })?;
         }
 
         // `open` turns from each group's size into its next free position.
@@ -84,7 +87,7 @@ impl<'w> Groups<'w> {
             memory.budget.spend(8)?;
         }
         let (held, barred) =
-            (memory.sets(files, setting.words)?, memory.sets(files, setting.words)?);
+            (memory.sets(files, formulation.words)?, memory.sets(files, formulation.words)?);
         let mut groups = Self { file: order, end, open, held, barred, weight_unit };
         groups.reopen();
         Ok(groups)
@@ -148,18 +151,18 @@ impl Cursor {
 
 /// Everything that the search can tell `file` from another by.
 fn traits<'a>(
-    setting: &'a Setting<'_>,
+    formulation: &'a Formulation<'_>,
     weighted: bool,
     file: usize,
 ) -> impl Iterator<Item = u64> + 'a {
-    let weights = (0..if weighted { setting.sites } else { 0 })
-        .map(move |reader| setting.weight(reader, file));
-    let current = setting.current(file).unwrap_or_default();
-    let pins = setting.pins(file).map(|place| match place {
+    let weights = (0..if weighted { formulation.sites } else { 0 })
+        .map(move |reader| formulation.weight(reader, file));
+    let current = formulation.current(file).unwrap_or_default();
+    let pins = formulation.pins(file).map(|place| match place {
         crate::Place::Site(site) => site.into(),
         crate::Place::Region(region) => u64::from(region) | 1 << 32,
     });
-    weights.chain(setting.allowed(file).iter().chain(current).copied()).chain(pins)
+    weights.chain(formulation.allowed(file).iter().chain(current).copied()).chain(pins)
 }
 
 pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {

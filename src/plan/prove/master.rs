@@ -17,8 +17,8 @@ use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::model::random::Random;
+use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
-use crate::plan::setting::Setting;
 use crate::workspace::Size;
 
 /// A rough solve is followed by another round anyway. One that is to reach a vertex is not.
@@ -55,7 +55,7 @@ pub(super) struct Master<'w> {
 
 /// The columns and the room that the master mixes them into.
 pub(super) struct Mix<'a, 'w> {
-    pub(super) setting: &'a Setting<'a>,
+    pub(super) formulation: &'a Formulation<'a>,
     pub(super) groups: &'a Groups<'w>,
     pub(super) pool: &'a mut Pool<'w>,
     pub(super) room: &'a [i64],
@@ -69,10 +69,9 @@ impl Mix<'_, '_> {
     /// The exact value of a column at the centre's prices.
     fn value(&self, group: usize, column: usize) -> i64 {
         let (class, cost) = (&self.pool.class[column], self.pool.cost[column]);
-        let moves = self
-            .centre
-            .get(self.setting.sites)
-            .map_or(0, |price| price * self.setting.moves(self.groups.file(group), class) as i64);
+        let moves = self.centre.get(self.formulation.sites).map_or(0, |price| {
+            price * self.formulation.moves(self.groups.file(group), class) as i64
+        });
         cost + moves + bits::sum(class, self.centre)
     }
 
@@ -83,7 +82,7 @@ impl Mix<'_, '_> {
     /// The holders today of the files in `group`, if moves have a row.
     #[inline]
     fn current(&self, group: usize) -> Option<&[u64]> {
-        self.setting.current(self.groups.file(group))
+        self.formulation.current(self.groups.file(group))
     }
 
     /// Writes the sites of `column` less those of `base`.
@@ -101,7 +100,7 @@ impl Mix<'_, '_> {
     /// Charges one pass over a column.
     #[inline]
     fn charge(&self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        budget.spend(8 + self.setting.sites / 4)
+        budget.spend(8 + self.formulation.sites / 4)
     }
 }
 
@@ -326,7 +325,7 @@ impl<'w> Master<'w> {
                 mix.write_difference(column, favourite, &mut self.sparse);
                 if let Some(current) = mix.current(group) {
                     let moves = |column| moves(&mix.pool.class[column], current);
-                    self.sparse.push(mix.setting.sites, moves(column) - moves(favourite));
+                    self.sparse.push(mix.formulation.sites, moves(column) - moves(favourite));
                 }
                 self.sparse.add_to(self.dense, factor);
                 self.matrix.add_outer(factor, &self.sparse, budget)?;

@@ -30,11 +30,11 @@ use pool::Pool;
 pub(super) use pricer::Pricer;
 use relax::Relaxation;
 
-use super::best::Best;
 use super::chains::Chains;
+use super::formulation::Formulation;
 use super::improve::Improver;
+use super::incumbent::Incumbent;
 use super::memory::{Halt, Memory, Sets, skip_without_room};
-use super::setting::Setting;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::workspace::{List, Shelf, Size, Space, Workspace};
@@ -45,8 +45,8 @@ const NEVER: i64 = 1 << 62;
 
 /// What the parts of the search share.
 pub(super) struct Context<'a, 'w, 'b> {
-    pub(super) setting: &'a Setting<'a>,
-    pub(super) best: &'a mut Best<'w>,
+    pub(super) formulation: &'a Formulation<'a>,
+    pub(super) incumbent: &'a mut Incumbent<'w>,
     pub(super) improver: Option<&'a mut Improver<'w>>,
     pub(super) budget: &'a mut Budget<'b>,
 }
@@ -154,23 +154,25 @@ impl<'w> Prover<'w> {
     #[inline(never)]
     pub(super) fn on(
         shelf: &'w mut Option<Shelf<'_>>,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         weighted: bool,
         mut workspace: Workspace<'w>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<&'w mut Self>, Stopped> {
         let Some(shelf) = shelf else { return Ok(None) };
         let memory = &mut Memory { workspace: &mut workspace, budget };
-        skip_without_room(shelf.space().keep(|space| Self::new(setting, weighted, space, memory)))
+        skip_without_room(
+            shelf.space().keep(|space| Self::new(formulation, weighted, space, memory)),
+        )
     }
 
     fn new(
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         weighted: bool,
         space: &mut Space<'w>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        let (sites, files) = (setting.sites, setting.files);
+        let (sites, files) = (formulation.sites, formulation.files);
         let spare = (memory.workspace.free() + Self::SHELF)
             .saturating_sub(Self::size(sites, files, 0).bytes());
         let depth = (spare / files / (Pool::column_bytes(sites) + Master::COLUMN_BYTES))
@@ -178,31 +180,33 @@ impl<'w> Prover<'w> {
         if depth < Self::depth(sites, files) / 2 {
             return Err(Halt::NoRoom);
         }
-        let rows = sites + usize::from(setting.current(0).is_some());
-        let groups = space.keep(|_| Groups::new(setting, weighted, memory))?;
+        let rows = sites + usize::from(formulation.current(0).is_some());
+        let groups = space.keep(|_| Groups::new(formulation, weighted, memory))?;
 
         let (mut farthest, mut rtt_unit) = (0, 0);
         for reader in 0..sites {
-            for &rtt in setting.distances(reader).iter().take(if rtt_unit == 1 { 0 } else { sites })
+            for &rtt in
+                formulation.distances(reader).iter().take(if rtt_unit == 1 { 0 } else { sites })
             {
                 rtt_unit = gcd(rtt_unit, rtt.into());
             }
-            farthest = setting.distances(reader).last().map_or(farthest, |&rtt| rtt.max(farthest));
+            farthest =
+                formulation.distances(reader).last().map_or(farthest, |&rtt| rtt.max(farthest));
             memory.budget.spend(if rtt_unit == 1 { 4 } else { 8 * sites })?;
         }
         // The scale is as large as keeps the dearest placement under 2^60.
-        let dearest = setting.problem.weight().max(1) * u64::from(farthest.max(1));
+        let dearest = formulation.problem.weight().max(1) * u64::from(farthest.max(1));
         let scale =
             if weighted { 1 << dearest.leading_zeros().saturating_sub(4).min(20) } else { 0 };
         Ok(Self {
             scale,
             unit: ((groups.weight_unit * rtt_unit) as i64).max(1) * scale.max(1),
             groups,
-            pool: space.keep(|_| Pool::new(files, setting.words, depth, memory))?,
-            pricer: Pricer::on(space, setting, memory)?,
+            pool: space.keep(|_| Pool::new(files, formulation.words, depth, memory))?,
+            pricer: Pricer::on(space, formulation, memory)?,
             master: space.keep(|_| Master::new(rows, files * depth, memory))?,
             chains: Chains::new(sites, memory)?,
-            pair: memory.sets(2, setting.words)?,
+            pair: memory.sets(2, formulation.words)?,
             target: 1,
             proven: 0,
             abandoned: NEVER,
@@ -214,7 +218,7 @@ impl<'w> Prover<'w> {
             hurried: 0,
             root: memory.take(rows)?,
             room: memory.take(rows)?,
-            full: memory.take(setting.words)?,
+            full: memory.take(formulation.words)?,
             tally: memory.take(sites)?,
             pricer_nodes: 4,
             trail: memory.workspace.list(Self::trail_length(sites, files))?,
@@ -223,17 +227,17 @@ impl<'w> Prover<'w> {
             nodes: 0,
             next_dive: 0,
             mode: Mode::Proving,
-            settled: memory.sets(files, setting.words)?,
+            settled: memory.sets(files, formulation.words)?,
             settled_cost: 0,
             open_files: files,
         })
     }
 
     /// Starts again under a lower cap on moves, for a plan that costs no more than `cost`, the least.
-    pub(super) fn restart(&mut self, setting: &Setting<'_>, cost: Cost) {
+    pub(super) fn restart(&mut self, formulation: &Formulation<'_>, cost: Cost) {
         self.target = -NEVER;
         self.backtrack();
-        self.restore_room(setting);
+        self.restore_room(formulation);
         self.centre.copy_from_slice(self.root);
         (self.proven, self.abandoned, self.next_dive) =
             (cost as i64 * self.scale, NEVER, self.nodes);
@@ -259,30 +263,30 @@ impl<'w> Prover<'w> {
         units * (self.unit / self.scale.max(1)) as u64
     }
 
-    fn read_target(&mut self, best: &Best<'_>) {
+    fn read_target(&mut self, incumbent: &Incumbent<'_>) {
         let cutoff = match self.scale {
-            0 => i64::from(best.to_beat == super::best::ANY),
-            scale => best.to_beat.0 as i64 * scale,
+            0 => i64::from(incumbent.to_beat == super::incumbent::ANY),
+            scale => incumbent.to_beat.0 as i64 * scale,
         };
         self.target = (cutoff - 1).div_euclid(self.unit) * self.unit + 1;
     }
 
     fn raise_proven(&mut self, context: &mut Context<'_, '_, '_>, bound: i64) {
         self.proven = self.proven.max(bound);
-        if let Some(score) = context.best.score.filter(|_| self.scale > 0) {
+        if let Some(score) = context.incumbent.score.filter(|_| self.scale > 0) {
             let progress = &mut context.budget.progress;
             progress.bound = progress.bound.max(self.bound().min(score.cost));
         }
     }
 
-    fn restore_room(&mut self, setting: &Setting<'_>) {
-        for (room, &slots) in self.room.iter_mut().zip(setting.capacity) {
+    fn restore_room(&mut self, formulation: &Formulation<'_>) {
+        for (room, &slots) in self.room.iter_mut().zip(formulation.capacity) {
             *room = slots.into();
         }
-        let slots = self.room[..setting.sites].iter().sum::<i64>() as u64;
-        if let Some(moves) = self.room.get_mut(setting.sites) {
-            *moves = setting.max_moves.map_or(slots, |most| most.min(slots)) as i64;
+        let slots = self.room[..formulation.sites].iter().sum::<i64>() as u64;
+        if let Some(moves) = self.room.get_mut(formulation.sites) {
+            *moves = formulation.max_moves.map_or(slots, |most| most.min(slots)) as i64;
         }
-        (self.settled_cost, self.open_files) = (0, setting.files);
+        (self.settled_cost, self.open_files) = (0, formulation.files);
     }
 }

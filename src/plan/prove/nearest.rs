@@ -1,8 +1,8 @@
 //! Every reader's nearest holder in one class.
 
 use crate::model::bits;
+use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
-use crate::plan::setting::Setting;
 use crate::workspace::Size;
 
 /// With more holders than this, each reader meets one so soon that searching is quicker.
@@ -24,22 +24,22 @@ impl<'w> Nearest<'w> {
         self.0
     }
 
-    pub(super) fn find(&mut self, setting: &Setting<'_>, class: &[u64]) {
-        self.0.fill(setting.holders as u16);
+    pub(super) fn find(&mut self, formulation: &Formulation<'_>, class: &[u64]) {
+        self.0.fill(formulation.holders as u16);
         for (count, site) in bits::members(class).enumerate() {
             if count == FEW {
                 for (reader, least) in self.0.iter_mut().enumerate() {
-                    *least = setting.nearest(reader, class, 0, (*least).into()) as u16;
+                    *least = formulation.nearest(reader, class, 0, (*least).into()) as u16;
                 }
                 break;
             }
-            self.add(setting, site);
+            self.add(formulation, site);
         }
     }
 
     /// Takes in that the class has gained `site`. This runs on vectors, with no branch to mispredict.
-    pub(super) fn add(&mut self, setting: &Setting<'_>, site: usize) {
-        for (least, &rank) in self.0.iter_mut().zip(setting.ranks(site)) {
+    pub(super) fn add(&mut self, formulation: &Formulation<'_>, site: usize) {
+        for (least, &rank) in self.0.iter_mut().zip(formulation.ranks(site)) {
             *least = rank.min(*least);
         }
     }
@@ -55,23 +55,23 @@ mod tests {
     #[test]
     fn ranks_are_those_of_the_nearest_holders_whether_few_or_many() {
         let (mut few, mut many) = (0, 0);
-        for_all(60, [4 * FEW, 1], |Bench { setting, memory, random, .. }| {
-            let mut nearest = Nearest::new(setting.sites, memory).unwrap();
-            let (mut class, eighths) = (vec![0; setting.words], pick(random, &[0, 1, 4, 8]));
-            for &site in setting.order(0).iter().filter(|_| random.below(8) < eighths) {
+        for_all(60, [4 * FEW, 1], |Bench { formulation, memory, random, .. }| {
+            let mut nearest = Nearest::new(formulation.sites, memory).unwrap();
+            let (mut class, eighths) = (vec![0; formulation.words], pick(random, &[0, 1, 4, 8]));
+            for &site in formulation.order(0).iter().filter(|_| random.below(8) < eighths) {
                 bits::insert(&mut class, site.into());
             }
             *if bits::count(&class) > FEW { &mut many } else { &mut few } += 1;
-            nearest.find(setting, &class);
+            nearest.find(formulation, &class);
             for _ in 0..2 {
                 for (reader, &rank) in nearest.ranks().iter().enumerate() {
                     let held = |&site: &u16| bits::contains(&class, site.into());
-                    let first = setting.order(reader).iter().position(held);
-                    assert_eq!(usize::from(rank), first.unwrap_or(setting.holders));
+                    let first = formulation.order(reader).iter().position(held);
+                    assert_eq!(usize::from(rank), first.unwrap_or(formulation.holders));
                 }
-                let site = pick(random, setting.order(0)).into();
+                let site = pick(random, formulation.order(0)).into();
                 bits::insert(&mut class, site);
-                nearest.add(setting, site);
+                nearest.add(formulation, site);
             }
         });
         assert!(few > 10 && many > 10);

@@ -13,8 +13,8 @@ use super::simplex::{Simplex, WHOLE};
 use super::snapshots::Snapshots;
 use crate::budget::Stopped;
 use crate::model::{bits, sort};
+use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
-use crate::plan::setting::Setting;
 use crate::workspace::{Size, Space};
 use crate::{Budget, Place};
 
@@ -86,14 +86,14 @@ impl<'w> Pricer<'w> {
     #[inline(never)]
     pub(in crate::plan) fn on(
         space: &mut Space<'w>,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<&'w mut Self, Halt> {
-        space.keep(|_| Self::new(setting, memory))
+        space.keep(|_| Self::new(formulation, memory))
     }
 
-    fn new(setting: &Setting<'_>, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
-        let (sites, words) = (setting.sites, setting.words);
+    fn new(formulation: &Formulation<'_>, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        let (sites, words) = (formulation.sites, formulation.words);
         Ok(Self {
             price: memory.take(sites)?,
             bids: Bids::new(sites, memory)?,
@@ -114,29 +114,29 @@ impl<'w> Pricer<'w> {
     /// A lower bound on the prices of any class of `file`: the least, unless that is very hard to find.
     pub(in crate::plan) fn lightest(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         file: usize,
         budget: &mut Budget<'_>,
     ) -> Result<u64, Stopped> {
         self.bids.open.fill(0);
-        self.bids.free.copy_from_slice(setting.allowed(file));
+        self.bids.free.copy_from_slice(formulation.allowed(file));
         let query = Query { file, scale: 0, known: NEVER, tolerance: 0, nodes: 1 << 14 };
-        Ok(self.solve(setting, query, budget)?.bound as u64)
+        Ok(self.solve(formulation, query, budget)?.bound as u64)
     }
 
     pub(super) fn solve(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         query: Query,
         budget: &mut Budget<'_>,
     ) -> Result<Answer, Stopped> {
         let mut answer = Answer { bound: NEVER, value: query.known, cut_short: false };
-        if !self.start(setting, query) || !self.bids.ascend(setting, self.price, budget)? {
+        if !self.start(formulation, query) || !self.bids.ascend(formulation, self.price, budget)? {
             return Ok(answer);
         }
         let mut bound = 0;
         for _ in 0..query.nodes {
-            if let Some(site) = self.visit(setting, query, &mut bound, &mut answer, budget)? {
+            if let Some(site) = self.visit(formulation, query, &mut bound, &mut answer, budget)? {
                 let saved = query.nodes > 1 && self.snapshots.push(&self.bids);
                 self.decide(site, OPENED | if saved { SAVED } else { 0 });
                 self.trail_bound[self.depth - 1] = bound;
@@ -145,7 +145,7 @@ impl<'w> Pricer<'w> {
                 continue;
             }
             answer.bound = answer.bound.min(bound).min(answer.value);
-            match self.backtrack(setting, budget)? {
+            match self.backtrack(formulation, budget)? {
                 Some(inherited) => bound = inherited,
                 None => return Ok(answer),
             }
@@ -163,26 +163,26 @@ impl<'w> Pricer<'w> {
     }
 
     /// The scaled cost of reading the last query's file from `class`, if that keeps the limits.
-    pub(super) fn reads(&mut self, setting: &Setting<'_>, class: &[u64]) -> Option<i64> {
-        self.nearest.find(setting, class);
+    pub(super) fn reads(&mut self, formulation: &Formulation<'_>, class: &[u64]) -> Option<i64> {
+        self.nearest.find(formulation, class);
         let mut cost = 0;
         for (reader, &rank) in self.nearest.ranks().iter().enumerate() {
-            cost += self.bids.ladder(setting, reader).cost(rank.into())?;
+            cost += self.bids.ladder(formulation, reader).cost(rank.into())?;
         }
         Some(cost)
     }
 
     /// Reads the file's demand and limits, and opens its pinned sites. Fails if one cannot be opened.
     #[inline(never)]
-    fn start(&mut self, setting: &Setting<'_>, query: Query) -> bool {
+    fn start(&mut self, formulation: &Formulation<'_>, query: Query) -> bool {
         let bids = &mut self.bids;
-        for reader in 0..setting.sites {
-            bids.weight[reader] = setting.weight(reader, query.file) as i64 * query.scale;
-            bids.reach[reader] = setting.reach(reader, query.file) as u16;
+        for reader in 0..formulation.sites {
+            bids.weight[reader] = formulation.weight(reader, query.file) as i64 * query.scale;
+            bids.reach[reader] = formulation.reach(reader, query.file) as u16;
         }
         self.snapshots.clear();
         self.depth = 0;
-        setting.pins(query.file).all(|place| match place {
+        formulation.pins(query.file).all(|place| match place {
             Place::Site(site) if bits::contains(bids.free, site as usize) => {
                 bits::remove(bids.free, site as usize);
                 bits::insert(bids.open, site as usize);
@@ -196,7 +196,7 @@ impl<'w> Pricer<'w> {
     /// Raises the node's `bound` and looks for a class in it. Returns the site to branch on, if need be.
     fn visit(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         query: Query,
         bound: &mut i64,
         answer: &mut Answer,
@@ -204,7 +204,7 @@ impl<'w> Pricer<'w> {
     ) -> Result<Option<usize>, Stopped> {
         let enough = answer.value - query.tolerance;
         let paid = self.simplex.solve(
-            setting,
+            formulation,
             &mut self.bids,
             [enough, answer.value.min(NEVER / 2)],
             budget,
@@ -217,14 +217,14 @@ impl<'w> Pricer<'w> {
         if *bound >= enough {
             return Ok(None);
         }
-        self.examine(setting, query, paid, bound, answer, budget)
+        self.examine(formulation, query, paid, bound, answer, budget)
     }
 
     /// The rest of a visit, when the `paid` bids do not close the node.
     #[inline(never)] // Its frame stays off the stack that the simplex method runs on.
     fn examine(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         query: Query,
         paid: i64,
         bound: &mut i64,
@@ -235,12 +235,12 @@ impl<'w> Pricer<'w> {
             *spare = unpaid.max(0);
         }
         bits::members(self.bids.open).for_each(|site| self.spare[site] = 0);
-        let paid = paid.saturating_add(self.pins_bound(setting, query.file, budget)?);
-        *bound = paid.saturating_add(self.copies_bound(setting, budget)?).clamp(*bound, NEVER);
+        let paid = paid.saturating_add(self.pins_bound(formulation, query.file, budget)?);
+        *bound = paid.saturating_add(self.copies_bound(formulation, budget)?).clamp(*bound, NEVER);
         if *bound >= answer.value - query.tolerance {
             return Ok(None);
         }
-        let Some(value) = self.choose_class(setting, query.file, budget)? else {
+        let Some(value) = self.choose_class(formulation, query.file, budget)? else {
             *bound = NEVER;
             return Ok(None);
         };
@@ -257,7 +257,7 @@ impl<'w> Pricer<'w> {
             return Ok(None);
         };
         // A site that alone would use up the gap is in no better class.
-        for site in 0..setting.sites {
+        for site in 0..formulation.sites {
             if (self.spare[site] >= answer.value - paid) & (self.spare[site] < NEVER)
                 && site != contested
             {
@@ -281,7 +281,7 @@ impl<'w> Pricer<'w> {
     /// Closes the last site that was opened, and returns the bound of the node that it was opened at.
     fn backtrack(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<i64>, Stopped> {
         while self.depth > 0 {
@@ -295,7 +295,7 @@ impl<'w> Pricer<'w> {
                     self.snapshots.pop(&mut self.bids);
                 }
                 self.decide(site, 0);
-                if step & SAVED != 0 || self.bids.ascend(setting, self.price, budget)? {
+                if step & SAVED != 0 || self.bids.ascend(formulation, self.price, budget)? {
                     return Ok(Some(self.trail_bound[self.depth - 1]));
                 }
             }
@@ -307,14 +307,15 @@ impl<'w> Pricer<'w> {
     #[inline(never)]
     fn pins_bound(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         file: usize,
         budget: &mut Budget<'_>,
     ) -> Result<i64, Stopped> {
         let mut total = 0;
-        for place in setting.pins(file).filter(|place| matches!(place, Place::Region(_))) {
-            let inside =
-                || (0..setting.sites).filter(|&site| setting.problem.rules.is_in(site, place));
+        for place in formulation.pins(file).filter(|place| matches!(place, Place::Region(_))) {
+            let inside = || {
+                (0..formulation.sites).filter(|&site| formulation.problem.rules.is_in(site, place))
+            };
             let bid = inside().fold(NEVER, |room, site| room.min(self.spare[site]));
             if bid == NEVER {
                 return Ok(NEVER);
@@ -323,7 +324,7 @@ impl<'w> Pricer<'w> {
                 self.spare[site] -= if self.spare[site] < NEVER { bid } else { 0 }
             });
             total += bid;
-            budget.spend(2 * setting.sites)?;
+            budget.spend(2 * formulation.sites)?;
         }
         Ok(total)
     }
@@ -332,24 +333,24 @@ impl<'w> Pricer<'w> {
     #[inline(never)]
     fn copies_bound(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<i64, Stopped> {
-        if setting.copies() == 1 {
+        if formulation.copies() == 1 {
             return Ok(0);
         }
         self.zone_spare.fill(NEVER);
         for (site, &spare) in self.spare.iter().enumerate() {
-            let zone = &mut self.zone_spare[setting.problem.rules.zone(site)];
+            let zone = &mut self.zone_spare[formulation.problem.rules.zone(site)];
             *zone = spare.min(*zone);
         }
         let mut total = 0;
-        for _ in 0..setting.copies() {
+        for _ in 0..formulation.copies() {
             match self.zone_spare.iter_mut().min() {
                 Some(zone) if *zone < NEVER => total += core::mem::replace(zone, NEVER),
                 _ => return Ok(NEVER),
             }
-            budget.spend(setting.sites)?;
+            budget.spend(formulation.sites)?;
         }
         Ok(total)
     }
@@ -357,7 +358,7 @@ impl<'w> Pricer<'w> {
     /// Rounds the relaxation into `class`, and returns its value; unless some reader has no site left.
     fn choose_class(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         file: usize,
         budget: &mut Budget<'_>,
     ) -> Result<Option<i64>, Stopped> {
@@ -366,19 +367,19 @@ impl<'w> Pricer<'w> {
         for site in bits::members(bids.free).filter(|&site| openness[site] > WHOLE / 5 * 3) {
             bits::insert(self.class, site);
         }
-        for place in setting.pins(file) {
-            if setting.count_in(self.class, place) == 0 {
-                self.add_cheapest(&|_, site| setting.problem.rules.is_in(site, place));
+        for place in formulation.pins(file) {
+            if formulation.count_in(self.class, place) == 0 {
+                self.add_cheapest(&|_, site| formulation.problem.rules.is_in(site, place));
             }
-            budget.spend(setting.file_steps())?;
+            budget.spend(formulation.file_steps())?;
         }
-        let mut reads = self.serve_readers(setting, budget)?;
-        if reads.is_some() && setting.spread(self.class) < setting.copies() {
-            for _ in setting.spread(self.class)..setting.copies() {
-                self.add_cheapest(&|class, site| setting.count_in_zone(class, site) == 0);
-                budget.spend(setting.file_steps())?;
+        let mut reads = self.serve_readers(formulation, budget)?;
+        if reads.is_some() && formulation.spread(self.class) < formulation.copies() {
+            for _ in formulation.spread(self.class)..formulation.copies() {
+                self.add_cheapest(&|class, site| formulation.count_in_zone(class, site) == 0);
+                budget.spend(formulation.file_steps())?;
             }
-            reads = self.serve_readers(setting, budget)?;
+            reads = self.serve_readers(formulation, budget)?;
         }
         Ok(reads.map(|reads| reads + self.rent(self.class)))
     }
@@ -386,23 +387,23 @@ impl<'w> Pricer<'w> {
     /// Adds a site for each reader whose bid reaches none of `class`, and returns the cost of all reads.
     fn serve_readers(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<i64>, Stopped> {
         let bids = &self.bids;
-        self.nearest.find(setting, self.class);
+        self.nearest.find(formulation, self.class);
         loop {
             let (mut reads, mut added) = (0, false);
-            for reader in 0..setting.sites {
+            for reader in 0..formulation.sites {
                 let (reach, high) = (bids.reach[reader].into(), bids.high[reader].into());
                 let rank = usize::from(self.nearest.ranks()[reader]).min(reach);
                 budget.spend(6 + 2 * rank)?;
                 if rank >= high {
                     let end = if rank == reach { reach } else { high };
-                    match self.best_within(setting, reader, end) {
+                    match self.best_within(formulation, reader, end) {
                         Some(site) => {
                             bits::insert(self.class, site);
-                            self.nearest.add(setting, site);
+                            self.nearest.add(formulation, site);
                             added = true;
                             continue;
                         }
@@ -410,7 +411,7 @@ impl<'w> Pricer<'w> {
                         None => {}
                     }
                 }
-                reads += bids.weight[reader] * i64::from(setting.distances(reader)[rank]);
+                reads += bids.weight[reader] * i64::from(formulation.distances(reader)[rank]);
             }
             if !added {
                 return Ok(Some(reads));
@@ -421,11 +422,16 @@ impl<'w> Pricer<'w> {
     /// The site to add for `reader` among its `end` nearest: one that its bid reaches, then the
     /// cheapest, then the most open.
     #[inline(never)]
-    fn best_within(&self, setting: &Setting<'_>, reader: usize, end: usize) -> Option<usize> {
-        let near = setting.order(reader)[..end].iter().map(|&site| usize::from(site));
+    fn best_within(
+        &self,
+        formulation: &Formulation<'_>,
+        reader: usize,
+        end: usize,
+    ) -> Option<usize> {
+        let near = formulation.order(reader)[..end].iter().map(|&site| usize::from(site));
         sort::least(near.filter(|&site| self.spare[site] < NEVER), |site| {
             (
-                setting.ranks(site)[reader] >= self.bids.high[reader],
+                formulation.ranks(site)[reader] >= self.bids.high[reader],
                 self.spare[site] >> 4,
                 Reverse(self.simplex.openness[site] >> 8),
             )

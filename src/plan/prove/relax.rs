@@ -227,7 +227,7 @@ impl Prover<'_> {
     ) -> Result<(), Stopped> {
         self.set_springs(self.state.give);
         let mut mix = Mix {
-            setting: context.setting,
+            formulation: context.formulation,
             groups: self.groups,
             pool: self.pool,
             room: self.room,

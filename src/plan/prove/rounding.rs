@@ -11,8 +11,12 @@ impl Prover<'_> {
     #[inline(never)]
     pub(super) fn round_off(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         let cost = self.write_rounding(context)?;
-        let fits =
-            context.best.load.iter().zip(&*self.room).all(|(&load, &room)| i64::from(load) <= room);
+        let fits = context
+            .incumbent
+            .load
+            .iter()
+            .zip(&*self.room)
+            .all(|(&load, &room)| i64::from(load) <= room);
         if fits && cost < self.target {
             self.offer(context)?;
         }
@@ -31,9 +35,9 @@ impl Prover<'_> {
         let penalty =
             (self.scale > 0).then(|| (0.3 * self.mean_price() / self.scale as f64) as i64 + 1);
         if let Some(improver) = &mut context.improver {
-            improver.repair(context.setting, context.best, context.budget, 4, penalty)?;
+            improver.repair(context.formulation, context.incumbent, context.budget, 4, penalty)?;
         }
-        self.read_target(context.best);
+        self.read_target(context.incumbent);
         Ok(())
     }
 
@@ -64,7 +68,7 @@ impl Prover<'_> {
         let tilt = total / self.open_files as f64;
         let guess = if fits { total } else { 0.01 * self.rent() };
         let mut mix = Mix {
-            setting: context.setting,
+            formulation: context.formulation,
             groups: self.groups,
             pool: self.pool,
             room: self.room,
@@ -77,8 +81,9 @@ impl Prover<'_> {
     /// Gives the open files the classes with the largest shares, in the trial placement, and counts
     /// their load. Returns the placement's scaled cost.
     fn write_rounding(&mut self, context: &mut Context<'_, '_, '_>) -> Result<i64, Stopped> {
-        let (setting, pool, mut cost) = (context.setting, &mut *self.pool, self.settled_cost);
-        context.best.load.fill(0);
+        let (formulation, pool, mut cost) =
+            (context.formulation, &mut *self.pool, self.settled_cost);
+        context.incumbent.load.fill(0);
         let mut cursor = Cursor::default();
         while let Some(group) = cursor.next(self.groups) {
             // Whole shares first, then the largest remainders. `excess` is free to count those down.
@@ -90,14 +95,14 @@ impl Prover<'_> {
                 pool.excess[column] += f64::from(files);
                 cost += pool.cost[column] * i64::from(files);
                 bits::members(&pool.class[column])
-                    .for_each(|site| context.best.load[site] += files);
+                    .for_each(|site| context.incumbent.load[site] += files);
                 for _ in 0..files {
-                    context.best.trial[self.groups.file(position)]
+                    context.incumbent.trial[self.groups.file(position)]
                         .copy_from_slice(&pool.class[column]);
                     position += 1;
-                    context.budget.spend(2 * setting.words)?;
+                    context.budget.spend(2 * formulation.words)?;
                 }
-                context.budget.spend(2 * pool.active(group).len() + setting.sites / 2)?;
+                context.budget.spend(2 * pool.active(group).len() + formulation.sites / 2)?;
             }
         }
         Ok(cost)
@@ -106,16 +111,16 @@ impl Prover<'_> {
     /// Offers the trial placement, with the classes that a dive has settled.
     pub(super) fn offer(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         let mut group = 0;
-        while self.mode != Mode::Proving && group < context.setting.files {
+        while self.mode != Mode::Proving && group < context.formulation.files {
             for position in group + self.groups.open[group] as usize..self.groups.end(group) {
                 let file = self.groups.file(position);
-                context.best.trial[file].copy_from_slice(&self.settled[file]);
-                context.budget.spend(4 * context.setting.words)?;
+                context.incumbent.trial[file].copy_from_slice(&self.settled[file]);
+                context.budget.spend(4 * context.formulation.words)?;
             }
             group = self.groups.end(group);
         }
-        context.best.offer(context.setting, context.budget)?;
-        self.read_target(context.best);
+        context.incumbent.offer(context.formulation, context.budget)?;
+        self.read_target(context.incumbent);
         Ok(())
     }
 }

@@ -9,8 +9,8 @@ use super::ladder::Ladder;
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
+use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
-use crate::plan::setting::Setting;
 use crate::workspace::Size;
 
 /// Slower than this, a bid or a payment counts as standing still.
@@ -71,7 +71,7 @@ impl<'w> Simplex<'w> {
     #[inline(never)]
     pub(super) fn solve(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         bids: &mut Bids<'_>,
         [enough, most]: [i64; 2],
         budget: &mut Budget<'_>,
@@ -80,15 +80,15 @@ impl<'w> Simplex<'w> {
         if bound >= enough {
             return Ok(bound);
         }
-        self.start(setting, bids, budget)?;
+        self.start(formulation, bids, budget)?;
         // The cap on pivots is the guard against cycling.
-        for _ in 0..4 * setting.sites {
-            let Some((column, gain)) = self.choose(setting, bids) else {
+        for _ in 0..4 * formulation.sites {
+            let Some((column, gain)) = self.choose(formulation, bids) else {
                 break;
             };
             let block = loop {
                 let block = self.step(
-                    setting,
+                    formulation,
                     bids,
                     column,
                     gain,
@@ -96,12 +96,12 @@ impl<'w> Simplex<'w> {
                 );
                 bound = bids.bound();
                 budget.spend(
-                    core::mem::take(&mut self.steps) + 2 * setting.sites + 2 * bids.basis.size,
+                    core::mem::take(&mut self.steps) + 2 * formulation.sites + 2 * bids.basis.size,
                 )?;
                 match block {
                     Block::Row(row)
                         if pass(
-                            setting,
+                            formulation,
                             bids,
                             row,
                             gain * bids.basis.column(column)[row] > 0.0,
@@ -112,8 +112,10 @@ impl<'w> Simplex<'w> {
             if bound >= enough {
                 break;
             }
-            self.update_basis(setting, bids, column, block);
-            budget.spend(core::mem::take(&mut self.steps) + setting.sites + 4 * bids.basis.size)?;
+            self.update_basis(formulation, bids, column, block);
+            budget.spend(
+                core::mem::take(&mut self.steps) + formulation.sites + 4 * bids.basis.size,
+            )?;
         }
         Ok(bound)
     }
@@ -121,7 +123,7 @@ impl<'w> Simplex<'w> {
     /// Works out what is open, and how much of that each reader reaches.
     fn start(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         bids: &mut Bids<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
@@ -129,20 +131,20 @@ impl<'w> Simplex<'w> {
         self.below.fill(0);
         self.within.fill(0);
         for site in bits::members(bids.open) {
-            self.open(setting, bids, site, WHOLE);
+            self.open(formulation, bids, site, WHOLE);
             budget.spend(core::mem::take(&mut self.steps))?;
         }
         bids.basis.weigh(|reader| 1.0 - f64::from(self.within[reader]) / f64::from(WHOLE));
         budget.spend(bids.basis.size * bids.basis.size / 2)?;
-        self.follow_basis(setting, bids);
+        self.follow_basis(formulation, bids);
         Ok(())
     }
 
-    fn follow_basis(&mut self, setting: &Setting<'_>, bids: &Bids<'_>) {
+    fn follow_basis(&mut self, formulation: &Formulation<'_>, bids: &Bids<'_>) {
         for (&site, &gain) in bids.basis.sites[..bids.basis.size].iter().zip(&*bids.basis.gain) {
             let site = usize::from(site);
             self.open(
-                setting,
+                formulation,
                 bids,
                 site,
                 parts(gain).wrapping_add(WHOLE * i32::from(bits::contains(bids.open, site))),
@@ -151,31 +153,38 @@ impl<'w> Simplex<'w> {
     }
 
     #[inline]
-    fn open(&mut self, setting: &Setting<'_>, bids: &Bids<'_>, site: usize, openness: i32) {
+    fn open(&mut self, formulation: &Formulation<'_>, bids: &Bids<'_>, site: usize, openness: i32) {
         let change = openness.wrapping_sub(self.openness[site]);
         if change.unsigned_abs() > 1 {
             self.openness[site] = openness;
             for (cover, level) in [(&mut *self.below, &*bids.low), (&mut *self.within, &*bids.high)]
             {
-                for ((cover, rank), level) in cover.iter_mut().zip(setting.ranks(site)).zip(level) {
+                for ((cover, rank), level) in
+                    cover.iter_mut().zip(formulation.ranks(site)).zip(level)
+                {
                     *cover = cover.wrapping_add(if rank < level { change } else { 0 });
                 }
             }
-            self.steps += 8 + setting.sites / 2;
+            self.steps += 8 + formulation.sites / 2;
         }
     }
 
     /// Sums again what `reader` reaches, after its levels have changed.
-    fn recount(&mut self, setting: &Setting<'_>, bids: &Bids<'_>, reader: usize) {
+    fn recount(&mut self, formulation: &Formulation<'_>, bids: &Bids<'_>, reader: usize) {
         let (low, high) = (bids.low[reader].into(), bids.high[reader].into());
         let add = |sum: i32, &site: &u16| sum.wrapping_add(self.openness[usize::from(site)]);
-        self.below[reader] = setting.order(reader)[..low].iter().fold(0, add);
-        self.within[reader] = setting.order(reader)[low..high].iter().fold(self.below[reader], add);
+        self.below[reader] = formulation.order(reader)[..low].iter().fold(0, add);
+        self.within[reader] =
+            formulation.order(reader)[low..high].iter().fold(self.below[reader], add);
     }
 
     /// The column to move along, and how fast the bound grows forwards along it, if anything gains.
     #[inline(never)]
-    fn choose(&mut self, setting: &Setting<'_>, bids: &mut Bids<'_>) -> Option<(usize, f64)> {
+    fn choose(
+        &mut self,
+        formulation: &Formulation<'_>,
+        bids: &mut Bids<'_>,
+    ) -> Option<(usize, f64)> {
         let basis = &bids.basis;
         let (mut most, mut column) = (WHOLE / 10_000, None);
         for (index, (&site, &gain)) in
@@ -201,10 +210,12 @@ impl<'w> Simplex<'w> {
         };
         let level = if rising { bids.high[reader] } else { bids.low[reader] };
         (bids.low[reader], bids.high[reader]) = (level, level);
-        self.recount(setting, bids, reader);
-        let opened =
-            bits::members(bids.open).filter(|&site| setting.ranks(site)[reader] < level).count();
-        bids.basis.grow(reader, 1.0 - opened as f64, |site| setting.ranks(site)[reader] < level);
+        self.recount(formulation, bids, reader);
+        let opened = bits::members(bids.open)
+            .filter(|&site| formulation.ranks(site)[reader] < level)
+            .count();
+        bids.basis
+            .grow(reader, 1.0 - opened as f64, |site| formulation.ranks(site)[reader] < level);
         let column = bids.basis.size - 1;
         Some((column, bids.basis.gain[column]))
     }
@@ -213,7 +224,7 @@ impl<'w> Simplex<'w> {
     #[inline(never)]
     fn step(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         bids: &mut Bids<'_>,
         column: usize,
         gain: f64,
@@ -226,7 +237,7 @@ impl<'w> Simplex<'w> {
         };
         for row in 0..bids.basis.size {
             if let Some((reader, speed)) = moving(bids, row) {
-                let (ladder, level) = (bids.ladder(setting, reader), bids.high[reader].into());
+                let (ladder, level) = (bids.ladder(formulation, reader), bids.high[reader].into());
                 for &site in &ladder.sites[..level] {
                     self.rate[usize::from(site)] += speed;
                 }
@@ -254,7 +265,7 @@ impl<'w> Simplex<'w> {
                 } else {
                     ((speed.abs() * length + 0.5) as i64).min(room)
                 };
-                let paid = &setting.order(reader)[..bids.high[reader].into()];
+                let paid = &formulation.order(reader)[..bids.high[reader].into()];
                 bids.pay(reader, paid, if speed > 0.0 { amount } else { -amount });
             }
         }
@@ -263,7 +274,7 @@ impl<'w> Simplex<'w> {
 
     fn update_basis(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         bids: &mut Bids<'_>,
         column: usize,
         block: Block,
@@ -273,35 +284,40 @@ impl<'w> Simplex<'w> {
             None if block == Block::Enough => Block::Row(column),
             None => block,
             Some(site) => {
-                self.open(setting, bids, site, WHOLE * i32::from(bits::contains(bids.open, site)));
+                self.open(
+                    formulation,
+                    bids,
+                    site,
+                    WHOLE * i32::from(bits::contains(bids.open, site)),
+                );
                 block
             }
         };
         match block {
             Block::Site(site) => {
-                bids.basis.give_to_site(column, site, setting.ranks(site), bids.high)
+                bids.basis.give_to_site(column, site, formulation.ranks(site), bids.high)
             }
             Block::Row(row) => {
                 let reader = usize::from(bids.basis.readers[row]);
                 let (level, bid) = (bids.high[reader].into(), bids.bid[reader]);
-                let ladder = bids.ladder(setting, reader);
+                let ladder = bids.ladder(formulation, reader);
                 bids.low[reader] = ladder.below(bids.unpaid, level, bid) as u16;
                 bids.high[reader] = ladder.above(bids.unpaid, level, bid) as u16;
                 bids.basis.shrink(row, column);
-                self.recount(setting, bids, reader);
+                self.recount(formulation, bids, reader);
             }
             Block::Enough => {}
         }
-        self.follow_basis(setting, bids);
+        self.follow_basis(formulation, bids);
     }
 }
 
 /// Lets the bid in `row` go on past the cost that it has met, unless a site at that cost is open or
 /// fully paid. Any other leaves the basis as it is.
-fn pass(setting: &Setting<'_>, bids: &mut Bids<'_>, row: usize, rising: bool) -> bool {
+fn pass(formulation: &Formulation<'_>, bids: &mut Bids<'_>, row: usize, rising: bool) -> bool {
     let reader = usize::from(bids.basis.readers[row]);
     let (old, bid) = (usize::from(bids.high[reader]), bids.bid[reader]);
-    let ladder = bids.ladder(setting, reader);
+    let ladder = bids.ladder(formulation, reader);
     let new = if rising {
         ladder.above(bids.unpaid, old, bid)
     } else {

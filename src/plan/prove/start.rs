@@ -19,8 +19,8 @@ impl Prover<'_> {
         context: &mut Context<'_, '_, '_>,
         earlier: Option<&[Cost]>,
     ) -> Result<(), Stopped> {
-        let setting = context.setting;
-        self.restore_room(setting);
+        let formulation = context.formulation;
+        self.restore_room(formulation);
         if let Some(prices) = earlier {
             for (guess, &price) in self.tally.iter_mut().zip(prices) {
                 *guess = price as f64 * self.scale as f64;
@@ -35,7 +35,7 @@ impl Prover<'_> {
             *centre = (shrink * guess) as i64;
         }
         self.state = Relaxation::new(0.3 * self.rent() + 1.0);
-        if self.scale > 0 && setting.files >= 2 * SAMPLE {
+        if self.scale > 0 && formulation.files >= 2 * SAMPLE {
             self.price_sample(context)?;
         }
         self.take_best(context)
@@ -43,19 +43,19 @@ impl Prover<'_> {
 
     /// Finds good prices at a fraction of the cost, by letting some files stand for those before them.
     fn price_sample(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
-        let (setting, mut cursor, mut skipped) = (context.setting, Cursor::default(), 0);
+        let (formulation, mut cursor, mut skipped) = (context.formulation, Cursor::default(), 0);
         while let Some(group) = cursor.next(self.groups) {
-            let asked = (0..setting.sites)
-                .map(|reader| setting.weight(reader, self.groups.file(group)))
+            let asked = (0..formulation.sites)
+                .map(|reader| formulation.weight(reader, self.groups.file(group)))
                 .sum::<u64>();
-            let last = self.groups.end(group) == setting.files;
+            let last = self.groups.end(group) == formulation.files;
             // A file in high demand is like no other, and stands for itself.
-            if last || asked <= setting.problem.weight() / (2 * SAMPLE as u64) {
+            if last || asked <= formulation.problem.weight() / (2 * SAMPLE as u64) {
                 skipped += self.groups.open[group];
-                let stands = last || skipped as usize >= setting.files / SAMPLE;
+                let stands = last || skipped as usize >= formulation.files / SAMPLE;
                 self.groups.open[group] = if stands { core::mem::take(&mut skipped) } else { 0 };
             }
-            context.budget.spend(2 * setting.sites)?;
+            context.budget.spend(2 * formulation.sites)?;
         }
         (self.mode, self.target) = (Mode::Sampling, NEVER - 1);
         self.relax(
@@ -77,11 +77,11 @@ impl Prover<'_> {
     /// Puts the best plan's classes in the pool, where they keep the limits now set.
     #[inline(never)]
     fn take_best(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
-        let setting = context.setting;
-        for group in self.groups.iter().filter(|_| context.best.score.is_some()) {
-            for position in (group..self.groups.end(group)).take(setting.sites) {
-                let class = &context.best.classes[self.groups.file(position)];
-                if let Some(cost) = setting.cost(self.groups.file(group), class) {
+        let formulation = context.formulation;
+        for group in self.groups.iter().filter(|_| context.incumbent.score.is_some()) {
+            for position in (group..self.groups.end(group)).take(formulation.sites) {
+                let class = &context.incumbent.classes[self.groups.file(position)];
+                if let Some(cost) = formulation.cost(self.groups.file(group), class) {
                     self.pool.add(self.groups, group, class, cost as i64 * self.scale);
                     // With a share it outlasts the first new classes, and the pool keeps a mix that fits.
                     if let Some(column) =
@@ -90,7 +90,7 @@ impl Prover<'_> {
                         self.pool.share[column] += 0.1;
                     }
                 }
-                context.budget.spend(2 * setting.file_steps())?;
+                context.budget.spend(2 * formulation.file_steps())?;
             }
         }
         Ok(())
@@ -100,24 +100,24 @@ impl Prover<'_> {
     /// do not find nearer would otherwise come from as far as their floors.
     #[inline(never)]
     fn guess_savings(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
-        let setting = context.setting;
-        let files = setting.files as f64;
-        for reader in 0..setting.sites {
+        let formulation = context.formulation;
+        let files = formulation.files as f64;
+        for reader in 0..formulation.sites {
             let mut asked = 0;
-            for file in 0..setting.files {
-                asked += setting.weight(reader, file);
+            for file in 0..formulation.files {
+                asked += formulation.weight(reader, file);
                 context.budget.spend(1)?;
             }
             let each = asked as f64 * self.scale as f64 / (files * files);
-            let (mut beyond, floor) = (files, setting.floor(reader));
-            for (&site, &rtt) in setting
+            let (mut beyond, floor) = (files, formulation.floor(reader));
+            for (&site, &rtt) in formulation
                 .order(reader)
                 .iter()
-                .zip(setting.distances(reader))
+                .zip(formulation.distances(reader))
                 .take_while(|&(_, &rtt)| rtt < floor)
             {
                 self.tally[usize::from(site)] += each * beyond * f64::from(floor - rtt);
-                beyond -= f64::from(setting.capacity[usize::from(site)]);
+                beyond -= f64::from(formulation.capacity[usize::from(site)]);
                 context.budget.spend(4)?;
             }
         }
@@ -128,7 +128,7 @@ impl Prover<'_> {
     /// place where slots run out. The readers that the last repair found hard show where that is.
     fn guess_bottleneck(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         if let Some(improver) = &context.improver {
-            improver.blame(context.setting, self.tally, context.budget)?;
+            improver.blame(context.formulation, self.tally, context.budget)?;
         }
         let most = self.tally.iter().fold(1.0, |most, &blame| blame.max(most));
         self.tally.iter_mut().for_each(|guess| *guess = 5e8 * (*guess / most + 0.1));

@@ -29,19 +29,19 @@ impl Question {
 /// Gives `test` a pricer with its prices set, several times for each problem.
 fn for_all_questions(
     cases: u64,
-    mut test: impl FnMut(&Setting<'_>, &mut Pricer<'_>, Question, &mut Budget<'_>, &mut Random),
+    mut test: impl FnMut(&Formulation<'_>, &mut Pricer<'_>, Question, &mut Budget<'_>, &mut Random),
 ) {
-    for_all(cases, [12, 3], |Bench { setting, memory, random, .. }| {
+    for_all(cases, [12, 3], |Bench { formulation, memory, random, .. }| {
         let mut shelf = Shelf::new(memory.workspace, size_of::<Pricer>()).unwrap();
         let memory =
             &mut Memory { workspace: &mut memory.workspace.scratch(), budget: memory.budget };
-        let pricer = Pricer::on(&mut shelf.space(), setting, memory).unwrap();
+        let pricer = Pricer::on(&mut shelf.space(), formulation, memory).unwrap();
         // Only searches on many sites run out of room for snapshots, unless it is made scarce.
         if let Some(sites) = pick(random, &[None, Some(0), Some(2)]) {
             pricer.snapshots = Snapshots::new(sites, memory).unwrap();
         }
-        let file = random.below(setting.files);
-        let classes = classes(setting, file);
+        let file = random.below(formulation.files);
+        let classes = classes(formulation, file);
         let reads = classes.iter().map(|&(_, cost)| cost).max().unwrap_or(0) as usize;
         for _ in 0..10 {
             // Prices near the worth of a site, and near each other, make the search branch.
@@ -51,7 +51,7 @@ fn for_all_questions(
             for (site, price) in pricer.price.iter_mut().enumerate() {
                 *price = usual - usual * random.below(spread + 1) as i64 / 8 + site as i64 % 2;
             }
-            let allowed = setting.allowed(file)[0];
+            let allowed = formulation.allowed(file)[0];
             let decided = pick(random, &[0, allowed]) & random.next() & random.next();
             let (open, free) = (decided & random.next(), allowed & !decided);
             let fitting = classes.iter().filter(|&(class, _)| class & !free == open);
@@ -60,7 +60,13 @@ fn for_all_questions(
             let mut values: Vec<_> = fitting.map(value).collect();
             values.sort_unstable();
             let query = Query { file, scale, known: NEVER, tolerance: 0, nodes: u32::MAX };
-            test(setting, pricer, Question { query, open, free, values }, memory.budget, random);
+            test(
+                formulation,
+                pricer,
+                Question { query, open, free, values },
+                memory.budget,
+                random,
+            );
         }
     });
 }
@@ -68,10 +74,11 @@ fn for_all_questions(
 #[test]
 fn the_pricer_finds_the_cheapest_class_or_bounds_it_from_below() {
     let mut cut_short = 0;
-    for_all_questions(600, |setting, pricer, question, budget, random| {
+    for_all_questions(600, |formulation, pricer, question, budget, random| {
         let (least, values) = (question.least(), &question.values);
-        if question.query.scale == 0 && question.free == setting.allowed(question.query.file)[0] {
-            assert_eq!(pricer.lightest(setting, question.query.file, budget), Ok(least as u64));
+        if question.query.scale == 0 && question.free == formulation.allowed(question.query.file)[0]
+        {
+            assert_eq!(pricer.lightest(formulation, question.query.file, budget), Ok(least as u64));
         }
         let near_miss = values.iter().map(|&(value, _)| value).find(|&value| value > least);
         for known in [NEVER, near_miss.unwrap_or(least)] {
@@ -79,7 +86,7 @@ fn the_pricer_finds_the_cheapest_class_or_bounds_it_from_below() {
             for nodes in 1.. {
                 question.pose(pricer);
                 let query = Query { known, tolerance, nodes, ..question.query };
-                let answer = pricer.solve(setting, query, budget).unwrap();
+                let answer = pricer.solve(formulation, query, budget).unwrap();
                 assert!(answer.bound <= least, "{} is over {least}", answer.bound);
                 let found = (answer.value, pricer.best[0]);
                 assert!(answer.value == known || answer.value < known && values.contains(&found));
@@ -98,11 +105,11 @@ fn the_pricer_finds_the_cheapest_class_or_bounds_it_from_below() {
 
 #[test]
 fn a_node_is_judged_rightly_where_the_simplex_method_gives_up_at_once() {
-    for_all_questions(200, |setting, pricer, mut question, budget, random| {
+    for_all_questions(200, |formulation, pricer, mut question, budget, random| {
         question.pose(pricer);
         let query = question.query;
-        if !pricer.start(setting, query)
-            || !pricer.bids.ascend(setting, pricer.price, budget).unwrap()
+        if !pricer.start(formulation, query)
+            || !pricer.bids.ascend(formulation, pricer.price, budget).unwrap()
         {
             return assert_eq!(question.least(), NEVER);
         }
@@ -113,7 +120,7 @@ fn a_node_is_judged_rightly_where_the_simplex_method_gives_up_at_once() {
         let (paid, mut bound) = (pricer.bids.bound(), 0);
         let mut answer = Answer { bound: NEVER, value: NEVER, cut_short: false };
         let contested =
-            pricer.examine(setting, query, paid, &mut bound, &mut answer, budget).unwrap();
+            pricer.examine(formulation, query, paid, &mut bound, &mut answer, budget).unwrap();
         assert!(bound <= question.least() && (contested.is_some() || bound == answer.value));
         assert!(answer.value == NEVER || question.values.contains(&(answer.value, pricer.best[0])));
         let left = pricer.bids.open[0] | pricer.bids.free[0];
@@ -125,31 +132,31 @@ fn a_node_is_judged_rightly_where_the_simplex_method_gives_up_at_once() {
 
 #[test]
 fn the_ascent_keeps_exact_accounts_and_ends_with_every_bid_blocked() {
-    for_all_questions(200, |setting, pricer, question, budget, _| {
+    for_all_questions(200, |formulation, pricer, question, budget, _| {
         question.pose(pricer);
         let (bids, Query { file, scale, .. }) = (&mut pricer.bids, question.query);
-        for reader in 0..setting.sites {
-            bids.weight[reader] = setting.weight(reader, file) as i64 * scale;
-            bids.reach[reader] = setting.reach(reader, file) as u16;
+        for reader in 0..formulation.sites {
+            bids.weight[reader] = formulation.weight(reader, file) as i64 * scale;
+            bids.reach[reader] = formulation.reach(reader, file) as u16;
         }
         let usable = question.open | question.free;
-        let served = bids.ascend(setting, pricer.price, budget).unwrap();
-        assert_eq!(served, setting.cost(file, &[usable]).is_some());
+        let served = bids.ascend(formulation, pricer.price, budget).unwrap();
+        assert_eq!(served, formulation.cost(file, &[usable]).is_some());
         if !served {
             return;
         }
         // What is left of a reader's bid once it has read from a site within its limit.
         let surplus = |reader: usize, site: usize| {
-            let rtt = i64::from(setting.problem.network.rtt(reader, site));
-            (setting.ranks(site)[reader] < bids.reach[reader])
+            let rtt = i64::from(formulation.problem.network.rtt(reader, site));
+            (formulation.ranks(site)[reader] < bids.reach[reader])
                 .then(|| bids.bid[reader] - bids.weight[reader] * rtt)
         };
         for site in bits::members(&[usable]) {
-            let paid = (0..setting.sites).filter_map(|reader| surplus(reader, site));
+            let paid = (0..formulation.sites).filter_map(|reader| surplus(reader, site));
             let unpaid = pricer.price[site] - paid.filter(|&it| it > 0).sum::<i64>();
             assert!(unpaid >= 0 && unpaid == bids.unpaid[site]);
         }
-        for reader in 0..setting.sites {
+        for reader in 0..formulation.sites {
             let blocks = |site| bids.unpaid[site] == 0 || bits::contains(bids.open, site);
             assert!(
                 bits::members(&[usable]).any(|it| blocks(it) && surplus(reader, it) >= Some(0))

@@ -4,25 +4,26 @@ use std::vec;
 use std::vec::Vec;
 
 use super::{Bench, classes, for_all, pick};
-use crate::plan::best::{ANY, Best};
 use crate::plan::ideal;
+use crate::plan::incumbent::{ANY, Incumbent};
 use crate::{Cost, Workspace, evaluate};
 
 #[test]
 fn the_first_bound_is_near_the_cost_of_each_reader_having_the_network_to_itself() {
-    for_all(400, [10, 12], |Bench { setting, memory, .. }| {
+    for_all(400, [10, 12], |Bench { formulation, memory, .. }| {
         let (mut exact, mut binned_exactly) = (0, true);
-        for reader in 0..setting.sites {
+        for reader in 0..formulation.sites {
             let mut weights: Vec<_> =
-                (0..setting.files).map(|it| setting.weight(reader, it)).collect();
+                (0..formulation.files).map(|it| formulation.weight(reader, it)).collect();
             weights.sort_by(|a, b| b.cmp(a));
             binned_exactly &= weights.is_sorted_by(|a, b| a == b || *a >= 2 * b);
-            let holders = setting.order(reader).iter().zip(setting.distances(reader));
-            let slots = holders
-                .flat_map(|(&site, &rtt)| vec![rtt; setting.capacity[usize::from(site)] as usize]);
+            let holders = formulation.order(reader).iter().zip(formulation.distances(reader));
+            let slots = holders.flat_map(|(&site, &rtt)| {
+                vec![rtt; formulation.capacity[usize::from(site)] as usize]
+            });
             exact += slots.zip(weights).map(|(rtt, weight)| Cost::from(rtt) * weight).sum::<Cost>();
         }
-        let bound = ideal::cost(setting, memory.budget, memory.workspace.scratch()).unwrap();
+        let bound = ideal::cost(formulation, memory.budget, memory.workspace.scratch()).unwrap();
         assert!(bound <= exact && (bound == exact || !binned_exactly), "{bound} for {exact}");
     });
 }
@@ -30,11 +31,11 @@ fn the_first_bound_is_near_the_cost_of_each_reader_having_the_network_to_itself(
 #[test]
 fn an_offer_is_kept_just_when_the_evaluator_finds_it_valid_and_better() {
     let (mut kept, mut refused) = (0, 0);
-    for_all(600, [7, 3], |Bench { setting, stretch, memory, random }| {
-        let (problem, sites, files) = (setting.problem, setting.sites, setting.files);
-        let valid: Vec<_> = (0..files).map(|file| classes(setting, file)).collect();
+    for_all(600, [7, 3], |Bench { formulation, stretch, memory, random }| {
+        let (problem, sites, files) = (formulation.problem, formulation.sites, formulation.files);
+        let valid: Vec<_> = (0..files).map(|file| classes(formulation, file)).collect();
         let mut buffer = vec![0; evaluate::workspace_size(sites, files, problem.rules.list.len())];
-        let mut best = Best::new(setting, memory).unwrap();
+        let mut incumbent = Incumbent::new(formulation, memory).unwrap();
         for _ in 0..20 {
             let offer = Vec::from_iter(valid.iter().map(|valid| match random.below(5) {
                 1.. if !valid.is_empty() => pick(random, valid).0,
@@ -55,17 +56,17 @@ fn an_offer_is_kept_just_when_the_evaluator_finds_it_valid_and_better() {
             for (to_beat, better) in
                 [((cost, moves), false), ((cost, moves + 1), true), (ANY, true)]
             {
-                (0..files).for_each(|file| best.trial[file][0] = offer[file]);
-                best.to_beat = to_beat;
-                assert_eq!(best.offer(setting, memory.budget), Ok(keeps && better));
+                (0..files).for_each(|file| incumbent.trial[file][0] = offer[file]);
+                incumbent.to_beat = to_beat;
+                assert_eq!(incumbent.offer(formulation, memory.budget), Ok(keeps && better));
             }
-            if let Some(score) = best.score.filter(|_| keeps) {
+            if let Some(score) = incumbent.score.filter(|_| keeps) {
                 assert_eq!(
                     (score.cost, score.moves, Some(score.stretch)),
                     (cost, moves, truth.stretch)
                 );
-                assert_eq!(best.to_beat, (cost, moves));
-                assert!((0..files).all(|file| best.classes[file] == [offer[file]]));
+                assert_eq!(incumbent.to_beat, (cost, moves));
+                assert!((0..files).all(|file| incumbent.classes[file] == [offer[file]]));
             }
             *if keeps { &mut kept } else { &mut refused } += 1;
         }

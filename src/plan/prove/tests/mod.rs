@@ -10,8 +10,8 @@ use std::vec;
 use std::vec::Vec;
 
 use crate::model::random::Random;
+use crate::plan::formulation::Formulation;
 use crate::plan::memory::Memory;
-use crate::plan::setting::Setting;
 use crate::{
     Budget, Cost, Demand, NO_LIMIT, Network, Place, Problem, Ratio, Rule, RuleKind, Rules,
     Workspace, plan,
@@ -19,7 +19,7 @@ use crate::{
 
 /// A seeded problem with its limits set, and what a part of the search needs to run on it.
 pub(super) struct Bench<'a, 'm> {
-    pub(super) setting: &'a Setting<'a>,
+    pub(super) formulation: &'a Formulation<'a>,
     stretch: Option<Ratio>,
     pub(super) memory: &'m mut Memory<'m, 'a, 'a>,
     pub(super) random: &'m mut Random,
@@ -77,37 +77,38 @@ pub(super) fn for_all(cases: u64, [sites, files]: [usize; 2], mut test: impl FnM
         let (workspace, budget) =
             (&mut Workspace::new(&mut buffer), &mut Budget::max_steps(1 << 30));
         let memory = &mut Memory { workspace, budget };
-        let mut setting = Setting::new(&problem, memory).unwrap();
+        let mut formulation = Formulation::new(&problem, memory).unwrap();
         let stretch = pick(random, &[None, None, Some(Ratio::ONE), Ratio::new(2, 1)]);
-        setting.limit_stretch(stretch);
-        test(Bench { setting: &setting, stretch, memory, random });
+        formulation.limit_stretch(stretch);
+        test(Bench { formulation: &formulation, stretch, memory, random });
     }
 }
 
 /// Every valid class of `file`, one bit a site, with the cost of its reads.
-pub(super) fn classes(setting: &Setting<'_>, file: usize) -> Vec<(u64, Cost)> {
-    let valid = (1..1 << setting.sites).filter(|&class| setting.keeps_rules(file, &[class]));
-    valid.filter_map(|class| Some((class, setting.cost(file, &[class])?))).collect()
+pub(super) fn classes(formulation: &Formulation<'_>, file: usize) -> Vec<(u64, Cost)> {
+    let valid =
+        (1..1 << formulation.sites).filter(|&class| formulation.keeps_rules(file, &[class]));
+    valid.filter_map(|class| Some((class, formulation.cost(file, &[class])?))).collect()
 }
 
 /// Whether the first files can have these classes within the capacities and the cap on moves.
-fn fits(setting: &Setting<'_>, classes: &[u64]) -> bool {
+fn fits(formulation: &Formulation<'_>, classes: &[u64]) -> bool {
     let load = |site| classes.iter().filter(|&class| class >> site & 1 == 1).count() as u32;
-    let moves = classes.iter().enumerate().map(|(file, &class)| setting.moves(file, &[class]));
-    (0..setting.sites).all(|site| load(site) <= setting.capacity[site])
-        && setting.max_moves.is_none_or(|most| moves.sum::<u64>() <= most)
+    let moves = classes.iter().enumerate().map(|(file, &class)| formulation.moves(file, &[class]));
+    (0..formulation.sites).all(|site| load(site) <= formulation.capacity[site])
+        && formulation.max_moves.is_none_or(|most| moves.sum::<u64>() <= most)
 }
 
 /// Every valid placement, as its cost and each file's class, cheapest first.
-fn placements(setting: &Setting<'_>) -> Vec<(Cost, Vec<u64>)> {
+fn placements(formulation: &Formulation<'_>) -> Vec<(Cost, Vec<u64>)> {
     let mut all = vec![(0, Vec::new())];
-    for file in 0..setting.files {
-        let classes = classes(setting, file);
+    for file in 0..formulation.files {
+        let classes = classes(formulation, file);
         for (cost, mut chosen) in core::mem::take(&mut all) {
             chosen.push(0);
             for &(class, reads) in &classes {
                 chosen[file] = class;
-                all.extend(fits(setting, &chosen).then(|| (cost + reads, chosen.clone())));
+                all.extend(fits(formulation, &chosen).then(|| (cost + reads, chosen.clone())));
             }
         }
     }

@@ -8,8 +8,8 @@ use super::{Bench, classes, fits, for_all, pick, placements};
 use crate::Ratio;
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::best::{Best, Score};
 use crate::plan::improve::Improver;
+use crate::plan::incumbent::{Incumbent, Score};
 use crate::workspace::Shelf;
 
 /// Gives `test` a prover that has been started, with no plan so far, and local search if `improving`.
@@ -19,15 +19,15 @@ fn for_all_provers(
     improving: bool,
     mut test: impl FnMut(&mut Prover<'_>, &mut Context<'_, '_, '_>, &mut Random),
 ) {
-    for_all(cases, sizes, |Bench { setting, memory, random, .. }| {
-        let best = &mut Best::new(setting, memory).unwrap();
-        let improver = &mut Improver::new(setting, memory).unwrap();
+    for_all(cases, sizes, |Bench { formulation, memory, random, .. }| {
+        let incumbent = &mut Incumbent::new(formulation, memory).unwrap();
+        let improver = &mut Improver::new(formulation, memory).unwrap();
         let improver = improving.then_some(improver);
         let mut shelf = Shelf::new(memory.workspace, Prover::SHELF).ok();
         let (weighted, workspace) = (random.below(5) > 0, memory.workspace.scratch());
-        let prover = Prover::on(&mut shelf, setting, weighted, workspace, memory.budget);
+        let prover = Prover::on(&mut shelf, formulation, weighted, workspace, memory.budget);
         let prover = prover.unwrap().unwrap();
-        let context = &mut Context { setting, best, improver, budget: memory.budget };
+        let context = &mut Context { formulation, incumbent, improver, budget: memory.budget };
         prover.start(context, None).unwrap();
         test(prover, context, random);
     });
@@ -36,13 +36,14 @@ fn for_all_provers(
 #[test]
 fn any_prices_give_the_bound_of_the_formula() {
     for_all_provers(400, [10, 4], true, |prover, context, random| {
-        let (setting, scale) = (context.setting, prover.scale);
-        let mut classes: Vec<_> = (0..setting.files).map(|file| classes(setting, file)).collect();
+        let (formulation, scale) = (context.formulation, prover.scale);
+        let mut classes: Vec<_> =
+            (0..formulation.files).map(|file| classes(formulation, file)).collect();
         assert!(prover.find_full(context).unwrap());
         for round in 0..8 {
             // Later rounds follow a decision each, which rules out some classes of the pool.
-            let (site, holds) = (random.below(setting.sites), random.below(2) as u64);
-            if round > 3 && bits::contains(&[prover.undecided(setting, 0, 0)], site) {
+            let (site, holds) = (random.below(formulation.sites), random.below(2) as u64);
+            if round > 3 && bits::contains(&[prover.undecided(formulation, 0, 0)], site) {
                 let groups = &mut *prover.groups;
                 let decided = if holds == 1 { &mut groups.held } else { &mut groups.barred };
                 bits::insert(&mut decided[0], site);
@@ -53,20 +54,22 @@ fn any_prices_give_the_bound_of_the_formula() {
             let dearest = pick(random, &[3, 100, 10_000]);
             prover.prices.fill_with(|| random.below(dearest) as i64 * scale.max(1));
             let prices = prover.prices.to_vec();
-            let move_price = prices.get(setting.sites).copied().unwrap_or(0);
+            let move_price = prices.get(formulation.sites).copied().unwrap_or(0);
             let least = |file: usize| {
                 let value = |&(class, cost): &(u64, u64)| {
                     let rent: i64 = bits::members(&[class]).map(|site| prices[site]).sum();
-                    cost as i64 * scale + rent + setting.moves(file, &[class]) as i64 * move_price
+                    cost as i64 * scale
+                        + rent
+                        + formulation.moves(file, &[class]) as i64 * move_price
                 };
                 classes[file].iter().map(value).min()
             };
-            let slots = setting.capacity.iter().map(|&slots| i64::from(slots));
+            let slots = formulation.capacity.iter().map(|&slots| i64::from(slots));
             let moves =
-                slots.clone().sum::<i64>().min(setting.max_moves.map_or(NEVER, |it| it as i64));
+                slots.clone().sum::<i64>().min(formulation.max_moves.map_or(NEVER, |it| it as i64));
             let rent: i64 =
                 slots.chain([moves]).zip(&prices).map(|(room, price)| room * price).sum();
-            let values: Option<i64> = (0..setting.files).map(least).sum();
+            let values: Option<i64> = (0..formulation.files).map(least).sum();
             let exact = values.map_or(NEVER, |values| values - rent);
 
             prover.pricer_nodes = pick(random, &[1, 2, u32::MAX]);
@@ -90,19 +93,19 @@ fn any_prices_give_the_bound_of_the_formula() {
 fn bounds_and_targets_are_rounded_to_what_a_placement_can_cost() {
     for_all_provers(200, [6, 3], false, |prover, context, random| {
         let (scale, unit) = (prover.scale, prover.unit);
-        context.best.score = Some(Score { cost: 1 << 30, moves: 0, stretch: Ratio::ONE });
+        context.incumbent.score = Some(Score { cost: 1 << 30, moves: 0, stretch: Ratio::ONE });
         prover.target = NEVER;
         prover.raise_proven(context, 1);
         let step = context.budget.progress.bound;
         if scale == 0 {
             return assert_eq!(step, 0, "a search with free reads says nothing of the cost");
         }
-        assert!(placements(context.setting).iter().all(|(cost, _)| cost % step == 0));
+        assert!(placements(context.formulation).iter().all(|(cost, _)| cost % step == 0));
 
         let steps = 1 + random.below(100) as i64;
         let (cost, below) = (steps as u64 * step, (steps - 1) * unit);
-        context.best.to_beat.0 = cost;
-        prover.read_target(context.best);
+        context.incumbent.to_beat.0 = cost;
+        prover.read_target(context.incumbent);
         for (proven, bound) in [(below, cost - step), (below + 1, cost), (NEVER, cost)] {
             prover.proven = proven;
             assert_eq!((prover.bound(), prover.is_proven()), (bound, bound == cost));
@@ -118,15 +121,15 @@ fn bounds_and_targets_are_rounded_to_what_a_placement_can_cost() {
 /// offered: sampling rounds nothing off, and no dive is due.
 fn advance(prover: &mut Prover<'_>, context: &mut Context<'_, '_, '_>) -> bool {
     (prover.mode, prover.next_dive) = (Mode::Sampling, u64::MAX);
-    let until = context.budget.steps() + 4 * context.setting.files as u64;
+    let until = context.budget.steps() + 4 * context.formulation.files as u64;
     !prover.run(context, until).unwrap()
 }
 
 /// The placement that the decisions leave, if they leave no choice.
 fn leaf(prover: &Prover<'_>, context: &Context<'_, '_, '_>) -> Option<Vec<u64>> {
-    let mut classes = std::vec![0; context.setting.files];
+    let mut classes = std::vec![0; context.formulation.files];
     for group in prover.groups.iter() {
-        (prover.undecided(context.setting, group, 0) == 0).then_some(())?;
+        (prover.undecided(context.formulation, group, 0) == 0).then_some(())?;
         for position in group..prover.groups.end(group) {
             classes[prover.groups.file(position)] = prover.groups.held[group][0];
         }
@@ -138,7 +141,7 @@ fn leaf(prover: &Prover<'_>, context: &Context<'_, '_, '_>) -> Option<Vec<u64>> 
 fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() {
     let (mut reached, mut bounded) = (0, 0);
     for_all_provers(300, [7, 3], false, |prover, context, random| {
-        let mut kinds = std::vec![0; context.setting.files];
+        let mut kinds = std::vec![0; context.formulation.files];
         for group in prover.groups.iter() {
             (group..prover.groups.end(group)).for_each(|it| kinds[prover.groups.file(it)] = group);
         }
@@ -148,11 +151,11 @@ fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() 
             pairs.sort_unstable();
             pairs
         };
-        let mut awaited = placements(context.setting);
+        let mut awaited = placements(context.formulation);
         if prover.scale > 0 {
             let beaten = awaited.get(random.below(8)).or(awaited.last()).map_or(1000, |it| it.0);
-            context.best.to_beat.0 = beaten + random.below(2) as u64;
-            awaited.retain(|&(cost, _)| cost < context.best.to_beat.0);
+            context.incumbent.to_beat.0 = beaten + random.below(2) as u64;
+            awaited.retain(|&(cost, _)| cost < context.incumbent.to_beat.0);
         }
         if awaited.len() > 40 {
             return;
@@ -168,7 +171,7 @@ fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() 
                 );
             }
             bounded += usize::from(prover.bound() > 0);
-            let here = leaf(prover, context).inspect(|it| assert!(fits(context.setting, it)));
+            let here = leaf(prover, context).inspect(|it| assert!(fits(context.formulation, it)));
             let here = here.map(unordered);
             awaited.retain(|(_, it)| Some(it) != here.as_ref());
         }
@@ -181,10 +184,10 @@ fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() 
 fn a_restart_takes_back_every_decision() {
     let mut undone = 0;
     for_all_provers(50, [7, 3], false, |prover, context, _| {
-        context.best.to_beat.0 = 1 << 30;
+        context.incumbent.to_beat.0 = 1 << 30;
         while prover.trail.len() < 2 && advance(prover, context) {}
         undone += prover.trail.len();
-        prover.restart(context.setting, 60);
+        prover.restart(context.formulation, 60);
         let groups = &*prover.groups;
         assert!(groups.iter().all(|it| groups.held[it] == [0] && groups.barred[it] == [0]));
         assert!(prover.trail.is_empty() && !prover.is_proven());

@@ -1,8 +1,8 @@
 //! A first placement, built in a few passes, and the use of slots that a placement leaves spare.
 
-use super::best::Best;
+use super::formulation::Formulation;
+use super::incumbent::Incumbent;
 use super::memory::{Halt, Memory};
-use super::setting::Setting;
 use crate::budget::Stopped;
 use crate::model::{bits, sort};
 use crate::workspace::Size;
@@ -15,48 +15,53 @@ pub(super) const fn size(sites: usize, files: usize) -> Size {
 
 /// Adds copies to the trial placement, never past a capacity, a ban or the cap on moves.
 struct Builder<'a, 'w> {
-    setting: &'a Setting<'a>,
-    best: &'a mut Best<'w>,
+    formulation: &'a Formulation<'a>,
+    incumbent: &'a mut Incumbent<'w>,
     moves_left: u64,
 }
 
 impl Builder<'_, '_> {
     fn can_add(&self, file: usize, site: usize) -> bool {
-        self.best.load[site] < self.setting.capacity[site]
-            && bits::contains(self.setting.allowed(file), site)
-            && !bits::contains(&self.best.trial[file], site)
-            && (self.moves_left > 0 || !self.setting.is_move(file, site))
+        self.incumbent.load[site] < self.formulation.capacity[site]
+            && bits::contains(self.formulation.allowed(file), site)
+            && !bits::contains(&self.incumbent.trial[file], site)
+            && (self.moves_left > 0 || !self.formulation.is_move(file, site))
     }
 
     fn add(&mut self, file: usize, site: usize) {
-        bits::insert(&mut self.best.trial[file], site);
-        self.best.load[site] += 1;
-        self.moves_left -= u64::from(self.setting.is_move(file, site));
+        bits::insert(&mut self.incumbent.trial[file], site);
+        self.incumbent.load[site] += 1;
+        self.moves_left -= u64::from(self.formulation.is_move(file, site));
     }
 
     /// Adds `file` at the emptiest site that is `wanted`, or better, at one that holds it today.
     fn add_where(&mut self, file: usize, wanted: &dyn Fn(&[u64], usize) -> bool) -> bool {
-        let (setting, best) = (self.setting, &*self.best);
-        let site = (0..setting.sites)
-            .filter(|&site| self.can_add(file, site) && wanted(&best.trial[file], site))
+        let (formulation, incumbent) = (self.formulation, &*self.incumbent);
+        let site = (0..formulation.sites)
+            .filter(|&site| self.can_add(file, site) && wanted(&incumbent.trial[file], site))
             .max_by_key(|&site| {
-                (!setting.is_move(file, site), setting.capacity[site] - best.load[site])
+                (
+                    !formulation.is_move(file, site),
+                    formulation.capacity[site] - incumbent.load[site],
+                )
             });
         site.inspect(|&site| self.add(file, site)).is_some()
     }
 
     fn add_pins(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        let setting = self.setting;
+        let formulation = self.formulation;
         // A pin on a site has no choice, so those go first.
         for exact in [true, false] {
-            for file in 0..if setting.has_rules() { setting.files } else { 0 } {
-                for place in setting.pins(file) {
+            for file in 0..if formulation.has_rules() { formulation.files } else { 0 } {
+                for place in formulation.pins(file) {
                     if matches!(place, crate::Place::Site(_)) == exact
-                        && setting.count_in(&self.best.trial[file], place) == 0
+                        && formulation.count_in(&self.incumbent.trial[file], place) == 0
                     {
-                        self.add_where(file, &|_, site| setting.problem.rules.is_in(site, place));
+                        self.add_where(file, &|_, site| {
+                            formulation.problem.rules.is_in(site, place)
+                        });
                     }
-                    budget.spend(setting.file_steps())?;
+                    budget.spend(formulation.file_steps())?;
                 }
                 budget.spend(4)?;
             }
@@ -66,13 +71,15 @@ impl Builder<'_, '_> {
 
     /// Gives every file `copies` zones as far as there is room, those with bans first.
     fn add_copies(&mut self, copies: usize, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        let setting = self.setting;
+        let formulation = self.formulation;
         for banned in [true, false] {
-            for file in (0..setting.files).filter(|&file| setting.has_bans(file) == banned) {
-                while setting.spread(&self.best.trial[file]) < copies
-                    && self.add_where(file, &|class, site| setting.count_in_zone(class, site) == 0)
+            for file in (0..formulation.files).filter(|&file| formulation.has_bans(file) == banned)
+            {
+                while formulation.spread(&self.incumbent.trial[file]) < copies
+                    && self
+                        .add_where(file, &|class, site| formulation.count_in_zone(class, site) == 0)
                 {
-                    budget.spend(setting.file_steps())?;
+                    budget.spend(formulation.file_steps())?;
                 }
                 budget.spend(8)?;
             }
@@ -81,27 +88,28 @@ impl Builder<'_, '_> {
     }
 
     fn keep_current(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        let setting = self.setting;
-        for file in 0..setting.problem.rules.current.map_or(0, |_| setting.files) {
-            for site in bits::members(setting.current(file).unwrap_or_default()) {
+        let formulation = self.formulation;
+        for file in 0..formulation.problem.rules.current.map_or(0, |_| formulation.files) {
+            for site in bits::members(formulation.current(file).unwrap_or_default()) {
                 if self.can_add(file, site) {
                     self.add(file, site);
                 }
             }
-            budget.spend(setting.sites)?;
+            budget.spend(formulation.sites)?;
         }
         Ok(())
     }
 
     /// Brings each file that `reader` lacks within its floor to the nearest site with room there.
     fn serve(&mut self, reader: usize, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        let setting = self.setting;
-        let floor = setting.distances(reader).partition_point(|&rtt| rtt <= setting.floor(reader));
-        let near = &setting.order(reader)[..floor];
-        for file in 0..setting.files {
-            if setting.nearest(reader, &self.best.trial[file], 0, floor) == floor {
+        let formulation = self.formulation;
+        let floor =
+            formulation.distances(reader).partition_point(|&rtt| rtt <= formulation.floor(reader));
+        let near = &formulation.order(reader)[..floor];
+        for file in 0..formulation.files {
+            if formulation.nearest(reader, &self.incumbent.trial[file], 0, floor) == floor {
                 let Some(&site) = near.iter().find(|&&site| self.can_add(file, site.into())) else {
-                    if !setting.has_rules() {
+                    if !formulation.has_rules() {
                         break;
                     }
                     budget.spend(4 * floor)?;
@@ -122,23 +130,24 @@ impl Builder<'_, '_> {
 /// site with a reader whose floor is lower, which keeps the stretch near 3 where RTTs are metric.
 #[inline(never)]
 pub(super) fn build(
-    setting: &Setting<'_>,
-    best: &mut Best<'_>,
+    formulation: &Formulation<'_>,
+    incumbent: &mut Incumbent<'_>,
     budget: &mut Budget<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<(), Halt> {
-    let readers = Memory { workspace: &mut workspace, budget }.take::<Site>(setting.sites)?;
+    let readers = Memory { workspace: &mut workspace, budget }.take::<Site>(formulation.sites)?;
     for (index, reader) in readers.iter_mut().enumerate() {
         *reader = index as Site;
     }
-    sort::sites(readers, &|reader| setting.floor(reader.into()));
+    sort::sites(readers, &|reader| formulation.floor(reader.into()));
 
-    best.trial.clear();
-    best.load.fill(0);
-    let mut builder = Builder { setting, best, moves_left: setting.max_moves.unwrap_or(u64::MAX) };
+    incumbent.trial.clear();
+    incumbent.load.fill(0);
+    let mut builder =
+        Builder { formulation, incumbent, moves_left: formulation.max_moves.unwrap_or(u64::MAX) };
     builder.add_pins(budget)?;
-    if setting.has_rules() || setting.copies() > 1 || setting.current(0).is_some() {
-        builder.add_copies(setting.copies(), budget)?;
+    if formulation.has_rules() || formulation.copies() > 1 || formulation.current(0).is_some() {
+        builder.add_copies(formulation.copies(), budget)?;
         builder.keep_current(budget)?;
     }
     for &reader in &*readers {
@@ -151,27 +160,33 @@ pub(super) fn build(
 /// waits for most. When re-planning, it takes none that it has no demand for: that would be a move.
 #[inline(never)]
 pub(super) fn fill(
-    setting: &Setting<'_>,
-    best: &mut Best<'_>,
+    formulation: &Formulation<'_>,
+    incumbent: &mut Incumbent<'_>,
     budget: &mut Budget<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<(), Halt> {
-    let urge = Memory { workspace: &mut workspace, budget }.take::<u32>(setting.files)?;
-    let moves = best.count_load(setting, budget)?;
-    let moves_left = setting.max_moves.unwrap_or(u64::MAX).saturating_sub(moves);
-    let mut builder = Builder { setting, best, moves_left };
+    let urge = Memory { workspace: &mut workspace, budget }.take::<u32>(formulation.files)?;
+    let moves = incumbent.count_load(formulation, budget)?;
+    let moves_left = formulation.max_moves.unwrap_or(u64::MAX).saturating_sub(moves);
+    let mut builder = Builder { formulation, incumbent, moves_left };
     builder.keep_current(budget)?;
-    let idle_weight = if setting.current(0).is_some() { 0.0 } else { 1e-9 };
+    let idle_weight = if formulation.current(0).is_some() { 0.0 } else { 1e-9 };
 
-    for site in 0..setting.sites {
-        let spare = setting.capacity[site].saturating_sub(builder.best.load[site]) as usize;
+    for site in 0..formulation.sites {
+        let spare =
+            formulation.capacity[site].saturating_sub(builder.incumbent.load[site]) as usize;
         if spare == 0 {
             continue;
         }
         for (file, urge) in urge.iter_mut().enumerate() {
-            let rank = setting.nearest(site, &builder.best.trial[file], 0, setting.holders - 1);
-            let weight = setting.weight(site, file) as f64 + idle_weight;
-            let wait = weight * f64::from(setting.distances(site)[rank]);
+            let rank = formulation.nearest(
+                site,
+                &builder.incumbent.trial[file],
+                0,
+                formulation.holders - 1,
+            );
+            let weight = formulation.weight(site, file) as f64 + idle_weight;
+            let wait = weight * f64::from(formulation.distances(site)[rank]);
             // The high bits of a positive float rise with it.
             *urge = if builder.can_add(file, site) { (wait.to_bits() >> 32) as u32 } else { 0 };
             budget.spend(8 + rank)?;

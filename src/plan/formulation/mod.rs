@@ -6,7 +6,7 @@ use crate::workspace::Size;
 use crate::{Micros, Place, Problem, Ratio, RuleKind, Site};
 
 /// A problem, indexed for search. A reader's *rank* of a holder is its place in that reader's order.
-pub(super) struct Setting<'a> {
+pub(super) struct Formulation<'a> {
     pub(super) problem: &'a Problem<'a>,
     pub(super) rules: RuleIndex<'a>,
     pub(super) sites: usize,
@@ -38,7 +38,7 @@ pub(super) struct Setting<'a> {
     reach: &'a mut [u16],
 }
 
-impl<'a> Setting<'a> {
+impl<'a> Formulation<'a> {
     pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
         let (pairs, words) = (sites * sites, bits::words(sites));
         RuleIndex::size(files, rules)
@@ -94,7 +94,7 @@ impl<'a> Setting<'a> {
         }
 
         let rules = RuleIndex::new(problem, memory.workspace)?;
-        let mut setting = Self {
+        let mut formulation = Self {
             problem,
             rules,
             sites,
@@ -114,9 +114,9 @@ impl<'a> Setting<'a> {
             stretch: None,
             reach: memory.take(sites)?,
         };
-        setting.index_files(memory)?;
-        setting.limit_stretch(None);
-        Ok(setting)
+        formulation.index_files(memory)?;
+        formulation.limit_stretch(None);
+        Ok(formulation)
     }
 
     fn index_files(&mut self, memory: &mut Memory<'_, 'a, '_>) -> Result<(), Halt> {

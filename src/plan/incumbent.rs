@@ -1,8 +1,8 @@
 //! The best plan so far. Every part of the search offers its placements here, and none is believed:
 //! each is checked against every limit and rule, and its cost is worked out again.
 
+use super::formulation::Formulation;
 use super::memory::{Halt, Memory, Sets};
-use super::setting::Setting;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::workspace::Size;
@@ -16,7 +16,7 @@ pub(super) struct Score {
     pub(super) stretch: Ratio,
 }
 
-pub(super) struct Best<'w> {
+pub(super) struct Incumbent<'w> {
     /// The best placement, if there is a `score`.
     pub(super) classes: Sets<'w>,
     pub(super) score: Option<Score>,
@@ -30,43 +30,43 @@ pub(super) struct Best<'w> {
     worst: &'w mut [u16],
 }
 
-/// The value of [`Best::to_beat`] that lets any placement within the limits in.
+/// The value of [`Incumbent::to_beat`] that lets any placement within the limits in.
 pub(super) const ANY: (Cost, u64) = (Cost::MAX, 0);
 
-impl<'w> Best<'w> {
+impl<'w> Incumbent<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let words = files * bits::words(sites);
         Size::ZERO.and::<u64>(words).and::<u64>(words).and::<u32>(sites).and::<u16>(sites)
     }
 
     pub(super) fn new(
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         Ok(Self {
-            classes: memory.sets(setting.files, setting.words)?,
+            classes: memory.sets(formulation.files, formulation.words)?,
             score: None,
             to_beat: ANY,
-            trial: memory.sets(setting.files, setting.words)?,
-            load: memory.take(setting.sites)?,
-            worst: memory.take(setting.sites)?,
+            trial: memory.sets(formulation.files, formulation.words)?,
+            load: memory.take(formulation.sites)?,
+            worst: memory.take(formulation.sites)?,
         })
     }
 
     /// Fills `load`, and returns the trial's moves.
     pub(super) fn count_load(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<u64, Stopped> {
         self.load.fill(0);
         let mut moves = 0;
-        for file in 0..setting.files {
+        for file in 0..formulation.files {
             for site in bits::members(&self.trial[file]) {
                 self.load[site] += 1;
             }
-            moves += setting.moves(file, &self.trial[file]);
-            budget.spend(setting.sites)?;
+            moves += formulation.moves(file, &self.trial[file]);
+            budget.spend(formulation.sites)?;
         }
         Ok(moves)
     }
@@ -74,10 +74,10 @@ impl<'w> Best<'w> {
     /// Keeps the trial if it is within the limits and rules and better than `to_beat`.
     pub(super) fn offer(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<bool, Stopped> {
-        let Some(score) = self.measure(setting, budget)? else {
+        let Some(score) = self.measure(formulation, budget)? else {
             return Ok(false);
         };
         if (score.cost, score.moves) >= self.to_beat {
@@ -93,36 +93,38 @@ impl<'w> Best<'w> {
 
     fn measure(
         &mut self,
-        setting: &Setting<'_>,
+        formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Score>, Stopped> {
-        let moves = self.count_load(setting, budget)?;
-        if setting.max_moves.is_some_and(|most| moves > most)
-            || self.load.iter().zip(setting.capacity).any(|(load, capacity)| load > capacity)
+        let moves = self.count_load(formulation, budget)?;
+        if formulation.max_moves.is_some_and(|most| moves > most)
+            || self.load.iter().zip(formulation.capacity).any(|(load, capacity)| load > capacity)
         {
             return Ok(None);
         }
         let stretch_of =
-            |reader, file, rank: usize| match setting.problem.rules.service_level(reader) {
+            |reader, file, rank: usize| match formulation.problem.rules.service_level(reader) {
                 Some(_) => Ratio::ONE,
-                None => setting.divisor(reader, file).stretch(setting.distances(reader)[rank]),
+                None => {
+                    formulation.divisor(reader, file).stretch(formulation.distances(reader)[rank])
+                }
             };
         let mut score = Score { cost: 0, moves, stretch: Ratio::ONE };
         let mut unbanned = None;
         self.worst.fill(0);
-        for file in 0..setting.files {
-            let (class, banned) = (&self.trial[file], setting.has_bans(file));
-            if !setting.keeps_rules(file, class) {
+        for file in 0..formulation.files {
+            let (class, banned) = (&self.trial[file], formulation.has_bans(file));
+            if !formulation.keeps_rules(file, class) {
                 return Ok(None);
             }
-            for reader in 0..setting.sites {
-                let reach = setting.reach(reader, file);
-                let rank = setting.nearest(reader, class, 0, reach);
+            for reader in 0..formulation.sites {
+                let reach = formulation.reach(reader, file);
+                let rank = formulation.nearest(reader, class, 0, reach);
                 if rank == reach {
                     return Ok(None);
                 }
-                score.cost +=
-                    setting.weight(reader, file) * u64::from(setting.distances(reader)[rank]);
+                score.cost += formulation.weight(reader, file)
+                    * u64::from(formulation.distances(reader)[rank]);
                 if banned {
                     score.stretch = score.stretch.max(stretch_of(reader, file, rank));
                 } else {
