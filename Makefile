@@ -20,7 +20,7 @@ ABI := 0
 SONAME := libgeoplace.so.$(ABI)
 SHARED := libgeoplace.so.$(VERSION)
 ARCHIVE := $(CARGO_TARGET_DIR)$(TARGET:%=/%)/$(PROFILE)/libgeoplace.a
-SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs' ! -path 'src/bin/*')
+SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs' ! -path 'src/bin/*' ! -path 'src/host/*')
 
 ifeq ($(origin CC),default)
 CC := $(if $(CROSS_COMPILE),$(CROSS_COMPILE)gcc,cc)

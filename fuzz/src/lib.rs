@@ -1,8 +1,15 @@
 //! What the fuzz targets share.
 
-#[path = "../../src/bin/geoplace/read/mod.rs"]
+#[path = "../../src/host/read/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "the rest of the command is not here to use them")]
 mod read;
+
+// The readers name the core's items from the root.
+use geoplace::*;
+
+mod host {
+    pub(crate) use crate::read;
+}
 
 mod readers;
 mod workbook;

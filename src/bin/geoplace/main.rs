@@ -1,24 +1,7 @@
-//! The `geoplace` command.
-//!
-//! Data goes one way: [`read`] makes a problem of the user's files, [`search`] lends the library
-//! its time, [`report`] makes one model of the answer and renders it, and [`output`] writes it.
+//! The `geoplace` command: flags and exit statuses round the host layer.
 
-// Each module uses only those above it.
-mod read;
-
-mod failure;
-
-mod text;
-
-mod memory;
-
-mod output;
-
-mod progress;
-
-mod search;
-
-mod report;
+#[path = "../../host/mod.rs"]
+mod host;
 
 mod commands;
 
@@ -26,6 +9,8 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Parser;
+// The host layer names the core's items from the root.
+use geoplace::*;
 
 fn main() -> ExitCode {
     let start = Instant::now();

@@ -7,9 +7,9 @@ use std::time::Duration;
 use geoplace::Problem;
 
 use super::{Exit, tell};
-use crate::failure::Failure;
-use crate::output::{Destination, OutputArgs};
-use crate::report::{self, Report, Status};
+use crate::host::failure::Failure;
+use crate::host::output::{Destination, OutputArgs};
+use crate::host::report::{self, Report, Status};
 
 #[derive(Debug, clap::Args)]
 pub struct DeliveryArgs {

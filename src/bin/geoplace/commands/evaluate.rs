@@ -4,9 +4,9 @@ use geoplace::{Site, Stretch};
 
 use super::delivery::DeliveryArgs;
 use super::{Exit, stretch, tell, tell_notes};
-use crate::failure::Failure;
-use crate::read::{InputArgs, Source};
-use crate::report::{Report, Store, Subject};
+use crate::host::failure::Failure;
+use crate::host::read::{InputArgs, Source};
+use crate::host::report::{Report, Store, Subject};
 
 /// Measure a placement, check it against the rules, or see what a failure would do to it
 #[derive(Debug, clap::Args)]

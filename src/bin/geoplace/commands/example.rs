@@ -5,9 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Exit;
-use crate::failure::Failure;
-use crate::output::Destination;
-use crate::read::printable;
+use crate::host::failure::Failure;
+use crate::host::output::Destination;
+use crate::host::read::printable;
 
 macro_rules! files {
     ($($name:literal),*) => {

@@ -6,13 +6,13 @@ use geoplace::plan::paper;
 use geoplace::{Error, Input};
 
 use super::{Exit, load};
-use crate::failure::Failure;
-use crate::memory::Memory;
-use crate::output::OutputArgs;
-use crate::read::InputArgs;
-use crate::report::Subject;
-use crate::report::explain::{self, Explanation};
-use crate::search::BudgetArgs;
+use crate::host::failure::Failure;
+use crate::host::output::OutputArgs;
+use crate::host::read::InputArgs;
+use crate::host::report::Subject;
+use crate::host::report::explain::{self, Explanation};
+use crate::host::run::BudgetArgs;
+use crate::host::run::Memory;
 
 /// Past these the tables teach nothing, and they grow with the square of the files.
 const MOST_SITES: usize = 256;

@@ -4,11 +4,11 @@ use geoplace::{Error, Input, Stretch, code};
 
 use super::delivery::DeliveryArgs;
 use super::{Exit, tell_notes};
-use crate::failure::Failure;
-use crate::memory::Memory;
-use crate::read::InputArgs;
-use crate::report::{Report, Store, Subject};
-use crate::text::count;
+use crate::host::failure::Failure;
+use crate::host::read::InputArgs;
+use crate::host::report::{Report, Store, Subject};
+use crate::host::run::Memory;
+use crate::host::text::count;
 
 /// Build the textbook code that meets every floor whatever the demand, and measure it
 #[derive(Debug, clap::Args)]

@@ -16,11 +16,11 @@ use std::time::Instant;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::failure::Failure;
-use crate::output::Destination;
-use crate::read::{Input, InputArgs};
-use crate::report::Status;
-use crate::search::Allowance;
+use crate::host::failure::Failure;
+use crate::host::output::Destination;
+use crate::host::read::{Input, InputArgs};
+use crate::host::report::Status;
+use crate::host::run::Allowance;
 
 /// Decides which files each site of a geo-distributed store should hold, and proves how good the
 /// answer is.

@@ -7,11 +7,11 @@ use geoplace::{Ratio, Stretch};
 
 use super::delivery::DeliveryArgs;
 use super::{Exit, load, stretch, tell};
-use crate::failure::Failure;
-use crate::memory::Memory;
-use crate::read::InputArgs;
-use crate::report::{Answer, Baselines, Report, Search, Subject, most_time_for_failures};
-use crate::search::{Allowance, BudgetArgs, Ended};
+use crate::host::failure::Failure;
+use crate::host::read::InputArgs;
+use crate::host::report::{Answer, Baselines, Report, Search, Subject, most_time_for_failures};
+use crate::host::run::Memory;
+use crate::host::run::{Allowance, BudgetArgs, Ended};
 
 /// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
 /// proof took: the answer should not be held back for the whole time limit.

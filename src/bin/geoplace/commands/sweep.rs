@@ -5,14 +5,14 @@ use std::time::Instant;
 use geoplace::{Demand, Network, Problem, Ratio, Stretch};
 
 use super::{Exit, load, stretch};
-use crate::failure::Failure;
-use crate::memory::Memory;
-use crate::output::OutputArgs;
-use crate::read::InputArgs;
-use crate::report::sweep::{self, Point};
-use crate::report::{Subject, html};
-use crate::search::{Allowance, BudgetArgs, Ended};
-use crate::text;
+use crate::host::failure::Failure;
+use crate::host::output::OutputArgs;
+use crate::host::read::InputArgs;
+use crate::host::report::sweep::{self, Point};
+use crate::host::report::{Subject, html};
+use crate::host::run::Memory;
+use crate::host::run::{Allowance, BudgetArgs, Ended};
+use crate::host::text;
 
 /// The limits tried between `least` and `none`, in hundredths.
 const STRETCHES: [u32; 6] = [110, 125, 150, 200, 300, 500];

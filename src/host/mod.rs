@@ -1,0 +1,19 @@
+//! What the command and the Python package share: all that needs files, a clock or a heap.
+//!
+//! Data goes one way: [`read`] makes a problem of the user's files, [`run`] lends the core its time
+//! and memory, [`report`] makes one model of the answer and renders it, and [`output`] writes it.
+//!
+//! This layer serves the project's own fronts. It is not part of the crate's promised interface.
+
+// Each module uses only those above it.
+pub mod read;
+
+pub mod failure;
+
+pub mod text;
+
+pub mod output;
+
+pub mod run;
+
+pub mod report;

@@ -1,0 +1,144 @@
+//! Turns the user's files into a problem.
+//!
+//! A file passes through four stages, and streams through all of them:
+//!
+//! 1. [`decode`] tells what it holds, and makes UTF-8 of any text.
+//! 2. [`rows`] cuts text, a sheet or JSON into rows of cells.
+//! 3. [`shape`] finds the table among them, and which cells are names and which are numbers.
+//! 4. [`rtt`], [`demand`], [`sites`], [`rules`] and [`placement`] match the names and keep the facts.
+
+mod args;
+mod decimal;
+mod decode;
+mod demand;
+mod distinct;
+mod error;
+mod escape;
+mod load;
+mod names;
+mod number;
+mod placement;
+mod roster;
+mod rows;
+mod rtt;
+mod rules;
+mod select;
+mod shape;
+mod sites;
+mod source;
+#[cfg(test)]
+mod tests;
+
+use crate::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
+
+pub use args::InputArgs;
+pub use error::{Error, Note, Origin};
+pub use escape::{printable, to_cell};
+pub use names::Names;
+use select::Selector;
+pub use source::Source;
+
+/// A problem as the user stated it. Sites and files are numbered in the order of their names.
+#[derive(Clone, Debug, Default)]
+pub struct Input {
+    pub sites: Names,
+    pub files: Names,
+    /// The sites in the order of the RTT table's rows.
+    pub row_order: Vec<usize>,
+    pub rtt: Vec<Micros>,
+    pub capacity: Vec<u32>,
+    /// Absent when every site asks equally for every file.
+    pub demand: Option<Vec<Weight>>,
+    /// Whether the weights differ from the user's numbers by a common factor.
+    pub demand_scaled: bool,
+    pub copies: u32,
+    pub zones: Option<Groups>,
+    pub regions: Option<Groups>,
+    pub max_latency: Option<Vec<Micros>>,
+    pub coordinates: Vec<Option<Coordinates>>,
+    pub rules: Vec<Rule>,
+    pub current: Option<Placement>,
+    pub max_moves: Option<u64>,
+    pub notes: Vec<Note>,
+    /// Each line of `--rules`, and where in `rules` its own end.
+    rule_origins: Vec<(usize, Origin)>,
+    site_origins: Vec<Option<Origin>>,
+    roster: roster::Roster,
+    dialect: args::Dialect,
+}
+
+/// The zones or the regions.
+#[derive(Clone, Debug)]
+pub struct Groups {
+    pub names: Names,
+    /// Each site's group. A site that was given none has one of its own, numbered past the names.
+    pub of_site: Vec<u32>,
+}
+
+impl Groups {
+    pub fn name_of(&self, site: usize) -> Option<&str> {
+        let group = self.of_site[site] as usize;
+        (group < self.names.len()).then(|| &self.names[group])
+    }
+}
+
+/// A place on Earth, in degrees north and east.
+#[derive(Clone, Copy, Debug)]
+pub struct Coordinates {
+    pub latitude: f64,
+    pub longitude: f64,
+}
+
+/// What each site holds.
+#[derive(Clone, Debug, Default)]
+pub struct Placement {
+    /// Sites by files: 1 where the site holds a plain copy.
+    pub held: Vec<u8>,
+    pub coded: Vec<CodedSlot>,
+    /// The site and file of each copy whose site or file is no longer part of the problem.
+    pub removed: Vec<(String, String)>,
+}
+
+/// A slot that holds a linear combination of files.
+#[derive(Clone, Debug)]
+pub struct CodedSlot {
+    pub site: usize,
+    /// Each file in the mix, in order, and its factor.
+    pub coefficients: Vec<(usize, u8)>,
+}
+
+impl Input {
+    /// The problem, with its rules, as the core takes it.
+    pub fn problem(&self) -> Result<Problem<'_>, crate::Error> {
+        let files = self.files.len();
+        let demand = match &self.demand {
+            Some(weights) => Demand::new(files, weights),
+            None => Demand::uniform(files),
+        };
+        let mut rules = Rules::default();
+        rules.copies = self.copies;
+        rules.zones = self.zones.as_ref().map(|zones| &*zones.of_site);
+        rules.regions = self.regions.as_ref().map(|regions| &*regions.of_site);
+        rules.list = &self.rules;
+        rules.max_latency = self.max_latency.as_deref();
+        rules.current = self.current.as_ref().map(|current| &*current.held);
+        rules.max_moves = self.max_moves;
+        Problem::new(Network::new(&self.rtt, &self.capacity)?, demand)?.with_rules(rules)
+    }
+
+    /// The line that made the rule at this index of `rules`.
+    pub fn rule_origin(&self, rule: usize) -> &Origin {
+        &self.rule_origins[self.rule_origins.partition_point(|&(end, _)| end <= rule)].1
+    }
+
+    /// The line of `--sites` for `site`.
+    pub fn site_origin(&self, site: usize) -> Option<&Origin> {
+        self.site_origins[site].as_ref()
+    }
+
+    /// The sites that `value` names: sites, zones, regions or patterns, with commas between them.
+    pub fn sites_named(&self, value: &str) -> Result<Vec<usize>, Error> {
+        let groups = &[self.zones.as_ref(), self.regions.as_ref()];
+        Selector { sites: &self.sites, groups, kinds: "site, zone or region" }.select(value)
+    }
+}

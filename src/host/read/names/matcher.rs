@@ -1,0 +1,100 @@
+//! How a name from one file finds its place among those of another.
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::{BTreeMap, HashMap};
+
+use super::{Names, folded, nearest};
+use crate::host::read::error::{Error, Result, quoted, some_of};
+use crate::host::read::source::Reading;
+
+/// Finds names in a list: exactly if it can, and loosely if that leaves no doubt.
+#[derive(Debug)]
+pub struct Matcher<'a> {
+    pub names: &'a Names,
+    /// What the names are names of.
+    noun: &'static str,
+    /// Each folded name's number, or none where several fold alike.
+    loose: OnceCell<HashMap<String, Option<usize>>>,
+    /// The names that were matched loosely.
+    respelled: RefCell<BTreeMap<String, usize>>,
+}
+
+impl<'a> Matcher<'a> {
+    pub fn new(noun: &'static str, names: &'a Names) -> Self {
+        Self { names, noun, loose: OnceCell::new(), respelled: RefCell::default() }
+    }
+
+    /// Whether `name` matches at all, even if it matches several.
+    pub fn knows(&self, name: &str) -> bool {
+        self.names.position(name).is_some() || self.loose().contains_key(&folded(name))
+    }
+
+    /// The number of `name`, if it has one. It is an error for it to match several.
+    #[inline]
+    pub fn find(&self, name: &str) -> Result<Option<usize>> {
+        match self.names.position(name) {
+            None => self.find_loosely(name),
+            found => Ok(found),
+        }
+    }
+
+    pub fn require(&self, name: &str) -> Result<usize> {
+        self.find(name)?.ok_or_else(|| self.unknown(name))
+    }
+
+    pub fn unknown(&self, name: &str) -> Error {
+        let place = if self.noun == "site" { "the RTT table" } else { "the demand" };
+        Error::new(format_args!("no {} named {} in {place}", self.noun, quoted(name)))
+            .near(nearest(name, self.names.iter()))
+    }
+
+    /// Says which names were matched loosely.
+    pub fn report(&self, reading: &Reading<'_>) {
+        let respelled = self.respelled.take();
+        report_spellings(
+            reading,
+            respelled.iter().map(|(name, &found)| (&**name, &self.names[found])),
+        );
+    }
+
+    fn find_loosely(&self, name: &str) -> Result<Option<usize>> {
+        if let Some(&number) = self.respelled.borrow().get(name) {
+            return Ok(Some(number));
+        }
+        let key = folded(name);
+        match self.loose().get(&key) {
+            None => Ok(None),
+            Some(&Some(number)) => {
+                self.respelled.borrow_mut().insert(name.into(), number);
+                Ok(Some(number))
+            }
+            Some(None) => {
+                let alike = self.names.iter().filter(|other| folded(other) == key).map(quoted);
+                let cause = format!("{} could be any of {}", quoted(name), some_of(alike));
+                Err(Error::new(cause).hint("spell it exactly"))
+            }
+        }
+    }
+
+    fn loose(&self) -> &HashMap<String, Option<usize>> {
+        self.loose.get_or_init(|| {
+            let mut loose = HashMap::new();
+            for (number, name) in self.names.iter().enumerate() {
+                loose.entry(folded(name)).and_modify(|only| *only = None).or_insert(Some(number));
+            }
+            loose
+        })
+    }
+}
+
+/// Says that the first name of each pair was taken for the second.
+pub fn report_spellings<'a>(
+    reading: &Reading<'_>,
+    pairs: impl Iterator<Item = (&'a str, &'a str)>,
+) {
+    let pairs =
+        some_of(pairs.map(|(typed, name)| format!("{} as {}", quoted(typed), quoted(name))));
+    if !pairs.is_empty() {
+        reading.note(format_args!("read {pairs}"));
+    }
+}

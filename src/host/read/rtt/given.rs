@@ -1,0 +1,214 @@
+//! Collects RTTs, and decides which names are one site.
+
+use std::collections::BTreeMap;
+
+use super::{MISSING, Table};
+use crate::host::read::error::{Error, Result, quoted};
+use crate::host::read::names::{Names, folded, is_total, report_spellings};
+use crate::host::read::number::{Number, Unit, Verdict};
+use crate::host::read::shape::{Headings, Side, Sink};
+use crate::host::read::source::Reading;
+use crate::{MAX_SITES, Micros};
+
+/// The RTTs as the file gives them, under every spelling of a name.
+#[derive(Debug, Default)]
+pub struct Given {
+    names: Names,
+    /// A row is as long as its last RTT needs, and is absent for a name that heads none.
+    rows: Vec<Option<Vec<Micros>>>,
+    row_order: Vec<usize>,
+    /// How many names head a column, and whether each does.
+    columns: (usize, Vec<bool>),
+    unit: Option<Unit>,
+    unit_assumed: bool,
+}
+
+impl Sink for Given {
+    const HEADINGS: Headings = Headings {
+        readers: &["from", "source", "src", "origin", "reader", "client", "local", "site"],
+        targets: &[
+            "to",
+            "destination",
+            "dest",
+            "dst",
+            "target",
+            "holder",
+            "server",
+            "peer",
+            "remote",
+        ],
+        values: &[
+            "avg", "mean", "average", "median", "p50", "rtt", "latency", "ping", "delay", "value",
+        ],
+    };
+
+    fn is_site(&self, name: &str) -> bool {
+        self.names.position(name).is_some() || {
+            let key = folded(name);
+            self.names.iter().any(|other| folded(other) == key)
+        }
+    }
+
+    fn named(&mut self, side: Side, name: &str) -> Result<Option<usize>> {
+        let index = self.names.add(name);
+        self.unnamed(side, index).map(Some)
+    }
+
+    /// A row without a name is that of the column in its position, and the other way round.
+    fn unnamed(&mut self, side: Side, index: usize) -> Result<usize> {
+        let (columns, is_column) = &mut self.columns;
+        if index >= self.rows.len() {
+            self.rows.resize(index + 1, None);
+            is_column.resize(index + 1, false);
+        }
+        match side {
+            Side::Reader if self.rows[index].is_none() => {
+                self.rows[index] = Some(Vec::new());
+                self.row_order.push(index);
+            }
+            Side::Reader => {}
+            Side::Target => {
+                *columns += usize::from(!std::mem::replace(&mut is_column[index], true))
+            }
+        }
+        // One more on each side may be a total.
+        if self.row_order.len().max(*columns) > MAX_SITES + 1 { Err(too_many()) } else { Ok(index) }
+    }
+
+    fn value(&mut self, from: usize, to: usize, number: Number) -> Verdict<()> {
+        let is_assumed = self.unit.or(number.unit).is_none();
+        self.unit_assumed |= is_assumed;
+        let rtt = number.micros(self.unit.unwrap_or(Unit::MILLISECONDS)).map_err(|is| {
+            if is_assumed && number.micros(Unit::MICROSECONDS).is_ok() {
+                "ms is over the limit of 16.777 s; if it is in microseconds, give --rtt-unit us"
+            } else {
+                is
+            }
+        })?;
+        let row = self.rows[from].get_or_insert_default();
+        row.resize(row.len().max(to + 1), MISSING);
+        match std::mem::replace(&mut row[to], rtt) {
+            before if before == MISSING || before == rtt => Ok(()),
+            _ => Err("is a second RTT for this pair of sites; keep one, such as their median"),
+        }
+    }
+
+    fn unit(&mut self, unit: Unit) -> bool {
+        *self.unit.get_or_insert(unit) == unit
+    }
+}
+
+impl Given {
+    pub fn new(unit: Option<Unit>) -> Self {
+        Self { unit, ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.row_order.is_empty()
+    }
+
+    fn get(&self, from: usize, to: usize) -> Option<Micros> {
+        self.rows[from].as_ref()?.get(to).copied().filter(|&rtt| rtt != MISSING)
+    }
+
+    fn is_far_from_itself(&self, name: usize) -> bool {
+        let others = (0..self.names.len()).filter(|&to| to != name);
+        let nearest = others.filter_map(|to| self.get(name, to)).min();
+        self.get(name, name).is_some_and(|own| own > 0 && Some(own) >= nearest)
+    }
+
+    /// Checks that a grid which lacks names on a side is square, and names one that has none.
+    pub fn name_by_position(
+        &mut self,
+        rows: Option<usize>,
+        columns: Option<usize>,
+        reading: &Reading<'_>,
+    ) -> Result<()> {
+        let (height, width) = (self.row_order.len(), self.columns.0);
+        if rows.or(columns).is_some() && height != width {
+            let cause = format!("the table has {height} rows and {width} columns of RTTs");
+            return Err(
+                Error::new(cause).hint("it must be square, or name both its rows and its columns")
+            );
+        }
+        if rows.and(columns).is_some() {
+            self.names = (0..height).map(|site| format!("n{site}")).collect();
+            reading.note(format_args!("has no names, so its sites are n0 to n{}", height - 1));
+        }
+        Ok(())
+    }
+
+    /// The name that stands for each: the commonest of those that differ only in spelling, unless making
+    /// them one would give a pair two RTTs. Totals have none.
+    fn identities(&self, order: &[usize]) -> Vec<Option<usize>> {
+        let mut alike = BTreeMap::<String, Vec<usize>>::new();
+        order
+            .iter()
+            .for_each(|&name| alike.entry(folded(&self.names[name])).or_default().push(name));
+        let mut identities: Vec<_> = (0..order.len()).map(Some).collect();
+        for group in alike.values() {
+            let count = |rtt: &dyn Fn(usize) -> Option<Micros>| {
+                group.iter().filter_map(|&name| rtt(name)).count()
+            };
+            let within =
+                || group.iter().map(|&from| count(&|to| self.get(from, to))).sum::<usize>();
+            let clashes = |other| {
+                count(&|name| self.get(name, other)).max(count(&|name| self.get(other, name))) > 1
+            };
+            if group.len() > 1 && within() <= 1 && !order.iter().copied().any(clashes) {
+                let uses = |name: usize| order.iter().filter_map(|&to| self.get(name, to)).count();
+                let commonest = group.iter().copied().rev().max_by_key(|&name| uses(name));
+                group.iter().for_each(|&name| identities[name] = commonest);
+            }
+            // A site of that name is on both sides, and is nearest to itself.
+            if let [name] = group[..]
+                && is_total(&self.names[name])
+                && (self.rows[name].is_none()
+                    || !self.columns.1[name]
+                    || self.is_far_from_itself(name))
+            {
+                identities[name] = None;
+            }
+        }
+        identities
+    }
+
+    pub fn into_table(mut self, reading: &Reading<'_>) -> Result<Table> {
+        let mut order = std::mem::take(&mut self.row_order);
+        order.extend((0..self.names.len()).filter(|&name| self.rows[name].is_none()));
+        let identities = self.identities(&order);
+        let mut sites = Names::default();
+        let mut site_of = vec![None; order.len()];
+        for &name in &order {
+            site_of[name] = identities[name].map(|identity| sites.add(&self.names[identity]));
+            if site_of[name].is_none() {
+                reading.note(format_args!(
+                    "skipped {}, which is not a site",
+                    quoted(&self.names[name])
+                ));
+            }
+        }
+        let spellings =
+            order.iter().filter_map(|&name| Some((&self.names[name], &sites[site_of[name]?])));
+        report_spellings(reading, spellings.filter(|(typed, name)| typed != name));
+        match sites.len() {
+            0 => return Err(Error::new("there are no RTTs in it")),
+            1..=MAX_SITES => {}
+            _ => return Err(too_many()),
+        }
+        let rtt = vec![MISSING; sites.len() * sites.len()];
+        let mut table = Table { sites, rtt, unit_assumed: self.unit_assumed };
+        for (row, from) in self.rows.into_iter().zip(&site_of) {
+            for (rtt, to) in row.into_iter().flatten().zip(&site_of) {
+                if let Some((from, to)) = from.zip(*to).filter(|_| rtt != MISSING) {
+                    table.set(from, to, rtt);
+                }
+            }
+        }
+        Ok(table)
+    }
+}
+
+fn too_many() -> Error {
+    Error::new(format_args!("there are more sites than the limit of {MAX_SITES}"))
+}

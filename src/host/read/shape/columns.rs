@@ -1,0 +1,236 @@
+//! A table whose columns are known by their headings, in any order.
+
+use super::{check_width, extent, is_units, report_titles, time_unit};
+use crate::host::read::decode::Content;
+use crate::host::read::error::{Error, Origin, Result, quoted, some_of};
+use crate::host::read::escape::from_cell;
+use crate::host::read::names::{checked, nearest, words};
+use crate::host::read::number::{Number, Numbers, Unit, Verdict, is_dash, refusal};
+use crate::host::read::rows::{self, Body, Row};
+use crate::host::read::source::{Format, Reading};
+
+/// The headings that each column may have, without spaces or punctuation, the likeliest first.
+pub struct Columns<const N: usize> {
+    pub headings: [&'static [&'static str]; N],
+    /// This many of the columns must be there. The rest may be.
+    pub required: usize,
+}
+
+/// One row of such a table. Its fields are numbered as the [`Columns`] are.
+pub struct Record<'a> {
+    row: &'a Row,
+    units: &'a Row,
+    columns: &'a [Option<usize>],
+    numbers: &'a mut Numbers,
+}
+
+impl<'a> Record<'a> {
+    /// The text of `field`, which is empty if it has no column.
+    pub fn text(&self, field: usize) -> &'a str {
+        self.columns[field].map_or("", |column| self.row.cell(column))
+    }
+
+    /// What `find` makes of the name in `field`.
+    pub fn name<T>(&self, field: usize, find: impl FnOnce(&'a str) -> Result<T>) -> Result<T> {
+        checked(self.text(field)).and_then(find).map_err(|error| self.placed(field, error))
+    }
+
+    /// The same for a name that the command may have written, whose escapes do not count as length.
+    pub fn escaped_name<T>(
+        &self,
+        field: usize,
+        find: impl FnOnce(&'a str) -> Result<T>,
+    ) -> Result<T> {
+        let cell = self.text(field);
+        checked(&from_cell(cell))
+            .and_then(|_| find(cell))
+            .map_err(|error| self.placed(field, error))
+    }
+
+    /// What `convert` makes of the number in `field`, if it has one.
+    pub fn number<T>(
+        &mut self,
+        field: usize,
+        convert: impl FnOnce(Number) -> Verdict<T>,
+    ) -> Result<Option<T>> {
+        let cell = self.text(field);
+        let value = self
+            .numbers
+            .read(cell)
+            .and_then(|number| number.map(convert).transpose().map_err(|is| refusal(cell, is)));
+        value.map_err(|error| self.placed(field, error))
+    }
+
+    /// The unit of time that a row under the header gives `field`.
+    pub fn time_unit(&self, field: usize) -> Option<Unit> {
+        time_unit(self.units.cell(self.columns[field]?))
+    }
+
+    pub fn line(&self) -> u64 {
+        self.row.line
+    }
+
+    pub fn origin(&self, reading: &Reading<'_>) -> Origin {
+        let cells: Vec<&str> =
+            self.columns.iter().flatten().map(|&column| self.row.cell(column)).collect();
+        Origin { file: reading.source.to_string(), line: self.row.line, text: cells.join(",") }
+    }
+
+    fn placed(&self, field: usize, error: Error) -> Error {
+        match self.columns[field] {
+            Some(column) => error.in_column(column),
+            None => error,
+        }
+    }
+}
+
+impl<const N: usize> Columns<N> {
+    /// Gives `each` every row of the table in `content`.
+    pub fn read(
+        &self,
+        content: Content<'_>,
+        reading: &Reading<'_>,
+        each: impl FnMut(Record<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let start = |rows: &[Row]| {
+            if reading.format.get() == Format::Pairs {
+                let record = format!("[{{\"{}\": …}}]", self.headings[0][0]);
+                return Err(Error::new(format_args!(
+                    "expected an array of records, as in {record}"
+                )));
+            }
+            let mut units = None;
+            let (columns, first, width) = match self.header(rows) {
+                Some(at) => {
+                    report_titles(&rows[..at], reading);
+                    let header = &rows[at];
+                    let columns =
+                        self.assign(header, reading).map_err(|error| error.on_line(header.line))?;
+                    // A column that must be there holds names, which have no unit.
+                    let needed = || columns[..self.required].iter().flatten();
+                    let names_nothing =
+                        |row: &&Row| needed().all(|&column| is_dash(row.cell(column)));
+                    units = rows.get(at + 1).filter(|row| is_units(row)).filter(names_nothing);
+                    (columns, at + 1 + usize::from(units.is_some()), extent(header))
+                }
+                None if self.required == N && rows.iter().all(|row| extent(row) == N) => {
+                    (std::array::from_fn(Some), 0, N)
+                }
+                None => return Err(self.no_header(&rows[0])),
+            };
+            let optional = || columns[self.required..].iter().flatten();
+            let sample =
+                rows[first..].iter().flat_map(|row| optional().map(|&column| row.cell(column)));
+            let width = if reading.format.get().is_text() { width } else { usize::MAX };
+            let (units, numbers) =
+                (units.cloned().unwrap_or_default(), Numbers::new(reading, sample));
+            Ok((Table { columns, width, units, numbers, each }, first))
+        };
+        rows::read(content, reading, start).map(drop)
+    }
+
+    /// The first of the rows with the most known headings, if it can be told from a row of names.
+    fn header(&self, rows: &[Row]) -> Option<usize> {
+        let known = |row: &Row| self.columns(row).iter().flatten().count();
+        let best = (0..rows.len()).rev().max_by_key(|&at| known(&rows[at]))?;
+        let is_widest =
+            |at: usize| rows.iter().all(|row| row.filled().count() <= extent(&rows[at]));
+        let has_own_name = |at: usize| {
+            self.headings
+                .iter()
+                .any(|names| rows[at].cells().any(|cell| key(cell) == key(names[0])))
+        };
+        if known(&rows[best]) > 1 {
+            return Some(best);
+        }
+        (0..rows.len()).find(|&at| is_widest(at)).filter(|&at| has_own_name(at))
+    }
+
+    /// The column under each field's likeliest heading.
+    fn columns(&self, header: &Row) -> [Option<usize>; N] {
+        let keys: Vec<String> = header.cells().take(256).map(key).collect();
+        let mut taken = Vec::new();
+        self.headings.map(|names| {
+            let under = |name: &&str| {
+                (0..keys.len()).find(|column| keys[*column] == key(name) && !taken.contains(column))
+            };
+            names.iter().find_map(under).inspect(|&column| taken.push(column))
+        })
+    }
+
+    /// The columns of `header`. One that is needed and has a strange heading is the first free one.
+    fn assign(&self, header: &Row, reading: &Reading<'_>) -> Result<[Option<usize>; N]> {
+        let mut columns = self.columns(header);
+        let mut free = Vec::new();
+        for (column, heading) in
+            header.filled().filter(|(column, _)| !columns.contains(&Some(*column)))
+        {
+            let refuse = |is| refusal(heading, is).in_column(column);
+            if columns.iter().flatten().any(|&other| key(header.cell(other)) == key(heading)) {
+                return Err(refuse("is the heading of two columns"));
+            }
+            let absent = (0..N).filter(|&field| columns[field].is_none());
+            // To ignore a misspelt column would be to plan for another problem.
+            // Among short words, such as `note` and `zone`, two slips make another word.
+            let is_slip = |meant: &&str| {
+                let typed = key(heading);
+                typed.len() > 5 || typed.contains(meant) || strsim::osa_distance(&typed, meant) < 2
+            };
+            let meant = nearest(heading, absent.map(|field| self.headings[field][0]));
+            if let Some(meant) = meant.filter(is_slip) {
+                return Err(refuse("is not a known column").near(Some(meant)));
+            }
+            free.push(column);
+        }
+        if header.cell(0).is_empty() && self.required < N {
+            free.insert(0, 0);
+        }
+        for field in (0..self.required).filter(|&field| self.columns(header)[field].is_none()) {
+            if free.is_empty() {
+                return Err(self.no_header(header));
+            }
+            columns[field] = Some(free.remove(0));
+        }
+        let ignored =
+            free.iter().map(|&column| header.cell(column)).filter(|heading| !heading.is_empty());
+        let ignored = some_of(ignored.map(quoted));
+        if !ignored.is_empty() {
+            reading.note(format_args!("ignored the column {ignored}"));
+        }
+        Ok(columns)
+    }
+
+    fn no_header(&self, row: &Row) -> Error {
+        let names = self.headings.map(|names| names[0]);
+        let (needed, others) = names.split_at(self.required);
+        let error =
+            Error::new(format_args!("expected a header with the columns {}", needed.join(",")));
+        match others {
+            [] => error.on_line(row.line),
+            _ => {
+                error.on_line(row.line).hint(format_args!("it may also have {}", others.join(", ")))
+            }
+        }
+    }
+}
+
+fn key(heading: &str) -> String {
+    words(heading).concat()
+}
+
+struct Table<const N: usize, F> {
+    columns: [Option<usize>; N],
+    /// Past this many columns, a cell is a mistake.
+    width: usize,
+    units: Row,
+    numbers: Numbers,
+    each: F,
+}
+
+impl<const N: usize, F: FnMut(Record<'_>) -> Result<()>> Body for Table<N, F> {
+    fn row(&mut self, row: &Row) -> Result<()> {
+        let Self { columns, width, units, numbers, each } = self;
+        check_width(row, *width)?;
+        each(Record { row, units, columns, numbers })
+    }
+}

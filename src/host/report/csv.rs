@@ -1,0 +1,68 @@
+//! A placement or its routes as CSV that a spreadsheet shows as text.
+
+use std::io::{self, Write};
+
+use super::summary::recovery;
+use super::{Report, Routes, Store};
+use crate::host::read::to_cell;
+use crate::host::text::Millis;
+use crate::{Micros, Site};
+
+pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
+    let Some(placed) = report.placed() else {
+        return Ok(());
+    };
+    let mut writer = csv::Writer::from_writer(out);
+    let mut row = |cells: &[&str]| {
+        // The plain conversion would hide the kind of an error, and with it a closed pipe.
+        writer.write_record(cells).map_err(|error| match error.kind() {
+            csv::ErrorKind::Io(cause) => cause.kind().into(),
+            _ => io::Error::from(error),
+        })
+    };
+    if routes {
+        write_routes(&placed.store, &mut row)
+    } else {
+        write_copies(&placed.store, &mut row)
+    }?;
+    writer.flush()
+}
+
+type Row<'a> = &'a mut dyn FnMut(&[&str]) -> io::Result<()>;
+
+fn write_copies(store: &Store<'_>, row: Row<'_>) -> io::Result<()> {
+    let subject = store.subject;
+    row(&["site", "file"])?;
+    for &site in &subject.input.row_order {
+        let name = to_cell(subject.site(site));
+        store.holds(site).try_for_each(|file| row(&[&name, &to_cell(subject.file(file))]))?;
+    }
+    Ok(())
+}
+
+fn write_routes(store: &Store<'_>, row: Row<'_>) -> io::Result<()> {
+    let (subject, routes) = (store.subject, Routes::new(store)?);
+    let sites: Vec<_> = subject.input.sites.iter().map(to_cell).collect();
+    let files: Vec<_> = subject.input.files.iter().map(to_cell).collect();
+    let name = |site: Option<Site>| site.map_or("", |site| &sites[usize::from(site)]);
+    let ms = |micros: Option<Micros>| micros.map(|it| Millis(it).to_string()).unwrap_or_default();
+    let width = if store.is_coded() { 7 } else { 6 };
+    let header =
+        ["reader", "file", "holder", "latency_ms", "next_holder", "next_latency_ms", "recovery"];
+    row(&header[..width])?;
+    for &reader in &subject.input.row_order {
+        for (file, route) in files.iter().zip(routes.of(reader)?) {
+            let sum = store.is_coded().then(|| to_cell(&recovery(subject, &route)).into_owned());
+            row(&[
+                &sites[reader],
+                file,
+                name(route.holder),
+                &ms(route.latency),
+                name(route.next_holder),
+                &ms(route.next_latency),
+                &sum.unwrap_or_default(),
+            ][..width])?;
+        }
+    }
+    Ok(())
+}

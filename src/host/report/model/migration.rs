@@ -1,0 +1,94 @@
+//! The way from today's placement to the new one.
+
+use super::Store;
+use crate::host::failure::Failure;
+use crate::host::run::Memory;
+use crate::migration::{self, Stage, Step};
+
+#[derive(Debug)]
+pub struct Migration<'a> {
+    /// The site and file of each of today's copies whose file is no longer in the problem. The steps
+    /// count on their slots, so they are deleted first.
+    pub retired: Vec<(usize, &'a str)>,
+    steps: Vec<Step>,
+    /// The slots that the steps use at each site beyond its capacity.
+    spare: Vec<u32>,
+    pub today: Stage,
+    pub quarter: Stage,
+    pub half: Stage,
+    pub end: Stage,
+}
+
+/// One step, by name.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[serde(tag = "action", rename_all = "snake_case")]
+pub enum Action<'a> {
+    /// `source` is the nearest holder at the time. A new file's first copy has none.
+    Copy { site: &'a str, file: &'a str, source: Option<&'a str> },
+    /// A `retired` file is no longer in the problem, and loses all its copies.
+    Delete { site: &'a str, file: &'a str, retired: bool },
+}
+
+impl<'a> Migration<'a> {
+    /// There is none without today's placement, nor to a coded one.
+    pub(super) fn to(store: &Store<'a>) -> Result<Option<Self>, Failure> {
+        let (input, problem) = (store.subject.input, &store.subject.problem);
+        let Some(current) = input.current.as_ref().filter(|_| !store.is_coded()) else {
+            return Ok(None);
+        };
+        let steps = migration::count_steps(problem, &store.placement.held)?;
+        let bytes = migration::workspace_size(problem.sites(), problem.files(), steps);
+        let mut memory = Memory::new(bytes)?;
+        let found = migration::migrate(problem, &store.placement.held, memory.workspace())?;
+        let migration::Migration { current: today, quarter, half, end, .. } = found;
+        let retired = current.removed.iter();
+        let retired =
+            retired.filter_map(|(site, file)| Some((input.sites.position(site)?, &**file)));
+        let (retired, steps, spare) =
+            (retired.collect(), found.steps().collect(), found.spare.into());
+        Ok(Some(Self { retired, steps, spare, today, quarter, half, end }))
+    }
+
+    pub fn moves(&self) -> u64 {
+        self.end.moves
+    }
+
+    pub fn deletions(&self) -> u64 {
+        self.total() as u64 - self.moves()
+    }
+
+    /// The copies and the deletions together.
+    pub fn total(&self) -> usize {
+        self.retired.len() + self.steps.len()
+    }
+
+    /// Each site that needs spare room, and how many slots.
+    pub fn spare_by_site(&self, store: &Store<'a>) -> impl Iterator<Item = (&'a str, u32)> {
+        let subject = store.subject;
+        let short = subject.input.row_order.iter().filter(|&&site| self.spare[site] > 0);
+        short.map(move |&site| (subject.site(site), self.spare[site]))
+    }
+
+    /// Every step, in the order to take them.
+    pub fn actions(&self, store: &Store<'a>) -> impl Iterator<Item = Action<'a>> + Clone {
+        let subject = store.subject;
+        let retired = self.retired.iter().map(move |&(site, file)| Action::Delete {
+            site: subject.site(site),
+            file,
+            retired: true,
+        });
+        retired.chain(self.steps.iter().map(move |&step| match step {
+            Step::Copy { file, site, source, .. } => Action::Copy {
+                site: subject.site(site),
+                file: subject.file(file as usize),
+                source: source.map(|source| subject.site(source)),
+            },
+            Step::Delete { file, site, .. } => Action::Delete {
+                site: subject.site(site),
+                file: subject.file(file as usize),
+                retired: false,
+            },
+            other => unreachable!("the command has no words for {other:?}"),
+        }))
+    }
+}

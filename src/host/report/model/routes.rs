@@ -1,0 +1,88 @@
+//! How each reader gets each file.
+
+use super::Store;
+use crate::host::failure::Failure;
+use crate::host::run::Memory;
+use crate::{Micros, NO_SITE, Site, code, evaluate};
+
+/// How one reader gets one file. A lost file has nothing here.
+#[derive(Debug)]
+pub struct Route {
+    pub latency: Option<Micros>,
+    /// The site to read from, unless the file is decoded.
+    pub holder: Option<Site>,
+    /// The nearest other site with a plain copy.
+    pub next_holder: Option<Site>,
+    pub next_latency: Option<Micros>,
+    /// In a coded placement, the file is the sum of these.
+    pub recovery: Vec<Fetch>,
+}
+
+/// One slot, times a coefficient.
+#[derive(Clone, Copy, Debug)]
+pub struct Fetch {
+    pub site: Site,
+    /// Counted from 0 through the site's plain files, and on through its coded slots.
+    pub slot: usize,
+    pub coefficient: u8,
+}
+
+/// The routes of a store. They are spelled out one reader at a time, since all may not fit in memory.
+#[derive(Debug)]
+pub struct Routes<'a> {
+    store: &'a Store<'a>,
+    /// Readers by files: the nearest plain copies.
+    copies: Vec<evaluate::Route>,
+}
+
+impl<'a> Routes<'a> {
+    pub fn new(store: &'a Store<'a>) -> Result<Self, Failure> {
+        let (problem, held) = (&store.subject.problem, &store.placement.held);
+        let mut copies = vec![evaluate::Route::NONE; held.len()];
+        let mut memory = Memory::for_problem(problem, evaluate::workspace_size)?;
+        let readers = 0..problem.sites();
+        evaluate::routes(problem, held, &store.failed, readers, &mut copies, memory.workspace())?;
+        Ok(Self { store, copies })
+    }
+
+    /// How `reader` gets each file.
+    pub fn of(&self, reader: usize) -> Result<Vec<Route>, Failure> {
+        let subject = self.store.subject;
+        let files = subject.problem.files();
+        let known = |site: Site| {
+            (site != NO_SITE).then(|| (site, subject.rtt(reader, site.into()))).unzip()
+        };
+        let route = |found: &evaluate::Route| {
+            let (holder, latency) = known(found.holder);
+            let (next_holder, next_latency) = known(found.next_holder);
+            Route { latency, holder, next_holder, next_latency, recovery: Vec::new() }
+        };
+        let mut routes: Vec<_> = self.copies[reader * files..][..files].iter().map(route).collect();
+        self.add_recoveries(reader, &mut routes)?;
+        Ok(routes)
+    }
+
+    /// Where decoding is the faster way, the nearest plain copy becomes the next holder.
+    fn add_recoveries(&self, reader: usize, routes: &mut [Route]) -> Result<(), Failure> {
+        let Some((code, mut memory)) = self.store.code()? else {
+            return Ok(());
+        };
+        let (network, failed) = (self.store.subject.problem.network(), &self.store.failed);
+        let found = code::recovery(network, &code, reader, failed, memory.workspace())?;
+        for (file, route) in routes.iter_mut().enumerate() {
+            let Ok(coefficients) = found.coefficients(file) else { continue };
+            let fetch = |slot: usize| {
+                let site = code.holders()[slot];
+                let first = code.holders().partition_point(|&holder| holder < site);
+                Fetch { site, slot: slot - first, coefficient: coefficients[slot] }
+            };
+            let used = (0..code.slots()).filter(|&slot| coefficients[slot] != 0);
+            route.recovery = used.map(fetch).collect();
+            if route.latency != Some(found.latency[file]) {
+                route.next_holder = route.holder.take();
+                route.next_latency = route.latency.replace(found.latency[file]);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,37 @@
+//! The workspaces that the library is lent.
+
+use crate::host::failure::Failure;
+use crate::{Problem, Workspace};
+
+/// Memory for the core. It is never initialised here, so pages that a call leaves alone cost nothing.
+#[derive(Debug)]
+pub struct Memory {
+    buffer: Vec<u8>,
+    bytes: usize,
+}
+
+impl Memory {
+    pub fn new(bytes: usize) -> Result<Self, Failure> {
+        let mut buffer = Vec::new();
+        match buffer.try_reserve_exact(bytes) {
+            Ok(()) => Ok(Self { buffer, bytes }),
+            Err(_) => Err(Failure::new(format!(
+                "this problem needs {} MiB of memory, which the system refused",
+                bytes.div_ceil(1 << 20)
+            ))),
+        }
+    }
+
+    /// What `size`, a call's `workspace_size` of sites, files and rules, asks for `problem`.
+    pub fn for_problem(
+        problem: &Problem<'_>,
+        size: impl FnOnce(usize, usize, usize) -> usize,
+    ) -> Result<Self, Failure> {
+        Self::new(size(problem.sites(), problem.files(), problem.rules().list.len()))
+    }
+
+    /// Exactly the bytes asked for, since a search's result may depend on their number.
+    pub fn workspace(&mut self) -> Workspace<'_> {
+        Workspace::uninit(&mut self.buffer.spare_capacity_mut()[..self.bytes])
+    }
+}
