@@ -82,6 +82,15 @@ pub(crate) fn for_each(set: &[u64], mut visit: impl FnMut(usize)) {
     }
 }
 
+/// Keeps the members of `set` that pass `test`.
+pub(crate) fn retain(set: &mut [u64], test: impl Fn(usize) -> bool) {
+    for (index, word) in set.iter_mut().enumerate() {
+        for bit in members(&[*word]).filter(|bit| !test(64 * index + bit)) {
+            *word &= !(1 << bit);
+        }
+    }
+}
+
 /// The sum of `values` over the members of `set`.
 #[inline]
 pub(crate) fn sum(set: &[u64], values: &[i64]) -> i64 {

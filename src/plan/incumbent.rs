@@ -1,7 +1,7 @@
 //! The best plan so far. Every part of the search offers its placements here, and none is believed:
 //! each is checked against every limit and rule, and its cost is worked out again.
 
-use super::formulation::Formulation;
+use super::formulation::{Formulation, Rows, within_limits};
 use super::memory::{Halt, Memory, Sets};
 use crate::budget::Stopped;
 use crate::model::bits;
@@ -16,27 +16,66 @@ pub(super) struct Score {
     pub(super) stretch: Ratio,
 }
 
+/// Which valid offers are kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cutoff {
+    /// Any, whatever it costs: the limits have changed, or there is no plan yet.
+    Any,
+    /// Those that cost less, or the same with fewer moves. Each offer that is kept sets this.
+    Better { cost: Cost, moves: u64 },
+    /// Those, and those that tie on both.
+    NoWorse { cost: Cost, moves: u64 },
+    /// Those that cost no more, whatever their moves.
+    CostAtMost(Cost),
+}
+
+impl Cutoff {
+    fn admits(self, offer: &Score) -> bool {
+        match self {
+            Self::Any => true,
+            Self::Better { cost, moves } => (offer.cost, offer.moves) < (cost, moves),
+            Self::NoWorse { cost, moves } => (offer.cost, offer.moves) <= (cost, moves),
+            Self::CostAtMost(cost) => offer.cost <= cost,
+        }
+    }
+
+    /// The least cost that is not worth searching for, if there is one. Ties are kept if they turn
+    /// up, but only [`Self::CostAtMost`] looks for them.
+    pub(super) fn cost(self) -> Option<Cost> {
+        match self {
+            Self::Any => None,
+            Self::Better { cost, .. } | Self::NoWorse { cost, .. } => Some(cost),
+            Self::CostAtMost(cost) => Some(cost + 1),
+        }
+    }
+
+    /// Whether a placement of this cost is worth searching for.
+    pub(super) fn seeks(self, cost: Cost) -> bool {
+        self.cost().is_none_or(|cutoff| cost < cutoff)
+    }
+}
+
 pub(super) struct Incumbent<'w> {
     /// The best placement, if there is a `score`.
     pub(super) classes: Sets<'w>,
     pub(super) score: Option<Score>,
-    /// An offer must have a lower cost than the first, or the same and fewer moves than the second.
-    pub(super) to_beat: (Cost, u64),
+    pub(super) cutoff: Cutoff,
     /// The placement on offer. Any part of the search may overwrite it.
     pub(super) trial: Sets<'w>,
-    /// The copies at each site in `trial`, as of the last [`Self::count_load`].
-    pub(super) load: &'w mut [u32],
+    /// By row: what `trial` leaves, as of the last [`Self::count_room`]. It too may be overwritten.
+    pub(super) room: &'w mut [i64],
     /// Each reader's farthest rank among the files with no bans.
     worst: &'w mut [u16],
 }
 
-/// The value of [`Incumbent::to_beat`] that lets any placement within the limits in.
-pub(super) const ANY: (Cost, u64) = (Cost::MAX, 0);
-
 impl<'w> Incumbent<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let words = files * bits::words(sites);
-        Size::ZERO.and::<u64>(words).and::<u64>(words).and::<u32>(sites).and::<u16>(sites)
+        Size::ZERO
+            .and::<u64>(words)
+            .and::<u64>(words)
+            .and::<i64>(Rows::most(sites))
+            .and::<u16>(sites)
     }
 
     pub(super) fn new(
@@ -46,32 +85,30 @@ impl<'w> Incumbent<'w> {
         Ok(Self {
             classes: memory.sets(formulation.files, formulation.words)?,
             score: None,
-            to_beat: ANY,
+            cutoff: Cutoff::Any,
             trial: memory.sets(formulation.files, formulation.words)?,
-            load: memory.take(formulation.sites)?,
+            room: memory.take(formulation.rows().count())?,
             worst: memory.take(formulation.sites)?,
         })
     }
 
-    /// Fills `load`, and returns the trial's moves.
-    pub(super) fn count_load(
+    /// Fills `room`, and returns the trial's moves.
+    pub(super) fn count_room(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<u64, Stopped> {
-        self.load.fill(0);
+        formulation.rows().write_limits(self.room);
         let mut moves = 0;
         for file in 0..formulation.files {
-            for site in bits::members(&self.trial[file]) {
-                self.load[site] += 1;
-            }
+            formulation.rows().usage(file).take(&self.trial[file], 1, self.room);
             moves += formulation.moves(file, &self.trial[file]);
             budget.spend(formulation.sites)?;
         }
         Ok(moves)
     }
 
-    /// Keeps the trial if it is within the limits and rules and better than `to_beat`.
+    /// Keeps the trial if it is within the limits and rules and passes the cutoff.
     pub(super) fn offer(
         &mut self,
         formulation: &Formulation<'_>,
@@ -80,12 +117,12 @@ impl<'w> Incumbent<'w> {
         let Some(score) = self.measure(formulation, budget)? else {
             return Ok(false);
         };
-        if (score.cost, score.moves) >= self.to_beat {
+        if !self.cutoff.admits(&score) {
             return Ok(false);
         }
         core::mem::swap(&mut self.classes, &mut self.trial);
         self.score = Some(score);
-        self.to_beat = (score.cost, score.moves);
+        self.cutoff = Cutoff::Better { cost: score.cost, moves: score.moves };
         budget.progress.cost = Some(score.cost);
         budget.progress.stretch = Some(score.stretch);
         Ok(true)
@@ -96,10 +133,8 @@ impl<'w> Incumbent<'w> {
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Score>, Stopped> {
-        let moves = self.count_load(formulation, budget)?;
-        if formulation.max_moves.is_some_and(|most| moves > most)
-            || self.load.iter().zip(formulation.capacity).any(|(load, capacity)| load > capacity)
-        {
+        let moves = self.count_room(formulation, budget)?;
+        if !within_limits(self.room) {
             return Ok(None);
         }
         let stretch_of =
@@ -117,22 +152,17 @@ impl<'w> Incumbent<'w> {
             if !formulation.keeps_rules(file, class) {
                 return Ok(None);
             }
-            for reader in 0..formulation.sites {
-                let reach = formulation.reach(reader, file);
-                let rank = formulation.nearest(reader, class, 0, reach);
-                if rank == reach {
-                    return Ok(None);
-                }
-                score.cost += formulation.weight(reader, file)
-                    * u64::from(formulation.distances(reader)[rank]);
+            let cost = formulation.trace_cost(file, class, |reader, rank| {
                 if banned {
                     score.stretch = score.stretch.max(stretch_of(reader, file, rank));
                 } else {
                     self.worst[reader] = self.worst[reader].max(rank as u16);
                     unbanned = Some(file);
                 }
-                budget.spend(rank + if banned { 64 } else { 4 })?;
-            }
+                budget.spend(rank + if banned { 64 } else { 4 })
+            })?;
+            let Some(cost) = cost else { return Ok(None) };
+            score.cost += cost;
         }
         if let Some(file) = unbanned {
             for (reader, &rank) in self.worst.iter().enumerate() {

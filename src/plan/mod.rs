@@ -17,6 +17,7 @@ pub mod paper;
 mod prove;
 mod search;
 mod stretch;
+mod tuning;
 mod witness;
 
 pub use outcome::{Outcome, Plan, Witness};

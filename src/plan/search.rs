@@ -3,9 +3,9 @@
 //! The core reads no clock, so it cannot know how long it has. Work that may not end is therefore done
 //! in rounds of growing effort, and whenever the budget stops it, each part has had a fair share.
 
-use super::formulation::Formulation;
+use super::formulation::{Formulation, Objective};
 use super::improve::Improver;
-use super::incumbent::{ANY, Incumbent};
+use super::incumbent::{Cutoff, Incumbent};
 use super::memory::skip_without_room;
 use super::prove::{Context, Prover};
 use super::{construct, ideal};
@@ -102,7 +102,7 @@ impl Search<'_, '_> {
         if self.incumbent.score.is_some() {
             self.incumbent.trial.copy_from(&self.incumbent.classes);
         }
-        self.incumbent.to_beat = ANY;
+        self.incumbent.cutoff = Cutoff::Any;
         improver.repair(self.formulation, self.incumbent, self.budget, tries, None)
     }
 
@@ -112,12 +112,17 @@ impl Search<'_, '_> {
         let until = self.budget.steps().saturating_add(effort);
         let mut workspace = self.workspace.scratch();
         let mut shelf = Shelf::new(&mut workspace, Prover::SHELF).ok();
-        let Some(prover) =
-            Prover::on(&mut shelf, self.formulation, false, workspace.scratch(), self.budget)?
+        let Some(prover) = Prover::on(
+            &mut shelf,
+            self.formulation,
+            Objective::Feasibility,
+            workspace.scratch(),
+            self.budget,
+        )?
         else {
             return Ok(Answer::Unknowable);
         };
-        self.incumbent.to_beat = ANY;
+        self.incumbent.cutoff = Cutoff::Any;
         let context = &mut Context {
             formulation: self.formulation,
             incumbent: self.incumbent,
@@ -126,7 +131,7 @@ impl Search<'_, '_> {
         };
         prover.start(context, None)?;
         Ok(match prover.run(context, until)? {
-            _ if self.incumbent.to_beat != ANY => Answer::Yes,
+            _ if self.incumbent.cutoff != Cutoff::Any => Answer::Yes,
             false => Answer::Unknown,
             true if prover.is_proven() => {
                 if self.incumbent.score.is_none() {
@@ -173,8 +178,13 @@ impl Search<'_, '_> {
         self.try_current()?;
         let mut workspace = self.workspace.scratch();
         let mut shelf = Shelf::new(&mut workspace, Prover::SHELF).ok();
-        let prover =
-            &mut Prover::on(&mut shelf, self.formulation, true, workspace.scratch(), self.budget)?;
+        let prover = &mut Prover::on(
+            &mut shelf,
+            self.formulation,
+            Objective::Cost,
+            workspace.scratch(),
+            self.budget,
+        )?;
         let context = &mut Context {
             formulation: self.formulation,
             incumbent: self.incumbent,
@@ -207,7 +217,8 @@ impl Search<'_, '_> {
                     break;
                 }
             }
-            let gap = context.incumbent.to_beat.0.saturating_sub(self.bound);
+            let gap =
+                context.incumbent.cutoff.cost().unwrap_or(Cost::MAX).saturating_sub(self.bound);
             if gap == 0 {
                 break;
             }
@@ -217,10 +228,11 @@ impl Search<'_, '_> {
                 sites if gap < self.bound / 100 => sites / 3,
                 sites => sites,
             };
-            let before = context.incumbent.to_beat.0;
+            let before = context.incumbent.cutoff.cost().unwrap_or(Cost::MAX);
             anneal(context, (effort >> idle) / (128 * 128) * share * share)?;
             // Its share halves each time that it leaves the gap much as it was, down to an eighth.
-            let helped = before - context.incumbent.to_beat.0 > (gap / 16).min(before / 1024);
+            let helped = before - context.incumbent.cutoff.cost().unwrap_or(Cost::MAX)
+                > (gap / 16).min(before / 1024);
             idle = if helped || finished { 0 } else { (idle + 1).min(3) };
             effort = effort.saturating_mul(2);
             blind += u32::from(finished);
@@ -238,7 +250,7 @@ impl Search<'_, '_> {
         let Some(score) = self.incumbent.score else {
             return Ok(());
         };
-        self.incumbent.to_beat = (score.cost, score.moves + 1);
+        self.incumbent.cutoff = Cutoff::NoWorse { cost: score.cost, moves: score.moves };
         self.incumbent.trial.copy_from(&self.incumbent.classes);
         skip_without_room(construct::fill(
             self.formulation,
@@ -281,10 +293,10 @@ fn lower_moves(
     while let Some(score) = incumbent.score.filter(|score| score.moves > fewest) {
         // Most often the plan has the fewest already, and the first cap shows it.
         let cap = score.moves.saturating_sub(cut).max(fewest.midpoint(score.moves - 1));
-        (formulation.max_moves, incumbent.to_beat) = (Some(cap), (score.cost + 1, 0));
+        (formulation.max_moves, incumbent.cutoff) = (Some(cap), Cutoff::CostAtMost(score.cost));
         prover.restart(formulation, score.cost);
         prover.run(&mut Context { formulation, incumbent, improver: None, budget }, u64::MAX)?;
-        if incumbent.to_beat.0 > score.cost {
+        if incumbent.cutoff == Cutoff::CostAtMost(score.cost) {
             fewest = cap + 1;
         }
         cut = cut.saturating_mul(2);

@@ -40,11 +40,8 @@ pub(super) fn lone_cause(
             budget.spend(formulation.sites)?;
         }
     }
-    for file in 0..if formulation.has_rules() { formulation.files } else { 1 } {
-        let everywhere = formulation.allowed(file);
-        if !formulation.keeps_rules(file, everywhere)
-            || formulation.cost(file, everywhere).is_none()
-        {
+    for file in formulation.representatives() {
+        if formulation.has_no_class(file) {
             return Ok(Some(Witness::File(file as u32)));
         }
         budget.spend(formulation.file_steps())?;
@@ -71,7 +68,7 @@ impl Search<'_, '_> {
         else {
             return Ok(None);
         };
-        for file in 0..if formulation.has_rules() { formulation.files } else { 1 } {
+        for file in formulation.representatives() {
             for (reader, limit) in limits.iter_mut().enumerate() {
                 *limit =
                     formulation.distances(reader)[formulation.reach(reader, file) - 1].max(*limit);
@@ -129,7 +126,7 @@ impl Search<'_, '_> {
             let mut needed = 0;
             let mut plain = None;
             for file in 0..formulation.files {
-                let ruled = formulation.rules.of(file).next().is_some();
+                let ruled = !formulation.is_ordinary(file);
                 let least = match plain {
                     Some(least) if !ruled => least,
                     _ => pricer.lightest(formulation, file, self.budget)?,

@@ -17,21 +17,18 @@ pub(super) const fn size(sites: usize, files: usize) -> Size {
 struct Builder<'a, 'w> {
     formulation: &'a Formulation<'a>,
     incumbent: &'a mut Incumbent<'w>,
-    moves_left: u64,
 }
 
 impl Builder<'_, '_> {
     fn can_add(&self, file: usize, site: usize) -> bool {
-        self.incumbent.load[site] < self.formulation.capacity[site]
+        self.formulation.rows().usage(file).copy_fits(site, self.incumbent.room)
             && bits::contains(self.formulation.allowed(file), site)
             && !bits::contains(&self.incumbent.trial[file], site)
-            && (self.moves_left > 0 || !self.formulation.is_move(file, site))
     }
 
     fn add(&mut self, file: usize, site: usize) {
         bits::insert(&mut self.incumbent.trial[file], site);
-        self.incumbent.load[site] += 1;
-        self.moves_left -= u64::from(self.formulation.is_move(file, site));
+        self.formulation.rows().usage(file).take_copy(site, self.incumbent.room);
     }
 
     /// Adds `file` at the emptiest site that is `wanted`, or better, at one that holds it today.
@@ -39,12 +36,7 @@ impl Builder<'_, '_> {
         let (formulation, incumbent) = (self.formulation, &*self.incumbent);
         let site = (0..formulation.sites)
             .filter(|&site| self.can_add(file, site) && wanted(&incumbent.trial[file], site))
-            .max_by_key(|&site| {
-                (
-                    !formulation.is_move(file, site),
-                    formulation.capacity[site] - incumbent.load[site],
-                )
-            });
+            .max_by_key(|&site| (!formulation.is_move(file, site), incumbent.room[site]));
         site.inspect(|&site| self.add(file, site)).is_some()
     }
 
@@ -142,9 +134,8 @@ pub(super) fn build(
     sort::sites(readers, &|reader| formulation.floor(reader.into()));
 
     incumbent.trial.clear();
-    incumbent.load.fill(0);
-    let mut builder =
-        Builder { formulation, incumbent, moves_left: formulation.max_moves.unwrap_or(u64::MAX) };
+    formulation.rows().write_limits(incumbent.room);
+    let mut builder = Builder { formulation, incumbent };
     builder.add_pins(budget)?;
     if formulation.has_rules() || formulation.copies() > 1 || formulation.current(0).is_some() {
         builder.add_copies(formulation.copies(), budget)?;
@@ -166,15 +157,13 @@ pub(super) fn fill(
     mut workspace: Workspace<'_>,
 ) -> Result<(), Halt> {
     let urge = Memory { workspace: &mut workspace, budget }.take::<u32>(formulation.files)?;
-    let moves = incumbent.count_load(formulation, budget)?;
-    let moves_left = formulation.max_moves.unwrap_or(u64::MAX).saturating_sub(moves);
-    let mut builder = Builder { formulation, incumbent, moves_left };
+    incumbent.count_room(formulation, budget)?;
+    let mut builder = Builder { formulation, incumbent };
     builder.keep_current(budget)?;
     let idle_weight = if formulation.current(0).is_some() { 0.0 } else { 1e-9 };
 
     for site in 0..formulation.sites {
-        let spare =
-            formulation.capacity[site].saturating_sub(builder.incumbent.load[site]) as usize;
+        let spare = builder.incumbent.room[site].max(0) as usize;
         if spare == 0 {
             continue;
         }

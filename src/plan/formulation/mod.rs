@@ -1,9 +1,28 @@
-//! The problem as the search reads it: each reader's holders in order, and the limits now in force.
+//! The problem as the search sees it. This is the only part of the planner that knows the model.
+//!
+//! A placement gives each file a *class*, the set of sites that hold it. [`class`] says which classes
+//! are valid and what they cost, [`rows`] what ties the files together, and [`likeness`] which files
+//! can trade places. Here are each reader's holders in order, and the limits now in force.
+
+mod class;
+mod likeness;
+mod rows;
+
+pub(super) use rows::{FullRows, Rows, Usage, within_limits};
 
 use super::memory::{Halt, Memory, Sets};
 use crate::model::{Divisor, RuleIndex, bits};
 use crate::workspace::Size;
-use crate::{Micros, Place, Problem, Ratio, RuleKind, Site};
+use crate::{Micros, Problem, Ratio, Site};
+
+/// What a search is after.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Objective {
+    /// Any placement within the limits: every read counts as free.
+    Feasibility,
+    /// The cheapest one.
+    Cost,
+}
 
 /// A problem, indexed for search. A reader's *rank* of a holder is its place in that reader's order.
 pub(super) struct Formulation<'a> {
@@ -25,7 +44,8 @@ pub(super) struct Formulation<'a> {
     ranks: &'a [u16],
     /// The RTTs to those sites.
     distance: &'a [Micros],
-    floor: &'a [Micros],
+    /// Each reader's rank of the holder at its floor.
+    floor: &'a [u16],
     /// Each reader's [`Divisor`] for a file with no bans.
     divisor: &'a [u32],
     /// Where each file may go, if there are rules; then the sites that have slots.
@@ -42,11 +62,11 @@ impl<'a> Formulation<'a> {
     pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
         let (pairs, words) = (sites * sites, bits::words(sites));
         RuleIndex::size(files, rules)
-            .and::<Site>(pairs + sites)
+            .and::<Site>(pairs)
             .and::<u16>(pairs)
             .and::<Micros>(pairs)
             .and::<u32>(sites)
-            .and::<Micros>(sites)
+            .and::<u16>(sites)
             .and::<u32>(sites)
             .and::<u16>(sites)
             .and::<u64>((if rules > 0 { files + 1 } else { 1 }) * words)
@@ -66,30 +86,29 @@ impl<'a> Formulation<'a> {
         }
         let holders = capacity.iter().filter(|&&slots| slots > 0).count();
 
-        // The spare row lets each reader sort all sites in place, before those with no slots go.
-        let order = memory.take::<Site>(sites * holders + sites)?;
+        let order = memory.take::<Site>(sites * holders)?;
         let ranks = memory.take::<u16>(sites * sites)?;
         let distance = memory.take::<Micros>(sites * holders)?;
-        let floor = memory.take::<Micros>(sites)?;
+        let floor = memory.take::<u16>(sites)?;
         let divisor = memory.take::<u32>(sites)?;
+        let reach = memory.take::<u16>(sites)?;
         for reader in 0..sites {
-            let row = &mut order[reader * holders..][..sites];
-            network.nearest_first(reader, row);
-            let (mut rank, mut slots) = (0, 0);
-            for index in 0..sites {
-                let holder = usize::from(row[index]);
-                if capacity[holder] > 0 {
-                    let rtt = network.rtt(reader, holder);
-                    (row[rank], distance[reader * holders + rank]) = (row[index], rtt);
-                    ranks[holder * sites + reader] = rank as u16;
-                    rank += 1;
-                    if slots < files {
-                        floor[reader] = rtt;
-                        slots += capacity[holder] as usize;
-                    }
+            // `reach` is free to sort in until the limits are set.
+            network.nearest_first(reader, reach);
+            let mut slots = 0;
+            let with_slots = reach.iter().filter(|&&site| capacity[usize::from(site)] > 0);
+            for (rank, &site) in with_slots.enumerate() {
+                let holder = usize::from(site);
+                order[reader * holders + rank] = site;
+                distance[reader * holders + rank] = network.rtt(reader, holder);
+                ranks[holder * sites + reader] = rank as u16;
+                if slots < files {
+                    floor[reader] = rank as u16;
+                    slots += capacity[holder] as usize;
                 }
             }
-            divisor[reader] = Divisor::new(network, reader, floor[reader]).halves;
+            let floor = distance[reader * holders + usize::from(floor[reader])];
+            divisor[reader] = Divisor::new(network, reader, floor).halves;
             memory.budget.spend(32 * sites)?;
         }
 
@@ -112,7 +131,7 @@ impl<'a> Formulation<'a> {
                 .sets(if problem.rules.list.is_empty() { 1 } else { files + 1 }, words)?,
             current: memory.sets(problem.rules.current.map_or(0, |_| files), words)?,
             stretch: None,
-            reach: memory.take(sites)?,
+            reach,
         };
         formulation.index_files(memory)?;
         formulation.limit_stretch(None);
@@ -123,9 +142,11 @@ impl<'a> Formulation<'a> {
         for site in (0..self.sites).filter(|&site| self.capacity[site] > 0) {
             bits::insert(&mut self.allowed[0], site);
         }
-        for file in 0..if self.has_rules() { self.files } else { 0 } {
-            self.rules.allowed(file, &mut self.allowed[file + 1]);
-            memory.budget.spend(self.sites * (2 + 2 * self.rules.of(file).count()))?;
+        if self.has_rules() {
+            for file in 0..self.files {
+                self.rules.allowed(file, &mut self.allowed[file + 1]);
+                memory.budget.spend(self.sites * (2 + 2 * self.rules.of(file).count()))?;
+            }
         }
         for (cell, &held) in self.problem.rules.current.unwrap_or_default().iter().enumerate() {
             if held != 0 {
@@ -134,6 +155,11 @@ impl<'a> Formulation<'a> {
             memory.budget.spend(1)?;
         }
         Ok(())
+    }
+
+    #[inline]
+    pub(super) fn rows(&self) -> Rows<'_> {
+        Rows(self)
     }
 
     /// Sets the limits from `stretch`, or lifts them. Service levels stay either way.
@@ -167,7 +193,7 @@ impl<'a> Formulation<'a> {
     pub(super) fn divisor(&self, reader: usize, file: usize) -> Divisor {
         let nearest = self.nearest(reader, self.allowed(file), 0, self.holders);
         match self.distances(reader).get(nearest) {
-            Some(&rtt) if rtt > self.floor[reader] => {
+            Some(&rtt) if rtt > self.floor(reader) => {
                 Divisor::new(&self.problem.network, reader, rtt)
             }
             _ => Divisor { halves: self.divisor[reader] },
@@ -198,7 +224,7 @@ impl<'a> Formulation<'a> {
     }
 
     pub(super) fn floor(&self, reader: usize) -> Micros {
-        self.floor[reader]
+        self.distances(reader)[usize::from(self.floor[reader])]
     }
 
     #[inline]
@@ -242,66 +268,5 @@ impl<'a> Formulation<'a> {
     /// The moves that it takes to give `file` the holders `class`.
     pub(super) fn moves(&self, file: usize, class: &[u64]) -> u64 {
         bits::count_outside(class, self.current(file).unwrap_or_default()).into()
-    }
-
-    /// The places that must each hold a copy of `file`.
-    pub(super) fn pins(&self, file: usize) -> impl Iterator<Item = Place> + Clone + 'a {
-        let pins = self.rules.of(file).filter(|(_, rule)| rule.kind() == RuleKind::Pin);
-        pins.map(|(_, rule)| rule.place())
-    }
-
-    /// How many sites of `class` lie in `place`.
-    pub(super) fn count_in(&self, class: &[u64], place: Place) -> usize {
-        bits::members(class).filter(|&site| self.problem.rules.is_in(site, place)).count()
-    }
-
-    /// Whether `site` is all that keeps one of `file`'s pins, with `class` as its holders.
-    pub(super) fn is_pinned(&self, file: usize, class: &[u64], site: usize) -> bool {
-        self.has_rules()
-            && self.pins(file).any(|place| {
-                self.problem.rules.is_in(site, place) && self.count_in(class, place) == 1
-            })
-    }
-
-    pub(super) fn copies(&self) -> usize {
-        self.problem.rules.copies as usize
-    }
-
-    /// How many sites of `class` share `site`'s zone, itself included if it is one.
-    pub(super) fn count_in_zone(&self, class: &[u64], site: usize) -> usize {
-        match self.problem.rules.zones {
-            Some(zones) => {
-                bits::members(class).filter(|&other| zones[other] == zones[site]).count()
-            }
-            None => bits::contains(class, site).into(),
-        }
-    }
-
-    /// The zones that `class` spans, counted no further than one past the copies needed.
-    pub(super) fn spread(&self, class: &[u64]) -> usize {
-        let Some(zones) = self.problem.rules.zones else {
-            return bits::count(class).min(self.copies().saturating_add(1));
-        };
-        let leads = |&site: &usize| {
-            bits::members(class).find(|&other| zones[other] == zones[site]) == Some(site)
-        };
-        bits::members(class).filter(leads).take(self.copies().saturating_add(1)).count()
-    }
-
-    /// Whether `file`'s bans, pins and copies allow `class`. The limits are not looked at.
-    pub(super) fn keeps_rules(&self, file: usize, class: &[u64]) -> bool {
-        bits::is_subset(class, self.allowed(file))
-            && self.spread(class) >= self.copies()
-            && self.pins(file).all(|place| self.count_in(class, place) > 0)
-    }
-
-    /// What `file`'s reads cost from `class`, unless some reader finds no holder within its limit.
-    pub(super) fn cost(&self, file: usize, class: &[u64]) -> Option<u64> {
-        (0..self.sites).try_fold(0, |cost, reader| {
-            let reach = self.reach(reader, file);
-            let rank = self.nearest(reader, class, 0, reach);
-            (rank < reach)
-                .then(|| cost + self.weight(reader, file) * u64::from(self.distances(reader)[rank]))
-        })
     }
 }

@@ -68,7 +68,7 @@ impl Improver<'_> {
         // Where the limits are tight, the layout may never have kept them. Now they outweigh the reads.
         let mut rise = penalty;
         for _ in 0..8 {
-            if self.layout.unmet().is_empty() || self.layout.cost as u64 >= incumbent.to_beat.0 {
+            if self.layout.unmet().is_empty() || !incumbent.cutoff.seeks(self.layout.cost as u64) {
                 break;
             }
             let until =
@@ -90,7 +90,7 @@ impl Improver<'_> {
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
         let layout = &self.layout;
-        if layout.unmet().is_empty() && (layout.cost as u64) < incumbent.to_beat.0 {
+        if layout.unmet().is_empty() && incumbent.cutoff.seeks(layout.cost as u64) {
             incumbent.trial.copy_from(&layout.classes);
             return incumbent.offer(formulation, budget).map(drop);
         }

@@ -8,6 +8,7 @@ use super::relax::{Patience, Verdict};
 use super::{Context, Prover};
 use crate::budget::Stopped;
 use crate::model::bits;
+use crate::plan::formulation::within_limits;
 
 /// A decision on the trail, which stores it as plain numbers.
 #[derive(Clone, Copy)]
@@ -165,10 +166,8 @@ impl Prover<'_> {
             // A cheap file is likely to have a twin that would just take its place.
             let (files, stake) =
                 (self.groups.open[group], 1.0 + self.pool.cost[self.pool.favourite(group)] as f64);
-            for site in 0..formulation.sites {
-                if self.undecided(formulation, group, site / 64) >> (site % 64) & 1 == 0 {
-                    continue;
-                }
+            self.groups.write_undecided(formulation, &self.full, group, &mut self.pair[0]);
+            for site in bits::members(&self.pair[0]) {
                 let held = self.tally[site].max(0.0).min(files.into());
                 let count = ((held + 0.99) as u32).clamp(1, files);
                 let part = held - f64::from(count - 1);
@@ -232,29 +231,19 @@ impl Prover<'_> {
         false
     }
 
-    /// Marks the sites, and the cap on moves, that the decisions have filled. Fails if one is overfull.
+    /// Marks the rows that the decisions have filled. Fails if one is overfull.
     pub(super) fn find_full(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
-        let (formulation, load) = (context.formulation, &mut *context.incumbent.load);
-        let mut moves_left = self.room.get(formulation.sites).map_or(1, |&room| room);
-        load.fill(0);
+        let (rows, left) = (context.formulation.rows(), &mut *context.incumbent.room);
+        left.copy_from_slice(self.room);
         for group in self.groups.iter() {
-            let (held, files) = (&self.groups.held[group], self.groups.open[group]);
-            for site in bits::members(held) {
-                load[site] += files;
-            }
-            moves_left -=
-                formulation.moves(self.groups.file(group), held) as i64 * i64::from(files);
-            context.budget.spend(4 * formulation.words)?;
+            rows.usage(self.groups.file(group)).take(
+                &self.groups.held[group],
+                self.groups.open[group],
+                left,
+            );
+            context.budget.spend(4 * context.formulation.words)?;
         }
-        self.out_of_moves = moves_left == 0;
-        self.full.fill(0);
-        for (site, &load) in load.iter().enumerate() {
-            match i64::from(load).cmp(&self.room[site]) {
-                core::cmp::Ordering::Less => {}
-                core::cmp::Ordering::Equal => bits::insert(self.full, site),
-                core::cmp::Ordering::Greater => return Ok(false),
-            }
-        }
-        Ok(moves_left >= 0)
+        self.full.find(rows, left);
+        Ok(within_limits(left))
     }
 }

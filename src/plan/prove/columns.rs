@@ -6,9 +6,7 @@ use super::{Context, Mode, NEVER, Prover};
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::formulation::Formulation;
-
-/// A dive proves nothing, so its pricer stops after this many nodes.
-const DIVE_NODES: u32 = 16;
+use crate::plan::tuning::DIVE_NODES;
 
 impl Prover<'_> {
     /// The sum of the open files' least values, less the price of all their room: a lower bound,
@@ -68,37 +66,14 @@ impl Prover<'_> {
         Ok((bound.clamp((1 - NEVER).into(), (NEVER - 1).into()) as i64, doubt))
     }
 
-    /// One word of the set of sites on which `group` is not yet decided.
-    pub(super) fn undecided(
-        &self,
-        formulation: &Formulation<'_>,
-        group: usize,
-        word: usize,
-    ) -> u64 {
-        let file = self.groups.file(group);
-        let affordable = formulation
-            .current(file)
-            .filter(|_| self.out_of_moves)
-            .map_or(u64::MAX, |current| current[word]);
-        let decided =
-            self.groups.held[group][word] | self.groups.barred[group][word] | self.full[word];
-        formulation.allowed(file)[word] & affordable & !decided
-    }
-
     /// Gives the pricer `group`'s prices and choices, and makes active the columns that keep to those.
     /// Returns the least value among them.
     #[inline(never)]
     fn pose(&mut self, formulation: &Formulation<'_>, group: usize) -> i64 {
-        let (file, move_price) =
-            (self.groups.file(group), self.prices.get(formulation.sites).map_or(0, |&price| price));
-        for (site, price) in self.pricer.price.iter_mut().enumerate() {
-            *price =
-                self.prices[site] + if formulation.is_move(file, site) { move_price } else { 0 };
-        }
-        for word in 0..formulation.words {
-            self.pricer.bids.open[word] = self.groups.held[group][word];
-            self.pricer.bids.free[word] = self.undecided(formulation, group, word);
-        }
+        let usage = formulation.rows().usage(self.groups.file(group));
+        usage.write_copy_prices(self.prices, self.pricer.price);
+        self.pricer.bids.open.copy_from_slice(&self.groups.held[group]);
+        self.groups.write_undecided(formulation, &self.full, group, self.pricer.bids.free);
         let (pricer, pool) = (&*self.pricer, &mut *self.pool);
         pool.activate(group, &|pool, column| {
             let words = pool.class[column].iter().zip(&*pricer.bids.open).zip(&*pricer.bids.free);

@@ -5,7 +5,6 @@ use super::groups::Cursor;
 use super::relax::{Patience, Verdict};
 use super::{Context, Mode, Prover};
 use crate::budget::Stopped;
-use crate::model::bits;
 
 /// A share above this is a whole file.
 const WHOLE: f64 = 0.99;
@@ -134,11 +133,11 @@ impl Prover<'_> {
     }
 
     fn fits(&self, context: &Context<'_, '_, '_>, group: usize, column: usize) -> bool {
-        let (formulation, class) = (context.formulation, &self.pool.class[column]);
-        bits::members(class).all(|site| self.room[site] > 0)
-            && self.room.get(formulation.sites).is_none_or(|&left| {
-                formulation.moves(self.groups.file(group), class) as i64 <= left
-            })
+        context
+            .formulation
+            .rows()
+            .usage(self.groups.file(group))
+            .fits(&self.pool.class[column], self.room)
     }
 
     /// Gives the last open file of `group` the class `column`.
@@ -153,12 +152,7 @@ impl Prover<'_> {
         self.open_files -= 1;
         let file = self.groups.file(group + self.groups.open[group] as usize);
         self.settled[file].copy_from_slice(class);
-        for site in bits::members(class) {
-            self.room[site] -= 1;
-        }
-        if let Some(left) = self.room.get_mut(formulation.sites) {
-            *left -= formulation.moves(file, class) as i64;
-        }
+        formulation.rows().usage(file).take(class, 1, self.room);
         self.settled_cost += self.pool.cost[column];
         self.pool.share[column] -= 1.0;
         context.budget.spend(formulation.sites)

@@ -6,7 +6,7 @@
 
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::formulation::Formulation;
+use crate::plan::formulation::{Formulation, FullRows, Objective};
 use crate::plan::memory::{Halt, Memory, Sets};
 use crate::workspace::Size;
 
@@ -20,8 +20,6 @@ pub(super) struct Groups<'w> {
     /// By group: the sites that all its files hold, and those that none does.
     pub(super) held: Sets<'w>,
     pub(super) barred: Sets<'w>,
-    /// The greatest common divisor of all weights, or 0 if they are all 0.
-    pub(super) weight_unit: u64,
 }
 
 impl<'w> Groups<'w> {
@@ -31,10 +29,10 @@ impl<'w> Groups<'w> {
         each.plus(each).and::<u32>(2 * files)
     }
 
-    /// Groups the files. Their demand tells them apart only if `weighted`.
+    /// Groups the files.
     pub(super) fn new(
         formulation: &Formulation<'_>,
-        weighted: bool,
+        objective: Objective,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         let files = formulation.files;
@@ -46,19 +44,14 @@ impl<'w> Groups<'w> {
         let table = temporary.take::<u32>(2 * files)?;
         let first_alike = temporary.take::<u32>(files)?;
 
-        let mut weight_unit = 0;
         for file in 0..files {
             let mut hash = 0u64;
-            for word in traits(formulation, weighted, file) {
+            for word in formulation.traits(objective, file) {
                 hash = (hash ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(23);
             }
             let mut bucket = Random::new(hash).below(table.len());
             while table[bucket] != 0
-                && !traits(formulation, weighted, table[bucket] as usize - 1).eq(traits(
-                    formulation,
-                    weighted,
-                    file,
-                ))
+                && !formulation.are_alike(objective, table[bucket] as usize - 1, file)
             {
                 bucket = (bucket + 1) % table.len();
                 memory.budget.spend(16)?;
@@ -68,10 +61,10 @@ impl<'w> Groups<'w> {
             }
             first_alike[file] = table[bucket] - 1;
             open[first_alike[file] as usize] += 1;
-            for reader in 0..if weighted && weight_unit != 1 { formulation.sites } else { 0 } {
-                weight_unit = gcd(weight_unit, formulation.weight(reader, file));
-            }
-            memory.budget.spend(if weighted { formulation.file_steps() } else { 32 })?;
+            memory.budget.spend(match objective {
+                Objective::Cost => formulation.file_steps(),
+                Objective::Feasibility => 32,
+            })?;
         }
 
         // `open` turns from each group's size into its next free position.
@@ -88,7 +81,7 @@ impl<'w> Groups<'w> {
         }
         let (held, barred) =
             (memory.sets(files, formulation.words)?, memory.sets(files, formulation.words)?);
-        let mut groups = Self { file: order, end, open, held, barred, weight_unit };
+        let mut groups = Self { file: order, end, open, held, barred };
         groups.reopen();
         Ok(groups)
     }
@@ -106,6 +99,22 @@ impl<'w> Groups<'w> {
     pub(super) fn iter(&self) -> impl Iterator<Item = usize> + Clone {
         let mut cursor = Cursor::default();
         core::iter::from_fn(move || cursor.next(self))
+    }
+
+    /// Writes the sites on which `group` is not yet decided, and that have room for it.
+    pub(super) fn write_undecided(
+        &self,
+        formulation: &Formulation<'_>,
+        full: &FullRows<'_>,
+        group: usize,
+        sites: &mut [u64],
+    ) {
+        let (file, held, barred) = (self.file(group), &self.held[group], &self.barred[group]);
+        for (word, (sites, allowed)) in sites.iter_mut().zip(formulation.allowed(file)).enumerate()
+        {
+            *sites = allowed & !(held[word] | barred[word]);
+        }
+        formulation.rows().usage(file).remove_blocked(full, sites);
     }
 
     /// Makes every file open again.
@@ -147,27 +156,4 @@ impl Cursor {
             }
         }
     }
-}
-
-/// Everything that the search can tell `file` from another by.
-fn traits<'a>(
-    formulation: &'a Formulation<'_>,
-    weighted: bool,
-    file: usize,
-) -> impl Iterator<Item = u64> + 'a {
-    let weights = (0..if weighted { formulation.sites } else { 0 })
-        .map(move |reader| formulation.weight(reader, file));
-    let current = formulation.current(file).unwrap_or_default();
-    let pins = formulation.pins(file).map(|place| match place {
-        crate::Place::Site(site) => site.into(),
-        crate::Place::Region(region) => u64::from(region) | 1 << 32,
-    });
-    weights.chain(formulation.allowed(file).iter().chain(current).copied()).chain(pins)
-}
-
-pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a
 }

@@ -15,9 +15,8 @@ use super::matrix::{Matrix, Sparse};
 use super::pool::Pool;
 use crate::Budget;
 use crate::budget::Stopped;
-use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::formulation::Formulation;
+use crate::plan::formulation::{Formulation, Usage};
 use crate::plan::memory::{Halt, Memory};
 use crate::workspace::Size;
 
@@ -68,33 +67,16 @@ pub(super) struct Mix<'a, 'w> {
 impl Mix<'_, '_> {
     /// The exact value of a column at the centre's prices.
     fn value(&self, group: usize, column: usize) -> i64 {
-        let (class, cost) = (&self.pool.class[column], self.pool.cost[column]);
-        let moves = self.centre.get(self.formulation.sites).map_or(0, |price| {
-            price * self.formulation.moves(self.groups.file(group), class) as i64
-        });
-        cost + moves + bits::sum(class, self.centre)
+        self.pool.cost[column] + self.usage(group).price(&self.pool.class[column], self.centre)
     }
 
     fn tilt(&self, column: usize) -> f64 {
         self.tilt * Random::new(column as u64 ^ self.tilt.to_bits()).below(1 << 16) as f64 / 65536.0
     }
 
-    /// The holders today of the files in `group`, if moves have a row.
     #[inline]
-    fn current(&self, group: usize) -> Option<&[u64]> {
-        self.formulation.current(self.groups.file(group))
-    }
-
-    /// Writes the sites of `column` less those of `base`.
-    #[inline(never)]
-    fn write_difference(&self, column: usize, base: usize, difference: &mut Sparse<'_>) {
-        difference.clear();
-        let words = self.pool.class[column].iter().zip(&self.pool.class[base]);
-        for (index, (&word, &base)) in words.enumerate() {
-            for bit in bits::members(&[word ^ base]) {
-                difference.push(64 * index + bit, [1.0, -1.0][(base >> bit & 1) as usize]);
-            }
-        }
+    fn usage(&self, group: usize) -> Usage<'_> {
+        self.formulation.rows().usage(self.groups.file(group))
     }
 
     /// Charges one pass over a column.
@@ -104,27 +86,18 @@ impl Mix<'_, '_> {
     }
 }
 
-/// The moves that it takes to get from `current` to `class`.
+/// The product of `vector` and what `class` uses of the rows.
 #[inline]
-fn moves(class: &[u64], current: &[u64]) -> f64 {
-    bits::count_outside(class, current).into()
-}
-
-/// The sum of `vector` over the rows that `class` uses. That of the moves is the last.
-#[inline]
-fn gather(class: &[u64], current: Option<&[u64]>, vector: &[f64]) -> f64 {
-    let mut sum = current.map_or(0.0, |current| moves(class, current) * vector[vector.len() - 1]);
-    bits::for_each(class, |site| sum += vector[site]);
+fn gather(class: &[u64], usage: Usage<'_>, vector: &[f64]) -> f64 {
+    let mut sum = 0.0;
+    usage.of_class(class, |row, amount| sum += amount as f64 * vector[row]);
     sum
 }
 
-/// Adds `amount` to those rows of `vector`.
+/// Adds `share` times what `class` uses of the rows to `vector`.
 #[inline]
-fn scatter(class: &[u64], current: Option<&[u64]>, amount: f64, vector: &mut [f64]) {
-    bits::for_each(class, |site| vector[site] += amount);
-    if let Some(current) = current {
-        vector[vector.len() - 1] += amount * moves(class, current);
-    }
+fn scatter(class: &[u64], usage: Usage<'_>, share: f64, vector: &mut [f64]) {
+    usage.of_class(class, |row, amount| vector[row] += share * amount as f64);
 }
 
 /// Where a solve ended.
@@ -243,7 +216,7 @@ impl<'w> Master<'w> {
             let mut least = f64::MAX;
             for column in columns.clone() {
                 let value = (mix.value(group, column) - base) as f64
-                    + gather(&mix.pool.class[column], mix.current(group), self.offset)
+                    + gather(&mix.pool.class[column], mix.usage(group), self.offset)
                     + mix.tilt(column);
                 (mix.pool.excess[column], least) = (value, least.min(value));
                 mix.charge(budget)?;
@@ -282,12 +255,12 @@ impl<'w> Master<'w> {
             *over = -room as f64;
         }
         for group in mix.groups.iter() {
-            let (current, mut least, mut sum, mut total) = (mix.current(group), f64::MAX, 0.0, 0.0);
+            let (usage, mut least, mut sum, mut total) = (mix.usage(group), f64::MAX, 0.0, 0.0);
             for column in pool.active(group) {
                 let (share, excess) = (pool.share[column], pool.excess[column]);
                 least = if excess < least { excess } else { least };
                 (sum, total) = (sum + share * excess, total + share);
-                scatter(&pool.class[column], current, share, self.over);
+                scatter(&pool.class[column], usage, share, self.over);
                 mix.charge(budget)?;
             }
             prices += least * f64::from(mix.groups.open[group]);
@@ -322,11 +295,10 @@ impl<'w> Master<'w> {
                 if column == favourite {
                     continue;
                 }
-                mix.write_difference(column, favourite, &mut self.sparse);
-                if let Some(current) = mix.current(group) {
-                    let moves = |column| moves(&mix.pool.class[column], current);
-                    self.sparse.push(mix.formulation.sites, moves(column) - moves(favourite));
-                }
+                self.sparse.clear();
+                let (class, base) = (&mix.pool.class[column], &mix.pool.class[favourite]);
+                mix.usage(group)
+                    .of_difference(class, base, |row, amount| self.sparse.push(row, amount as f64));
                 self.sparse.add_to(self.dense, factor);
                 self.matrix.add_outer(factor, &self.sparse, budget)?;
             }
@@ -369,7 +341,7 @@ impl<'w> Master<'w> {
             *right = self.over[row] + self.unused[row] + *step - self.offset[row] / self.give[row];
         }
         for group in mix.groups.iter() {
-            let (columns, current) = (pool.active(group), mix.current(group));
+            let (columns, usage) = (pool.active(group), mix.usage(group));
             let (shares, excesses) = (&pool.share[columns.clone()], &pool.excess[columns.clone()]);
             let share_steps = &mut self.share_step[columns.clone()];
             let excess_steps = &mut self.excess_step[columns.clone()];
@@ -382,7 +354,7 @@ impl<'w> Master<'w> {
             excess_steps[0] = lift; // Kept there for `substitute`.
             for at in 0..shares.len() {
                 share_steps[at] -= shares[at] / excesses[at] * lift;
-                scatter(&pool.class[columns.start + at], current, share_steps[at], right);
+                scatter(&pool.class[columns.start + at], usage, share_steps[at], right);
                 mix.charge(budget)?;
             }
         }
@@ -398,13 +370,13 @@ impl<'w> Master<'w> {
         let mut note = |rate: f64| fall = if rate > fall { rate } else { fall };
         self.level_step = 0.0;
         for group in mix.groups.iter() {
-            let (columns, current) = (pool.active(group), mix.current(group));
+            let (columns, usage) = (pool.active(group), mix.usage(group));
             let (shares, excesses) = (&pool.share[columns.clone()], &pool.excess[columns.clone()]);
             let share_steps = &mut self.share_step[columns.clone()];
             let excess_steps = &mut self.excess_step[columns.clone()];
             let (lift, mut favourite) = (excess_steps[0], 0);
             for at in 0..shares.len() {
-                excess_steps[at] = gather(&pool.class[columns.start + at], current, price_step);
+                excess_steps[at] = gather(&pool.class[columns.start + at], usage, price_step);
                 favourite = if shares[at] > shares[favourite] { at } else { favourite };
                 mix.charge(budget)?;
             }

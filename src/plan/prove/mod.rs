@@ -24,16 +24,16 @@ mod start;
 #[cfg(test)]
 mod tests;
 
-use groups::{Groups, gcd};
+use groups::Groups;
 use master::Master;
 use pool::Pool;
 pub(super) use pricer::Pricer;
 use relax::Relaxation;
 
 use super::chains::Chains;
-use super::formulation::Formulation;
+use super::formulation::{Formulation, FullRows, Objective, Rows};
 use super::improve::Improver;
-use super::incumbent::Incumbent;
+use super::incumbent::{Cutoff, Incumbent};
 use super::memory::{Halt, Memory, Sets, skip_without_room};
 use crate::budget::Stopped;
 use crate::model::bits;
@@ -93,9 +93,8 @@ pub(super) struct Prover<'w> {
     centre: &'w mut [i64],
     /// By row: the slots, or the moves, left for the open files.
     room: &'w mut [i64],
-    /// The sites, and whether the moves, have no room beyond what decisions have promised.
-    full: &'w mut [u64],
-    out_of_moves: bool,
+    /// The rows that have no room beyond what decisions have promised.
+    full: FullRows<'w>,
     /// The nodes that the pricer may search. It grows whenever that holds the bound back.
     pricer_nodes: u32,
 
@@ -137,7 +136,7 @@ impl<'w> Prover<'w> {
     }
 
     pub(super) const fn size(sites: usize, files: usize, depth: usize) -> Size {
-        let (rows, words) = (sites + 1, bits::words(sites));
+        let (rows, words) = (Rows::most(sites), bits::words(sites));
         Groups::size(sites, files)
             .and::<u8>(Self::SHELF)
             .plus(Pricer::size(sites))
@@ -145,30 +144,30 @@ impl<'w> Prover<'w> {
             .plus(Pool::size(sites, files, depth))
             .plus(Master::size(rows, files.saturating_mul(depth)))
             .and::<i64>(7 * rows)
-            .and::<u64>((files + 3) * words)
+            .plus(FullRows::size(sites))
+            .and::<u64>((files + 2) * words)
             .and::<branch::Packed>(Self::trail_length(sites, files))
     }
 
-    /// A search within the limits now set: for the cheapest plan if `weighted`, or else for any.
-    /// There is none without room for it.
+    /// A search within the limits now set. There is none without room for it.
     #[inline(never)]
     pub(super) fn on(
         shelf: &'w mut Option<Shelf<'_>>,
         formulation: &Formulation<'_>,
-        weighted: bool,
+        objective: Objective,
         mut workspace: Workspace<'w>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<&'w mut Self>, Stopped> {
         let Some(shelf) = shelf else { return Ok(None) };
         let memory = &mut Memory { workspace: &mut workspace, budget };
         skip_without_room(
-            shelf.space().keep(|space| Self::new(formulation, weighted, space, memory)),
+            shelf.space().keep(|space| Self::new(formulation, objective, space, memory)),
         )
     }
 
     fn new(
         formulation: &Formulation<'_>,
-        weighted: bool,
+        objective: Objective,
         space: &mut Space<'w>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
@@ -180,27 +179,21 @@ impl<'w> Prover<'w> {
         if depth < Self::depth(sites, files) / 2 {
             return Err(Halt::NoRoom);
         }
-        let rows = sites + usize::from(formulation.current(0).is_some());
-        let groups = space.keep(|_| Groups::new(formulation, weighted, memory))?;
+        let rows = formulation.rows().count();
+        let groups = space.keep(|_| Groups::new(formulation, objective, memory))?;
 
-        let (mut farthest, mut rtt_unit) = (0, 0);
-        for reader in 0..sites {
-            for &rtt in
-                formulation.distances(reader).iter().take(if rtt_unit == 1 { 0 } else { sites })
-            {
-                rtt_unit = gcd(rtt_unit, rtt.into());
-            }
-            farthest =
-                formulation.distances(reader).last().map_or(farthest, |&rtt| rtt.max(farthest));
-            memory.budget.spend(if rtt_unit == 1 { 4 } else { 8 * sites })?;
-        }
         // The scale is as large as keeps the dearest placement under 2^60.
-        let dearest = formulation.problem.weight().max(1) * u64::from(farthest.max(1));
-        let scale =
-            if weighted { 1 << dearest.leading_zeros().saturating_sub(4).min(20) } else { 0 };
+        let (scale, unit) = match objective {
+            Objective::Feasibility => (0, 1),
+            Objective::Cost => {
+                let scale =
+                    1 << formulation.cost_ceiling().leading_zeros().saturating_sub(4).min(20);
+                (scale, formulation.cost_unit(memory.budget)? as i64 * scale)
+            }
+        };
         Ok(Self {
             scale,
-            unit: ((groups.weight_unit * rtt_unit) as i64).max(1) * scale.max(1),
+            unit,
             groups,
             pool: space.keep(|_| Pool::new(files, formulation.words, depth, memory))?,
             pricer: Pricer::on(space, formulation, memory)?,
@@ -214,11 +207,10 @@ impl<'w> Prover<'w> {
             centre: memory.take(rows)?,
             saved: [memory.take(rows)?, memory.take(rows)?],
             root_bound: -NEVER,
-            out_of_moves: false,
             hurried: 0,
             root: memory.take(rows)?,
             room: memory.take(rows)?,
-            full: memory.take(formulation.words)?,
+            full: FullRows::new(sites, memory)?,
             tally: memory.take(sites)?,
             pricer_nodes: 4,
             trail: memory.workspace.list(Self::trail_length(sites, files))?,
@@ -265,8 +257,8 @@ impl<'w> Prover<'w> {
 
     fn read_target(&mut self, incumbent: &Incumbent<'_>) {
         let cutoff = match self.scale {
-            0 => i64::from(incumbent.to_beat == super::incumbent::ANY),
-            scale => incumbent.to_beat.0 as i64 * scale,
+            0 => i64::from(incumbent.cutoff == Cutoff::Any),
+            scale => incumbent.cutoff.cost().map_or(NEVER - 1, |cost| cost as i64 * scale),
         };
         self.target = (cutoff - 1).div_euclid(self.unit) * self.unit + 1;
     }
@@ -280,13 +272,7 @@ impl<'w> Prover<'w> {
     }
 
     fn restore_room(&mut self, formulation: &Formulation<'_>) {
-        for (room, &slots) in self.room.iter_mut().zip(formulation.capacity) {
-            *room = slots.into();
-        }
-        let slots = self.room[..formulation.sites].iter().sum::<i64>() as u64;
-        if let Some(moves) = self.room.get_mut(formulation.sites) {
-            *moves = formulation.max_moves.map_or(slots, |most| most.min(slots)) as i64;
-        }
+        formulation.rows().write_limits(self.room);
         (self.settled_cost, self.open_files) = (0, formulation.files);
     }
 }

@@ -6,6 +6,7 @@
 use super::master::{Estimate, Mix};
 use super::{Context, Mode, NEVER, Prover};
 use crate::budget::Stopped;
+use crate::plan::formulation::Rows;
 
 /// After this many rounds with no progress, branching is the better way on.
 const MAX_STALL: u32 = 8;
@@ -83,7 +84,7 @@ impl Prover<'_> {
                 return Ok(Verdict::Paused);
             }
             self.state.stalled += 1;
-            self.round_prices();
+            self.round_prices(context.formulation.rows());
             let (bound, doubt) = self.price_files(context, self.state.expected)?;
             self.learn(context, bound, doubt)?;
             if self.state.bound < self.target && self.mode != Mode::Sampling {
@@ -119,18 +120,17 @@ impl Prover<'_> {
 
     /// Sets the whole-number prices for this round: the centre's at first, and then the master's.
     #[inline(never)]
-    fn round_prices(&mut self) {
+    fn round_prices(&mut self, rows: Rows<'_>) {
         if !self.state.started {
             self.master.offset.fill(0.0);
         }
-        let sites = self.tally.len();
-        // No class may cost more than 2^60 in prices, and a move can be paid for at every site.
+        // No class may cost more than 2^60 in prices.
         let mut left = 1 << 60;
         for (row, (&centre, &offset)) in self.centre.iter().zip(&*self.master.offset).enumerate() {
             let rounded = (offset + 0.5f64.copysign(offset)) as i64;
-            let most = if row < sites { left } else { left / sites as i64 };
+            let most = left / rows.most_use(row);
             self.prices[row] = centre.saturating_add(rounded).clamp(0, most);
-            left -= self.prices[row];
+            left -= self.prices[row] * rows.most_use(row);
         }
     }
 

@@ -4,20 +4,14 @@ use super::groups::Cursor;
 use super::master::Mix;
 use super::{Context, Mode, Prover};
 use crate::budget::Stopped;
-use crate::model::bits;
+use crate::plan::formulation::within_limits;
 
 impl Prover<'_> {
     /// Offers the rounded mix, if it fits and is an improvement.
     #[inline(never)]
     pub(super) fn round_off(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         let cost = self.write_rounding(context)?;
-        let fits = context
-            .incumbent
-            .load
-            .iter()
-            .zip(&*self.room)
-            .all(|(&load, &room)| i64::from(load) <= room);
-        if fits && cost < self.target {
+        if within_limits(context.incumbent.room) && cost < self.target {
             self.offer(context)?;
         }
         Ok(())
@@ -83,7 +77,7 @@ impl Prover<'_> {
     fn write_rounding(&mut self, context: &mut Context<'_, '_, '_>) -> Result<i64, Stopped> {
         let (formulation, pool, mut cost) =
             (context.formulation, &mut *self.pool, self.settled_cost);
-        context.incumbent.load.fill(0);
+        context.incumbent.room.copy_from_slice(self.room);
         let mut cursor = Cursor::default();
         while let Some(group) = cursor.next(self.groups) {
             // Whole shares first, then the largest remainders. `excess` is free to count those down.
@@ -94,8 +88,8 @@ impl Prover<'_> {
                 let files = (-pool.excess[column] as u32).clamp(1, (end - position) as u32);
                 pool.excess[column] += f64::from(files);
                 cost += pool.cost[column] * i64::from(files);
-                bits::members(&pool.class[column])
-                    .for_each(|site| context.incumbent.load[site] += files);
+                let usage = formulation.rows().usage(self.groups.file(group));
+                usage.take(&pool.class[column], files, context.incumbent.room);
                 for _ in 0..files {
                     context.incumbent.trial[self.groups.file(position)]
                         .copy_from_slice(&pool.class[column]);

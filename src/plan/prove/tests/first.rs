@@ -5,7 +5,7 @@ use std::vec::Vec;
 
 use super::{Bench, classes, for_all, pick};
 use crate::plan::ideal;
-use crate::plan::incumbent::{ANY, Incumbent};
+use crate::plan::incumbent::{Cutoff, Incumbent};
 use crate::{Cost, Workspace, evaluate};
 
 #[test]
@@ -53,11 +53,17 @@ fn an_offer_is_kept_just_when_the_evaluator_finds_it_valid_and_better() {
             keeps &= stretch.is_none() || truth.stretch <= stretch;
 
             let (cost, moves) = (truth.cost, truth.moves);
-            for (to_beat, better) in
-                [((cost, moves), false), ((cost, moves + 1), true), (ANY, true)]
-            {
+            for (cutoff, better) in [
+                (Cutoff::Better { cost, moves }, false),
+                (Cutoff::Better { cost, moves: moves + 1 }, true),
+                (Cutoff::NoWorse { cost, moves: moves.saturating_sub(1) }, moves == 0),
+                (Cutoff::NoWorse { cost, moves }, true),
+                (Cutoff::CostAtMost(cost.saturating_sub(1)), cost == 0),
+                (Cutoff::CostAtMost(cost), true),
+                (Cutoff::Any, true),
+            ] {
                 (0..files).for_each(|file| incumbent.trial[file][0] = offer[file]);
-                incumbent.to_beat = to_beat;
+                incumbent.cutoff = cutoff;
                 assert_eq!(incumbent.offer(formulation, memory.budget), Ok(keeps && better));
             }
             if let Some(score) = incumbent.score.filter(|_| keeps) {
@@ -65,7 +71,7 @@ fn an_offer_is_kept_just_when_the_evaluator_finds_it_valid_and_better() {
                     (score.cost, score.moves, Some(score.stretch)),
                     (cost, moves, truth.stretch)
                 );
-                assert_eq!(incumbent.to_beat, (cost, moves));
+                assert_eq!(incumbent.cutoff, Cutoff::Better { cost, moves });
                 assert!((0..files).all(|file| incumbent.classes[file] == [offer[file]]));
             }
             *if keeps { &mut kept } else { &mut refused } += 1;

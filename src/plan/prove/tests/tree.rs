@@ -8,8 +8,9 @@ use super::{Bench, classes, fits, for_all, pick, placements};
 use crate::Ratio;
 use crate::model::bits;
 use crate::model::random::Random;
+use crate::plan::formulation::Objective;
 use crate::plan::improve::Improver;
-use crate::plan::incumbent::{Incumbent, Score};
+use crate::plan::incumbent::{Cutoff, Incumbent, Score};
 use crate::workspace::Shelf;
 
 /// Gives `test` a prover that has been started, with no plan so far, and local search if `improving`.
@@ -24,8 +25,9 @@ fn for_all_provers(
         let improver = &mut Improver::new(formulation, memory).unwrap();
         let improver = improving.then_some(improver);
         let mut shelf = Shelf::new(memory.workspace, Prover::SHELF).ok();
-        let (weighted, workspace) = (random.below(5) > 0, memory.workspace.scratch());
-        let prover = Prover::on(&mut shelf, formulation, weighted, workspace, memory.budget);
+        let objective = if random.below(5) > 0 { Objective::Cost } else { Objective::Feasibility };
+        let workspace = memory.workspace.scratch();
+        let prover = Prover::on(&mut shelf, formulation, objective, workspace, memory.budget);
         let prover = prover.unwrap().unwrap();
         let context = &mut Context { formulation, incumbent, improver, budget: memory.budget };
         prover.start(context, None).unwrap();
@@ -43,7 +45,7 @@ fn any_prices_give_the_bound_of_the_formula() {
         for round in 0..8 {
             // Later rounds follow a decision each, which rules out some classes of the pool.
             let (site, holds) = (random.below(formulation.sites), random.below(2) as u64);
-            if round > 3 && bits::contains(&[prover.undecided(formulation, 0, 0)], site) {
+            if round > 3 && bits::contains(&[undecided(prover, context, 0)], site) {
                 let groups = &mut *prover.groups;
                 let decided = if holds == 1 { &mut groups.held } else { &mut groups.barred };
                 bits::insert(&mut decided[0], site);
@@ -104,7 +106,7 @@ fn bounds_and_targets_are_rounded_to_what_a_placement_can_cost() {
 
         let steps = 1 + random.below(100) as i64;
         let (cost, below) = (steps as u64 * step, (steps - 1) * unit);
-        context.incumbent.to_beat.0 = cost;
+        context.incumbent.cutoff = Cutoff::Better { cost, moves: 0 };
         prover.read_target(context.incumbent);
         for (proven, bound) in [(below, cost - step), (below + 1, cost), (NEVER, cost)] {
             prover.proven = proven;
@@ -129,7 +131,7 @@ fn advance(prover: &mut Prover<'_>, context: &mut Context<'_, '_, '_>) -> bool {
 fn leaf(prover: &Prover<'_>, context: &Context<'_, '_, '_>) -> Option<Vec<u64>> {
     let mut classes = std::vec![0; context.formulation.files];
     for group in prover.groups.iter() {
-        (prover.undecided(context.formulation, group, 0) == 0).then_some(())?;
+        (undecided(prover, context, group) == 0).then_some(())?;
         for position in group..prover.groups.end(group) {
             classes[prover.groups.file(position)] = prover.groups.held[group][0];
         }
@@ -154,8 +156,9 @@ fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() 
         let mut awaited = placements(context.formulation);
         if prover.scale > 0 {
             let beaten = awaited.get(random.below(8)).or(awaited.last()).map_or(1000, |it| it.0);
-            context.incumbent.to_beat.0 = beaten + random.below(2) as u64;
-            awaited.retain(|&(cost, _)| cost < context.incumbent.to_beat.0);
+            context.incumbent.cutoff =
+                Cutoff::Better { cost: beaten + random.below(2) as u64, moves: 0 };
+            awaited.retain(|&(cost, _)| context.incumbent.cutoff.seeks(cost));
         }
         if awaited.len() > 40 {
             return;
@@ -184,7 +187,7 @@ fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() 
 fn a_restart_takes_back_every_decision() {
     let mut undone = 0;
     for_all_provers(50, [7, 3], false, |prover, context, _| {
-        context.incumbent.to_beat.0 = 1 << 30;
+        context.incumbent.cutoff = Cutoff::Better { cost: 1 << 30, moves: 0 };
         while prover.trail.len() < 2 && advance(prover, context) {}
         undone += prover.trail.len();
         prover.restart(context.formulation, 60);
@@ -194,4 +197,10 @@ fn a_restart_takes_back_every_decision() {
         assert_eq!(prover.proven, 60 * prover.scale);
     });
     assert!(undone > 20, "{undone}");
+}
+
+fn undecided(prover: &Prover<'_>, context: &Context<'_, '_, '_>, group: usize) -> u64 {
+    let mut sites = [0];
+    prover.groups.write_undecided(context.formulation, &prover.full, group, &mut sites);
+    sites[0]
 }
