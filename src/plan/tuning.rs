@@ -3,7 +3,219 @@
 //! They decide how soon a plan or a proof is found, and never whether it is true. What a piece of work
 //! is charged in steps is an estimate of its time, and stays beside that work.
 
-// ---- The exact search ----
+// ---- The exact search: room and scale ----
 
+/// The pool has this many columns for each file: most files settle among a few classes.
+pub(super) const COLUMNS_PER_FILE: usize = 8;
+/// And this many for each site, since a mix divides as many files as there are rows.
+pub(super) const COLUMNS_PER_SITE: usize = 4;
+/// The trail has this many decisions for each site, and one for each file. A deeper tree never ends.
+pub(super) const DECISIONS_PER_SITE: usize = 16;
+/// Costs are scaled by at most 2 to this power: rounding a price then loses a millionth of a unit.
+pub(super) const MAX_SCALE_BITS: u32 = 20;
+/// With free reads the best prices are all 0 if the limits can be kept, so tolerances need a floor.
+pub(super) const LEAST_FEASIBILITY_PRICE: f64 = 1e6;
+
+// ---- The first dual prices ----
+//
+// Here and below, the *magnitude* is what all the room costs at the stability centre's prices.
+
+/// With free reads, the first price of the hardest site: far above that floor, and far from overflow.
+pub(super) const BOTTLENECK_PRICE: f64 = 5e8;
+/// Every site gets this share of it, since a price moves in proportion to itself.
+pub(super) const EASY_SITE_SHARE: f64 = 0.1;
+/// A guess is rough: better prices may add this share of the magnitude to its bound.
+pub(super) const FIRST_GAIN: f64 = 0.3;
+/// The share that the incumbent's classes start with. They then outlast the first new columns, and
+/// the pool keeps a mix that fits.
+pub(super) const INCUMBENT_SHARE: f64 = 0.1;
+/// With twice this many files, the first prices come from about this many.
+pub(super) const SAMPLE_FILES: usize = 1024;
+/// A sample is solved to this share of its bound. Its own error is larger.
+pub(super) const SAMPLE_TOLERANCE: f64 = 2e-3;
+/// A sample makes progress while its bound rises by one part in this many.
+pub(super) const SAMPLE_PROGRESS: i64 = 1024;
+/// A sample's prices are near the best: all files may add this share of its bound.
+pub(super) const GAIN_AFTER_SAMPLE: f64 = 0.01;
+/// So the proximal step starts at this, times that bound over the magnitude.
+pub(super) const STEP_AFTER_SAMPLE: f64 = 0.3;
+/// And the pricer gets this many times the nodes: a round over all files is too dear to cut short.
+pub(super) const NODES_AFTER_SAMPLE: u32 = 16;
+/// After a decision, prices are expected to gain the gap, within these shares of the magnitude.
+pub(super) const RESTART_GAIN: (f64, f64) = (1e-4, 0.02);
+
+// ---- When column generation stops ----
+
+/// After this many rounds with no progress, branching is the better way on.
+pub(super) const MAX_STALL: u32 = 8;
+/// A round makes progress if it brings the possible gain under this share of its least so far.
+pub(super) const GAIN_PROGRESS: f64 = 0.99;
+/// Or the gap under this share of its least. The gap also creeps down while a search tails off.
+pub(super) const GAP_PROGRESS: f64 = 0.9;
+/// The root goes on while it may close this share of the gap: its bound is the one reported.
+pub(super) const ROOT_GAP_TOLERANCE: f64 = 0.05;
+/// And while it may gain this share of the magnitude, so that a dive starts from the best mix.
+pub(super) const ROOT_TOLERANCE: f64 = 1e-7;
+/// Any other node branches once it can close no more than this share of the gap.
+pub(super) const BRANCH_GAP_TOLERANCE: f64 = 0.2;
+/// The possible gain is taken over prices within this share of the centre's. Over all, it is endless.
+pub(super) const NEARBY: f64 = 0.05;
+/// With free reads, a mix that overfills no row by this much counts as a fractional placement.
+pub(super) const FEASIBLE_VIOLATION: f64 = 1e-3;
+/// A mix that overfills a row by more than this is no guide to a placement.
+pub(super) const MAX_VIOLATION: f64 = 0.05;
+
+// ---- The proximal step ----
+
+/// At first a price may move by about itself.
+pub(super) const FIRST_STEP: f64 = 1.0;
+/// From this share of the predicted gain, the pool is as good as complete near the centre.
+pub(super) const EXACT_PREDICTION: f64 = 0.95;
+/// Then only the step holds the prices back, and it grows fast.
+pub(super) const STEP_AFTER_EXACT: f64 = 4.0;
+/// From this share, the pool can be trusted further.
+pub(super) const GOOD_PREDICTION: f64 = 0.5;
+/// Then the step grows by this.
+pub(super) const STEP_AFTER_GOOD: f64 = 2.0;
+/// Below this share, the prices went past what the pool knows.
+pub(super) const BAD_PREDICTION: f64 = -0.5;
+/// Then the step shrinks, but gently: the new columns correct the master as well.
+pub(super) const STEP_AFTER_BAD: f64 = 0.7;
+/// With a shorter step the prices would stand still, and look converged.
+pub(super) const MIN_STEP: f64 = 1e-4;
+/// With a longer one the proximal term has no effect on a few files.
+pub(super) const MAX_STEP: f64 = 1e3;
+/// One copy is a smaller share of a row among many files, so each allows this much more.
+pub(super) const MAX_STEP_PER_FILE: f64 = 10.0;
+
+// ---- The master ----
+
+/// A rough solve is followed by another round anyway.
+pub(super) const MASTER_ITERATIONS: u32 = 30;
+/// One that is to reach a vertex is not.
+pub(super) const VERTEX_ITERATIONS: u32 = 120;
+/// A solve may leave this many times the last prediction's relative error: no model is better.
+pub(super) const ACCURACY_PER_ERROR: f64 = 2.0;
+/// But no less and no more than these shares of the gain.
+pub(super) const MASTER_ACCURACY: (f64, f64) = (1e-3, 0.5);
+/// A solve starts with a duality gap of this many times the gain guessed, so well inside.
+pub(super) const START_GAP: f64 = 3.0;
+/// Each group's reduced costs start this many mean products above 0, as it has about so many columns.
+pub(super) const START_LIFT: f64 = 5.0;
+/// Each iteration aims at no less than this share of the complementarity, to stay near the central path.
+pub(super) const MIN_CENTRING: f64 = 0.03;
+/// And goes this share of the way to the boundary, to stay inside it.
+pub(super) const STEP_TO_BOUNDARY: f64 = 0.99;
+/// A pivot below this share of its diagonal is rounding noise.
+pub(super) const LEAST_PIVOT: f64 = 1e-15;
+/// Ties are broken by this share of the cost in all, too little to change which mix is best.
+pub(super) const PERTURBATION: f64 = 1e-5;
+/// A mix that does not fit is far from the best anyway, and a larger share reaches a vertex sooner.
+pub(super) const UNFIT_PERTURBATION: f64 = 4e-3;
+/// Its prices have far to go: they are expected to gain this share of the magnitude.
+pub(super) const UNFIT_GAIN: f64 = 0.01;
+/// With a duality gap of this share of one column's perturbation, the ties are broken.
+pub(super) const VERTEX_ACCURACY: f64 = 0.01;
+
+// ---- The pool ----
+
+/// A column whose reduced cost is over this many times a file's part of the gain will not be used.
+pub(super) const SET_ASIDE_GAINS: f64 = 15.0;
+/// Unless it has this share already: without it the mix might not fit.
+pub(super) const SET_ASIDE_SHARE: f64 = 0.01;
+/// A column with less than this share is in the mix only because the method stays inside.
+pub(super) const VERTEX_SHARE: f64 = 1e-4;
+/// When a group splits, the columns with more than this share are the first to be kept.
+pub(super) const SPLIT_SHARE: f64 = 1e-3;
+/// A full pool drops the most reduced cost for each share. This keeps that finite for new columns.
+pub(super) const EVICTION_SHARE: f64 = 1e-9;
+
+// ---- Pricing ----
+
+/// Early prices are rough, so the pricer starts with this many nodes.
+pub(super) const FIRST_PRICER_NODES: u32 = 4;
+/// They double once short searches may have lost this share of the predicted gain.
+pub(super) const MAX_PRICING_GAP: f64 = 0.7;
 /// A dive proves nothing, so its pricer stops after this many nodes.
 pub(super) const DIVE_NODES: u32 = 16;
+/// A witness is priced once, so it can have this many.
+pub(super) const WITNESS_NODES: u32 = 1 << 14;
+/// All files together may miss this share of the predicted gain, which still leaves most of it.
+pub(super) const PRICING_TOLERANCE: f64 = 0.1;
+/// This share of a unit of cost is always allowed, since rounding the bound up wins it back.
+pub(super) const UNIT_TOLERANCE: f64 = 0.25;
+/// The allowance for the rounding of one file's bids is at most one of this many parts of a unit.
+pub(super) const ROUNDING_PARTS: i64 = 64;
+
+// ---- The pricer ----
+
+/// The basis grows no larger, since its inverse is dense. A relaxation that needs more is weaker.
+pub(super) const MAX_BASIS: usize = 256;
+/// Room is kept for this many saved bids. Few searches go deeper, and those start their bids afresh.
+pub(super) const SNAPSHOTS: usize = 12;
+/// This many pivots for each site are more than a solve needs, unless it cycles.
+pub(super) const PIVOTS_PER_SITE: usize = 4;
+/// Slower than this, a bid or a payment counts as standing still.
+pub(super) const STILL: f64 = 1e-6;
+/// A smaller entry in the inverse is rounding noise, and not worth eliminating.
+pub(super) const LEAST_ELIMINATION: f64 = 1e-12;
+/// A pivot that gains less than one of this many parts of a site is not worth making.
+pub(super) const OPTIMALITY_PARTS: i32 = 10_000;
+/// A site that has been decided has to leave the basis anyway, so its gain counts this many times.
+pub(super) const DECIDED_SITE_PRIORITY: f64 = 4.0;
+/// A reader makes the basis larger, so it must gain this many times what a site does.
+pub(super) const READER_HANDICAP: i32 = 2;
+/// Rounding takes the sites that are more than this many fifths open. Of two halves, one is enough.
+pub(super) const OPEN_FIFTHS: i32 = 3;
+/// Rounding ignores this many low bits of a site's reduced cost, which come from the bids' rounding.
+pub(super) const PRICE_NOISE_BITS: u32 = 4;
+/// And this many of its openness.
+pub(super) const OPENNESS_NOISE_BITS: u32 = 8;
+/// With more holders than this, each reader meets one so soon that searching beats a pass for each.
+pub(super) const FEW_HOLDERS: usize = 48;
+/// Until a site has been branched on, deciding it is taken to gain this share of its price.
+pub(super) const FIRST_PSEUDO_COST: f64 = 0.3;
+/// Each branch moves a pseudo-cost this share of the way, since files and prices keep changing.
+pub(super) const LEARNING_RATE: f64 = 0.1;
+/// A branch that moves a site by less than one of this many parts tells only noise.
+pub(super) const LEARNING_PARTS: i32 = 100;
+/// A site within one of this many parts of open or closed is not divided.
+pub(super) const FRACTIONAL_PARTS: i32 = 1000;
+
+// ---- Rounding, diving and branching ----
+
+/// A share above this is a whole file: the master's mix never quite reaches a vertex.
+pub(super) const WHOLE_SHARE: f64 = 0.99;
+/// Mending starts each unmet need at this share of a mean price, so that cost still counts.
+pub(super) const MEND_PENALTY: f64 = 0.3;
+/// A rounded mix is nearly a placement, so mending gets only this many quick efforts.
+pub(super) const MEND_TRIES: u64 = 4;
+/// After a dive that finds nothing, the next waits for this many times the nodes.
+pub(super) const DIVE_BACKOFF: u64 = 2;
+/// And this many more, so that it starts from another mix.
+pub(super) const DIVE_INTERVAL: u64 = 8;
+/// An early dive starts once the root may gain no more than this share of its bound.
+pub(super) const EARLY_DIVE_TOLERANCE: f64 = 0.01;
+/// It needs a mix that overfills no row by more than this, since no local search will mend it.
+pub(super) const EARLY_DIVE_VIOLATION: f64 = 0.01;
+/// It waits for one this many times.
+pub(super) const EARLY_DIVE_TRIES: u32 = 4;
+/// This many files more than there are sites are settled one by one, to make room for each other.
+pub(super) const DIVE_RESERVE: usize = 8;
+/// Settling a file that is whole already changes nothing, so it ranks as a share of this.
+pub(super) const WHOLE_SCORE: f64 = 0.01;
+/// A dive need not be more precise than this many times what its node could still gain.
+pub(super) const DIVE_PRECISION_GAINS: f64 = 4.0;
+/// Its precision stays within these shares of the magnitude.
+pub(super) const DIVE_PRECISION: (f64, f64) = (1e-8, 0.05);
+/// A step looks for new classes only if the pool's lose this many times that precision.
+pub(super) const MIXING_LOSS: f64 = 2.0;
+/// It then stops once it can close no more than this share of the gap: it has nothing to prove.
+pub(super) const DIVE_GAP_TOLERANCE: f64 = 0.3;
+/// And gain no more than its precision, or this share of the magnitude.
+pub(super) const DIVE_TOLERANCE: f64 = 1e-4;
+/// A site that holds a whole number of a group's files, but not all, ranks as this fraction: splitting
+/// them off lets later decisions bite.
+pub(super) const SPLIT_SCORE: f64 = 0.05;
+/// From this fraction the branch that holds goes first. It decides far more than the other.
+pub(super) const HOLD_FIRST: f64 = 0.3;

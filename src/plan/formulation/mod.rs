@@ -4,9 +4,13 @@
 //! are valid and what they cost, [`rows`] what ties the files together, and [`likeness`] which files
 //! can trade places. Here are each reader's holders in order, and the limits now in force.
 
+#[cfg(test)]
+pub(super) mod bench;
 mod class;
 mod likeness;
 mod rows;
+#[cfg(test)]
+mod tests;
 
 pub(super) use rows::{FullRows, Rows, Usage, within_limits};
 

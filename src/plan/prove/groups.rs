@@ -6,7 +6,7 @@
 
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::formulation::{Formulation, FullRows, Objective};
+use crate::plan::formulation::{Formulation, Objective};
 use crate::plan::memory::{Halt, Memory, Sets};
 use crate::workspace::Size;
 
@@ -101,22 +101,6 @@ impl<'w> Groups<'w> {
         core::iter::from_fn(move || cursor.next(self))
     }
 
-    /// Writes the sites on which `group` is not yet decided, and that have room for it.
-    pub(super) fn write_undecided(
-        &self,
-        formulation: &Formulation<'_>,
-        full: &FullRows<'_>,
-        group: usize,
-        sites: &mut [u64],
-    ) {
-        let (file, held, barred) = (self.file(group), &self.held[group], &self.barred[group]);
-        for (word, (sites, allowed)) in sites.iter_mut().zip(formulation.allowed(file)).enumerate()
-        {
-            *sites = allowed & !(held[word] | barred[word]);
-        }
-        formulation.rows().usage(file).remove_blocked(full, sites);
-    }
-
     /// Makes every file open again.
     pub(super) fn reopen(&mut self) {
         let mut group = 0;
@@ -128,6 +112,7 @@ impl<'w> Groups<'w> {
 
     /// Makes the files of `group` from position `at` on a group of their own.
     pub(super) fn split(&mut self, group: usize, at: usize) {
+        debug_assert!(group < at && at < self.end(group));
         self.held.copy_within(group, at);
         self.barred.copy_within(group, at);
         (self.end[at], self.end[group]) = (self.end[group], at as u32);

@@ -1,8 +1,8 @@
 //! The master problem: the prices that would give the best bound if the known classes were all.
 //!
-//! It has one row for each site, and one more for the moves. Its other side is the cheapest mix of
-//! the known classes that fits the rows. The pool describes the files well only near the prices that
-//! it came from, so a spring holds each price to the best so far: this is a proximal bundle method.
+//! Its other side is the cheapest mix of the known classes that fits the rows. The pool describes the
+//! files well only near the prices that it came from, so a quadratic term holds each price near the
+//! stability centre: this is a proximal bundle method.
 //!
 //! It is solved by Mehrotra's interior-point method, and only roughly. Prices from well inside the
 //! best region lead to better new classes than a vertex does, and still prove the optimum after
@@ -10,6 +10,8 @@
 //!
 //! Nothing here is trusted. It only suggests prices, and a bound is true for any prices.
 
+use super::MAX_VALUE;
+use super::duals::Duals;
 use super::groups::Groups;
 use super::matrix::{Matrix, Sparse};
 use super::pool::Pool;
@@ -18,34 +20,31 @@ use crate::budget::Stopped;
 use crate::model::random::Random;
 use crate::plan::formulation::{Formulation, Usage};
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning;
 use crate::workspace::Size;
 
-/// A rough solve is followed by another round anyway. One that is to reach a vertex is not.
-const MAX_ITERATIONS: u32 = 30;
-const MAX_VERTEX_ITERATIONS: u32 = 120;
-
 pub(super) struct Master<'w> {
-    /// By row: the price less the centre's. Working from the centre keeps the full precision for gaps,
-    /// which end up a trillionth of the costs.
-    pub(super) offset: &'w mut [f64],
+    /// By row: the centre's price plus the offset.
     price: &'w mut [f64],
-    /// Set by the caller, by row: how far one copy too many pulls the price from the centre's.
-    pub(super) give: &'w mut [f64],
-    /// What the prices would add to the bound, if each group's cheapest class had no excess.
+    /// By row: how far one unit of violation moves the price from the centre's.
+    proximal_step: &'w mut [f64],
+    /// What the prices would add to the bound, if each group's cheapest class had a reduced cost of 0.
     level: f64,
     level_step: f64,
+    /// See [`Estimate::shortfall`].
     shortfall: i64,
-    /// The sum of every variable times its partner.
+    /// The complementarity: the sum of every variable times its partner. That of a share is its column's
+    /// reduced cost.
     product: f64,
     /// By row: what the mix uses beyond the row's room.
-    pub(super) over: &'w mut [f64],
-    /// By row: the room left unused, which is the price's partner.
-    unused: &'w mut [f64],
-    /// The step of a share or of unused room is first what that step aims at.
-    unused_step: &'w mut [f64],
+    pub(super) violation: &'w mut [f64],
+    /// By row: the slack of the mix, which is the price's partner.
+    slack: &'w mut [f64],
+    /// The step of a share or of a slack is first what that step aims at.
+    slack_step: &'w mut [f64],
     price_step: &'w mut [f64],
     share_step: &'w mut [f64],
-    excess_step: &'w mut [f64],
+    reduced_cost_step: &'w mut [f64],
     matrix: Matrix<'w>,
     /// A dense vector over the rows, and a sparse one.
     dense: &'w mut [f64],
@@ -55,23 +54,55 @@ pub(super) struct Master<'w> {
 /// The columns and the room that the master mixes them into.
 pub(super) struct Mix<'a, 'w> {
     pub(super) formulation: &'a Formulation<'a>,
-    pub(super) groups: &'a Groups<'w>,
+    pub(super) groups: &'a Groups<'a>,
     pub(super) pool: &'a mut Pool<'w>,
     pub(super) room: &'a [i64],
-    /// By row: the best prices so far, where the springs are fixed.
-    pub(super) centre: &'a [i64],
-    /// Each column's cost gets an arbitrary addition below this, to break ties.
-    pub(super) tilt: f64,
+    pub(super) duals: &'a mut Duals<'w>,
+}
+
+/// What a solve is for.
+#[derive(Clone, Copy)]
+pub(super) enum Goal {
+    /// Prices that promise all but `accuracy` of what can be gained over `centre_value`, which is what
+    /// the centre is thought to give for the open files.
+    Prices { centre_value: i64, accuracy: f64 },
+    /// A mix with no ties. Each column's cost gets an arbitrary addition below `perturbation`.
+    Vertex { perturbation: f64 },
+}
+
+impl Goal {
+    fn perturbation(self, column: usize) -> f64 {
+        const LEVELS: usize = 1 << 16;
+        match self {
+            Self::Prices { .. } => 0.0,
+            Self::Vertex { perturbation } => {
+                let level = Random::new(column as u64 ^ perturbation.to_bits()).below(LEVELS);
+                perturbation * level as f64 / LEVELS as f64
+            }
+        }
+    }
+
+    fn max_iterations(self) -> u32 {
+        match self {
+            Self::Prices { .. } => tuning::MASTER_ITERATIONS,
+            Self::Vertex { .. } => tuning::VERTEX_ITERATIONS,
+        }
+    }
+
+    /// Whether a duality `gap` is too wide, for prices that promise `gain`. One of 1 never is.
+    fn needs_more(self, gain: f64, gap: f64) -> bool {
+        match self {
+            Self::Prices { accuracy, .. } => gap > accuracy * (gain + gap) && gap > 1.0,
+            Self::Vertex { perturbation } => gap > 1.0 + tuning::VERTEX_ACCURACY * perturbation,
+        }
+    }
 }
 
 impl Mix<'_, '_> {
     /// The exact value of a column at the centre's prices.
     fn value(&self, group: usize, column: usize) -> i64 {
-        self.pool.cost[column] + self.usage(group).price(&self.pool.class[column], self.centre)
-    }
-
-    fn tilt(&self, column: usize) -> f64 {
-        self.tilt * Random::new(column as u64 ^ self.tilt.to_bits()).below(1 << 16) as f64 / 65536.0
+        self.pool.cost[column]
+            + self.usage(group).price(&self.pool.class[column], self.duals.centre)
     }
 
     #[inline]
@@ -119,7 +150,7 @@ impl<'w> Master<'w> {
     pub(super) const fn size(rows: usize, columns: usize) -> Size {
         Matrix::size(rows)
             .plus(Sparse::size(rows))
-            .and::<f64>(8 * rows)
+            .and::<f64>(7 * rows)
             .and::<u8>(columns.saturating_mul(Self::COLUMN_BYTES))
     }
 
@@ -130,82 +161,85 @@ impl<'w> Master<'w> {
     ) -> Result<Self, Halt> {
         Ok(Self {
             price: memory.take(rows)?,
-            offset: memory.take(rows)?,
             level: 0.0,
             level_step: 0.0,
             shortfall: 0,
             product: 0.0,
-            give: memory.take(rows)?,
-            over: memory.take(rows)?,
-            unused: memory.take(rows)?,
-            unused_step: memory.take(rows)?,
+            proximal_step: memory.take(rows)?,
+            violation: memory.take(rows)?,
+            slack: memory.take(rows)?,
+            slack_step: memory.take(rows)?,
             price_step: memory.take(rows)?,
             share_step: memory.take(columns)?,
-            excess_step: memory.take(columns)?,
+            reduced_cost_step: memory.take(columns)?,
             matrix: Matrix::new(rows, memory)?,
             dense: memory.take(rows)?,
             sparse: Sparse::new(rows, memory)?,
         })
     }
 
-    /// Moves the prices until they promise most of what can be gained over `bound`: all but
-    /// `accuracy` of it. `guess` is a guess at that gain. Every group must have an active column.
-    #[inline(never)]
+    /// Sets each row's proximal step, so that filling it twice over moves its price by about `step`
+    /// times itself.
+    pub(super) fn set_steps(&mut self, duals: &Duals<'_>, room: &[i64], step: f64) {
+        let mean = duals.mean();
+        for ((own, &centre), &room) in self.proximal_step.iter_mut().zip(&*duals.centre).zip(room) {
+            *own = step * 0.5 * (centre as f64 + mean) / room.max(1) as f64;
+        }
+    }
+
+    /// Moves the prices and the mix until they meet `goal`. `guess` is a guess at what the prices will
+    /// gain. Every group must have an active column.
     pub(super) fn solve(
         &mut self,
         mix: &mut Mix<'_, '_>,
-        bound: i64,
+        goal: Goal,
         guess: f64,
-        accuracy: f64,
         budget: &mut Budget<'_>,
     ) -> Result<Estimate, Stopped> {
-        let pairs = (mix.groups.iter().map(|group| mix.pool.active(group).len()).sum::<usize>()
-            + self.price.len()) as f64;
-        self.start(mix, bound, 3.0 * guess / pairs, budget)?;
-        let most = if mix.tilt > 0.0 { MAX_VERTEX_ITERATIONS } else { MAX_ITERATIONS };
+        debug_assert!(mix.groups.iter().all(|group| !mix.pool.active(group).is_empty()));
+        let columns: usize = mix.groups.iter().map(|group| mix.pool.active(group).len()).sum();
+        let pairs = (columns + self.price.len()) as f64;
+        self.start(mix, goal, tuning::START_GAP * guess / pairs, budget)?;
         let mut iteration = 0;
         loop {
             let (estimate, gap) = self.measure(mix, budget)?;
-            let unfinished =
-                gap > accuracy * (estimate.prices + gap) && gap > 1.0 + 0.01 * mix.tilt;
-            if iteration == most || iteration > 0 && !unfinished {
+            if iteration == goal.max_iterations()
+                || iteration > 0 && !goal.needs_more(estimate.prices, gap)
+            {
                 return Ok(estimate);
             }
             iteration += 1;
             self.factor(mix, budget)?;
             let left = 1.0 - self.direct(mix, None, budget)?;
-            let length = self.direct(
-                mix,
-                Some((left * left * left).max(0.03) * self.product / pairs),
-                budget,
-            )?;
-            self.advance(mix, 0.99 * length, budget)?;
+            let centring = (left * left * left).max(tuning::MIN_CENTRING);
+            let length = self.direct(mix, Some(centring * self.product / pairs), budget)?;
+            self.advance(mix, tuning::STEP_TO_BOUNDARY * length, budget)?;
         }
     }
 
     /// Starts from the prices and the mix as they are, with no variable times its partner far below
     /// `product`.
-    #[inline(never)]
     fn start(
         &mut self,
         mix: &mut Mix<'_, '_>,
-        bound: i64,
+        goal: Goal,
         product: f64,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
-        // The terms may overflow, but their sum, the pool's bound at the centre less `bound`, is small.
-        let mut exact = bound.wrapping_neg();
+        // The terms may overflow, but their sum, the pool's bound at the centre less its value, is small.
+        let mut exact = match goal {
+            Goal::Prices { centre_value, .. } => centre_value.wrapping_neg(),
+            Goal::Vertex { .. } => 0,
+        };
         self.level = 0.0;
-        for (row, (&centre, &room)) in mix.centre.iter().zip(mix.room).enumerate() {
-            let price = centre as f64 + self.offset[row];
+        for (row, (&centre, &room)) in mix.duals.centre.iter().zip(mix.room).enumerate() {
+            let price = centre as f64 + mix.duals.offset[row];
             self.price[row] = price.max(product / (1.0 + room as f64));
-            self.offset[row] = if self.price[row] == price {
-                self.offset[row]
-            } else {
-                self.price[row] - centre as f64
-            };
-            self.unused[row] = self.unused[row].min(room as f64).max(product / self.price[row]);
-            self.level -= self.offset[row] * room as f64;
+            if self.price[row] != price {
+                mix.duals.offset[row] = self.price[row] - centre as f64;
+            }
+            self.slack[row] = self.slack[row].min(room as f64).max(product / self.price[row]);
+            self.level -= mix.duals.offset[row] * room as f64;
             exact = exact.wrapping_sub(centre.wrapping_mul(room));
         }
         for group in mix.groups.iter() {
@@ -216,34 +250,33 @@ impl<'w> Master<'w> {
             let mut least = f64::MAX;
             for column in columns.clone() {
                 let value = (mix.value(group, column) - base) as f64
-                    + gather(&mix.pool.class[column], mix.usage(group), self.offset)
-                    + mix.tilt(column);
-                (mix.pool.excess[column], least) = (value, least.min(value));
+                    + gather(&mix.pool.class[column], mix.usage(group), mix.duals.offset)
+                    + goal.perturbation(column);
+                (mix.pool.reduced_cost[column], least) = (value, least.min(value));
                 mix.charge(budget)?;
             }
-            // The old mix fits the rows, so it is kept. Lifting every excess by what that mix now
+            // The old mix fits the rows, so it is kept. Lifting every reduced cost by what that mix now
             // loses keeps a new class from taking the whole group at once.
             let (pool, files) = (&mut *mix.pool, f64::from(files));
             let lost = columns
                 .clone()
-                .map(|column| pool.share[column].max(0.0) * (pool.excess[column] - least));
-            let lift = (lost.sum::<f64>() + 5.0 * product) / files;
+                .map(|column| pool.share[column].max(0.0) * (pool.reduced_cost[column] - least));
+            let lift = (lost.sum::<f64>() + tuning::START_LIFT * product) / files;
             let mut total = 0.0;
             for column in columns.clone() {
-                pool.excess[column] = pool.excess[column] - least + lift;
-                pool.share[column] = pool.share[column].max(product / pool.excess[column]);
+                pool.reduced_cost[column] = pool.reduced_cost[column] - least + lift;
+                pool.share[column] = pool.share[column].max(product / pool.reduced_cost[column]);
                 total += pool.share[column];
             }
             columns.for_each(|column| pool.share[column] *= files / total);
             self.level += files * (least - lift);
         }
         self.level += exact.max(0) as f64;
-        self.shortfall = -exact.clamp(-1 << 60, 0);
+        self.shortfall = -exact.clamp(-MAX_VALUE, 0);
         Ok(())
     }
 
-    /// Fills `over`. Returns the estimate, and how much better other prices could be, springs and all.
-    #[inline(never)]
+    /// Fills `violation`. Returns the estimate, and how much better other prices could be, proximal term and all.
     fn measure(
         &mut self,
         mix: &Mix<'_, '_>,
@@ -251,16 +284,18 @@ impl<'w> Master<'w> {
     ) -> Result<(Estimate, f64), Stopped> {
         let (pool, mut prices, mut gap) = (&*mix.pool, self.level, 0.0);
         self.product = 0.0;
-        for (over, &room) in self.over.iter_mut().zip(mix.room) {
-            *over = -room as f64;
+        for (violation, &room) in self.violation.iter_mut().zip(mix.room) {
+            *violation = -room as f64;
         }
         for group in mix.groups.iter() {
             let (usage, mut least, mut sum, mut total) = (mix.usage(group), f64::MAX, 0.0, 0.0);
             for column in pool.active(group) {
-                let (share, excess) = (pool.share[column], pool.excess[column]);
-                least = if excess < least { excess } else { least };
-                (sum, total) = (sum + share * excess, total + share);
-                scatter(&pool.class[column], usage, share, self.over);
+                let (share, reduced_cost) = (pool.share[column], pool.reduced_cost[column]);
+                if reduced_cost < least {
+                    least = reduced_cost;
+                }
+                (sum, total) = (sum + share * reduced_cost, total + share);
+                scatter(&pool.class[column], usage, share, self.violation);
                 mix.charge(budget)?;
             }
             prices += least * f64::from(mix.groups.open[group]);
@@ -268,29 +303,29 @@ impl<'w> Master<'w> {
             self.product += sum;
         }
         let mut estimate = Estimate { shortfall: self.shortfall, prices, mix: prices + gap };
-        for (row, &over) in self.over.iter().enumerate() {
+        for (row, &violation) in self.violation.iter().enumerate() {
             // Where this mix would pull the price to, from where it is.
-            let (offset, give) = (self.offset[row], self.give[row]);
-            let pull = (give * over - offset).max(-self.price[row]);
-            gap += pull * (over - (offset + 0.5 * pull) / give);
-            estimate.mix -= over * offset;
-            self.product += self.unused[row] * self.price[row];
+            let (offset, step) = (mix.duals.offset[row], self.proximal_step[row]);
+            let pull = (step * violation - offset).max(-self.price[row]);
+            gap += pull * (violation - (offset + 0.5 * pull) / step);
+            estimate.mix -= violation * offset;
+            self.product += self.slack[row] * self.price[row];
         }
         Ok((estimate, gap))
     }
 
     /// Builds and factors the normal equations. Each column enters by its difference from its
     /// group's favourite, which is sparse, and which keeps a settled group from adding rounding noise.
-    #[inline(never)]
     fn factor(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.price.len() {
-            self.matrix.reset_row(row, self.unused[row] / self.price[row] + 1.0 / self.give[row]);
+            self.matrix
+                .reset_row(row, self.slack[row] / self.price[row] + 1.0 / self.proximal_step[row]);
             budget.spend(4 + row / 4)?;
         }
         for group in mix.groups.iter().filter(|&group| mix.pool.active(group).len() > 1) {
             let (favourite, mut total) = (mix.pool.favourite(group), 0.0);
             for column in mix.pool.active(group) {
-                let factor = mix.pool.share[column] / mix.pool.excess[column];
+                let factor = mix.pool.share[column] / mix.pool.reduced_cost[column];
                 total += factor;
                 if column == favourite {
                     continue;
@@ -311,7 +346,6 @@ impl<'w> Master<'w> {
 
     /// Solves for a step to products of 0; or to `product`, corrected for the last step's own error.
     /// Returns how far the mix and the prices can go along it.
-    #[inline(always)]
     fn direct(
         &mut self,
         mix: &Mix<'_, '_>,
@@ -325,7 +359,6 @@ impl<'w> Master<'w> {
 
     /// Aims the step, and eliminates the groups' rows. That leaves the system's right-hand side in
     /// `price_step`.
-    #[inline(never)]
     fn eliminate(
         &mut self,
         mix: &Mix<'_, '_>,
@@ -336,24 +369,27 @@ impl<'w> Master<'w> {
             product.map_or(0.0, |product| (product - step * partner_step) / partner) - value
         };
         let (pool, right) = (&*mix.pool, &mut *self.price_step);
-        for (row, (step, right)) in self.unused_step.iter_mut().zip(&mut *right).enumerate() {
-            *step = aim(self.unused[row], self.price[row], *step, *right);
-            *right = self.over[row] + self.unused[row] + *step - self.offset[row] / self.give[row];
+        for (row, (step, right)) in self.slack_step.iter_mut().zip(&mut *right).enumerate() {
+            *step = aim(self.slack[row], self.price[row], *step, *right);
+            *right = self.violation[row] + self.slack[row] + *step
+                - mix.duals.offset[row] / self.proximal_step[row];
         }
         for group in mix.groups.iter() {
             let (columns, usage) = (pool.active(group), mix.usage(group));
-            let (shares, excesses) = (&pool.share[columns.clone()], &pool.excess[columns.clone()]);
+            let (shares, reduced_costs) =
+                (&pool.share[columns.clone()], &pool.reduced_cost[columns.clone()]);
             let share_steps = &mut self.share_step[columns.clone()];
-            let excess_steps = &mut self.excess_step[columns.clone()];
+            let reduced_cost_steps = &mut self.reduced_cost_step[columns.clone()];
             let (mut aimed, mut total) = (0.0, 0.0);
             for at in 0..shares.len() {
-                share_steps[at] = aim(shares[at], excesses[at], share_steps[at], excess_steps[at]);
-                (aimed, total) = (aimed + share_steps[at], total + shares[at] / excesses[at]);
+                share_steps[at] =
+                    aim(shares[at], reduced_costs[at], share_steps[at], reduced_cost_steps[at]);
+                (aimed, total) = (aimed + share_steps[at], total + shares[at] / reduced_costs[at]);
             }
             let lift = aimed / total;
-            excess_steps[0] = lift; // Kept there for `substitute`.
+            reduced_cost_steps[0] = lift; // Kept there for `substitute`.
             for at in 0..shares.len() {
-                share_steps[at] -= shares[at] / excesses[at] * lift;
+                share_steps[at] -= shares[at] / reduced_costs[at] * lift;
                 scatter(&pool.class[columns.start + at], usage, share_steps[at], right);
                 mix.charge(budget)?;
             }
@@ -362,50 +398,55 @@ impl<'w> Master<'w> {
     }
 
     /// Works out the other steps from that of the prices, and how far all can go.
-    #[inline(never)]
     fn substitute(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<f64, Stopped> {
         let (pool, price_step) = (&*mix.pool, &*self.price_step);
         // The fastest that any variable, or any partner, falls against its size.
         let mut fall = 1.0;
-        let mut note = |rate: f64| fall = if rate > fall { rate } else { fall };
+        let mut note = |rate: f64| {
+            if rate > fall {
+                fall = rate;
+            }
+        };
         self.level_step = 0.0;
         for group in mix.groups.iter() {
             let (columns, usage) = (pool.active(group), mix.usage(group));
-            let (shares, excesses) = (&pool.share[columns.clone()], &pool.excess[columns.clone()]);
+            let (shares, reduced_costs) =
+                (&pool.share[columns.clone()], &pool.reduced_cost[columns.clone()]);
             let share_steps = &mut self.share_step[columns.clone()];
-            let excess_steps = &mut self.excess_step[columns.clone()];
-            let (lift, mut favourite) = (excess_steps[0], 0);
+            let reduced_cost_steps = &mut self.reduced_cost_step[columns.clone()];
+            let (lift, mut favourite) = (reduced_cost_steps[0], 0);
             for at in 0..shares.len() {
-                excess_steps[at] = gather(&pool.class[columns.start + at], usage, price_step);
-                favourite = if shares[at] > shares[favourite] { at } else { favourite };
+                reduced_cost_steps[at] = gather(&pool.class[columns.start + at], usage, price_step);
+                if shares[at] > shares[favourite] {
+                    favourite = at;
+                }
                 mix.charge(budget)?;
             }
-            let (base, mut sum, mut total) = (excess_steps[favourite], 0.0, 0.0);
+            let (base, mut sum, mut total) = (reduced_cost_steps[favourite], 0.0, 0.0);
             for at in 0..shares.len() {
-                let factor = shares[at] / excesses[at];
-                (sum, total) = (sum + factor * (excess_steps[at] - base), total + factor);
+                let factor = shares[at] / reduced_costs[at];
+                (sum, total) = (sum + factor * (reduced_cost_steps[at] - base), total + factor);
             }
             let mean = sum / total;
             self.level_step += (base + mean - lift) * f64::from(mix.groups.open[group]);
             for at in 0..shares.len() {
-                let rise = excess_steps[at] - base - mean;
-                share_steps[at] -= shares[at] / excesses[at] * rise;
-                excess_steps[at] = rise + lift;
+                let rise = reduced_cost_steps[at] - base - mean;
+                share_steps[at] -= shares[at] / reduced_costs[at] * rise;
+                reduced_cost_steps[at] = rise + lift;
                 note(-share_steps[at] / shares[at]);
-                note(-excess_steps[at] / excesses[at]);
+                note(-reduced_cost_steps[at] / reduced_costs[at]);
             }
         }
-        for (row, step) in self.unused_step.iter_mut().enumerate() {
+        for (row, step) in self.slack_step.iter_mut().enumerate() {
             let rate = price_step[row] / self.price[row];
-            *step -= self.unused[row] * rate;
+            *step -= self.slack[row] * rate;
             self.level_step -= price_step[row] * mix.room[row] as f64;
-            note(-*step / self.unused[row]);
+            note(-*step / self.slack[row]);
             note(-rate);
         }
         Ok(1.0 / fall)
     }
 
-    #[inline(never)]
     fn advance(
         &mut self,
         mix: &mut Mix<'_, '_>,
@@ -415,14 +456,14 @@ impl<'w> Master<'w> {
         for group in mix.groups.iter() {
             for column in mix.pool.active(group) {
                 mix.pool.share[column] += length * self.share_step[column];
-                mix.pool.excess[column] += length * self.excess_step[column];
+                mix.pool.reduced_cost[column] += length * self.reduced_cost_step[column];
             }
             budget.spend(2 * mix.pool.active(group).len())?;
         }
         for (row, step) in self.price_step.iter().enumerate() {
             self.price[row] += length * step;
-            self.offset[row] += length * step;
-            self.unused[row] += length * self.unused_step[row];
+            mix.duals.offset[row] += length * step;
+            self.slack[row] += length * self.slack_step[row];
         }
         self.level += length * self.level_step;
         Ok(())

@@ -3,6 +3,7 @@
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning;
 use crate::workspace::Size;
 
 /// The lower triangle, row by row.
@@ -49,7 +50,6 @@ impl<'w> Matrix<'w> {
         Ok(())
     }
 
-    #[inline(never)]
     pub(super) fn factor(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.pivot.len() {
             let (above, rest) = self.cells.split_at_mut(row_start(row));
@@ -64,13 +64,13 @@ impl<'w> Matrix<'w> {
                 *cell *= pivot;
             }
             // Rounding has eaten this row: it depends on those above, and its unknown is left at 0.
-            self.pivot[row] = if left > 1e-15 * diagonal[0] { 1.0 / left } else { 0.0 };
+            self.pivot[row] =
+                if left > tuning::LEAST_PIVOT * diagonal[0] { 1.0 / left } else { 0.0 };
         }
         Ok(())
     }
 
     /// Replaces the right-hand side with the solution.
-    #[inline(never)]
     pub(super) fn solve(&self, vector: &mut [f64], budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..vector.len() {
             vector[row] -= dot(&vector[..row], &self.cells[row_start(row)..][..row]);
@@ -117,7 +117,6 @@ impl<'w> Sparse<'w> {
     }
 
     /// Adds `factor` times this to `dense`.
-    #[inline(never)]
     pub(super) fn add_to(&self, dense: &mut [f64], factor: f64) {
         for (&row, &value) in self.rows[..self.length].iter().zip(&*self.values) {
             dense[usize::from(row)] += factor * value;
@@ -125,15 +124,11 @@ impl<'w> Sparse<'w> {
     }
 
     /// Becomes `dense`, and leaves that 0.
-    #[inline(never)]
     pub(super) fn take_from(&mut self, dense: &mut [f64]) {
-        let mut length = 0;
-        for (row, value) in dense.iter_mut().enumerate() {
-            (self.rows[length], self.values[length]) = (row as u16, *value);
-            length += usize::from(*value != 0.0);
-            *value = 0.0;
+        self.clear();
+        for (row, value) in dense.iter_mut().enumerate().filter(|(_, value)| **value != 0.0) {
+            self.push(row, core::mem::take(value));
         }
-        self.length = length;
     }
 }
 

@@ -5,6 +5,7 @@ use core::ops::Range;
 use super::groups::Groups;
 use crate::model::bits;
 use crate::plan::memory::{Halt, Memory, Sets};
+use crate::plan::tuning;
 use crate::workspace::Size;
 
 /// Each position has room for `depth` columns, and a group has the room of all its positions. Its
@@ -17,7 +18,7 @@ pub(super) struct Pool<'w> {
     /// How many of the group's files the master gives this class; a fraction, in general.
     pub(super) share: &'w mut [f64],
     /// By how much the class is dearer than the group's best. Each user works it out afresh.
-    pub(super) excess: &'w mut [f64],
+    pub(super) reduced_cost: &'w mut [f64],
     active: &'w mut [u32],
     stored: &'w mut [u32],
 }
@@ -48,7 +49,7 @@ impl<'w> Pool<'w> {
             class: memory.sets(columns, words)?,
             cost: memory.take(columns)?,
             share: memory.take(columns)?,
-            excess: memory.take(columns)?,
+            reduced_cost: memory.take(columns)?,
             active: memory.take(files)?,
             stored: memory.take(files)?,
         })
@@ -69,13 +70,13 @@ impl<'w> Pool<'w> {
         self.least(self.active(group), |column| -self.share[column])
     }
 
-    /// The active column of `group` with the least excess.
+    /// The active column of `group` with the least reduced cost.
     pub(super) fn cheapest(&self, group: usize) -> usize {
-        self.least(self.active(group), |column| self.excess[column])
+        self.least(self.active(group), |column| self.reduced_cost[column])
     }
 
     /// Makes active just those columns of `group` that pass `test`.
-    pub(super) fn activate(&mut self, group: usize, test: &dyn Fn(&Self, usize) -> bool) {
+    pub(super) fn activate(&mut self, group: usize, test: impl Fn(&Self, usize) -> bool) {
         let (active, mut next) = (self.active(group), group * self.depth);
         for column in self.stored(group) {
             if test(self, column) {
@@ -91,40 +92,52 @@ impl<'w> Pool<'w> {
         self.active[group] = (next - active.start) as u32;
     }
 
-    /// Makes `class` an active column of `group`. With no room left, the least useful one goes.
-    pub(super) fn add(&mut self, groups: &Groups<'_>, group: usize, class: &[u64], cost: i64) {
+    /// Makes `class` an active column of `group`, and returns it. With no room left, the least useful
+    /// one goes.
+    pub(super) fn add(
+        &mut self,
+        groups: &Groups<'_>,
+        group: usize,
+        class: &[u64],
+        cost: i64,
+    ) -> usize {
         let (active, stored) = (self.active(group), self.stored(group));
         let column = match stored.clone().find(|&column| self.class[column] == *class) {
-            Some(column) if column < active.end => return,
+            Some(column) if column < active.end => return column,
             Some(column) => column,
             None if stored.end < groups.end(group) * self.depth => {
                 self.stored[group] += 1;
                 stored.end
             }
             None if active.end < stored.end => stored.end - 1,
-            None => self
-                .least(active.clone(), |column| -self.excess[column] / (self.share[column] + 1e-9)),
+            None => self.least(active.clone(), |column| {
+                -self.reduced_cost[column] / (self.share[column] + tuning::EVICTION_SHARE)
+            }),
         };
         self.class[column].copy_from_slice(class);
-        (self.cost[column], self.share[column], self.excess[column]) = (cost, 0.0, 0.0);
-        if column >= active.end {
-            self.swap(column, active.end);
-            self.active[group] += 1;
+        (self.cost[column], self.share[column], self.reduced_cost[column]) = (cost, 0.0, 0.0);
+        if column < active.end {
+            return column;
         }
+        self.swap(column, active.end);
+        self.active[group] += 1;
+        active.end
     }
 
     /// Gives the two parts of a group just split at `at` its columns, as many as each has room for.
     pub(super) fn split(&mut self, groups: &Groups<'_>, group: usize, at: usize) {
         // The columns with real shares go first, so that they are the ones kept.
         let active = self.active(group);
-        self.activate(group, &|pool, column| column < active.end && pool.share[column] > 1e-3);
+        self.activate(group, |pool, column| {
+            column < active.end && pool.share[column] > tuning::SPLIT_SHARE
+        });
         let kept = self.stored(group).len().min((at - group) * self.depth);
         let copied = self.stored(group).len().min((groups.end(at) - at) * self.depth);
         for index in (0..copied).rev() {
             let (from, to) = (group * self.depth + index, at * self.depth + index);
             self.class.copy_within(from, to);
-            (self.cost[to], self.share[to], self.excess[to]) =
-                (self.cost[from], self.share[from], self.excess[from]);
+            (self.cost[to], self.share[to], self.reduced_cost[to]) =
+                (self.cost[from], self.share[from], self.reduced_cost[from]);
         }
         (self.stored[group], self.stored[at]) = (kept as u32, copied as u32);
         (self.active[group], self.active[at]) = (kept as u32, copied as u32);
@@ -141,6 +154,6 @@ impl<'w> Pool<'w> {
         self.class.swap(a, b);
         self.cost.swap(a, b);
         self.share.swap(a, b);
-        self.excess.swap(a, b);
+        self.reduced_cost.swap(a, b);
     }
 }

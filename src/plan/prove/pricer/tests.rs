@@ -4,7 +4,7 @@ use std::vec::Vec;
 
 use super::*;
 use crate::model::random::Random;
-use crate::plan::prove::tests::{Bench, classes, for_all, pick};
+use crate::plan::formulation::bench::{Bench, classes, for_all, pick};
 use crate::workspace::Shelf;
 
 /// One question for the pricer, and its true answers.
@@ -45,8 +45,10 @@ fn for_all_questions(
         let reads = classes.iter().map(|&(_, cost)| cost).max().unwrap_or(0) as usize;
         for _ in 0..10 {
             // Prices near the worth of a site, and near each other, make the search branch.
-            let scale = pick(random, &[0, 1, 1, 1 << 20]);
-            let usual = (2 + reads * (1 + random.below(6)) / 16) as i64 * scale.max(1);
+            let factor = pick(random, &[0, 1, 1, 1 << 20]);
+            let scale =
+                if factor == 0 { Scale::Feasibility } else { Scale::Cost { factor, unit: factor } };
+            let usual = (2 + reads * (1 + random.below(6)) / 16) as i64 * factor.max(1);
             let spread = pick(random, &[0, 1, 8]);
             for (site, price) in pricer.price.iter_mut().enumerate() {
                 *price = usual - usual * random.below(spread + 1) as i64 / 8 + site as i64 % 2;
@@ -55,8 +57,8 @@ fn for_all_questions(
             let decided = pick(random, &[0, allowed]) & random.next() & random.next();
             let (open, free) = (decided & random.next(), allowed & !decided);
             let fitting = classes.iter().filter(|&(class, _)| class & !free == open);
-            let rent = |class| bits::members(&[class]).map(|site| pricer.price[site]).sum::<i64>();
-            let value = |&(class, cost): &(u64, u64)| (cost as i64 * scale + rent(class), class);
+            let price = |class| bits::members(&[class]).map(|site| pricer.price[site]).sum::<i64>();
+            let value = |&(class, cost): &(u64, u64)| (cost as i64 * factor + price(class), class);
             let mut values: Vec<_> = fitting.map(value).collect();
             values.sort_unstable();
             let query = Query { file, scale, known: NEVER, tolerance: 0, nodes: u32::MAX };
@@ -76,7 +78,8 @@ fn the_pricer_finds_the_cheapest_class_or_bounds_it_from_below() {
     let mut cut_short = 0;
     for_all_questions(600, |formulation, pricer, question, budget, random| {
         let (least, values) = (question.least(), &question.values);
-        if question.query.scale == 0 && question.free == formulation.allowed(question.query.file)[0]
+        if question.query.scale == Scale::Feasibility
+            && question.free == formulation.allowed(question.query.file)[0]
         {
             assert_eq!(pricer.lightest(formulation, question.query.file, budget), Ok(least as u64));
         }
@@ -114,7 +117,7 @@ fn a_node_is_judged_rightly_where_the_simplex_method_gives_up_at_once() {
             return assert_eq!(question.least(), NEVER);
         }
         let closed = pricer.bids.free[0] & random.next();
-        bits::members(&[closed]).for_each(|site| pricer.decide(site, 0));
+        bits::members(&[closed]).for_each(|site| pricer.decide(site, Branch::Closed));
         question.values.retain(|(_, class)| class & closed == 0);
 
         let (paid, mut bound) = (pricer.bids.bound(), 0);
@@ -136,7 +139,7 @@ fn the_ascent_keeps_exact_accounts_and_ends_with_every_bid_blocked() {
         question.pose(pricer);
         let (bids, Query { file, scale, .. }) = (&mut pricer.bids, question.query);
         for reader in 0..formulation.sites {
-            bids.weight[reader] = formulation.weight(reader, file) as i64 * scale;
+            bids.weight[reader] = scale.apply(formulation.weight(reader, file));
             bids.reach[reader] = formulation.reach(reader, file) as u16;
         }
         let usable = question.open | question.free;
@@ -162,7 +165,7 @@ fn the_ascent_keeps_exact_accounts_and_ends_with_every_bid_blocked() {
                 bits::members(&[usable]).any(|it| blocks(it) && surplus(reader, it) >= Some(0))
             );
         }
-        let bound = bids.bid.iter().sum::<i64>() + pricer.rent(&[question.open]);
+        let bound = bids.bid.iter().sum::<i64>() + pricer.price_of(&[question.open]);
         assert!(bound == pricer.bids.bound() && bound <= question.least());
     });
 }

@@ -1,47 +1,79 @@
 //! One file's cheapest class when every slot has a price: a small facility-location problem.
 //!
 //! A class's *value* is the cost of its reads plus the prices of its sites. The least is found by
-//! depth-first branch and bound over the sites, with the bounds of [`super::bids`].
+//! depth-first branch and bound over the sites, with the bounds of [`bids`].
+
+mod basis;
+mod bids;
+mod ladder;
+mod nearest;
+mod pseudo_costs;
+mod simplex;
+mod snapshots;
+#[cfg(test)]
+mod tests;
 
 use core::cmp::Reverse;
 
+use bids::Bids;
+use nearest::Nearest;
+use pseudo_costs::PseudoCosts;
+use simplex::{Simplex, WHOLE};
+use snapshots::Snapshots;
+
 use super::NEVER;
-use super::bids::Bids;
-use super::effects::Effects;
-use super::nearest::Nearest;
-use super::simplex::{Simplex, WHOLE};
-use super::snapshots::Snapshots;
+use super::scale::Scale;
 use crate::budget::Stopped;
 use crate::model::{bits, sort};
 use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning;
 use crate::workspace::{Size, Space};
-use crate::{Budget, Place};
+use crate::{Budget, MAX_SITES, Place};
 
-/// A step of the trail is a site and these flags. With neither, the site is closed for good.
-const OPENED: u16 = 1 << 15;
-const SAVED: u16 = 1 << 14;
+/// What has been decided about a site on the way to a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Branch {
+    /// It is in no class here, and no other branch is left.
+    Closed,
+    /// It is in every class here. Closing it is still to be searched, from fresh bids.
+    Opened,
+    /// The same, from the bids in the last snapshot.
+    OpenedAndSaved,
+}
 
-fn site_of(step: u16) -> usize {
-    (step & !(OPENED | SAVED)).into()
+/// The trail holds plain numbers: a site in the low bits, and its branch above them.
+const SITE_BITS: u32 = 14;
+const _: () = assert!(MAX_SITES <= 1 << SITE_BITS);
+
+fn pack(site: usize, branch: Branch) -> u16 {
+    (branch as u16) << SITE_BITS | site as u16
+}
+
+fn unpack(step: u16) -> (usize, Branch) {
+    let branch = match step >> SITE_BITS {
+        0 => Branch::Closed,
+        1 => Branch::Opened,
+        _ => Branch::OpenedAndSaved,
+    };
+    (usize::from(step) % (1 << SITE_BITS), branch)
 }
 
 pub(in crate::plan) struct Pricer<'w> {
     /// Set by the caller: the price of each site for this file.
     pub(in crate::plan) price: &'w mut [i64],
-    /// The caller sets its open and free sites, and the search uses them up.
-    pub(super) bids: Bids<'w>,
+    bids: Bids<'w>,
     /// The cheapest class found.
-    pub(super) best: &'w mut [u64],
+    pub(in crate::plan) best: &'w mut [u64],
     simplex: Simplex<'w>,
     snapshots: Snapshots<'w>,
-    effects: Effects<'w>,
+    pseudo_costs: PseudoCosts<'w>,
     class: &'w mut [u64],
-    pub(super) nearest: Nearest<'w>,
-    /// By site: what taking it adds to the bound.
-    spare: &'w mut [i64],
+    nearest: Nearest<'w>,
+    /// By site: its reduced cost, which is what taking it adds to the bound.
+    reduced_cost: &'w mut [i64],
     /// By zone: the least of that.
-    zone_spare: &'w mut [i64],
+    zone_least: &'w mut [i64],
     /// The sites decided on the way to this node, and the bound under which each was opened.
     trail: &'w mut [u16],
     trail_bound: &'w mut [i64],
@@ -52,8 +84,7 @@ pub(in crate::plan) struct Pricer<'w> {
 #[derive(Clone, Copy)]
 pub(super) struct Query {
     pub(super) file: usize,
-    /// Each read's cost is multiplied by this; 0 when only the limits matter.
-    pub(super) scale: i64,
+    pub(super) scale: Scale,
     /// The value of a class already known, or [`NEVER`].
     pub(super) known: i64,
     /// Classes that would gain no more than this need not be found.
@@ -76,14 +107,13 @@ impl<'w> Pricer<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         let parts = Bids::size(sites).plus(Simplex::size(sites)).plus(Snapshots::size(sites));
         parts
-            .plus(Effects::size(sites))
+            .plus(PseudoCosts::size(sites))
             .plus(Nearest::size(sites))
             .and::<i64>(4 * sites)
             .and::<u64>(2 * bits::words(sites))
             .and::<u16>(sites)
     }
 
-    #[inline(never)]
     pub(in crate::plan) fn on(
         space: &mut Space<'w>,
         formulation: &Formulation<'_>,
@@ -100,11 +130,11 @@ impl<'w> Pricer<'w> {
             best: memory.take(words)?,
             simplex: Simplex::new(sites, memory)?,
             snapshots: Snapshots::new(sites, memory)?,
-            effects: Effects::new(sites, memory)?,
+            pseudo_costs: PseudoCosts::new(sites, memory)?,
             class: memory.take(words)?,
             nearest: Nearest::new(sites, memory)?,
-            spare: memory.take(sites)?,
-            zone_spare: memory.take(sites)?,
+            reduced_cost: memory.take(sites)?,
+            zone_least: memory.take(sites)?,
             trail: memory.take(sites)?,
             trail_bound: memory.take(sites)?,
             depth: 0,
@@ -120,10 +150,23 @@ impl<'w> Pricer<'w> {
     ) -> Result<u64, Stopped> {
         self.bids.open.fill(0);
         self.bids.free.copy_from_slice(formulation.allowed(file));
-        let query = Query { file, scale: 0, known: NEVER, tolerance: 0, nodes: 1 << 14 };
+        let query = Query {
+            file,
+            scale: Scale::Feasibility,
+            known: NEVER,
+            tolerance: 0,
+            nodes: tuning::WITNESS_NODES,
+        };
         Ok(self.solve(formulation, query, budget)?.bound as u64)
     }
 
+    /// The sites that must be in the class, and those that may be. The caller sets them before each
+    /// search, which uses them up.
+    pub(super) fn choices(&mut self) -> (&mut [u64], &mut [u64]) {
+        (self.bids.open, self.bids.free)
+    }
+
+    /// Looks for a class of less than the known value, among those that keep to the choices.
     pub(super) fn solve(
         &mut self,
         formulation: &Formulation<'_>,
@@ -138,9 +181,9 @@ impl<'w> Pricer<'w> {
         for _ in 0..query.nodes {
             if let Some(site) = self.visit(formulation, query, &mut bound, &mut answer, budget)? {
                 let saved = query.nodes > 1 && self.snapshots.push(&self.bids);
-                self.decide(site, OPENED | if saved { SAVED } else { 0 });
+                self.decide(site, if saved { Branch::OpenedAndSaved } else { Branch::Opened });
                 self.trail_bound[self.depth - 1] = bound;
-                self.effects.branch(site, self.simplex.openness[site]);
+                self.pseudo_costs.branch(site, self.simplex.openness[site]);
                 budget.spend(Snapshots::length(&self.bids))?;
                 continue;
             }
@@ -150,7 +193,7 @@ impl<'w> Pricer<'w> {
                 None => return Ok(answer),
             }
         }
-        let pending = (0..self.depth).filter(|&step| self.trail[step] & OPENED != 0);
+        let pending = (0..self.depth).filter(|&step| unpack(self.trail[step]).1 != Branch::Closed);
         answer.bound = pending.fold(answer.bound.min(bound).min(answer.value), |least, step| {
             least.min(self.trail_bound[step])
         });
@@ -158,7 +201,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// The prices of the sites in `class`.
-    pub(super) fn rent(&self, class: &[u64]) -> i64 {
+    pub(super) fn price_of(&self, class: &[u64]) -> i64 {
         bits::sum(class, self.price)
     }
 
@@ -172,12 +215,17 @@ impl<'w> Pricer<'w> {
         Some(cost)
     }
 
+    /// Each reader's rank of its nearest site in the cheapest class found.
+    pub(super) fn ranks_of_best(&mut self, formulation: &Formulation<'_>) -> &[u16] {
+        self.nearest.find(formulation, self.best);
+        self.nearest.ranks()
+    }
+
     /// Reads the file's demand and limits, and opens its pinned sites. Fails if one cannot be opened.
-    #[inline(never)]
     fn start(&mut self, formulation: &Formulation<'_>, query: Query) -> bool {
         let bids = &mut self.bids;
         for reader in 0..formulation.sites {
-            bids.weight[reader] = formulation.weight(reader, query.file) as i64 * query.scale;
+            bids.weight[reader] = query.scale.apply(formulation.weight(reader, query.file));
             bids.reach[reader] = formulation.reach(reader, query.file) as u16;
         }
         self.snapshots.clear();
@@ -203,15 +251,12 @@ impl<'w> Pricer<'w> {
         budget: &mut Budget<'_>,
     ) -> Result<Option<usize>, Stopped> {
         let enough = answer.value - query.tolerance;
-        let paid = self.simplex.solve(
-            formulation,
-            &mut self.bids,
-            [enough, answer.value.min(NEVER / 2)],
-            budget,
-        )?;
+        let most = answer.value.min(NEVER / 2);
+        let paid = self.simplex.solve(formulation, &mut self.bids, enough, most, budget)?;
         if let Some(&step) = self.trail[..self.depth].last() {
             let gain = (paid.min(enough) - *bound).max(0);
-            self.effects.learn(site_of(step), step & OPENED != 0, gain, paid >= enough);
+            let (site, branch) = unpack(step);
+            self.pseudo_costs.learn(site, branch != Branch::Closed, gain, paid >= enough);
         }
         *bound = paid.max(*bound);
         if *bound >= enough {
@@ -221,7 +266,6 @@ impl<'w> Pricer<'w> {
     }
 
     /// The rest of a visit, when the `paid` bids do not close the node.
-    #[inline(never)] // Its frame stays off the stack that the simplex method runs on.
     fn examine(
         &mut self,
         formulation: &Formulation<'_>,
@@ -231,10 +275,10 @@ impl<'w> Pricer<'w> {
         answer: &mut Answer,
         budget: &mut Budget<'_>,
     ) -> Result<Option<usize>, Stopped> {
-        for (spare, &unpaid) in self.spare.iter_mut().zip(&*self.bids.unpaid) {
-            *spare = unpaid.max(0);
+        for (reduced_cost, &unpaid) in self.reduced_cost.iter_mut().zip(&*self.bids.unpaid) {
+            *reduced_cost = unpaid.max(0);
         }
-        bits::members(self.bids.open).for_each(|site| self.spare[site] = 0);
+        bits::members(self.bids.open).for_each(|site| self.reduced_cost[site] = 0);
         let paid = paid.saturating_add(self.pins_bound(formulation, query.file, budget)?);
         *bound = paid.saturating_add(self.copies_bound(formulation, budget)?).clamp(*bound, NEVER);
         if *bound >= answer.value - query.tolerance {
@@ -258,23 +302,23 @@ impl<'w> Pricer<'w> {
         };
         // A site that alone would use up the gap is in no better class.
         for site in 0..formulation.sites {
-            if (self.spare[site] >= answer.value - paid) & (self.spare[site] < NEVER)
-                && site != contested
+            if (answer.value - paid..NEVER).contains(&self.reduced_cost[site]) && site != contested
             {
-                self.decide(site, 0);
+                self.decide(site, Branch::Closed);
             }
         }
         Ok(Some(contested))
     }
 
-    fn decide(&mut self, site: usize, flags: u16) {
+    fn decide(&mut self, site: usize, branch: Branch) {
+        debug_assert!(bits::contains(self.bids.free, site));
         bits::remove(self.bids.free, site);
-        if flags & OPENED == 0 {
+        if branch == Branch::Closed {
             self.bids.unpaid[site] = NEVER;
         } else {
             bits::insert(self.bids.open, site);
         }
-        self.trail[self.depth] = site as u16 | flags;
+        self.trail[self.depth] = pack(site, branch);
         self.depth += 1;
     }
 
@@ -286,16 +330,16 @@ impl<'w> Pricer<'w> {
     ) -> Result<Option<i64>, Stopped> {
         while self.depth > 0 {
             self.depth -= 1;
-            let step = self.trail[self.depth];
-            let site = site_of(step);
+            let (site, branch) = unpack(self.trail[self.depth]);
             bits::remove(self.bids.open, site);
             bits::insert(self.bids.free, site);
-            if step & OPENED != 0 {
-                if step & SAVED != 0 {
+            if branch != Branch::Closed {
+                let saved = branch == Branch::OpenedAndSaved;
+                if saved {
                     self.snapshots.pop(&mut self.bids);
                 }
-                self.decide(site, 0);
-                if step & SAVED != 0 || self.bids.ascend(formulation, self.price, budget)? {
+                self.decide(site, Branch::Closed);
+                if saved || self.bids.ascend(formulation, self.price, budget)? {
                     return Ok(Some(self.trail_bound[self.depth - 1]));
                 }
             }
@@ -304,7 +348,6 @@ impl<'w> Pricer<'w> {
     }
 
     /// Lets each pinned region bid for its sites too, and returns what that adds to the bound.
-    #[inline(never)]
     fn pins_bound(
         &mut self,
         formulation: &Formulation<'_>,
@@ -316,13 +359,15 @@ impl<'w> Pricer<'w> {
             let inside = || {
                 (0..formulation.sites).filter(|&site| formulation.problem.rules.is_in(site, place))
             };
-            let bid = inside().fold(NEVER, |room, site| room.min(self.spare[site]));
+            let bid = inside().fold(NEVER, |room, site| room.min(self.reduced_cost[site]));
             if bid == NEVER {
                 return Ok(NEVER);
             }
-            inside().for_each(|site| {
-                self.spare[site] -= if self.spare[site] < NEVER { bid } else { 0 }
-            });
+            for site in inside() {
+                if self.reduced_cost[site] < NEVER {
+                    self.reduced_cost[site] -= bid;
+                }
+            }
             total += bid;
             budget.spend(2 * formulation.sites)?;
         }
@@ -330,7 +375,6 @@ impl<'w> Pricer<'w> {
     }
 
     /// The least that enough sites in different zones add to the bound.
-    #[inline(never)]
     fn copies_bound(
         &mut self,
         formulation: &Formulation<'_>,
@@ -339,14 +383,14 @@ impl<'w> Pricer<'w> {
         if formulation.copies() == 1 {
             return Ok(0);
         }
-        self.zone_spare.fill(NEVER);
-        for (site, &spare) in self.spare.iter().enumerate() {
-            let zone = &mut self.zone_spare[formulation.problem.rules.zone(site)];
-            *zone = spare.min(*zone);
+        self.zone_least.fill(NEVER);
+        for (site, &reduced_cost) in self.reduced_cost.iter().enumerate() {
+            let zone = &mut self.zone_least[formulation.problem.rules.zone(site)];
+            *zone = reduced_cost.min(*zone);
         }
         let mut total = 0;
         for _ in 0..formulation.copies() {
-            match self.zone_spare.iter_mut().min() {
+            match self.zone_least.iter_mut().min() {
                 Some(zone) if *zone < NEVER => total += core::mem::replace(zone, NEVER),
                 _ => return Ok(NEVER),
             }
@@ -364,24 +408,25 @@ impl<'w> Pricer<'w> {
     ) -> Result<Option<i64>, Stopped> {
         let (bids, openness) = (&self.bids, &*self.simplex.openness);
         self.class.copy_from_slice(bids.open);
-        for site in bits::members(bids.free).filter(|&site| openness[site] > WHOLE / 5 * 3) {
+        let threshold = WHOLE / 5 * tuning::OPEN_FIFTHS;
+        for site in bits::members(bids.free).filter(|&site| openness[site] > threshold) {
             bits::insert(self.class, site);
         }
         for place in formulation.pins(file) {
             if formulation.count_in(self.class, place) == 0 {
-                self.add_cheapest(&|_, site| formulation.problem.rules.is_in(site, place));
+                self.add_cheapest(|_, site| formulation.problem.rules.is_in(site, place));
             }
             budget.spend(formulation.file_steps())?;
         }
         let mut reads = self.serve_readers(formulation, budget)?;
         if reads.is_some() && formulation.spread(self.class) < formulation.copies() {
             for _ in formulation.spread(self.class)..formulation.copies() {
-                self.add_cheapest(&|class, site| formulation.count_in_zone(class, site) == 0);
+                self.add_cheapest(|class, site| formulation.count_in_zone(class, site) == 0);
                 budget.spend(formulation.file_steps())?;
             }
             reads = self.serve_readers(formulation, budget)?;
         }
-        Ok(reads.map(|reads| reads + self.rent(self.class)))
+        Ok(reads.map(|reads| reads + self.price_of(self.class)))
     }
 
     /// Adds a site for each reader whose bid reaches none of `class`, and returns the cost of all reads.
@@ -421,7 +466,6 @@ impl<'w> Pricer<'w> {
 
     /// The site to add for `reader` among its `end` nearest: one that its bid reaches, then the
     /// cheapest, then the most open.
-    #[inline(never)]
     fn best_within(
         &self,
         formulation: &Formulation<'_>,
@@ -429,32 +473,29 @@ impl<'w> Pricer<'w> {
         end: usize,
     ) -> Option<usize> {
         let near = formulation.order(reader)[..end].iter().map(|&site| usize::from(site));
-        sort::least(near.filter(|&site| self.spare[site] < NEVER), |site| {
+        sort::least(near.filter(|&site| self.reduced_cost[site] < NEVER), |site| {
             (
                 formulation.ranks(site)[reader] >= self.bids.high[reader],
-                self.spare[site] >> 4,
-                Reverse(self.simplex.openness[site] >> 8),
+                self.reduced_cost[site] >> tuning::PRICE_NOISE_BITS,
+                Reverse(self.simplex.openness[site] >> tuning::OPENNESS_NOISE_BITS),
             )
         })
     }
 
-    fn add_cheapest(&mut self, wanted: &dyn Fn(&[u64], usize) -> bool) {
+    fn add_cheapest(&mut self, wanted: impl Fn(&[u64], usize) -> bool) {
         let sites = bits::members(self.bids.free).filter(|&site| wanted(self.class, site));
-        if let Some(site) = sort::least(sites, |site| self.spare[site]) {
+        if let Some(site) = sort::least(sites, |site| self.reduced_cost[site]) {
             bits::insert(self.class, site);
         }
     }
 
     /// The free site to branch on: the most promising of those that the relaxation is divided on.
-    #[inline(never)]
     fn contested_site(&self) -> Option<usize> {
         sort::least(bits::members(self.bids.free), |site| {
-            let promise = self.effects.promise(site, self.simplex.openness[site], self.price[site]);
+            let promise =
+                self.pseudo_costs.promise(site, self.simplex.openness[site], self.price[site]);
             let chosen = bits::contains(self.class, site);
-            Reverse((promise.to_bits(), chosen, -self.spare[site], site))
+            Reverse((promise.to_bits(), chosen, -self.reduced_cost[site], site))
         })
     }
 }
-
-#[cfg(test)]
-mod tests;

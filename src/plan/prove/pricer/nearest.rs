@@ -3,10 +3,8 @@
 use crate::model::bits;
 use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning::FEW_HOLDERS;
 use crate::workspace::Size;
-
-/// With more holders than this, each reader meets one so soon that searching is quicker.
-const FEW: usize = 48;
 
 pub(super) struct Nearest<'w>(&'w mut [u16]);
 
@@ -27,7 +25,7 @@ impl<'w> Nearest<'w> {
     pub(super) fn find(&mut self, formulation: &Formulation<'_>, class: &[u64]) {
         self.0.fill(formulation.holders as u16);
         for (count, site) in bits::members(class).enumerate() {
-            if count == FEW {
+            if count == FEW_HOLDERS {
                 for (reader, least) in self.0.iter_mut().enumerate() {
                     *least = formulation.nearest(reader, class, 0, (*least).into()) as u16;
                 }
@@ -50,18 +48,18 @@ mod tests {
     use std::vec;
 
     use super::*;
-    use crate::plan::prove::tests::{Bench, for_all, pick};
+    use crate::plan::formulation::bench::{Bench, for_all, pick};
 
     #[test]
     fn ranks_are_those_of_the_nearest_holders_whether_few_or_many() {
         let (mut few, mut many) = (0, 0);
-        for_all(60, [4 * FEW, 1], |Bench { formulation, memory, random, .. }| {
+        for_all(60, [4 * FEW_HOLDERS, 1], |Bench { formulation, memory, random, .. }| {
             let mut nearest = Nearest::new(formulation.sites, memory).unwrap();
             let (mut class, eighths) = (vec![0; formulation.words], pick(random, &[0, 1, 4, 8]));
             for &site in formulation.order(0).iter().filter(|_| random.below(8) < eighths) {
                 bits::insert(&mut class, site.into());
             }
-            *if bits::count(&class) > FEW { &mut many } else { &mut few } += 1;
+            *if bits::count(&class) > FEW_HOLDERS { &mut many } else { &mut few } += 1;
             nearest.find(formulation, &class);
             for _ in 0..2 {
                 for (reader, &rank) in nearest.ranks().iter().enumerate() {

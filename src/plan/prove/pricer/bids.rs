@@ -48,7 +48,6 @@ impl<'w> Bids<'w> {
             .and::<u64>(2 * bits::words(sites))
     }
 
-    #[inline(never)]
     pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
             open: memory.take(bits::words(sites))?,
@@ -91,7 +90,7 @@ impl<'w> Bids<'w> {
         let unpaid = &mut *self.unpaid;
         for &site in sites {
             let unpaid = &mut unpaid[usize::from(site)];
-            *unpaid -= amount & -i64::from(*unpaid != NEVER);
+            *unpaid -= if *unpaid == NEVER { 0 } else { amount };
         }
     }
 

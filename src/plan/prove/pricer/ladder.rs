@@ -23,7 +23,7 @@ impl Ladder<'_> {
     /// number of sites, if there is none.
     #[inline]
     pub(super) fn above(&self, unpaid: &[i64], mut rank: usize, cost: i64) -> usize {
-        while self.cost(rank).is_some_and(|own| (own <= cost) | self.is_closed(unpaid, rank)) {
+        while self.cost(rank).is_some_and(|own| own <= cost || self.is_closed(unpaid, rank)) {
             rank += 1;
         }
         rank
@@ -53,7 +53,8 @@ mod tests {
         let ladder = Ladder { sites: &[3, 0, 4, 1, 2], distances: &[0, 2, 2, 5, 7], weight: 3 };
         let costs = [0, 6, 6, 15, 21];
         for closed in 0..1 << 5 {
-            let unpaid = [0, 1, 2, 3, 4].map(|site| [0, NEVER][closed >> site & 1]);
+            let unpaid =
+                [0, 1, 2, 3, 4].map(|site| if closed >> site & 1 == 1 { NEVER } else { 0 });
             let usable = |rank: usize| closed >> ladder.sites[rank] & 1 == 0;
             for (start, cost) in (0..=5).flat_map(|start| (-1..23).map(move |cost| (start, cost))) {
                 let dearer = (start..5).find(|&rank| usable(rank) && costs[rank] > cost);

@@ -1,11 +1,12 @@
-//! What deciding each site has added to the pricer's bounds (pseudo-costs). Every file and every round
+//! What deciding each site has added to the pricer's bounds. Every file and every round
 //! searches the same network, so the sites worth branching on are soon known. It only steers.
 
 use super::simplex::WHOLE;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning;
 use crate::workspace::Size;
 
-pub(super) struct Effects<'w> {
+pub(super) struct PseudoCosts<'w> {
     /// By site: how open it was when it was last branched on.
     openness: &'w mut [i32],
     /// By site: a running mean of the gain for each part of change, from closing it and from opening it.
@@ -17,7 +18,7 @@ fn changes(openness: i32) -> [i32; 2] {
     [openness, WHOLE.wrapping_sub(openness)]
 }
 
-impl<'w> Effects<'w> {
+impl<'w> PseudoCosts<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<i32>(sites).and::<f64>(2 * sites)
     }
@@ -32,22 +33,22 @@ impl<'w> Effects<'w> {
 
     /// Takes in that opening or closing `site` has raised the bound by `gain`; or by at least that, if
     /// the bound was not raised to the end.
-    #[inline(never)]
     pub(super) fn learn(&mut self, site: usize, opened: bool, gain: i64, at_least: bool) {
-        let change = changes(self.openness[site])[usize::from(opened)];
-        let mean = &mut self.gain[site][usize::from(opened)];
-        let surprise = gain as f64 / f64::from(change) - *mean;
-        if change > WHOLE / 100 && (!at_least || surprise > 0.0) {
-            *mean += if *mean == 0.0 { surprise } else { 0.1 * surprise };
+        let ([closing, opening], [from_closing, from_opening]) =
+            (changes(self.openness[site]), &mut self.gain[site]);
+        let (change, mean) = if opened { (opening, from_opening) } else { (closing, from_closing) };
+        let error = gain as f64 / f64::from(change) - *mean;
+        if change > WHOLE / tuning::LEARNING_PARTS && (!at_least || error > 0.0) {
+            *mean += if *mean == 0.0 { error } else { tuning::LEARNING_RATE * error };
         }
     }
 
     /// The product of the gains to expect from the two branches. Without experience, `price` stands in.
-    #[inline(never)]
     pub(super) fn promise(&self, site: usize, openness: i32, price: i64) -> f64 {
-        let (guess, mut product) = (0.3 / f64::from(WHOLE) * (price + 1) as f64, 1.0);
+        let (guess, mut product) =
+            (tuning::FIRST_PSEUDO_COST / f64::from(WHOLE) * (price + 1) as f64, 1.0);
         for (&gain, change) in self.gain[site].iter().zip(changes(openness)) {
-            if change <= WHOLE / 1000 {
+            if change <= WHOLE / tuning::FRACTIONAL_PARTS {
                 return 0.0;
             }
             product *= f64::from(change) * if gain > 0.0 { gain } else { guess };

@@ -3,15 +3,16 @@
 use super::basis::Basis;
 use super::bids::Bids;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning;
 use crate::workspace::{List, Size};
 
 pub(super) struct Snapshots<'w>(List<'w, i64>);
 
 impl<'w> Snapshots<'w> {
-    /// Room for some dozen of the usual size, with half as many sites in the basis as could be.
+    /// Room for several of the usual size, with half as many sites in the basis as could be.
     const fn words(sites: usize) -> usize {
         let half = Basis::side(sites) / 2;
-        12 * (3 * sites + half * (half + 1) + 2)
+        tuning::SNAPSHOTS * (3 * sites + half * (half + 1) + 2)
     }
 
     pub(super) const fn size(sites: usize) -> Size {
@@ -32,7 +33,6 @@ impl<'w> Snapshots<'w> {
     }
 
     /// Saves `bids`, and says whether there was room.
-    #[inline(never)]
     pub(super) fn push(&mut self, bids: &Bids<'_>) -> bool {
         let (start, length, basis) = (self.0.len(), Self::length(bids), &bids.basis);
         if self.0.room() < length {
@@ -54,7 +54,6 @@ impl<'w> Snapshots<'w> {
     }
 
     /// Restores the bids saved last, and forgets them.
-    #[inline(never)]
     pub(super) fn pop(&mut self, bids: &mut Bids<'_>) {
         let [.., total, size] = self.0[..] else {
             return;

@@ -2,10 +2,8 @@
 
 use crate::NO_SITE;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning::{LEAST_ELIMINATION, MAX_BASIS};
 use crate::workspace::Size;
-
-/// The basis grows no larger. A relaxation that would need more keeps a weaker bound.
-const MOST: usize = 256;
 
 /// Row `i` of the inverse belongs to `readers[i]`, and column `j` to `sites[j]`. The column says how
 /// the bids move when that site is paid one more and the others the same.
@@ -23,7 +21,7 @@ pub(super) struct Basis<'w> {
 
 impl<'w> Basis<'w> {
     pub(super) const fn side(sites: usize) -> usize {
-        if sites < MOST { sites + 1 } else { MOST }
+        if sites < MAX_BASIS { sites + 1 } else { MAX_BASIS }
     }
 
     pub(super) const fn size(sites: usize) -> Size {
@@ -76,6 +74,7 @@ impl<'w> Basis<'w> {
 
     /// Adds `reader`, with a last column that raises its bid by one. `pays` tells the sites it pays.
     pub(super) fn grow(&mut self, reader: usize, mut worth: f64, pays: impl Fn(usize) -> bool) {
+        debug_assert!(!self.is_full());
         let (side, size) = (self.readers.len(), self.size);
         let (old, new) = self.inverse.split_at_mut(size * side);
         new[..size].fill(0.0);
@@ -102,6 +101,7 @@ impl<'w> Basis<'w> {
     ) {
         let mut count = 0;
         for (row, &reader) in self.readers[..self.size].iter().enumerate() {
+            // Half of the readers pay, so a branch here would be mispredicted half of the time.
             self.rows[count] = row as u16;
             count += usize::from(ranks[usize::from(reader)] < levels[usize::from(reader)]);
         }
@@ -135,16 +135,15 @@ impl<'w> Basis<'w> {
         let scale = 1.0 / sum(pivot);
         pivot[..size].iter_mut().for_each(|cell| *cell *= scale);
         self.gain[column] *= scale;
-        for (index, other) in
-            before.chunks_exact_mut(side).chain(after.chunks_exact_mut(side)).enumerate()
-        {
+        let others = (0..).zip(before.chunks_exact_mut(side));
+        for (index, other) in others.chain((column + 1..).zip(after.chunks_exact_mut(side))) {
             let factor = sum(other);
-            if factor.abs() > 1e-12 {
+            if factor.abs() > LEAST_ELIMINATION {
                 other[..size]
                     .iter_mut()
                     .zip(&*pivot)
                     .for_each(|(cell, pivot)| *cell -= factor * pivot);
-                self.gain[index + usize::from(index >= column)] -= factor * self.gain[column];
+                self.gain[index] -= factor * self.gain[column];
             }
         }
     }

@@ -11,10 +11,8 @@ use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning::{self, STILL};
 use crate::workspace::Size;
-
-/// Slower than this, a bid or a payment counts as standing still.
-const STILL: f64 = 1e-6;
 
 /// Openness is counted in these parts of a site. Whole numbers add up without drift, and need no
 /// second kind of floating point in firmware. Sums may wrap, which can only mislead a pivot.
@@ -22,6 +20,11 @@ pub(super) const WHOLE: i32 = 1 << 18;
 
 fn parts(openness: f64) -> i32 {
     (openness * f64::from(WHOLE)) as i32
+}
+
+/// How much of `site` is open by decision.
+fn decided_openness(bids: &Bids<'_>, site: usize) -> i32 {
+    if bits::contains(bids.open, site) { WHOLE } else { 0 }
 }
 
 pub(super) struct Simplex<'w> {
@@ -35,6 +38,7 @@ pub(super) struct Simplex<'w> {
     rate: &'w mut [f64],
     /// By reader in the basis: how far its bid can move in this step.
     room: &'w mut [i64],
+    /// The work done since the budget was last charged.
     steps: usize,
 }
 
@@ -54,7 +58,6 @@ impl<'w> Simplex<'w> {
         Size::ZERO.and::<i32>(sites).times(3).and::<f64>(sites).and::<i64>(sites)
     }
 
-    #[inline(never)]
     pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
             openness: memory.take(sites)?,
@@ -68,12 +71,12 @@ impl<'w> Simplex<'w> {
 
     /// Pivots until the bound is the best there is, or at least `enough`, and returns it. No bound
     /// over `most` is of use.
-    #[inline(never)]
     pub(super) fn solve(
         &mut self,
         formulation: &Formulation<'_>,
         bids: &mut Bids<'_>,
-        [enough, most]: [i64; 2],
+        enough: i64,
+        most: i64,
         budget: &mut Budget<'_>,
     ) -> Result<i64, Stopped> {
         let mut bound = bids.bound();
@@ -81,32 +84,21 @@ impl<'w> Simplex<'w> {
             return Ok(bound);
         }
         self.start(formulation, bids, budget)?;
-        // The cap on pivots is the guard against cycling.
-        for _ in 0..4 * formulation.sites {
+        for _ in 0..tuning::PIVOTS_PER_SITE * formulation.sites {
             let Some((column, gain)) = self.choose(formulation, bids) else {
                 break;
             };
             let block = loop {
-                let block = self.step(
-                    formulation,
-                    bids,
-                    column,
-                    gain,
-                    (most - bound) as f64 / gain.abs() + 1.0,
-                );
+                let length = (most - bound) as f64 / gain.abs() + 1.0;
+                let block = self.step(formulation, bids, column, gain, length);
                 bound = bids.bound();
                 budget.spend(
                     core::mem::take(&mut self.steps) + 2 * formulation.sites + 2 * bids.basis.size,
                 )?;
-                match block {
-                    Block::Row(row)
-                        if pass(
-                            formulation,
-                            bids,
-                            row,
-                            gain * bids.basis.column(column)[row] > 0.0,
-                        ) => {}
-                    _ => break block,
+                let Block::Row(row) = block else { break block };
+                let rising = gain * bids.basis.column(column)[row] > 0.0;
+                if !pass(formulation, bids, row, rising) {
+                    break block;
                 }
             };
             if bound >= enough {
@@ -147,7 +139,7 @@ impl<'w> Simplex<'w> {
                 formulation,
                 bids,
                 site,
-                parts(gain).wrapping_add(WHOLE * i32::from(bits::contains(bids.open, site))),
+                parts(gain).wrapping_add(decided_openness(bids, site)),
             );
         }
     }
@@ -179,25 +171,27 @@ impl<'w> Simplex<'w> {
     }
 
     /// The column to move along, and how fast the bound grows forwards along it, if anything gains.
-    #[inline(never)]
     fn choose(
         &mut self,
         formulation: &Formulation<'_>,
         bids: &mut Bids<'_>,
     ) -> Option<(usize, f64)> {
         let basis = &bids.basis;
-        let (mut most, mut column) = (WHOLE / 10_000, None);
+        let (mut most, mut column) = (WHOLE / tuning::OPTIMALITY_PARTS, None);
         for (index, (&site, &gain)) in
             basis.sites[..basis.size].iter().zip(&*basis.gain).enumerate()
         {
             // A site that is no longer free need not stay fully paid, so it may move either way.
-            let gain =
-                if bits::contains(bids.free, site.into()) { -gain } else { 4.0 * gain.abs() };
+            let gain = if bits::contains(bids.free, site.into()) {
+                -gain
+            } else {
+                tuning::DECIDED_SITE_PRIORITY * gain.abs()
+            };
             if parts(gain) > most {
                 (most, column) = (parts(gain), Some(index));
             }
         }
-        most = most.saturating_mul(2);
+        most = most.saturating_mul(tuning::READER_HANDICAP);
         let mut reader = None;
         for (index, (&below, &within)) in self.below.iter().zip(&*self.within).enumerate() {
             let (falling, rising) = (below.wrapping_sub(WHOLE), WHOLE.wrapping_sub(within));
@@ -221,7 +215,6 @@ impl<'w> Simplex<'w> {
     }
 
     /// Moves the bids along `column`, the way that gains, until something blocks them or for `length`.
-    #[inline(never)]
     fn step(
         &mut self,
         formulation: &Formulation<'_>,
@@ -250,23 +243,24 @@ impl<'w> Simplex<'w> {
             }
         }
         for (site, (rate, &unpaid)) in self.rate.iter_mut().zip(&*bids.unpaid).enumerate() {
-            if (*rate > STILL) & ((unpaid as f64) < *rate * length)
-                && bits::contains(bids.free, site)
+            if (unpaid as f64) < *rate * length && *rate > STILL && bits::contains(bids.free, site)
             {
                 (block, length) = (Block::Site(site), unpaid.max(0) as f64 / *rate);
             }
             *rate = 0.0;
         }
-        for row in 0..if length > 0.0 { bids.basis.size } else { 0 } {
-            if let Some((reader, speed)) = moving(bids, row) {
-                let room = self.room[reader];
-                let amount = if block == Block::Row(row) {
-                    room
-                } else {
-                    ((speed.abs() * length + 0.5) as i64).min(room)
-                };
-                let paid = &formulation.order(reader)[..bids.high[reader].into()];
-                bids.pay(reader, paid, if speed > 0.0 { amount } else { -amount });
+        if length > 0.0 {
+            for row in 0..bids.basis.size {
+                if let Some((reader, speed)) = moving(bids, row) {
+                    let room = self.room[reader];
+                    let amount = if block == Block::Row(row) {
+                        room
+                    } else {
+                        ((speed.abs() * length + 0.5) as i64).min(room)
+                    };
+                    let paid = &formulation.order(reader)[..bids.high[reader].into()];
+                    bids.pay(reader, paid, if speed > 0.0 { amount } else { -amount });
+                }
             }
         }
         block
@@ -284,12 +278,7 @@ impl<'w> Simplex<'w> {
             None if block == Block::Enough => Block::Row(column),
             None => block,
             Some(site) => {
-                self.open(
-                    formulation,
-                    bids,
-                    site,
-                    WHOLE * i32::from(bits::contains(bids.open, site)),
-                );
+                self.open(formulation, bids, site, decided_openness(bids, site));
                 block
             }
         };

@@ -1,0 +1,100 @@
+//! What the search has proven, and what it has to prove. All bounds here are scaled.
+
+use super::scale::Scale;
+use super::{Context, NEVER};
+use crate::Cost;
+use crate::plan::formulation::{Formulation, Rows};
+use crate::plan::incumbent::Cutoff;
+use crate::plan::memory::{Halt, Memory};
+use crate::workspace::Size;
+
+pub(super) struct Bounds<'w> {
+    pub(super) scale: Scale,
+    target: i64,
+    proven: i64,
+    /// The best bound before any branching, and by row the dual prices that gave it.
+    root: i64,
+    root_prices: &'w mut [i64],
+}
+
+impl<'w> Bounds<'w> {
+    pub(super) const fn size(sites: usize) -> Size {
+        Size::ZERO.and::<i64>(Rows::most(sites))
+    }
+
+    pub(super) fn new(
+        formulation: &Formulation<'_>,
+        scale: Scale,
+        memory: &mut Memory<'_, 'w, '_>,
+    ) -> Result<Self, Halt> {
+        let root_prices = memory.take(formulation.rows().count())?;
+        Ok(Self { scale, target: scale.target(Cutoff::Any), proven: 0, root: -NEVER, root_prices })
+    }
+
+    /// The least bound that closes a node: it then has no placement that is still sought.
+    pub(super) fn target(&self) -> i64 {
+        self.target
+    }
+
+    /// No plan has a lower cost, unless this is past the target.
+    pub(super) fn proven(&self) -> i64 {
+        self.proven
+    }
+
+    pub(super) fn root_prices(&self) -> &[i64] {
+        self.root_prices
+    }
+
+    pub(super) fn is_proven(&self) -> bool {
+        self.closes(self.proven)
+    }
+
+    /// Whether a node with this bound needs no more search.
+    pub(super) fn closes(&self, bound: i64) -> bool {
+        bound.max(self.proven) >= self.target
+    }
+
+    /// No plan within the limits costs less.
+    pub(super) fn cost(&self) -> Cost {
+        self.scale.least_cost(self.proven.min(self.target))
+    }
+
+    /// Sets the target from the incumbent's cutoff.
+    pub(super) fn aim(&mut self, cutoff: Cutoff) {
+        self.target = self.scale.target(cutoff);
+    }
+
+    /// Lowers the target until the next [`Self::aim`]. Nothing can be proven meanwhile.
+    pub(super) fn aim_below(&mut self, target: i64) {
+        self.target = self.target.min(target);
+    }
+
+    /// Starts a search for another plan of `cost`, which is proven least.
+    pub(super) fn restart(&mut self, cost: Cost) {
+        self.proven = self.scale.apply(cost);
+        self.target = self.proven + 1;
+    }
+
+    /// Takes in that no plan below the target costs less than `bound`, and reports the progress.
+    pub(super) fn raise(&mut self, context: &mut Context<'_, '_, '_>, bound: i64) {
+        self.proven = self.proven.max(bound);
+        if let Some(score) = context.incumbent.score {
+            let progress = &mut context.budget.progress;
+            progress.bound = progress.bound.max(self.cost().min(score.cost));
+        }
+    }
+
+    /// Takes in that `prices` give `bound` with no decision made.
+    pub(super) fn raise_root(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        bound: i64,
+        prices: &[i64],
+    ) {
+        if bound > self.root {
+            self.root = bound;
+            self.root_prices.copy_from_slice(prices);
+            self.raise(context, bound);
+        }
+    }
+}

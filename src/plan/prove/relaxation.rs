@@ -1,0 +1,287 @@
+//! Column generation: the best bound that dual prices can give for the open files.
+//!
+//! In each round every file picks its cheapest class at the present prices, which gives a bound. The
+//! classes join the pool as columns, and the master finds better prices for the pool.
+
+use super::bounds::Bounds;
+use super::convergence::{Convergence, Tolerance, Verdict};
+use super::duals::Duals;
+use super::master::{Estimate, Goal, Master, Mix};
+use super::node::Node;
+use super::pool::Pool;
+use super::pricer::Pricer;
+use super::pricing::{Priced, Pricing};
+use super::scale::Scale;
+use super::{Context, Mode, rounding};
+use crate::Budget;
+use crate::budget::Stopped;
+use crate::plan::formulation::{Formulation, Rows};
+use crate::plan::memory::{Halt, Memory};
+use crate::plan::tuning;
+use crate::workspace::{Size, Space};
+
+pub(super) struct Relaxation<'w> {
+    pub(super) duals: Duals<'w>,
+    pub(super) pricing: Pricing<'w>,
+    pub(super) pool: Pool<'w>,
+    master: &'w mut Master<'w>,
+    pub(super) state: Convergence,
+}
+
+/// What rounds are run for, and for how long.
+pub(super) struct Rounds {
+    pub(super) mode: Mode,
+    pub(super) tolerance: Tolerance,
+    /// They pause once the step count has passed this.
+    pub(super) until: u64,
+}
+
+impl Rounds {
+    pub(super) const fn without_pause(mode: Mode, tolerance: Tolerance) -> Self {
+        Self { mode, tolerance, until: u64::MAX }
+    }
+}
+
+impl<'w> Relaxation<'w> {
+    /// The bytes that it takes of a shelf, with its parts.
+    pub(super) const SHELF: usize = size_of::<(Self, Pricer, Master)>();
+
+    /// The bytes that each column takes.
+    pub(super) const fn column_bytes(sites: usize) -> usize {
+        Pool::column_bytes(sites) + Master::COLUMN_BYTES
+    }
+
+    /// With room for `depth` columns for each file.
+    pub(super) const fn size(sites: usize, files: usize, depth: usize) -> Size {
+        Duals::size(Rows::most(sites))
+            .plus(Pricing::size(sites))
+            .plus(Pool::size(sites, files, depth))
+            .plus(Master::size(Rows::most(sites), files.saturating_mul(depth)))
+    }
+
+    pub(super) fn new(
+        formulation: &Formulation<'_>,
+        scale: Scale,
+        depth: usize,
+        space: &mut Space<'w>,
+        memory: &mut Memory<'_, 'w, '_>,
+    ) -> Result<Self, Halt> {
+        let (rows, files) = (formulation.rows().count(), formulation.files);
+        Ok(Self {
+            pricing: Pricing::new(formulation, scale, space, memory)?,
+            master: space.keep(|_| Master::new(rows, files * depth, memory))?,
+            duals: Duals::new(rows, scale, memory)?,
+            pool: Pool::new(files, formulation.words, depth, memory)?,
+            state: Convergence::new(1.0),
+        })
+    }
+
+    /// Starts again at the centre. `guess` is how much the rounds after the first may add to the bound.
+    pub(super) fn restart(&mut self, guess: f64) {
+        self.duals.offset.fill(0.0);
+        self.state = Convergence::new(guess);
+    }
+
+    /// The same, for a problem a little tighter than one that had `bound`.
+    pub(super) fn restart_near(&mut self, bound: i64, node: &Node<'_>, bounds: &Bounds<'_>) {
+        let mut magnitude = self.duals.magnitude(node.room);
+        if bounds.scale != Scale::Feasibility {
+            magnitude = magnitude.min(bounds.target() as f64).max(1.0);
+        }
+        let (least, most) = tuning::RESTART_GAIN;
+        let gap = (bounds.target() - bound) as f64;
+        self.restart(gap.clamp(least * magnitude, most * magnitude) + 1.0);
+    }
+
+    /// The most that the mix uses beyond any row's room.
+    pub(super) fn violation(&self) -> f64 {
+        self.master.violation.iter().fold(0.0, |most, &violation| violation.max(most))
+    }
+
+    /// Runs rounds until there is a verdict.
+    pub(super) fn solve(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        bounds: &mut Bounds<'_>,
+        rounds: &Rounds,
+    ) -> Result<Verdict, Stopped> {
+        loop {
+            if bounds.closes(self.state.bound) {
+                return Ok(Verdict::Closed);
+            } else if self.state.has_converged(bounds.target(), &rounds.tolerance) {
+                return Ok(Verdict::Open);
+            } else if context.budget.steps() > rounds.until {
+                return Ok(Verdict::Paused);
+            }
+            self.duals.round(context.formulation.rows());
+            let (prices, gain) = (&*self.duals.prices, self.state.predicted_gain);
+            let priced =
+                self.pricing.price(context, node, &mut self.pool, prices, rounds.mode, gain)?;
+            self.improve_prices(context, node, bounds, rounds.mode, priced)?;
+            if self.state.bound < bounds.target() && rounds.mode != Mode::Sampling {
+                rounding::offer_mix(context, node, &mut self.pool, bounds)?;
+            }
+            self.state.note_progress(bounds.target());
+        }
+    }
+
+    /// Takes in a round's pricing and, unless that closes the node, solves the master for new prices.
+    fn improve_prices(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        bounds: &mut Bounds<'_>,
+        mode: Mode,
+        priced: Priced,
+    ) -> Result<(), Stopped> {
+        let gain = self.take_step(context, bounds, mode, priced);
+        if self.state.bound >= bounds.target() {
+            return Ok(());
+        }
+        let predicted = self.state.predicted_gain;
+        if priced.gap > tuning::MAX_PRICING_GAP * predicted {
+            self.pricing.deepen(2);
+            self.state.end_stall();
+        }
+        self.state.adapt_step(gain, node.open_files);
+
+        // A pool that has just mispredicted is not worth solving exactly.
+        let error = (predicted - gain).max(0.0);
+        let (finest, roughest) = tuning::MASTER_ACCURACY;
+        let goal = Goal::Prices {
+            centre_value: self.state.centre_value.unwrap_or(0) - node.settled_cost,
+            accuracy: (tuning::ACCURACY_PER_ERROR * error / predicted).clamp(finest, roughest),
+        };
+        self.set_aside(node, error.max(predicted), context.budget)?;
+        self.master.set_steps(&self.duals, node.room, self.state.proximal_step);
+        let estimate = self.solve_master(context, node, goal, error.max(1.0))?;
+        self.note_estimate(&estimate, bounds.scale, mode);
+        Ok(())
+    }
+
+    /// Records the bound, and moves the centre if the prices beat it. Returns what they gained over it.
+    fn take_step(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        bounds: &mut Bounds<'_>,
+        mode: Mode,
+        priced: Priced,
+    ) -> f64 {
+        let (bound, before) = (priced.bound, self.state.bound);
+        let gain = self.state.note_round(priced);
+        match mode {
+            Mode::Root => bounds.raise_root(context, bound, self.duals.prices),
+            // A sample has no target to measure its progress by.
+            Mode::Sampling if bound - bound.abs() / tuning::SAMPLE_PROGRESS > before => {
+                self.state.end_stall();
+            }
+            _ => {}
+        }
+        if gain.is_none_or(|gain| gain > 0) {
+            self.duals.move_centre();
+        }
+        gain.unwrap_or(0) as f64
+    }
+
+    /// Keeps out of the next solve the columns that the mix does not use, and that are too dear for
+    /// it to take up for the sake of `gain`. The next round looks at them again.
+    fn set_aside(
+        &mut self,
+        node: &Node<'_>,
+        gain: f64,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        let too_dear = tuning::SET_ASIDE_GAINS * gain / node.open_files as f64;
+        for group in node.groups.iter() {
+            let active = self.pool.active(group);
+            self.pool.activate(group, |pool, column| {
+                column < active.end
+                    && (pool.reduced_cost[column] <= too_dear
+                        || pool.share[column] > tuning::SET_ASIDE_SHARE)
+            });
+            budget.spend(2 * active.len())?;
+        }
+        Ok(())
+    }
+
+    fn solve_master(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        goal: Goal,
+        guess: f64,
+    ) -> Result<Estimate, Stopped> {
+        let mix = &mut Mix {
+            formulation: context.formulation,
+            groups: &node.groups,
+            room: node.room,
+            pool: &mut self.pool,
+            duals: &mut self.duals,
+        };
+        self.master.solve(mix, goal, guess, context.budget)
+    }
+
+    /// Works out the predicted and the possible gain from the master's new prices.
+    fn note_estimate(&mut self, estimate: &Estimate, scale: Scale, mode: Mode) {
+        let (mean, violation, state) = (self.duals.mean(), self.violation(), &mut self.state);
+        let centre_value = state.centre_value.unwrap_or(0) - estimate.shortfall;
+        // The mix bounds what any prices can give. Take the most over those nearby.
+        let mut possible = estimate.mix;
+        for (&violation, &centre) in self.master.violation.iter().zip(&*self.duals.centre) {
+            let radius = tuning::NEARBY * state.proximal_step.min(1.0) * (centre as f64 + mean);
+            possible +=
+                violation * if violation > 0.0 { radius } else { -radius.min(centre as f64) };
+        }
+        state.centre_value = Some(centre_value);
+        state.predicted_gain = estimate.prices.max(1.0);
+        state.possible_gain = possible.max(estimate.prices) + (centre_value - state.bound) as f64;
+        if scale == Scale::Feasibility && violation < tuning::FEASIBLE_VIOLATION {
+            // Reads are free and the mix fits, so no prices can refute it.
+            state.possible_gain = 0.0;
+        } else if violation > tuning::MAX_VIOLATION && matches!(mode, Mode::Diving | Mode::Mixing) {
+            // Settling a file by a mix that does not fit is how a dive comes to a dead end.
+            state.demand_round();
+        }
+    }
+
+    /// Breaks the mix's ties. It spreads a file evenly over equally good classes; with their costs
+    /// perturbed it goes to a vertex, where no more files are divided than there are rows.
+    pub(super) fn break_ties(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        scale: Scale,
+    ) -> Result<(), Stopped> {
+        let (files, magnitude) = (node.open_files as f64, self.duals.magnitude(node.room));
+        let cost = match scale {
+            Scale::Feasibility => magnitude,
+            Scale::Cost { unit, .. } => magnitude.min(self.state.bound.max(unit) as f64),
+        };
+        // A mix that fits shows which columns are worth keeping. One that does not needs them all.
+        let (step, total, guess) = if self.violation() < tuning::MAX_VIOLATION {
+            self.keep_used(node, context.budget)?;
+            let total = tuning::PERTURBATION * cost;
+            (self.state.proximal_step.max(tuning::FIRST_STEP), total, total)
+        } else {
+            let total = tuning::UNFIT_PERTURBATION * cost;
+            (tuning::MAX_STEP_PER_FILE * files, total, tuning::UNFIT_GAIN * magnitude)
+        };
+        self.master.set_steps(&self.duals, node.room, step);
+        let goal = Goal::Vertex { perturbation: total / files };
+        self.solve_master(context, node, goal, guess).map(drop)
+    }
+
+    /// Sets aside the columns that the mix has no use for.
+    fn keep_used(&mut self, node: &Node<'_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        for group in node.groups.iter() {
+            let (active, favourite) = (self.pool.active(group), self.pool.favourite(group));
+            self.pool.activate(group, |pool, column| {
+                column == favourite
+                    || column < active.end && pool.share[column] >= tuning::VERTEX_SHARE
+            });
+            budget.spend(4 * active.len())?;
+        }
+        Ok(())
+    }
+}
