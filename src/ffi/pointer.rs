@@ -6,12 +6,7 @@ use core::ops::Range;
 use core::{ptr, slice};
 
 use super::error::{Result, geoplace_error};
-use super::versioned::{Output, Versioned};
 use crate::Workspace;
-
-/// What a [`Versioned`] struct is held to. A field that is added may raise its own alignment above
-/// that of a caller's older struct, so it is only ever copied as bytes.
-const STRUCT_ALIGNMENT: usize = align_of::<u32>();
 
 /// Admits the pointers of one call.
 ///
@@ -95,37 +90,6 @@ impl Pointers {
         (!start.is_null()).then(|| unsafe { self.table_mut(start, length) }).transpose()
     }
 
-    /// A copy of the caller's struct, with defaults for the fields that its header lacked.
-    pub(super) unsafe fn input<T: Versioned>(&self, input: *const T) -> Result<T> {
-        // SAFETY: the caller's contract.
-        Ok(T::from_prefix(unsafe { self.table(input.cast(), self.struct_size(input)?) }?))
-    }
-
-    /// The caller's struct, to be filled in once the call has succeeded.
-    pub(super) unsafe fn output<'a, T: Versioned>(&self, output: *mut T) -> Result<Output<'a, T>> {
-        // SAFETY: the caller's contract.
-        unsafe { self.sized_output(output, self.struct_size(output)?) }
-    }
-
-    /// The same, for a struct whose `struct_size` is not set yet.
-    pub(super) unsafe fn sized_output<'a, T: Versioned>(
-        &self,
-        output: *mut T,
-        size: usize,
-    ) -> Result<Output<'a, T>> {
-        T::check_size(size)?;
-        self.check(output.addr(), STRUCT_ALIGNMENT, size)?;
-        // SAFETY: the caller's contract.
-        Ok(Output::new(unsafe { self.table_mut(output.cast(), size) }?))
-    }
-
-    unsafe fn struct_size<T: Versioned>(&self, start: *const T) -> Result<usize> {
-        self.check(start.addr(), STRUCT_ALIGNMENT, size_of::<u32>())?;
-        // SAFETY: every version of the struct starts with its size.
-        let size = unsafe { start.cast::<u32>().read() } as usize;
-        T::check_size(size).map(|()| size)
-    }
-
     /// A pointer that may start a slice of `length` items. An empty table may be null.
     fn admit<T>(&self, start: *mut T, length: usize) -> Result<*mut T> {
         if length == 0 {
@@ -136,7 +100,7 @@ impl Pointers {
     }
 
     #[inline(never)]
-    fn check(&self, start: usize, alignment: usize, bytes: usize) -> Result<()> {
+    pub(super) fn check(&self, start: usize, alignment: usize, bytes: usize) -> Result<()> {
         match isize::try_from(bytes).ok().and(start.checked_add(bytes)) {
             _ if start == 0 => Err(geoplace_error::Null),
             _ if start & (alignment - 1) != 0 => Err(geoplace_error::Misaligned),

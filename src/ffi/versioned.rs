@@ -9,6 +9,10 @@ use core::ptr;
 use super::error::{Result, answer, geoplace_error};
 use super::pointer::Pointers;
 
+/// What a [`Versioned`] struct is held to. A field that is added may raise its own alignment above
+/// that of a caller's older struct, so it is only ever copied as bytes.
+const STRUCT_ALIGNMENT: usize = align_of::<u32>();
+
 /// A C struct whose every earlier version is a prefix of it.
 ///
 /// # Safety
@@ -69,6 +73,39 @@ impl<'a, T: Versioned> Output<'a, T> {
             (&raw mut value).cast::<u32>().write(length as u32);
             ptr::copy_nonoverlapping((&raw const value).cast(), self.bytes.as_mut_ptr(), length);
         }
+    }
+}
+
+impl Pointers {
+    /// A copy of the caller's struct, with defaults for the fields that its header lacked.
+    pub(super) unsafe fn input<T: Versioned>(&self, input: *const T) -> Result<T> {
+        // SAFETY: the caller's contract.
+        Ok(T::from_prefix(unsafe { self.table(input.cast(), self.struct_size(input)?) }?))
+    }
+
+    /// The caller's struct, to be filled in once the call has succeeded.
+    pub(super) unsafe fn output<'a, T: Versioned>(&self, output: *mut T) -> Result<Output<'a, T>> {
+        // SAFETY: the caller's contract.
+        unsafe { self.sized_output(output, self.struct_size(output)?) }
+    }
+
+    /// The same, for a struct whose `struct_size` is not set yet.
+    pub(super) unsafe fn sized_output<'a, T: Versioned>(
+        &self,
+        output: *mut T,
+        size: usize,
+    ) -> Result<Output<'a, T>> {
+        T::check_size(size)?;
+        self.check(output.addr(), STRUCT_ALIGNMENT, size)?;
+        // SAFETY: the caller's contract.
+        Ok(Output::new(unsafe { self.table_mut(output.cast(), size) }?))
+    }
+
+    unsafe fn struct_size<T: Versioned>(&self, start: *const T) -> Result<usize> {
+        self.check(start.addr(), STRUCT_ALIGNMENT, size_of::<u32>())?;
+        // SAFETY: every version of the struct starts with its size.
+        let size = unsafe { start.cast::<u32>().read() } as usize;
+        T::check_size(size).map(|()| size)
     }
 }
 
