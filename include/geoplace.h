@@ -540,6 +540,10 @@ typedef struct {
     geoplace_stage quarter;
     geoplace_stage half;
     geoplace_stage end;
+    uint32_t dropped_count;
+    // [dropped_count]: the files whose last copy the steps delete, since placement has none. A
+    // plan drops no file; look here before taking the steps to any other placement.
+    const uint32_t *dropped;
 } geoplace_migration;
 
 // Sets *step_count to the number of cells in which placement differs from current.

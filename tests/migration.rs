@@ -50,6 +50,13 @@ fn migrate(case: &Case, new: &[u8]) -> (Vec<Step>, Vec<u32>, [Stage; 4]) {
     let mut memory = vec![0xA5; migration::workspace_size(case.sites(), case.files, count)];
     let it = migration::migrate(&problem, new, Workspace::new(&mut memory)).unwrap();
     assert!(it.steps().map(Some).chain([None]).eq((0..=count).map(|index| it.step(index))));
+    let is_dropped = |&file: &usize| {
+        let is_held = |placement| !case.holders(placement, file).is_empty();
+        is_held(case.current.as_ref().unwrap()) && !is_held(new)
+    };
+    let mut dropped: Vec<_> = it.dropped().map(|file| file as usize).collect();
+    dropped.sort_unstable();
+    assert_eq!(dropped, (0..case.files).filter(is_dropped).collect::<Vec<_>>());
     (it.steps().collect(), it.spare.to_vec(), [it.current, it.quarter, it.half, it.end])
 }
 
@@ -214,6 +221,15 @@ fn a_copy_that_will_be_replaced_nearby_stays_until_it_is() {
     let (steps, _, [today, _, half, end]) = migrate(&case, &[0, 1, 1, 0, 0, 0, 0, 0, 1, 1]);
     assert!(matches!(steps[0], Step::Copy { file: 0, site: 1, source: Some(0), .. }));
     assert_eq!([today.cost, half.cost, end.cost], [300, 200, 0]);
+}
+
+#[test]
+fn a_file_that_the_new_placement_lacks_is_named() {
+    // File 0 moves, file 1 loses both its copies, and file 2 never had one.
+    let (case, new) = (store(&[2, 2], &[1, 1, 0, 0, 1, 0]), [0, 0, 0, 1, 0, 0]);
+    let mut memory = vec![0; migration::workspace_size(2, 3, 4)];
+    let way = migration::migrate(&case.problem(), &new, Workspace::new(&mut memory)).unwrap();
+    assert_eq!(way.dropped().collect::<Vec<_>>(), [1]);
 }
 
 #[test]

@@ -69,9 +69,13 @@ pub struct geoplace_migration {
     pub quarter: geoplace_stage,
     pub half: geoplace_stage,
     pub end: geoplace_stage,
+    pub dropped_count: u32,
+    /// `[dropped_count]`: the files whose last copy the steps delete, since `placement` has none. A
+    /// plan drops no file; look here before taking the steps to any other placement.
+    pub dropped: *const u32,
 }
 
-// SAFETY: it holds only numbers and raw pointers, the widest last.
+// SAFETY: it holds only numbers and raw pointers, and neither version ends in padding.
 unsafe impl Versioned for geoplace_migration {
     const FIRST_SIZE: usize = end_of!(end);
 }
@@ -99,7 +103,7 @@ pub extern "C" fn geoplace_migrate_workspace_size(
     files: u32,
     step_count: usize,
 ) -> usize {
-    let steps = Size::ZERO.and::<Fields>(step_count).bytes();
+    let steps = Size::ZERO.and::<Fields>(step_count).and::<u32>(step_count).bytes();
     migration::workspace_size(sites as usize, files as usize, step_count).saturating_add(steps)
 }
 
@@ -118,8 +122,10 @@ pub unsafe extern "C" fn geoplace_migrate(
         let (problem, placement) = pointers.placed(problem, placement)?;
         let output = pointers.output(migration)?;
         let steps = workspace.take::<Fields>(migration::count_steps(&problem, placement)?)?;
+        let mut dropped = workspace.list::<u32>(steps.len())?;
         let way = migration::migrate(&problem, placement, workspace)?;
         steps.iter_mut().zip(way.steps()).for_each(|(slot, step)| *slot = fields(step));
+        way.dropped().for_each(|file| _ = dropped.push(file));
         output.set(geoplace_migration {
             struct_size: 0,
             step_count: steps.len() as u32,
@@ -129,6 +135,8 @@ pub unsafe extern "C" fn geoplace_migrate(
             quarter: way.quarter.into(),
             half: way.half.into(),
             end: way.end.into(),
+            dropped_count: dropped.len() as u32,
+            dropped: dropped.as_ptr(),
         });
         Ok(())
     })

@@ -8,6 +8,9 @@
 //! - No deletion leaves a file in fewer zones than [`Rules::copies`](crate::Rules::copies), or than
 //!   today's or the new placement has it in, if that is fewer.
 //!
+//! So a file loses its last copy only if the new placement has none, which no plan does. A caller that
+//! makes its own placement should look at [`Migration::dropped`] before it takes a step.
+//!
 //! Full sites can wait on each other so that no order keeps both. Then [`Migration::spare`] lends
 //! them slots, and no smaller number would do.
 //!
@@ -114,12 +117,20 @@ impl<'w> Migration<'w> {
     pub fn step(&self, index: usize) -> Option<Step> {
         self.steps.get(index).copied().map(unpack)
     }
+
+    /// The files whose last copy the steps delete, in that order: those that some site holds today
+    /// and none does in the new placement.
+    pub fn dropped(&self) -> impl Iterator<Item = u32> + Clone + use<'w> {
+        let last = self.steps.iter().filter(|[_, sites]| *sites as Site == LAST_DELETION);
+        last.map(|&[file, _]| file)
+    }
 }
 
-/// A step as the workspace keeps it: its file, then its site and its source, `NEW` or `DELETION`.
+/// A step as the workspace keeps it: its file, then its site and its source or one of these marks.
 type Packed = [u32; 2];
 const NEW: Site = NO_SITE;
 const DELETION: Site = NO_SITE - 1;
+const LAST_DELETION: Site = NO_SITE - 2;
 
 fn pack(file: usize, site: usize, source: Site) -> Packed {
     [file as u32, (site as u32) << 16 | u32::from(source)]
@@ -128,7 +139,7 @@ fn pack(file: usize, site: usize, source: Site) -> Packed {
 fn unpack([file, sites]: Packed) -> Step {
     let site = (sites >> 16) as Site;
     match sites as Site {
-        DELETION => Step::Delete { file, site },
+        DELETION | LAST_DELETION => Step::Delete { file, site },
         source => Step::Copy { file, site, source: (source != NEW).then_some(source) },
     }
 }
@@ -204,7 +215,8 @@ struct Replay<'a> {
 }
 
 impl Replay<'_> {
-    /// Takes steps until `moves` copies are made or none is left, and writes in each copy's source.
+    /// Takes steps until `moves` copies are made or none is left. It writes in each copy's source,
+    /// and marks each deletion that leaves no copy.
     fn advance(&mut self, steps: &mut [Packed], moves: u64) {
         while self.moves < moves
             && let Some(packed) = steps.get_mut(self.steps)
@@ -217,15 +229,21 @@ impl Replay<'_> {
                 self.moves += 1;
             }
             self.store.flip(site, file);
+            if self.holders(file).next().is_none() {
+                *packed = pack(file, site, LAST_DELETION);
+            }
             self.steps += 1;
         }
     }
 
-    fn source(&self, file: usize, site: usize) -> Site {
+    fn holders(&self, file: usize) -> impl Iterator<Item = usize> {
         let words = self.store.tile(file / TILE).iter().enumerate();
-        let holders = words.filter(|(_, word)| *word >> (file % TILE) & 1 == 1);
-        let nearest = holders.min_by_key(|&(holder, _)| self.problem.network.rtt(site, holder));
-        nearest.map_or(NEW, |(holder, _)| holder as Site)
+        words.filter(move |(_, word)| *word >> (file % TILE) & 1 == 1).map(|(site, _)| site)
+    }
+
+    fn source(&self, file: usize, site: usize) -> Site {
+        let rtt = |&holder: &usize| self.problem.network.rtt(site, holder);
+        self.holders(file).min_by_key(rtt).map_or(NEW, |holder| holder as Site)
     }
 
     fn stage(&mut self) -> Stage {

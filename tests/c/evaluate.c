@@ -111,7 +111,11 @@ static void migration(void) {
                  {GEOPLACE_ACTION_COPY, 2, 3, 2});
     EXPECT_TABLE(it.spare, uint32_t, 0, 0, 0, 0);
     EXPECT(it.current.cost == 50 && it.quarter.steps == 2 && it.half.moves == 1);
-    EXPECT(it.end.cost == 24 && it.end.weight == 40);
+    EXPECT(it.end.cost == 24 && it.end.weight == 40 && it.dropped_count == 0);
+
+    const uint8_t lacking[CELLS] = {0, 0, 1, 0, 1, 0, 0, 0, 1, 0, 0, 1};
+    OK(geoplace_migrate(&problem, lacking, workspace(0), size, &it));
+    EXPECT(it.dropped_count == 1 && it.dropped[0] == 0);
 }
 
 int main(void) {
