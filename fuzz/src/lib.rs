@@ -7,8 +7,12 @@ mod read;
 // The readers name the core's items from the root.
 use geoplace::*;
 
+#[path = "../../src/host/wording.rs"]
+#[allow(dead_code)]
+mod wording;
+
 mod host {
-    pub(crate) use crate::read;
+    pub(crate) use crate::{read, wording};
 }
 
 mod readers;

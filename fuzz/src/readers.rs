@@ -1,13 +1,15 @@
-//! Gives a file to one of the command's readers, and checks what comes out.
+//! Gives a file to one of the host layer's readers, and checks what comes out.
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::{env, fs};
 
-use clap::Parser;
 use geoplace::Problem;
 
-use crate::read::{Error, Input, InputArgs, Placement, Source, printable, to_cell};
+use crate::read::{
+    Error, Files, Gaps, Input, Mark, Options, Placement, Source, Symmetric, TimeUnit, encoding,
+    printable, to_cell,
+};
 
 /// The files that go with the one under test. They are JSON because that is the quickest to read.
 const FILES: [(&str, &str); 5] = [
@@ -33,40 +35,41 @@ pub enum Reader {
 impl Reader {
     pub const ALL: [Self; 5] = [Self::Rtt, Self::Demand, Self::Sites, Self::Rules, Self::Placement];
 
-    /// The flags that make the command read `@file`, and the options to try after them.
-    fn flags(self) -> (&'static str, [&'static str; 8]) {
-        let options =
-            |a, b, c| ["", "", " --decimal comma", " --encoding shift_jis", "#p50", a, b, c];
+    /// The options under which it reads `file`, in one of eight variants.
+    fn options(self, variant: usize) -> Options {
+        let file = source(match (self, variant) {
+            (_, 4) => "file#p50",
+            (Self::Rtt, 7) => "pings",
+            (Self::Demand, 6) => "file#edge,path",
+            (Self::Demand, 7) => "file#edge,path,p50",
+            _ => "file",
+        });
+        let mut it = Options::new(source("rtt"), Files::Demand(source("demand")));
         match self {
-            Self::Rtt => (
-                "--files 2 --rtt @file",
-                options(" --multi-hop --gaps drop", " --symmetric --rtt-unit us", " --rtt @pings"),
-            ),
-            Self::Demand => (
-                "--rtt @rtt --demand @file",
-                options(" --only Oslo", "#edge,path", "#edge,path,p50"),
-            ),
-            Self::Sites => (
-                "--rtt @rtt --files 2 --sites @file",
-                options(" --gaps estimate", " --gaps estimate,drop", " --only EU,L*"),
-            ),
-            Self::Rules => (
-                "--rtt @rtt --demand @demand --sites @sites --rules @file",
-                options("", " --only EU", " --only Lima,7"),
-            ),
-            Self::Placement => (
-                "--rtt @rtt --demand @demand",
-                options(" --only Oslo", " --current @file", " --current @file --only Oslo"),
-            ),
+            Self::Rtt => (it.rtt, it.files) = (file, Files::Numbered(2)),
+            Self::Demand => it.files = Files::Demand(file),
+            Self::Sites => (it.sites, it.files) = (Some(file), Files::Numbered(2)),
+            Self::Rules => (it.sites, it.rules) = (Some(source("sites")), Some(file)),
+            Self::Placement => it.current = matches!(variant, 1 | 6 | 7).then_some(file),
         }
+        match (self, variant) {
+            (_, 2) => it.dialect.decimal = Some(Mark::Comma),
+            (_, 3) => it.dialect.encoding = encoding("shift_jis").ok(),
+            (Self::Rtt, 5) => (it.multi_hop, it.gaps) = (true, vec![Gaps::Drop]),
+            (Self::Rtt, 6) => {
+                (it.symmetric, it.rtt_unit) = (Some(Symmetric::Mean), Some(TimeUnit::Us))
+            }
+            (Self::Sites, 5) => it.gaps = vec![Gaps::Estimate],
+            (Self::Sites, 6) => it.gaps = vec![Gaps::Estimate, Gaps::Drop],
+            (Self::Sites, 7) => it.only = vec!["EU,L*".into()],
+            (Self::Rules, 6) => it.only = vec!["EU".into()],
+            (Self::Rules, 7) => it.only = vec!["Lima,7".into()],
+            (Self::Placement, 1) => it.drop_unlisted = true,
+            (Self::Demand, 5) | (Self::Placement, 5 | 7) => it.only = vec!["Oslo".into()],
+            _ => {}
+        }
+        it
     }
-}
-
-#[derive(Parser)]
-#[command(args_override_self = true)]
-struct Command {
-    #[command(flatten)]
-    input: InputArgs,
 }
 
 /// Where the files are. The fuzzer never returns to `main`, so `fuzz/run` removes it.
@@ -78,22 +81,14 @@ static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
     folder
 });
 
-/// Each reader's flags with each of its options, parsed.
-static ARGUMENTS: LazyLock<[[InputArgs; 8]; 5]> = LazyLock::new(|| {
-    let folder = format!("{}/", FOLDER.display());
-    let parse = |flags: String| {
-        let flags = flags.split(' ').map(|flag| flag.replace('@', &folder));
-        Command::parse_from(["geoplace".into()].into_iter().chain(flags)).input
-    };
-    Reader::ALL
-        .map(Reader::flags)
-        .map(|(flags, options)| options.map(|it| parse(flags.to_owned() + it)))
-});
+fn source(name: &str) -> Source {
+    FOLDER.join(name).into_os_string().into()
+}
 
 /// Reads `file`, with options that its length picks.
 pub fn read_as(reader: Reader, file: &[u8]) {
     let source = write(file);
-    let read = ARGUMENTS[reader as usize][file.len() % 8].load().and_then(|mut input| {
+    let read = reader.options(file.len() % 8).load().and_then(|mut input| {
         check_input(&input);
         match reader {
             Reader::Rtt | Reader::Demand | Reader::Sites => check_names_come_back(&mut input),
@@ -112,9 +107,8 @@ pub fn read_as(reader: Reader, file: &[u8]) {
 }
 
 fn write(file: &[u8]) -> Source {
-    let path = FOLDER.join("file");
-    fs::write(&path, file).unwrap();
-    path.into_os_string().into()
+    fs::write(FOLDER.join("file"), file).unwrap();
+    source("file")
 }
 
 /// A message names its file, and nothing in it acts on a terminal.

@@ -1,4 +1,4 @@
-//! Why the command gave no answer.
+//! Why a task gave no answer.
 
 use std::fmt;
 

@@ -1,11 +1,14 @@
 //! What the command and the Python package share: all that needs files, a clock or a heap.
 //!
-//! Data goes one way: [`read`] makes a problem of the user's files, [`run`] lends the core its time
+//! Data goes one way: [`read`] makes a problem of the user's tables, [`run`] lends the core its time
 //! and memory, [`report`] makes one model of the answer and renders it, and [`output`] writes it.
+//! [`task`] joins them into the calls that a front offers.
 //!
 //! This layer serves the project's own fronts. It is not part of the crate's promised interface.
 
 // Each module uses only those above it.
+pub mod wording;
+
 pub mod read;
 
 pub mod failure;
@@ -17,3 +20,5 @@ pub mod output;
 pub mod run;
 
 pub mod report;
+
+pub mod task;

@@ -4,80 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
 use same_file::Handle;
 use tempfile::{NamedTempFile, PersistError};
 
 use crate::host::failure::Failure;
-
-/// The formats that a file's name asks for, by its ending.
-const ENDINGS: [(&str, &str); 6] = [
-    ("json", "json"),
-    ("csv", "csv"),
-    ("html", "html"),
-    ("htm", "html"),
-    ("dot", "dot"),
-    ("gv", "dot"),
-];
-
-// The flags of a subcommand whose formats are `F`. A doc comment here would become its description.
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Output")]
-pub struct OutputArgs<F: ValueEnum + Send + Sync + 'static> {
-    /// The form of the report [default: as the name of --output ends, or else table]
-    #[arg(long, value_enum)]
-    format: Option<F>,
-
-    /// Write to this file, whole or not at all, in place of standard output
-    #[arg(long, short, value_name = "FILE")]
-    output: Option<PathBuf>,
-}
-
-impl<F: ValueEnum + Default + Send + Sync> OutputArgs<F> {
-    /// Checks that the report can be written, before any time is spent on it.
-    pub fn open(&self, inputs: &[PathBuf]) -> Result<(Destination, F), Failure> {
-        Ok((self.destination(inputs)?, self.format()?))
-    }
-
-    fn format(&self) -> Result<F, Failure> {
-        let path = self.output.as_deref().unwrap_or(Path::new(""));
-        let ending = path.extension().unwrap_or_default();
-        let named = ENDINGS.iter().find(|(known, _)| ending.eq_ignore_ascii_case(known));
-        match (self.format.clone(), named) {
-            (None, Some((_, name))) => F::from_str(name, false).map_err(|_| {
-                Failure::new(format!(
-                    "--output {}: this command writes no {name}; name another file, or give --format",
-                    path.display()
-                ))
-            }),
-            (given, _) => Ok(given.unwrap_or_default()),
-        }
-    }
-
-    fn destination(&self, inputs: &[PathBuf]) -> Result<Destination, Failure> {
-        let Some(path) = self.output.as_deref().filter(|&path| path != "-") else {
-            return Ok(Destination::Stdout);
-        };
-        let refuse = |cause: &str| Failure::new(format!("--output {}: {cause}", path.display()));
-        let file = match fs::metadata(path) {
-            Ok(found) if found.is_dir() => return Err(refuse("this is a folder; name a file")),
-            Ok(found) if !found.is_file() => return Ok(Destination::Device(path.into())),
-            Ok(_) if is_one_of(opened(inputs), path) => {
-                return Err(refuse("this file is also an input; write to another one"));
-            }
-            // As with /dev/stdout: to replace that file would lose what it has been sent so far.
-            Ok(_) if is_one_of([Handle::stdout()], path) => return Ok(Destination::Stdout),
-            Ok(found) if found.permissions().readonly() => {
-                return Err(refuse("the file is read-only"));
-            }
-            // A link stays a link: the file it points to is replaced.
-            Ok(_) => fs::canonicalize(path),
-            Err(_) => std::path::absolute(path),
-        };
-        let file = file.and_then(|file| draft_of(&file).map(|_| file));
-        file.map(Destination::File).map_err(|error| unwritable(path, &error))
-    }
-}
 
 /// The files among `paths`, and standard input.
 fn opened(paths: &[PathBuf]) -> impl Iterator<Item = io::Result<Handle>> {
@@ -122,6 +52,28 @@ pub enum Destination {
 }
 
 impl Destination {
+    /// Checks that `path`, which `option` gave, can be written, before any time is spent on a report.
+    pub fn open(option: &str, path: &Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        let refuse = |cause: &str| Failure::new(format!("{option} {}: {cause}", path.display()));
+        let file = match fs::metadata(path) {
+            Ok(found) if found.is_dir() => return Err(refuse("this is a folder; name a file")),
+            Ok(found) if !found.is_file() => return Ok(Self::Device(path.into())),
+            Ok(_) if is_one_of(opened(inputs), path) => {
+                return Err(refuse("this file is also an input; write to another one"));
+            }
+            // As with /dev/stdout: to replace that file would lose what it has been sent so far.
+            Ok(_) if is_one_of([Handle::stdout()], path) => return Ok(Self::Stdout),
+            Ok(found) if found.permissions().readonly() => {
+                return Err(refuse("the file is read-only"));
+            }
+            // A link stays a link: the file it points to is replaced.
+            Ok(_) => fs::canonicalize(path),
+            Err(_) => std::path::absolute(path),
+        };
+        let file = file.and_then(|file| draft_of(&file).map(|_| file));
+        file.map(Self::File).map_err(|error| unwritable(path, &error))
+    }
+
     pub fn replaces_a_file(&self) -> bool {
         matches!(self, Self::File(path) if fs::metadata(path).is_ok_and(|old| old.len() > 0))
     }

@@ -9,6 +9,7 @@ mod docs;
 mod evaluate;
 mod explain;
 mod folder;
+mod last_copy;
 mod output;
 mod plan;
 mod rules;

@@ -64,7 +64,7 @@ fn full_sites_that_must_swap_are_told_where_to_find_room() {
     folder.write("rtt.csv", "site,A,B\nA,0,10\nB,10,0\n");
     folder.write("demand.csv", "site,x,y\nA,1,0\nB,0,1\n");
     folder.write("today.csv", "site,file\nA,y\nB,x\nB,old\ngone,x\n");
-    let line = format!("plan {PAPER} --current today.csv");
+    let line = format!("plan {PAPER} --current today.csv --drop-unlisted");
     let table =
         folder.run(&line).exits(0).says("Moves 2 copies and 3 deletions Spare room 1 slot at");
     let table =
@@ -134,5 +134,7 @@ fn a_plan_that_is_slower_than_today_says_when_today_breaks_the_rules() {
         .run(&format!("{line} --rules rules.csv"))
         .says("stretch 1.4. It breaks the rules. This plan costs");
     folder.write("today.csv", "site,file\nA,retired\n");
-    folder.run(&line).says("Today no site holds any of the files Dealt blindly");
+    folder
+        .run(&format!("{line} --drop-unlisted"))
+        .says("Today no site holds any of the files Dealt blindly");
 }

@@ -27,7 +27,9 @@ fn recorded() -> Folder {
 }
 
 fn run(folder: &Folder, line: &str) -> Run {
-    folder.run(&format!("{line} --rtt rtt.csv --demand demand.csv"))
+    // 0.1.0 deleted a file that only `current.csv` has without being asked to.
+    let dropping = if line.contains("current.csv") { "--drop-unlisted" } else { "" };
+    folder.run(&format!("{line} {dropping} --rtt rtt.csv --demand demand.csv"))
 }
 
 fn json(folder: &Folder, name: &str) -> Value {

@@ -41,6 +41,7 @@ def command(binary, tmp_path):
 
     def run(subcommand, **arguments):
         line = [binary, subcommand, "--format=json"]
+        line += ["--drop-unlisted"] * ("current" in arguments)
         for name, value in arguments.items():
             flag, path = f"--{name.replace('_', '-')}", tmp_path / name
             if isinstance(value, pd.DataFrame):

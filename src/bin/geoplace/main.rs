@@ -1,7 +1,15 @@
 //! The `geoplace` command: flags and exit statuses round the host layer.
 
 #[path = "../../host/mod.rs"]
+#[expect(dead_code, reason = "tables in memory are for the Python package")]
 mod host;
+
+// Each module uses only those above it.
+mod progress;
+
+mod terminal;
+
+mod flags;
 
 mod commands;
 
@@ -15,7 +23,7 @@ use geoplace::*;
 fn main() -> ExitCode {
     let start = Instant::now();
     let exit = commands::Cli::parse().run(start).unwrap_or_else(|failure| {
-        commands::tell(format_args!("error: {failure}"));
+        terminal::tell(format_args!("error: {failure}"));
         commands::Exit::BadInput
     });
     ExitCode::from(exit as u8)

@@ -7,7 +7,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::error::{Error, Result};
+use super::memory::InMemory;
 use super::source::Reading;
+use crate::host::wording::spelt;
 
 /// How much is read ahead to tell a file's encoding and layout.
 const AHEAD: usize = 1 << 16;
@@ -19,6 +21,7 @@ pub enum Content<'a> {
     Workbook(Vec<u8>),
     Json(Text<'a>),
     Lines(Text<'a>),
+    Exact(&'a InMemory),
 }
 
 /// UTF-8 with no byte-order mark.
@@ -31,7 +34,12 @@ pub struct Text<'a> {
 
 pub fn open<'a>(reading: &'a Reading<'a>) -> Result<Content<'a>> {
     let source = reading.source;
-    if source.is_stdin() {
+    if let Some(table) = source.memory.as_deref() {
+        match table {
+            InMemory::Text(bytes) => content(bytes.as_slice(), reading),
+            exact => Ok(Content::Exact(exact)),
+        }
+    } else if source.is_stdin() {
         if io::stdin().is_terminal() {
             eprintln!("Reading standard input; end it with Ctrl-D.");
         }
@@ -151,7 +159,7 @@ impl<'a, R: Read> Mended<'a, R> {
             }
             raw = text.into_bytes();
             if let Some(reading) = self.reading.take() {
-                reading.note("is not UTF-8, so it was read as windows-1252; --encoding names another code page");
+                reading.note(spelt("is not UTF-8, so it was read as windows-1252; --encoding names another code page"));
             }
         }
         // The decoder puts this character for whatever it cannot read, which can make two names one.

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::escape::printable;
+pub(super) use crate::host::wording::quoted;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -41,6 +42,14 @@ impl Error {
     pub(super) fn in_column(mut self, column: usize) -> Self {
         self.0.column.get_or_insert(column);
         self
+    }
+
+    /// For a table in memory, whose rows are known by their index.
+    pub(super) fn in_table(mut self, name: impl Display) -> Self {
+        match self.0.line.take() {
+            Some(line) => self.in_file(format_args!("{name}[{}]", line - 1)),
+            None => self.in_file(name),
+        }
     }
 
     pub(super) fn in_no_column(mut self) -> Self {
@@ -142,19 +151,16 @@ pub struct Origin {
     pub line: u64,
     /// The line's cells, with commas between them.
     pub text: String,
+    /// Whether it is a row of a table in memory, which is known by its index.
+    pub is_row: bool,
 }
 
 impl Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, line {}", printable(&self.file), self.line)
-    }
-}
-
-/// The user's `text` in a message, cut short if it would drown the rest.
-pub(super) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(80) {
-        Some((end, _)) => format!("\"{}…\"", &text[..end]),
-        None => format!("\"{text}\""),
+        match self.is_row {
+            true => write!(f, "{}[{}]", self.file, self.line - 1),
+            false => write!(f, "{}, line {}", printable(&self.file), self.line),
+        }
     }
 }
 
@@ -163,8 +169,13 @@ pub(super) const SHOWN: usize = 6;
 
 /// The first few `items`, and how many more there are.
 pub(super) fn some_of<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    first_of(items, SHOWN)
+}
+
+/// The first `most` of `items`, and how many more there are.
+pub(super) fn first_of<T: Display>(items: impl IntoIterator<Item = T>, most: usize) -> String {
     let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
+    let shown: Vec<_> = items.by_ref().take(most).map(|item| item.to_string()).collect();
     match items.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),

@@ -1,36 +1,35 @@
 //! Reads the files in the order that each needs the last.
 
-use super::args::{Gaps, InputArgs};
 use super::error::{Error, Note, Result};
 use super::names::Names;
-use super::placement::{self, Purpose};
+use super::options::{Files, Gaps, Options};
 use super::roster::Roster;
 use super::rtt::Table;
 use super::select::Selector;
 use super::sites::{self, Details};
 use super::source::{Role, Source};
-use super::{Groups, Input, demand, rules};
+use super::{Groups, Input, demand, placement, rules};
 use crate::NO_LIMIT;
+use crate::host::wording::spelt;
 
-impl InputArgs {
+impl Options {
     /// The problem that the files and flags state.
     pub fn load(&self) -> Result<Input> {
         if self.sources().filter(|source| source.is_stdin()).count() > 1 {
             return Err(Error::new("only one file can come from standard input"));
         }
+        if self.max_moves.is_some() && self.current.is_none() {
+            let cause = "--max-moves: moves are counted from --current, which is not given";
+            return Err(Error::new(spelt(cause)));
+        }
         let mut notes = Vec::new();
         let (mut input, regions) = self.network(&mut notes)?;
-        if let Some(source) = &self.demand {
-            let demand = source.read(Role::Demand, self.dialect, &mut notes, |reading| {
-                demand::read(reading, &input.roster)
+        self.add_files(&mut input, &mut notes)?;
+        // Today's placement may bring files of its own, to which the rules apply too.
+        if let Some(source) = &self.current {
+            source.read(Role::Placement, self.dialect, &mut notes, |reading| {
+                placement::read_current(reading, &mut input, self.drop_unlisted)
             })?;
-            (input.files, input.demand, input.demand_scaled) =
-                (demand.files, Some(demand.weights), demand.scaled);
-        } else {
-            let files = self.files.unwrap_or(1);
-            demand::check_size(input.sites.len(), files as usize)
-                .map_err(|error| error.in_file("--files"))?;
-            input.files = (1..=files).map(|file| format!("f{file}")).collect();
         }
         if let Some(source) = &self.rules {
             let rules = source.read(Role::Rules, self.dialect, &mut notes, |reading| {
@@ -38,11 +37,32 @@ impl InputArgs {
             })?;
             (input.rules, input.rule_origins) = (rules.list, rules.origins);
         }
-        input.notes = notes;
-        if let Some(source) = &self.current {
-            input.current = Some(input.placement(source, Purpose::Current)?);
+        Ok(Input { notes, ..input })
+    }
+
+    fn add_files(&self, input: &mut Input, notes: &mut Vec<Note>) -> Result<()> {
+        let check_size = |files| {
+            demand::check_size(input.sites.len(), files).map_err(|it| it.in_file(spelt("--files")))
+        };
+        match &self.files {
+            Files::Demand(source) => {
+                let demand = source.read(Role::Demand, self.dialect, notes, |reading| {
+                    demand::read(reading, &input.roster)
+                })?;
+                (input.files, input.demand, input.demand_scaled) =
+                    (demand.files, Some(demand.weights), demand.scaled);
+            }
+            &Files::Numbered(files) => {
+                check_size(files as usize)?;
+                input.files = (1..=files).map(|file| format!("f{file}")).collect();
+            }
+            Files::Named(files) => {
+                check_size(files.len())?;
+                let names: Names = files.iter().collect();
+                input.files = names.select(&names.order());
+            }
         }
-        Ok(input)
+        Ok(())
     }
 
     /// A problem with sites but no files yet, and the regions of all sites, planned on or not.
@@ -99,7 +119,7 @@ impl InputArgs {
         let selector = Selector { sites, groups: &[regions], kinds: "site or region" };
         let mut chosen = vec![self.only.is_empty(); sites.len()];
         for value in &self.only {
-            let named = selector.select(value).map_err(|error| error.in_file("--only"))?;
+            let named = selector.select(value).map_err(|error| error.in_file(spelt("--only")))?;
             named.into_iter().for_each(|site| chosen[site] = true);
         }
         Ok((0..sites.len()).filter(|&site| chosen[site]).collect())
@@ -109,13 +129,9 @@ impl InputArgs {
 impl Input {
     /// Reads a placement of this problem's files on its sites.
     pub fn read_placement(&mut self, source: &Source) -> Result<super::Placement> {
-        self.placement(source, Purpose::Evaluate)
-    }
-
-    fn placement(&mut self, source: &Source, purpose: Purpose) -> Result<super::Placement> {
         let mut notes = Vec::new();
         let placement = source.read(Role::Placement, self.dialect, &mut notes, |reading| {
-            placement::read(reading, self, purpose)
+            placement::read(reading, self)
         })?;
         self.notes.append(&mut notes);
         Ok(placement)

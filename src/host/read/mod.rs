@@ -6,17 +6,21 @@
 //! 2. [`rows`] cuts text, a sheet or JSON into rows of cells.
 //! 3. [`shape`] finds the table among them, and which cells are names and which are numbers.
 //! 4. [`rtt`], [`demand`], [`sites`], [`rules`] and [`placement`] match the names and keep the facts.
+//!
+//! A table that a program holds in [`memory`] has no layout to guess, and goes straight to the last.
 
-mod args;
 mod decimal;
 mod decode;
 mod demand;
+mod dialect;
 mod distinct;
 mod error;
 mod escape;
 mod load;
+mod memory;
 mod names;
 mod number;
+mod options;
 mod placement;
 mod roster;
 mod rows;
@@ -31,12 +35,16 @@ mod tests;
 
 use crate::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
 
-pub use args::InputArgs;
+pub use dialect::{Dialect, Mark, encoding};
 pub use error::{Error, Note, Origin};
 pub use escape::{printable, to_cell};
+pub use memory::{Holder, InMemory};
 pub use names::Names;
+pub use options::{Files, Gaps, Options, Symmetric, TimeUnit};
 use select::Selector;
 pub use source::Source;
+
+use super::wording::spelt;
 
 /// A problem as the user stated it. Sites and files are numbered in the order of their names.
 #[derive(Clone, Debug, Default)]
@@ -64,7 +72,7 @@ pub struct Input {
     rule_origins: Vec<(usize, Origin)>,
     site_origins: Vec<Option<Origin>>,
     roster: roster::Roster,
-    dialect: args::Dialect,
+    dialect: Dialect,
 }
 
 /// The zones or the regions.
@@ -95,8 +103,11 @@ pub struct Placement {
     /// Sites by files: 1 where the site holds a plain copy.
     pub held: Vec<u8>,
     pub coded: Vec<CodedSlot>,
-    /// The site and file of each copy whose site or file is no longer part of the problem.
-    pub removed: Vec<(String, String)>,
+    /// Of today's placement: the site and file of each copy that `--drop-unlisted` gives up.
+    pub dropped: Vec<(usize, String)>,
+    /// Of today's placement: each file that lies only outside the problem, in order, and a site that
+    /// has it.
+    pub stranded: Vec<(usize, String)>,
 }
 
 /// A slot that holds a linear combination of files.
@@ -139,6 +150,7 @@ impl Input {
     /// The sites that `value` names: sites, zones, regions or patterns, with commas between them.
     pub fn sites_named(&self, value: &str) -> Result<Vec<usize>, Error> {
         let groups = &[self.zones.as_ref(), self.regions.as_ref()];
-        Selector { sites: &self.sites, groups, kinds: "site, zone or region" }.select(value)
+        let selector = Selector { sites: &self.sites, groups, kinds: "site, zone or region" };
+        selector.select(value).map_err(|error| error.in_file(spelt("--fail")))
     }
 }

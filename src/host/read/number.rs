@@ -2,11 +2,12 @@
 
 use std::net::Ipv4Addr;
 
-use super::args::Mark;
 use super::decimal::Decimal;
+use super::dialect::Mark;
 use super::error::{Error, Result, quoted};
 use super::names::plain;
 use super::source::{Format, Reading, Role};
+use crate::host::wording::spelt;
 use crate::{MAX_RTT, Micros};
 
 /// What may follow a number.
@@ -59,6 +60,14 @@ impl Number {
         Self { magnitude: Decimal(value), negative: false, unit: None }
     }
 
+    /// The decimal that `value` prints as, unless it is not finite.
+    pub fn of_float(value: f64) -> Option<Self> {
+        if value.fract() == 0.0 && (0.0..1e15).contains(&value) {
+            return Some(Self::whole(value as u64));
+        }
+        parse(&format!("{value:e}"), Mark::Point)
+    }
+
     // Each of these fails with what is wrong, in words that follow the cell's text.
 
     #[inline]
@@ -108,8 +117,8 @@ impl Number {
 pub type Verdict<T> = std::result::Result<T, &'static str>;
 
 /// The error for a `cell` that `is` something it should not be.
-pub fn refusal(cell: &str, is: &str) -> Error {
-    Error::new(format_args!("{} {is}", quoted(cell)))
+pub fn refusal(cell: &str, is: &'static str) -> Error {
+    Error::new(format_args!("{} {}", quoted(cell), spelt(is)))
 }
 
 /// Whether `cell` says that it has no value.
@@ -182,17 +191,18 @@ impl Numbers {
 
     /// Reads `cell` when the mark is not yet known, or does not fit.
     fn settle(&mut self, cell: &str) -> Result<Number> {
-        const OPTION: &str = "--decimal point or --decimal comma says which is the decimal mark";
+        const OPTION: &str = "--decimal=point or --decimal=comma says which is the decimal mark";
         let mark = match readings(cell) {
             [None, None] => return Err(refusal(cell, "is not a number")),
             _ if self.mark.is_some() => {
                 let is = "does not fit the decimal mark that the file is read with";
-                return Err(refusal(cell, is).hint(OPTION));
+                return Err(refusal(cell, is).hint(spelt(OPTION)));
             }
             [Some(point), Some(comma)] if point == comma => return Ok(point),
             [Some(_), Some(_)] => {
                 self.assumed[usize::from(cell.contains(','))].ok_or_else(|| {
-                    refusal(cell, "could be a fraction or a number of thousands").hint(OPTION)
+                    refusal(cell, "could be a fraction or a number of thousands")
+                        .hint(spelt(OPTION))
                 })?
             }
             [Some(_), None] => Mark::Point,

@@ -1,6 +1,7 @@
 //! The sites that the files name, beside those that are planned on.
 
 use super::names::{Matcher, Names};
+use super::source::Reading;
 
 /// Every site that the files name, and its number in the problem if it is planned on.
 #[derive(Clone, Debug, Default)]
@@ -18,8 +19,8 @@ impl Roster {
         Self { all, numbers }
     }
 
-    pub fn matcher(&self) -> Matcher<'_> {
-        Matcher::new("site", &self.all)
+    pub fn matcher(&self, reading: &Reading<'_>) -> Matcher<'_> {
+        Matcher::of(reading, "site", &self.all)
     }
 
     /// The number in the problem of the site at `position` in the roster.

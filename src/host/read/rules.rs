@@ -12,6 +12,7 @@ use super::placement::FILE;
 use super::shape::columns::Columns;
 use super::source::Reading;
 use super::{Input, decode};
+use crate::host::wording::spelt;
 use crate::{Place, Rule, RuleKind};
 
 /// The most rules, once patterns are expanded.
@@ -37,9 +38,13 @@ pub struct Rules {
 
 /// `regions` names those of all sites, planned on or not.
 pub fn read(reading: &Reading<'_>, input: &Input, regions: &Names) -> Result<Rules> {
-    let places =
-        Places { input, sites: input.roster.matcher(), regions: Matcher::new("region", regions) };
-    let files = Files { matcher: Matcher::new("file", &input.files), order: OnceCell::new() };
+    let places = Places {
+        input,
+        sites: input.roster.matcher(reading),
+        regions: Matcher::of(reading, "region", regions),
+    };
+    let files =
+        Files { matcher: Matcher::of(reading, "file", &input.files), order: OnceCell::new() };
     let mut rules = Rules::default();
     // The lines for places that are not planned on, and the first line to confine each file to one.
     let (mut idle, mut confined) = (Vec::new(), BTreeMap::new());
@@ -91,11 +96,8 @@ pub fn read(reading: &Reading<'_>, input: &Input, regions: &Names) -> Result<Rul
 fn kind(name: &str) -> Result<RuleKind> {
     let found = KINDS.iter().find(|(word, _)| *word == folded(name));
     found.map(|&(_, kind)| kind).ok_or_else(|| {
-        Error::new(format_args!(
-            "{} is not a rule: the rules are pin, forbid and only",
-            quoted(name)
-        ))
-        .near(nearest(name, KINDS.map(|(word, _)| word)))
+        Error::new(format_args!("the rules are pin, forbid and only, not {}", quoted(name)))
+            .near(nearest(name, KINDS.map(|(word, _)| word)))
     })
 }
 
@@ -113,7 +115,7 @@ impl Places<'_> {
     /// The site or else the region named, unless it is left out of the problem.
     fn find(&self, name: &str, reading: &Reading<'_>) -> Result<Option<Place>> {
         let Input { roster, regions, zones, .. } = self.input;
-        let name = &*from_cell(name);
+        let name = if reading.source.is_exact() { name } else { &*from_cell(name) };
         let is_region = self.regions.names.position(name).is_some();
         if (!is_region || roster.all.position(name).is_some())
             && let Some(site) = self.sites.find(name)?
@@ -138,7 +140,7 @@ impl Places<'_> {
                 error.hint("it is a zone, and a rule names a site or a region")
             }
             None if regions.is_none() => {
-                error.hint("regions come from the region column of --sites")
+                error.hint(spelt("regions come from the region column of --sites"))
             }
             near => error.near(near),
         })
@@ -155,7 +157,8 @@ impl Files<'_> {
     /// The file named, or else the files that fit it as a pattern.
     fn find(&self, name: &str, reading: &Reading<'_>) -> Result<Vec<usize>> {
         let names = self.matcher.names;
-        if let Some(file) = names.position(&from_cell(name)).or(names.position(name)) {
+        let unescaped = names.position(&from_cell(name)).filter(|_| !reading.source.is_exact());
+        if let Some(file) = unescaped.or(names.position(name)) {
             return Ok(vec![file]);
         }
         let Some((prefix, _)) = name.split_once(['*', '?']) else {
@@ -168,12 +171,10 @@ impl Files<'_> {
         let mut files: Vec<usize> = range.filter(|&file| pattern.matches(&names[file])).collect();
         if files.is_empty() {
             let pattern = WildMatch::new(&folded(name));
-            files.extend((0..names.len()).filter(|&file| pattern.matches(&folded(&names[file]))));
+            let loose = (0..names.len()).filter(|_| !reading.source.is_exact());
+            files.extend(loose.filter(|&file| pattern.matches(&folded(&names[file]))));
             let Some(&first) = files.first() else {
-                let error = Error::new(format_args!(
-                    "no file in the demand fits the pattern {}",
-                    quoted(name)
-                ));
+                let error = Error::new(format_args!("no file fits the pattern {}", quoted(name)));
                 let starts = names.iter().filter_map(|file| file.get(..prefix.len()));
                 return Err(error.near(
                     nearest(prefix, starts).map(|start| name.replacen(prefix, start, 1)).as_deref(),

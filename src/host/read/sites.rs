@@ -8,6 +8,7 @@ use super::number::{Number, Unit, is_dash};
 use super::shape::columns::{Columns, Record};
 use super::source::{Reading, Source};
 use super::{Coordinates, Groups, decode};
+use crate::host::wording::spelt;
 use crate::{MAX_SITES, Micros};
 
 /// The headings that the column of sites may have, in any file.
@@ -51,7 +52,8 @@ pub struct Details {
 impl Details {
     fn new(record: &mut Record<'_>, reading: &Reading<'_>) -> Result<Self> {
         let name = |record: &Record<'_>, field| {
-            (!is_dash(record.text(field)))
+            let cell = record.text(field);
+            (!cell.is_empty() && (reading.source.is_exact() || !is_dash(cell)))
                 .then(|| record.name(field, |name| Ok(name.into())))
                 .transpose()
         };
@@ -81,11 +83,11 @@ pub fn read(
     measured: &Names,
     may_add: bool,
 ) -> Result<(Names, Vec<Details>)> {
-    let matcher = Matcher::new("site", measured);
+    let matcher = Matcher::of(reading, "site", measured);
     let (mut sites, mut details) = (measured.clone(), vec![Details::default(); measured.len()]);
     COLUMNS.read(decode::open(reading)?, reading, |mut record| {
         let name = record.text(0);
-        if is_total(name) && !matcher.knows(name) {
+        if is_total(name) && !matcher.knows(name) && !reading.source.is_exact() {
             reading.note(format_args!("skipped the total on line {}", record.line()));
             return Ok(());
         }
@@ -94,7 +96,7 @@ pub fn read(
             (Some(site), _) => Ok(site),
             (None, Some(_)) if !may_add => Err(matcher
                 .unknown(name)
-                .hint("--gaps estimate adds it, with RTTs estimated from its coordinates")),
+                .hint(spelt("--gaps=estimate adds it, with RTTs estimated from its coordinates"))),
             (None, Some(_)) if sites.len() < MAX_SITES => Ok(sites.add(name)),
             (None, _) => Err(matcher.unknown(name)),
         })?;
@@ -108,7 +110,9 @@ pub fn read(
         reading.warn("has no line for any site");
     }
     matcher.report(reading);
-    unify_spellings(&mut details, reading);
+    if !reading.source.is_exact() {
+        unify_spellings(&mut details, reading);
+    }
     Ok((sites, details))
 }
 
@@ -120,7 +124,7 @@ pub fn groups<'a>(names: impl Iterator<Item = Option<&'a str>> + Clone) -> Optio
     let number =
         |name: Option<&str>| name.and_then(|name| sorted.position(name)).or_else(|| unnamed.next());
     let of_site = names.filter_map(number).map(|group| group as u32).collect();
-    (sorted.len() > 0).then_some(Groups { names: sorted, of_site })
+    (!sorted.is_empty()).then_some(Groups { names: sorted, of_site })
 }
 
 /// Makes one of the zones, and of the regions, that differ only in spelling.
@@ -171,7 +175,10 @@ pub fn report_absent(
     };
     report(
         |site| site.capacity.is_some(),
-        &format!("these sites have no capacity, so they get {capacity} from --capacity"),
+        &format!(
+            "these sites have no capacity, so they get {capacity} from {}",
+            spelt("--capacity")
+        ),
     );
     report(|site| site.zone.is_some(), "these sites have no zone, so each is a zone of its own");
     report(|site| site.region.is_some(), "these sites are in no region");

@@ -1,18 +1,22 @@
-//! A FILE argument, and the state of reading it.
+//! Where a table comes from, and the state of reading it.
 
 use std::cell::{Cell, RefCell};
 use std::ffi::OsString;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
-use super::args::Dialect;
+use super::dialect::Dialect;
 use super::error::{Note, Result, no_part};
+use super::memory::InMemory;
 
-/// A file, a folder or standard input, and the part of it to read.
+/// A file, a folder, standard input or a table in memory, and the part of it to read.
 #[derive(Clone, Debug)]
 pub struct Source {
+    /// For a table in memory, what to call it.
     pub(super) path: PathBuf,
+    pub(super) memory: Option<Arc<InMemory>>,
     /// What follows a `#`: a sheet, a key or some columns.
     pick: Option<String>,
 }
@@ -25,17 +29,26 @@ impl From<OsString> for Source {
             cuts.find(|(path, _)| *path == "-" || Path::new(path).exists())
         });
         match cut {
-            Some((path, pick)) => Self { path: path.into(), pick: Some(pick.into()) },
-            None => Self { path: argument.into(), pick: None },
+            Some((path, pick)) => Self { path: path.into(), memory: None, pick: Some(pick.into()) },
+            None => Self { path: argument.into(), memory: None, pick: None },
         }
     }
 }
 
 impl Source {
+    pub fn in_memory(name: &str, table: InMemory) -> Self {
+        Self { path: name.into(), memory: Some(Arc::new(table)), pick: None }
+    }
+
+    /// Whether it is to be taken as it is.
+    pub(super) fn is_exact(&self) -> bool {
+        self.memory.as_deref().is_some_and(|table| !matches!(table, InMemory::Text(_)))
+    }
+
     /// Every file that reading this will open.
     pub fn paths(&self) -> Vec<PathBuf> {
         match self.path.as_path() {
-            _ if self.is_stdin() => Vec::new(),
+            _ if self.is_stdin() || self.memory.is_some() => Vec::new(),
             folder if folder.is_dir() => files_in(folder).unwrap_or_default(),
             file => vec![file.into()],
         }
@@ -65,7 +78,10 @@ impl Source {
             Some(pick) => Err(no_part(pick)),
             None => Ok(value),
         });
-        let value = result.map_err(|error| error.in_file(self).after(reading.notes.take()))?;
+        let value = result.map_err(|error| {
+            let error = if self.is_exact() { error.in_table(self) } else { error.in_file(self) };
+            error.after(reading.notes.take())
+        })?;
         notes.append(&mut reading.notes.take());
         Ok(value)
     }

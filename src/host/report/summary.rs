@@ -6,6 +6,7 @@ use super::{
 };
 use crate::host::run::Ended;
 use crate::host::text::{self, average_ms, count, list, ms, number, percent};
+use crate::host::wording::spelt;
 use crate::{Cost, Ratio, Site, Stretch, Weight};
 
 /// The most sites or files that one sentence names.
@@ -44,8 +45,9 @@ pub fn verdict(report: &Report<'_>) -> String {
         Some(Ended::Interrupted) => ("The search was interrupted", ""),
         _ => ("The search ended", ""),
     };
+    let more = spelt(more);
     match &report.answer {
-        Answer::Impossible(why) => format!("Impossible: {}.{}", why.reason, hint(report)),
+        Answer::Impossible(why) => format!("Impossible: {}.{}", why.reason, spelt(hint(report))),
         Answer::Undecided => {
             format!(
                 "Undecided. {ended} with neither a {kind} nor a proof that there is none.{more}"
@@ -62,7 +64,7 @@ pub fn verdict(report: &Report<'_>) -> String {
                 format!(
                     "This placement of {what} breaks the rules in {}.{}",
                     count(n, "way"),
-                    hint(report)
+                    spelt(hint(report))
                 )
             }
         },
@@ -80,7 +82,7 @@ fn hint(report: &Report<'_>) -> &'static str {
     if lacks_slots && report.subject.input.capacity.iter().all(|&slots| slots == 1) {
         " A site has 1 slot unless --capacity or --sites gives it more."
     } else if lacks_stretch && report.search.is_some_and(is_coded_at_floor) {
-        " With --coded the stretch is 1 unless given; --stretch least may find a plan."
+        " With --coded the stretch is 1 unless given; --stretch=least may find a plan."
     } else {
         ""
     }

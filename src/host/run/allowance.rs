@@ -1,59 +1,34 @@
-//! The budget of a search, which heeds the clock, Ctrl-C and `--max-steps`.
+//! The budget of a search, which heeds the clock, a count of steps and the user.
 
-use std::io::{self, Write};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Once, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-use std::{process, thread};
 
 use serde::Serialize;
 
-use super::progress::ProgressLine;
 use crate::{Budget, Progress, Weight};
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
-/// Reading may pass the time limit by this much, so that a small input always gets its report.
-/// It is half of the 50 ms that a run may be late by: giving back a large input's memory takes time too.
-const READING_GRACE: Duration = Duration::from_millis(25);
-
-/// When Ctrl-C was first pressed.
-static INTERRUPTED: OnceLock<Instant> = OnceLock::new();
-
-// How long a search may run. A doc comment here would become the subcommand's description.
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Search")]
-pub struct BudgetArgs {
-    /// Answer within this many seconds of starting, with the best plan so far [default: 10]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
-    time_limit: Option<Duration>,
-
-    /// Stop after this many steps, so that runs repeat exactly; lifts the default time limit
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
+/// A front's part in a search: it may show the progress, and it may interrupt.
+pub trait Watcher {
+    /// What to ask, all through `task`, whether the user has interrupted it. The task's costs are over
+    /// a total demand of `weight`.
+    fn watch<'a>(&'a self, task: &'a str, weight: Weight) -> Watch<'a>;
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds >= 0.0 => {
-            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-        }
-        _ => Err("expected seconds, 0 or more, such as 10 or 0.5"),
-    }
-}
+pub type Watch<'a> = Box<dyn FnMut(Instant, &Progress) -> bool + 'a>;
 
-impl BudgetArgs {
-    /// All that the flags allow a process that began at `start`.
-    pub fn allowance(&self, start: Instant) -> Allowance {
-        let limit = self.time_limit.or(self.max_steps.is_none().then_some(DEFAULT_TIME_LIMIT));
-        let deadline = limit.and_then(|limit| start.checked_add(limit));
-        Allowance { deadline, reserve: Duration::ZERO, steps: self.max_steps.unwrap_or(u64::MAX) }
+/// A flag that another thread sets.
+impl Watcher for AtomicBool {
+    fn watch<'a>(&'a self, _: &'a str, _: Weight) -> Watch<'a> {
+        Box::new(|_, _| self.load(Ordering::Relaxed))
     }
 }
 
 /// The time and the steps that a search may use.
-#[derive(Clone, Copy, Debug)]
-pub struct Allowance {
+#[derive(Clone, Copy)]
+pub struct Allowance<'w> {
+    watcher: &'w dyn Watcher,
     deadline: Option<Instant>,
     /// The time before the deadline that is kept for the work on a plan.
     reserve: Duration,
@@ -77,7 +52,19 @@ pub enum Ended {
     Interrupted,
 }
 
-impl Allowance {
+impl<'w> Allowance<'w> {
+    /// All that a call which began at `start` may use. A count of steps lifts the default time limit.
+    pub fn new(
+        start: Instant,
+        time_limit: Option<Duration>,
+        max_steps: Option<u64>,
+        watcher: &'w dyn Watcher,
+    ) -> Self {
+        let limit = time_limit.or(max_steps.is_none().then_some(DEFAULT_TIME_LIMIT));
+        let deadline = limit.and_then(|limit| start.checked_add(limit));
+        Self { watcher, deadline, reserve: Duration::ZERO, steps: max_steps.unwrap_or(u64::MAX) }
+    }
+
     /// Sets `time` aside for the work on a plan, though at most `share` of what is left.
     pub fn reserving(self, time: Duration, share: f64) -> Self {
         let left = self.left().saturating_sub(self.reserve);
@@ -104,43 +91,18 @@ impl Allowance {
         self.deadline.map_or(Duration::ZERO, |end| end.saturating_duration_since(Instant::now()))
     }
 
-    /// Runs `read`, which cannot be stopped part way. If the time ends first, so does the process, with
-    /// `status`: nothing has been written yet.
-    pub fn read_or_exit<T>(self, status: u8, read: impl FnOnce() -> T) -> T {
-        if self.deadline.is_none() {
-            return read();
-        }
-        let (reading, finished) = mpsc::channel::<()>();
-        let left = self.left().saturating_add(READING_GRACE);
-        thread::scope(|scope| {
-            scope.spawn(move || {
-                if finished.recv_timeout(left) == Err(RecvTimeoutError::Timeout) {
-                    let message =
-                        "the time limit ended while the input was read; raise --time-limit";
-                    let _ = writeln!(io::stderr(), "undecided: {message}");
-                    process::exit(status.into());
-                }
-            });
-            let _until_read = reading;
-            read()
-        })
-    }
-
-    /// Runs `search` within this allowance. On a terminal it shows `task` and the best plan so far,
-    /// whose cost is over a total demand of `weight`.
+    /// Runs `search` within this allowance. `task` and `weight` are for the [`Watcher`].
     pub fn run<T>(
         self,
         task: &str,
         weight: Weight,
         search: impl FnOnce(&mut Budget<'_>) -> T,
     ) -> (T, Effort) {
-        catch_interrupt();
-        let mut line = ProgressLine::new(task, weight);
+        let mut is_interrupted = self.watcher.watch(task, weight);
         let mut cause = None;
         let mut stop = |progress: &Progress| {
             let now = Instant::now();
-            line.update(now, progress);
-            if INTERRUPTED.get().is_some() {
+            if is_interrupted(now, progress) {
                 cause = Some(Ended::Interrupted);
             } else if self.end(progress.cost.is_some()).is_some_and(|end| now >= end) {
                 cause = Some(Ended::TimeLimit);
@@ -155,20 +117,6 @@ impl Allowance {
     }
 }
 
-/// From now on Ctrl-C stops the search, not the process. Pressed again later, it stops the process.
-fn catch_interrupt() {
-    static CAUGHT: Once = Once::new();
-    CAUGHT.call_once(|| {
-        // Where no handler can be set, Ctrl-C keeps its usual meaning.
-        let _ = ctrlc::set_handler(|| {
-            // Supervisors such as timeout(1) signal the process and then its group: that is one press.
-            if INTERRUPTED.get_or_init(Instant::now).elapsed() > Duration::from_secs(1) {
-                process::exit(130);
-            }
-        });
-    });
-}
-
 #[cfg(test)]
 mod tests {
     use crate::{Demand, Network, Problem, Stretch};
@@ -178,8 +126,9 @@ mod tests {
 
     const HOUR: Duration = Duration::from_secs(3600);
 
-    fn hours(limit: u32) -> Allowance {
-        BudgetArgs { time_limit: Some(limit * HOUR), max_steps: None }.allowance(Instant::now())
+    fn hours(limit: u32) -> Allowance<'static> {
+        static UNWATCHED: AtomicBool = AtomicBool::new(false);
+        Allowance::new(Instant::now(), Some(limit * HOUR), None, &UNWATCHED)
     }
 
     #[test]

@@ -2,7 +2,6 @@
 
 mod allowance;
 mod memory;
-mod progress;
 
-pub use allowance::{Allowance, BudgetArgs, Effort, Ended};
+pub use allowance::{Allowance, Effort, Ended, Watch, Watcher};
 pub use memory::Memory;

@@ -1,12 +1,12 @@
 //! `geoplace evaluate`.
 
-use geoplace::{Site, Stretch};
+use geoplace::Stretch;
 
-use super::delivery::DeliveryArgs;
-use super::{Exit, stretch, tell, tell_notes};
+use super::{Exit, deliver, tell_notes};
+use crate::flags::{DeliveryArgs, InputArgs};
 use crate::host::failure::Failure;
-use crate::host::read::{InputArgs, Source};
-use crate::host::report::{Report, Store, Subject};
+use crate::host::read::{Options, Source};
+use crate::host::task::{self, EvaluateOptions, stretch};
 
 /// Measure a placement, check it against the rules, or see what a failure would do to it
 #[derive(Debug, clap::Args)]
@@ -40,30 +40,15 @@ pub struct Evaluate {
 
 impl Evaluate {
     pub fn run(self) -> Result<Exit, Failure> {
-        let inputs = [self.input.paths(), self.placement.paths()].concat();
-        let delivery = self.delivery.open(&inputs)?;
-        let mut input = self.input.load()?;
-        let placement = input.read_placement(&self.placement)?;
-        tell_notes(&input);
-        if self.stretch == Some(Stretch::Least) {
-            tell("note: --stretch least is not checked, since that takes a search; give a ratio");
+        let Self { placement, fail, input, stretch, delivery } = self;
+        let problem = Options::from(input);
+        let delivery = delivery.open(&[problem.paths(), placement.paths()].concat())?;
+        let mut input = problem.load()?;
+        let report = task::evaluate(&mut input, &EvaluateOptions { placement, fail, stretch })?;
+        tell_notes(report.subject.input);
+        if report.placed().is_some_and(|placed| placed.store.is_coded()) {
+            delivery.form.check_coded()?;
         }
-        if !placement.coded.is_empty() {
-            delivery.check_coded()?;
-            if input.max_moves.is_some() {
-                return Err(Failure::new("--max-moves does not apply to a coded placement"));
-            }
-        }
-
-        let mut failed = Vec::new();
-        for name in &self.fail {
-            failed.extend(input.sites_named(name)?.into_iter().map(|site| site as Site));
-        }
-        failed.sort_unstable();
-        failed.dedup();
-
-        let store = Store::new(Subject::new(&input)?, placement, failed);
-        let report = Report::of_placement(store, self.stretch.unwrap_or(Stretch::None))?;
-        delivery.write(&report)
+        deliver(&delivery, &report)
     }
 }

@@ -1,26 +1,30 @@
 //! The subcommands, and the steps that they share.
 
-mod delivery;
 mod evaluate;
 mod example;
 mod explain;
 mod mds;
 mod plan;
-mod stretch;
 mod sweep;
 
-use std::fmt::Display;
-use std::io::{self, Write};
-use std::time::Instant;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+use std::{io, process, thread};
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::host::failure::Failure;
 use crate::host::output::Destination;
-use crate::host::read::{Input, InputArgs};
-use crate::host::report::Status;
+use crate::host::read::{Input, Options};
+use crate::host::report::{Report, Status};
 use crate::host::run::Allowance;
+use crate::host::task::Delivery;
+use crate::terminal::tell;
+
+/// Reading may pass the time limit by this much, so that a small input always gets its report.
+/// It is half of the 50 ms that a run may be late by: giving back a large input's memory takes time too.
+const READING_GRACE: Duration = Duration::from_millis(25);
 
 /// Decides which files each site of a geo-distributed store should hold, and proves how good the
 /// answer is.
@@ -99,8 +103,31 @@ impl Cli {
     }
 }
 
-fn load(args: &InputArgs, allowance: Allowance) -> Result<Input, Failure> {
-    Ok(allowance.read_or_exit(Exit::Undecided as u8, || args.load()).inspect(tell_notes)?)
+/// Reading cannot be stopped part way. If the time ends first, so does the process: nothing has been
+/// written yet.
+fn load(problem: &Options, allowance: Allowance<'_>) -> Result<Input, Failure> {
+    let (reading, finished) = mpsc::channel::<()>();
+    let mut watchdog = None;
+    if let Some(end) = allowance.end(false) {
+        let left = end.saturating_duration_since(Instant::now()).saturating_add(READING_GRACE);
+        watchdog = Some(thread::spawn(move || {
+            if finished.recv_timeout(left) == Err(RecvTimeoutError::Timeout) {
+                tell(
+                    "undecided: the time limit ended while the input was read; raise --time-limit",
+                );
+                process::exit(Exit::Undecided as i32);
+            }
+        }));
+    }
+    let input = problem.load();
+    drop(reading);
+    // It may be about to end the process, and must not do so part way through a report.
+    watchdog.map(thread::JoinHandle::join);
+    Ok(input.inspect(tell_notes)?)
+}
+
+fn deliver(delivery: &Delivery, report: &Report<'_>) -> Result<Exit, Failure> {
+    delivery.write(report, &mut io::stderr()).map(|()| report.status().into())
 }
 
 /// Says on standard error what reading filled in, dropped or doubts.
@@ -108,11 +135,6 @@ fn tell_notes(input: &Input) {
     for note in &input.notes {
         tell(note);
     }
-}
-
-/// Says a line on standard error. If that is closed, there is nobody to tell.
-pub fn tell(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
 }
 
 #[cfg(test)]

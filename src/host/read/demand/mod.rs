@@ -30,7 +30,7 @@ pub struct Demand {
 pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
     let mut asked = Asked {
         roster,
-        sites: roster.matcher(),
+        sites: roster.matcher(reading),
         files: Names::default(),
         last_file: 0,
         sums: Sums::new(roster.chosen()),
@@ -41,7 +41,9 @@ pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
     let Asked { mut files, mut sums, .. } = asked;
     let mut order = files.order();
     sums.widen(files.len());
-    if let Some(total) = total_among(&files, &sums, reading) {
+    if !reading.source.is_exact()
+        && let Some(total) = total_among(&files, &sums, reading)
+    {
         order.retain(|&file| file != total);
     }
     check_size(roster.chosen(), order.len())?;
@@ -144,7 +146,7 @@ impl Sink for Asked<'_> {
         }
         match self.sites.find(name)? {
             Some(site) => self.unnamed(side, site).map(Some),
-            None if is_total(name) => Ok(None),
+            None if is_total(name) && !self.sites.is_exact => Ok(None),
             None => Err(self.sites.unknown(name)),
         }
     }

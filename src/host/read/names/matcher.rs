@@ -13,6 +13,8 @@ pub struct Matcher<'a> {
     pub names: &'a Names,
     /// What the names are names of.
     noun: &'static str,
+    /// Whether only the very name will do.
+    pub is_exact: bool,
     /// Each folded name's number, or none where several fold alike.
     loose: OnceCell<HashMap<String, Option<usize>>>,
     /// The names that were matched loosely.
@@ -21,7 +23,12 @@ pub struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     pub fn new(noun: &'static str, names: &'a Names) -> Self {
-        Self { names, noun, loose: OnceCell::new(), respelled: RefCell::default() }
+        Self { names, noun, is_exact: false, loose: OnceCell::new(), respelled: RefCell::default() }
+    }
+
+    /// For the names that `reading` meets.
+    pub fn of(reading: &Reading<'_>, noun: &'static str, names: &'a Names) -> Self {
+        Self { is_exact: reading.source.is_exact(), ..Self::new(noun, names) }
     }
 
     /// Whether `name` matches at all, even if it matches several.
@@ -43,8 +50,12 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn unknown(&self, name: &str) -> Error {
-        let place = if self.noun == "site" { "the RTT table" } else { "the demand" };
-        Error::new(format_args!("no {} named {} in {place}", self.noun, quoted(name)))
+        let place = match self.noun {
+            _ if self.is_exact => "",
+            "site" => " in the RTT table",
+            _ => " in the demand",
+        };
+        Error::new(format_args!("no {} named {}{place}", self.noun, quoted(name)))
             .near(nearest(name, self.names.iter()))
     }
 
@@ -79,7 +90,7 @@ impl<'a> Matcher<'a> {
     fn loose(&self) -> &HashMap<String, Option<usize>> {
         self.loose.get_or_init(|| {
             let mut loose = HashMap::new();
-            for (number, name) in self.names.iter().enumerate() {
+            for (number, name) in self.names.iter().enumerate().filter(|_| !self.is_exact) {
                 loose.entry(folded(name)).and_modify(|only| *only = None).or_insert(Some(number));
             }
             loose

@@ -11,6 +11,7 @@ use super::error::{Error, Result};
 use super::escape::is_padding;
 use super::number::is_dash;
 use super::source::Reading;
+use crate::host::wording::spelt;
 
 /// A table's layout is told from this many rows, or from two once they hold this many cells.
 const HEAD_ROWS: usize = 256;
@@ -20,13 +21,19 @@ const HEAD_CELLS: usize = 1 << 16;
 pub struct Row {
     pub line: u64,
     record: StringRecord,
+    /// Whether padding is part of a cell.
+    is_exact: bool,
 }
 
 impl Row {
+    pub fn exact(line: u64, cells: &[String]) -> Self {
+        Self { line, record: cells.iter().collect(), is_exact: true }
+    }
+
     /// The cell in `column`, without padding. Past the end of the row, every cell is empty.
     #[inline]
     pub fn cell(&self, column: usize) -> &str {
-        self.record.get(column).map_or("", trimmed)
+        self.record.get(column).map_or("", |cell| if self.is_exact { cell } else { trimmed(cell) })
     }
 
     pub fn cells(&self) -> impl DoubleEndedIterator<Item = &str> {
@@ -103,7 +110,8 @@ pub fn read<B: Body>(
         Content::Lines(text) => text::read(text, reading, emit),
         Content::Json(text) => json::read(text, reading, emit),
         Content::Workbook(bytes) => sheet::read(bytes, reading, emit),
-        Content::Folder => Err(Error::new("this is a folder, which only --rtt can be")),
+        Content::Exact(_) => Err(Error::new("this is another kind of table")),
+        Content::Folder => Err(Error::new(spelt("this is a folder, which only --rtt can be"))),
     };
     let body = streamed.and_then(|()| body.map_or_else(|| begin(head), Ok));
     if reading.format.get().is_json() { body.map_err(Error::in_no_column) } else { body }

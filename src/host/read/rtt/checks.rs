@@ -4,6 +4,7 @@ use super::{MISSING, Table, pairs};
 use crate::host::read::Coordinates;
 use crate::host::read::error::{Note, counted, some_of};
 use crate::host::read::source::Source;
+use crate::host::wording::spelt;
 use crate::{Micros, units};
 
 const MILLISECOND: Micros = 1000;
@@ -25,9 +26,9 @@ impl Table {
             known.clone().filter(test).count() * 4 > known.clone().count() * 3
         };
         if self.unit_assumed && are_most(|&rtt| rtt < MILLISECOND) {
-            warn("most RTTs are under 1 ms; if they are in seconds, give --rtt-unit s");
+            warn(&spelt("most RTTs are under 1 ms; if they are in seconds, give --rtt-unit=s"));
         } else if self.unit_assumed && are_most(|&rtt| rtt > 1000 * MILLISECOND) {
-            warn("most RTTs are over 1 s; if they are in microseconds, give --rtt-unit us");
+            warn(&spelt("most RTTs are over 1 s; if they are in microseconds, give --rtt-unit=us"));
         }
 
         let mut warn_of_pairs = |test: &dyn Fn(usize, usize) -> bool, what: &str| {

@@ -5,9 +5,10 @@ use std::cmp::Reverse;
 use super::checks::estimate;
 use super::{MISSING, Table, pairs};
 use crate::host::read::Coordinates;
-use crate::host::read::args::{Gaps, InputArgs, Symmetric};
 use crate::host::read::error::{Error, Note, Result, counted, quoted, some_of};
 use crate::host::read::names::nearest;
+use crate::host::read::options::{Gaps, Options, Symmetric};
+use crate::host::wording::spelt;
 use crate::{Budget, MAX_SITES, graph};
 
 impl Table {
@@ -18,7 +19,7 @@ impl Table {
         &mut self,
         chosen: &mut Vec<usize>,
         places: &[Option<Coordinates>],
-        args: &InputArgs,
+        options: &Options,
         notes: &mut Vec<Note>,
     ) -> Result<()> {
         let all: Vec<usize> = (0..self.sites.len()).collect();
@@ -32,31 +33,33 @@ impl Table {
                 example.map_or(String::new(), |pair| format!(", such as {}", table.pair(pair)));
             if filled > 0 {
                 let text = format!("filled {} {how}{example}", counted(filled, "missing RTT"));
-                notes.push(Note::new(&args.rtt, text));
+                notes.push(Note::new(&options.rtt, text));
             }
         };
 
         // A triangle, or a list that names each link once, means both directions.
         let is_one_way = pairs(&all).all(|(a, b)| self.get(a, b).max(self.get(b, a)) == MISSING);
-        if is_one_way || args.symmetric.is_some() || args.gaps.contains(&Gaps::Reverse) {
-            fill(self, "from the reverse direction", &|table| table.mirror(&all, args.symmetric));
+        if is_one_way || options.symmetric.is_some() || options.gaps.contains(&Gaps::Reverse) {
+            fill(self, "from the reverse direction", &|table| {
+                table.mirror(&all, options.symmetric)
+            });
         }
-        if args.multi_hop {
+        if options.multi_hop {
             fill(self, "with shortest paths", &Self::shorten);
         }
-        if args.gaps.contains(&Gaps::Estimate) {
+        if options.gaps.contains(&Gaps::Estimate) {
             fill(self, "with estimates from coordinates", &|table| table.estimate(chosen, places));
         }
         if self.gaps(chosen).next().is_none() {
             return Ok(());
         }
         let culprits = self.culprits(chosen);
-        if !args.gaps.contains(&Gaps::Drop) {
-            return Err(self.missing(chosen, &culprits, args));
+        if !options.gaps.contains(&Gaps::Drop) {
+            return Err(self.missing(chosen, &culprits, options));
         }
         let names = some_of(culprits.iter().map(|&site| quoted(&self.sites[site])));
         notes.push(Note::new(
-            &args.rtt,
+            &options.rtt,
             format_args!("left out {} with missing RTTs: {names}", counted(culprits.len(), "site")),
         ));
         chosen.retain(|site| !culprits.contains(site));
@@ -119,7 +122,7 @@ impl Table {
     }
 
     /// The error that names the gaps, and the ways out that have not been tried.
-    fn missing(&self, sites: &[usize], culprits: &[usize], args: &InputArgs) -> Error {
+    fn missing(&self, sites: &[usize], culprits: &[usize], options: &Options) -> Error {
         let gaps = self.gaps(sites);
         let count = counted(gaps.clone().count(), "pair");
         let named = some_of(gaps.clone().map(|pair| self.pair(pair)));
@@ -130,19 +133,21 @@ impl Table {
         }
         let reversible = gaps.filter(|&(from, to)| self.get(to, from) != MISSING).count();
         if reversible > 0 {
-            error = error
-                .hint(format_args!("--gaps reverse fills {reversible} from the reverse direction"));
+            error = error.hint(format_args!(
+                "{} {reversible} from the reverse direction",
+                spelt("--gaps=reverse fills")
+            ));
         }
-        if !args.multi_hop {
-            error = error.hint("--multi-hop takes the shortest path through other sites");
+        if !options.multi_hop {
+            error = error.hint(spelt("--multi-hop takes the shortest path through other sites"));
         }
         let names = some_of(culprits.iter().map(|&site| quoted(&self.sites[site])));
         error
-            .hint(
-                "--gaps estimate works them out from each site's latitude and longitude in --sites",
-            )
-            .hint(format_args!("--gaps drop leaves out {names}"))
-            .hint("--only plans on the sites that you name")
+            .hint(spelt(
+                "--gaps=estimate works them out from each site's latitude and longitude in --sites",
+            ))
+            .hint(format_args!("{} {names}", spelt("--gaps=drop leaves out")))
+            .hint(spelt("--only plans on the sites that you name"))
     }
 
     /// What is odd about a `site` that is named on one side only, as a misspelt one is.

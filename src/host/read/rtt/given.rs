@@ -80,7 +80,7 @@ impl Sink for Given {
         self.unit_assumed |= is_assumed;
         let rtt = number.micros(self.unit.unwrap_or(Unit::MILLISECONDS)).map_err(|is| {
             if is_assumed && number.micros(Unit::MICROSECONDS).is_ok() {
-                "ms is over the limit of 16.777 s; if it is in microseconds, give --rtt-unit us"
+                "ms is over the limit of 16.777 s; if it is in microseconds, give --rtt-unit=us"
             } else {
                 is
             }

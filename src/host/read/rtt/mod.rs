@@ -5,11 +5,11 @@ mod complete;
 mod given;
 mod ping;
 
-use super::args::TimeUnit;
 use super::decode::{self, Content};
 use super::error::{Result, quoted};
 use super::names::Names;
 use super::number::Unit;
+use super::options::TimeUnit;
 use super::shape::{self, Layout};
 use super::source::Reading;
 use crate::{Micros, NO_LIMIT};
@@ -45,7 +45,7 @@ impl Table {
             }
         }
         let mut table = given.into_table(reading)?;
-        if table.clear_zero_triangle() {
+        if !reading.source.is_exact() && table.clear_zero_triangle() {
             reading.note("one triangle of the table is all 0, which was taken as not measured");
         }
         Ok(table)

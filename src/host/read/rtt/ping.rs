@@ -5,8 +5,8 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use super::Given;
-use crate::host::read::args::Mark;
 use crate::host::read::decode::{self, Content};
+use crate::host::read::dialect::Mark;
 use crate::host::read::error::{Error, Result, quoted, some_of};
 use crate::host::read::escape::is_padding;
 use crate::host::read::names::{MAX_NAME, checked};

@@ -4,6 +4,7 @@ use super::{check_width, extent, is_units, report_titles, time_unit};
 use crate::host::read::decode::Content;
 use crate::host::read::error::{Error, Origin, Result, quoted, some_of};
 use crate::host::read::escape::from_cell;
+use crate::host::read::memory::InMemory;
 use crate::host::read::names::{checked, nearest, words};
 use crate::host::read::number::{Number, Numbers, Unit, Verdict, is_dash, refusal};
 use crate::host::read::rows::{self, Body, Row};
@@ -73,7 +74,8 @@ impl<'a> Record<'a> {
     pub fn origin(&self, reading: &Reading<'_>) -> Origin {
         let cells: Vec<&str> =
             self.columns.iter().flatten().map(|&column| self.row.cell(column)).collect();
-        Origin { file: reading.source.to_string(), line: self.row.line, text: cells.join(",") }
+        let (file, is_row) = (reading.source.to_string(), reading.source.is_exact());
+        Origin { file, line: self.row.line, text: cells.join(","), is_row }
     }
 
     fn placed(&self, field: usize, error: Error) -> Error {
@@ -90,8 +92,17 @@ impl<const N: usize> Columns<N> {
         &self,
         content: Content<'_>,
         reading: &Reading<'_>,
-        each: impl FnMut(Record<'_>) -> Result<()>,
+        mut each: impl FnMut(Record<'_>) -> Result<()>,
     ) -> Result<()> {
+        if let Content::Exact(InMemory::Records(records)) = content {
+            let (columns, units) = (std::array::from_fn::<_, N, _>(Some), Row::default());
+            let mut numbers = Numbers::new(reading, std::iter::empty());
+            return (1..).zip(records).try_for_each(|(line, cells)| {
+                let row = &Row::exact(line, cells);
+                each(Record { row, units: &units, columns: &columns, numbers: &mut numbers })
+                    .map_err(|error| error.on_line(line))
+            });
+        }
         let start = |rows: &[Row]| {
             if reading.format.get() == Format::Pairs {
                 let record = format!("[{{\"{}\": …}}]", self.headings[0][0]);

@@ -6,6 +6,7 @@ use crate::host::read::names::{checked, words};
 use crate::host::read::number::{is_gap, is_numeric};
 use crate::host::read::rows::Row;
 use crate::host::read::source::{Format, Reading, Role};
+use crate::host::wording::spelt;
 
 pub struct Grid {
     pub has_header: bool,
@@ -118,7 +119,7 @@ impl Grid {
             && head.below.len() > 1
             && !head.column(labels).any(|name| sink.is_site(name))
         {
-            reading.warn("no row is named as a column is; are --rtt and --demand swapped?");
+            reading.warn(spelt("no row is named as a column is; are --rtt and --demand swapped?"));
         }
         if !ignored.is_empty() {
             reading.note(format_args!(

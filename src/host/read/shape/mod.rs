@@ -9,7 +9,8 @@ mod list;
 
 use super::decode::Content;
 use super::error::{Error, Result, counted, quoted, some_of};
-use super::names::words;
+use super::memory::InMemory;
+use super::names::{checked, words};
 use super::number::{Number, Numbers, Unit, Verdict, is_dash, is_gap, is_numeric, refusal};
 use super::rows::{self, Body, Row};
 use super::source::{Format, Reading, Role};
@@ -65,6 +66,10 @@ pub enum Layout {
 
 /// Feeds `sink` every number in `content`.
 pub fn read<S: Sink>(content: Content<'_>, reading: &Reading<'_>, sink: &mut S) -> Result<Layout> {
+    if let Content::Exact(InMemory::Grid { rows, columns, values }) = content {
+        feed_exactly(rows, columns, values, reading, sink)?;
+        return Ok(Layout::Grid { unnamed_rows: None, unnamed_columns: None });
+    }
     let table = rows::read(content, reading, |rows| Table::start(rows, reading, sink))?;
     let Table { shape, feed } = table;
     if !feed.remarks.is_empty() {
@@ -77,6 +82,30 @@ pub fn read<S: Sink>(content: Content<'_>, reading: &Reading<'_>, sink: &mut S) 
         Shape::List(_) => Layout::List,
         Shape::Grid(grid) => grid.layout(),
     })
+}
+
+fn feed_exactly(
+    rows: &[String],
+    columns: &[String],
+    values: &[f64],
+    reading: &Reading<'_>,
+    sink: &mut impl Sink,
+) -> Result<()> {
+    let mut indices = |side, names: &[String]| -> Result<Vec<_>> {
+        names.iter().map(|name| sink.named(side, checked(name)?)).collect()
+    };
+    let (readers, targets) = (indices(Side::Reader, rows)?, indices(Side::Target, columns)?);
+    for (cell, &value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+        let (row, column) = (cell / columns.len(), cell % columns.len());
+        if let Some((reader, target)) = readers[row].zip(targets[column]) {
+            let number = Number::of_float(value).ok_or("is not a number");
+            number.and_then(|number| sink.value(reader, target, number)).map_err(|is| {
+                let place = format!("{}, {}", quoted(&rows[row]), quoted(&columns[column]));
+                refusal(&value.to_string(), is).in_file(format_args!("{}[{place}]", reading.source))
+            })?;
+        }
+    }
+    Ok(())
 }
 
 struct Table<'a, S> {

@@ -70,18 +70,6 @@ fn a_flag_names_sites_by_lists_and_patterns() {
 }
 
 #[test]
-fn a_count_in_a_flag_is_refused_with_its_range() {
-    for (flag, message) in [
-        ("--files -1", "give a whole number of 1 or more"),
-        ("--files 4194305", "the most is 4194304"),
-        ("--files 1 --capacity -1", "give a whole number of 0 or more"),
-        ("--files 1 --copies 0", "give a whole number of 1 or more"),
-    ] {
-        assert_refused(Folder::new().load(&format!("--rtt @rtt {flag}")), message);
-    }
-}
-
-#[test]
 fn the_units_of_a_site_count() {
     let load = |details| store().with("sites", details).load(FLAGS);
     assert_eq!(load("site,max_latency\n,s\nLima,0.3").unwrap().max_latency.unwrap()[0], 300_000);
@@ -115,7 +103,7 @@ fn a_rule_that_would_do_nothing_is_an_error() {
     for (line, message) in [
         (
             "forbid,Oslo,ue/*",
-            r#"line 2, column 3: no file in the demand fits the pattern "ue/*"; did you mean "eu/*"?"#,
+            r#"line 2, column 3: no file fits the pattern "ue/*"; did you mean "eu/*"?"#,
         ),
         ("forbid,Oslo,eu/c", r#"no file named "eu/c""#),
         ("forbid,z1,eu/a", "it is a zone"),
@@ -177,11 +165,21 @@ fn a_placement_is_lines_or_a_plan() {
 #[test]
 fn todays_placement_may_name_what_has_gone() {
     let folder = store().with("current", "site,file\nOslo,us/a\nLina,eu/a\nOslo,old\n");
-    let input = folder.load(&format!("{FLAGS} --current @current")).unwrap();
-    assert_noted(&input, r#"site "Lina" (did you mean "Lima"?), file "old""#);
+    let input = folder.load(&format!("{FLAGS} --current @current --drop-unlisted")).unwrap();
+    assert_noted(&input, r#"outside the problem: "Lina" (did you mean "Lima"?)"#);
     let current = input.current.unwrap();
     assert_eq!(current.held, [0, 0, 0, 0, 0, 1, 0, 0, 0]);
-    assert_eq!(current.removed, [("Lina".into(), "eu/a".into()), ("Oslo".into(), "old".into())]);
+    assert_eq!(current.stranded, [(0, "Lina".into())]);
+    assert_eq!(current.dropped, [(1, "old".into())]);
+}
+
+#[test]
+fn a_file_that_only_todays_placement_has_is_one_with_no_demand() {
+    let folder = store().with("current", "site,file\nOslo,us/a\nLima,old\n");
+    let input = folder.load(&format!("{FLAGS} --current @current")).unwrap();
+    assert_eq!(names(&input.files), ["eu/a", "eu/b", "old", "us/a"]);
+    assert_eq!(input.demand.unwrap()[4..8], [2, 1, 0, 3]);
+    assert_eq!(input.current.unwrap().held[..8], [0, 0, 1, 0, 0, 0, 0, 1]);
 }
 
 #[test]

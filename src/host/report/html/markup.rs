@@ -124,7 +124,7 @@ pub fn list(
         rest => {
             writeln!(
                 out,
-                r#"<p class="help">And {} more; --format json has them all.</p>"#,
+                r#"<p class="help">And {} more; the JSON has them all.</p>"#,
                 number(rest)
             )
         }

@@ -6,6 +6,7 @@ use super::Subject;
 use super::rules::cite;
 use crate::host::read::Origin;
 use crate::host::text::{self, count, limits, list, ms};
+use crate::host::wording::{setting, spelt};
 use crate::plan::conflict::{Cause, Conflict, Remedy};
 use crate::{RuleKind, Site, Stretch};
 
@@ -41,12 +42,14 @@ pub(super) fn requirements<'a>(
                 rules.push(rule);
                 continue;
             }
-            Cause::Stretch => Clause::new("stretch", format!("--stretch {}", limits(stretch))),
+            Cause::Stretch => Clause::new("stretch", setting("--stretch", limits(stretch))),
             Cause::MaxMoves => {
-                Clause::new("max_moves", format!("--max-moves {}", input.max_moves.unwrap_or(0)))
+                Clause::new("max_moves", setting("--max-moves", input.max_moves.unwrap_or(0)))
             }
-            Cause::Zones => Clause::new("zones", "the zones of --sites, which keep copies apart"),
-            Cause::Copies => Clause::new("copies", format!("--copies {}", input.copies)),
+            Cause::Zones => {
+                Clause::new("zones", spelt("the zones of --sites, which keep copies apart"))
+            }
+            Cause::Copies => Clause::new("copies", setting("--copies", input.copies)),
             Cause::MaxLatency(site) => {
                 let level = subject.service_level(site.into()).map(ms).unwrap_or_default();
                 service_level(subject, site, "", &format!("of {level}"))
@@ -109,11 +112,15 @@ fn without(clauses: &[Clause<'_>]) -> String {
 fn remedy<'a>(subject: Subject<'a>, remedy: Remedy<'_>) -> Option<Clause<'a>> {
     Some(match remedy {
         Remedy::Stretch(ratio) => {
-            Clause::new("stretch", format!("allow --stretch {}", text::stretch(ratio)))
+            Clause::new("stretch", format!("allow {}", setting("--stretch", text::stretch(ratio))))
         }
-        Remedy::MaxMoves(moves) => Clause::new("max_moves", format!("allow --max-moves {moves}")),
+        Remedy::MaxMoves(moves) => {
+            Clause::new("max_moves", format!("allow {}", setting("--max-moves", moves)))
+        }
         Remedy::Zones => Clause::new("zones", "let copies share a zone: leave out the zone column"),
-        Remedy::Copies(copies) => Clause::new("copies", format!("ask for --copies {copies}")),
+        Remedy::Copies(copies) => {
+            Clause::new("copies", format!("ask for {}", setting("--copies", copies)))
+        }
         Remedy::MaxLatency { site, level } => {
             service_level(subject, site, "raise ", &format!("to {}", ms(level)))
         }

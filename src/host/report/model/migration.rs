@@ -7,9 +7,11 @@ use crate::migration::{self, Stage, Step};
 
 #[derive(Debug)]
 pub struct Migration<'a> {
-    /// The site and file of each of today's copies whose file is no longer in the problem. The steps
-    /// count on their slots, so they are deleted first.
-    pub retired: Vec<(usize, &'a str)>,
+    /// The site and file of each of today's copies that `--drop-unlisted` gives up. The steps count
+    /// on their slots, so they are deleted first.
+    pub retired: &'a [(usize, String)],
+    /// The files that only sites outside the problem hold, and one such site for each.
+    stranded: &'a [(usize, String)],
     steps: Vec<Step>,
     /// The slots that the steps use at each site beyond its capacity.
     spare: Vec<u32>,
@@ -23,7 +25,8 @@ pub struct Migration<'a> {
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 #[serde(tag = "action", rename_all = "snake_case")]
 pub enum Action<'a> {
-    /// `source` is the nearest holder at the time. A new file's first copy has none.
+    /// `source` is the nearest holder at the time, or else one outside the problem. A new file's
+    /// first copy has none.
     Copy { site: &'a str, file: &'a str, source: Option<&'a str> },
     /// A `retired` file is no longer in the problem, and loses all its copies.
     Delete { site: &'a str, file: &'a str, retired: bool },
@@ -41,12 +44,10 @@ impl<'a> Migration<'a> {
         let mut memory = Memory::new(bytes)?;
         let found = migration::migrate(problem, &store.placement.held, memory.workspace())?;
         let migration::Migration { current: today, quarter, half, end, .. } = found;
-        let retired = current.removed.iter();
-        let retired =
-            retired.filter_map(|(site, file)| Some((input.sites.position(site)?, &**file)));
-        let (retired, steps, spare) =
-            (retired.collect(), found.steps().collect(), found.spare.into());
-        Ok(Some(Self { retired, steps, spare, today, quarter, half, end }))
+        assert_eq!(found.dropped().next(), None, "a placement that keeps the rules lacks a file");
+        let (retired, stranded) = (&*current.dropped, &*current.stranded);
+        let (steps, spare) = (found.steps().collect(), found.spare.into());
+        Ok(Some(Self { retired, stranded, steps, spare, today, quarter, half, end }))
     }
 
     pub fn moves(&self) -> u64 {
@@ -72,8 +73,13 @@ impl<'a> Migration<'a> {
     /// Every step, in the order to take them.
     pub fn actions(&self, store: &Store<'a>) -> impl Iterator<Item = Action<'a>> + Clone {
         let subject = store.subject;
-        let retired = self.retired.iter().map(move |&(site, file)| Action::Delete {
-            site: subject.site(site),
+        let stranded = self.stranded;
+        let outside = move |file: u32| {
+            let found = stranded.binary_search_by_key(&(file as usize), |(file, _)| *file);
+            found.ok().map(|at| &*stranded[at].1)
+        };
+        let retired = self.retired.iter().map(move |(site, file)| Action::Delete {
+            site: subject.site(*site),
             file,
             retired: true,
         });
@@ -81,7 +87,7 @@ impl<'a> Migration<'a> {
             Step::Copy { file, site, source, .. } => Action::Copy {
                 site: subject.site(site),
                 file: subject.file(file as usize),
-                source: source.map(|source| subject.site(source)),
+                source: source.map(|source| subject.site(source)).or_else(|| outside(file)),
             },
             Step::Delete { file, site, .. } => Action::Delete {
                 site: subject.site(site),

@@ -8,6 +8,7 @@ use crate::host::failure::Failure;
 use crate::host::read::Origin;
 use crate::host::run::Memory;
 use crate::host::text::{self, count, ms};
+use crate::host::wording::spelt;
 use crate::{Micros, RuleKind, Site, Stretch};
 
 /// One way in which a placement breaks its capacities or rules.
@@ -53,7 +54,9 @@ impl<'a> Violation<'a> {
         let unit = if subject.input.zones.is_some() { "zone" } else { "site" };
         let text = match zones {
             Some(0) => format!("no site holds {name}"),
-            Some(zones) => format!("{name} lies in {}; --copies is {copies}", count(zones, unit)),
+            Some(zones) => {
+                format!("{name} lies in {}; {} is {copies}", count(zones, unit), spelt("--copies"))
+            }
             None => format!("{name} has plain copies in fewer than {}", count(copies, unit)),
         };
         Self { file: Some(file), ..Self::new("copies", text) }
@@ -82,7 +85,10 @@ impl<'a> Violation<'a> {
             Broken::MaxLatency { reader, worst } => Self::of_latency(subject, reader, worst),
             Broken::MaxMoves { moves } => {
                 let (moves, most) = (count(moves, "move"), input.max_moves.unwrap_or(0));
-                Self::new("max_moves", format!("it takes {moves}; --max-moves is {most}"))
+                Self::new(
+                    "max_moves",
+                    format!("it takes {moves}; {} is {most}", spelt("--max-moves")),
+                )
             }
             other => Self::new("other", format!("{other:?}")),
         }
@@ -122,7 +128,7 @@ pub(super) fn violations<'a>(
         let (stretch, most) = (text::stretch(stretch), f64::from(most));
         found.push(Violation::new(
             "stretch",
-            format!("its stretch is {stretch}; --stretch is {most}"),
+            format!("its stretch is {stretch}; {} is {most}", spelt("--stretch")),
         ));
     }
     Ok(found)

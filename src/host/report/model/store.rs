@@ -5,6 +5,8 @@ use crate::code::{self, Code};
 use crate::host::failure::Failure;
 use crate::host::read::{CodedSlot, Placement};
 use crate::host::run::Memory;
+use crate::host::text::count;
+use crate::host::wording::{quoted, spelt};
 use crate::{Error, Site};
 
 /// What each site holds, and which sites have failed.
@@ -97,14 +99,16 @@ impl<'a> Store<'a> {
         match code::evaluate(&self.subject.problem, &code, failed, memory.workspace()) {
             Ok(found) => Ok(Reads::of_code(self.subject, &found)),
             Err(Error::Rank(file)) => Err(Failure::new(format!(
-                "--placement: no combination of its slots gives the file \"{}\"",
-                self.subject.file(file)
+                "{} {}",
+                spelt("--placement: no combination of its slots gives the file"),
+                quoted(self.subject.file(file))
             ))),
             Err(Error::Range(crate::Input::Capacity, site)) => Err(Failure::new(format!(
-                "--placement: \"{}\" fills more slots than the {} it has; \
-                 give the --capacity or --sites that the plan was made with",
-                self.subject.site(site),
-                self.subject.input.capacity[site]
+                "{}: {} fills more than its {}; {}",
+                spelt("--placement"),
+                quoted(self.subject.site(site)),
+                count(self.subject.input.capacity[site], "slot"),
+                spelt("give the --capacity or --sites that the plan was made with")
             ))),
             Err(error) => Err(error.into()),
         }

@@ -3,6 +3,7 @@
 use super::{Figures, Point, Sweep};
 use crate::host::report::Status;
 use crate::host::text::{self, count, decimals, percent, time};
+use crate::host::wording::setting;
 
 pub const MORE_SLOTS: &str =
     "More slots lower the floors and so tighten the limits: they can raise the average.";
@@ -18,7 +19,10 @@ pub fn by_stretch(first: &Point) -> String {
 
 /// The heading of the series by slots that starts with `first`.
 pub fn by_slots(first: &Point) -> String {
-    format!("What more slots at each site buy, with --stretch {}", text::limits(first.limits))
+    format!(
+        "What more slots at each site buy, with {}",
+        setting("--stretch", text::limits(first.limits))
+    )
 }
 
 /// One point's line of a table. A figure that it lacks is a dash.

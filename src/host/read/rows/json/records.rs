@@ -64,13 +64,13 @@ impl Records {
             let error = Error::new(format_args!("the records have over {MAX_KEYS} keys"));
             return Err(error.hint("give one record for each value"));
         }
-        self.waiting.push(Row { line, record: cells.into() });
+        self.waiting.push(Row { line, record: cells.into(), is_exact: false });
         if self.started || self.waiting.len() == RECORDS_AHEAD { self.flush(emit) } else { Ok(()) }
     }
 
     pub fn flush(&mut self, emit: Emit<'_>) -> Result<()> {
         if let Some(first) = self.waiting.first().filter(|_| !self.started) {
-            emit(&Row { line: first.line, record: self.keys.iter().collect() })?;
+            emit(&Row { line: first.line, record: self.keys.iter().collect(), is_exact: false })?;
             self.started = true;
         }
         self.waiting.drain(..).try_for_each(|row| emit(&row))

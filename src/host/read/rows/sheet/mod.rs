@@ -8,7 +8,7 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::{Emit, Row};
-use crate::host::read::args::Mark;
+use crate::host::read::dialect::Mark;
 use crate::host::read::error::{Error, Result, quoted, some_of};
 use crate::host::read::names::{MAX_NAME, folded, words};
 use crate::host::read::source::{Format, Reading, Role};

@@ -1,28 +1,16 @@
 //! How `plan`, `evaluate` and `mds` hand over their report.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 use std::time::Duration;
 
-use geoplace::Problem;
-
-use super::{Exit, tell};
+use crate::Problem;
 use crate::host::failure::Failure;
-use crate::host::output::{Destination, OutputArgs};
+use crate::host::output::Destination;
 use crate::host::report::{self, Report, Status};
 
-#[derive(Debug, clap::Args)]
-pub struct DeliveryArgs {
-    #[command(flatten)]
-    output: OutputArgs<Format>,
-
-    /// Add each reader's holder and next holder for each file; in CSV, write these alone
-    #[arg(long, help_heading = "Output")]
-    routes: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Format {
     /// For a person
     #[default]
     Table,
@@ -34,21 +22,14 @@ enum Format {
     Html,
 }
 
-impl DeliveryArgs {
-    pub fn open(&self, inputs: &[PathBuf]) -> Result<Delivery, Failure> {
-        let (destination, format) = self.output.open(inputs)?;
-        Ok(Delivery { destination, format, routes: self.routes })
-    }
+/// How a report is to be rendered.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub format: Format,
+    pub routes: bool,
 }
 
-#[derive(Debug)]
-pub struct Delivery {
-    destination: Destination,
-    format: Format,
-    routes: bool,
-}
-
-impl Delivery {
+impl Form {
     pub fn check_coded(&self) -> Result<(), Failure> {
         if self.format == Format::Csv && !self.routes {
             return Err(Failure::new("CSV cannot hold a coded plan; use --format json"));
@@ -72,24 +53,7 @@ impl Delivery {
         5 * measuring + Duration::from_nanos(once + per_cell * cells + 100 * copies + 3000 * moves)
     }
 
-    pub fn write(&self, report: &Report<'_>) -> Result<Exit, Failure> {
-        // Only a placement may replace a file, which may be the one that the store runs on. And an
-        // empty CSV placement would read as "delete everything".
-        let is_csv = self.format == Format::Csv;
-        let keeps_old = report.placed().is_none() && self.destination.replaces_a_file();
-        if report.placed().is_some() || !(keeps_old || is_csv) {
-            self.destination.write(|out| self.render(report, out))?;
-        }
-        if self.hides_verdict(report) {
-            let _ = report::table::write_verdict(report, &mut io::stderr());
-        }
-        if keeps_old {
-            tell("\nThe --output file is left as it was.");
-        }
-        Ok(report.status().into())
-    }
-
-    fn render(&self, report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
+    pub fn render(&self, report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
         match self.format {
             Format::Table => report::table::write(report, self.routes, out),
             Format::Json => report::json::write(report, self.routes, out),
@@ -97,10 +61,36 @@ impl Delivery {
             Format::Html => report::html::write(report, out),
         }
     }
+}
+
+#[derive(Debug)]
+pub struct Delivery {
+    pub destination: Destination,
+    pub form: Form,
+}
+
+impl Delivery {
+    /// Writes the report, and on `aside` what the user must not miss.
+    pub fn write(&self, report: &Report<'_>, aside: &mut dyn Write) -> Result<(), Failure> {
+        // Only a placement may replace a file, which may be the one that the store runs on. And an
+        // empty CSV placement would read as "delete everything".
+        let is_csv = self.form.format == Format::Csv;
+        let keeps_old = report.placed().is_none() && self.destination.replaces_a_file();
+        if report.placed().is_some() || !(keeps_old || is_csv) {
+            self.destination.write(|out| self.form.render(report, out))?;
+        }
+        if self.hides_verdict(report) {
+            let _ = report::table::write_verdict(report, aside);
+        }
+        if keeps_old {
+            let _ = writeln!(aside, "\nThe --output file is left as it was.");
+        }
+        Ok(())
+    }
 
     /// Whether the verdict is bad news that the user would not see. CSV has no place for any.
     fn hides_verdict(&self, report: &Report<'_>) -> bool {
-        let is_csv = self.format == Format::Csv;
+        let is_csv = self.form.format == Format::Csv;
         match report.status() {
             Status::Optimal => false,
             Status::Feasible => is_csv && report.search.is_some(),

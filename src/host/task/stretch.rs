@@ -1,6 +1,6 @@
 //! The value of `--stretch`.
 
-use geoplace::{Ratio, Stretch};
+use crate::{Ratio, Stretch};
 
 /// Reads `least`, `none`, a decimal or a fraction, exactly.
 pub fn parse(text: &str) -> Result<Stretch, &'static str> {

@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use geoplace::{Progress, Weight};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::host::text::average_ms;
-use crate::{Progress, Weight};
 
 /// A search that ends sooner than this shows no progress line.
 const QUIET: Duration = Duration::from_millis(300);

@@ -1,0 +1,9 @@
+//! The flags that several subcommands share.
+
+mod budget;
+mod input;
+mod output;
+
+pub use budget::BudgetArgs;
+pub use input::InputArgs;
+pub use output::{DeliveryArgs, OutputArgs};

@@ -1,0 +1,24 @@
+//! Tables that a program gives in place of files.
+
+use std::collections::BTreeMap;
+
+/// All but text are taken as they are: names match exactly, and no row is a title, a total or a remark.
+#[derive(Debug)]
+pub enum InMemory {
+    /// The bytes of a file.
+    Text(Vec<u8>),
+    /// RTTs or demand, row by row. NaN is a gap.
+    Grid { rows: Vec<String>, columns: Vec<String>, values: Vec<f64> },
+    /// Sites, rules or copies, with their columns in the manual's order and no header.
+    Records(Vec<Vec<String>>),
+    /// A placement, site by site.
+    Holders(Vec<Holder>),
+}
+
+#[derive(Debug)]
+pub struct Holder {
+    pub name: String,
+    pub holds: Vec<String>,
+    /// Each coded slot's files, and their coefficients.
+    pub coded: Vec<BTreeMap<String, u8>>,
+}

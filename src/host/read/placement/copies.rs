@@ -1,0 +1,168 @@
+//! The copies that a placement lists, with their names looked up.
+
+use std::collections::HashSet;
+
+use super::plan;
+use crate::host::read::decode::{self, Content};
+use crate::host::read::error::{Error, Result, quoted};
+use crate::host::read::escape::from_cell;
+use crate::host::read::names::{Matcher, Names, checked};
+use crate::host::read::shape::columns::{Columns, Record};
+use crate::host::read::sites::SITE;
+use crate::host::read::source::Reading;
+use crate::host::read::{CodedSlot, Holder, InMemory, Input, Placement};
+use crate::host::wording::spelt;
+
+/// The headings that the column of files may have.
+pub const FILE: &[&str] = &[
+    "file",
+    "files",
+    "filename",
+    "fileid",
+    "pattern",
+    "object",
+    "shard",
+    "partition",
+    "bucket",
+    "key",
+];
+
+const COLUMNS: Columns<2> = Columns { headings: [SITE, FILE], required: 2 };
+
+/// What a placement is read for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// To plan from: it is plain, and its sites and files need not be known.
+    Current,
+    /// To be judged: every name must be known.
+    Evaluate,
+}
+
+pub struct Copies<'a> {
+    input: &'a Input,
+    purpose: Purpose,
+    pub sites: Matcher<'a>,
+    pub files: Matcher<'a>,
+    /// The copies whose site and file are both part of the problem.
+    pub placement: Placement,
+    /// The sites and the files that are not. They are numbered on from those that are.
+    pub other_sites: Names,
+    pub other_files: Names,
+    /// The site and file of every other copy.
+    pub others: HashSet<(usize, usize)>,
+}
+
+impl<'a> Copies<'a> {
+    pub fn read(reading: &Reading<'_>, input: &'a Input, purpose: Purpose) -> Result<Self> {
+        let held = vec![0; input.sites.len() * input.files.len()];
+        let mut copies = Self {
+            input,
+            purpose,
+            sites: input.roster.matcher(reading),
+            files: Matcher::of(reading, "file", &input.files),
+            placement: Placement { held, ..Placement::default() },
+            other_sites: Names::default(),
+            other_files: Names::default(),
+            others: HashSet::new(),
+        };
+        match decode::open(reading)? {
+            Content::Exact(InMemory::Holders(holders)) => copies.add_holders(holders, reading)?,
+            Content::Json(text) if text.ahead.matches(['{', '[']).next() == Some("{") => {
+                copies.add_holders(&plan::holders(&decode::whole(text.stream)?)?, reading)?;
+            }
+            content => COLUMNS.read(content, reading, |record| copies.add_line(&record))?,
+        }
+        Ok(copies)
+    }
+
+    fn add_line(&mut self, record: &Record<'_>) -> Result<()> {
+        // A spreadsheet may have dropped the apostrophe that guards a name, or a name may have one.
+        let name = |cell, known: &Names| match from_cell(cell) {
+            name if known.position(&name).is_none() && known.position(cell).is_some() => {
+                cell.into()
+            }
+            name => name,
+        };
+        let site = name(record.text(0), self.sites.names);
+        let file = name(record.text(1), self.files.names);
+        let site_number = record.escaped_name(0, |_| self.site(&site))?;
+        if file.is_empty() {
+            return Ok(());
+        }
+        let file_number = record.escaped_name(1, |_| self.file(&file))?;
+        self.add((&site, site_number), (&file, file_number))
+    }
+
+    fn add_holders(&mut self, holders: &[Holder], reading: &Reading<'_>) -> Result<()> {
+        for holder in holders {
+            let name = quoted(&holder.name);
+            if self.purpose == Purpose::Current && !holder.coded.is_empty() {
+                let cause = spelt("has a coded slot, and --current takes plain copies only");
+                return Err(Error::new(format_args!("{name} {cause}")));
+            }
+            let site = self.site(checked(&holder.name)?)?;
+            self.add_slots(site, holder).map_err(|error| match reading.source.is_exact() {
+                true => error.in_file(format_args!("{}[{name}]", reading.source)),
+                false => error,
+            })?;
+        }
+        self.placement.coded.sort_by_key(|slot| slot.site);
+        Ok(())
+    }
+
+    fn add_slots(&mut self, site: usize, Holder { name, holds, coded }: &Holder) -> Result<()> {
+        for file in holds {
+            let number = self.file(checked(file)?)?;
+            self.add((name, site), (file, number))?;
+        }
+        for mix in coded {
+            let terms = mix.iter().filter(|(_, factor)| **factor != 0);
+            let terms = terms.map(|(file, &factor)| Ok((self.files.require(file)?, factor)));
+            let mut coefficients = terms.collect::<Result<Vec<_>>>()?;
+            coefficients.sort_unstable();
+            if let Some(pair) = coefficients.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                let (site, file) = (quoted(name), quoted(&self.input.files[pair[0].0]));
+                return Err(Error::new(format_args!("a slot of {site} names {file} twice")));
+            }
+            if site < self.input.sites.len() {
+                self.placement.coded.push(CodedSlot { site, coefficients });
+            }
+        }
+        Ok(())
+    }
+
+    fn site(&mut self, name: &str) -> Result<usize> {
+        let position = match self.purpose {
+            Purpose::Current => self.sites.find(name)?,
+            Purpose::Evaluate => Some(self.sites.require(name)?),
+        };
+        let number = position.and_then(|position| self.input.roster.site(position));
+        Ok(number.unwrap_or_else(|| self.input.sites.len() + self.other_sites.add(name)))
+    }
+
+    fn file(&mut self, name: &str) -> Result<usize> {
+        let files = &self.input.files;
+        match self.purpose {
+            // What a near miss stands for depends on the other names, so it waits until all are read.
+            Purpose::Current => {
+                Ok(files.position(name).unwrap_or_else(|| files.len() + self.other_files.add(name)))
+            }
+            Purpose::Evaluate => self.files.require(name).map_err(|error| {
+                error.hint(spelt("a file that nobody asks for must be in --current too"))
+            }),
+        }
+    }
+
+    fn add(&mut self, site: (&str, usize), file: (&str, usize)) -> Result<()> {
+        let (sites, files) = (self.input.sites.len(), self.input.files.len());
+        let is_new = match site.1 < sites && file.1 < files {
+            true => std::mem::replace(&mut self.placement.held[site.1 * files + file.1], 1) == 0,
+            false => self.others.insert((site.1, file.1)),
+        };
+        if is_new {
+            return Ok(());
+        }
+        let (site, file) = (quoted(site.0), quoted(file.0));
+        Err(Error::new(format_args!("the copy of {file} at {site} is a duplicate")))
+    }
+}

@@ -1,0 +1,144 @@
+//! Today's placement. A file that it holds stays in the problem, though nobody asks for it.
+
+use std::collections::BTreeMap;
+
+use super::copies::{Copies, Purpose};
+use crate::host::read::demand::check_size;
+use crate::host::read::error::{Result, SHOWN, counted, first_of, quoted, some_of};
+use crate::host::read::names::{Names, nearest};
+use crate::host::read::source::Reading;
+use crate::host::read::{Input, Placement};
+use crate::host::wording::spelt;
+
+/// The most dropped files that the warning names. The steps name them all.
+const MOST_DROPPED: usize = 100;
+
+/// Gives `input` today's placement and, unless they are to be dropped, the files that only that has.
+pub fn read_current(reading: &Reading<'_>, input: &mut Input, drop_unlisted: bool) -> Result<()> {
+    let copies = Copies::read(reading, input, Purpose::Current)?;
+    copies.sites.report(reading);
+    let meant = respelt(&copies, reading)?;
+    let Copies { mut placement, other_sites, other_files, others, .. } = copies;
+    let (sites, listed) = (input.sites.len(), input.files.len());
+
+    let unlisted = other_files.order().into_iter().filter(|file| !meant.contains_key(file));
+    let unlisted = other_files.select(&unlisted.collect::<Vec<_>>());
+    let (count, names) = (counted(unlisted.len(), "file"), unlisted.iter().map(quoted));
+    let mut numbers: Vec<usize> = (0..listed).collect();
+    if !unlisted.is_empty() && drop_unlisted {
+        let (option, names) = (spelt("--drop-unlisted"), first_of(names, MOST_DROPPED));
+        reading.warn(format_args!("{option} deletes every copy of {count}: {names}"));
+    } else if !unlisted.is_empty() {
+        let (option, names) = (spelt("--drop-unlisted"), some_of(names));
+        reading.note(format_args!("kept {count} with no demand, which {option} deletes: {names}"));
+        numbers = add_files(input, &mut placement, &unlisted)?;
+    }
+
+    let files = input.files.len();
+    let mut outside = Vec::new();
+    for (site, file) in others {
+        let number = match file.checked_sub(listed) {
+            None => Some(numbers[file]),
+            Some(other) if meant.contains_key(&other) => Some(numbers[meant[&other]]),
+            Some(other) => input.files.position(&other_files[other]),
+        };
+        match (site.checked_sub(sites), number) {
+            (None, Some(file)) => placement.held[site * files + file] = 1,
+            (None, None) => placement.dropped.push((site, other_files[file - listed].into())),
+            (Some(other), Some(file)) => outside.push((file, other_sites[other].to_owned())),
+            (Some(_), None) => {}
+        }
+    }
+    placement.dropped.sort_unstable();
+    outside.sort_unstable();
+    outside.dedup_by_key(|(file, _)| *file);
+    outside.retain(|&(file, _)| !is_held(&placement, file, files));
+    placement.stranded = outside;
+    report_outside(&other_sites, &placement, input, reading);
+    input.current = Some(placement);
+    Ok(())
+}
+
+fn is_held(placement: &Placement, file: usize, files: usize) -> bool {
+    placement.held[file..].iter().step_by(files).any(|&held| held == 1)
+}
+
+/// The other files that are only another spelling of a listed one, and that one's number.
+///
+/// A store that holds both `Logs` and `logs` has two files. Were they taken for one, the last copy of
+/// either could be deleted as a spare of the other.
+fn respelt(copies: &Copies<'_>, reading: &Reading<'_>) -> Result<BTreeMap<usize, usize>> {
+    let listed = copies.files.names;
+    let mut spellings = BTreeMap::<usize, Vec<usize>>::new();
+    for (other, name) in copies.other_files.iter().enumerate() {
+        if let Some(file) = copies.files.find(name)? {
+            spellings.entry(file).or_default().push(other);
+        }
+    }
+    let mut lies_outside = vec![false; listed.len() + copies.other_files.len()];
+    copies.others.iter().for_each(|&(_, file)| lies_outside[file] = true);
+    let (same, apart): (Vec<_>, Vec<_>) = spellings.into_iter().partition(|(file, others)| {
+        others.len() == 1
+            && !lies_outside[*file]
+            && !is_held(&copies.placement, *file, listed.len())
+    });
+    let warn = |found: &[(usize, Vec<usize>)], what: &str, link: &str| {
+        let pairs = some_of(found.iter().map(|(file, others)| {
+            format!("{} {link} {}", quoted(&copies.other_files[others[0]]), quoted(&listed[*file]))
+        }));
+        if !found.is_empty() {
+            reading.warn(format_args!("{what} {pairs}"));
+        }
+    };
+    warn(&same, "the plan spells files as the demand does, so it has", "as");
+    warn(&apart, "these are different files, though spelt alike:", "and");
+    Ok(same.into_iter().map(|(file, others)| (others[0], file)).collect())
+}
+
+/// Adds files that nobody asks for or holds, and returns the new number of each earlier one.
+fn add_files(input: &mut Input, placement: &mut Placement, added: &Names) -> Result<Vec<usize>> {
+    let (sites, listed) = (input.sites.len(), input.files.len());
+    let files = listed + added.len();
+    check_size(sites, files)?;
+    let all: Names = input.files.iter().chain(added.iter()).collect();
+    // Numbered files stay in the order of their numbers.
+    let order = if input.files.iter().is_sorted() { all.order() } else { (0..files).collect() };
+    let mut numbers = vec![0; files];
+    order.iter().enumerate().for_each(|(number, &file)| numbers[file] = number);
+    numbers.truncate(listed);
+
+    let (mut demand, mut held) = (vec![0; sites * files], vec![0; sites * files]);
+    for site in 0..sites {
+        for (file, &number) in numbers.iter().enumerate() {
+            let (from, to) = (site * listed + file, site * files + number);
+            demand[to] = input.demand.as_ref().map_or(1, |demand| demand[from]);
+            held[to] = placement.held[from];
+        }
+    }
+    (input.files, input.demand, placement.held) = (all.select(&order), Some(demand), held);
+    Ok(numbers)
+}
+
+fn report_outside(outside: &Names, placement: &Placement, input: &Input, reading: &Reading<'_>) {
+    if outside.is_empty() {
+        return;
+    }
+    // A site that holds nothing may be a misspelt one's real name.
+    let rows = input.sites.iter().zip(placement.held.chunks(input.files.len()));
+    let idle: Vec<_> = rows.filter(|(_, held)| !held.contains(&1)).map(|row| row.0).collect();
+    let site = |(at, name)| match (at < SHOWN).then(|| nearest(name, idle.clone())).flatten() {
+        Some(near) => format!("{} (did you mean {}?)", quoted(name), quoted(near)),
+        None => quoted(name),
+    };
+    let sites = some_of(outside.iter().enumerate().map(site));
+    reading.note(format_args!("set aside the copies at sites outside the problem: {sites}"));
+    if !placement.stranded.is_empty() {
+        let copy = |(file, site): &(usize, String)| {
+            format!("{} at {}", quoted(&input.files[*file]), quoted(site))
+        };
+        reading.warn(format_args!(
+            "only sites outside the problem hold {}; keep those sites until the steps are done",
+            some_of(placement.stranded.iter().map(copy))
+        ));
+    }
+}
