@@ -46,6 +46,8 @@ pub mod migration;
 
 pub mod plan;
 
+mod conflict;
+
 pub mod fixed;
 
 #[cfg(feature = "ffi")]

@@ -8,7 +8,7 @@ use super::plan::geoplace_result;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
 use super::versioned::{Versioned, end_of};
-use crate::plan::conflict::{self, Cause, Conflict, Remedy};
+use crate::conflict::{self, Cause, Conflict, Remedy};
 use crate::workspace::{List, Size};
 use crate::{Error, Outcome, Workspace};
 

@@ -98,7 +98,7 @@ pub fn plan<'w>(
 }
 
 /// As [`plan`], but stops at the first plan within the limits.
-fn feasible<'w>(
+pub(crate) fn feasible<'w>(
     problem: &Problem<'_>,
     stretch: Stretch,
     budget: &mut Budget<'_>,

@@ -82,8 +82,10 @@ impl Tables<'_> {
         }
         let mut length = 0;
         for (rule, &entry) in rules.list.iter().enumerate() {
-            self.list[length] = entry;
-            length += usize::from(kept(all.of_rule(rule)) && dropped != Some(all.of_rule(rule)));
+            if kept(all.of_rule(rule)) && dropped != Some(all.of_rule(rule)) {
+                self.list[length] = entry;
+                length += 1;
+            }
         }
         rules.list = &self.list[..length];
         rules.max_latency = rules.max_latency.and(Some(self.levels));

@@ -1,26 +1,5 @@
-//! Why there is no plan: a small set of demands that conflict, and changes that would do.
-//!
-//! Both are found by planning variants of the problem, so a conflict is proven and every remedy has
-//! had a plan made with it. The work goes in rounds that each allow more steps, so one hard variant
-//! cannot use up the budget before the easy answers are in.
-//!
-//! ```
-//! use geoplace::plan::conflict::{self, Cause, Remedy};
-//! use geoplace::{Budget, Demand, Network, Problem, Rules, Stretch, Workspace};
-//!
-//! // Two copies of two files do not fit in three slots.
-//! let mut rules = Rules::default();
-//! rules.copies = 2;
-//! let network = Network::new(&[0, 10, 10, 0], &[2, 1])?;
-//! let problem = Problem::new(network, Demand::uniform(2))?.with_rules(rules)?;
-//!
-//! let mut memory = vec![0; conflict::workspace_size(2, 2, 0)];
-//! let (mut budget, workspace) = (Budget::unlimited(), Workspace::new(&mut memory));
-//! let found = conflict::conflict(&problem, Stretch::Least, &mut budget, workspace)?.unwrap();
-//! assert!(found.causes().eq([Cause::Copies]));
-//! assert!(found.remedies().eq([Remedy::Copies(1), Remedy::Slots(&[0, 1])]));
-//! # Ok::<(), geoplace::Error>(())
-//! ```
+//! Why there is no plan, found by calling the planner on variants of the problem. It is public as
+//! [`crate::plan::conflict`].
 
 mod causes;
 mod filter;
@@ -31,7 +10,7 @@ mod trial;
 pub use causes::Cause;
 pub use remedies::Remedy;
 
-use super::Witness;
+use crate::plan::{self, Witness};
 use crate::workspace::Size;
 use crate::{Budget, Error, Problem, Stretch, Workspace};
 use causes::{Causes, KINDS};
@@ -82,15 +61,15 @@ const fn own_size(sites: usize, rules: usize) -> Size {
 /// The workspace that [`conflict`] is meant to have, in bytes, with `rules` entries in
 /// [`Rules::list`](crate::Rules::list).
 pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
-    super::workspace_size(sites, files, rules).saturating_add(own_size(sites, rules).bytes())
+    plan::workspace_size(sites, files, rules).saturating_add(own_size(sites, rules).bytes())
 }
 
 /// The least workspace that [`conflict`] accepts. Below [`workspace_size`] it may prove less.
 pub const fn min_workspace_size(sites: usize, files: usize, rules: usize) -> usize {
-    super::min_workspace_size(sites, files, rules).saturating_add(own_size(sites, rules).bytes())
+    plan::min_workspace_size(sites, files, rules).saturating_add(own_size(sites, rules).bytes())
 }
 
-/// Explains a problem for which [`plan`](super::plan()) says [`Impossible`](super::Outcome).
+/// Explains a problem for which [`plan`](crate::plan()) says [`Impossible`](crate::Outcome).
 ///
 /// There is no conflict if the problem has a plan, or if the budget ends before it is proven again
 /// to have none. If the budget ends later, the causes may be more than are needed, and the remedies
