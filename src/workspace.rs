@@ -79,33 +79,22 @@ impl<'w> Workspace<'w> {
     pub(crate) fn cleared<T: Plain>(
         &mut self,
         length: usize,
-        go_on: impl FnMut(usize) -> bool,
+        mut go_on: impl FnMut(usize) -> bool,
     ) -> Option<&'w mut [T]> {
+        const PIECE: usize = 1 << 12;
         const { assert!(align_of::<T>() <= ALIGN) };
         if length == 0 {
             return Some(&mut []);
         }
-        let part = self.cleared_bytes(length, size_of::<T>(), go_on)?;
-        // SAFETY: `part` is aligned for `T`, holds `length` of them and is borrowed by nothing else.
-        // Zero bytes make a `Plain` value.
-        Some(unsafe { slice::from_raw_parts_mut(part.as_mut_ptr().cast(), length) })
-    }
-
-    #[inline(never)] // One copy serves every type.
-    fn cleared_bytes(
-        &mut self,
-        length: usize,
-        size: usize,
-        mut go_on: impl FnMut(usize) -> bool,
-    ) -> Option<&'w mut [MaybeUninit<u8>]> {
-        const PIECE: usize = 1 << 12;
-        let bytes = length.checked_mul(size)?;
+        let bytes = length.checked_mul(size_of::<T>())?;
         let part = self.split(bytes).ok()?.free;
-        for piece in part[..bytes].chunks_mut(PIECE * size) {
+        for piece in part[..bytes].chunks_mut(PIECE * size_of::<T>()) {
             piece.fill(MaybeUninit::new(0));
             go_on(piece.len()).then_some(())?;
         }
-        Some(part)
+        // SAFETY: `part` is aligned for `T`, holds `length` of them and is borrowed by nothing else.
+        // Zero bytes make a `Plain` value.
+        Some(unsafe { slice::from_raw_parts_mut(part.as_mut_ptr().cast(), length) })
     }
 
     /// Hands out an empty list with room for `capacity` items, without touching that room.
@@ -152,8 +141,8 @@ impl Drop for Shelf<'_> {
 pub(crate) struct Space<'s>(Workspace<'s>);
 
 impl<'s> Space<'s> {
-    /// Keeps what `make` builds. Its copies are off the stack again once this returns.
-    #[inline(never)]
+    /// Keeps what `make` builds.
+    #[inline(never)] // The value is built on the stack, and must be off it before a search runs.
     pub(crate) fn keep<T, E: From<Error>>(
         &mut self,
         make: impl FnOnce(&mut Self) -> Result<T, E>,
@@ -231,12 +220,7 @@ impl Size {
 
     /// With one more slice of `length` items.
     pub(crate) const fn and<T: Plain>(self, length: usize) -> Self {
-        self.and_items(length, size_of::<T>())
-    }
-
-    #[inline(never)] // Searches work out sizes at run time, from dozens of terms.
-    const fn and_items(self, length: usize, size: usize) -> Self {
-        let bytes = length.saturating_mul(size);
+        let bytes = length.saturating_mul(size_of::<T>());
         self.plus(Self(bytes.saturating_add(ALIGN - 1) / ALIGN * ALIGN))
     }
 

@@ -174,7 +174,7 @@ impl<'a> Colorings<'a> {
         within(floor + 1).for_each(|holder| self.reach.link(reader, holder));
         // With no slot to spare, those at the floor itself must differ too.
         let is_tight = network.slots_within(reader, floor) == files as u64;
-        self.apart.link_all(within(floor + u32::from(is_tight)));
+        self.apart.link_all(within(if is_tight { floor + 1 } else { floor }));
         Ok(())
     }
 

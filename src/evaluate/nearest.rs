@@ -29,9 +29,9 @@ impl<'w> Nearest<'w> {
     /// With thousands of sites and few files, sorting is most of an evaluation: hence a radix sort.
     pub(crate) fn order(&mut self, network: &Network<'_>, reader: usize) -> &[Site] {
         for (place, site) in self.order.iter_mut().enumerate() {
-            *site = (place - usize::from(0 < place && place <= reader)) as Site;
+            *site = place as Site;
         }
-        self.order[0] = reader as Site;
+        self.order[..=reader].rotate_right(1);
         for shift in (0..crate::MAX_RTT.count_ones()).step_by(DIGIT_BITS) {
             let digit = |site: Site| (network.rtt(reader, site.into()) >> shift) as usize % DIGITS;
             self.starts.fill(0);

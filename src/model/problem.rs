@@ -29,7 +29,6 @@ impl<'a> Problem<'a> {
     /// # Errors
     ///
     /// A table of `rules` has the wrong length, or a rule names no site or file of this problem.
-    #[inline(always)] // Out of line, its copies of the problem cost firmware flash and stack.
     pub fn with_rules(self, rules: Rules<'a>) -> Result<Self, Error> {
         rules.check(self.sites(), self.files())?;
         Ok(Self { rules, ..self })

@@ -31,7 +31,6 @@ pub(crate) fn by_key<T: Copy, K: Ord>(items: &mut [T], key: impl Fn(T) -> K) {
 }
 
 /// As [`by_key`], for sorts that take little of a call's time: they all share one copy of the code.
-#[inline(never)]
 pub(crate) fn sites(sites: &mut [Site], key: &dyn Fn(Site) -> u32) {
     by_key(sites, key);
 }
@@ -57,7 +56,9 @@ fn sift_down<T: Copy, K: Ord>(heap: &mut [T], mut hole: usize, key: &impl Fn(T) 
     let rank = key(item);
     while 2 * hole + 1 < heap.len() {
         let mut child = 2 * hole + 1;
-        child += usize::from(child + 1 < heap.len() && key(heap[child]) < key(heap[child + 1]));
+        if child + 1 < heap.len() && key(heap[child]) < key(heap[child + 1]) {
+            child += 1;
+        }
         if key(heap[child]) <= rank {
             break;
         }

@@ -42,30 +42,18 @@ pub(super) struct Memory<'m, 'w, 'b> {
 
 impl<'w> Memory<'_, 'w, '_> {
     /// Hands out `length` zeros.
-    #[inline(always)]
     pub(super) fn take<T: Plain>(&mut self, length: usize) -> Result<&'w mut [T], Halt> {
-        match self.zeros(length) {
+        match self.workspace.cleared(length, |bytes| self.budget.spend(bytes / 8).is_ok()) {
             Some(zeros) => Ok(zeros),
             None if self.budget.is_spent() => Err(Halt::Stopped),
             None => Err(Halt::NoRoom),
         }
     }
 
-    #[inline(never)] // Unlike a `Result`, this comes back in registers, at a hundred calls.
-    fn zeros<T: Plain>(&mut self, length: usize) -> Option<&'w mut [T]> {
-        self.workspace.cleared(length, charge_to(self.budget))
-    }
-
     /// Hands out `count` empty sets of `words` words each.
-    #[inline(always)]
     pub(super) fn sets(&mut self, count: usize, words: usize) -> Result<Sets<'w>, Halt> {
         Ok(Sets { bits: self.take(count.saturating_mul(words))?, words })
     }
-}
-
-/// Charges for bytes cleared, and says whether the budget allows more.
-fn charge_to(budget: &mut Budget<'_>) -> impl FnMut(usize) -> bool {
-    |bytes| budget.spend(bytes / 8).is_ok()
 }
 
 /// A row of site sets. With one set a file it is a placement, and each set is that file's class.

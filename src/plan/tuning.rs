@@ -140,6 +140,8 @@ pub(super) const MAX_PRICING_GAP: f64 = 0.7;
 pub(super) const DIVE_NODES: u32 = 16;
 /// A witness is priced once, so it can have this many.
 pub(super) const WITNESS_NODES: u32 = 1 << 14;
+/// A witness's highest weight is the first of these that will do: small, and with many divisors.
+pub(super) const WITNESS_LEVELS: [u64; 8] = [1, 2, 3, 4, 6, 12, 60, 1000];
 /// All files together may miss this share of the predicted gain, which still leaves most of it.
 pub(super) const PRICING_TOLERANCE: f64 = 0.1;
 /// This share of a unit of cost is always allowed, since rounding the bound up wins it back.
@@ -219,3 +221,84 @@ pub(super) const DIVE_TOLERANCE: f64 = 1e-4;
 pub(super) const SPLIT_SCORE: f64 = 0.05;
 /// From this fraction the branch that holds goes first. It decides far more than the other.
 pub(super) const HOLD_FIRST: f64 = 0.3;
+
+/// The search for coded plans. A *cell* is one entry of the generator: a slot and a file.
+pub(super) mod coded {
+    /// No one part of the search takes more steps than this, some seconds' worth.
+    pub const MOST_STEPS: u64 = 1 << 32;
+    /// Annealing gets this many steps for each pair of cells: small problems settle fast.
+    pub const SMALL_EFFORT: u64 = 12_000;
+    /// Large ones never settle, and get this many, most of a second's worth.
+    pub const LARGE_EFFORT: u64 = 500_000_000;
+    /// And this many for each cell, so that each is still tried.
+    pub const LARGE_EFFORT_PER_CELL: u64 = 60_000;
+    /// The plain plan is only a start, and gets one of this many parts of that.
+    pub const PLAIN_PARTS: u64 = 3;
+    /// But at least this many steps, which prove it on a small problem.
+    pub const LEAST_PLAIN_STEPS: u64 = 1 << 27;
+
+    /// A problem of up to this many cells has steps to start over.
+    pub const SMALL: u64 = 400;
+    /// It gets this many sweeps.
+    pub const SWEEPS: u64 = 16;
+    /// Those before this one start afresh, and the rest refine the best.
+    pub const FRESH_SWEEPS: u64 = 12;
+    /// A sweep reads the whole generator several times, which must not outweigh its annealing.
+    pub const SWEEP_STEPS_PER_CELL: u64 = 64;
+    /// A second sweep lets files meet that the first kept in different windows.
+    pub const FEWEST_SWEEPS: u64 = 2;
+    /// With more, each is too short to cool.
+    pub const MOST_SWEEPS: u64 = 64;
+    /// The files in a window once the draft has no faults, if there are more than twice as many.
+    pub const NARROW: usize = 8;
+    /// Starting afresh rewrites a random slot this many times for each, which misses very few.
+    pub const SCRAMBLES: usize = 4;
+    /// Repair gives up after this many passes. A pass rarely leaves a fault.
+    pub const REPAIR_PASSES: usize = 16;
+
+    /// One cooling in this many takes all slots, so that changes can span neighbourhoods.
+    pub const WHOLE_ODDS: usize = 4;
+    /// A neighbourhood has a slot for each file, and up to this many more, so that they can trade.
+    pub const FOCUS_SPREAD: usize = 2;
+    /// And at least this many in all.
+    pub const LEAST_FOCUS: usize = 8;
+    /// The steps that a cooling gets for each slot in focus and each file.
+    pub const PACE: u64 = 1 << 14;
+    /// A cooling starts at a slot's mean cost, halved at least this many times: hotter only scrambles.
+    pub const HOTTEST_SHIFT: usize = 4;
+    /// No one heat suits every problem, so it picks among this many halvings.
+    pub const HEAT_LEVELS: usize = 4;
+    /// It lowers the temperature this many times, which ends at a sixtieth.
+    pub const STAGES: u64 = 64;
+    /// Each time by one of this many parts.
+    pub const COOLING_PARTS: i64 = 16;
+
+    /// A fine starts at this many temperatures, so that a fault is rare but possible.
+    pub const FIRST_FINE: i64 = 4;
+    /// Fines change after this many moves for each slot in focus, when each has had its chance.
+    pub const MOVES_PER_SLOT: usize = 2;
+    /// Or after this many, so that they keep up on a large network.
+    pub const MOST_MOVES: usize = 128;
+    /// A reader's fine then grows by one of this many parts, if it has a fault.
+    pub const RISING_PARTS: i64 = 8;
+    /// Otherwise it fades by one of this many: more slowly, so that most states have no fault.
+    pub const FADING_PARTS: i64 = 32;
+    /// With more faults than this, no fine fades. Otherwise a large network would always have some.
+    pub const FEW_FAULTS: u32 = 3;
+
+    /// A move is one of this many draws. Each kind below takes those up to its number, and a rewrite of
+    /// one slot takes the rest.
+    pub const DRAWS: usize = 50;
+    /// Exchanging two files over a region is dear to measure, and rare.
+    pub const FILE_EXCHANGES: usize = 1;
+    /// Kempe chains keep the limits, and are the most common.
+    pub const CHAINS: usize = 21;
+    /// Exchanging two neighbours' slots keeps most readers' ranks.
+    pub const SLOT_EXCHANGES: usize = 29;
+    /// Adding one slot to another seldom pays.
+    pub const SUMS: usize = 33;
+    /// A chain ends at each link with odds of 1 in a power of 2 below this, so all lengths are tried.
+    pub const CHAIN_LENGTHS: usize = 5;
+    /// A coefficient is 1 in this many more draws, a third of all, so that XOR is tried.
+    pub const EXTRA_ONES: usize = 128;
+}

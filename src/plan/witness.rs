@@ -5,10 +5,14 @@ use super::formulation::Formulation;
 use super::memory::{Memory, skip_without_room};
 use super::prove::{Pricer, Prover};
 use super::search::Search;
+use super::tuning;
 use crate::budget::Stopped;
 use crate::coloring::{crowded_sites, crowded_size};
 use crate::workspace::{Shelf, Size};
 use crate::{Budget, Micros, Problem, Site};
+
+/// Weights have at most this many bits, so that neither their products nor their sums overflow.
+const WEIGHT_BITS: u32 = 24;
 
 /// The scratch space that finding a crowd takes.
 pub(super) const fn size(sites: usize) -> Size {
@@ -16,7 +20,6 @@ pub(super) const fn size(sites: usize) -> Size {
 }
 
 /// Too few slots for the copies. Without this, there are floors.
-#[inline(never)]
 pub(super) fn too_few_slots(problem: &Problem<'_>) -> Option<Witness<'static>> {
     let files = problem.files() as u64;
     let needed = files * u64::from(problem.rules.copies);
@@ -26,7 +29,6 @@ pub(super) fn too_few_slots(problem: &Problem<'_>) -> Option<Witness<'static>> {
 }
 
 /// One reader, or one file, that cannot be served whatever the others do.
-#[inline(never)]
 pub(super) fn lone_cause(
     formulation: &Formulation<'_>,
     budget: &mut Budget<'_>,
@@ -57,7 +59,6 @@ pub(super) enum Reason {
 
 impl Search<'_, '_> {
     /// Looks for sites that must all hold different files and have more slots than there are files.
-    #[inline(never)]
     pub(super) fn find_crowd(&mut self, sites: &mut [Site]) -> Result<Option<usize>, Stopped> {
         let formulation = &self.formulation;
         let mut workspace = self.workspace.scratch();
@@ -87,7 +88,7 @@ impl Search<'_, '_> {
 
     /// Looks for a short reason for a proven "no": crowded sites, written to `sites`, or else weights,
     /// left in `prices`.
-    #[inline(never)]
+    #[inline(never)] // Its frame must stay off the stack that the search runs on.
     pub(super) fn explain(&mut self, sites: &mut [Site]) -> Result<Option<Reason>, Stopped> {
         if let Some(count) = self.find_crowd(sites)? {
             return Ok(Some(Reason::Crowded(count)));
@@ -104,37 +105,17 @@ impl Search<'_, '_> {
             return Ok(None);
         };
         // The prices that proved it, rounded to the smallest whole numbers that still do.
-        let coarse = self
-            .prices
-            .iter()
-            .fold(0, |all, price| all | price >> 24)
-            .checked_ilog2()
-            .map_or(0, |bit| bit + 1);
-        self.prices.iter_mut().for_each(|price| *price >>= coarse);
-        let top = self.prices.iter().copied().max().unwrap_or(0).max(1);
-        for levels in [1, 2, 3, 4, 6, 12, 60, 1000, top] {
-            let rounded = |price: u64| (price * levels + top / 2) / top;
+        let highest = self.prices.iter().copied().max().unwrap_or(0);
+        let shift = (u64::BITS - highest.leading_zeros()).saturating_sub(WEIGHT_BITS);
+        let top = (highest >> shift).max(1);
+        for levels in tuning::WITNESS_LEVELS.into_iter().chain([top]) {
+            let rounded = |price: u64| ((price >> shift) * levels + top / 2) / top;
             for (weight, &price) in pricer.price.iter_mut().zip(&*self.prices) {
                 *weight = rounded(price) as i64;
             }
-            let available = pricer
-                .price
-                .iter()
-                .zip(formulation.capacity)
-                .map(|(&weight, &slots)| weight as u64 * u64::from(slots))
-                .sum();
-            let mut needed = 0;
-            let mut plain = None;
-            for file in 0..formulation.files {
-                let ruled = !formulation.is_ordinary(file);
-                let least = match plain {
-                    Some(least) if !ruled => least,
-                    _ => pricer.lightest(formulation, file, self.budget)?,
-                };
-                plain = if ruled { plain } else { Some(least) };
-                needed = least.saturating_add(needed);
-                self.budget.spend(4)?;
-            }
+            let slots = pricer.price.iter().zip(formulation.capacity);
+            let available = slots.map(|(&weight, &slots)| weight as u64 * u64::from(slots)).sum();
+            let needed = least_weight(formulation, pricer, self.budget)?;
             if needed > available {
                 self.prices.iter_mut().for_each(|price| *price = rounded(*price));
                 return Ok(Some(Reason::Weights { needed, available }));
@@ -142,4 +123,23 @@ impl Search<'_, '_> {
         }
         Ok(None)
     }
+}
+
+/// No placement weighs less, if each copy weighs its site's price in `pricer`.
+fn least_weight(
+    formulation: &Formulation<'_>,
+    pricer: &mut Pricer<'_>,
+    budget: &mut Budget<'_>,
+) -> Result<u64, Stopped> {
+    let (mut total, mut ordinary) = (0, None);
+    for file in 0..formulation.files {
+        let least = match (formulation.is_ordinary(file), ordinary) {
+            (true, Some(least)) => least,
+            (true, None) => *ordinary.insert(pricer.lightest(formulation, file, budget)?),
+            (false, _) => pricer.lightest(formulation, file, budget)?,
+        };
+        total = least.saturating_add(total);
+        budget.spend(4)?;
+    }
+    Ok(total)
 }

@@ -11,13 +11,7 @@ use super::window::{Files, Row, WIDTH, each, is_coded};
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::random::Random;
-
-/// A cooling lowers the temperature this many times, by a sixteenth each.
-const STAGES: u64 = 64;
-/// The steps that a cooling gets for each slot in focus and each file.
-const PACE: u64 = 1 << 14;
-/// With more faults than this, no fine fades. Otherwise a large network would always have some.
-const FEW_FAULTS: u32 = 3;
+use crate::plan::tuning::coded::{self as tuning, FEW_FAULTS, PACE, STAGES};
 
 /// Anneals the window for about `steps` steps.
 ///
@@ -33,8 +27,12 @@ pub(super) fn anneal(
     let end = budget.steps().saturating_add(steps);
     let (slots, files) = (trial.window.slots(), trial.window.files.len());
     while budget.steps() < end {
-        let is_whole = trial.best.faults > 0 || random.below(4) == 0;
-        let count = if is_whole { slots } else { 8.max(files + random.below(2 * files)) };
+        let is_whole = trial.best.faults > 0 || random.below(tuning::WHOLE_ODDS) == 0;
+        let count = if is_whole {
+            slots
+        } else {
+            tuning::LEAST_FOCUS.max(files + random.below(tuning::FOCUS_SPREAD * files))
+        };
         trial.window.focus_on(limits, random.below(trial.window.sites), count);
         let length = PACE * (trial.window.focus.len() * files) as u64;
         cool(trial, limits, length.min(end - budget.steps()), random, budget)?;
@@ -50,7 +48,7 @@ pub(super) fn scramble(
     random: &mut Random,
     budget: &mut Budget<'_>,
 ) -> Result<(), Stopped> {
-    for _ in 0..4 * trial.window.slots() {
+    for _ in 0..tuning::SCRAMBLES * trial.window.slots() {
         let (slot, file) =
             (random.below(trial.window.slots()), random.below(trial.window.files.len()));
         trial.edit(slot, 1 << file, &[1; WIDTH]);
@@ -71,25 +69,27 @@ fn cool(
 ) -> Result<(), Stopped> {
     // The clamps here and on the fines keep every product far inside 63 bits.
     let cost_of_a_slot = (trial.best.cost / trial.window.slots() as u64).clamp(1 << 7, 1 << 56);
-    let mut temperature = (cost_of_a_slot >> (4 + random.below(4))) as i64;
-    trial.fine.fill(4 * temperature);
+    let mut temperature =
+        (cost_of_a_slot >> (tuning::HOTTEST_SHIFT + random.below(tuning::HEAT_LEVELS))) as i64;
+    trial.fine.fill(tuning::FIRST_FINE * temperature);
     let start = budget.steps();
     for stage in 1..=STAGES {
         while budget.steps() - start < (steps * stage).div_ceil(STAGES) {
-            for _ in 0..2 * trial.window.focus.len().min(64) {
+            for _ in 0..(tuning::MOVES_PER_SLOT * trial.window.focus.len()).min(tuning::MOST_MOVES)
+            {
                 step(trial, limits, temperature, random, budget)?;
             }
             for reader in 0..trial.window.sites {
                 let fine = trial.fine[reader];
                 trial.fine[reader] = match trial.faults(reader) {
                     0 if trial.score.faults > FEW_FAULTS => fine,
-                    0 => fine - fine / 32,
-                    _ => (fine + (fine + temperature) / 8 + 1).min(1 << 61),
+                    0 => fine - fine / tuning::FADING_PARTS,
+                    _ => (fine + (fine + temperature) / tuning::RISING_PARTS + 1).min(1 << 61),
                 };
             }
             budget.spend(2 * trial.window.sites)?;
         }
-        temperature -= (temperature + 15) / 16;
+        temperature -= (temperature + tuning::COOLING_PARTS - 1) / tuning::COOLING_PARTS;
     }
     Ok(())
 }

@@ -6,13 +6,11 @@ use super::{Halt, meter};
 use crate::budget::Stopped;
 use crate::code::{self, Code, Reader};
 use crate::model::random::Random;
+use crate::plan::tuning::coded::REPAIR_PASSES;
 use crate::workspace::Size;
 use crate::{Budget, Error, Network, Site, Workspace};
 
 const NONE: u32 = u32::MAX;
-
-/// Repair gives up after this many passes. A pass rarely leaves a fault.
-const PASSES: usize = 16;
 
 /// A generator with a row for every slot that a code can use. An empty slot's row is all 0.
 ///
@@ -109,7 +107,7 @@ impl<'a> Draft<'a> {
         let spend = &mut meter(budget);
         let mut view = Reader::new(network, &self.code(), &[], spend, &mut workspace)?;
         let mut sound = 0;
-        for reader in (0..network.sites()).cycle().take(PASSES * network.sites()) {
+        for reader in (0..network.sites()).cycle().take(REPAIR_PASSES * network.sites()) {
             view.solve(network, &self.code(), reader, limits.of(reader)[0], spend)?;
             let mut count = 0;
             // The farthest slots matter least to this reader.

@@ -9,6 +9,7 @@ use crate::budget::Stopped;
 use crate::code::field;
 use crate::model::bits;
 use crate::model::random::Random;
+use crate::plan::tuning::coded as tuning;
 
 /// Starts one random change. It may come to nothing.
 #[inline]
@@ -29,11 +30,15 @@ pub(super) fn propose(
     let slot = window.focus[random.below(window.focus.len())] as usize;
     let (site, file) = (usize::from(window.holder[slot]), random.below(window.files.len()));
     let pair = [member(window.terms[slot], random), file];
-    match random.below(50) {
-        0 => exchange_files(trial, limits, site, pair, random),
-        1..21 => follow_chain(trial, slot, pair, random, budget)?,
-        21..29 => exchange_slots(trial, slot, neighbour(window, site, random)),
-        29..33 => add_slot(trial, slot, neighbour(window, site, random), random),
+    match random.below(tuning::DRAWS) {
+        ..tuning::FILE_EXCHANGES => exchange_files(trial, limits, site, pair, random),
+        tuning::FILE_EXCHANGES..tuning::CHAINS => follow_chain(trial, slot, pair, random, budget)?,
+        tuning::CHAINS..tuning::SLOT_EXCHANGES => {
+            exchange_slots(trial, slot, neighbour(window, site, random))
+        }
+        tuning::SLOT_EXCHANGES..tuning::SUMS => {
+            add_slot(trial, slot, neighbour(window, site, random), random)
+        }
         _ => rewrite(trial, slot, file, random),
     }
     Ok(())
@@ -83,7 +88,7 @@ fn rewrite(trial: &mut Trial<'_>, slot: usize, file: usize, random: &mut Random)
 /// give a file sooner than any with unrelated coefficients.
 fn add_slot(trial: &mut Trial<'_>, slot: usize, other: usize, random: &mut Random) {
     let Window { terms, rows, .. } = &trial.window;
-    let (mut sum, mut row) = ([0, terms[slot]][random.below(2)], rows[slot]);
+    let (mut sum, mut row) = (if random.below(2) == 0 { 0 } else { terms[slot] }, rows[slot]);
     let factor = match sum & terms[other] {
         0 => 1,
         common => {
@@ -100,7 +105,7 @@ fn add_slot(trial: &mut Trial<'_>, slot: usize, other: usize, random: &mut Rando
 /// Often 1, so that XOR is tried; otherwise any but 0.
 #[inline]
 fn coefficient(random: &mut Random) -> u8 {
-    random.below(384).saturating_sub(128).max(1) as u8
+    random.below(256 + tuning::EXTRA_ONES).saturating_sub(tuning::EXTRA_ONES).max(1) as u8
 }
 
 /// A random member of `files`, or file 0 if there is none.
@@ -174,7 +179,7 @@ fn follow_chain(
     } else {
         flip(trial, start, [a, b]);
     }
-    let odds_of_ending = 1 << random.below(5);
+    let odds_of_ending = 1 << random.below(tuning::CHAIN_LENGTHS);
     let mut next = 0;
     while let Some(&slot) = trial.edited.get(next) {
         next += 1;
@@ -203,7 +208,7 @@ fn follow_chain(
 fn next_link(trial: &Trial<'_>, reader: usize, pair: Files) -> Option<usize> {
     let window = &trial.window;
     let sites = window.near(reader).iter().map(|&[site, _]| site as usize);
-    if sites.clone().fold(0, |all, site| all | window.contents[site][2]) & pair == pair {
+    if sites.clone().fold(0, |all, site| all | window.terms_at(site)) & pair == pair {
         return None;
     }
     let mut slots = sites.flat_map(|site| window.slots_at(site));

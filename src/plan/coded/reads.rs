@@ -84,7 +84,7 @@ impl<'a> Reads<'a> {
 
         let mut lacking = touched;
         for &[site, rtt] in near {
-            let found = window.contents[site as usize][0] & lacking;
+            let found = window.plain_at(site as usize) & lacking;
             each(found).for_each(|file| self.latency[file] = rtt);
             lacking ^= found;
         }

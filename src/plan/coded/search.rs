@@ -8,20 +8,10 @@ use super::trial::Trial;
 use super::window::WIDTH;
 use super::{Halt, Plain, meter};
 use crate::model::random::Random;
+use crate::plan::tuning::coded::{self as tuning, MOST_STEPS, NARROW, SWEEPS};
 use crate::plan::{self, Witness};
 use crate::workspace::Size;
 use crate::{Budget, Cost, Problem, Ratio, Rules, Stretch, Workspace, code, evaluate};
-
-/// No one part of the search takes more steps than this.
-const MOST_STEPS: u64 = 1 << 32;
-/// The plain planner may take this many on the smallest problem.
-const LEAST_PLAIN_STEPS: u64 = 1 << 27;
-/// A problem is small up to this many slots times files.
-const SMALL: u64 = 400;
-/// The sweeps over a small problem.
-const SWEEPS: u64 = 16;
-/// The files in a window once the draft has no faults, if there are more than twice as many.
-const NARROW: usize = 8;
 
 pub(super) struct Search<'a, 'w> {
     stretch: Stretch,
@@ -139,7 +129,7 @@ impl<'a, 'w> Search<'a, 'w> {
 
     /// Makes the best plain plan the draft, and says whether one was found.
     fn load_plain(&mut self, budget: &mut Budget<'_>) -> Result<bool, Halt> {
-        let steps = LEAST_PLAIN_STEPS.max(self.effort / 3);
+        let steps = tuning::LEAST_PLAIN_STEPS.max(self.effort / tuning::PLAIN_PARTS);
         // At a stretch of 1, the plan of least stretch is the one to compare with either way.
         if self.stretch != Stretch::Least && self.stretch != Stretch::AtMost(Ratio::ONE) {
             self.try_plain(self.stretch, steps, budget)?;
@@ -235,9 +225,9 @@ impl<'a, 'w> Search<'a, 'w> {
         let mut is_valid = false;
         // A small problem soon settles, not always in its best valley, and has steps to start over.
         let cells = self.draft.generator.len() as u64;
-        let fresh = if cells <= SMALL { 1..SWEEPS * 3 / 4 } else { 0..0 };
-        // Each sweep also reads the whole generator several times, which must not outweigh it.
-        let affordable = (self.effort / (64 * cells)).clamp(2, 4 * SWEEPS);
+        let fresh = if cells <= tuning::SMALL { 1..tuning::FRESH_SWEEPS } else { 0..0 };
+        let affordable = (self.effort / (tuning::SWEEP_STEPS_PER_CELL * cells))
+            .clamp(tuning::FEWEST_SWEEPS, tuning::MOST_SWEEPS);
         let sweeps = if fresh.is_empty() { affordable } else { SWEEPS };
         for index in 0..sweeps {
             if self.best.is_perfect() {
@@ -305,7 +295,8 @@ impl<'a, 'w> Search<'a, 'w> {
 /// second's for a few dozen, and a few seconds' for hundreds of slots.
 fn effort(cells: usize) -> u64 {
     let cells = (cells as u64).min(1 << 20);
-    (12_000 * cells * cells).min(500_000_000 + 60_000 * cells).min(MOST_STEPS)
+    let large = tuning::LARGE_EFFORT + tuning::LARGE_EFFORT_PER_CELL * cells;
+    (tuning::SMALL_EFFORT * cells * cells).min(large).min(MOST_STEPS)
 }
 
 /// Runs `search` on at most `steps` of `budget`.

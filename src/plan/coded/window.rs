@@ -201,6 +201,20 @@ impl<'a> Window<'a> {
         &self.audience[holder * bits::words(self.sites)..][..bits::words(self.sites)]
     }
 
+    /// The files that `site` holds plain.
+    #[inline]
+    pub(super) fn plain_at(&self, site: usize) -> Files {
+        let [plain, _, _] = self.contents[site];
+        plain
+    }
+
+    /// The files that are a term of any of its slots.
+    #[inline]
+    pub(super) fn terms_at(&self, site: usize) -> Files {
+        let [_, _, terms] = self.contents[site];
+        terms
+    }
+
     /// Gives `slot` new contents. A lone term's coefficient becomes 1.
     #[inline]
     pub(super) fn set(&mut self, slot: usize, terms: Files, row: &Row) {

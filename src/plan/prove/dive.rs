@@ -6,9 +6,8 @@ use super::convergence::{Tolerance, Verdict};
 use super::groups::Cursor;
 use super::node::Node;
 use super::pool::Pool;
-use super::relaxation::{Relaxation, Rounds};
-use super::scale::Scale;
-use super::{Context, Mode, rounding};
+use super::relaxation::{Relaxation, Reply, Request, Rounds};
+use super::{Context, Mode, Steering, rounding};
 use crate::budget::Stopped;
 use crate::plan::formulation::{Formulation, Rows};
 use crate::plan::memory::{Halt, Memory};
@@ -17,9 +16,39 @@ use crate::workspace::Size;
 
 pub(super) struct Dive<'w> {
     next: Schedule,
+    stage: Stage,
+    origin: Origin,
     /// The stability centre before the dive, and before its last step.
     node_centre: &'w mut [i64],
     step_centre: &'w mut [i64],
+    /// The value of the mix after the last step.
+    value: i64,
+    /// What a step may lose unnoticed: little more than the node's own relaxation left open.
+    precision: f64,
+}
+
+/// What a dive is waiting for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Idle,
+    /// A mix with fewer files divided. This many were open before the step.
+    BreakingTies {
+        open_files: usize,
+    },
+    /// A mix for the open files, from the pool alone.
+    Mixing,
+    /// One with new classes, since the pool's could not keep the value as it was.
+    Pricing,
+}
+
+/// How things stood at the node that a dive starts from.
+#[derive(Clone, Copy, Default)]
+struct Origin {
+    /// The bound of its own relaxation, and the best that is known for it.
+    own_bound: i64,
+    bound: i64,
+    target: i64,
+    proximal_step: f64,
 }
 
 /// When the next dive is due.
@@ -44,7 +73,15 @@ impl<'w> Dive<'w> {
     ) -> Result<Self, Halt> {
         let rows = formulation.rows().count();
         let (node_centre, step_centre) = (memory.take(rows)?, memory.take(rows)?);
-        Ok(Self { next: Schedule::AtNode(0), node_centre, step_centre })
+        Ok(Self {
+            next: Schedule::AtNode(0),
+            node_centre,
+            step_centre,
+            stage: Stage::Idle,
+            origin: Origin::default(),
+            value: 0,
+            precision: 0.0,
+        })
     }
 
     pub(super) fn schedule_early(&mut self) {
@@ -84,98 +121,148 @@ impl<'w> Dive<'w> {
         }
     }
 
-    /// Looks for a good placement below `node`. It leaves the node and the stability centre as they
-    /// were, but not the rest of the relaxation.
-    pub(super) fn run(
+    pub(super) fn is_under_way(&self) -> bool {
+        self.stage != Stage::Idle
+    }
+
+    /// Notes how things stand at `node`, which has `bound`.
+    pub(super) fn prepare(
+        &mut self,
+        node: &Node<'_>,
+        relaxation: &Relaxation<'_>,
+        bounds: &Bounds<'_>,
+        bound: i64,
+    ) {
+        let Relaxation { duals, state, .. } = relaxation;
+        self.node_centre.copy_from_slice(duals.centre);
+        self.value = state.bound.max(0);
+        let (target, proximal_step) = (bounds.target(), state.proximal_step);
+        self.origin = Origin { own_bound: self.value, bound, target, proximal_step };
+        let (magnitude, (finest, roughest)) = (duals.magnitude(node.room), tuning::DIVE_PRECISION);
+        self.precision = (tuning::DIVE_PRECISION_GAINS * state.possible_gain)
+            .min(roughest * magnitude)
+            .max(finest * magnitude)
+            .max(tuning::UNIT_TOLERANCE * bounds.scale.unit() as f64);
+    }
+
+    /// Begins a step, which settles at least one file. The last few are settled one by one.
+    pub(super) fn step(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &mut Node<'_>,
         relaxation: &mut Relaxation<'_>,
         bounds: &mut Bounds<'_>,
-    ) -> Result<(), Stopped> {
-        self.next = Schedule::AtNode(0);
-        self.node_centre.copy_from_slice(relaxation.duals.centre);
-        let precision = precision(node, relaxation, bounds.scale);
-        let node_bound = relaxation.state.bound.max(0);
-        let mut value = node_bound;
-        while !bounds.closes(node_bound) && settle_some(context, node, relaxation, bounds.scale)? {
-            if node.open_files == 0 {
-                rounding::offer(context, node, bounds)?;
-                break;
-            }
-            if !node.find_full(context)?
-                || self.solve_rest(context, node, relaxation, bounds, value, precision)?
-                    == Verdict::Closed
-            {
-                break;
-            }
-            let state = &relaxation.state;
-            value =
-                value.max(state.bound.saturating_add(state.possible_gain.min(precision) as i64));
+    ) -> Steering {
+        if bounds.closes(self.origin.own_bound) {
+            return Ok(None);
         }
-        relaxation.duals.centre.copy_from_slice(self.node_centre);
-        node.reopen(context.formulation);
-        Ok(())
-    }
-
-    /// Solves for the open files. New classes are looked for only if those in the pool cannot keep the
-    /// cost within about `precision` of `value`, what it was before.
-    fn solve_rest(
-        &mut self,
-        context: &mut Context<'_, '_, '_>,
-        node: &Node<'_>,
-        relaxation: &mut Relaxation<'_>,
-        bounds: &mut Bounds<'_>,
-        value: i64,
-        precision: f64,
-    ) -> Result<Verdict, Stopped> {
-        self.step_centre.copy_from_slice(relaxation.duals.centre);
-        relaxation.restart_near(value, node, bounds);
-        bounds.aim_below(value.saturating_add((tuning::MIXING_LOSS * precision + 1.0) as i64));
-        let rounds = &Rounds::without_pause(Mode::Mixing, Tolerance::of_gap(1.0));
-        let verdict = relaxation.solve(context, node, bounds, rounds)?;
-        bounds.aim(context.incumbent.cutoff);
-        if verdict != Verdict::Closed || value >= bounds.target() {
-            return Ok(verdict);
-        }
-        relaxation.duals.centre.copy_from_slice(self.step_centre);
-        relaxation.restart_near(value, node, bounds);
-        let absolute =
-            precision.max(tuning::DIVE_TOLERANCE * relaxation.duals.magnitude(node.room));
-        let tolerance = Tolerance { of_gap: tuning::DIVE_GAP_TOLERANCE, of_bound: 0.0, absolute };
-        relaxation.solve(context, node, bounds, &Rounds::without_pause(Mode::Diving, tolerance))
-    }
-}
-
-/// What a step of the dive may lose unnoticed: little more than the node's own relaxation left open.
-fn precision(node: &Node<'_>, relaxation: &Relaxation<'_>, scale: Scale) -> f64 {
-    let magnitude = relaxation.duals.magnitude(node.room);
-    let (finest, roughest) = tuning::DIVE_PRECISION;
-    (tuning::DIVE_PRECISION_GAINS * relaxation.state.possible_gain)
-        .min(roughest * magnitude)
-        .max(finest * magnitude)
-        .max(tuning::UNIT_TOLERANCE * scale.unit() as f64)
-}
-
-/// Settles at least one file, unless none can be.
-fn settle_some(
-    context: &mut Context<'_, '_, '_>,
-    node: &mut Node<'_>,
-    relaxation: &mut Relaxation<'_>,
-    scale: Scale,
-) -> Result<bool, Stopped> {
-    let (before, reserve) = (node.open_files, context.formulation.sites + tuning::DIVE_RESERVE);
-    if before > reserve {
-        settle_whole(context, node, &mut relaxation.pool, reserve)?;
-        if node.open_files > reserve {
-            relaxation.break_ties(context, node, scale)?;
+        let (open_files, reserve) = (node.open_files, reserve(context.formulation));
+        if open_files > reserve {
             settle_whole(context, node, &mut relaxation.pool, reserve)?;
         }
+        if node.open_files > reserve {
+            self.stage = Stage::BreakingTies { open_files };
+            return Ok(Some(Request::BreakTies));
+        }
+        self.mix_rest(context, node, relaxation, bounds, open_files)
     }
-    if node.open_files == before {
-        settle_largest(context, node, &mut relaxation.pool)?;
+
+    /// Goes on from the `reply` to the dive's last request.
+    pub(super) fn steer(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &mut Node<'_>,
+        relaxation: &mut Relaxation<'_>,
+        bounds: &mut Bounds<'_>,
+        reply: Reply,
+    ) -> Steering {
+        debug_assert!(self.is_under_way());
+        bounds.aim(context.incumbent.cutoff);
+        let closed = reply == Reply::Solved(Verdict::Closed);
+        match self.stage {
+            Stage::BreakingTies { open_files } => {
+                settle_whole(context, node, &mut relaxation.pool, reserve(context.formulation))?;
+                self.mix_rest(context, node, relaxation, bounds, open_files)
+            }
+            Stage::Mixing if closed && self.value < bounds.target() => {
+                Ok(Some(self.price_rest(node, relaxation, bounds)))
+            }
+            _ if closed => Ok(None),
+            _ => {
+                let gain = relaxation.state.possible_gain.min(self.precision) as i64;
+                self.value = self.value.max(relaxation.state.bound.saturating_add(gain));
+                self.step(context, node, relaxation, bounds)
+            }
+        }
     }
-    Ok(node.open_files < before)
+
+    /// Ends a step that began with `open_files`, and asks for a mix of the rest from the pool alone.
+    /// That ends as closed if the value rises noticeably.
+    fn mix_rest(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &mut Node<'_>,
+        relaxation: &mut Relaxation<'_>,
+        bounds: &mut Bounds<'_>,
+        open_files: usize,
+    ) -> Steering {
+        if node.open_files == open_files {
+            settle_largest(context, node, &mut relaxation.pool)?;
+        }
+        if node.open_files == 0 {
+            rounding::offer(context, node, bounds)?;
+            return Ok(None);
+        } else if node.open_files == open_files || !node.find_full(context)? {
+            return Ok(None);
+        }
+        self.stage = Stage::Mixing;
+        self.step_centre.copy_from_slice(relaxation.duals.centre);
+        relaxation.restart_near(self.value, node, bounds);
+        let loss = (tuning::MIXING_LOSS * self.precision + 1.0) as i64;
+        bounds.aim_below(self.value.saturating_add(loss));
+        Ok(Some(Request::Solve(Rounds { mode: Mode::Mixing, tolerance: Tolerance::of_gap(1.0) })))
+    }
+
+    /// Asks for rounds that look for new classes, from the prices that the mixing started with.
+    fn price_rest(
+        &mut self,
+        node: &Node<'_>,
+        relaxation: &mut Relaxation<'_>,
+        bounds: &Bounds<'_>,
+    ) -> Request {
+        self.stage = Stage::Pricing;
+        relaxation.duals.centre.copy_from_slice(self.step_centre);
+        relaxation.restart_near(self.value, node, bounds);
+        let least = tuning::DIVE_TOLERANCE * relaxation.duals.magnitude(node.room);
+        let absolute = self.precision.max(least);
+        let tolerance = Tolerance { of_gap: tuning::DIVE_GAP_TOLERANCE, of_bound: 0.0, absolute };
+        Request::Solve(Rounds { mode: Mode::Diving, tolerance })
+    }
+
+    /// Puts the node and the stability centre back as they were. If more rounds may now close the node,
+    /// it restarts the relaxation and says so.
+    pub(super) fn finish(
+        &mut self,
+        formulation: &Formulation<'_>,
+        node: &mut Node<'_>,
+        relaxation: &mut Relaxation<'_>,
+        bounds: &Bounds<'_>,
+    ) -> bool {
+        relaxation.duals.centre.copy_from_slice(self.node_centre);
+        node.reopen(formulation);
+        let again = self.is_early() || bounds.target() < self.origin.target;
+        if again {
+            relaxation.restart_near(self.origin.bound, node, bounds);
+            relaxation.state.proximal_step = self.origin.proximal_step.min(tuning::FIRST_STEP);
+        }
+        (self.stage, self.next) = (Stage::Idle, Schedule::AtNode(0));
+        again
+    }
+}
+
+/// How many files are left to be settled one by one.
+fn reserve(formulation: &Formulation<'_>) -> usize {
+    formulation.sites + tuning::DIVE_RESERVE
 }
 
 /// Settles the files that the mix gives one class whole, until `keep` are left.

@@ -60,40 +60,39 @@ pub(super) struct Mix<'a, 'w> {
     pub(super) duals: &'a mut Duals<'w>,
 }
 
-/// What a solve is for.
-#[derive(Clone, Copy)]
+/// What a solve is for. `guess` is a guess at what the prices will gain.
 pub(super) enum Goal {
     /// Prices that promise all but `accuracy` of what can be gained over `centre_value`, which is what
     /// the centre is thought to give for the open files.
-    Prices { centre_value: i64, accuracy: f64 },
+    Prices { guess: f64, centre_value: i64, accuracy: f64 },
     /// A mix with no ties. Each column's cost gets an arbitrary addition below `perturbation`.
-    Vertex { perturbation: f64 },
+    Vertex { guess: f64, perturbation: f64 },
 }
 
 impl Goal {
-    fn perturbation(self, column: usize) -> f64 {
+    fn perturbation(&self, column: usize) -> f64 {
         const LEVELS: usize = 1 << 16;
-        match self {
+        match *self {
             Self::Prices { .. } => 0.0,
-            Self::Vertex { perturbation } => {
+            Self::Vertex { perturbation, .. } => {
                 let level = Random::new(column as u64 ^ perturbation.to_bits()).below(LEVELS);
                 perturbation * level as f64 / LEVELS as f64
             }
         }
     }
 
-    fn max_iterations(self) -> u32 {
-        match self {
+    fn max_iterations(&self) -> u32 {
+        match *self {
             Self::Prices { .. } => tuning::MASTER_ITERATIONS,
             Self::Vertex { .. } => tuning::VERTEX_ITERATIONS,
         }
     }
 
     /// Whether a duality `gap` is too wide, for prices that promise `gain`. One of 1 never is.
-    fn needs_more(self, gain: f64, gap: f64) -> bool {
-        match self {
+    fn needs_more(&self, gain: f64, gap: f64) -> bool {
+        match *self {
             Self::Prices { accuracy, .. } => gap > accuracy * (gain + gap) && gap > 1.0,
-            Self::Vertex { perturbation } => gap > 1.0 + tuning::VERTEX_ACCURACY * perturbation,
+            Self::Vertex { perturbation, .. } => gap > 1.0 + tuning::VERTEX_ACCURACY * perturbation,
         }
     }
 }
@@ -187,18 +186,17 @@ impl<'w> Master<'w> {
         }
     }
 
-    /// Moves the prices and the mix until they meet `goal`. `guess` is a guess at what the prices will
-    /// gain. Every group must have an active column.
+    /// Moves the prices and the mix until they meet `goal`. Every group must have an active column.
     pub(super) fn solve(
         &mut self,
         mix: &mut Mix<'_, '_>,
-        goal: Goal,
-        guess: f64,
+        goal: &Goal,
         budget: &mut Budget<'_>,
     ) -> Result<Estimate, Stopped> {
         debug_assert!(mix.groups.iter().all(|group| !mix.pool.active(group).is_empty()));
         let columns: usize = mix.groups.iter().map(|group| mix.pool.active(group).len()).sum();
         let pairs = (columns + self.price.len()) as f64;
+        let (Goal::Prices { guess, .. } | Goal::Vertex { guess, .. }) = goal;
         self.start(mix, goal, tuning::START_GAP * guess / pairs, budget)?;
         let mut iteration = 0;
         loop {
@@ -222,7 +220,7 @@ impl<'w> Master<'w> {
     fn start(
         &mut self,
         mix: &mut Mix<'_, '_>,
-        goal: Goal,
+        goal: &Goal,
         product: f64,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
@@ -316,6 +314,7 @@ impl<'w> Master<'w> {
 
     /// Builds and factors the normal equations. Each column enters by its difference from its
     /// group's favourite, which is sparse, and which keeps a settled group from adding rounding noise.
+    #[inline(never)] // Its frame must stay off the stack that a step is solved on.
     fn factor(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.price.len() {
             self.matrix

@@ -10,6 +10,12 @@
 //! | [`Relaxation`] | column generation at a node: the dual prices, the pricer, the pool, the master |
 //! | [`Dive`] | the search for a placement below a node, and when it is due |
 //! | [`Tree`] | the path of decisions to the node, and the branches left |
+//!
+//! Nearly all the time goes to the relaxation. The tree and the dive only steer: they make it a
+//! [`Request`], and go on from its [`Reply`]. So all their state is in the [`Prover`], not on the stack.
+//!
+//! A function that is inlined adds its locals to its caller's frame, under all the caller's other calls.
+//! Each `#[inline(never)]` here keeps one such frame out of the deepest chain, which is held to 2 KiB.
 
 mod bounds;
 mod convergence;
@@ -35,7 +41,7 @@ use convergence::{Tolerance, Verdict};
 use dive::Dive;
 use node::Node;
 pub(super) use pricer::Pricer;
-use relaxation::{Relaxation, Rounds};
+use relaxation::{Relaxation, Reply, Request, Rounds};
 use scale::Scale;
 use tree::Tree;
 
@@ -77,15 +83,14 @@ enum Mode {
     Mixing,
 }
 
-/// Where [`Prover::visit`] left the search.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Visit {
-    /// At a node that needs work.
-    Continued,
-    Paused,
-    /// No node is left.
-    Finished,
+impl Mode {
+    fn is_dive(self) -> bool {
+        matches!(self, Self::Diving | Self::Mixing)
+    }
 }
+
+/// The next request to the relaxation, unless the part that steers has come to its end.
+type Steering = Result<Option<Request>, Stopped>;
 
 pub(super) struct Prover<'w> {
     bounds: Bounds<'w>,
@@ -99,7 +104,7 @@ const _: () = assert!(size_of::<(Prover, Node)>() + Relaxation::SHELF + 32 <= Pr
 
 impl<'w> Prover<'w> {
     /// The bytes of the [`Shelf`] that holds a prover and its larger parts.
-    pub(super) const SHELF: usize = 1664;
+    pub(super) const SHELF: usize = 1728;
 
     /// The columns for each file that the search is meant to have. It works with half as many.
     pub(super) const fn depth(sites: usize, files: usize) -> usize {
@@ -188,41 +193,68 @@ impl<'w> Prover<'w> {
         until: u64,
     ) -> Result<bool, Stopped> {
         self.bounds.aim(context.incumbent.cutoff);
-        while !self.bounds.is_proven() {
-            let mode = if self.tree.is_at_root() { Mode::Root } else { Mode::Branch };
-            match self.visit(context, mode, until)? {
-                Visit::Continued => {}
-                Visit::Paused => return Ok(false),
-                Visit::Finished => break,
+        let mut reply = None;
+        while let Some(request) = &self.steer(context, reply)? {
+            reply = Some(self.relaxation.serve(
+                context,
+                self.node,
+                &mut self.bounds,
+                request,
+                until,
+            )?);
+            if reply == Some(Reply::Solved(Verdict::Paused)) {
+                self.mend(context)?;
+                return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// Bounds the present node, and then goes below it or on to the next.
-    fn visit(
-        &mut self,
-        context: &mut Context<'_, '_, '_>,
-        mode: Mode,
-        until: u64,
-    ) -> Result<Visit, Stopped> {
-        if self.node.find_full(context)? {
-            let rounds = &Rounds { mode, tolerance: self.tolerance(), until };
-            match self.relaxation.solve(context, self.node, &mut self.bounds, rounds)? {
-                Verdict::Paused => {
-                    self.mend(context)?;
-                    return Ok(Visit::Paused);
-                }
-                Verdict::Open if self.go_deeper(context)? => return Ok(Visit::Continued),
-                Verdict::Open | Verdict::Closed => {}
+    /// Goes on from the `reply` to the last request, if any, to the next. There is none at the end.
+    #[inline(never)] // Its frame must stay off the stack that the relaxation runs on.
+    fn steer(&mut self, context: &mut Context<'_, '_, '_>, reply: Option<Reply>) -> Steering {
+        let Some(reply) = reply else { return self.enter(context) };
+        if self.dive.is_under_way() {
+            let request =
+                self.dive.steer(context, self.node, self.relaxation, &mut self.bounds, reply)?;
+            return if request.is_some() { Ok(request) } else { self.after_dive(context) };
+        }
+        match reply {
+            Reply::Solved(Verdict::Paused) => self.enter(context),
+            Reply::Solved(Verdict::Closed) => self.leave(context),
+            Reply::Solved(Verdict::Open) if self.bounds.scale != Scale::Feasibility => {
+                Ok(Some(Request::BreakTies))
+            }
+            Reply::Solved(Verdict::Open) | Reply::TiesBroken => self.go_deeper(context),
+        }
+    }
+
+    /// Asks for a bound on the present node, or on the next whose decisions fit the rows.
+    fn enter(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
+        while !self.bounds.is_proven() {
+            if self.node.find_full(context)? {
+                let mode = if self.tree.is_at_root() { Mode::Root } else { Mode::Branch };
+                return Ok(Some(Request::Solve(Rounds { mode, tolerance: self.tolerance() })));
+            } else if !self.backtrack(context) {
+                break;
             }
         }
+        Ok(None)
+    }
+
+    /// Goes on from a node that needs no more search.
+    fn leave(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
+        if self.backtrack(context) { self.enter(context) } else { Ok(None) }
+    }
+
+    /// Goes to the next node not yet searched, and says whether there is one.
+    fn backtrack(&mut self, context: &mut Context<'_, '_, '_>) -> bool {
         let target = self.bounds.target();
         let next = self.tree.backtrack(&mut self.node.groups, &mut self.relaxation.pool, target);
         self.bounds.raise(context, self.tree.open_bound());
-        let Some(bound) = next else { return Ok(Visit::Finished) };
+        let Some(bound) = next else { return false };
         self.relaxation.restart_near(bound, self.node, &self.bounds);
-        Ok(Visit::Continued)
+        true
     }
 
     /// The root is solved exactly, since a dive from there should land on the optimum. An early dive
@@ -239,50 +271,40 @@ impl<'w> Prover<'w> {
         }
     }
 
-    /// Goes on from a node that prices cannot close: looks for a better plan, or else branches. Says
-    /// whether there is more to do at or below this node.
-    fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
-        let inherited = self.tree.parent_bound().unwrap_or(self.bounds.proven());
-        let bound = inherited.max(self.relaxation.state.bound);
-        if self.bounds.scale != Scale::Feasibility {
-            self.relaxation.break_ties(context, self.node, self.bounds.scale)?;
-        }
+    /// Goes on from a node that prices cannot close: looks for a better plan, or else branches.
+    fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
         if self.dive.waits_for_fit(self.relaxation.violation()) {
             // Some file lacks the class that would make the mix fit. A round at these prices finds it.
             self.relaxation.state.demand_round();
-            return Ok(true);
+            return self.enter(context);
         }
+        let inherited = self.tree.parent_bound().unwrap_or(self.bounds.proven());
+        let bound = inherited.max(self.relaxation.state.bound);
         // The choice is made first, because a dive changes the mix.
         self.tree.choose(context, self.node, &self.relaxation.pool, bound)?;
-        if self.dive.is_due(self.tree.nodes()) && self.dive_below(context, bound)? {
-            return Ok(true);
+        if !self.dive.is_due(self.tree.nodes()) {
+            return self.branch(context);
         }
-        let branched = self.tree.branch(&mut self.node.groups, &mut self.relaxation.pool);
-        if branched {
-            self.relaxation.restart_near(bound, self.node, &self.bounds);
-        }
-        Ok(branched)
+        self.dive.prepare(self.node, self.relaxation, &self.bounds, bound);
+        self.mend(context)?;
+        let request = self.dive.step(context, self.node, self.relaxation, &mut self.bounds)?;
+        if request.is_some() { Ok(request) } else { self.after_dive(context) }
     }
 
-    /// Looks for a better plan below the present node, which has `bound`. Says whether more rounds may
-    /// now close the node.
-    fn dive_below(
-        &mut self,
-        context: &mut Context<'_, '_, '_>,
-        bound: i64,
-    ) -> Result<bool, Stopped> {
-        let (target, step) = (self.bounds.target(), self.relaxation.state.proximal_step);
-        let early = self.dive.is_early();
-        self.mend(context)?;
-        self.dive.run(context, self.node, self.relaxation, &mut self.bounds)?;
-        let again = early || self.bounds.target() < target;
-        if again {
-            self.relaxation.restart_near(bound, self.node, &self.bounds);
-            self.relaxation.state.proximal_step = step.min(tuning::FIRST_STEP);
-        } else {
-            self.dive.schedule_at(tuning::DIVE_BACKOFF * self.tree.nodes() + tuning::DIVE_INTERVAL);
+    fn after_dive(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
+        if self.dive.finish(context.formulation, self.node, self.relaxation, &self.bounds) {
+            return self.enter(context);
         }
-        Ok(again)
+        self.dive.schedule_at(tuning::DIVE_BACKOFF * self.tree.nodes() + tuning::DIVE_INTERVAL);
+        self.branch(context)
+    }
+
+    fn branch(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
+        let Some(bound) = self.tree.branch(&mut self.node.groups, &mut self.relaxation.pool) else {
+            return self.leave(context);
+        };
+        self.relaxation.restart_near(bound, self.node, &self.bounds);
+        self.enter(context)
     }
 
     fn mend(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {

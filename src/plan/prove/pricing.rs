@@ -120,6 +120,7 @@ impl<'w> Pricing<'w> {
 
     /// Gives the pricer `group`'s prices and choices, and makes active the columns that keep to those.
     /// Returns the least value among them.
+    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
     fn pose(
         &mut self,
         formulation: &Formulation<'_>,
@@ -149,6 +150,7 @@ impl<'w> Pricing<'w> {
     /// Adds the pricer's class, which has `value`, and the classes between it and the cheapest before:
     /// the one changed into the other along a single Kempe chain. Distant parts of a network are nearly
     /// independent, and from whole classes alone the master would be slow to learn each part's worth.
+    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
     fn add_columns(
         &mut self,
         context: &mut Context<'_, '_, '_>,

@@ -28,18 +28,24 @@ pub(super) struct Relaxation<'w> {
     pub(super) state: Convergence,
 }
 
-/// What rounds are run for, and for how long.
+/// What the tree or a dive asks of the relaxation.
+pub(super) enum Request {
+    Solve(Rounds),
+    /// Break the mix's ties. It spreads a file evenly over equally good classes; with their costs
+    /// perturbed it goes to a vertex, where no more files are divided than there are rows.
+    BreakTies,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reply {
+    Solved(Verdict),
+    TiesBroken,
+}
+
+/// What rounds are run for, and when they have gone far enough.
 pub(super) struct Rounds {
     pub(super) mode: Mode,
     pub(super) tolerance: Tolerance,
-    /// They pause once the step count has passed this.
-    pub(super) until: u64,
-}
-
-impl Rounds {
-    pub(super) const fn without_pause(mode: Mode, tolerance: Tolerance) -> Self {
-        Self { mode, tolerance, until: u64::MAX }
-    }
 }
 
 impl<'w> Relaxation<'w> {
@@ -98,46 +104,79 @@ impl<'w> Relaxation<'w> {
         self.master.violation.iter().fold(0.0, |most, &violation| violation.max(most))
     }
 
-    /// Runs rounds until there is a verdict.
+    pub(super) fn serve(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        bounds: &mut Bounds<'_>,
+        request: &Request,
+        until: u64,
+    ) -> Result<Reply, Stopped> {
+        match request {
+            Request::Solve(rounds) => {
+                self.solve(context, node, bounds, rounds, until).map(Reply::Solved)
+            }
+            Request::BreakTies => {
+                self.break_ties(context, node, bounds.scale).map(|()| Reply::TiesBroken)
+            }
+        }
+    }
+
+    /// Runs rounds until there is a verdict. Outside a dive, they pause once the step count has passed
+    /// `until`.
     pub(super) fn solve(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
         bounds: &mut Bounds<'_>,
         rounds: &Rounds,
+        until: u64,
     ) -> Result<Verdict, Stopped> {
         loop {
             if bounds.closes(self.state.bound) {
                 return Ok(Verdict::Closed);
             } else if self.state.has_converged(bounds.target(), &rounds.tolerance) {
                 return Ok(Verdict::Open);
-            } else if context.budget.steps() > rounds.until {
+            } else if context.budget.steps() > until && !rounds.mode.is_dive() {
                 return Ok(Verdict::Paused);
             }
-            self.duals.round(context.formulation.rows());
-            let (prices, gain) = (&*self.duals.prices, self.state.predicted_gain);
-            let priced =
-                self.pricing.price(context, node, &mut self.pool, prices, rounds.mode, gain)?;
-            self.improve_prices(context, node, bounds, rounds.mode, priced)?;
-            if self.state.bound < bounds.target() && rounds.mode != Mode::Sampling {
-                rounding::offer_mix(context, node, &mut self.pool, bounds)?;
+            let priced = self.price(context, node, rounds.mode)?;
+            if let Some(goal) = self.take_in(context, node, bounds, rounds.mode, priced)? {
+                let estimate = self.solve_master(context, node, &goal)?;
+                self.note_estimate(&estimate, bounds.scale, rounds.mode);
+                if rounds.mode != Mode::Sampling {
+                    rounding::offer_mix(context, node, &mut self.pool, bounds)?;
+                }
             }
             self.state.note_progress(bounds.target());
         }
     }
 
-    /// Takes in a round's pricing and, unless that closes the node, solves the master for new prices.
-    fn improve_prices(
+    /// Prices the open files at the master's latest prices.
+    fn price(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        mode: Mode,
+    ) -> Result<Priced, Stopped> {
+        self.duals.round(context.formulation.rows());
+        let (prices, gain) = (&*self.duals.prices, self.state.predicted_gain);
+        self.pricing.price(context, node, &mut self.pool, prices, mode, gain)
+    }
+
+    /// Takes in a round's pricing and, unless that closes the node, sets the master its next goal.
+    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
+    fn take_in(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
         bounds: &mut Bounds<'_>,
         mode: Mode,
         priced: Priced,
-    ) -> Result<(), Stopped> {
+    ) -> Result<Option<Goal>, Stopped> {
         let gain = self.take_step(context, bounds, mode, priced);
         if self.state.bound >= bounds.target() {
-            return Ok(());
+            return Ok(None);
         }
         let predicted = self.state.predicted_gain;
         if priced.gap > tuning::MAX_PRICING_GAP * predicted {
@@ -145,19 +184,17 @@ impl<'w> Relaxation<'w> {
             self.state.end_stall();
         }
         self.state.adapt_step(gain, node.open_files);
+        self.master.set_steps(&self.duals, node.room, self.state.proximal_step);
 
         // A pool that has just mispredicted is not worth solving exactly.
         let error = (predicted - gain).max(0.0);
         let (finest, roughest) = tuning::MASTER_ACCURACY;
-        let goal = Goal::Prices {
+        self.set_aside(node, error.max(predicted), context.budget)?;
+        Ok(Some(Goal::Prices {
+            guess: error.max(1.0),
             centre_value: self.state.centre_value.unwrap_or(0) - node.settled_cost,
             accuracy: (tuning::ACCURACY_PER_ERROR * error / predicted).clamp(finest, roughest),
-        };
-        self.set_aside(node, error.max(predicted), context.budget)?;
-        self.master.set_steps(&self.duals, node.room, self.state.proximal_step);
-        let estimate = self.solve_master(context, node, goal, error.max(1.0))?;
-        self.note_estimate(&estimate, bounds.scale, mode);
-        Ok(())
+        }))
     }
 
     /// Records the bound, and moves the centre if the prices beat it. Returns what they gained over it.
@@ -209,8 +246,7 @@ impl<'w> Relaxation<'w> {
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
-        goal: Goal,
-        guess: f64,
+        goal: &Goal,
     ) -> Result<Estimate, Stopped> {
         let mix = &mut Mix {
             formulation: context.formulation,
@@ -219,10 +255,11 @@ impl<'w> Relaxation<'w> {
             pool: &mut self.pool,
             duals: &mut self.duals,
         };
-        self.master.solve(mix, goal, guess, context.budget)
+        self.master.solve(mix, goal, context.budget)
     }
 
     /// Works out the predicted and the possible gain from the master's new prices.
+    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
     fn note_estimate(&mut self, estimate: &Estimate, scale: Scale, mode: Mode) {
         let (mean, violation, state) = (self.duals.mean(), self.violation(), &mut self.state);
         let centre_value = state.centre_value.unwrap_or(0) - estimate.shortfall;
@@ -239,15 +276,14 @@ impl<'w> Relaxation<'w> {
         if scale == Scale::Feasibility && violation < tuning::FEASIBLE_VIOLATION {
             // Reads are free and the mix fits, so no prices can refute it.
             state.possible_gain = 0.0;
-        } else if violation > tuning::MAX_VIOLATION && matches!(mode, Mode::Diving | Mode::Mixing) {
+        } else if violation > tuning::MAX_VIOLATION && mode.is_dive() {
             // Settling a file by a mix that does not fit is how a dive comes to a dead end.
             state.demand_round();
         }
     }
 
-    /// Breaks the mix's ties. It spreads a file evenly over equally good classes; with their costs
-    /// perturbed it goes to a vertex, where no more files are divided than there are rows.
-    pub(super) fn break_ties(
+    #[inline(never)] // Its frame must stay off the stack that rounds run on.
+    fn break_ties(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -268,8 +304,8 @@ impl<'w> Relaxation<'w> {
             (tuning::MAX_STEP_PER_FILE * files, total, tuning::UNFIT_GAIN * magnitude)
         };
         self.master.set_steps(&self.duals, node.room, step);
-        let goal = Goal::Vertex { perturbation: total / files };
-        self.solve_master(context, node, goal, guess).map(drop)
+        let goal = Goal::Vertex { guess, perturbation: total / files };
+        self.solve_master(context, node, &goal).map(drop)
     }
 
     /// Sets aside the columns that the mix has no use for.

@@ -16,6 +16,7 @@ use crate::plan::tuning::{self, SAMPLE_FILES};
 const MAX_TOTAL: f64 = 1e18;
 
 /// Starts the relaxation at the `earlier` slot prices, or at a guess.
+#[inline(never)] // Its frame must stay off the stack that a sample is solved on.
 pub(super) fn guess_prices(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,
@@ -93,7 +94,13 @@ pub(super) fn price_sample(
     choose_sample(context, &mut node.groups)?;
     let absolute = bounds.scale.unit() as f64;
     let tolerance = Tolerance { of_gap: 1.0, of_bound: tuning::SAMPLE_TOLERANCE, absolute };
-    relaxation.solve(context, node, bounds, &Rounds::without_pause(Mode::Sampling, tolerance))?;
+    relaxation.solve(
+        context,
+        node,
+        bounds,
+        &Rounds { mode: Mode::Sampling, tolerance },
+        u64::MAX,
+    )?;
     node.reopen(context.formulation);
 
     let (cost, magnitude) =
@@ -106,6 +113,7 @@ pub(super) fn price_sample(
 }
 
 /// Lets some groups stand for the files before them, and leaves the others with no open file.
+#[inline(never)] // Its frame must stay off the stack that a sample is solved on.
 fn choose_sample(
     context: &mut Context<'_, '_, '_>,
     groups: &mut Groups<'_>,
@@ -128,6 +136,7 @@ fn choose_sample(
 }
 
 /// Puts the incumbent's classes in the pool, where they keep the limits now set.
+#[inline(never)] // Its frame must stay off the stack that a sample is solved on.
 pub(super) fn add_incumbent(
     context: &mut Context<'_, '_, '_>,
     groups: &Groups<'_>,

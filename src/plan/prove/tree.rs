@@ -163,18 +163,16 @@ impl<'w> Tree<'w> {
         Ok(())
     }
 
-    /// Goes down the first branch of the chosen decision, and says whether it could.
-    pub(super) fn branch(&mut self, groups: &mut Groups<'_>, pool: &mut Pool<'_>) -> bool {
-        let Some(decision) = self.choice.take() else {
-            // Every site is decided, and the one placement here has been offered.
-            return false;
-        };
+    /// Goes down the first branch of the chosen decision, if it can. Returns the parent's bound.
+    pub(super) fn branch(&mut self, groups: &mut Groups<'_>, pool: &mut Pool<'_>) -> Option<i64> {
+        // With no choice every site is decided, and the one placement here has been offered.
+        let decision = self.choice.take()?;
         if self.trail.room() == 0 {
             self.abandoned = self.abandoned.min(decision.bound);
-            return false;
+            return None;
         }
         self.apply(groups, pool, decision);
-        true
+        Some(decision.bound)
     }
 
     /// Goes to the next node not yet searched whose parent's bound is below `target`, if there is one.

@@ -135,14 +135,14 @@ impl<'w> Basis<'w> {
         let scale = 1.0 / sum(pivot);
         pivot[..size].iter_mut().for_each(|cell| *cell *= scale);
         self.gain[column] *= scale;
-        let others = (0..).zip(before.chunks_exact_mut(side));
-        for (index, other) in others.chain((column + 1..).zip(after.chunks_exact_mut(side))) {
+        for index in (0..size).filter(|&index| index != column) {
+            let other = match index.checked_sub(column + 1) {
+                None => &mut before[index * side..][..size],
+                Some(index) => &mut after[index * side..][..size],
+            };
             let factor = sum(other);
             if factor.abs() > LEAST_ELIMINATION {
-                other[..size]
-                    .iter_mut()
-                    .zip(&*pivot)
-                    .for_each(|(cell, pivot)| *cell -= factor * pivot);
+                other.iter_mut().zip(&*pivot).for_each(|(cell, pivot)| *cell -= factor * pivot);
                 self.gain[index] -= factor * self.gain[column];
             }
         }

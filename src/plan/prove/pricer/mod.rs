@@ -266,6 +266,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// The rest of a visit, when the `paid` bids do not close the node.
+    #[inline(never)] // Its frame must stay off the stack that the simplex method runs on.
     fn examine(
         &mut self,
         formulation: &Formulation<'_>,

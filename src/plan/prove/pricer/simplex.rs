@@ -71,6 +71,7 @@ impl<'w> Simplex<'w> {
 
     /// Pivots until the bound is the best there is, or at least `enough`, and returns it. No bound
     /// over `most` is of use.
+    #[inline(never)] // Its frame must stay off the stack that the ascent runs on.
     pub(super) fn solve(
         &mut self,
         formulation: &Formulation<'_>,
@@ -171,6 +172,7 @@ impl<'w> Simplex<'w> {
     }
 
     /// The column to move along, and how fast the bound grows forwards along it, if anything gains.
+    #[inline(never)] // Its frame must stay off the stack that a pivot's step runs on.
     fn choose(
         &mut self,
         formulation: &Formulation<'_>,

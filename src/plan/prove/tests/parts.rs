@@ -146,8 +146,8 @@ fn with_every_class_in_the_pool_the_master_finds_a_mix_and_prices_that_prove_eac
         let ceiling = scale.apply(formulation.cost_ceiling()) as f64;
         master.set_steps(duals, room, 1e6 * ceiling / duals.mean());
         let mix = &mut Mix { formulation, groups, room, pool, duals };
-        let goal = Goal::Prices { centre_value: 0, accuracy: 1e-7 };
-        let estimate = master.solve(mix, goal, ceiling, memory.budget).unwrap();
+        let goal = &Goal::Prices { guess: ceiling, centre_value: 0, accuracy: 1e-7 };
+        let estimate = master.solve(mix, goal, memory.budget).unwrap();
 
         duals.round(rows);
         let mut bound =
@@ -186,7 +186,7 @@ fn a_tree_with_no_room_to_go_on_never_proves_more_than_the_nodes_it_left() {
         let mut depth = 0;
         loop {
             tree.choose(context, node, pool, depth).unwrap();
-            if !tree.branch(&mut node.groups, pool) {
+            if tree.branch(&mut node.groups, pool).is_none() {
                 break;
             }
             assert_eq!((tree.parent_bound(), tree.open_bound()), (Some(depth), 0));

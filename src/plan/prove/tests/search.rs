@@ -3,7 +3,9 @@
 use std::vec::Vec;
 
 use super::super::pricing::Priced;
-use super::super::{Context, Mode, NEVER, Prover, Rounds, Scale, Tolerance, Verdict, Visit};
+use super::super::{
+    Context, Mode, NEVER, Prover, Reply, Request, Rounds, Scale, Tolerance, Verdict,
+};
 use super::{Bench, classes, fits, for_all, pick, placements};
 use crate::model::bits;
 use crate::model::random::Random;
@@ -99,10 +101,15 @@ fn advance(prover: &mut Prover<'_>, context: &mut Context<'_, '_, '_>) -> bool {
     prover.dive.schedule_at(u64::MAX);
     prover.bounds.aim(context.incumbent.cutoff);
     let until = context.budget.steps() + 4 * context.formulation.files as u64;
-    while !prover.is_proven() {
-        match prover.visit(context, Mode::Sampling, until).unwrap() {
-            Visit::Continued => {}
-            visit => return visit == Visit::Paused,
+    let mut reply = None;
+    while let Some(mut request) = prover.steer(context, reply).unwrap() {
+        if let Request::Solve(rounds) = &mut request {
+            rounds.mode = Mode::Sampling;
+        }
+        let Prover { relaxation, node, bounds, .. } = prover;
+        reply = Some(relaxation.serve(context, node, bounds, &request, until).unwrap());
+        if reply == Some(Reply::Solved(Verdict::Paused)) {
+            return true;
         }
     }
     false
@@ -194,16 +201,24 @@ fn a_dive_finds_placements_and_leaves_its_node_as_it_was() {
     for_all_provers(300, [7, 4], false, |prover, context, _| {
         let Prover { node, relaxation, bounds, dive, .. } = prover;
         // Sampling offers no plan, so any that is found is the dive's.
-        let rounds = &Rounds::without_pause(Mode::Sampling, Tolerance::of_gap(1e-18));
+        let rounds = &Rounds { mode: Mode::Sampling, tolerance: Tolerance::of_gap(1e-18) };
         assert!(node.find_full(context).unwrap());
         if placements(context.formulation).is_empty()
-            || relaxation.solve(context, node, bounds, rounds) != Ok(Verdict::Open)
+            || relaxation.solve(context, node, bounds, rounds, u64::MAX) != Ok(Verdict::Open)
         {
             return;
         }
         let before =
             (node.room.to_vec(), node.groups.open.to_vec(), relaxation.duals.centre.to_vec());
-        dive.run(context, node, relaxation, bounds).unwrap();
+        dive.prepare(node, relaxation, bounds, 0);
+        let mut next = dive.step(context, node, relaxation, bounds).unwrap();
+        while let Some(request) = &next {
+            // A dive does not pause.
+            let reply = relaxation.serve(context, node, bounds, request, 0).unwrap();
+            next = dive.steer(context, node, relaxation, bounds, reply).unwrap();
+        }
+        let again = dive.finish(context.formulation, node, relaxation, bounds);
+        assert!(!dive.is_under_way() && again == context.incumbent.score.is_some());
         assert_eq!((&*node.room, &*relaxation.duals.centre), (&before.0[..], &before.2[..]));
         assert!(node.groups.iter().all(|group| node.groups.open[group] == before.1[group]));
         assert_eq!((node.open_files, node.settled_cost), (context.formulation.files, 0));
