@@ -29,6 +29,7 @@ impl<'a> Problem<'a> {
     /// # Errors
     ///
     /// A table of `rules` has the wrong length, or a rule names no site or file of this problem.
+    #[inline(always)] // Out of line, its copies of the problem take a C call past 2 KiB of stack.
     pub fn with_rules(self, rules: Rules<'a>) -> Result<Self, Error> {
         rules.check(self.sites(), self.files())?;
         Ok(Self { rules, ..self })

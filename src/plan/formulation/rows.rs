@@ -8,7 +8,8 @@ use crate::model::bits;
 use crate::plan::memory::{Halt, Memory};
 use crate::workspace::Size;
 
-/// A sum over the whole placement that has a limit. A new row is a new case here.
+/// A sum over all copies that has a limit. A new row is a new case here. Whatever it reads of a file
+/// belongs in [`Formulation::traits`] too.
 #[derive(Clone, Copy)]
 enum Total {
     /// The copies that today's placement lacks.
@@ -18,7 +19,8 @@ enum Total {
 impl Total {
     const ALL: [Self; 1] = [Self::Moves];
 
-    /// Whether the problem has this row. Moves have one even with no cap, which comes last of all.
+    /// Whether the problem has this row. Moves have one even with no cap, since the search for the
+    /// fewest sets caps of its own.
     fn applies(self, formulation: &Formulation<'_>) -> bool {
         match self {
             Self::Moves => !formulation.current.is_empty(),

@@ -73,7 +73,7 @@ impl<'w> Pricing<'w> {
         debug_assert!(prices.iter().all(|&price| price >= 0));
         let formulation = context.formulation;
         let tolerance = self.tolerance(formulation, node, gain);
-        // Where local search cannot mend a dive that goes wrong, it must not be misled by a short search.
+        // With no local search to mend a dive that goes wrong, no short search may mislead it.
         let exact = matches!(mode, Mode::Root | Mode::Branch) || context.improver.is_none();
         let nodes = if exact { self.node_limit } else { self.node_limit.min(tuning::DIVE_NODES) };
 

@@ -72,7 +72,7 @@ fn write(
     let (formulation, groups, mut cost) = (context.formulation, &node.groups, node.settled_cost);
     context.incumbent.room.copy_from_slice(node.room);
     for group in groups.iter() {
-        // Whole shares first, then the largest remainders. The reduced costs are free to count those down.
+        // Whole shares first, then the largest remainders, counted down in the reduced costs' place.
         pool.active(group).for_each(|column| pool.reduced_cost[column] = -pool.share[column]);
         let usage = formulation.rows().usage(groups.file(group));
         let (mut position, end) = (group, group + groups.open[group] as usize);
