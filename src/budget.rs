@@ -12,7 +12,7 @@ pub struct Budget<'a> {
     limit: u64,
     /// The step count at which the limit and the callback are next looked at.
     next_check: u64,
-    stopped: bool,
+    ended: Ended,
     stop: Option<&'a mut dyn FnMut(&Progress) -> bool>,
     pub(crate) progress: Progress,
 }
@@ -31,6 +31,20 @@ pub struct Progress {
     pub stretch: Option<Ratio>,
 }
 
+/// What ended a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ended {
+    /// Nothing cut it short.
+    Finished,
+    /// It had taken all its steps.
+    Steps,
+    /// The callback asked it to stop.
+    Callback,
+    /// It had tried all that its workspace has room for, and a larger one would let it go on.
+    Memory,
+}
+
 impl<'a> Budget<'a> {
     /// The callback is called once this many steps have passed since its last call.
     pub const STOP_INTERVAL: u64 = 1 << 14;
@@ -43,7 +57,7 @@ impl<'a> Budget<'a> {
     /// Stops the search after `limit` steps.
     pub const fn max_steps(limit: u64) -> Self {
         let progress = Progress { steps: 0, cost: None, bound: 0, stretch: None };
-        Self { limit, next_check: 0, stopped: false, stop: None, progress }
+        Self { limit, next_check: 0, ended: Ended::Finished, stop: None, progress }
     }
 
     /// Also stops the search once `stop` returns true. It is not called again after that.
@@ -60,7 +74,19 @@ impl<'a> Budget<'a> {
 
     /// Whether the steps ran out or the callback asked to stop.
     pub const fn is_spent(&self) -> bool {
-        self.stopped
+        matches!(self.ended, Ended::Steps | Ended::Callback)
+    }
+
+    /// What ended the last search that this budget was lent to.
+    pub const fn ended(&self) -> Ended {
+        self.ended
+    }
+
+    /// Records whether a search that was not stopped has ended for want of memory.
+    pub(crate) fn note_memory(&mut self, is_short: bool) {
+        if !self.is_spent() {
+            self.ended = if is_short { Ended::Memory } else { Ended::Finished };
+        }
     }
 
     /// Counts `steps` of work. Once it has failed, it always fails.
@@ -92,10 +118,13 @@ impl<'a> Budget<'a> {
     #[cold]
     fn check(&mut self) -> Result<(), Stopped> {
         let progress = &self.progress;
-        self.stopped = self.stopped
-            || progress.steps > self.limit
-            || self.stop.as_mut().is_some_and(|stop| stop(progress));
-        if self.stopped {
+        if self.is_spent() {
+            return Err(Stopped);
+        } else if progress.steps > self.limit {
+            self.ended = Ended::Steps;
+            return Err(Stopped);
+        } else if self.stop.as_mut().is_some_and(|stop| stop(progress)) {
+            self.ended = Ended::Callback;
             return Err(Stopped);
         }
         let due = progress.steps.saturating_add(Self::STOP_INTERVAL);

@@ -53,7 +53,7 @@ pub mod fixed;
 #[cfg(feature = "ffi")]
 mod ffi;
 
-pub use budget::{Budget, Progress};
+pub use budget::{Budget, Ended, Progress};
 pub use error::{Error, Input};
 pub use model::{
     Cost, Demand, MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT, Micros, NO_LIMIT, NO_SITE,

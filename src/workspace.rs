@@ -33,7 +33,7 @@ impl<'w> Workspace<'w> {
     /// Lends memory that need not be initialised. Pages that the call does not use stay untouched.
     pub fn uninit(buffer: &'w mut [MaybeUninit<u8>]) -> Self {
         let start = buffer.as_ptr().addr().wrapping_neg() % ALIGN;
-        let length = buffer.len().saturating_sub(ALIGN - 1) / ALIGN * ALIGN;
+        let length = Size::of_buffer(buffer.len()).bytes();
         let free = buffer.get_mut(start..start + length).unwrap_or_default();
         Self { free }
     }
@@ -41,6 +41,11 @@ impl<'w> Workspace<'w> {
     /// The bytes not yet handed out.
     pub(crate) fn free(&self) -> usize {
         self.free.len()
+    }
+
+    /// The size of a caller's buffer that leaves this much free.
+    pub(crate) fn buffer_size(&self) -> usize {
+        Size(self.free()).buffer()
     }
 
     /// The free part, for temporary use: what is taken from it is free again once it is dropped.
@@ -218,6 +223,11 @@ pub(crate) struct Size(usize);
 impl Size {
     pub(crate) const ZERO: Self = Self(0);
 
+    /// What a caller's buffer of so many `bytes` holds at any alignment.
+    pub(crate) const fn of_buffer(bytes: usize) -> Self {
+        Self(bytes.saturating_sub(ALIGN - 1) / ALIGN * ALIGN)
+    }
+
     /// With one more slice of `length` items.
     pub(crate) const fn and<T: Plain>(self, length: usize) -> Self {
         let bytes = length.saturating_mul(size_of::<T>());
@@ -268,7 +278,7 @@ macro_rules! plain {
     )*};
 }
 
-plain!(bool = false, u8 = 0, u16 = 0, u32 = 0, u64 = 0, i32 = 0, i64 = 0, f64 = 0.0);
+plain!(bool = false, u8 = 0, u16 = 0, u32 = 0, u64 = 0, i32 = 0, i64 = 0, f32 = 0.0, f64 = 0.0);
 
 // SAFETY: an array has no padding but that of its elements.
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {

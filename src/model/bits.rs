@@ -41,6 +41,26 @@ pub(crate) fn is_subset(part: &[u64], whole: &[u64]) -> bool {
     part.iter().zip(whole).all(|(part, whole)| part & !whole == 0)
 }
 
+/// The members of `set` that are not in `other`, lowest first.
+#[inline]
+pub(crate) fn outside<'a>(set: &'a [u64], other: &'a [u64]) -> impl Iterator<Item = usize> + 'a {
+    members(set).filter(|&site| !contains(other, site))
+}
+
+/// The lowest member of `set` from `cursor` on, which then passes it. It walks a set without keeping
+/// it borrowed.
+#[inline]
+pub(crate) fn next(set: &[u64], cursor: &mut usize) -> Option<usize> {
+    loop {
+        let rest = set.get(*cursor / 64)? >> (*cursor % 64);
+        if rest != 0 {
+            *cursor += rest.trailing_zeros() as usize + 1;
+            return Some(*cursor - 1);
+        }
+        *cursor = (*cursor / 64 + 1) * 64;
+    }
+}
+
 /// The members of `set`, lowest first.
 #[inline]
 pub(crate) fn members(set: &[u64]) -> Members<'_> {

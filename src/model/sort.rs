@@ -51,7 +51,8 @@ pub(crate) fn least<K: Ord + Copy>(
     least.map(|(_, item)| item)
 }
 
-fn sift_down<T: Copy, K: Ord>(heap: &mut [T], mut hole: usize, key: &impl Fn(T) -> K) {
+/// Moves the item at `hole` down a heap that has its highest `key` on top.
+pub(crate) fn sift_down<T: Copy, K: Ord>(heap: &mut [T], mut hole: usize, key: &impl Fn(T) -> K) {
     let item = heap[hole];
     let rank = key(item);
     while 2 * hole + 1 < heap.len() {

@@ -4,29 +4,32 @@
 //! bound of section IV, which every plan at the floor meets.
 
 use super::formulation::Formulation;
-use super::memory::{Halt, Memory};
-use crate::workspace::Size;
-use crate::{Budget, Cost, Workspace};
+use crate::budget::Stopped;
+use crate::{Budget, Cost, MAX_WEIGHT};
 
 /// Weights are put in bins by their length in bits, which spares sorting a million of them.
-const BINS: usize = 38;
+const BINS: usize = MAX_WEIGHT.ilog2() as usize + 2;
 
-pub(super) const SIZE: Size = Size::ZERO.and::<[u64; 3]>(BINS);
+/// The files of one bin.
+#[derive(Clone, Copy, Default)]
+struct Bin {
+    count: u64,
+    sum: u64,
+    largest: u64,
+}
 
-#[inline(never)]
+#[inline(never)] // The bins stay off the stack that the search runs on.
 pub(super) fn cost(
     formulation: &Formulation<'_>,
     budget: &mut Budget<'_>,
-    mut workspace: Workspace<'_>,
-) -> Result<Cost, Halt> {
-    // Each bin's count, sum and largest weight.
-    let bins = Memory { workspace: &mut workspace, budget }.take::<[u64; 3]>(BINS)?;
+) -> Result<Cost, Stopped> {
     let mut cost = 0;
     for reader in 0..formulation.sites {
-        bins.fill([0; 3]);
+        let mut bins = [Bin::default(); BINS];
         for file in 0..formulation.files {
             let weight = formulation.weight(reader, file);
-            let [count, sum, largest] = &mut bins[(u64::BITS - weight.leading_zeros()) as usize];
+            let Bin { count, sum, largest } =
+                &mut bins[(u64::BITS - weight.leading_zeros()) as usize];
             (*count, *sum, *largest) = (*count + 1, *sum + weight, weight.max(*largest));
             budget.spend(2)?;
         }
@@ -35,7 +38,7 @@ pub(super) fn cost(
         for (&site, &rtt) in formulation.order(reader).iter().zip(formulation.distances(reader)) {
             let mut slots = u64::from(formulation.capacity[usize::from(site)]);
             while slots > 0 && bin > 0 {
-                let [count, sum, largest] = &mut bins[bin];
+                let Bin { count, sum, largest } = &mut bins[bin];
                 let files = slots.min(*count);
                 let weight = (files * *largest).min(*sum);
                 cost += weight * Cost::from(rtt);

@@ -30,6 +30,14 @@ pub(super) enum Cutoff {
 }
 
 impl Cutoff {
+    pub(super) const fn better_than(score: Score) -> Self {
+        Self::Better { cost: score.cost, moves: score.moves }
+    }
+
+    pub(super) const fn no_worse_than(score: Score) -> Self {
+        Self::NoWorse { cost: score.cost, moves: score.moves }
+    }
+
     fn admits(self, offer: &Score) -> bool {
         match self {
             Self::Any => true,
@@ -60,6 +68,8 @@ pub(super) struct Incumbent<'w> {
     pub(super) classes: Sets<'w>,
     pub(super) score: Option<Score>,
     pub(super) cutoff: Cutoff,
+    /// Whether the stretch comes before the cost, so that no offer of a higher one is kept.
+    pub(super) ranks_stretch: bool,
     /// The placement on offer. Any part of the search may overwrite it.
     pub(super) trial: Sets<'w>,
     /// By row: what `trial` leaves, as of the last [`Self::count_room`]. It too may be overwritten.
@@ -86,10 +96,16 @@ impl<'w> Incumbent<'w> {
             classes: memory.sets(formulation.files, formulation.words)?,
             score: None,
             cutoff: Cutoff::Any,
+            ranks_stretch: false,
             trial: memory.sets(formulation.files, formulation.words)?,
             room: memory.take(formulation.rows().count())?,
             worst: memory.take(formulation.sites)?,
         })
+    }
+
+    /// Sets the cutoff from the best plan's score, if there is one.
+    pub(super) fn resume(&mut self, cutoff: impl FnOnce(Score) -> Cutoff) {
+        self.cutoff = self.score.map_or(Cutoff::Any, cutoff);
     }
 
     /// Fills `room`, and returns the trial's moves.
@@ -117,12 +133,14 @@ impl<'w> Incumbent<'w> {
         let Some(score) = self.measure(formulation, budget)? else {
             return Ok(false);
         };
-        if !self.cutoff.admits(&score) {
+        let stretches =
+            self.ranks_stretch && self.score.is_some_and(|it| it.stretch < score.stretch);
+        if stretches || !self.cutoff.admits(&score) {
             return Ok(false);
         }
         core::mem::swap(&mut self.classes, &mut self.trial);
         self.score = Some(score);
-        self.cutoff = Cutoff::Better { cost: score.cost, moves: score.moves };
+        self.cutoff = Cutoff::better_than(score);
         budget.progress.cost = Some(score.cost);
         budget.progress.stretch = Some(score.stretch);
         Ok(true)

@@ -25,15 +25,6 @@ impl From<Error> for Halt {
     }
 }
 
-/// Passes on a spent budget, and turns a lack of room into `None`.
-pub(super) fn skip_without_room<T>(result: Result<T, Halt>) -> Result<Option<T>, Stopped> {
-    match result {
-        Ok(value) => Ok(Some(value)),
-        Err(Halt::NoRoom) => Ok(None),
-        Err(Halt::Stopped) => Err(Stopped),
-    }
-}
-
 /// A workspace that charges a budget for what it clears, since that can be gigabytes.
 pub(super) struct Memory<'m, 'w, 'b> {
     pub(super) workspace: &'m mut Workspace<'w>,

@@ -3,35 +3,34 @@
 //! [`plan`] finds and proves the best plain placement. [`paper`] is the paper's method step by step,
 //! [`coded`] lets slots mix files, and [`conflict`] says which rules stand in the way of any plan.
 
+mod assemble;
 mod chains;
 pub mod coded;
 pub mod conflict;
 mod construct;
+mod context;
 mod formulation;
 mod ideal;
 mod improve;
 mod incumbent;
 mod memory;
+mod neighbourhood;
 mod outcome;
 pub mod paper;
 mod prove;
 mod search;
-mod stretch;
 mod tuning;
 mod witness;
 
 pub use outcome::{Outcome, Plan, Witness};
 
-use formulation::Formulation;
-use improve::Improver;
-use incumbent::Incumbent;
-use memory::{Halt, Memory, skip_without_room};
-use prove::Prover;
-use search::{Answer, Search};
+use assemble::Fit;
+use memory::{Halt, Memory};
+use search::{End, Goal, Parts, Search};
 use witness::Reason;
 
 use crate::model::bits;
-use crate::workspace::{Shelf, Size, Space};
+use crate::workspace::Shelf;
 use crate::{
     Budget, Cost, Error, Input, MAX_CELLS, MAX_FILES, MAX_SITES, Problem, Ratio, Site, Stretch,
     Workspace,
@@ -43,11 +42,7 @@ pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
     if !within_limits(sites, files) {
         return usize::MAX;
     }
-    let parts = Prover::size(sites, files, Prover::depth(sites, files))
-        .or(construct::size(sites, files))
-        .or(witness::size(sites))
-        .or(ideal::SIZE);
-    fixed_size(sites, files, rules).plus(Improver::size(sites, files)).plus(parts).buffer()
+    assemble::full_size(sites, files, rules).buffer()
 }
 
 /// The least workspace that [`plan`] accepts. Below [`workspace_size`] the search is slower, or
@@ -56,7 +51,7 @@ pub const fn min_workspace_size(sites: usize, files: usize, rules: usize) -> usi
     if !within_limits(sites, files) {
         return usize::MAX;
     }
-    fixed_size(sites, files, rules).plus(construct::size(sites, files)).buffer()
+    assemble::least_buffer(sites, files, rules)
 }
 
 const fn within_limits(sites: usize, files: usize) -> bool {
@@ -67,34 +62,21 @@ const fn within_limits(sites: usize, files: usize) -> bool {
         && sites.saturating_mul(files) <= MAX_CELLS
 }
 
-const SHELF: usize = 1024;
-const _: () = assert!(size_of::<(Search, Formulation, Incumbent, Improver)>() + 24 <= SHELF);
-
-/// What is in use from the start of a call to its end.
-#[inline(never)]
-const fn fixed_size(sites: usize, files: usize, rules: usize) -> Size {
-    let results = Size::ZERO.and::<u8>(sites * files).and::<Cost>(sites).and::<Site>(sites);
-    results
-        .and::<u8>(SHELF)
-        .plus(Formulation::size(sites, files, rules))
-        .plus(Incumbent::size(sites, files))
-}
-
 /// Finds the plan of least cost within the limits that `stretch` sets, and proves it.
 ///
 /// When the budget runs out, the best plan so far is returned with the best bound so far.
+/// [`Budget::ended`] then says what ended the search.
 ///
 /// # Errors
 ///
 /// The stretch is below 1, or the workspace is below [`min_workspace_size`].
-#[inline(always)] // One frame fewer under the search.
 pub fn plan<'w>(
     problem: &Problem<'_>,
     stretch: Stretch,
     budget: &mut Budget<'_>,
     workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
-    solve(problem, stretch, true, budget, workspace)
+    solve(problem, stretch, Goal::BestPlan, budget, workspace)
 }
 
 /// As [`plan`], but stops at the first plan within the limits.
@@ -104,13 +86,13 @@ pub(crate) fn feasible<'w>(
     budget: &mut Budget<'_>,
     workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
-    solve(problem, stretch, false, budget, workspace)
+    solve(problem, stretch, Goal::AnyPlan, budget, workspace)
 }
 
 fn solve<'w>(
     problem: &Problem<'_>,
     stretch: Stretch,
-    optimise: bool,
+    goal: Goal,
     budget: &mut Budget<'_>,
     mut workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
@@ -118,61 +100,67 @@ fn solve<'w>(
         return Err(Error::Range(Input::Stretch, 0));
     }
     let least = min_workspace_size(problem.sites(), problem.files(), problem.rules.list.len());
-    if Size::ZERO.and::<u8>(workspace.free()).buffer() < least {
+    if workspace.buffer_size() < least {
         return Err(Error::Workspace);
     }
+    budget.note_memory(false);
     if let Some(witness) = witness::too_few_slots(problem) {
         return Ok(Outcome::Impossible(witness));
     }
     (budget.progress.cost, budget.progress.bound, budget.progress.stretch) = (None, 0, None);
-    match run(problem, stretch, optimise, budget, &mut workspace) {
-        Ok(outcome) => Ok(outcome),
-        Err(Halt::Stopped) => Ok(Outcome::Undecided),
-        Err(Halt::NoRoom) => Err(Error::Workspace),
-    }
+    let outcome = match run(problem, stretch, goal, budget, &mut workspace) {
+        Ok(outcome) => outcome,
+        Err(Halt::Stopped) => Outcome::Undecided,
+        Err(Halt::NoRoom) => return Err(Error::Workspace),
+    };
+    // With room for its proof, only the budget leaves a search short of its goal.
+    budget.note_memory(match outcome {
+        Outcome::Plan(plan) => goal == Goal::BestPlan && !plan.optimal,
+        Outcome::Impossible(_) => false,
+        Outcome::Undecided => true,
+    });
+    Ok(outcome)
 }
 
 fn run<'w>(
     problem: &Problem<'_>,
     stretch: Stretch,
-    optimise: bool,
+    goal: Goal,
     budget: &mut Budget<'_>,
     workspace: &mut Workspace<'w>,
 ) -> Result<Outcome<'w>, Halt> {
+    let fit = Fit::new(problem, workspace.free());
     let (sites, files) = (problem.sites(), problem.files());
     let mut memory = Memory { workspace, budget };
-    let (placement, prices, crowded) = (
-        memory.take::<u8>(sites * files)?,
-        memory.take::<Cost>(sites)?,
-        memory.take::<Site>(sites)?,
-    );
+    let placement = memory.take::<u8>(sites * files)?;
+    let (prices, crowded) = (memory.take::<Cost>(sites)?, memory.take::<Site>(sites)?);
 
-    let mut outer = workspace.scratch();
-    let mut shelf = Shelf::new(&mut outer, SHELF)?;
-    let search = shelf
-        .space()
-        .keep(|space| prepare(problem, stretch, budget, space, outer.scratch(), prices))?;
-    if let Some(witness) = witness::lone_cause(search.formulation, search.budget)? {
+    let mut workspace = workspace.scratch();
+    let mut shelf = Shelf::new(&mut workspace, fit.shelf())?;
+    let memory = &mut Memory { workspace: &mut workspace.scratch(), budget };
+    let search = fit.assemble(problem, stretch, goal, prices, &mut shelf.space(), memory)?;
+    if let Some(witness) = witness::lone_cause(search.parts.formulation, memory.budget)? {
         return Ok(Outcome::Impossible(witness));
     }
-    if search.find_any()? == Answer::No {
-        return Ok(Outcome::Impossible(match search.explain(crowded) {
-            Ok(Some(Reason::Crowded(count))) => Witness::Crowded(&crowded[..count]),
-            Ok(Some(Reason::Weights { needed, available })) => {
-                Witness::Weights { weights: prices, needed, available }
-            }
-            _ => Witness::Search,
-        }));
+    if advance(search, memory.budget) == Some(End::Refuted) {
+        return Ok(Outcome::Impossible(
+            match witness::explain(&mut search.parts, crowded, memory) {
+                Ok(Some(Reason::Crowded(count))) => Witness::Crowded(&crowded[..count]),
+                Ok(Some(Reason::Weights { needed, available })) => {
+                    Witness::Weights { weights: prices, needed, available }
+                }
+                _ => Witness::Search,
+            },
+        ));
     }
-    if optimise && search.incumbent.score.is_some() {
-        // A spent budget leaves the best plan as it is.
-        _ = search.optimise(stretch);
-    }
-    let Some(score) = search.incumbent.score else {
+    let Parts { incumbent, bound, least_stretch, .. } = &search.parts;
+    let Some(score) = incumbent.score else {
         return Ok(Outcome::Undecided);
     };
-    write_placement(search, placement);
-    let (bound, stretch_bound) = (search.bound.min(score.cost), search.least_stretch);
+    for file in 0..files {
+        bits::for_each(&incumbent.classes[file], |site| placement[site * files + file] = 1);
+    }
+    let (bound, stretch_bound) = (score.cost.min(*bound), *least_stretch);
     Ok(Outcome::Plan(Plan {
         placement,
         cost: score.cost,
@@ -186,47 +174,11 @@ fn run<'w>(
     }))
 }
 
-fn prepare<'a, 'b>(
-    problem: &'a Problem<'a>,
-    stretch: Stretch,
-    budget: &'a mut Budget<'b>,
-    space: &mut Space<'a>,
-    mut workspace: Workspace<'a>,
-    prices: &'a mut [Cost],
-) -> Result<Search<'a, 'b>, Halt> {
-    let (sites, files) = (problem.sites(), problem.files());
-    let mut memory = Memory { workspace: &mut workspace, budget };
-    let formulation = space.keep(|_| Formulation::new(problem, &mut memory))?;
-    if let Stretch::AtMost(ratio) = stretch {
-        formulation.limit_stretch(Some(ratio));
-    }
-    let incumbent = space.keep(|_| Incumbent::new(formulation, &mut memory))?;
-    let roomy = memory.workspace.free()
-        >= Improver::size(sites, files).plus(construct::size(sites, files)).bytes();
-    let improver = if roomy {
-        skip_without_room(space.keep(|_| Improver::new(formulation, &mut memory)))?
-    } else {
-        None
-    };
-    Ok(Search {
-        formulation,
-        incumbent,
-        improver,
-        budget,
-        workspace,
-        least_stretch: Ratio::ONE,
-        bound: 0,
-        priced_bound: 0,
-        prices,
-    })
-}
-
-#[inline(never)]
-fn write_placement(search: &Search<'_, '_>, placement: &mut [u8]) {
-    let files = search.formulation.files;
-    for file in 0..files {
-        for site in bits::members(&search.incumbent.classes[file]) {
-            placement[site * files + file] = 1;
+/// Takes steps until the search ends, or else the budget does.
+fn advance(search: &mut Search<'_>, budget: &mut Budget<'_>) -> Option<End> {
+    loop {
+        if let Some(end) = search.step(budget).ok()? {
+            return Some(end);
         }
     }
 }

@@ -3,6 +3,126 @@
 //! They decide how soon a plan or a proof is found, and never whether it is true. What a piece of work
 //! is charged in steps is an estimate of its time, and stays beside that work.
 
+// ---- Sizes at which the methods change ----
+
+/// From this many files, negotiation and estimated prices bring a good plan sooner than exact rounds.
+pub(super) const MANY_FILES: usize = 48;
+/// From this many sites, one exact round takes longer than a whole local search.
+pub(super) const MANY_SITES: usize = 65;
+/// With more files than this, changing one slot at a time is too slow to be worth its memory.
+pub(super) const ANNEALER_FILES: usize = 512;
+/// Past this many sites × sites × files the greedy plan takes seconds, so a hasty one comes first.
+pub(super) const SLOW_GREEDY: u64 = 1 << 29;
+/// Once a class's size squared is this many times the sites, each reader meets a holder so soon that
+/// searching beats a pass for each holder.
+pub(super) const DENSE_CLASS: usize = 24;
+
+// ---- Turns ----
+
+/// A first turn has this many steps for each site and file: about ten exact rounds.
+pub(super) const EFFORT_PER_CELL: u64 = 4000;
+/// And this many more for each, up to this many in all, so that most small problems end within it.
+pub(super) const SMALL_EFFORT: (u64, u64) = (200_000, 20_000_000);
+/// Whether any plan exists needs this many for each, to check the few placements that it offers.
+pub(super) const PROBE_STEPS_PER_CELL: u64 = 100;
+/// While the least stretch is in doubt, each turn is this many times as long as the last.
+pub(super) const STRETCH_GROWTH: u64 = 4;
+/// Without room for a proof, the search for a plan within some limits gets this many more turns.
+pub(super) const BLIND_TURNS: u32 = 2;
+/// The first descent of the stretch ends at this many failures: one at the floor, and one near the least.
+pub(super) const DESCENT_FAILURES: u32 = 2;
+/// A turn at the stretch ends once more than this many exact searches have run out of effort.
+pub(super) const STRETCH_MISSES: u32 = 2;
+/// After the first of those, each gets one of this many parts of the effort.
+pub(super) const DOUBT_DISCOUNT: u64 = 8;
+/// On many sites, annealing first gets one of this many parts of a turn.
+pub(super) const FIRST_ANNEALING_PARTS: u64 = 8;
+/// Local search's share of a turn is the square of the sites over the first of these, and stops growing
+/// at the second, where it is half.
+pub(super) const LOCAL_SHARE_SITES: (u64, u64) = (128, 90);
+/// A gap under one of this many parts of the bound is narrow.
+pub(super) const NARROW_GAP_PARTS: u64 = 100;
+/// The sites then count for one of this many parts.
+pub(super) const NARROW_GAP_DISCOUNT: u64 = 3;
+/// A turn of local search has helped if it gains one of this many parts of the gap, or of the cost.
+pub(super) const HELP_PARTS: (u64, u64) = (16, 1024);
+/// Each that has not halves its share, this many times at most. With no proof to wait for, it then ends.
+pub(super) const MAX_IDLE_TURNS: u32 = 3;
+
+// ---- Negotiation ----
+
+/// At first a row that is full twice over costs this many mean slots more: prices are right in a few sweeps.
+pub(super) const FIRST_STIFFNESS: f64 = 1.0;
+/// At this stiffness the penalties no longer keep files from their best sites.
+pub(super) const LAST_STIFFNESS: f64 = 0.15;
+/// So a run softens them by about e to this power.
+pub(super) const SOFTENING: f64 = 2.0;
+/// Each sweep of the quench hardens them by this. The first files to give way then lose least.
+pub(super) const HARDENING: f64 = 1.6;
+/// The price level doubles with this many copies too many, beyond the spare slots.
+pub(super) const LEVEL_COPIES: f64 = 4.0;
+/// An excess of one in this many slots is passed on by the flow at next to no cost.
+pub(super) const NEGLIGIBLE_EXCESS: u64 = 1000;
+/// A file borrows from one within this many places in demand, which wants about as many copies.
+pub(super) const LENDER_RANGE: usize = 32;
+/// A kick drops up to this many holders: enough to cover a region in another way.
+pub(super) const KICK_HOLDERS: usize = 3;
+/// The first run has this many sweeps, which bring the cost within about 1% of the bound.
+pub(super) const FIRST_SWEEPS: u32 = 10;
+/// And this many of the quench. Where they do not suffice, the master's prices are needed anyway.
+pub(super) const FIRST_QUENCH_SWEEPS: u32 = 14;
+/// A run that only has to keep the limits has at least this many sweeps.
+pub(super) const PROBE_SWEEPS: u32 = 4;
+/// In this many, the quench makes an excess dearer than any file.
+pub(super) const QUENCH_SWEEPS: u32 = 30;
+/// A longer run gains less than another from its result.
+pub(super) const MAX_SWEEPS: u64 = 512;
+/// A sweep takes about this many steps for each site and file, and three more for each site.
+pub(super) const SWEEP_STEPS: u64 = 60;
+
+// ---- The annealer ----
+
+/// The shortest repair worth trying has this many steps for each site and file: a quick effort.
+pub(super) const REPAIR_STEPS_PER_CELL: u64 = 75;
+/// A first turn's repairs get this many quick efforts.
+pub(super) const FIRST_REPAIRS: u64 = 4;
+/// One step of the search gives the annealer no more than this many.
+pub(super) const ANNEALER_STEP: u64 = 8;
+/// A repair leaves a changed slot alone for up to this many moves, or it would undo itself.
+pub(super) const MAX_TENURE: usize = 3;
+/// When it is stuck, this many unmet needs grow heavier.
+pub(super) const REPAIR_RAISES: usize = 16;
+/// The temperature starts at this share of the mean cost of a slot.
+pub(super) const FIRST_TEMPERATURE: f64 = 0.15;
+/// It falls in this many stages.
+pub(super) const ANNEALING_STAGES: u64 = 64;
+/// By this at each, which ends at a twentieth.
+pub(super) const COOLING: f64 = 0.952;
+/// An unmet need costs this many temperatures at first, so it is rare but not barred.
+pub(super) const ANNEALING_PENALTY: f64 = 4.0;
+/// After each sweep, up to this many unmet needs grow heavier.
+pub(super) const ANNEALING_RAISES: usize = 32;
+/// By this share of the temperature.
+pub(super) const PENALTY_RISE: f64 = 0.1;
+/// And by one of this many parts of themselves, so that the hardest get there in time.
+pub(super) const PENALTY_GROWTH_PARTS: i64 = 64;
+/// A reader that is hard to serve one file is hard to serve the others, so this many rise together.
+pub(super) const RAISED_TOGETHER: usize = 3;
+/// And this many penalties sink, each by one of this many parts.
+pub(super) const SINKING: (usize, i64) = (20, 16);
+/// They do so in this many stages out of this many. In the rest, the layout comes back within the limits.
+pub(super) const SINKING_STAGES: (u64, u64) = (6, 8);
+/// The layout's better parts are taken after this many sweeps for each file, by when all have changed.
+pub(super) const GRAFT_SWEEPS: u32 = 4;
+/// A stage ends with a repair of one of this many parts of its steps.
+pub(super) const SETTLING_PARTS: u64 = 4;
+/// Its needs rise by this share of the temperature, gently enough that the cost still counts.
+pub(super) const SETTLING_RISE: f64 = 0.5;
+/// A cheap layout that breaks a limit gets this many rescues, each with twice the penalty.
+pub(super) const RESCUES: u64 = 8;
+/// And one of this many parts of the steps.
+pub(super) const RESCUE_PARTS: u64 = 32;
+
 // ---- The exact search: room and scale ----
 
 /// The pool has this many columns for each file: most files settle among a few classes.
@@ -29,20 +149,64 @@ pub(super) const FIRST_GAIN: f64 = 0.3;
 /// The share that the incumbent's classes start with. They then outlast the first new columns, and
 /// the pool keeps a mix that fits.
 pub(super) const INCUMBENT_SHARE: f64 = 0.1;
-/// With twice this many files, the first prices come from about this many.
-pub(super) const SAMPLE_FILES: usize = 1024;
-/// A sample is solved to this share of its bound. Its own error is larger.
-pub(super) const SAMPLE_TOLERANCE: f64 = 2e-3;
-/// A sample makes progress while its bound rises by one part in this many.
-pub(super) const SAMPLE_PROGRESS: i64 = 1024;
-/// A sample's prices are near the best: all files may add this share of its bound.
-pub(super) const GAIN_AFTER_SAMPLE: f64 = 0.01;
-/// So the proximal step starts at this, times that bound over the magnitude.
-pub(super) const STEP_AFTER_SAMPLE: f64 = 0.3;
-/// And the pricer gets this many times the nodes: a round over all files is too dear to cut short.
-pub(super) const NODES_AFTER_SAMPLE: u32 = 16;
 /// After a decision, prices are expected to gain the gap, within these shares of the magnitude.
 pub(super) const RESTART_GAIN: (f64, f64) = (1e-4, 0.02);
+
+// ---- The opening ----
+
+/// With twice this many files, the first prices come from about this many.
+pub(super) const SAMPLE_FILES: usize = 1024;
+/// Prices are estimated to this share of their bound. The error of local search is larger.
+pub(super) const ESTIMATE_TOLERANCE: f64 = 1e-3;
+/// An estimate makes progress while its bound rises by one part in this many.
+pub(super) const ESTIMATE_PROGRESS: i64 = 1024;
+/// It ends after this many rounds in any case. Limits that leave no slot to spare can take half as many.
+pub(super) const ESTIMATE_ROUNDS: u32 = 100;
+/// After a sample, this many rounds over all files give each its classes. They are too dear for more.
+pub(super) const ROUNDS_AFTER_SAMPLE: u32 = 4;
+/// A dive from exact rounds needs a mix that overfills no row by more than this.
+pub(super) const FIT_VIOLATION: f64 = 0.01;
+/// It waits this many more rounds for one.
+pub(super) const FIT_TRIES: u32 = 4;
+/// Each stage starts near the best prices, and may gain this share of the cost.
+pub(super) const OPENING_GAIN: f64 = 0.01;
+/// So the proximal step starts at this, times the cost over the magnitude.
+pub(super) const OPENING_STEP: f64 = 0.3;
+/// On few sites the pricer then gets this many times the nodes: a round is too dear to cut short.
+pub(super) const NODES_AFTER_OPENING: u32 = 16;
+/// A file may borrow from this many of those that were priced last.
+pub(super) const LENDERS: usize = 16;
+/// It rates the classes of this many, and searches from the best.
+pub(super) const LENDERS_ASKED: usize = 4;
+/// In each round the pricer looks at about this many files, on few sites and on many.
+pub(super) const SCOUTS: (usize, usize) = (24, 4);
+/// Negotiation from a rounded mix can gain nothing on a plan within one of this many parts of it.
+pub(super) const MEND_WORTH_PARTS: i64 = 1000;
+/// A dive is slower, and waits for the exact root if a plan is within one of this many: on few sites,
+/// and on many, where it is slower still.
+pub(super) const DIVE_WORTH_PARTS: (i64, i64) = (250, 50);
+
+// ---- The rough bound ----
+
+/// The first has this many iterations for each file, at this share of the prices. Without limits
+/// that comes within about 1% of the best.
+pub(super) const FIRST_ROUGH_BOUND: (u32, f64) = (50, 1.0);
+/// The second has enough for limits too. Fractions of classes need fewer slots than whole ones, so its
+/// best prices are a little lower than the master's.
+pub(super) const SECOND_ROUGH_BOUND: (u32, f64) = (200, 0.93);
+/// All files together may fall short by one of this many parts of the cost.
+pub(super) const ROUGH_TOLERANCE_PARTS: i64 = 500;
+/// Readers first bid this share of what would pay their holder, since they pay nearer sites too.
+pub(super) const FIRST_BID: f64 = 0.5;
+/// The first step aims at this share of the gap.
+pub(super) const SUBGRADIENT_STEP: f64 = 0.3;
+/// Over all iterations, steps would grow by e to the first power if each gained, and shrink by e to
+/// the second if none did.
+pub(super) const SUBGRADIENT_PACE: (f64, f64) = (8.0, 10.0);
+/// A direction keeps this share of the last, which damps the zigzag.
+pub(super) const SUBGRADIENT_MEMORY: f64 = 0.7;
+/// Every bid moves as if it offered this share of a mean bid more, or one of 0 would never start.
+pub(super) const LEAST_BID_SCALE: f64 = 0.1;
 
 // ---- When column generation stops ----
 
@@ -136,6 +300,11 @@ pub(super) const EVICTION_SHARE: f64 = 1e-9;
 pub(super) const FIRST_PRICER_NODES: u32 = 4;
 /// They double once short searches may have lost this share of the predicted gain.
 pub(super) const MAX_PRICING_GAP: f64 = 0.7;
+/// With many files, a search that loses one of this many parts of its file's cost is done again at once,
+/// since a round of such searches would give no bound worth having.
+pub(super) const WIDE_GAP_PARTS: i64 = 8;
+/// It then has this many times the nodes, as do all after it, up to this many times in a round.
+pub(super) const RETRY_DEEPENING: (u32, u32) = (4, 4);
 /// A dive proves nothing, so its pricer stops after this many nodes.
 pub(super) const DIVE_NODES: u32 = 16;
 /// A witness is priced once, so it can have this many.
@@ -196,12 +365,6 @@ pub(super) const MEND_TRIES: u64 = 4;
 pub(super) const DIVE_BACKOFF: u64 = 2;
 /// And this many more, so that it starts from another mix.
 pub(super) const DIVE_INTERVAL: u64 = 8;
-/// An early dive starts once the root may gain no more than this share of its bound.
-pub(super) const EARLY_DIVE_TOLERANCE: f64 = 0.01;
-/// It needs a mix that overfills no row by more than this, since no local search will mend it.
-pub(super) const EARLY_DIVE_VIOLATION: f64 = 0.01;
-/// It waits for one this many times.
-pub(super) const EARLY_DIVE_TRIES: u32 = 4;
 /// This many files more than there are sites are settled one by one, to make room for each other.
 pub(super) const DIVE_RESERVE: usize = 8;
 /// Settling a file that is whole already changes nothing, so it ranks as a share of this.

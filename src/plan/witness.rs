@@ -2,13 +2,13 @@
 
 use super::Witness;
 use super::formulation::Formulation;
-use super::memory::{Memory, skip_without_room};
-use super::prove::{Pricer, Prover};
-use super::search::Search;
+use super::memory::{Halt, Memory};
+use super::prove::Pricer;
+use super::search::Parts;
 use super::tuning;
 use crate::budget::Stopped;
 use crate::coloring::{crowded_sites, crowded_size};
-use crate::workspace::{Shelf, Size};
+use crate::workspace::Size;
 use crate::{Budget, Micros, Problem, Site};
 
 /// Weights have at most this many bits, so that neither their products nor their sums overflow.
@@ -51,78 +51,61 @@ pub(super) fn lone_cause(
     Ok(None)
 }
 
-/// What [`Search::explain`] found. The tables that go with it are the search's own.
+/// What [`explain`] found. The tables that go with it are the search's own.
 pub(super) enum Reason {
     Crowded(usize),
     Weights { needed: u64, available: u64 },
 }
 
-impl Search<'_, '_> {
-    /// Looks for sites that must all hold different files and have more slots than there are files.
-    pub(super) fn find_crowd(&mut self, sites: &mut [Site]) -> Result<Option<usize>, Stopped> {
-        let formulation = &self.formulation;
-        let mut workspace = self.workspace.scratch();
-        let Some(limits) = skip_without_room(
-            Memory { workspace: &mut workspace, budget: self.budget }
-                .take::<Micros>(formulation.sites),
-        )?
-        else {
-            return Ok(None);
-        };
-        for file in formulation.representatives() {
-            for (reader, limit) in limits.iter_mut().enumerate() {
-                *limit =
-                    formulation.distances(reader)[formulation.reach(reader, file) - 1].max(*limit);
-            }
-            self.budget.spend(formulation.file_steps())?;
-        }
-        Ok(crowded_sites(
-            &formulation.problem.network,
-            formulation.files,
-            limits,
-            self.budget,
-            workspace,
-            sites,
-        ))
+/// Looks for a short reason for the prover's "no": crowded sites, written to `sites`, or else weights,
+/// left in the prices of `parts`.
+pub(super) fn explain(
+    parts: &mut Parts<'_>,
+    sites: &mut [Site],
+    memory: &mut Memory<'_, '_, '_>,
+) -> Result<Option<Reason>, Halt> {
+    let Parts { formulation, tools, prices, .. } = parts;
+    if let Some(count) = find_crowd(formulation, sites, memory)? {
+        return Ok(Some(Reason::Crowded(count)));
     }
+    let Some(prover) = &mut tools.prover else { return Ok(None) };
+    prover.write_prices(prices);
+    let pricer = prover.pricer();
+    // The prices that proved it, rounded to the smallest whole numbers that still do.
+    let highest = prices.iter().copied().max().unwrap_or(0);
+    let shift = (u64::BITS - highest.leading_zeros()).saturating_sub(WEIGHT_BITS);
+    let top = (highest >> shift).max(1);
+    for levels in tuning::WITNESS_LEVELS.into_iter().chain([top]) {
+        let rounded = |price: u64| ((price >> shift) * levels + top / 2) / top;
+        for (weight, &price) in pricer.price.iter_mut().zip(&**prices) {
+            *weight = rounded(price) as i64;
+        }
+        let slots = pricer.price.iter().zip(formulation.capacity);
+        let available = slots.map(|(&weight, &slots)| weight as u64 * u64::from(slots)).sum();
+        let needed = least_weight(formulation, pricer, memory.budget)?;
+        if needed > available {
+            prices.iter_mut().for_each(|price| *price = rounded(*price));
+            return Ok(Some(Reason::Weights { needed, available }));
+        }
+    }
+    Ok(None)
+}
 
-    /// Looks for a short reason for a proven "no": crowded sites, written to `sites`, or else weights,
-    /// left in `prices`.
-    #[inline(never)] // Its frame must stay off the stack that the search runs on.
-    pub(super) fn explain(&mut self, sites: &mut [Site]) -> Result<Option<Reason>, Stopped> {
-        if let Some(count) = self.find_crowd(sites)? {
-            return Ok(Some(Reason::Crowded(count)));
+/// Looks for sites that must all hold different files and have more slots than there are files.
+fn find_crowd(
+    formulation: &Formulation<'_>,
+    sites: &mut [Site],
+    memory: &mut Memory<'_, '_, '_>,
+) -> Result<Option<usize>, Halt> {
+    let limits = memory.take::<Micros>(formulation.sites)?;
+    for file in formulation.representatives() {
+        for (reader, limit) in limits.iter_mut().enumerate() {
+            *limit = formulation.distances(reader)[formulation.reach(reader, file) - 1].max(*limit);
         }
-        let formulation = &self.formulation;
-        let mut workspace = self.workspace.scratch();
-        let Ok(mut shelf) = Shelf::new(&mut workspace, Prover::SHELF) else {
-            return Ok(None);
-        };
-        let mut memory = Memory { workspace: &mut workspace.scratch(), budget: self.budget };
-        let Some(pricer) =
-            skip_without_room(Pricer::on(&mut shelf.space(), formulation, &mut memory))?
-        else {
-            return Ok(None);
-        };
-        // The prices that proved it, rounded to the smallest whole numbers that still do.
-        let highest = self.prices.iter().copied().max().unwrap_or(0);
-        let shift = (u64::BITS - highest.leading_zeros()).saturating_sub(WEIGHT_BITS);
-        let top = (highest >> shift).max(1);
-        for levels in tuning::WITNESS_LEVELS.into_iter().chain([top]) {
-            let rounded = |price: u64| ((price >> shift) * levels + top / 2) / top;
-            for (weight, &price) in pricer.price.iter_mut().zip(&*self.prices) {
-                *weight = rounded(price) as i64;
-            }
-            let slots = pricer.price.iter().zip(formulation.capacity);
-            let available = slots.map(|(&weight, &slots)| weight as u64 * u64::from(slots)).sum();
-            let needed = least_weight(formulation, pricer, self.budget)?;
-            if needed > available {
-                self.prices.iter_mut().for_each(|price| *price = rounded(*price));
-                return Ok(Some(Reason::Weights { needed, available }));
-            }
-        }
-        Ok(None)
+        memory.budget.spend(formulation.file_steps())?;
     }
+    let (network, workspace) = (&formulation.problem.network, memory.workspace.scratch());
+    Ok(crowded_sites(network, formulation.files, limits, memory.budget, workspace, sites))
 }
 
 /// No placement weighs less, if each copy weighs its site's price in `pricer`.

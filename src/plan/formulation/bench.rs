@@ -8,7 +8,7 @@ use crate::plan::formulation::Formulation;
 use crate::plan::memory::Memory;
 use crate::{
     Budget, Cost, Demand, NO_LIMIT, Network, Place, Problem, Ratio, Rule, RuleKind, Rules,
-    Workspace, plan,
+    Workspace, evaluate, plan,
 };
 
 /// A seeded problem with its limits set, and what a part of the search needs to run on it.
@@ -78,6 +78,8 @@ pub(in crate::plan) fn for_all(
         let mut formulation = Formulation::new(&problem, memory).unwrap();
         let stretch = pick(random, &[None, None, Some(Ratio::ONE), Ratio::new(2, 1)]);
         formulation.limit_stretch(stretch);
+        // The methods for large problems must be right on small ones too.
+        (formulation.has_many_files, formulation.has_many_sites) = (seed % 3 == 2, seed % 5 > 2);
         test(Bench { formulation: &formulation, stretch, memory, random });
     }
 }
@@ -112,4 +114,17 @@ pub(in crate::plan) fn placements(formulation: &Formulation<'_>) -> Vec<(Cost, V
     }
     all.sort_by_key(|&(cost, _)| cost);
     all
+}
+
+/// What the evaluator says the reads cost from these classes, one bit a site. None may be empty.
+pub(in crate::plan) fn evaluated_cost(formulation: &Formulation<'_>, classes: &[u64]) -> i64 {
+    let (sites, files) = (formulation.sites, formulation.files);
+    let placement = Vec::from_iter(
+        (0..sites * files).map(|cell| (classes[cell % files] >> (cell / files)) as u8 & 1),
+    );
+    let mut buffer =
+        vec![0; evaluate::workspace_size(sites, files, formulation.problem.rules.list.len())];
+    evaluate::evaluate(formulation.problem, &placement, &[], Workspace::new(&mut buffer))
+        .unwrap()
+        .cost as i64
 }

@@ -52,6 +52,34 @@ impl<'a> Formulation<'a> {
         bits::members(class).filter(leads).take(self.copies().saturating_add(1)).count()
     }
 
+    /// Whether a copy at `site` would be one of those that `class` still needs.
+    pub(in crate::plan) fn lacks_copy(&self, class: &[u64], site: usize) -> bool {
+        self.spread(class) < self.copies() && self.count_in_zone(class, site) == 0
+    }
+
+    /// Writes the sites of least total `price`, which may be negative, that keep `file`'s bans, copies
+    /// and pins on sites. No valid class pays less. The file must have one.
+    pub(in crate::plan) fn write_cheapest(&self, file: usize, price: &[i64], class: &mut [u64]) {
+        class.copy_from_slice(self.allowed(file));
+        bits::retain(class, |site| price[site] < 0);
+        for place in self.pins(file) {
+            if let Place::Site(site) = place {
+                bits::insert(class, site as usize);
+            }
+        }
+        for _ in self.spread(class)..self.copies() {
+            let mut cheapest = None;
+            for site in bits::members(self.allowed(file)) {
+                if cheapest.is_none_or(|it: usize| price[site] < price[it])
+                    && self.count_in_zone(class, site) == 0
+                {
+                    cheapest = Some(site);
+                }
+            }
+            cheapest.inspect(|&site| bits::insert(class, site));
+        }
+    }
+
     /// Whether `file`'s bans, pins and copies allow `class`. The limits are not looked at.
     pub(in crate::plan) fn keeps_rules(&self, file: usize, class: &[u64]) -> bool {
         bits::is_subset(class, self.allowed(file))

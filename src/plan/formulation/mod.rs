@@ -15,6 +15,7 @@ mod tests;
 pub(super) use rows::{FullRows, Rows, Usage, within_limits};
 
 use super::memory::{Halt, Memory, Sets};
+use super::tuning;
 use crate::model::{Divisor, RuleIndex, bits};
 use crate::workspace::Size;
 use crate::{Micros, Problem, Ratio, Site};
@@ -40,6 +41,10 @@ pub(super) struct Formulation<'a> {
     pub(super) holders: usize,
     /// Each site's slots, but no more than one for each file.
     pub(super) capacity: &'a [u32],
+    /// Whether the files are so many that rough prices pay before exact ones.
+    pub(super) has_many_files: bool,
+    /// Whether the sites are so many that finding one file's cheapest class exactly is slow.
+    pub(super) has_many_sites: bool,
     /// The most moves now allowed.
     pub(super) max_moves: Option<u64>,
     /// For each reader, the sites that have slots, nearest first.
@@ -125,6 +130,8 @@ impl<'a> Formulation<'a> {
             words,
             holders,
             capacity,
+            has_many_files: files >= tuning::MANY_FILES,
+            has_many_sites: sites >= tuning::MANY_SITES,
             max_moves: problem.rules.max_moves,
             order,
             ranks,
@@ -193,6 +200,26 @@ impl<'a> Formulation<'a> {
         }
     }
 
+    /// Which of two tunings applies.
+    pub(super) fn by_sites<T>(&self, (few, many): (T, T)) -> T {
+        if self.has_many_sites { many } else { few }
+    }
+
+    /// Whether the limits keep some reader from some site.
+    pub(super) fn has_limits(&self) -> bool {
+        self.reach.iter().any(|&reach| usize::from(reach) < self.holders)
+    }
+
+    /// The slots that copies could use.
+    pub(super) fn slots(&self) -> u64 {
+        self.capacity.iter().map(|&slots| u64::from(slots)).sum()
+    }
+
+    /// The slots beyond those that every file's copies take.
+    pub(super) fn spare_slots(&self) -> u64 {
+        self.slots().saturating_sub(self.files as u64 * self.copies() as u64)
+    }
+
     /// What `reader`'s latency for `file` is measured against.
     pub(super) fn divisor(&self, reader: usize, file: usize) -> Divisor {
         let nearest = self.nearest(reader, self.allowed(file), 0, self.holders);
@@ -236,6 +263,11 @@ impl<'a> Formulation<'a> {
         self.problem.demand.weight(reader, file)
     }
 
+    /// The sum of every reader's weight for `file`.
+    pub(super) fn demand(&self, file: usize) -> u64 {
+        (0..self.sites).map(|reader| self.weight(reader, file)).sum()
+    }
+
     /// The steps that one pass over a file's readers is charged.
     pub(super) fn file_steps(&self) -> usize {
         8 * self.sites
@@ -261,12 +293,6 @@ impl<'a> Formulation<'a> {
     #[inline]
     pub(super) fn current(&self, file: usize) -> Option<&[u64]> {
         (!self.current.is_empty()).then(|| &self.current[file])
-    }
-
-    /// Whether a copy of `file` at `site` is a move.
-    #[inline]
-    pub(super) fn is_move(&self, file: usize, site: usize) -> bool {
-        self.current(file).is_some_and(|current| !bits::contains(current, site))
     }
 
     /// The moves that it takes to give `file` the holders `class`.

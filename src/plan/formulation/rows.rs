@@ -30,7 +30,7 @@ impl Total {
     fn limit(self, formulation: &Formulation<'_>) -> i64 {
         match self {
             Self::Moves => {
-                let slots = formulation.capacity.iter().map(|&slots| u64::from(slots)).sum();
+                let slots = formulation.slots();
                 formulation.max_moves.map_or(slots, |most| most.min(slots)) as i64
             }
         }
@@ -163,10 +163,15 @@ impl Usage<'_> {
     }
 
     /// Writes what a copy at each site pays at these dual prices. A class pays the sum over its sites.
-    pub(in crate::plan) fn write_copy_prices(&self, prices: &[i64], by_site: &mut [i64]) {
+    #[inline]
+    pub(in crate::plan) fn write_copy_prices(
+        &self,
+        of_row: impl Fn(usize) -> i64,
+        by_site: &mut [i64],
+    ) {
         for (site, price) in by_site.iter_mut().enumerate() {
             let mut sum = 0;
-            self.of_copy(site, |row, amount| sum += amount * prices[row]);
+            self.of_copy(site, |row, amount| sum += amount * of_row(row));
             *price = sum;
         }
     }
@@ -185,6 +190,55 @@ impl Usage<'_> {
         fits
     }
 
+    /// Whether a copy at `site` adds to a total that is over its limit.
+    pub(in crate::plan) fn overruns_total(&self, site: usize, room: &[i64]) -> bool {
+        self.rows.totals().any(|(row, total)| room[row] < 0 && total.of_copy(self, site) > 0)
+    }
+
+    /// Whether it uses any row that is.
+    pub(in crate::plan) fn copy_overruns(&self, site: usize, room: &[i64]) -> bool {
+        room[site] < 0 || self.overruns_total(site, room)
+    }
+
+    /// Whether the totals' `room` lets a copy at `site` take the place of `old`'s, or of none.
+    #[inline]
+    pub(in crate::plan) fn replacement_keeps_totals(
+        &self,
+        old: Option<Self>,
+        site: usize,
+        room: &[i64],
+    ) -> bool {
+        self.rows.totals().all(|(row, total)| {
+            let freed = old.map_or(0, |old| total.of_copy(&old, site));
+            total.of_copy(self, site) - freed <= room[row].max(0)
+        })
+    }
+
+    /// Whether `class` uses a row that is over its limit.
+    pub(in crate::plan) fn overruns(&self, class: &[u64], room: &[i64]) -> bool {
+        let mut overruns = false;
+        self.of_class(class, |row, amount| overruns |= amount > 0 && room[row] < 0);
+        overruns
+    }
+
+    /// Whether `room` lets a copy shift from one site to another.
+    pub(in crate::plan) fn shift_fits(&self, from: usize, to: usize, room: &[i64]) -> bool {
+        Self::SLOTS <= room[to] && self.shift_keeps_totals(from, to, room)
+    }
+
+    /// The same, but for the slots at `to`.
+    pub(in crate::plan) fn shift_keeps_totals(&self, from: usize, to: usize, room: &[i64]) -> bool {
+        self.rows.totals().all(|(row, total)| {
+            total.of_copy(self, to) - total.of_copy(self, from) <= room[row].max(0)
+        })
+    }
+
+    /// Makes `class` the `new` one, and `room` what that leaves.
+    pub(in crate::plan) fn replace(&self, class: &mut [u64], new: &[u64], room: &mut [i64]) {
+        self.of_difference(new, class, |row, more| room[row] -= more);
+        class.copy_from_slice(new);
+    }
+
     /// Takes from `room` what `files` such files use with `class`. It may go below 0.
     #[inline]
     pub(in crate::plan) fn take(&self, class: &[u64], files: u32, room: &mut [i64]) {
@@ -194,6 +248,10 @@ impl Usage<'_> {
     #[inline]
     pub(in crate::plan) fn take_copy(&self, site: usize, room: &mut [i64]) {
         self.of_copy(site, |row, amount| room[row] -= amount);
+    }
+
+    pub(in crate::plan) fn release_copy(&self, site: usize, room: &mut [i64]) {
+        self.of_copy(site, |row, amount| room[row] += amount);
     }
 
     /// Takes out of `sites` those where a copy would use a row that is `full`.

@@ -58,7 +58,7 @@ fn prices_differences_and_full_rows_all_follow_from_what_a_class_uses() {
         let prices = Vec::from_iter(used.iter().map(|_| random.below(1000) as i64));
         let price: i64 = used.iter().zip(&prices).map(|(amount, price)| amount * price).sum();
         let mut by_site = vec![0; sites];
-        usage.write_copy_prices(&prices, &mut by_site);
+        usage.write_copy_prices(|row| prices[row], &mut by_site);
         assert_eq!([usage.price(&[class], &prices), bits::sum(&[class], &by_site)], [price; 2]);
 
         let (mut changed, mut last) = (column(formulation, file, base), None);

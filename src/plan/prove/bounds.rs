@@ -24,11 +24,17 @@ impl<'w> Bounds<'w> {
 
     pub(super) fn new(
         formulation: &Formulation<'_>,
-        scale: Scale,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         let root_prices = memory.take(formulation.rows().count())?;
-        Ok(Self { scale, target: scale.target(Cutoff::Any), proven: 0, root: -NEVER, root_prices })
+        Ok(Self { scale: Scale::Feasibility, target: 0, proven: 0, root: -NEVER, root_prices })
+    }
+
+    /// Starts a search on `scale`, with nothing proven.
+    pub(super) fn start(&mut self, scale: Scale) {
+        (self.scale, self.target, self.proven, self.root) =
+            (scale, scale.target(Cutoff::Any), 0, -NEVER);
+        self.root_prices.fill(0);
     }
 
     /// The least bound that closes a node: it then has no placement that is still sought.

@@ -23,6 +23,8 @@ pub(super) struct Convergence {
     least_gap: f64,
     /// The rounds since then.
     stalled: u32,
+    /// It counts as converged after this many more.
+    pub(super) rounds_left: u32,
 }
 
 /// When a relaxation that cannot close its node has gone far enough: once its possible gain is under
@@ -48,8 +50,6 @@ pub(super) enum Verdict {
     Closed,
     /// Prices cannot show that.
     Open,
-    /// The steps allowed for now are used.
-    Paused,
 }
 
 impl Convergence {
@@ -64,6 +64,7 @@ impl Convergence {
             least_gain: f64::MAX,
             least_gap: f64::MAX,
             stalled: 0,
+            rounds_left: u32::MAX,
         }
     }
 
@@ -71,7 +72,8 @@ impl Convergence {
     pub(super) fn has_converged(&self, target: i64, tolerance: &Tolerance) -> bool {
         let gap = (target - self.bound) as f64 - self.possible_gain;
         let precision = tolerance.of_bound * self.bound.max(0) as f64 + tolerance.absolute;
-        self.stalled > tuning::MAX_STALL
+        self.rounds_left == 0
+            || self.stalled > tuning::MAX_STALL
             || self.possible_gain <= (tolerance.of_gap * gap).min(precision)
     }
 
@@ -86,7 +88,7 @@ impl Convergence {
         let gain = self.centre_value.map(|centre| value - centre);
         self.centre_value = self.centre_value.max(Some(value));
         self.bound = self.bound.max(priced.bound);
-        self.stalled += 1;
+        (self.stalled, self.rounds_left) = (self.stalled + 1, self.rounds_left.saturating_sub(1));
         gain
     }
 

@@ -15,7 +15,8 @@ use crate::plan::tuning;
 use crate::workspace::Size;
 
 pub(super) struct Dive<'w> {
-    next: Schedule,
+    /// The next dive is due once the tree has had this many nodes.
+    pub(super) due: u64,
     stage: Stage,
     origin: Origin,
     /// The stability centre before the dive, and before its last step.
@@ -51,16 +52,6 @@ struct Origin {
     proximal_step: f64,
 }
 
-/// When the next dive is due.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Schedule {
-    /// From a rough root, to have a good plan soon: with thousands of files there is no local search,
-    /// and an exact root is far off. There are this many more tries at a mix that fits.
-    Early { tries: u32 },
-    /// Once the tree has had this many nodes.
-    AtNode(u64),
-}
-
 impl<'w> Dive<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<i64>(2 * Rows::most(sites))
@@ -74,7 +65,7 @@ impl<'w> Dive<'w> {
         let rows = formulation.rows().count();
         let (node_centre, step_centre) = (memory.take(rows)?, memory.take(rows)?);
         Ok(Self {
-            next: Schedule::AtNode(0),
+            due: 0,
             node_centre,
             step_centre,
             stage: Stage::Idle,
@@ -84,41 +75,9 @@ impl<'w> Dive<'w> {
         })
     }
 
-    pub(super) fn schedule_early(&mut self) {
-        self.next = Schedule::Early { tries: tuning::EARLY_DIVE_TRIES };
-    }
-
-    /// Makes it due once the tree has had `nodes` nodes, unless an early one is still to come.
-    pub(super) fn schedule_at(&mut self, nodes: u64) {
-        if !self.is_early() {
-            self.next = Schedule::AtNode(nodes);
-        }
-    }
-
-    pub(super) fn is_early(&self) -> bool {
-        matches!(self.next, Schedule::Early { .. })
-    }
-
-    pub(super) fn is_due(&self, nodes: u64) -> bool {
-        match self.next {
-            Schedule::Early { .. } => true,
-            Schedule::AtNode(due) => nodes >= due,
-        }
-    }
-
-    /// Whether an early dive waits for a mix with less than this `violation`. That takes one of its
-    /// tries, and after the last it waits for the exact root.
-    pub(super) fn waits_for_fit(&mut self, violation: f64) -> bool {
-        match self.next {
-            Schedule::Early { tries } if violation > tuning::EARLY_DIVE_VIOLATION => {
-                self.next = match tries - 1 {
-                    0 => Schedule::AtNode(0),
-                    tries => Schedule::Early { tries },
-                };
-                true
-            }
-            _ => false,
-        }
+    /// Drops any dive under way, and makes the next due at once.
+    pub(super) fn clear(&mut self) {
+        (self.stage, self.due) = (Stage::Idle, 0);
     }
 
     pub(super) fn is_under_way(&self) -> bool {
@@ -250,12 +209,12 @@ impl<'w> Dive<'w> {
     ) -> bool {
         relaxation.duals.centre.copy_from_slice(self.node_centre);
         node.reopen(formulation);
-        let again = self.is_early() || bounds.target() < self.origin.target;
+        let again = bounds.target() < self.origin.target;
         if again {
             relaxation.restart_near(self.origin.bound, node, bounds);
             relaxation.state.proximal_step = self.origin.proximal_step.min(tuning::FIRST_STEP);
         }
-        (self.stage, self.next) = (Stage::Idle, Schedule::AtNode(0));
+        self.clear();
         again
     }
 }

@@ -1,7 +1,6 @@
 //! The dual prices of the rows: the stability centre, the master's step from it, and their sum.
 
 use super::MAX_VALUE;
-use super::scale::Scale;
 use crate::plan::formulation::Rows;
 use crate::plan::memory::{Halt, Memory};
 use crate::workspace::Size;
@@ -15,7 +14,8 @@ pub(super) struct Duals<'w> {
     pub(super) offset: &'w mut [f64],
     /// The master's prices as whole numbers, as of the last [`Self::round`]. Bounds come from these.
     pub(super) prices: &'w mut [i64],
-    least_price: f64,
+    /// A price too small to matter.
+    pub(super) least_price: f64,
 }
 
 impl<'w> Duals<'w> {
@@ -23,16 +23,12 @@ impl<'w> Duals<'w> {
         Size::ZERO.and::<i64>(2 * rows).and::<f64>(rows)
     }
 
-    pub(super) fn new(
-        rows: usize,
-        scale: Scale,
-        memory: &mut Memory<'_, 'w, '_>,
-    ) -> Result<Self, Halt> {
+    pub(super) fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
             centre: memory.take(rows)?,
             offset: memory.take(rows)?,
             prices: memory.take(rows)?,
-            least_price: scale.least_price(),
+            least_price: 1.0,
         })
     }
 
@@ -45,6 +41,15 @@ impl<'w> Duals<'w> {
             self.prices[row] = centre.saturating_add(rounded).clamp(0, left / most_use);
             left -= self.prices[row] * most_use;
         }
+    }
+
+    /// Sets `prices` to this `share` of the centre's, and the master's to the centre's.
+    pub(super) fn discount(&mut self, rows: Rows<'_>, share: f64) {
+        for (offset, &centre) in self.offset.iter_mut().zip(&*self.centre) {
+            *offset = (share - 1.0) * centre as f64;
+        }
+        self.round(rows);
+        self.offset.fill(0.0);
     }
 
     /// Moves the centre to `prices`: a serious step. The master's prices stay where they are.

@@ -4,6 +4,8 @@
 //! first position. A decision about some of a group's files splits the run. Since the files are
 //! alike, it does not matter which: that is what keeps a search from trying every relabelling.
 
+use crate::Budget;
+use crate::budget::Stopped;
 use crate::model::bits;
 use crate::model::random::Random;
 use crate::plan::formulation::{Formulation, Objective};
@@ -12,7 +14,7 @@ use crate::workspace::Size;
 
 pub(super) struct Groups<'w> {
     /// The file at each position.
-    file: &'w [u32],
+    file: &'w mut [u32],
     /// By group: the position after its last.
     end: &'w mut [u32],
     /// By group: how many of its files, from its start, have no class yet. Only a dive lowers this.
@@ -20,6 +22,9 @@ pub(super) struct Groups<'w> {
     /// By group: the sites that all its files hold, and those that none does.
     pub(super) held: Sets<'w>,
     pub(super) barred: Sets<'w>,
+    /// Scratch: an open hash table of each group's first file, plus 1, and each file's first alike.
+    table: &'w mut [u32],
+    first_alike: &'w mut [u32],
 }
 
 impl<'w> Groups<'w> {
@@ -29,21 +34,36 @@ impl<'w> Groups<'w> {
         each.plus(each).and::<u32>(2 * files)
     }
 
-    /// Groups the files.
+    /// [`Self::regroup`] must follow.
     pub(super) fn new(
         formulation: &Formulation<'_>,
-        objective: Objective,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        let files = formulation.files;
-        let (order, end, open) =
-            (memory.take::<u32>(files)?, memory.take::<u32>(files)?, memory.take::<u32>(files)?);
-        let mut scratch = memory.workspace.scratch();
-        let mut temporary = Memory { workspace: &mut scratch, budget: memory.budget };
-        // An open hash table of each group's first file, plus 1.
-        let table = temporary.take::<u32>(2 * files)?;
-        let first_alike = temporary.take::<u32>(files)?;
+        let (files, words) = (formulation.files, formulation.words);
+        Ok(Self {
+            file: memory.take(files)?,
+            end: memory.take(files)?,
+            open: memory.take(files)?,
+            held: memory.sets(files, words)?,
+            barred: memory.sets(files, words)?,
+            table: memory.take(2 * files)?,
+            first_alike: memory.take(files)?,
+        })
+    }
 
+    /// Groups the files that are alike, with nothing decided.
+    pub(super) fn regroup(
+        &mut self,
+        formulation: &Formulation<'_>,
+        objective: Objective,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        let Self { file: order, end, open, held, barred, table, first_alike } = self;
+        let files = formulation.files;
+        table.fill(0);
+        open.fill(0);
+        held.clear();
+        barred.clear();
         for file in 0..files {
             let mut hash = 0u64;
             for word in formulation.traits(objective, file) {
@@ -54,14 +74,14 @@ impl<'w> Groups<'w> {
                 && !formulation.are_alike(objective, table[bucket] as usize - 1, file)
             {
                 bucket = (bucket + 1) % table.len();
-                memory.budget.spend(16)?;
+                budget.spend(16)?;
             }
             if table[bucket] == 0 {
                 table[bucket] = file as u32 + 1;
             }
             first_alike[file] = table[bucket] - 1;
             open[first_alike[file] as usize] += 1;
-            memory.budget.spend(match objective {
+            budget.spend(match objective {
                 Objective::Cost => formulation.file_steps(),
                 Objective::Feasibility => 32,
             })?;
@@ -77,13 +97,10 @@ impl<'w> Groups<'w> {
             }
             order[*next as usize] = file as u32;
             *next += 1;
-            memory.budget.spend(8)?;
+            budget.spend(8)?;
         }
-        let (held, barred) =
-            (memory.sets(files, formulation.words)?, memory.sets(files, formulation.words)?);
-        let mut groups = Self { file: order, end, open, held, barred };
-        groups.reopen();
-        Ok(groups)
+        self.reopen();
+        Ok(())
     }
 
     /// The file at `position`.

@@ -177,6 +177,12 @@ impl<'w> Master<'w> {
         })
     }
 
+    /// Forgets the last mix.
+    pub(super) fn clear(&mut self) {
+        self.violation.fill(0.0);
+        self.slack.fill(0.0);
+    }
+
     /// Sets each row's proximal step, so that filling it twice over moves its price by about `step`
     /// times itself.
     pub(super) fn set_steps(&mut self, duals: &Duals<'_>, room: &[i64], step: f64) {

@@ -22,9 +22,11 @@ mod convergence;
 mod dive;
 mod duals;
 mod groups;
+mod local;
 mod master;
 mod matrix;
 mod node;
+mod opening;
 mod pool;
 mod pricer;
 mod pricing;
@@ -32,6 +34,7 @@ mod relaxation;
 mod rounding;
 mod scale;
 mod start;
+mod subgradient;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -40,33 +43,27 @@ use bounds::Bounds;
 use convergence::{Tolerance, Verdict};
 use dive::Dive;
 use node::Node;
+use opening::Opening;
 pub(super) use pricer::Pricer;
 use relaxation::{Relaxation, Reply, Request, Rounds};
 use scale::Scale;
+pub(super) use start::Start;
 use tree::Tree;
 
-use super::formulation::{Formulation, Objective};
-use super::improve::Improver;
-use super::incumbent::Incumbent;
-use super::memory::{Halt, Memory, skip_without_room};
+use super::context::Context;
+use super::formulation::Formulation;
+use super::incumbent::Cutoff;
+use super::memory::{Halt, Memory};
 use super::tuning;
+use crate::Cost;
 use crate::budget::Stopped;
-use crate::workspace::{Shelf, Size, Space, Workspace};
-use crate::{Budget, Cost};
+use crate::workspace::{Size, Space};
 
 /// A class's scaled cost is at most this, and so is what it pays in prices.
 const MAX_VALUE: i64 = 1 << 60;
 
 /// More than any class is worth.
 const NEVER: i64 = 4 * MAX_VALUE;
-
-/// What the exact search shares with the rest of the planner.
-pub(super) struct Context<'a, 'w, 'b> {
-    pub(super) formulation: &'a Formulation<'a>,
-    pub(super) incumbent: &'a mut Incumbent<'w>,
-    pub(super) improver: Option<&'a mut Improver<'w>>,
-    pub(super) budget: &'a mut Budget<'b>,
-}
 
 /// What rounds of column generation are run for. Only the first two give true bounds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,7 +72,9 @@ enum Mode {
     Root,
     /// A bound on those that keep some decisions.
     Branch,
-    /// First prices, from a few files that stand for all.
+    /// Prices near the best, from classes that local search finds.
+    Estimating,
+    /// The same, from a few files that stand for all.
     Sampling,
     /// A placement, with some files settled.
     Diving,
@@ -84,6 +83,10 @@ enum Mode {
 }
 
 impl Mode {
+    fn is_estimate(self) -> bool {
+        matches!(self, Self::Estimating | Self::Sampling)
+    }
+
     fn is_dive(self) -> bool {
         matches!(self, Self::Diving | Self::Mixing)
     }
@@ -92,7 +95,38 @@ impl Mode {
 /// The next request to the relaxation, unless the part that steers has come to its end.
 type Steering = Result<Option<Request>, Stopped>;
 
+/// What the next step does.
+#[derive(Clone, Copy)]
+enum Next {
+    Serve(Request),
+    /// It goes on with the opening, or else enters the present node.
+    Resume,
+    /// The same, after the caller has had the rounded mix to mend.
+    Mend,
+    /// It starts a dive, after the same.
+    MendThenDive,
+    /// It ends a dive that has come to a dead end, after the same.
+    MendDeadEnd,
+    Finish,
+}
+
+/// Where a step has left the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Event {
+    Working,
+    /// Between two rounds that prove, which is the place to let others have a turn.
+    Resting,
+    /// The trial placement is the rounded mix, which local search may be able to mend.
+    Rounded,
+    /// No node is left.
+    Finished,
+}
+
 pub(super) struct Prover<'w> {
+    next: Next,
+    opening: Option<Opening>,
+    /// About what the best plan costs, scaled. It is no bound.
+    estimate: i64,
     bounds: Bounds<'w>,
     node: &'w mut Node<'w>,
     relaxation: &'w mut Relaxation<'w>,
@@ -103,8 +137,8 @@ pub(super) struct Prover<'w> {
 const _: () = assert!(size_of::<(Prover, Node)>() + Relaxation::SHELF + 32 <= Prover::SHELF);
 
 impl<'w> Prover<'w> {
-    /// The bytes of the [`Shelf`] that holds a prover and its larger parts.
-    pub(super) const SHELF: usize = 1728;
+    /// The bytes of the shelf that holds a prover and its larger parts.
+    pub(super) const SHELF: usize = 2304;
 
     /// The columns for each file that the search is meant to have. It works with half as many.
     pub(super) const fn depth(sites: usize, files: usize) -> usize {
@@ -117,134 +151,142 @@ impl<'w> Prover<'w> {
             .plus(Relaxation::size(sites, files, depth))
             .plus(Dive::size(sites))
             .plus(Tree::size(sites, files))
-            .and::<u8>(Self::SHELF)
     }
 
-    /// A search within the limits now set. There is none without room for it.
-    pub(super) fn on(
-        shelf: &'w mut Option<Shelf<'_>>,
+    /// With a pool of `depth` columns for each file. [`Self::start`] must follow.
+    pub(super) fn new(
         formulation: &Formulation<'_>,
-        objective: Objective,
-        mut workspace: Workspace<'w>,
-        budget: &mut Budget<'_>,
-    ) -> Result<Option<&'w mut Self>, Stopped> {
-        let Some(shelf) = shelf else { return Ok(None) };
-        let memory = &mut Memory { workspace: &mut workspace, budget };
-        skip_without_room(
-            shelf.space().keep(|space| Self::new(formulation, objective, space, memory)),
-        )
-    }
-
-    fn new(
-        formulation: &Formulation<'_>,
-        objective: Objective,
+        depth: usize,
         space: &mut Space<'w>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        let (sites, files) = (formulation.sites, formulation.files);
-        let spare = (memory.workspace.free() + Self::SHELF)
-            .saturating_sub(Self::size(sites, files, 0).bytes());
-        let depth =
-            (spare / files / Relaxation::column_bytes(sites)).min(Self::depth(sites, files));
-        if depth < Self::depth(sites, files) / 2 {
-            return Err(Halt::NoRoom);
-        }
-        let scale = Scale::new(formulation, objective, memory.budget)?;
         Ok(Self {
-            node: space.keep(|_| Node::new(formulation, objective, memory))?,
-            relaxation: space
-                .keep(|space| Relaxation::new(formulation, scale, depth, space, memory))?,
-            bounds: Bounds::new(formulation, scale, memory)?,
+            next: Next::Finish,
+            opening: None,
+            estimate: 0,
+            node: space.keep(|_| Node::new(formulation, memory))?,
+            relaxation: space.keep(|space| Relaxation::new(formulation, depth, space, memory))?,
+            bounds: Bounds::new(formulation, memory)?,
             dive: Dive::new(formulation, memory)?,
             tree: Tree::new(formulation, memory)?,
         })
     }
 
-    /// Must be called once, before the search is run. It takes up the prices of an `earlier` one.
+    /// Starts a search within the limits now set, and forgets any other.
     pub(super) fn start(
         &mut self,
         context: &mut Context<'_, '_, '_>,
-        earlier: Option<&[Cost]>,
+        start: Start<'_, '_>,
     ) -> Result<(), Stopped> {
-        let scale = self.bounds.scale;
-        start::guess_prices(context, self.node, self.relaxation, scale, earlier)?;
-        if scale != Scale::Feasibility && context.formulation.files >= 2 * tuning::SAMPLE_FILES {
-            start::price_sample(context, self.node, self.relaxation, &mut self.bounds)?;
-            self.dive.schedule_early();
-        }
+        let scale = Scale::new(context.formulation, start.objective(), context.budget)?;
+        self.bounds.start(scale);
+        self.tree.clear(&mut self.node.groups);
+        self.dive.clear();
+        self.node.start(context, start.objective())?;
+        self.relaxation.clear(scale);
+        start::guess_prices(context, self.node, self.relaxation, scale, start)?;
+        let has_opening = scale != Scale::Feasibility && context.formulation.has_many_files;
+        (self.next, self.opening) = (Next::Resume, has_opening.then_some(Opening::Sample));
+        self.estimate = scale.apply(context.incumbent.score.map_or(0, |score| score.cost));
         start::add_incumbent(context, &self.node.groups, &mut self.relaxation.pool, scale)
     }
 
     /// Starts again with less room in some row, for a plan that costs no more than `cost`, the least.
     pub(super) fn restart(&mut self, formulation: &Formulation<'_>, cost: Cost) {
         self.tree.clear(&mut self.node.groups);
+        self.dive.clear();
         self.node.reopen(formulation);
         self.bounds.restart(cost);
-        self.dive.schedule_at(self.tree.nodes());
         self.relaxation.duals.centre.copy_from_slice(self.bounds.root_prices());
         self.relaxation.restart_near(self.bounds.proven(), self.node, &self.bounds);
+        (self.next, self.opening) = (Next::Resume, None);
     }
 
-    /// Searches on until the tree is done, which it reports, or the step count passes `until`. It can
-    /// be called again, and takes up any better plan found in the meantime.
-    pub(super) fn run(
-        &mut self,
-        context: &mut Context<'_, '_, '_>,
-        until: u64,
-    ) -> Result<bool, Stopped> {
-        self.bounds.aim(context.incumbent.cutoff);
-        let mut reply = None;
-        while let Some(request) = &self.steer(context, reply)? {
-            reply = Some(self.relaxation.serve(
-                context,
-                self.node,
-                &mut self.bounds,
-                request,
-                until,
-            )?);
-            if reply == Some(Reply::Solved(Verdict::Paused)) {
-                self.mend(context)?;
-                return Ok(false);
+    /// Does one round of column generation, or less. It takes up any plan found since the last step.
+    pub(super) fn step(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Event, Stopped> {
+        match self.next {
+            // A dive sets its own target, and a sample's bound says nothing of any plan.
+            Next::Serve(_) if self.dive.is_under_way() => {}
+            Next::Serve(Request::Solve(Rounds { mode: Mode::Sampling, .. })) => {
+                self.bounds.aim(Cutoff::Any)
             }
+            _ => self.bounds.aim(context.incumbent.cutoff),
         }
-        Ok(true)
+        let mut reply = Some(Reply::Done);
+        if let Next::Serve(request) = &self.next {
+            reply = self.relaxation.serve(context, self.node, &mut self.bounds, request)?;
+        }
+        if let Some(reply) = reply {
+            self.next = self.steer(context, reply)?;
+        }
+        Ok(match self.next {
+            Next::Serve(Request::Solve(_))
+                if self.opening.is_none() && !self.dive.is_under_way() =>
+            {
+                Event::Resting
+            }
+            Next::Mend | Next::MendThenDive | Next::MendDeadEnd => {
+                if self.write_rounding(context)? { Event::Rounded } else { Event::Working }
+            }
+            Next::Finish => Event::Finished,
+            _ => Event::Working,
+        })
     }
 
-    /// Goes on from the `reply` to the last request, if any, to the next. There is none at the end.
+    /// Goes on from the `reply` to the last request, or from a step that made none.
     #[inline(never)] // Its frame must stay off the stack that the relaxation runs on.
-    fn steer(&mut self, context: &mut Context<'_, '_, '_>, reply: Option<Reply>) -> Steering {
-        let Some(reply) = reply else { return self.enter(context) };
-        if self.dive.is_under_way() {
-            let request =
-                self.dive.steer(context, self.node, self.relaxation, &mut self.bounds, reply)?;
-            return if request.is_some() { Ok(request) } else { self.after_dive(context) };
-        }
-        match reply {
-            Reply::Solved(Verdict::Paused) => self.enter(context),
-            Reply::Solved(Verdict::Closed) => self.leave(context),
-            Reply::Solved(Verdict::Open) if self.bounds.scale != Scale::Feasibility => {
-                Ok(Some(Request::BreakTies))
+    fn steer(&mut self, context: &mut Context<'_, '_, '_>, reply: Reply) -> Result<Next, Stopped> {
+        self.bounds.aim(context.incumbent.cutoff);
+        match (self.next, self.opening) {
+            (Next::Finish, _) => Ok(Next::Finish),
+            (Next::MendThenDive, _) => self.start_dive(context),
+            (Next::MendDeadEnd, _) => self.end_dive(context),
+            _ if self.dive.is_under_way() => {
+                let request = self.dive.steer(
+                    context,
+                    self.node,
+                    self.relaxation,
+                    &mut self.bounds,
+                    reply,
+                )?;
+                self.follow_dive(context, request)
             }
-            Reply::Solved(Verdict::Open) | Reply::TiesBroken => self.go_deeper(context),
+            // An estimate that reaches the best plan leaves nothing to look for but the proof.
+            (_, Some(_)) if reply == Reply::Solved(Verdict::Closed) => {
+                self.open(context, Opening::Prove)
+            }
+            (_, Some(stage)) if !self.bounds.is_proven() => self.open(context, stage),
+            (_, Some(_)) => Ok(Next::Finish),
+            (Next::Resume | Next::Mend, None) => self.enter(context),
+            (Next::Serve(_), None) => match reply {
+                Reply::Solved(Verdict::Closed) => self.leave(context),
+                Reply::Solved(Verdict::Open) if self.bounds.scale != Scale::Feasibility => {
+                    Ok(Next::Serve(Request::BreakTies))
+                }
+                Reply::Solved(Verdict::Open) | Reply::Done => self.go_deeper(context),
+            },
         }
     }
 
     /// Asks for a bound on the present node, or on the next whose decisions fit the rows.
-    fn enter(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
+    fn enter(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
         while !self.bounds.is_proven() {
             if self.node.find_full(context)? {
                 let mode = if self.tree.is_at_root() { Mode::Root } else { Mode::Branch };
-                return Ok(Some(Request::Solve(Rounds { mode, tolerance: self.tolerance() })));
+                return Ok(Next::Serve(Request::Solve(Rounds {
+                    mode,
+                    tolerance: self.tolerance(),
+                })));
             } else if !self.backtrack(context) {
                 break;
             }
         }
-        Ok(None)
+        Ok(Next::Finish)
     }
 
     /// Goes on from a node that needs no more search.
-    fn leave(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
-        if self.backtrack(context) { self.enter(context) } else { Ok(None) }
+    fn leave(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+        if self.backtrack(context) { self.enter(context) } else { Ok(Next::Finish) }
     }
 
     /// Goes to the next node not yet searched, and says whether there is one.
@@ -257,8 +299,7 @@ impl<'w> Prover<'w> {
         true
     }
 
-    /// The root is solved exactly, since a dive from there should land on the optimum. An early dive
-    /// does not wait for that.
+    /// The root is solved exactly, since a dive from there should land on the optimum.
     fn tolerance(&self) -> Tolerance {
         if !self.tree.is_at_root() {
             return Tolerance::of_gap(tuning::BRANCH_GAP_TOLERANCE);
@@ -266,40 +307,57 @@ impl<'w> Prover<'w> {
         let magnitude = self.relaxation.duals.magnitude(self.node.room);
         Tolerance {
             of_gap: tuning::ROOT_GAP_TOLERANCE,
-            of_bound: if self.dive.is_early() { tuning::EARLY_DIVE_TOLERANCE } else { 0.0 },
+            of_bound: 0.0,
             absolute: tuning::ROOT_TOLERANCE * magnitude.min(self.bounds.target() as f64),
         }
     }
 
     /// Goes on from a node that prices cannot close: looks for a better plan, or else branches.
-    fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
-        if self.dive.waits_for_fit(self.relaxation.violation()) {
-            // Some file lacks the class that would make the mix fit. A round at these prices finds it.
-            self.relaxation.state.demand_round();
-            return self.enter(context);
-        }
+    fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
         let inherited = self.tree.parent_bound().unwrap_or(self.bounds.proven());
         let bound = inherited.max(self.relaxation.state.bound);
         // The choice is made first, because a dive changes the mix.
         self.tree.choose(context, self.node, &self.relaxation.pool, bound)?;
-        if !self.dive.is_due(self.tree.nodes()) {
+        if self.tree.nodes() < self.dive.due {
             return self.branch(context);
         }
         self.dive.prepare(self.node, self.relaxation, &self.bounds, bound);
-        self.mend(context)?;
-        let request = self.dive.step(context, self.node, self.relaxation, &mut self.bounds)?;
-        if request.is_some() { Ok(request) } else { self.after_dive(context) }
+        self.estimate = bound;
+        Ok(Next::MendThenDive)
     }
 
-    fn after_dive(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
-        if self.dive.finish(context.formulation, self.node, self.relaxation, &self.bounds) {
-            return self.enter(context);
+    fn start_dive(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+        let request = self.dive.step(context, self.node, self.relaxation, &mut self.bounds)?;
+        self.follow_dive(context, request)
+    }
+
+    /// Among many files, a dive's last few can find the others' spare copies in their way.
+    fn follow_dive(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        request: Option<Request>,
+    ) -> Result<Next, Stopped> {
+        let formulation = context.formulation;
+        let is_dead_end = (1..formulation.files).contains(&self.node.open_files);
+        match request {
+            Some(request) => Ok(Next::Serve(request)),
+            None if is_dead_end && self.relaxation.pricing.guesses(formulation, Mode::Diving) => {
+                Ok(Next::MendDeadEnd)
+            }
+            None => self.end_dive(context),
         }
-        self.dive.schedule_at(tuning::DIVE_BACKOFF * self.tree.nodes() + tuning::DIVE_INTERVAL);
+    }
+
+    fn end_dive(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+        let again = self.dive.finish(context.formulation, self.node, self.relaxation, &self.bounds);
+        if again || self.opening.is_some() {
+            return Ok(Next::Resume);
+        }
+        self.dive.due = tuning::DIVE_BACKOFF * self.tree.nodes() + tuning::DIVE_INTERVAL;
         self.branch(context)
     }
 
-    fn branch(&mut self, context: &mut Context<'_, '_, '_>) -> Steering {
+    fn branch(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
         let Some(bound) = self.tree.branch(&mut self.node.groups, &mut self.relaxation.pool) else {
             return self.leave(context);
         };
@@ -307,9 +365,43 @@ impl<'w> Prover<'w> {
         self.enter(context)
     }
 
-    fn mend(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
-        let Relaxation { pool, duals, .. } = self.relaxation;
-        rounding::mend(context, self.node, pool, duals, &mut self.bounds)
+    /// Makes the rounded mix the trial placement, and says whether there is a mix.
+    pub(super) fn write_rounding(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+    ) -> Result<bool, Stopped> {
+        rounding::write_whole(context, self.node, &mut self.relaxation.pool)
+    }
+
+    /// Whether the best plan is so near the mix that negotiating from its rounding would gain nothing.
+    pub(super) fn is_near(&self) -> bool {
+        self.is_within(tuning::MEND_WORTH_PARTS)
+    }
+
+    /// Whether the best plan costs at most one of so many `parts` more than the estimate.
+    fn is_within(&self, parts: i64) -> bool {
+        let estimate = self.estimate.max(self.bounds.proven());
+        self.bounds.target() - estimate <= estimate / parts
+    }
+
+    /// The mean of the best dual prices so far, in units of cost.
+    pub(super) fn mean_price(&self) -> f64 {
+        self.relaxation.duals.mean() / self.bounds.scale.apply(1) as f64
+    }
+
+    /// Writes those prices, by row.
+    pub(super) fn write_duals(&self, duals: &mut [f64]) {
+        // A dive's prices are for the few files that it has left.
+        if self.dive.is_under_way() {
+            return;
+        }
+        for (dual, &centre) in duals.iter_mut().zip(&*self.relaxation.duals.centre) {
+            *dual = centre as f64 / self.bounds.scale.apply(1) as f64;
+        }
+    }
+
+    pub(super) fn pricer(&mut self) -> &mut Pricer<'w> {
+        self.relaxation.pricing.pricer
     }
 
     /// Writes the slot prices that gave the best bound before any branching.

@@ -29,23 +29,30 @@ impl<'w> Node<'w> {
             .and::<u64>(files * bits::words(sites))
     }
 
-    /// The root: every file is open, and nothing is decided.
+    /// [`Self::start`] must follow.
     pub(super) fn new(
         formulation: &Formulation<'_>,
-        objective: Objective,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        let groups = Groups::new(formulation, objective, memory)?;
-        let room = memory.take(formulation.rows().count())?;
-        formulation.rows().write_limits(room);
         Ok(Self {
-            groups,
-            room,
+            groups: Groups::new(formulation, memory)?,
+            room: memory.take(formulation.rows().count())?,
             full: FullRows::new(formulation.sites, memory)?,
             settled: memory.sets(formulation.files, formulation.words)?,
             settled_cost: 0,
             open_files: formulation.files,
         })
+    }
+
+    /// Becomes the root: every file is open, and nothing is decided.
+    pub(super) fn start(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        objective: Objective,
+    ) -> Result<(), Stopped> {
+        self.groups.regroup(context.formulation, objective, context.budget)?;
+        self.reopen(context.formulation);
+        self.find_full(context).map(drop)
     }
 
     /// Makes every file open again. The decisions stay.

@@ -55,6 +55,11 @@ impl<'w> Pool<'w> {
         })
     }
 
+    pub(super) fn clear(&mut self) {
+        self.active.fill(0);
+        self.stored.fill(0);
+    }
+
     /// The active columns of `group`.
     #[inline]
     pub(super) fn active(&self, group: usize) -> Range<usize> {

@@ -1,20 +1,26 @@
 //! One round's pricing: each group's cheapest class, the bound that those give, and the new columns.
 
+use super::local::Lenders;
 use super::node::Node;
 use super::pool::Pool;
 use super::pricer::{Answer, Pricer, Query};
 use super::scale::Scale;
+use super::subgradient::Subgradient;
 use super::{Context, Mode, NEVER};
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::chains::Chains;
 use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::neighbourhood::Neighbourhood;
 use crate::plan::tuning;
 use crate::workspace::{Size, Space};
 
 pub(super) struct Pricing<'w> {
-    pricer: &'w mut Pricer<'w>,
+    pub(super) pricer: &'w mut Pricer<'w>,
+    neighbourhood: Neighbourhood<'w>,
+    lenders: Lenders,
+    subgradient: Subgradient<'w>,
     scale: Scale,
     /// The nodes that the pricer may search. It grows whenever that holds the bound back.
     pub(super) node_limit: u32,
@@ -33,25 +39,60 @@ pub(super) struct Priced {
     pub(super) gap: f64,
 }
 
+/// What is the same for every group of a round.
+struct Round<'a> {
+    prices: &'a [i64],
+    mode: Mode,
+    /// How far above its least value each file's class may be.
+    tolerance: i64,
+    /// Whether the pricer's bounds count, or only the classes that it finds.
+    exact: bool,
+}
+
 impl<'w> Pricing<'w> {
+    /// The bytes that its pricer takes of a shelf.
+    pub(super) const SHELF: usize = size_of::<Pricer>();
+
     pub(super) const fn size(sites: usize) -> Size {
-        Pricer::size(sites).plus(Chains::size(sites)).and::<u64>(2 * bits::words(sites))
+        Pricer::size(sites)
+            .plus(Neighbourhood::size(sites))
+            .plus(Subgradient::size(sites))
+            .plus(Chains::size(sites))
+            .and::<u64>(2 * bits::words(sites))
     }
 
     pub(super) fn new(
         formulation: &Formulation<'_>,
-        scale: Scale,
         space: &mut Space<'w>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         Ok(Self {
             pricer: Pricer::on(space, formulation, memory)?,
-            scale,
+            neighbourhood: Neighbourhood::new(formulation.sites, memory)?,
+            lenders: Lenders::new(),
+            subgradient: Subgradient::new(formulation.sites, memory)?,
+            scale: Scale::Feasibility,
             node_limit: tuning::FIRST_PRICER_NODES,
             old: memory.take(formulation.words)?,
             chains: Chains::new(formulation.sites, memory)?,
             hybrid: memory.take(formulation.words)?,
         })
+    }
+
+    /// Forgets all that it has learnt, for a search on `scale`.
+    pub(super) fn clear(&mut self, scale: Scale) {
+        (self.scale, self.node_limit) = (scale, tuning::FIRST_PRICER_NODES);
+        self.pricer.clear();
+    }
+
+    /// Whether local search looks for each file's class before the pricer does.
+    fn searches_locally(&self, formulation: &Formulation<'_>) -> bool {
+        formulation.has_many_files && self.scale != Scale::Feasibility
+    }
+
+    /// Whether in `mode` it does so instead, for most files.
+    pub(super) fn guesses(&self, formulation: &Formulation<'_>, mode: Mode) -> bool {
+        self.searches_locally(formulation) && !matches!(mode, Mode::Root | Mode::Branch)
     }
 
     /// Lets the pricer search `factor` times as many nodes.
@@ -73,31 +114,29 @@ impl<'w> Pricing<'w> {
         debug_assert!(prices.iter().all(|&price| price >= 0));
         let formulation = context.formulation;
         let tolerance = self.tolerance(formulation, node, gain);
-        // With no local search to mend a dive that goes wrong, no short search may mislead it.
-        let exact = matches!(mode, Mode::Root | Mode::Branch) || context.improver.is_none();
-        let nodes = if exact { self.node_limit } else { self.node_limit.min(tuning::DIVE_NODES) };
+        // Where the annealer cannot mend a dive that goes wrong, it must not be misled by a short search.
+        let exact = !mode.is_dive() && !self.guesses(formulation, mode)
+            || self.scale == Scale::Feasibility && formulation.files > tuning::ANNEALER_FILES;
+        let round = Round { prices, mode, tolerance, exact };
+        let may_retry = mode == Mode::Root && self.searches_locally(formulation);
+        let (deepening, mut retries) = tuning::RETRY_DEEPENING;
+        let mean_cost = self.best_cost(context) / formulation.files as i64;
 
-        let (mut bound, mut gap) = (i128::from(node.settled_cost), 0.0);
-        for (&price, &room) in prices.iter().zip(&*node.room) {
-            bound -= i128::from(price) * i128::from(room);
-        }
+        let (mut bound, mut gap) = (constant_term(node, prices), 0.0);
         for group in node.groups.iter() {
-            let known = self.pose(formulation, node, pool, prices, group);
-            context.budget.spend(
-                2 * formulation.sites + pool.stored(group).len() * (8 + formulation.sites / 4),
-            )?;
-            let answer = if mode == Mode::Mixing && known < NEVER {
-                Answer { bound: known, value: known, cut_short: false }
-            } else {
-                let file = node.groups.file(group);
-                let query = Query { file, scale: self.scale, known, tolerance, nodes };
-                self.pricer.solve(formulation, query, context.budget)?
-            };
-            debug_assert!(answer.value <= known);
+            let mut answer = self.price_group(context, node, pool, group, &round)?;
+            while may_retry
+                && retries > 0
+                && answer.cut_short
+                && answer.value - answer.bound
+                    > mean_cost.max(pool.cost[pool.cheapest(group)]) / tuning::WIDE_GAP_PARTS
+            {
+                self.deepen(deepening);
+                retries -= 1;
+                answer = self.price_group(context, node, pool, group, &round)?;
+            }
             if answer.value == NEVER {
                 return Ok(Priced { bound: NEVER, gap: 0.0 });
-            } else if answer.value < known {
-                self.add_columns(context, node, pool, group, answer.value)?;
             }
             let files = node.groups.open[group];
             let least = if exact { answer.bound } else { answer.value };
@@ -106,7 +145,170 @@ impl<'w> Pricing<'w> {
                 gap += (answer.value - least) as f64 * f64::from(files);
             }
         }
-        Ok(Priced { bound: bound.clamp((1 - NEVER).into(), (NEVER - 1).into()) as i64, gap })
+        Ok(Priced { bound: narrow(bound), gap })
+    }
+
+    /// Looks for the cheapest class of `group`, and adds what it finds to the pool.
+    fn price_group(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        pool: &mut Pool<'_>,
+        group: usize,
+        round: &Round<'_>,
+    ) -> Result<Answer, Stopped> {
+        let (formulation, mode) = (context.formulation, round.mode);
+        let mut known = self.pose(context, node, pool, round.prices, group)?;
+        let guesses = self.guesses(formulation, mode);
+        // With one column, and that the best plan's, the pricer's class and their hybrids tell most.
+        let is_bare = !guesses && formulation.has_limits() && pool.stored(group).len() == 1;
+        if known < NEVER && mode != Mode::Mixing && self.searches_locally(formulation) && !is_bare {
+            known = self.search_locally(context, node, pool, group, known)?;
+        }
+        if known < NEVER && !self.needs_pricer(formulation, node, group, mode) {
+            return Ok(Answer { bound: known, value: known, cut_short: false });
+        }
+        let nodes = match (round.exact, guesses) {
+            (true, _) => self.node_limit,
+            (false, true) => tuning::DIVE_NODES,
+            (false, false) => self.node_limit.min(tuning::DIVE_NODES),
+        };
+        let has_credits = known < NEVER && formulation.copies() > 1;
+        if has_credits {
+            self.load(context, node, pool, group)?;
+        }
+        let (file, tolerance) = (node.groups.file(group), round.tolerance);
+        let query = Query { file, scale: self.scale, known, tolerance, nodes };
+        let good = has_credits.then_some(&mut self.neighbourhood);
+        let answer = self.pricer.solve(formulation, query, good, context.budget)?;
+        debug_assert!(answer.value <= known);
+        if answer.value < known {
+            self.add_columns(context, node, pool, group, answer.value)?;
+        }
+        Ok(answer)
+    }
+
+    /// The scaled cost of the best plan, or 0 without one.
+    fn best_cost(&self, context: &Context<'_, '_, '_>) -> i64 {
+        self.scale.apply(context.incumbent.score.map_or(0, |score| score.cost))
+    }
+
+    /// The bound of [`Self::price`] at the root, with so many `iterations` of the subgradient method for the pricer.
+    pub(super) fn bound_roughly(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        pool: &mut Pool<'_>,
+        prices: &[i64],
+        iterations: u32,
+    ) -> Result<i64, Stopped> {
+        let formulation = context.formulation;
+        let tolerance =
+            self.best_cost(context) / tuning::ROUGH_TOLERANCE_PARTS / formulation.files as i64;
+        let mut bound = constant_term(node, prices);
+        for group in node.groups.iter() {
+            // No value is below 0, so a group that has no column yet may count for nothing.
+            if self.pose(context, node, pool, prices, group)? < NEVER {
+                self.load(context, node, pool, group)?;
+                let (file, good) = (node.groups.file(group), &mut self.neighbourhood);
+                good.descend(formulation, context.budget)?;
+                let least = self.subgradient.bound(
+                    formulation,
+                    file,
+                    good,
+                    (iterations, tolerance),
+                    context.budget,
+                )?;
+                bound += i128::from(least) * i128::from(node.groups.open[group]);
+            }
+        }
+        Ok(narrow(bound))
+    }
+
+    /// Whether the pricer looks at `group`, which has a column.
+    fn needs_pricer(
+        &mut self,
+        formulation: &Formulation<'_>,
+        node: &Node<'_>,
+        group: usize,
+        mode: Mode,
+    ) -> bool {
+        if mode == Mode::Mixing || !self.guesses(formulation, mode) {
+            return mode != Mode::Mixing;
+        }
+        // A few files find the covers that local search misses, and lend them to the others. The
+        // busiest have nobody to borrow from.
+        let scouts = formulation.by_sites(tuning::SCOUTS);
+        let is_busy = || {
+            formulation.demand(node.groups.file(group)) * scouts as u64
+                > formulation.problem.weight() / 2
+        };
+        formulation.has_limits()
+            && (self.lenders.random.below(node.open_files.min(2 * tuning::SAMPLE_FILES)) < scouts
+                || is_busy())
+    }
+
+    /// Turns the neighbourhood to the cheapest column of `group`, which has been posed.
+    fn load(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        pool: &Pool<'_>,
+        group: usize,
+    ) -> Result<(), Stopped> {
+        let (file, class) = (node.groups.file(group), &pool.class[pool.cheapest(group)]);
+        self.neighbourhood.load(
+            context.formulation,
+            file,
+            class,
+            self.scale.apply(1),
+            context.budget,
+        )?;
+        self.neighbourhood.price.copy_from_slice(self.pricer.price);
+        let (held, free) = self.pricer.choices();
+        for ((open, held), free) in self.neighbourhood.open.iter_mut().zip(held).zip(free) {
+            *open = *held | *free;
+        }
+        Ok(())
+    }
+
+    /// Descends from the cheapest column of `group`, whose value is `known`, and from a borrowed class.
+    /// Adds the better result to the pool if it is cheaper, and returns the least value now there.
+    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
+    fn search_locally(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        pool: &mut Pool<'_>,
+        group: usize,
+        known: i64,
+    ) -> Result<i64, Stopped> {
+        self.load(context, node, pool, group)?;
+        let Self { neighbourhood, lenders, old: best, .. } = self;
+        let (formulation, budget, mut least) = (context.formulation, &mut *context.budget, known);
+        best.copy_from_slice(neighbourhood.class());
+        let mut descend = |neighbourhood: &mut Neighbourhood<'_>,
+                           best: &mut [u64],
+                           budget: &mut _| {
+            neighbourhood.descend(formulation, budget)?;
+            let value = neighbourhood.value(formulation);
+            if value < least && bits::is_subset(&node.groups.held[group], neighbourhood.class()) {
+                least = value;
+                best.copy_from_slice(neighbourhood.class());
+            }
+            Ok(())
+        };
+        descend(neighbourhood, best, budget)?;
+        if lenders.borrow(formulation, pool, neighbourhood, best, budget)? {
+            descend(neighbourhood, best, budget)?;
+        }
+        lenders.note(group);
+        if least < known {
+            pool.active(group)
+                .for_each(|column| pool.reduced_cost[column] += (known - least) as f64);
+            pool.add(&node.groups, group, best, least - self.pricer.price_of(best));
+        }
+        Ok(least)
     }
 
     /// How far above its least value each file's class may be.
@@ -123,14 +325,17 @@ impl<'w> Pricing<'w> {
     #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
     fn pose(
         &mut self,
-        formulation: &Formulation<'_>,
+        context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
         pool: &mut Pool<'_>,
         prices: &[i64],
         group: usize,
-    ) -> i64 {
-        let pricer = &mut *self.pricer;
-        formulation.rows().usage(node.groups.file(group)).write_copy_prices(prices, pricer.price);
+    ) -> Result<i64, Stopped> {
+        let (formulation, pricer) = (context.formulation, &mut *self.pricer);
+        formulation
+            .rows()
+            .usage(node.groups.file(group))
+            .write_copy_prices(|row| prices[row], pricer.price);
         let (open, free) = pricer.choices();
         open.copy_from_slice(&node.groups.held[group]);
         node.write_undecided(formulation, group, free);
@@ -144,7 +349,10 @@ impl<'w> Pricing<'w> {
             (least, pool.reduced_cost[column]) = (least.min(value), value as f64);
         }
         pool.active(group).for_each(|column| pool.reduced_cost[column] -= least as f64);
-        least
+        context.budget.spend(
+            2 * formulation.sites + pool.stored(group).len() * (8 + formulation.sites / 4),
+        )?;
+        Ok(least)
     }
 
     /// Adds the pricer's class, which has `value`, and the classes between it and the cheapest before:
@@ -172,6 +380,11 @@ impl<'w> Pricing<'w> {
         self.old.copy_from_slice(old);
         pool.add(&node.groups, group, new, cost);
 
+        // Among many files the master learns the parts from different ones, and once a file has a
+        // few columns, its places in the pool are better kept for whole classes.
+        if self.searches_locally(formulation) && pool.stored(group).len() > 2 {
+            return Ok(());
+        }
         self.link_chains(context)?;
         for first in 0..formulation.sites {
             if !self.cross(first, formulation.sites) {
@@ -221,4 +434,15 @@ impl<'w> Pricing<'w> {
         }
         true
     }
+}
+
+/// The part of a bound that is the same whatever the open files choose.
+fn constant_term(node: &Node<'_>, prices: &[i64]) -> i128 {
+    let terms =
+        prices.iter().zip(&*node.room).map(|(&price, &room)| i128::from(price) * i128::from(room));
+    i128::from(node.settled_cost) - terms.sum::<i128>()
+}
+
+fn narrow(bound: i128) -> i64 {
+    bound.clamp((1 - NEVER).into(), (NEVER - 1).into()) as i64
 }

@@ -9,7 +9,6 @@ use super::duals::Duals;
 use super::master::{Estimate, Goal, Master, Mix};
 use super::node::Node;
 use super::pool::Pool;
-use super::pricer::Pricer;
 use super::pricing::{Priced, Pricing};
 use super::scale::Scale;
 use super::{Context, Mode, rounding};
@@ -29,8 +28,15 @@ pub(super) struct Relaxation<'w> {
 }
 
 /// What the tree or a dive asks of the relaxation.
+#[derive(Clone, Copy)]
 pub(super) enum Request {
     Solve(Rounds),
+    /// Bound the root by so many iterations of the subgradient method for each file, at this share of
+    /// the centre's prices.
+    RoughBound {
+        iterations: u32,
+        share: f64,
+    },
     /// Break the mix's ties. It spreads a file evenly over equally good classes; with their costs
     /// perturbed it goes to a vertex, where no more files are divided than there are rows.
     BreakTies,
@@ -39,10 +45,11 @@ pub(super) enum Request {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reply {
     Solved(Verdict),
-    TiesBroken,
+    Done,
 }
 
 /// What rounds are run for, and when they have gone far enough.
+#[derive(Clone, Copy)]
 pub(super) struct Rounds {
     pub(super) mode: Mode,
     pub(super) tolerance: Tolerance,
@@ -50,12 +57,7 @@ pub(super) struct Rounds {
 
 impl<'w> Relaxation<'w> {
     /// The bytes that it takes of a shelf, with its parts.
-    pub(super) const SHELF: usize = size_of::<(Self, Pricer, Master)>();
-
-    /// The bytes that each column takes.
-    pub(super) const fn column_bytes(sites: usize) -> usize {
-        Pool::column_bytes(sites) + Master::COLUMN_BYTES
-    }
+    pub(super) const SHELF: usize = size_of::<(Self, Master)>() + Pricing::SHELF;
 
     /// With room for `depth` columns for each file.
     pub(super) const fn size(sites: usize, files: usize, depth: usize) -> Size {
@@ -67,19 +69,26 @@ impl<'w> Relaxation<'w> {
 
     pub(super) fn new(
         formulation: &Formulation<'_>,
-        scale: Scale,
         depth: usize,
         space: &mut Space<'w>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         let (rows, files) = (formulation.rows().count(), formulation.files);
         Ok(Self {
-            pricing: Pricing::new(formulation, scale, space, memory)?,
+            pricing: Pricing::new(formulation, space, memory)?,
             master: space.keep(|_| Master::new(rows, files * depth, memory))?,
-            duals: Duals::new(rows, scale, memory)?,
+            duals: Duals::new(rows, memory)?,
             pool: Pool::new(files, formulation.words, depth, memory)?,
             state: Convergence::new(1.0),
         })
+    }
+
+    /// Forgets all that it has found, for a search on `scale`.
+    pub(super) fn clear(&mut self, scale: Scale) {
+        self.duals.least_price = scale.least_price();
+        self.pricing.clear(scale);
+        self.pool.clear();
+        self.master.clear();
     }
 
     /// Starts again at the centre. `guess` is how much the rounds after the first may add to the bound.
@@ -104,52 +113,62 @@ impl<'w> Relaxation<'w> {
         self.master.violation.iter().fold(0.0, |most, &violation| violation.max(most))
     }
 
+    /// Does one round of `request`, or all of it if it has no rounds. There is a reply once it is done.
     pub(super) fn serve(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
         bounds: &mut Bounds<'_>,
         request: &Request,
-        until: u64,
-    ) -> Result<Reply, Stopped> {
-        match request {
+    ) -> Result<Option<Reply>, Stopped> {
+        match *request {
             Request::Solve(rounds) => {
-                self.solve(context, node, bounds, rounds, until).map(Reply::Solved)
+                if self.verdict(bounds, &rounds).is_none() {
+                    self.run_round(context, node, bounds, rounds.mode)?;
+                }
+                return Ok(self.verdict(bounds, &rounds).map(Reply::Solved));
             }
-            Request::BreakTies => {
-                self.break_ties(context, node, bounds.scale).map(|()| Reply::TiesBroken)
+            Request::RoughBound { iterations, share } => {
+                let Self { duals, pricing, pool, .. } = self;
+                duals.discount(context.formulation.rows(), share);
+                let bound = pricing.bound_roughly(context, node, pool, duals.prices, iterations)?;
+                bounds.raise_root(context, bound, duals.prices);
             }
+            Request::BreakTies => self.break_ties(context, node, bounds.scale)?,
         }
+        Ok(Some(Reply::Done))
     }
 
-    /// Runs rounds until there is a verdict. Outside a dive, they pause once the step count has passed
-    /// `until`.
-    pub(super) fn solve(
+    /// There is none while more rounds are worth running.
+    fn verdict(&self, bounds: &Bounds<'_>, rounds: &Rounds) -> Option<Verdict> {
+        if bounds.closes(self.state.bound) {
+            return Some(Verdict::Closed);
+        }
+        self.state.has_converged(bounds.target(), &rounds.tolerance).then_some(Verdict::Open)
+    }
+
+    fn run_round(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
         bounds: &mut Bounds<'_>,
-        rounds: &Rounds,
-        until: u64,
-    ) -> Result<Verdict, Stopped> {
-        loop {
-            if bounds.closes(self.state.bound) {
-                return Ok(Verdict::Closed);
-            } else if self.state.has_converged(bounds.target(), &rounds.tolerance) {
-                return Ok(Verdict::Open);
-            } else if context.budget.steps() > until && !rounds.mode.is_dive() {
-                return Ok(Verdict::Paused);
+        mode: Mode,
+    ) -> Result<(), Stopped> {
+        let priced = self.price(context, node, mode)?;
+        if let Some(goal) = self.take_in(context, node, bounds, mode, priced)? {
+            let estimate = self.solve_master(context, node, &goal)?;
+            self.note_estimate(
+                &estimate,
+                bounds.scale,
+                mode,
+                self.pricing.guesses(context.formulation, mode),
+            );
+            if mode != Mode::Sampling {
+                rounding::offer_mix(context, node, &mut self.pool, bounds)?;
             }
-            let priced = self.price(context, node, rounds.mode)?;
-            if let Some(goal) = self.take_in(context, node, bounds, rounds.mode, priced)? {
-                let estimate = self.solve_master(context, node, &goal)?;
-                self.note_estimate(&estimate, bounds.scale, rounds.mode);
-                if rounds.mode != Mode::Sampling {
-                    rounding::offer_mix(context, node, &mut self.pool, bounds)?;
-                }
-            }
-            self.state.note_progress(bounds.target());
         }
+        self.state.note_progress(bounds.target());
+        Ok(())
     }
 
     /// Prices the open files at the master's latest prices.
@@ -209,8 +228,10 @@ impl<'w> Relaxation<'w> {
         let gain = self.state.note_round(priced);
         match mode {
             Mode::Root => bounds.raise_root(context, bound, self.duals.prices),
-            // A sample has no target to measure its progress by.
-            Mode::Sampling if bound - bound.abs() / tuning::SAMPLE_PROGRESS > before => {
+            // An estimate has no target to measure its progress by.
+            Mode::Sampling | Mode::Estimating
+                if bound - bound.abs() / tuning::ESTIMATE_PROGRESS > before =>
+            {
                 self.state.end_stall();
             }
             _ => {}
@@ -260,7 +281,7 @@ impl<'w> Relaxation<'w> {
 
     /// Works out the predicted and the possible gain from the master's new prices.
     #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
-    fn note_estimate(&mut self, estimate: &Estimate, scale: Scale, mode: Mode) {
+    fn note_estimate(&mut self, estimate: &Estimate, scale: Scale, mode: Mode, is_guess: bool) {
         let (mean, violation, state) = (self.duals.mean(), self.violation(), &mut self.state);
         let centre_value = state.centre_value.unwrap_or(0) - estimate.shortfall;
         // The mix bounds what any prices can give. Take the most over those nearby.
@@ -271,12 +292,16 @@ impl<'w> Relaxation<'w> {
                 violation * if violation > 0.0 { radius } else { -radius.min(centre as f64) };
         }
         state.centre_value = Some(centre_value);
+        if is_guess {
+            // What local search gave was no bound, and better classes take it back.
+            state.bound = centre_value;
+        }
         state.predicted_gain = estimate.prices.max(1.0);
         state.possible_gain = possible.max(estimate.prices) + (centre_value - state.bound) as f64;
         if scale == Scale::Feasibility && violation < tuning::FEASIBLE_VIOLATION {
             // Reads are free and the mix fits, so no prices can refute it.
             state.possible_gain = 0.0;
-        } else if violation > tuning::MAX_VIOLATION && mode.is_dive() {
+        } else if violation > tuning::MAX_VIOLATION && (mode.is_dive() || mode.is_estimate()) {
             // Settling a file by a mix that does not fit is how a dive comes to a dead end.
             state.demand_round();
         }

@@ -2,13 +2,10 @@
 
 use super::Context;
 use super::bounds::Bounds;
-use super::duals::Duals;
 use super::node::Node;
 use super::pool::Pool;
-use super::scale::Scale;
 use crate::budget::Stopped;
 use crate::plan::formulation::within_limits;
-use crate::plan::tuning;
 
 /// Offers the rounded mix, if it fits and is an improvement.
 #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
@@ -25,29 +22,18 @@ pub(super) fn offer_mix(
     Ok(())
 }
 
-/// Rounds the mix, and has the local search mend what does not fit.
-pub(super) fn mend(
+/// Makes the rounded mix the trial placement, whether it fits or not. Says whether there is a mix.
+pub(super) fn write_whole(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,
     pool: &mut Pool<'_>,
-    duals: &Duals<'_>,
-    bounds: &mut Bounds<'_>,
-) -> Result<(), Stopped> {
-    if context.improver.is_none() || node.groups.iter().any(|group| pool.active(group).is_empty()) {
-        return Ok(());
+) -> Result<bool, Stopped> {
+    if node.groups.iter().any(|group| pool.stored(group).is_empty()) {
+        return Ok(false);
     }
     write(context, node, pool)?;
-    let penalty = match bounds.scale {
-        Scale::Feasibility => None,
-        Scale::Cost { factor, .. } => {
-            Some((tuning::MEND_PENALTY * duals.mean() / factor as f64) as i64 + 1)
-        }
-    };
-    if let Context { formulation, incumbent, improver: Some(improver), budget } = context {
-        improver.repair(formulation, incumbent, budget, tuning::MEND_TRIES, penalty)?;
-    }
-    bounds.aim(context.incumbent.cutoff);
-    Ok(())
+    node.write_settled(context)?;
+    Ok(true)
 }
 
 /// Offers the trial placement, with the classes that a dive has settled.
@@ -57,7 +43,7 @@ pub(super) fn offer(
     bounds: &mut Bounds<'_>,
 ) -> Result<(), Stopped> {
     node.write_settled(context)?;
-    context.incumbent.offer(context.formulation, context.budget)?;
+    context.offer()?;
     bounds.aim(context.incumbent.cutoff);
     Ok(())
 }

@@ -1,42 +1,61 @@
 //! Where the search starts: a guess at the dual prices, and the incumbent's classes.
 
-use super::bounds::Bounds;
-use super::convergence::Tolerance;
-use super::groups::{Cursor, Groups};
+use super::Context;
+use super::groups::Groups;
 use super::node::Node;
 use super::pool::Pool;
-use super::relaxation::{Relaxation, Rounds};
+use super::relaxation::Relaxation;
 use super::scale::Scale;
-use super::{Context, Mode};
-use crate::Cost;
 use crate::budget::Stopped;
-use crate::plan::tuning::{self, SAMPLE_FILES};
+use crate::plan::formulation::Objective;
+use crate::plan::improve::Annealer;
+use crate::plan::tuning;
+
+/// What the search is to answer, with what may help to guess the prices.
+#[derive(Clone, Copy)]
+pub(in crate::plan) enum Start<'a, 'w> {
+    /// Whether any placement keeps the limits. The annealer has just failed to find one.
+    Feasibility(Option<&'a Annealer<'w>>),
+    /// Which is cheapest. These are the best dual prices known, in units of cost, or all 0.
+    Cost(&'a [f64]),
+}
+
+impl Start<'_, '_> {
+    pub(super) fn objective(self) -> Objective {
+        match self {
+            Self::Feasibility(_) => Objective::Feasibility,
+            Self::Cost(_) => Objective::Cost,
+        }
+    }
+}
 
 /// The first prices add up to no more, which is safely under [`super::MAX_VALUE`].
 const MAX_TOTAL: f64 = 1e18;
 
-/// Starts the relaxation at the `earlier` slot prices, or at a guess.
-#[inline(never)] // Its frame must stay off the stack that a sample is solved on.
+/// Starts the relaxation at the prices known, or at a guess.
 pub(super) fn guess_prices(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,
     relaxation: &mut Relaxation<'_>,
     scale: Scale,
-    earlier: Option<&[Cost]>,
+    start: Start<'_, '_>,
 ) -> Result<(), Stopped> {
-    // The centre is still 0, so a guess is an offset from it.
-    let duals = &mut relaxation.duals;
-    let guess = &mut duals.offset[..context.formulation.sites];
-    match (scale, earlier) {
-        (Scale::Feasibility, _) => guess_bottleneck(context, guess)?,
-        (Scale::Cost { factor, .. }, None) => guess_savings(context, factor, guess)?,
-        (Scale::Cost { factor, .. }, Some(prices)) => {
-            for (guess, &price) in guess.iter_mut().zip(prices) {
-                *guess = price as f64 * factor as f64;
-            }
+    let (duals, factor) = (&mut relaxation.duals, scale.apply(1));
+    let guess = &mut *duals.offset;
+    guess.fill(0.0);
+    match start {
+        Start::Feasibility(annealer) => guess_bottleneck(context, annealer, guess)?,
+        Start::Cost(known) if known.iter().all(|&price| price == 0.0) => {
+            guess_savings(context, factor, guess)?
+        }
+        Start::Cost(known) => {
+            guess.iter_mut().zip(known).for_each(|(guess, price)| *guess = price * factor as f64);
         }
     }
-    let shrink = (MAX_TOTAL / guess.iter().sum::<f64>()).min(1.0);
+    let rows = context.formulation.rows();
+    let total: f64 =
+        guess.iter().enumerate().map(|(row, price)| price * rows.most_use(row) as f64).sum();
+    let shrink = (MAX_TOTAL / total).min(1.0);
     for (centre, &guess) in duals.centre.iter_mut().zip(&*guess) {
         *centre = (shrink * guess) as i64;
     }
@@ -73,9 +92,14 @@ fn guess_savings(
 
 /// When reads are free, prices have no scale of their own, and they prove "no" by weighing on the
 /// place where slots run out. The readers that the last repair found hard show where that is.
-fn guess_bottleneck(context: &mut Context<'_, '_, '_>, guess: &mut [f64]) -> Result<(), Stopped> {
-    if let Some(improver) = &context.improver {
-        improver.blame(context.formulation, guess, context.budget)?;
+fn guess_bottleneck(
+    context: &mut Context<'_, '_, '_>,
+    annealer: Option<&Annealer<'_>>,
+    guess: &mut [f64],
+) -> Result<(), Stopped> {
+    let guess = &mut guess[..context.formulation.sites];
+    if let Some(annealer) = annealer {
+        annealer.write_hardness(context.formulation, guess, context.budget)?;
     }
     let most = guess.iter().fold(1.0, |most, &hardness| hardness.max(most));
     for guess in guess {
@@ -84,59 +108,7 @@ fn guess_bottleneck(context: &mut Context<'_, '_, '_>, guess: &mut [f64]) -> Res
     Ok(())
 }
 
-/// Finds good prices at a fraction of the cost, from a sample of the files.
-pub(super) fn price_sample(
-    context: &mut Context<'_, '_, '_>,
-    node: &mut Node<'_>,
-    relaxation: &mut Relaxation<'_>,
-    bounds: &mut Bounds<'_>,
-) -> Result<(), Stopped> {
-    choose_sample(context, &mut node.groups)?;
-    let absolute = bounds.scale.unit() as f64;
-    let tolerance = Tolerance { of_gap: 1.0, of_bound: tuning::SAMPLE_TOLERANCE, absolute };
-    relaxation.solve(
-        context,
-        node,
-        bounds,
-        &Rounds { mode: Mode::Sampling, tolerance },
-        u64::MAX,
-    )?;
-    node.reopen(context.formulation);
-
-    let (cost, magnitude) =
-        (relaxation.state.bound.max(1) as f64, relaxation.duals.magnitude(node.room));
-    relaxation.pricing.deepen(tuning::NODES_AFTER_SAMPLE);
-    relaxation.restart(tuning::GAIN_AFTER_SAMPLE * cost);
-    relaxation.state.proximal_step =
-        (tuning::STEP_AFTER_SAMPLE * cost / magnitude).min(tuning::FIRST_STEP);
-    Ok(())
-}
-
-/// Lets some groups stand for the files before them, and leaves the others with no open file.
-#[inline(never)] // Its frame must stay off the stack that a sample is solved on.
-fn choose_sample(
-    context: &mut Context<'_, '_, '_>,
-    groups: &mut Groups<'_>,
-) -> Result<(), Stopped> {
-    let (formulation, mut cursor, mut skipped) = (context.formulation, Cursor::default(), 0);
-    while let Some(group) = cursor.next(groups) {
-        let file = groups.file(group);
-        let asked: u64 =
-            (0..formulation.sites).map(|reader| formulation.weight(reader, file)).sum();
-        let last = groups.end(group) == formulation.files;
-        // A file in high demand is like no other, and stands for itself.
-        if last || asked <= formulation.problem.weight() / (2 * SAMPLE_FILES as u64) {
-            skipped += groups.open[group];
-            let stands = last || skipped as usize >= formulation.files / SAMPLE_FILES;
-            groups.open[group] = if stands { core::mem::take(&mut skipped) } else { 0 };
-        }
-        context.budget.spend(2 * formulation.sites)?;
-    }
-    Ok(())
-}
-
 /// Puts the incumbent's classes in the pool, where they keep the limits now set.
-#[inline(never)] // Its frame must stay off the stack that a sample is solved on.
 pub(super) fn add_incumbent(
     context: &mut Context<'_, '_, '_>,
     groups: &Groups<'_>,

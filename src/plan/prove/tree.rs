@@ -199,7 +199,7 @@ impl<'w> Tree<'w> {
     /// Goes back to the root, with nothing searched.
     pub(super) fn clear(&mut self, groups: &mut Groups<'_>) {
         while self.undo(groups).is_some() {}
-        self.abandoned = NEVER;
+        (self.abandoned, self.nodes) = (NEVER, 0);
     }
 
     /// Goes down to the node that `decision` makes.

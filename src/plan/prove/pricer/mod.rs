@@ -5,6 +5,7 @@
 
 mod basis;
 mod bids;
+mod credits;
 mod ladder;
 mod nearest;
 mod pseudo_costs;
@@ -27,6 +28,7 @@ use crate::budget::Stopped;
 use crate::model::{bits, sort};
 use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
+use crate::plan::neighbourhood::Neighbourhood;
 use crate::plan::tuning;
 use crate::workspace::{Size, Space};
 use crate::{Budget, MAX_SITES, Place};
@@ -62,6 +64,8 @@ fn unpack(step: u16) -> (usize, Branch) {
 pub(in crate::plan) struct Pricer<'w> {
     /// Set by the caller: the price of each site for this file.
     pub(in crate::plan) price: &'w mut [i64],
+    /// By site: what the readers bid for, which is that less a [credit](credits).
+    net: &'w mut [i64],
     bids: Bids<'w>,
     /// The cheapest class found.
     pub(in crate::plan) best: &'w mut [u64],
@@ -103,13 +107,20 @@ pub(super) struct Answer {
     pub(super) cut_short: bool,
 }
 
+/// The least that sites in different zones add to a bound: as many as the copies, and one fewer.
+#[derive(Clone, Copy, Default)]
+struct CopiesBound {
+    all: i64,
+    but_one: i64,
+}
+
 impl<'w> Pricer<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         let parts = Bids::size(sites).plus(Simplex::size(sites)).plus(Snapshots::size(sites));
         parts
             .plus(PseudoCosts::size(sites))
             .plus(Nearest::size(sites))
-            .and::<i64>(4 * sites)
+            .and::<i64>(5 * sites)
             .and::<u64>(2 * bits::words(sites))
             .and::<u16>(sites)
     }
@@ -126,6 +137,7 @@ impl<'w> Pricer<'w> {
         let (sites, words) = (formulation.sites, formulation.words);
         Ok(Self {
             price: memory.take(sites)?,
+            net: memory.take(sites)?,
             bids: Bids::new(sites, memory)?,
             best: memory.take(words)?,
             simplex: Simplex::new(sites, memory)?,
@@ -139,6 +151,11 @@ impl<'w> Pricer<'w> {
             trail_bound: memory.take(sites)?,
             depth: 0,
         })
+    }
+
+    /// Forgets which sites were worth branching on.
+    pub(super) fn clear(&mut self) {
+        self.pseudo_costs.clear();
     }
 
     /// A lower bound on the prices of any class of `file`: the least, unless that is very hard to find.
@@ -157,7 +174,7 @@ impl<'w> Pricer<'w> {
             tolerance: 0,
             nodes: tuning::WITNESS_NODES,
         };
-        Ok(self.solve(formulation, query, budget)?.bound as u64)
+        Ok(self.solve(formulation, query, None, budget)?.bound as u64)
     }
 
     /// The sites that must be in the class, and those that may be. The caller sets them before each
@@ -166,15 +183,21 @@ impl<'w> Pricer<'w> {
         (self.bids.open, self.bids.free)
     }
 
-    /// Looks for a class of less than the known value, among those that keep to the choices.
+    /// Looks for a class of less than the known value, among those that keep to the choices. A `good`
+    /// one, at the same prices, tightens the bounds of a file that needs several copies.
     pub(super) fn solve(
         &mut self,
         formulation: &Formulation<'_>,
         query: Query,
+        good: Option<&mut Neighbourhood<'_>>,
         budget: &mut Budget<'_>,
     ) -> Result<Answer, Stopped> {
+        self.net.copy_from_slice(self.price);
+        if let Some(good) = good {
+            credits::deduct(formulation, good, self.zone_least, self.net, budget)?;
+        }
         let mut answer = Answer { bound: NEVER, value: query.known, cut_short: false };
-        if !self.start(formulation, query) || !self.bids.ascend(formulation, self.price, budget)? {
+        if !self.start(formulation, query) || !self.bids.ascend(formulation, self.net, budget)? {
             return Ok(answer);
         }
         let mut bound = 0;
@@ -252,7 +275,19 @@ impl<'w> Pricer<'w> {
     ) -> Result<Option<usize>, Stopped> {
         let enough = answer.value - query.tolerance;
         let most = answer.value.min(NEVER / 2);
-        let paid = self.simplex.solve(formulation, &mut self.bids, enough, most, budget)?;
+        let credit = self.least_credit(formulation, budget)?;
+        if credit == NEVER {
+            *bound = NEVER;
+            return Ok(None);
+        }
+        let bids = self.simplex.solve(
+            formulation,
+            &mut self.bids,
+            enough - credit,
+            most - credit,
+            budget,
+        )?;
+        let paid = bids + credit;
         if let Some(&step) = self.trail[..self.depth].last() {
             let gain = (paid.min(enough) - *bound).max(0);
             let (site, branch) = unpack(step);
@@ -262,7 +297,37 @@ impl<'w> Pricer<'w> {
         if *bound >= enough {
             return Ok(None);
         }
-        self.examine(formulation, query, paid, bound, answer, budget)
+        self.examine(formulation, query, bids, bound, answer, budget)
+    }
+
+    /// Sets the sites' reduced costs to their credits and what `unpaid` makes of the part not paid.
+    /// Returns the credits of the open sites, which count in any case.
+    fn reduce_costs(&mut self, unpaid: impl Fn(i64) -> i64) -> i64 {
+        for (site, (reduced, &own)) in
+            self.reduced_cost.iter_mut().zip(&*self.bids.unpaid).enumerate()
+        {
+            *reduced =
+                if own == NEVER { NEVER } else { unpaid(own) + self.price[site] - self.net[site] };
+        }
+        let mut credits = 0;
+        for site in bits::members(self.bids.open) {
+            (self.reduced_cost[site], credits) = (0, credits + self.price[site] - self.net[site]);
+        }
+        credits
+    }
+
+    /// The least that the credits add to the bids' bound, or [`NEVER`] if too few zones are left.
+    #[inline(never)] // Its frame must stay off the stack that the simplex method runs on.
+    fn least_credit(
+        &mut self,
+        formulation: &Formulation<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<i64, Stopped> {
+        if formulation.copies() == 1 {
+            return Ok(0);
+        }
+        let opened = self.reduce_costs(|_| 0);
+        Ok((opened + self.copies_bound(formulation, budget)?.all).min(NEVER))
     }
 
     /// The rest of a visit, when the `paid` bids do not close the node.
@@ -276,12 +341,10 @@ impl<'w> Pricer<'w> {
         answer: &mut Answer,
         budget: &mut Budget<'_>,
     ) -> Result<Option<usize>, Stopped> {
-        for (reduced_cost, &unpaid) in self.reduced_cost.iter_mut().zip(&*self.bids.unpaid) {
-            *reduced_cost = unpaid.max(0);
-        }
-        bits::members(self.bids.open).for_each(|site| self.reduced_cost[site] = 0);
+        let paid = paid + self.reduce_costs(|unpaid| unpaid.max(0));
         let paid = paid.saturating_add(self.pins_bound(formulation, query.file, budget)?);
-        *bound = paid.saturating_add(self.copies_bound(formulation, budget)?).clamp(*bound, NEVER);
+        let copies = self.copies_bound(formulation, budget)?;
+        *bound = paid.saturating_add(copies.all).clamp(*bound, NEVER);
         if *bound >= answer.value - query.tolerance {
             return Ok(None);
         }
@@ -302,9 +365,9 @@ impl<'w> Pricer<'w> {
             return Ok(None);
         };
         // A site that alone would use up the gap is in no better class.
+        let gap = answer.value - paid - copies.but_one;
         for site in 0..formulation.sites {
-            if (answer.value - paid..NEVER).contains(&self.reduced_cost[site]) && site != contested
-            {
+            if (gap..NEVER).contains(&self.reduced_cost[site]) && site != contested {
                 self.decide(site, Branch::Closed);
             }
         }
@@ -340,7 +403,7 @@ impl<'w> Pricer<'w> {
                     self.snapshots.pop(&mut self.bids);
                 }
                 self.decide(site, Branch::Closed);
-                if saved || self.bids.ascend(formulation, self.price, budget)? {
+                if saved || self.bids.ascend(formulation, self.net, budget)? {
                     return Ok(Some(self.trail_bound[self.depth - 1]));
                 }
             }
@@ -380,24 +443,29 @@ impl<'w> Pricer<'w> {
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
-    ) -> Result<i64, Stopped> {
+    ) -> Result<CopiesBound, Stopped> {
         if formulation.copies() == 1 {
-            return Ok(0);
+            return Ok(CopiesBound::default());
         }
         self.zone_least.fill(NEVER);
         for (site, &reduced_cost) in self.reduced_cost.iter().enumerate() {
             let zone = &mut self.zone_least[formulation.problem.rules.zone(site)];
             *zone = reduced_cost.min(*zone);
         }
-        let mut total = 0;
+        let mut bound = CopiesBound::default();
         for _ in 0..formulation.copies() {
             match self.zone_least.iter_mut().min() {
-                Some(zone) if *zone < NEVER => total += core::mem::replace(zone, NEVER),
-                _ => return Ok(NEVER),
+                Some(zone) if *zone < NEVER => {
+                    bound = CopiesBound {
+                        all: bound.all + core::mem::replace(zone, NEVER),
+                        but_one: bound.all,
+                    };
+                }
+                _ => return Ok(CopiesBound { all: NEVER, ..bound }),
             }
             budget.spend(formulation.sites)?;
         }
-        Ok(total)
+        Ok(bound)
     }
 
     /// Rounds the relaxation into `class`, and returns its value; unless some reader has no site left.

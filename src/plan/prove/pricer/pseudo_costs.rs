@@ -27,6 +27,10 @@ impl<'w> PseudoCosts<'w> {
         Ok(Self { openness: memory.take(sites)?, gain: memory.take(sites)? })
     }
 
+    pub(super) fn clear(&mut self) {
+        self.gain.fill([0.0; 2]);
+    }
+
     pub(super) fn branch(&mut self, site: usize, openness: i32) {
         self.openness[site] = openness;
     }

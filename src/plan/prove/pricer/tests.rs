@@ -5,7 +5,7 @@ use std::vec::Vec;
 use super::*;
 use crate::model::random::Random;
 use crate::plan::formulation::bench::{Bench, classes, for_all, pick};
-use crate::workspace::Shelf;
+use crate::workspace::{Shelf, Workspace};
 
 /// One question for the pricer, and its true answers.
 struct Question {
@@ -53,6 +53,7 @@ fn for_all_questions(
             for (site, price) in pricer.price.iter_mut().enumerate() {
                 *price = usual - usual * random.below(spread + 1) as i64 / 8 + site as i64 % 2;
             }
+            pricer.net.copy_from_slice(pricer.price);
             let allowed = formulation.allowed(file)[0];
             let decided = pick(random, &[0, allowed]) & random.next() & random.next();
             let (open, free) = (decided & random.next(), allowed & !decided);
@@ -75,7 +76,7 @@ fn for_all_questions(
 
 #[test]
 fn the_pricer_finds_the_cheapest_class_or_bounds_it_from_below() {
-    let mut cut_short = 0;
+    let (mut cut_short, mut credited) = (0, 0);
     for_all_questions(600, |formulation, pricer, question, budget, random| {
         let (least, values) = (question.least(), &question.values);
         if question.query.scale == Scale::Feasibility
@@ -83,13 +84,23 @@ fn the_pricer_finds_the_cheapest_class_or_bounds_it_from_below() {
         {
             assert_eq!(pricer.lightest(formulation, question.query.file, budget), Ok(least as u64));
         }
+        // Any valid class may set the credits: the best, a poor one, or none.
+        let (mut buffer, file) = ([0; 1024], question.query.file);
+        let memory = &mut Memory { workspace: &mut Workspace::new(&mut buffer), budget };
+        let mut good = Neighbourhood::new(formulation.sites, memory).unwrap();
+        good.price.copy_from_slice(pricer.price);
+        let hint = values.get(pick(random, &[0, 0, 3, usize::MAX])).map(|it| it.1);
+        let factor = question.query.scale.apply(1);
+        good.load(formulation, file, &[hint.unwrap_or(0)], factor, budget).unwrap();
         let near_miss = values.iter().map(|&(value, _)| value).find(|&value| value > least);
         for known in [NEVER, near_miss.unwrap_or(least)] {
             let tolerance = pick(random, &[0, 0, 1, least % NEVER / 16]);
             for nodes in 1.. {
                 question.pose(pricer);
                 let query = Query { known, tolerance, nodes, ..question.query };
-                let answer = pricer.solve(formulation, query, budget).unwrap();
+                let answer =
+                    pricer.solve(formulation, query, hint.and(Some(&mut good)), budget).unwrap();
+                credited += usize::from(pricer.net != pricer.price);
                 assert!(answer.bound <= least, "{} is over {least}", answer.bound);
                 let found = (answer.value, pricer.best[0]);
                 assert!(answer.value == known || answer.value < known && values.contains(&found));
@@ -103,7 +114,7 @@ fn the_pricer_finds_the_cheapest_class_or_bounds_it_from_below() {
             }
         }
     });
-    assert!(cut_short > 1000, "{cut_short}");
+    assert!(cut_short > 1000 && credited > 500, "{cut_short} and {credited}");
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn the_first_bound_is_near_the_cost_of_each_reader_having_the_network_to_itself(
             });
             exact += slots.zip(weights).map(|(rtt, weight)| Cost::from(rtt) * weight).sum::<Cost>();
         }
-        let bound = ideal::cost(formulation, memory.budget, memory.workspace.scratch()).unwrap();
+        let bound = ideal::cost(formulation, memory.budget).unwrap();
         assert!(bound <= exact && (bound == exact || !binned_exactly), "{bound} for {exact}");
     });
 }

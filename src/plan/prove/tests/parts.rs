@@ -4,16 +4,27 @@ use std::vec::Vec;
 
 use super::super::convergence::Convergence;
 use super::super::duals::Duals;
-use super::super::groups::Groups;
 use super::super::master::{Goal, Master, Mix};
 use super::super::pool::Pool;
 use super::super::pricing::Priced;
 use super::super::{Bounds, Context, MAX_VALUE, NEVER, Node, Scale, Tolerance, Tree};
 use super::{Bench, classes, for_all, pick, placements};
 use crate::Ratio;
-use crate::plan::formulation::Objective;
+use crate::plan::formulation::{Formulation, Objective};
 use crate::plan::incumbent::{Cutoff, Incumbent, Score};
+use crate::plan::memory::Memory;
 use crate::plan::tuning;
+
+fn root<'w>(
+    formulation: &Formulation<'_>,
+    objective: Objective,
+    memory: &mut Memory<'_, 'w, '_>,
+) -> Node<'w> {
+    let mut node = Node::new(formulation, memory).unwrap();
+    node.groups.regroup(formulation, objective, memory.budget).unwrap();
+    node.reopen(formulation);
+    node
+}
 
 #[test]
 fn a_scale_rounds_bounds_up_to_a_cost_and_prices_to_the_nearest() {
@@ -40,11 +51,11 @@ fn bounds_and_targets_are_rounded_to_what_a_placement_can_cost() {
         let objective = pick(random, &[Objective::Cost, Objective::Cost, Objective::Feasibility]);
         let scale = Scale::new(formulation, objective, memory.budget).unwrap();
         assert!(scale.apply(formulation.cost_ceiling()) <= MAX_VALUE);
-        let bounds = &mut Bounds::new(formulation, scale, memory).unwrap();
+        let bounds = &mut Bounds::new(formulation, memory).unwrap();
+        bounds.start(scale);
         let incumbent = &mut Incumbent::new(formulation, memory).unwrap();
         incumbent.score = Some(Score { cost: 1 << 30, moves: 0, stretch: Ratio::ONE });
-        let context =
-            &mut Context { formulation, incumbent, improver: None, budget: memory.budget };
+        let context = &mut Context { formulation, incumbent, budget: memory.budget };
 
         let [best, worse] = [1, 2].map(|price| std::vec![price; formulation.rows().count()]);
         bounds.raise_root(context, 1, &best);
@@ -70,7 +81,7 @@ fn bounds_and_targets_are_rounded_to_what_a_placement_can_cost() {
 fn groups_are_the_sets_of_files_that_are_alike() {
     for_all(300, [4, 9], |Bench { formulation, memory, random, .. }| {
         let objective = pick(random, &[Objective::Cost, Objective::Feasibility]);
-        let groups = Groups::new(formulation, objective, memory).unwrap();
+        let groups = root(formulation, objective, memory).groups;
         let mut group_of = std::vec![None; formulation.files];
         for group in groups.iter() {
             assert_eq!(groups.open[group] as usize, groups.end(group) - group);
@@ -87,7 +98,7 @@ fn groups_are_the_sets_of_files_that_are_alike() {
 fn whatever_the_master_suggests_the_prices_cannot_overflow_a_class() {
     for_all(200, [6, 2], |Bench { formulation, memory, random, .. }| {
         let rows = formulation.rows();
-        let mut duals = Duals::new(rows.count(), Scale::Feasibility, memory).unwrap();
+        let mut duals = Duals::new(rows.count(), memory).unwrap();
         duals.centre.fill(10);
         let offsets = [(2.4, 12), (2.5, 13), (-2.5, 7), (-1e30, 0), (f64::NAN, 10)];
         let tame = Vec::from_iter((0..rows.count()).map(|_| pick(random, &offsets)));
@@ -106,7 +117,7 @@ fn whatever_the_master_suggests_the_prices_cannot_overflow_a_class() {
 #[test]
 fn a_full_pool_drops_an_inactive_column_or_else_the_least_useful() {
     for_all(1, [4, 1], |Bench { formulation, memory, .. }| {
-        let groups = &Groups::new(formulation, Objective::Cost, memory).unwrap();
+        let groups = &root(formulation, Objective::Cost, memory).groups;
         let pool = &mut Pool::new(1, 1, 3, memory).unwrap();
         let active = |pool: &Pool<'_>| Vec::from_iter(pool.active(0).map(|it| pool.cost[it]));
         for class in [1, 2, 3, 2] {
@@ -134,9 +145,10 @@ fn with_every_class_in_the_pool_the_master_finds_a_mix_and_prices_that_prove_eac
         let Some(&(optimum, _)) = placements(formulation).first() else { return };
         let (rows, depth) = (formulation.rows(), 1 << formulation.sites);
         let scale = Scale::new(formulation, Objective::Cost, memory.budget).unwrap();
-        let Node { groups, room, .. } = &Node::new(formulation, Objective::Cost, memory).unwrap();
+        let Node { groups, room, .. } = &root(formulation, Objective::Cost, memory);
         let pool = &mut Pool::new(formulation.files, 1, depth, memory).unwrap();
-        let duals = &mut Duals::new(rows.count(), scale, memory).unwrap();
+        let duals = &mut Duals::new(rows.count(), memory).unwrap();
+        duals.least_price = scale.least_price();
         let mut master = Master::new(rows.count(), formulation.files * depth, memory).unwrap();
         for group in groups.iter() {
             for (class, cost) in classes(formulation, groups.file(group)) {
@@ -176,12 +188,11 @@ fn with_every_class_in_the_pool_the_master_finds_a_mix_and_prices_that_prove_eac
 fn a_tree_with_no_room_to_go_on_never_proves_more_than_the_nodes_it_left() {
     let mut abandoned = 0;
     for_all(40, [40, 60], |Bench { formulation, memory, .. }| {
-        let node = &mut Node::new(formulation, Objective::Cost, memory).unwrap();
+        let node = &mut root(formulation, Objective::Cost, memory);
         let pool = &mut Pool::new(formulation.files, 1, 1, memory).unwrap();
         let mut tree = Tree::new(formulation, memory).unwrap();
         let incumbent = &mut Incumbent::new(formulation, memory).unwrap();
-        let context =
-            &mut Context { formulation, incumbent, improver: None, budget: memory.budget };
+        let context = &mut Context { formulation, incumbent, budget: memory.budget };
         // Each node's bound is its depth. With no mix, each decision bars a site.
         let mut depth = 0;
         loop {
@@ -200,7 +211,7 @@ fn a_tree_with_no_room_to_go_on_never_proves_more_than_the_nodes_it_left() {
         assert_eq!(tree.backtrack(&mut node.groups, pool, 0), None);
         assert_eq!(tree.open_bound(), if undecided { depth } else { NEVER });
         tree.clear(&mut node.groups);
-        assert_eq!((tree.open_bound(), tree.nodes()), (NEVER, depth as u64));
+        assert_eq!((tree.open_bound(), tree.nodes()), (NEVER, 0));
         abandoned += usize::from(undecided);
     });
     assert!((3..37).contains(&abandoned), "{abandoned}");

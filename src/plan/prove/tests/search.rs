@@ -4,41 +4,45 @@ use std::vec::Vec;
 
 use super::super::pricing::Priced;
 use super::super::{
-    Context, Mode, NEVER, Prover, Reply, Request, Rounds, Scale, Tolerance, Verdict,
+    Context, Event, Mode, NEVER, Next, Prover, Reply, Request, Rounds, Scale, Start, Tolerance,
+    Verdict,
 };
 use super::{Bench, classes, fits, for_all, pick, placements};
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::formulation::Objective;
-use crate::plan::improve::Improver;
 use crate::plan::incumbent::{Cutoff, Incumbent};
+use crate::plan::memory::Memory;
 use crate::workspace::Shelf;
 
-/// Gives `test` a prover that has been started, with no plan so far, and local search if `improving`.
+/// Gives `test` a prover that has been started, with no plan so far. Most have been used before.
 fn for_all_provers(
     cases: u64,
     sizes: [usize; 2],
-    improving: bool,
     mut test: impl FnMut(&mut Prover<'_>, &mut Context<'_, '_, '_>, &mut Random),
 ) {
     for_all(cases, sizes, |Bench { formulation, memory, random, .. }| {
         let incumbent = &mut Incumbent::new(formulation, memory).unwrap();
-        let improver = &mut Improver::new(formulation, memory).unwrap();
-        let improver = improving.then_some(improver);
-        let mut shelf = Shelf::new(memory.workspace, Prover::SHELF).ok();
-        let objective = if random.below(5) > 0 { Objective::Cost } else { Objective::Feasibility };
-        let workspace = memory.workspace.scratch();
-        let prover = Prover::on(&mut shelf, formulation, objective, workspace, memory.budget);
-        let prover = prover.unwrap().unwrap();
-        let context = &mut Context { formulation, incumbent, improver, budget: memory.budget };
-        prover.start(context, None).unwrap();
+        let mut shelf = Shelf::new(memory.workspace, Prover::SHELF).unwrap();
+        let memory =
+            &mut Memory { workspace: &mut memory.workspace.scratch(), budget: memory.budget };
+        let depth = Prover::depth(formulation.sites, formulation.files);
+        let prover = &mut Prover::new(formulation, depth, &mut shelf.space(), memory).unwrap();
+        let context = &mut Context { formulation, incumbent, budget: memory.budget };
+        for steps in [random.below(40), 0] {
+            let start =
+                if random.below(5) > 0 { Start::Cost(&[]) } else { Start::Feasibility(None) };
+            (context.incumbent.score, context.incumbent.cutoff) = (None, Cutoff::Any);
+            prover.start(context, start).unwrap();
+            (0..steps).for_each(|_| _ = prover.step(context).unwrap());
+        }
         test(prover, context, random);
     });
 }
 
 #[test]
 fn any_prices_give_the_bound_of_the_formula() {
-    for_all_provers(400, [10, 4], true, |prover, context, random| {
+    let (mut tight, mut all) = (0, 0);
+    for_all_provers(400, [10, 4], |prover, context, random| {
         let (formulation, scale) = (context.formulation, prover.bounds.scale.apply(1));
         let mut classes: Vec<_> =
             (0..formulation.files).map(|file| classes(formulation, file)).collect();
@@ -84,6 +88,11 @@ fn any_prices_give_the_bound_of_the_formula() {
             let allowance = gap as i64 + (gain / 10).max(prover.bounds.scale.unit() / 4);
             assert!((exact - allowance..=exact).contains(&bound), "{bound} for {exact}");
             assert!(gap == 0.0 || pricing.node_limit < u32::MAX);
+            if round <= 3 && scale > 0 && bound < NEVER {
+                let rough = pricing.bound_roughly(context, prover.node, pool, &prices, 50).unwrap();
+                assert!(rough <= exact, "{rough} is over {exact}");
+                (tight, all) = (tight + usize::from(exact - rough <= (exact + paid) / 50), all + 1);
+            }
             for group in prover.node.groups.iter().filter(|_| bound < NEVER) {
                 let valid = &classes[prover.node.groups.file(group)];
                 let is_valid =
@@ -93,26 +102,36 @@ fn any_prices_give_the_bound_of_the_formula() {
             }
         }
     });
+    assert!(all > 500 && 10 * tight > 7 * all, "the rough bound is near in {tight} of {all}");
 }
 
-/// Runs about one round, so as to pause at each node, and says whether there is more to do. No plan is
-/// offered: sampling rounds nothing off, and no dive is due.
+/// Takes a step, and says whether there is more to do. No plan is offered: sampling rounds nothing off,
+/// and no dive is due.
 fn advance(prover: &mut Prover<'_>, context: &mut Context<'_, '_, '_>) -> bool {
-    prover.dive.schedule_at(u64::MAX);
+    (prover.dive.due, prover.opening) = (u64::MAX, None);
     prover.bounds.aim(context.incumbent.cutoff);
-    let until = context.budget.steps() + 4 * context.formulation.files as u64;
-    let mut reply = None;
-    while let Some(mut request) = prover.steer(context, reply).unwrap() {
+    let mut reply = Some(Reply::Done);
+    if let Next::Serve(mut request) = prover.next {
         if let Request::Solve(rounds) = &mut request {
             rounds.mode = Mode::Sampling;
         }
         let Prover { relaxation, node, bounds, .. } = prover;
-        reply = Some(relaxation.serve(context, node, bounds, &request, until).unwrap());
-        if reply == Some(Reply::Solved(Verdict::Paused)) {
-            return true;
+        reply = relaxation.serve(context, node, bounds, &request).unwrap();
+    }
+    if let Some(reply) = reply {
+        prover.next = prover.steer(context, reply).unwrap();
+    }
+    !matches!(prover.next, Next::Finish)
+}
+
+/// Serves `request` to its end.
+fn serve(prover: &mut Prover<'_>, context: &mut Context<'_, '_, '_>, request: Request) -> Reply {
+    let Prover { relaxation, node, bounds, .. } = prover;
+    loop {
+        if let Some(reply) = relaxation.serve(context, node, bounds, &request).unwrap() {
+            return reply;
         }
     }
-    false
 }
 
 /// The placement that the decisions leave, if they leave no choice.
@@ -130,7 +149,7 @@ fn leaf(prover: &Prover<'_>, context: &Context<'_, '_, '_>) -> Option<Vec<u64>> 
 #[test]
 fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() {
     let (mut reached, mut bounded) = (0, 0);
-    for_all_provers(300, [7, 3], false, |prover, context, random| {
+    for_all_provers(450, [7, 3], |prover, context, random| {
         let mut kinds = std::vec![0; context.formulation.files];
         for group in prover.node.groups.iter() {
             (group..prover.node.groups.end(group))
@@ -149,7 +168,8 @@ fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() 
                 Cutoff::Better { cost: beaten + random.below(2) as u64, moves: 0 };
             awaited.retain(|&(cost, _)| context.incumbent.cutoff.seeks(cost));
         }
-        if awaited.len() > 40 {
+        // Among many files, sampling would leave the pricing to local search.
+        if awaited.len() > 40 || context.formulation.has_many_files {
             return;
         }
         let mut awaited =
@@ -176,7 +196,7 @@ fn a_search_that_is_offered_no_plan_comes_to_every_placement_below_its_target() 
 #[test]
 fn a_restart_takes_back_every_decision() {
     let mut undone = 0;
-    for_all_provers(100, [7, 3], false, |prover, context, _| {
+    for_all_provers(100, [7, 3], |prover, context, _| {
         context.incumbent.cutoff = Cutoff::Better { cost: 1 << 30, moves: 0 };
         while prover.tree.nodes() < 2 && advance(prover, context) {}
         undone += usize::from(!prover.tree.is_at_root());
@@ -198,25 +218,25 @@ fn undecided(prover: &Prover<'_>, context: &Context<'_, '_, '_>, group: usize) -
 #[test]
 fn a_dive_finds_placements_and_leaves_its_node_as_it_was() {
     let (mut dives, mut found) = (0, 0);
-    for_all_provers(300, [7, 4], false, |prover, context, _| {
-        let Prover { node, relaxation, bounds, dive, .. } = prover;
+    for_all_provers(300, [7, 4], |prover, context, _| {
         // Sampling offers no plan, so any that is found is the dive's.
-        let rounds = &Rounds { mode: Mode::Sampling, tolerance: Tolerance::of_gap(1e-18) };
-        assert!(node.find_full(context).unwrap());
+        let rounds = Rounds { mode: Mode::Sampling, tolerance: Tolerance::of_gap(1e-18) };
         if placements(context.formulation).is_empty()
-            || relaxation.solve(context, node, bounds, rounds, u64::MAX) != Ok(Verdict::Open)
+            || serve(prover, context, Request::Solve(rounds)) != Reply::Solved(Verdict::Open)
         {
             return;
         }
+        let Prover { node, relaxation, bounds, dive, .. } = prover;
         let before =
             (node.room.to_vec(), node.groups.open.to_vec(), relaxation.duals.centre.to_vec());
         dive.prepare(node, relaxation, bounds, 0);
         let mut next = dive.step(context, node, relaxation, bounds).unwrap();
-        while let Some(request) = &next {
-            // A dive does not pause.
-            let reply = relaxation.serve(context, node, bounds, request, 0).unwrap();
+        while let Some(request) = next {
+            let reply = serve(prover, context, request);
+            let Prover { node, relaxation, bounds, dive, .. } = prover;
             next = dive.steer(context, node, relaxation, bounds, reply).unwrap();
         }
+        let Prover { node, relaxation, bounds, dive, .. } = prover;
         let again = dive.finish(context.formulation, node, relaxation, bounds);
         assert!(!dive.is_under_way() && again == context.incumbent.score.is_some());
         assert_eq!((&*node.room, &*relaxation.duals.centre), (&before.0[..], &before.2[..]));
@@ -227,4 +247,18 @@ fn a_dive_finds_placements_and_leaves_its_node_as_it_was() {
         found += usize::from(context.incumbent.score.is_some());
     });
     assert!(dives > 100 && 10 * found > 9 * dives, "{found} of {dives}");
+}
+
+#[test]
+fn steps_alone_prove_the_optimum() {
+    for_all_provers(300, [7, 3], |prover, context, _| {
+        while prover.step(context).unwrap() != Event::Finished {}
+        let least = placements(context.formulation).first().map(|it| it.0);
+        let found = context.incumbent.score.map(|score| score.cost);
+        assert_eq!(found.is_some(), least.is_some());
+        assert!(prover.is_proven());
+        if prover.bounds.scale != Scale::Feasibility && least.is_some() {
+            assert_eq!((found, Some(prover.bound())), (least, least));
+        }
+    });
 }

@@ -3,40 +3,45 @@
 //! Each move takes an unmet need and meets it in the way that breaks least. Needs that stay unmet
 //! grow heavier, which pushes the search out of any placement that it keeps coming back to.
 
-use super::Improver;
 use super::layout::{EMPTY, Layout};
+use super::{Annealer, Job};
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
-use crate::plan::incumbent::Incumbent;
+use crate::plan::context::Context;
+use crate::plan::formulation::{Formulation, Objective};
+use crate::plan::improve::Status;
+use crate::plan::tuning;
 
-impl Improver<'_> {
-    /// The steps of the shortest repair worth trying.
-    pub(in crate::plan) fn quick_effort(formulation: &Formulation<'_>) -> u64 {
-        75 * (formulation.sites * formulation.files) as u64
+impl Annealer<'_> {
+    /// Starts a search of about `effort` steps, from the trial placement for one within the limits.
+    /// Each unmet need costs `penalty` at first. Reads count too, if the `objective` is the cost.
+    pub(in crate::plan) fn start_repair(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        objective: Objective,
+        penalty: i64,
+        effort: u64,
+    ) -> Result<(), Stopped> {
+        let rise = penalty.min(Layout::MAX_PENALTY);
+        self.load(context, objective, rise)?;
+        self.job = Job::Repair { until: context.budget.steps().saturating_add(effort), rise };
+        Ok(())
     }
 
-    /// Searches from the trial placement for one within the limits, for `tries` times the quick effort,
-    /// and offers it. Says whether it was taken. With a `price` for each unmet need, reads count too.
-    #[inline(never)]
-    pub(in crate::plan) fn repair(
+    /// Goes on with the repair until the step count passes `pause`, and offers what it finds.
+    pub(super) fn repair(
         &mut self,
-        formulation: &Formulation<'_>,
-        incumbent: &mut Incumbent<'_>,
-        budget: &mut Budget<'_>,
-        tries: u64,
-        price: Option<i64>,
-    ) -> Result<bool, Stopped> {
-        let rise = price.unwrap_or(1).min(Layout::MAX_PENALTY);
-        self.load(formulation, &incumbent.trial, price.is_some(), rise, budget)?;
-        let until =
-            budget.steps().saturating_add(tries.saturating_mul(Self::quick_effort(formulation)));
-        if !self.meet_needs(formulation, budget, until, rise)? {
-            return Ok(false);
+        context: &mut Context<'_, '_, '_>,
+        until: u64,
+        pause: u64,
+        rise: i64,
+    ) -> Result<Status, Stopped> {
+        if self.meet_needs(context.formulation, context.budget, until.min(pause), rise)? {
+            context.incumbent.trial.copy_from(&self.layout.classes);
+            return context.offer().map(Status::after_offer);
         }
-        incumbent.trial.copy_from(&self.layout.classes);
-        incumbent.offer(formulation, budget)
+        Ok(if context.budget.steps() > until { Status::Ended } else { Status::Working })
     }
 
     /// Works on the layout until every need is met, which it reports, or the step count passes `until`.
@@ -49,7 +54,7 @@ impl Improver<'_> {
     ) -> Result<bool, Stopped> {
         self.changed.fill(0);
         // The clock starts past any tenure, so that no slot is barred at first.
-        let mut clock = 8u32;
+        let mut clock = 1 + tuning::MAX_TENURE as u32;
         while !self.layout.unmet().is_empty() {
             if budget.steps() > until {
                 return Ok(false);
@@ -64,18 +69,18 @@ impl Improver<'_> {
     }
 
     /// Writes, for each site, how hard the last repair found the readers that it is within reach of.
-    pub(in crate::plan) fn blame(
+    pub(in crate::plan) fn write_hardness(
         &self,
         formulation: &Formulation<'_>,
-        blame: &mut [f64],
+        by_site: &mut [f64],
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
-        blame.fill(0.0);
+        by_site.fill(0.0);
         for reader in 0..formulation.sites {
             let needs = self.layout.penalty[reader..].iter().step_by(self.layout.stride);
             let hardness = needs.map(|&penalty| (penalty - 1).max(0)).sum::<i64>() as f64;
             for &site in &formulation.order(reader)[..formulation.reach(reader, 0)] {
-                blame[usize::from(site)] += hardness;
+                by_site[usize::from(site)] += hardness;
             }
             budget.spend(formulation.files + formulation.reach(reader, 0))?;
         }
@@ -92,7 +97,7 @@ impl Improver<'_> {
             formulation.order(0)
         };
         // A slot that has just changed is left alone for a few moves, or the search would undo itself.
-        let tenure = 1 + self.random.below(3) as u32;
+        let tenure = 1 + self.random.below(tuning::MAX_TENURE) as u32;
 
         // The least harm, then the slot that has gone longest unchanged.
         let mut choice = None;
@@ -127,7 +132,7 @@ impl Improver<'_> {
             self.changed[slot] = clock;
             return;
         }
-        for index in 0..layout.unmet().len().min(16) {
+        for index in 0..layout.unmet().len().min(tuning::REPAIR_RAISES) {
             let need = layout.unmet()[index] as usize;
             layout.set_penalty(formulation, need, layout.penalty[need] + rise);
         }

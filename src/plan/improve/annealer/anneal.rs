@@ -1,94 +1,147 @@
 //! Lowers the cost by simulated annealing: replace one slot, swap two, or exchange two files along a
 //! Kempe chain. A limit may be broken on the way, at a penalty that grows while it stays broken.
 
-use super::Improver;
 use super::layout::{EMPTY, Layout};
+use super::{Annealer, Job};
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
-use crate::plan::incumbent::Incumbent;
+use crate::plan::context::Context;
+use crate::plan::formulation::{Formulation, Objective};
+use crate::plan::improve::Status;
+use crate::plan::tuning::{self, ANNEALING_STAGES};
 
-/// The temperature starts at this share of the best plan's cost for each slot, and falls by the same
-/// ratio at each stage.
-const HEAT: f64 = 0.15;
-const COOLING: f64 = 0.952;
-const STAGES: u64 = 64;
+/// How far an annealing has got.
+#[derive(Clone, Copy)]
+pub(super) struct Cooling {
+    /// The steps of the whole.
+    effort: u64,
+    temperature: f64,
+    /// The penalty of an unmet need at the start, and then in each rescue.
+    penalty: i64,
+    stage: u64,
+    sweeps: u32,
+    phase: Phase,
+    /// The step count at which the phase ends.
+    until: u64,
+}
 
-impl Improver<'_> {
-    /// Anneals from the best plan for about `effort` steps, and offers what it finds.
-    #[inline(never)]
-    pub(in crate::plan) fn anneal(
+#[derive(Clone, Copy)]
+enum Phase {
+    /// Random moves at the stage's temperature.
+    Wander,
+    /// A repair at the end of the stage.
+    Settle,
+    /// Where the limits are tight, the layout may never have kept them. Now they outweigh the reads.
+    Rescue,
+}
+
+impl Annealer<'_> {
+    /// Starts to anneal from the best plan, for about `effort` steps.
+    pub(in crate::plan) fn start_annealing(
         &mut self,
-        formulation: &Formulation<'_>,
-        incumbent: &mut Incumbent<'_>,
-        budget: &mut Budget<'_>,
+        context: &mut Context<'_, '_, '_>,
         effort: u64,
     ) -> Result<(), Stopped> {
-        let Some(score) = incumbent.score else {
-            return Ok(());
+        let cost = context.incumbent.score.map_or(0, |score| score.cost);
+        let temperature = tuning::FIRST_TEMPERATURE * cost as f64 / self.layout.slots.len() as f64;
+        let penalty = penalty_of(tuning::ANNEALING_PENALTY * temperature);
+        context.take_up_incumbent();
+        self.load(context, Objective::Cost, penalty)?;
+        let (phase, until) = (Phase::Wander, context.budget.steps() + effort / ANNEALING_STAGES);
+        self.job = Job::Anneal(Cooling {
+            effort,
+            temperature,
+            penalty,
+            stage: 0,
+            sweeps: 0,
+            phase,
+            until,
+        });
+        Ok(())
+    }
+
+    /// Goes on with a phase until the step count passes `pause`, and offers what it finds.
+    pub(super) fn anneal(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        cooling: &mut Cooling,
+        pause: u64,
+    ) -> Result<Status, Stopped> {
+        let (formulation, pause) = (context.formulation, pause.min(cooling.until));
+        let rise = match cooling.phase {
+            Phase::Wander => return self.wander(context, cooling, pause).map(|()| Status::Working),
+            Phase::Settle => penalty_of(tuning::SETTLING_RISE * cooling.temperature),
+            Phase::Rescue => cooling.penalty,
         };
-        let mut temperature = HEAT * score.cost as f64 / self.layout.slots.len() as f64;
-        let penalty = ((4.0 * temperature) as i64).clamp(1, Layout::MAX_PENALTY);
-        self.load(formulation, &incumbent.classes, true, penalty, budget)?;
-        for stage in 0..STAGES {
-            let until = budget.steps().saturating_add(effort / STAGES);
-            let mut sweeps = 0u32;
-            while budget.steps() <= until {
-                for site in (0..formulation.sites).filter(|&site| formulation.capacity[site] > 0) {
-                    let slack = self.slack(temperature);
-                    if self.random.below(2) == 0 {
-                        self.replace(formulation, site, slack);
-                    } else {
-                        self.swap(formulation, site, slack);
-                    }
-                    self.layout.steps += 16;
-                    self.charge(budget)?;
-                }
-                if self.random.below(2) == 0 {
-                    self.exchange(formulation, temperature, budget)?;
-                }
-                // Now and then no penalty sinks, so that the layout comes back within the limits.
-                self.adapt_penalties(formulation, temperature, if stage % 8 < 6 { 20 } else { 0 });
-                sweeps += 1;
-                if sweeps.is_multiple_of(4 * formulation.files as u32) {
-                    self.graft(formulation, incumbent, budget)?;
-                }
-            }
-            let until = budget.steps().saturating_add(effort / STAGES / 4);
-            self.meet_needs(
-                formulation,
-                budget,
-                until,
-                ((0.5 * temperature) as i64).clamp(1, Layout::MAX_PENALTY),
-            )?;
-            self.graft(formulation, incumbent, budget)?;
-            temperature *= COOLING;
+        let is_met = self.meet_needs(formulation, context.budget, pause, rise)?;
+        if !is_met && context.budget.steps() <= cooling.until {
+            return Ok(Status::Working);
         }
-        // Where the limits are tight, the layout may never have kept them. Now they outweigh the reads.
-        let mut rise = penalty;
-        for _ in 0..8 {
-            if self.layout.unmet().is_empty() || !incumbent.cutoff.seeks(self.layout.cost as u64) {
-                break;
+        self.graft(context)?;
+        cooling.stage += 1;
+        let steps = if cooling.stage < ANNEALING_STAGES {
+            cooling.temperature *= tuning::COOLING;
+            cooling.phase = Phase::Wander;
+            cooling.effort / ANNEALING_STAGES
+        } else if is_met
+            || cooling.stage == ANNEALING_STAGES + tuning::RESCUES
+            || !context.incumbent.cutoff.seeks(self.layout.cost as u64)
+        {
+            return Ok(Status::Ended);
+        } else {
+            if let Phase::Rescue = core::mem::replace(&mut cooling.phase, Phase::Rescue) {
+                cooling.penalty = (2 * cooling.penalty).min(Layout::MAX_PENALTY);
             }
-            let until =
-                budget.steps().saturating_add((effort / 32).max(Self::quick_effort(formulation)));
-            self.meet_needs(formulation, budget, until, rise)?;
-            self.graft(formulation, incumbent, budget)?;
-            rise = (2 * rise).min(Layout::MAX_PENALTY);
+            (cooling.effort / tuning::RESCUE_PARTS).max(Self::quick_effort(formulation))
+        };
+        cooling.until = context.budget.steps().saturating_add(steps);
+        Ok(Status::Working)
+    }
+
+    fn wander(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        cooling: &mut Cooling,
+        pause: u64,
+    ) -> Result<(), Stopped> {
+        let (formulation, temperature) = (context.formulation, cooling.temperature);
+        while context.budget.steps() <= pause {
+            for site in (0..formulation.sites).filter(|&site| formulation.capacity[site] > 0) {
+                let slack = self.slack(temperature);
+                if self.random.below(2) == 0 {
+                    self.replace(formulation, site, slack);
+                } else {
+                    self.swap(formulation, site, slack);
+                }
+                self.layout.steps += 16;
+                self.charge(context.budget)?;
+            }
+            if self.random.below(2) == 0 {
+                self.exchange(formulation, temperature, context.budget)?;
+            }
+            self.raise_penalties(formulation, temperature);
+            let (sinking, period) = tuning::SINKING_STAGES;
+            if cooling.stage % period < sinking {
+                self.sink_penalties(formulation);
+            }
+            cooling.sweeps += 1;
+            if cooling.sweeps.is_multiple_of(tuning::GRAFT_SWEEPS * formulation.files as u32) {
+                self.graft(context)?;
+            }
+        }
+        if context.budget.steps() > cooling.until {
+            let steps = cooling.effort / ANNEALING_STAGES / tuning::SETTLING_PARTS;
+            (cooling.phase, cooling.sweeps) = (Phase::Settle, 0);
+            cooling.until = context.budget.steps().saturating_add(steps);
         }
         Ok(())
     }
 
     /// Offers the best plan with each part replaced in which the layout is better. A part is a chain of
     /// sites that differ, so a run that is worse on the whole still gives what it found in one region.
-    #[inline(never)]
-    fn graft(
-        &mut self,
-        formulation: &Formulation<'_>,
-        incumbent: &mut Incumbent<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<(), Stopped> {
+    fn graft(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+        let Context { formulation, incumbent, budget } = context;
         let layout = &self.layout;
         if layout.unmet().is_empty() && incumbent.cutoff.seeks(layout.cost as u64) {
             incumbent.trial.copy_from(&layout.classes);
@@ -97,7 +150,10 @@ impl Improver<'_> {
         self.chains.reset();
         for file in 0..formulation.files {
             let (old, new) = (&incumbent.classes[file], &layout.classes[file]);
-            for reader in 0..if old == new { 0 } else { formulation.sites } {
+            if old == new {
+                continue;
+            }
+            for reader in 0..formulation.sites {
                 let (need, order) = (file * layout.stride + reader, formulation.order(reader));
                 let was = formulation.nearest(reader, old, 0, formulation.holders - 1);
                 let (now, met) =
@@ -123,8 +179,10 @@ impl Improver<'_> {
             if *self.chains.change(site) < 0 {
                 changed = true;
                 for file in 0..formulation.files {
-                    let word = &mut incumbent.trial[file][site / 64];
-                    *word ^= (*word ^ layout.classes[file][site / 64]) & 1 << (site % 64);
+                    let class = &mut incumbent.trial[file];
+                    if bits::contains(class, site) != bits::contains(&layout.classes[file], site) {
+                        bits::flip(class, site);
+                    }
                 }
                 budget.spend(2 * formulation.files)?;
             }
@@ -222,8 +280,8 @@ impl Improver<'_> {
         for site in 0..formulation.sites {
             let held = files.map(|file| bits::contains(&self.layout.classes[file], site));
             if held[0] != held[1] && *self.chains.change(site) < 0 {
-                let (old, new) =
-                    (files[usize::from(held[1])] as u32, files[usize::from(held[0])] as u32);
+                let [a, b] = files.map(|file| file as u32);
+                let (old, new) = if held[0] { (a, b) } else { (b, a) };
                 let layout = &mut self.layout;
                 let slot = layout.slots_of(site).find(|&slot| layout.slots[slot] == old);
                 if let Some(slot) =
@@ -237,25 +295,35 @@ impl Improver<'_> {
         Ok(())
     }
 
-    /// Raises the penalties of unmet needs, and lets `sinking` others sink back.
-    fn adapt_penalties(&mut self, formulation: &Formulation<'_>, temperature: f64, sinking: u32) {
+    fn raise_penalties(&mut self, formulation: &Formulation<'_>, temperature: f64) {
         let layout = &mut self.layout;
-        let rise = 1 + (temperature * 0.1) as i64;
-        for _ in 0..layout.unmet().len().min(32) {
+        let rise = penalty_of(1.0 + tuning::PENALTY_RISE * temperature);
+        for _ in 0..layout.unmet().len().min(tuning::ANNEALING_RAISES) {
             let mut need = layout.unmet()[self.random.below(layout.unmet().len())] as usize;
             let penalty =
-                layout.penalty[need] + layout.penalty[need] / 64 + rise.min(Layout::MAX_PENALTY);
-            // A reader that is hard to serve one file is hard to serve the others, so they follow.
-            for _ in 0..3 {
+                layout.penalty[need] + layout.penalty[need] / tuning::PENALTY_GROWTH_PARTS + rise;
+            for _ in 0..tuning::RAISED_TOGETHER {
                 if layout.penalty[need] < penalty {
                     layout.set_penalty(formulation, need, penalty);
                 }
                 need = self.random.below(formulation.files) * layout.stride + need % layout.stride;
             }
         }
-        for _ in 0..sinking {
+    }
+
+    fn sink_penalties(&mut self, formulation: &Formulation<'_>) {
+        let (layout, (count, parts)) = (&mut self.layout, tuning::SINKING);
+        for _ in 0..count {
             let need = self.random.below(layout.penalty.len());
-            layout.set_penalty(formulation, need, layout.penalty[need] - layout.penalty[need] / 16);
+            layout.set_penalty(
+                formulation,
+                need,
+                layout.penalty[need] - layout.penalty[need] / parts,
+            );
         }
     }
+}
+
+fn penalty_of(amount: f64) -> i64 {
+    (amount as i64).clamp(1, Layout::MAX_PENALTY)
 }

@@ -1,12 +1,12 @@
 //! A placement that knows what every single change to it would cost.
 //!
-//! Capacities, bans, pins and the cap on moves always hold. Limits and copies are *needs*, which may
+//! Capacities, bans, pins and totals always hold. Limits and copies are *needs*, which may
 //! go unmet at a penalty: need `file * (sites + 1) + reader` is that reader's limit for that file, and
 //! the one after a file's last reader is its copies.
 
 use super::clients::Clients;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
+use crate::plan::formulation::{Formulation, Objective, Rows};
 use crate::plan::memory::{Halt, Memory, Sets};
 use crate::workspace::Size;
 
@@ -36,7 +36,8 @@ pub(in crate::plan) struct Layout<'w> {
     unmet_count: usize,
     /// The cost of all reads, if every need is met.
     pub(super) cost: i64,
-    pub(super) moves_left: i64,
+    /// By row: what the placement leaves.
+    room: &'w mut [i64],
     /// Work done since it was last charged to the budget.
     pub(super) steps: usize,
     pub(super) stride: usize,
@@ -49,6 +50,7 @@ impl<'w> Layout<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let needs = files * (sites + 1);
         Clients::size(needs)
+            .and::<i64>(Rows::most(sites))
             .and::<u64>(files * bits::words(sites))
             .and::<u32>(files * sites)
             .and::<u32>(sites + 1)
@@ -62,7 +64,6 @@ impl<'w> Layout<'w> {
             .and::<u32>(needs)
     }
 
-    #[inline(never)]
     pub(super) fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
@@ -87,36 +88,41 @@ impl<'w> Layout<'w> {
             unmet_at: memory.take(needs)?,
             unmet_count: 0,
             cost: 0,
-            moves_left: 0,
+            room: memory.take(formulation.rows().count())?,
             steps: 0,
             stride: sites + 1,
         })
     }
 
-    /// Starts loading a placement. [`Self::load`] must follow for every file.
-    pub(super) fn reset(&mut self, formulation: &Formulation<'_>) {
+    /// Starts loading a placement that leaves `room`. [`Self::load`] must follow for every file.
+    pub(super) fn reset(&mut self, room: &[i64]) {
         self.slots.fill(EMPTY);
         self.clients.clear();
         (self.unmet_count, self.cost) = (0, 0);
-        self.moves_left = formulation.max_moves.map_or(1 << 40, |most| most.min(1 << 40)) as i64;
+        self.room.copy_from_slice(room);
     }
 
-    /// Gives `file` those holders in `class` that still have room, and each of its needs `penalty`.
-    /// Its reads count only if `weighted`.
+    /// Gives `file` its holders in `class` but for those that overfill a row, and each of its needs
+    /// `penalty`.
     pub(super) fn load(
         &mut self,
         formulation: &Formulation<'_>,
         file: usize,
         class: &[u64],
-        weighted: bool,
+        objective: Objective,
         penalty: i64,
     ) {
         self.classes[file].fill(0);
+        let usage = formulation.rows().usage(file);
         for site in bits::members(class) {
-            if let Some(slot) = self.slots_of(site).find(|&slot| self.slots[slot] == EMPTY) {
-                self.slots[slot] = file as u32;
-                bits::insert(&mut self.classes[file], site);
-                self.moves_left -= i64::from(formulation.is_move(file, site));
+            let gives_way =
+                usage.copy_overruns(site, self.room) && !formulation.is_pinned(file, class, site);
+            match self.slots_of(site).find(|&slot| self.slots[slot] == EMPTY) {
+                Some(slot) if !gives_way => {
+                    self.slots[slot] = file as u32;
+                    bits::insert(&mut self.classes[file], site);
+                }
+                _ => usage.release_copy(site, self.room),
             }
             self.steps += self.slots_of(site).len();
         }
@@ -130,7 +136,10 @@ impl<'w> Layout<'w> {
             self.first[need] = first as u16;
             self.second[need] =
                 formulation.nearest(reader, &self.classes[file], first + 1, reach) as u16;
-            self.weight[need] = if weighted { formulation.weight(reader, file) as i64 } else { 0 };
+            self.weight[need] = match objective {
+                Objective::Cost => formulation.weight(reader, file) as i64,
+                Objective::Feasibility => 0,
+            };
             self.count(formulation, file, reader, 1);
             if first == reach {
                 self.mark_unmet(need);
@@ -196,7 +205,7 @@ impl<'w> Layout<'w> {
         change
     }
 
-    /// Whether the bans, the pins and the cap on moves let `file`, or [`EMPTY`], take `slot` of `site`.
+    /// Whether the bans, the pins and the totals let `file`, or [`EMPTY`], take `slot` of `site`.
     #[inline]
     pub(super) fn may_put(
         &self,
@@ -206,13 +215,14 @@ impl<'w> Layout<'w> {
         file: u32,
     ) -> bool {
         let old = self.slots[slot];
-        let is_move = |file| i64::from(file != EMPTY && formulation.is_move(file as usize, site));
+        let usage = |file| (file != EMPTY).then(|| formulation.rows().usage(file as usize));
         (file == EMPTY
             || bits::contains(formulation.allowed(file as usize), site)
                 && !bits::contains(&self.classes[file as usize], site))
             && (old == EMPTY
                 || !formulation.is_pinned(old as usize, &self.classes[old as usize], site))
-            && is_move(file) - is_move(old) <= self.moves_left.max(0)
+            && usage(file)
+                .is_none_or(|new| new.replacement_keeps_totals(usage(old), site, self.room))
     }
 
     /// Puts `file`, or [`EMPTY`], in `slot` of `site`.
@@ -247,7 +257,12 @@ impl<'w> Layout<'w> {
         let was_short = formulation.spread(&self.classes[file]) < formulation.copies();
         let adding = !bits::contains(&self.classes[file], site);
         bits::flip(&mut self.classes[file], site);
-        self.moves_left += i64::from(formulation.is_move(file, site)) * if adding { -1 } else { 1 };
+        let usage = formulation.rows().usage(file);
+        if adding {
+            usage.take_copy(site, self.room)
+        } else {
+            usage.release_copy(site, self.room)
+        }
         match (was_short, formulation.spread(&self.classes[file]) < formulation.copies()) {
             (false, true) => self.mark_unmet(base + sites),
             (true, false) => self.mark_met(base + sites),

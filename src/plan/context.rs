@@ -1,0 +1,31 @@
+//! What every part of the search works on.
+
+use super::formulation::Formulation;
+use super::incumbent::Incumbent;
+use crate::Budget;
+use crate::budget::Stopped;
+
+pub(super) struct Context<'a, 'w, 'b> {
+    pub(super) formulation: &'a Formulation<'a>,
+    pub(super) incumbent: &'a mut Incumbent<'w>,
+    pub(super) budget: &'a mut Budget<'b>,
+}
+
+impl Context<'_, '_, '_> {
+    /// Offers the trial placement, and says whether it was kept.
+    pub(super) fn offer(&mut self) -> Result<bool, Stopped> {
+        self.incumbent.offer(self.formulation, self.budget)
+    }
+
+    /// Works out the room that the trial placement leaves.
+    pub(super) fn count_room(&mut self) -> Result<(), Stopped> {
+        self.incumbent.count_room(self.formulation, self.budget).map(drop)
+    }
+
+    /// Makes the best plan the trial, if there is one.
+    pub(super) fn take_up_incumbent(&mut self) {
+        if self.incumbent.score.is_some() {
+            self.incumbent.trial.copy_from(&self.incumbent.classes);
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The way to a good plan and a first bound where files are many, and exact rounds slow.
+//!
+//! Rounds that price by local search bring the master near its best prices, on a sample first if the
+//! files are thousands. Their mix is rounded, and a dive follows if that leaves much to gain. On many
+//! sites, a rough bound comes before and after, since the first exact round is far off.
+
+use super::convergence::Tolerance;
+use super::groups::{Cursor, Groups};
+use super::relaxation::{Request, Rounds};
+use super::{Context, Mode, Next, Prover};
+use crate::budget::Stopped;
+use crate::plan::tuning::{self, SAMPLE_FILES};
+
+/// What the opening does next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opening {
+    Sample,
+    FirstBound,
+    Estimate,
+    /// With so many more tries at a mix that fits.
+    BreakTies {
+        tries: u32,
+    },
+    Round {
+        tries: u32,
+    },
+    SecondBound,
+    Dive,
+    Prove,
+}
+
+impl Prover<'_> {
+    /// Goes on with the opening, from `stage`.
+    pub(super) fn open(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        stage: Opening,
+    ) -> Result<Next, Stopped> {
+        let formulation = context.formulation;
+        let is_sampled = formulation.files >= 2 * SAMPLE_FILES;
+        // Where limits leave no slot to spare, only a dive finds a plan soon. On many sites it is slow.
+        let dives_first = formulation.has_limits() && !formulation.has_many_sites;
+        let bound = |(iterations, share)| match formulation.has_many_sites {
+            true => Next::Serve(Request::RoughBound { iterations, share }),
+            false => Next::Resume,
+        };
+        let (following, next) = match stage {
+            Opening::Sample if is_sampled => {
+                choose_sample(context, &mut self.node.groups)?;
+                (Opening::FirstBound, self.estimate_prices(Mode::Sampling, tuning::ESTIMATE_ROUNDS))
+            }
+            Opening::Sample | Opening::FirstBound => {
+                self.node.reopen(formulation);
+                (Opening::Estimate, bound(tuning::FIRST_ROUGH_BOUND))
+            }
+            // Such limits ask for rare classes, which local search is slow to spread among thousands of files.
+            Opening::Estimate if is_sampled && dives_first => {
+                self.relaxation.pricing.deepen(tuning::NODES_AFTER_OPENING);
+                (
+                    Opening::BreakTies { tries: tuning::FIT_TRIES },
+                    self.estimate_prices(Mode::Root, 1),
+                )
+            }
+            Opening::Estimate => {
+                let rounds =
+                    if is_sampled { tuning::ROUNDS_AFTER_SAMPLE } else { tuning::ESTIMATE_ROUNDS };
+                (Opening::BreakTies { tries: 0 }, self.estimate_prices(Mode::Estimating, rounds))
+            }
+            Opening::BreakTies { tries } => {
+                (Opening::Round { tries }, Next::Serve(Request::BreakTies))
+            }
+            // Some file lacks the class that would make the mix fit. A round at these prices finds it.
+            Opening::Round { tries: tries @ 1.. }
+                if self.relaxation.violation() > tuning::FIT_VIOLATION =>
+            {
+                self.relaxation.state.demand_round();
+                self.relaxation.state.rounds_left = 1;
+                let rounds = Rounds { mode: Mode::Root, tolerance: Tolerance::of_gap(0.0) };
+                (Opening::BreakTies { tries: tries - 1 }, Next::Serve(Request::Solve(rounds)))
+            }
+            Opening::Round { .. } => {
+                self.estimate = self.relaxation.state.bound;
+                (Opening::SecondBound, if dives_first { Next::Resume } else { Next::Mend })
+            }
+            Opening::SecondBound => (Opening::Dive, bound(tuning::SECOND_ROUGH_BOUND)),
+            Opening::Dive if !self.is_within(formulation.by_sites(tuning::DIVE_WORTH_PARTS)) => {
+                self.dive.prepare(self.node, self.relaxation, &self.bounds, self.estimate);
+                self.opening = Some(Opening::Prove);
+                return self.start_dive(context);
+            }
+            Opening::Dive | Opening::Prove => {
+                if !formulation.has_many_sites {
+                    self.relaxation.pricing.deepen(tuning::NODES_AFTER_OPENING);
+                }
+                self.node.reopen(formulation);
+                self.restart_close();
+                self.opening = None;
+                return Ok(Next::Resume);
+            }
+        };
+        self.opening = Some(following);
+        Ok(next)
+    }
+
+    fn estimate_prices(&mut self, mode: Mode, rounds: u32) -> Next {
+        self.restart_close();
+        self.relaxation.state.rounds_left = rounds;
+        let absolute = self.bounds.scale.unit() as f64;
+        let tolerance =
+            Tolerance { of_gap: f64::MAX, of_bound: tuning::ESTIMATE_TOLERANCE, absolute };
+        Next::Serve(Request::Solve(Rounds { mode, tolerance }))
+    }
+
+    /// Starts the relaxation again at prices that are near the best.
+    fn restart_close(&mut self) {
+        let magnitude = self.relaxation.duals.magnitude(self.node.room);
+        let cost = (self.estimate as f64).max(1.0);
+        self.relaxation.restart(tuning::OPENING_GAIN * cost + 1.0);
+        self.relaxation.state.proximal_step =
+            (tuning::OPENING_STEP * cost / magnitude).min(tuning::FIRST_STEP);
+    }
+}
+
+/// Lets some groups stand for the files before them, and leaves the others with no open file.
+fn choose_sample(
+    context: &mut Context<'_, '_, '_>,
+    groups: &mut Groups<'_>,
+) -> Result<(), Stopped> {
+    let (formulation, mut cursor, mut skipped) = (context.formulation, Cursor::default(), 0);
+    while let Some(group) = cursor.next(groups) {
+        let asked = formulation.demand(groups.file(group));
+        let last = groups.end(group) == formulation.files;
+        // A file in high demand is like no other, and stands for itself.
+        if last || asked <= formulation.problem.weight() / (2 * SAMPLE_FILES as u64) {
+            skipped += groups.open[group];
+            let stands = last || skipped as usize >= formulation.files / SAMPLE_FILES;
+            groups.open[group] = if stands { core::mem::take(&mut skipped) } else { 0 };
+        }
+        context.budget.spend(2 * formulation.sites)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,255 @@
+//! Lowers the cost and raises the bound within the limits now set.
+//!
+//! The exact search and local search take turns, each twice as long as the last. Local search also
+//! mends the mixes that the exact search rounds.
+
+use super::Parts;
+use crate::budget::Stopped;
+use crate::plan::formulation::Objective;
+use crate::plan::improve::{Annealer, Schedule, Status};
+use crate::plan::prove::{Event, Start};
+use crate::plan::tuning;
+use crate::{Budget, Cost};
+
+pub(super) struct Lowering {
+    task: Task,
+    proof: Proof,
+    /// No turn starts after this step count.
+    until: u64,
+    /// The steps of the exact search's turn, and the step count at which that began.
+    effort: u64,
+    began: u64,
+    /// The cost before local search's turn, and how many of its last turns have left the gap much as it was.
+    before: Cost,
+    idle: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Begin,
+    /// Local search before the exact search.
+    Open(Method),
+    Prove,
+    /// Local search from a rounded mix.
+    Mend(Method),
+    /// Local search's own turn.
+    Improve(Method),
+}
+
+#[derive(Clone, Copy)]
+enum Method {
+    Negotiation,
+    Annealer,
+}
+
+/// Where the exact search stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Proof {
+    /// It is its turn.
+    Running,
+    Paused,
+    /// It has no room, or none to go on.
+    Over,
+}
+
+impl Lowering {
+    pub(super) fn new(parts: &Parts<'_>, until: u64) -> Self {
+        let effort = parts.effort();
+        Self {
+            task: Task::Begin,
+            proof: Proof::Running,
+            until,
+            effort,
+            began: 0,
+            before: 0,
+            idle: 0,
+        }
+    }
+
+    /// Says whether it is done.
+    pub(super) fn step(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
+        let method = match self.task {
+            Task::Begin => return self.begin(parts, budget).map(|()| false),
+            Task::Prove => return self.prove(parts, budget),
+            Task::Open(method) | Task::Mend(method) | Task::Improve(method) => method,
+        };
+        let status = match method {
+            Method::Negotiation => parts.negotiate(budget)?,
+            Method::Annealer => parts.anneal(budget)?,
+        };
+        match (status, self.task) {
+            (Status::Working, _) => Ok(false),
+            (_, Task::Open(_)) => self.start_proof(parts, budget).map(|()| false),
+            (Status::Ended, Task::Mend(Method::Negotiation)) => self.repair(parts, budget),
+            (_, Task::Mend(_)) => self.resume(parts, budget),
+            (_, Task::Improve(Method::Negotiation)) => self.anneal(parts, budget),
+            _ => Ok(self.end_turn(parts, budget)),
+        }
+    }
+
+    /// With many files or many sites the exact search is slow to give a good plan, so local search goes first.
+    fn begin(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        let formulation = &*parts.formulation;
+        let is_sampled = formulation.files >= 2 * tuning::SAMPLE_FILES
+            && formulation.has_limits()
+            && parts.tools.prover.is_some();
+        if formulation.has_many_files && formulation.has_limits() {
+            // The plan may have been found with no regard to demand.
+            let (context, tools) = &mut parts.split(budget);
+            context.take_up_incumbent();
+            tools.builder.trim(context)?;
+            tools.builder.finish(context)?;
+        } else {
+            parts.fill_spare_slots(budget)?;
+        }
+        parts.split(budget).0.take_up_incumbent();
+        let schedule = Schedule {
+            sweeps: tuning::FIRST_SWEEPS,
+            quench: tuning::FIRST_QUENCH_SWEEPS,
+            borrows: parts.formulation.has_limits(),
+            kicks: false,
+        };
+        // Tight limits need the master's prices, and thousands of files are too many to try without.
+        if parts.prefers_negotiation() && !is_sampled && parts.start_negotiation(schedule) {
+            self.task = Task::Open(Method::Negotiation);
+            return Ok(());
+        }
+        let (context, tools) = &mut parts.split(budget);
+        match &mut tools.annealer {
+            Some(annealer) if context.formulation.has_many_sites => {
+                self.task = Task::Open(Method::Annealer);
+                annealer.start_annealing(context, self.effort / tuning::FIRST_ANNEALING_PARTS)
+            }
+            _ => self.start_proof(parts, budget),
+        }
+    }
+
+    fn start_proof(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        let (context, tools) = &mut parts.split(budget);
+        if let (Some(prover), Some(negotiation)) = (&mut tools.prover, &tools.negotiation) {
+            prover.start(context, Start::Cost(negotiation.duals))?;
+        }
+        (self.task, self.began) = (Task::Prove, budget.steps());
+        Ok(())
+    }
+
+    fn prove(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+        let event = match self.proof {
+            Proof::Over => Event::Finished,
+            Proof::Running | Proof::Paused => parts.prove(budget)?,
+        };
+        let taken = budget.steps() - self.began;
+        match event {
+            Event::Finished if parts.is_proven() => Ok(true),
+            Event::Finished => {
+                self.proof = Proof::Over;
+                self.resume(parts, budget)
+            }
+            Event::Rounded => self.mend(parts, budget),
+            Event::Resting if taken > self.effort => {
+                // It pauses only between rounds, and on a large network those are long.
+                (self.proof, self.effort) = (Proof::Paused, taken);
+                let (context, tools) = &mut parts.split(budget);
+                match tools.prover.as_mut().map(|it| it.write_rounding(context)).transpose()? {
+                    Some(true) => self.mend(parts, budget),
+                    _ => self.resume(parts, budget),
+                }
+            }
+            Event::Resting | Event::Working => Ok(false),
+        }
+    }
+
+    fn mend(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+        let schedule =
+            Schedule { sweeps: 0, quench: tuning::QUENCH_SWEEPS, borrows: true, kicks: false };
+        let is_near = parts.tools.prover.as_ref().is_some_and(|prover| prover.is_near());
+        if parts.prefers_negotiation() && !is_near && parts.start_negotiation(schedule) {
+            self.task = Task::Mend(Method::Negotiation);
+            return Ok(false);
+        }
+        self.repair(parts, budget)
+    }
+
+    fn repair(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+        let (context, tools) = &mut parts.split(budget);
+        let (Some(annealer), Some(prover)) = (&mut tools.annealer, &tools.prover) else {
+            return self.resume(parts, budget);
+        };
+        let penalty = (tuning::MEND_PENALTY * prover.mean_price()) as i64 + 1;
+        let effort = tuning::MEND_TRIES * Annealer::quick_effort(context.formulation);
+        annealer.start_repair(context, Objective::Cost, penalty, effort)?;
+        self.task = Task::Mend(Method::Annealer);
+        Ok(false)
+    }
+
+    /// Goes back to the exact search, or if that has had its turn, on to local search's.
+    fn resume(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+        self.task = Task::Prove;
+        if self.proof == Proof::Running {
+            return Ok(false);
+        }
+        self.before = parts.cost();
+        let sweeps = parts.sweeps(self.local_effort(parts));
+        let schedule = Schedule { sweeps, quench: sweeps, borrows: true, kicks: true };
+        let is_worthwhile = sweeps >= tuning::FIRST_SWEEPS && !parts.is_proven();
+        if is_worthwhile
+            && (parts.prefers_negotiation() || self.proof == Proof::Over)
+            && parts.start_negotiation(schedule)
+        {
+            parts.split(budget).0.take_up_incumbent();
+            self.task = Task::Improve(Method::Negotiation);
+            return Ok(false);
+        }
+        self.anneal(parts, budget)
+    }
+
+    fn anneal(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+        let (effort, is_proven) = (self.local_effort(parts), parts.is_proven());
+        let (context, tools) = &mut parts.split(budget);
+        match &mut tools.annealer {
+            Some(annealer) if !is_proven => {
+                annealer.start_annealing(context, effort)?;
+                self.task = Task::Improve(Method::Annealer);
+                Ok(false)
+            }
+            _ => Ok(self.end_turn(parts, budget)),
+        }
+    }
+
+    /// With few sites, or a narrow gap, local search has little to add to the exact search's own plans.
+    fn local_effort(&self, parts: &Parts<'_>) -> u64 {
+        if self.proof == Proof::Over {
+            return self.effort;
+        }
+        let (whole, most) = tuning::LOCAL_SHARE_SITES;
+        let mut sites = most.min(parts.formulation.sites as u64);
+        if parts.cost().saturating_sub(parts.bound) < parts.bound / tuning::NARROW_GAP_PARTS {
+            sites /= tuning::NARROW_GAP_DISCOUNT;
+        }
+        (self.effort >> self.idle) / (whole * whole) * sites * sites
+    }
+
+    /// Says whether there are no more turns.
+    fn end_turn(&mut self, parts: &Parts<'_>, budget: &Budget<'_>) -> bool {
+        let (gap, (of_gap, of_cost)) =
+            (self.before.saturating_sub(parts.bound), tuning::HELP_PARTS);
+        let helped = self.before - parts.cost() > (gap / of_gap).min(self.before / of_cost);
+        self.idle = if helped { 0 } else { (self.idle + 1).min(tuning::MAX_IDLE_TURNS) };
+        (self.task, self.effort, self.began) =
+            (Task::Prove, self.effort.saturating_mul(2), budget.steps());
+        if self.proof == Proof::Paused {
+            self.proof = Proof::Running;
+        }
+        parts.is_proven()
+            || budget.steps() >= self.until
+            || self.proof == Proof::Over && self.idle == tuning::MAX_IDLE_TURNS
+    }
+}

@@ -1,0 +1,174 @@
+//! The least stretch. It is one of the ratios of an RTT to its reader's floor, and demand plays no part.
+//!
+//! Local search brings the stretch down for as long as that is easy. Most often it ends at the least,
+//! and one exact search just below proves it. Otherwise exact searches bisect what is left.
+
+use super::Parts;
+use super::probe::{Answer, Means, Probe};
+use crate::budget::Stopped;
+use crate::plan::improve::Annealer;
+use crate::plan::tuning;
+use crate::{Budget, Ratio};
+
+/// One turn at narrowing the range between the stretch's bound and the best plan's stretch.
+pub(super) struct Narrowing {
+    /// The ratio that is being tried, if one is.
+    trying: Option<(Ratio, Probe)>,
+    aim: Aim,
+    means: Means,
+    /// The search is for ratios below this: those from here up have had their turn.
+    ceiling: Ratio,
+    /// The last answer that left a ratio in doubt, and how many were for want of effort.
+    doubt: Option<Answer>,
+    misses: u32,
+}
+
+/// Which ratio is tried next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    /// Short local searches bisect from `low` up, and take each failure as if it were a proof.
+    Descend { low: Ratio, failures: u32 },
+    /// The one just below the ceiling, by local search and then exactly.
+    Below,
+    /// The middle of the range, exactly.
+    Middle,
+}
+
+impl Narrowing {
+    /// Each exact search gets about `effort` steps.
+    pub(super) fn new(parts: &Parts<'_>, turn: u32, effort: u64) -> Self {
+        let negotiates = parts.probes_by_negotiation() && parts.tools.annealer.is_none();
+        let has_local = negotiates || parts.tools.annealer.is_some();
+        let local = if has_local { parts.local_effort(turn, effort) } else { 0 };
+        let aim = match (has_local, turn) {
+            (false, _) => Aim::Middle,
+            (true, 0) => Aim::Descend { low: parts.least_stretch, failures: 0 },
+            (true, _) => Aim::Below,
+        };
+        let means = Means { negotiates, local, exact: effort };
+        Self { trying: None, aim, means, ceiling: parts.stretch(), doubt: None, misses: 0 }
+    }
+
+    /// At the end it answers `Solved` if the range is closed, or else why it is not.
+    pub(super) fn step(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Option<Answer>, Stopped> {
+        if let Some((ratio, probe)) = &mut self.trying {
+            if let (ratio, Some(answer)) = (*ratio, probe.step(parts, budget)?) {
+                self.trying = None;
+                self.learn(parts, ratio, answer, budget)?;
+            }
+        } else if parts.least_stretch >= parts.stretch() {
+            return Ok(Some(Answer::Solved));
+        } else if parts.least_stretch >= self.ceiling || self.misses > tuning::STRETCH_MISSES {
+            // Lower ratios are seldom much easier to refute, and the cost is waiting.
+            return Ok(Some(self.doubt.unwrap_or(Answer::Unknown)));
+        } else {
+            let (ratio, means) = self.choose(parts, budget)?;
+            parts.formulation.limit_stretch(Some(ratio));
+            self.trying = Some((ratio, Probe::new(means)));
+        }
+        Ok(None)
+    }
+
+    fn choose(
+        &self,
+        parts: &Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(Ratio, Means), Stopped> {
+        let below = parts.neighbours(self.ceiling, budget)?.0;
+        let exact = match self.doubt {
+            Some(_) => self.means.exact / tuning::DOUBT_DISCOUNT,
+            None => self.means.exact,
+        };
+        Ok(match self.aim {
+            Aim::Descend { low, failures } => {
+                let local = Annealer::quick_effort(parts.formulation);
+                let ratio = if failures == 0 { low } else { midpoint(low, below) };
+                (ratio, Means { local, exact: 0, ..self.means })
+            }
+            Aim::Below => (below, Means { exact, ..self.means }),
+            Aim::Middle => {
+                (midpoint(parts.least_stretch, below), Means { local: 0, exact, ..self.means })
+            }
+        })
+    }
+
+    fn learn(
+        &mut self,
+        parts: &mut Parts<'_>,
+        ratio: Ratio,
+        answer: Answer,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        let has_local = self.means.local > 0;
+        self.ceiling = self.ceiling.min(parts.stretch());
+        self.aim = match (self.aim, answer) {
+            (Aim::Descend { mut low, mut failures }, _) => {
+                if answer != Answer::Found {
+                    (low, failures) = (parts.neighbours(ratio, budget)?.1, failures + 1);
+                }
+                let goes_on = low < self.ceiling && failures < tuning::DESCENT_FAILURES;
+                if goes_on { Aim::Descend { low, failures } } else { Aim::Below }
+            }
+            (aim, Answer::Found) => aim,
+            (Aim::Middle, Answer::Solved) if has_local => Aim::Below,
+            (_, Answer::Solved) => Aim::Middle,
+            (_, Answer::Refuted) => {
+                parts.least_stretch = parts.neighbours(ratio, budget)?.1;
+                if has_local && self.doubt.is_none() { Aim::Below } else { Aim::Middle }
+            }
+            (_, Answer::Unknown | Answer::Unknowable) => {
+                self.misses += u32::from(answer == Answer::Unknown);
+                (self.ceiling, self.doubt) = (ratio, Some(answer));
+                Aim::Middle
+            }
+        };
+        Ok(())
+    }
+}
+
+impl Parts<'_> {
+    /// The nearest ratios below and above `ratio` that a plan's stretch could be. They stop at 1 and at
+    /// the best plan's stretch.
+    fn neighbours(&self, ratio: Ratio, budget: &mut Budget<'_>) -> Result<(Ratio, Ratio), Stopped> {
+        let formulation = &self.formulation;
+        let (mut below, mut above) = (Ratio::ONE, self.stretch());
+        let mut plain_seen = false;
+        for file in formulation.representatives() {
+            budget.spend(formulation.words)?;
+            if !formulation.has_bans(file) && core::mem::replace(&mut plain_seen, true) {
+                continue;
+            }
+            for reader in (0..formulation.sites)
+                .filter(|&reader| formulation.problem.rules.service_level(reader).is_none())
+            {
+                let (divisor, distances) =
+                    (formulation.divisor(reader, file), formulation.distances(reader));
+                let within = distances.partition_point(|&rtt| rtt <= divisor.limit(ratio));
+                if let Some(&rtt) = distances.get(within) {
+                    above = above.min(divisor.stretch(rtt));
+                }
+                let mut lower = distances[..within]
+                    .iter()
+                    .rev()
+                    .map(|&rtt| divisor.stretch(rtt))
+                    .take_while(|&stretch| stretch > below);
+                below = lower.find(|&stretch| stretch < ratio).unwrap_or(below);
+                budget.spend(128)?;
+            }
+        }
+        Ok((below, above))
+    }
+}
+
+/// A ratio from `low` to `high`, near the middle; or nearer `low`, if they are far apart.
+fn midpoint(low: Ratio, high: Ratio) -> Ratio {
+    let fixed =
+        |ratio: Ratio| (u64::from(ratio.numerator()) << 16) / u64::from(ratio.denominator());
+    let middle = fixed(low).midpoint(fixed(high)).min(2 * fixed(low));
+    let ratio = u32::try_from(middle).ok().and_then(|middle| Ratio::new(middle, 1 << 16));
+    ratio.unwrap_or(high).min(high).max(low)
+}
