@@ -1,20 +1,5 @@
 //! What the fuzz targets share.
 
-#[path = "../../src/host/read/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "the rest of the command is not here to use them")]
-mod read;
-
-// The readers name the core's items from the root.
-use geoplace::*;
-
-#[path = "../../src/host/wording.rs"]
-#[allow(dead_code)]
-mod wording;
-
-mod host {
-    pub(crate) use crate::{read, wording};
-}
-
 mod readers;
 mod workbook;
 

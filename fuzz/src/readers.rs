@@ -5,8 +5,7 @@ use std::sync::LazyLock;
 use std::{env, fs};
 
 use geoplace::Problem;
-
-use crate::read::{
+use geoplace_host::read::{
     Error, Files, Gaps, Input, Mark, Options, Placement, Source, Symmetric, TimeUnit, encoding,
     printable, to_cell,
 };
@@ -44,7 +43,23 @@ impl Reader {
             (Self::Demand, 7) => "file#edge,path,p50",
             _ => "file",
         });
-        let mut it = Options::new(source("rtt"), Files::Demand(source("demand")));
+        let mut it = Options {
+            rtt: source("rtt"),
+            files: Files::Demand(source("demand")),
+            capacity: 1,
+            sites: None,
+            copies: 1,
+            rules: None,
+            current: None,
+            max_moves: None,
+            drop_unlisted: false,
+            rtt_unit: None,
+            symmetric: None,
+            multi_hop: false,
+            gaps: Vec::new(),
+            only: Vec::new(),
+            dialect: Default::default(),
+        };
         match self {
             Self::Rtt => (it.rtt, it.files) = (file, Files::Numbered(2)),
             Self::Demand => it.files = Files::Demand(file),

@@ -4,16 +4,17 @@
 //! and memory, [`report`] makes one model of the answer and renders it, and [`output`] writes it.
 //! [`task`] joins them into the calls that a front offers.
 //!
-//! This layer serves the project's own fronts. It is not part of the crate's promised interface.
+//! This layer serves the project's own fronts. The command mounts it as a module, and
+//! `bindings/host` makes a crate of it. Its interface is not promised.
 
 // Each module uses only those above it.
 pub mod wording;
 
+pub mod text;
+
 pub mod read;
 
 pub mod failure;
-
-pub mod text;
 
 pub mod output;
 

@@ -1,30 +1,26 @@
 //! How a message names an option and quotes a name: as the command's user or as Python's types them.
 
 use std::fmt::Display;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Each front links a copy of this crate of its own, so the choice holds for all of it.
+/// Each front links a copy of this layer of its own, so the choice holds for all of it.
 static IS_PYTHON: AtomicBool = AtomicBool::new(false);
 
 /// From now on, messages name Python's keywords in place of the command's flags.
 pub fn speak_python() {
-    IS_PYTHON.store(true, Ordering::Relaxed);
-}
-
-fn is_python() -> bool {
-    IS_PYTHON.load(Ordering::Relaxed)
+    IS_PYTHON.store(true, Relaxed);
 }
 
 /// `text` with each `--flag` and `--flag=value` in it as the user would type it.
 ///
 /// The text is static, since nothing that the user wrote may be taken for a flag.
 pub fn spelt(text: &'static str) -> String {
-    spelt_for(text, is_python())
+    spelt_for(text, IS_PYTHON.load(Relaxed))
 }
 
 /// `--max-moves 3`, or `max_moves=3`.
 pub fn setting(flag: &'static str, value: impl Display) -> String {
-    spelt_for(&format!("{flag}={value}"), is_python())
+    spelt_for(&format!("{flag}={value}"), IS_PYTHON.load(Relaxed))
 }
 
 fn spelt_for(text: &str, is_python: bool) -> String {
@@ -46,7 +42,7 @@ fn spelt_for(text: &str, is_python: bool) -> String {
 
 /// The user's `text` in a message, cut short if it would drown the rest.
 pub fn quoted(text: &str) -> String {
-    let mark = if is_python() { '\'' } else { '"' };
+    let mark = if IS_PYTHON.load(Relaxed) { '\'' } else { '"' };
     match text.char_indices().nth(80) {
         Some((end, _)) => format!("{mark}{}…{mark}", &text[..end]),
         None => format!("{mark}{text}{mark}"),

@@ -90,6 +90,10 @@ def python(package: str) -> Iterator[str]:
 def python_call(path: str, function: Any) -> Iterator[str]:
     needed = []
     for position, it in enumerate(inspect.signature(function).parameters.values()):
+        # Such keywords are the fields of a TypedDict, which is listed as a class.
+        if it.kind == it.VAR_KEYWORD:
+            yield f"{path} takes keywords {it.annotation}"
+            continue
         where = "keyword" if it.kind == it.KEYWORD_ONLY else f"argument {position}"
         if it.default is it.empty:
             needed.append(f"{where} {it.name}")

@@ -1,4 +1,4 @@
-"""The tests run on the installed package, and read the header, command and docs of this checkout."""
+"""The tests run on the installed package, and read the command and docs of this checkout."""
 
 import json
 import subprocess
@@ -41,7 +41,6 @@ def command(binary, tmp_path):
 
     def run(subcommand, **arguments):
         line = [binary, subcommand, "--format=json"]
-        line += ["--drop-unlisted"] * ("current" in arguments)
         for name, value in arguments.items():
             flag, path = f"--{name.replace('_', '-')}", tmp_path / name
             if isinstance(value, pd.DataFrame):

@@ -17,7 +17,8 @@ def read(name):
 
 PLAIN = {"rtt": read("rtt"), "demand": read("demand")}
 RULED = PLAIN | {"sites": read("sites"), "rules": read("rules"), "current": read("current")}
-RULED |= {"copies": 2}
+# 0.1.0 deleted a file that only `current` has without being asked to.
+RULED |= {"copies": 2, "drop_unlisted": True}
 
 
 def figures(result):

@@ -5,8 +5,6 @@
 mod host;
 
 // Each module uses only those above it.
-mod progress;
-
 mod terminal;
 
 mod flags;

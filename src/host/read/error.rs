@@ -191,8 +191,3 @@ pub(super) fn duplicate(name: &str, kind: &str, first: u64) -> Error {
 pub(super) fn no_part(name: &str) -> Error {
     Error::new(format_args!("has no part named {}", quoted(name)))
 }
-
-/// `count` and `noun`, in the plural if need be.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

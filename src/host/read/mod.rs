@@ -121,6 +121,11 @@ pub struct CodedSlot {
 impl Input {
     /// The problem, with its rules, as the core takes it.
     pub fn problem(&self) -> Result<Problem<'_>, crate::Error> {
+        self.problem_with(&self.capacity)
+    }
+
+    /// The same with other slots.
+    pub fn problem_with<'a>(&'a self, capacity: &'a [u32]) -> Result<Problem<'a>, crate::Error> {
         let files = self.files.len();
         let demand = match &self.demand {
             Some(weights) => Demand::new(files, weights),
@@ -134,7 +139,7 @@ impl Input {
         rules.max_latency = self.max_latency.as_deref();
         rules.current = self.current.as_ref().map(|current| &*current.held);
         rules.max_moves = self.max_moves;
-        Problem::new(Network::new(&self.rtt, &self.capacity)?, demand)?.with_rules(rules)
+        Problem::new(Network::new(&self.rtt, capacity)?, demand)?.with_rules(rules)
     }
 
     /// The line that made the rule at this index of `rules`.

@@ -69,27 +69,6 @@ pub enum Gaps {
 }
 
 impl Options {
-    /// One slot a site, one copy a file, and no rules.
-    pub fn new(rtt: Source, files: Files) -> Self {
-        Self {
-            rtt,
-            files,
-            capacity: 1,
-            sites: None,
-            copies: 1,
-            rules: None,
-            current: None,
-            max_moves: None,
-            drop_unlisted: false,
-            rtt_unit: None,
-            symmetric: None,
-            multi_hop: false,
-            gaps: Vec::new(),
-            only: Vec::new(),
-            dialect: Dialect::default(),
-        }
-    }
-
     /// Every file that loading will read.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.sources().flat_map(Source::paths).collect()

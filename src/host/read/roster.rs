@@ -1,7 +1,6 @@
 //! The sites that the files name, beside those that are planned on.
 
-use super::names::{Matcher, Names};
-use super::source::Reading;
+use super::names::Names;
 
 /// Every site that the files name, and its number in the problem if it is planned on.
 #[derive(Clone, Debug, Default)]
@@ -17,10 +16,6 @@ impl Roster {
         let mut numbers = vec![None; all.len()];
         sorted.iter().enumerate().for_each(|(number, &site)| numbers[site] = Some(number));
         Self { all, numbers }
-    }
-
-    pub fn matcher(&self, reading: &Reading<'_>) -> Matcher<'_> {
-        Matcher::of(reading, "site", &self.all)
     }
 
     /// The number in the problem of the site at `position` in the roster.

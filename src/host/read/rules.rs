@@ -40,7 +40,7 @@ pub struct Rules {
 pub fn read(reading: &Reading<'_>, input: &Input, regions: &Names) -> Result<Rules> {
     let places = Places {
         input,
-        sites: input.roster.matcher(reading),
+        sites: Matcher::of(reading, "site", &input.roster.all),
         regions: Matcher::of(reading, "region", regions),
     };
     let files =

@@ -10,7 +10,7 @@ use crate::{Budget, Progress, Weight};
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// A front's part in a search: it may show the progress, and it may interrupt.
-pub trait Watcher {
+pub trait Watcher: Sync {
     /// What to ask, all through `task`, whether the user has interrupted it. The task's costs are over
     /// a total demand of `weight`.
     fn watch<'a>(&'a self, task: &'a str, weight: Weight) -> Watch<'a>;

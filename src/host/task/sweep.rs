@@ -7,7 +7,7 @@ use crate::host::report::sweep::{Point, Sweep};
 use crate::host::run::{Allowance, Ended, Memory};
 use crate::host::text;
 use crate::host::wording::spelt;
-use crate::{Demand, Network, Problem, Ratio, Stretch};
+use crate::{Ratio, Stretch};
 
 /// The limits tried between `least` and `none`, in hundredths.
 const STRETCHES: [u32; 6] = [110, 125, 150, 200, 300, 500];
@@ -101,15 +101,10 @@ impl Planner<'_, '_> {
         if self.is_interrupted {
             return Ok(None);
         }
-        let Subject { input, problem } = self.subject;
+        let input = self.subject.input;
         let grown = |&slots: &u32| if slots == 0 { 0 } else { slots.saturating_add(added) };
         let capacity: Vec<_> = input.capacity.iter().map(grown).collect();
-        let demand = match &input.demand {
-            Some(weights) => Demand::new(problem.files(), weights),
-            None => Demand::uniform(problem.files()),
-        };
-        let network = Network::new(&input.rtt, &capacity)?;
-        let problem = Problem::new(network, demand)?.with_rules(*problem.rules())?;
+        let problem = input.problem_with(&capacity)?;
 
         let task = format!("stretch {}, +{added} slots", text::limits(limits));
         let workspace = self.memory.workspace();

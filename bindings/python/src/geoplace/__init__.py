@@ -7,21 +7,22 @@ in milliseconds. `geoplace.results` has the types of everything that they return
 from . import _native, results
 from ._assign import assign
 from ._bytes import decode, encode
-from ._errors import InputError, Interrupted
-from ._explain import explain
-from ._mds import mds
-from ._plan import evaluate, plan
+from ._errors import InputError
+from ._problem import Reading
 from ._rtt import estimated_rtt, shortest_paths
-from .results import Assignment, Explanation, Result
+from ._tasks import Interrupted, evaluate, explain, mds, plan, sweep
+from .results import Assignment, Explanation, Result, Sweep
 
-__version__: str = _native.text(_native.lib.geoplace_version())
+__version__: str = _native.VERSION
 
 __all__ = [
     "Assignment",
     "Explanation",
     "InputError",
     "Interrupted",
+    "Reading",
     "Result",
+    "Sweep",
     "assign",
     "decode",
     "encode",
@@ -32,4 +33,5 @@ __all__ = [
     "plan",
     "results",
     "shortest_paths",
+    "sweep",
 ]

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _tables
+from . import _native, _tables
 from ._budget import Budget
-from ._native import Array, CData, copied, lib, output, pointer, word, workspace
 from ._tables import Grid, Table
-from ._units import refuse
+from ._units import Array, refuse
 from .results import Assignment
 
 #: Fractions are scaled until the largest has this many bits, which is all that its float has.
@@ -31,46 +30,29 @@ def assign(
     Raises:
         InputError: An argument is wrong.
     """
-    budget = Budget(time_limit, max_steps, default=math.inf)
+    budget = Budget(math.inf if time_limit is None else time_limit, max_steps)
     table = _tables.grid("costs", costs, absent=math.inf)
-    (whole, shift), (height, width) = _whole_costs(table), table.values.shape
-    memory = workspace(lib.geoplace_assign_workspace_size(height, width))
-    matrix, found = pointer(whole), output("assignment")
-    budget.run(lambda options: lib.geoplace_assign(matrix, height, width, options, *memory, found))
-    budget.raise_interrupt()
+    whole, shift = _whole_costs(table)
+    found = budget.run(lambda: _native.assign(whole, budget))
 
-    def number(wide: CData) -> float:
-        value: int = (wide.high << 64) + wide.low
+    def number(value: int) -> float:
         return value if shift is None else math.ldexp(value, -shift)
 
-    rows, columns = _labels(costs, table)
-    result = Assignment(
-        status=word("status", found.status),
-        total=None,
-        column_of=None,
-        row_duals=[],
-        column_duals=[],
-        witness_rows=[],
-        witness_columns=[],
+    (rows, columns), is_optimal = _labels(costs, table), found["status"] == "optimal"
+    return Assignment(
+        status=found["status"],
+        total=number(found["total"]) if is_optimal else None,
+        column_of={rows[row]: columns[it] for row, it in found["pairs"]} if is_optimal else None,
+        row_duals=[number(dual) for dual in found["row_duals"]],
+        column_duals=[number(dual) for dual in found["column_duals"]],
+        witness_rows=[rows[row] for row in found["witness_rows"]],
+        witness_columns=[columns[column] for column in found["witness_columns"]],
     )
-    if result.status == "optimal":
-        pairs = zip(rows, copied(found.column_of, height).tolist(), strict=True)
-        result.column_of = {row: columns[it] for row, it in pairs if it != lib.GEOPLACE_UNASSIGNED}
-        result.total = number(found.total)
-        result.row_duals = [number(found.row_duals[row]) for row in range(height)]
-        result.column_duals = [number(found.column_duals[column]) for column in range(width)]
-    elif result.status == "impossible":
-        result.witness_rows = [
-            rows[it] for it in copied(found.witness_rows, found.witness_row_count)
-        ]
-        allowed = copied(found.witness_columns, found.witness_column_count)
-        result.witness_columns = [columns[it] for it in allowed]
-    return result
 
 
 def _whole_costs(table: Grid) -> tuple[Array, int | None]:
     """The costs as the library takes them, and the power of two that they were scaled by, if any."""
-    values, forbidden = table.values, lib.GEOPLACE_FORBIDDEN
+    values, forbidden = table.values, _native.FORBIDDEN
     if values.dtype.kind in "biu":
         if values.dtype.itemsize == 8:
             refuse(values >= values.dtype.type(forbidden), values, table.locate, "under 2^63 - 1")

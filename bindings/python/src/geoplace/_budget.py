@@ -1,100 +1,64 @@
-"""Runs a search within a time limit and a step budget, and stops it on Ctrl-C."""
+"""Runs a call of the extension, and stops its search on Ctrl-C."""
 
-import math
 import threading
 import time
 from collections.abc import Callable
-from fractions import Fraction
-from typing import SupportsFloat
+from concurrent.futures import Future, wait
+from typing import SupportsFloat, TypeVar
 
+from . import _native
 from ._errors import InputError
-from ._native import CData, check, ffi, lib
-from ._units import Limits, whole
-from .results import Ended
+from ._units import UINT64_MAX, whole
 
-DEFAULT_SECONDS = 10.0
 #: Where a signal does not end a wait, Ctrl-C is seen within this long.
 POLL_SECONDS = 0.1
+Answer = TypeVar("Answer")
 
 
 class Budget:
     """What one call may spend, counted from now."""
 
-    def __init__(
-        self, time_limit: float | None, max_steps: int | None, default: float = DEFAULT_SECONDS
-    ) -> None:
-        if time_limit is None:
-            time_limit = default if max_steps is None else math.inf
-        if not (isinstance(time_limit, SupportsFloat) and float(time_limit) >= 0):
+    def __init__(self, time_limit: float | None, max_steps: int | None) -> None:
+        self._start = time.monotonic()
+        is_seconds = isinstance(time_limit, SupportsFloat) and float(time_limit) >= 0
+        if not (time_limit is None or is_seconds):
             raise InputError(f"time_limit: expected seconds, 0 or more, not {time_limit!r}")
-        self.deadline = time.monotonic() + float(time_limit)
-        self.steps: int = lib.GEOPLACE_UNLIMITED
-        if max_steps is not None:
-            self.steps = whole("max_steps", max_steps, most=self.steps)
-        #: Ctrl-C, for the caller to raise once it has kept what was found.
-        self.interrupt: KeyboardInterrupt | None = None
-        self._timed_out = False
+        self.time_limit = None if time_limit is None else float(time_limit)
+        self.max_steps = None if max_steps is None else whole("max_steps", max_steps, 0, UINT64_MAX)
+        self.stop = _native.Stop()
+        self.is_interrupted = False
 
-    def reserve(self, seconds: float) -> None:
-        """Sets time aside for what follows the search, though never over half of what is left."""
-        self.deadline -= min(seconds, max(0, self.deadline - time.monotonic()) / 2)
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
 
-    def ended(self, steps: int) -> Ended:
-        """Why a search that took `steps` ended."""
-        if self.interrupt:
-            return "interrupted"
-        if steps > self.steps:
-            return "max_steps"
-        return "time_limit" if self._timed_out else "finished"
+    def run(self, call: Callable[[], Answer], keeps_best: bool = False) -> Answer:
+        """Makes `call` on a thread of its own. Ctrl-C stops its search, and is raised unless the caller
+        `keeps_best`, and so looks at `is_interrupted` itself.
 
-    def run(self, search: Callable[[CData], int], limits: Limits = "least") -> None:
-        """Calls `search` with its `geoplace_options`, on a thread of its own.
-
-        A stop callback in Python would wait for the GIL thousands of times a second. So the library
-        polls a flag, and this thread watches the clock and takes the signals. A second Ctrl-C leaves
-        that thread behind, so `search` must itself keep alive all the memory that it lends.
+        To ask Python for signals, the search would wait for the GIL thousands of times a second. So
+        it polls a flag, and this thread takes the signals. A second Ctrl-C leaves that thread behind.
         """
-        stop, done = ffi.new("int32_t *"), threading.Event()
-        ends: list[int | Exception] = []
+        answer: Future[Answer] = Future()
 
         def work() -> None:
             try:
-                ends.append(search(self._options(limits, stop)))
-            except Exception as error:  # noqa: BLE001 - the caller's thread raises it.
-                ends.append(error)
-            finally:
-                done.set()
+                answer.set_result(call())
+            except BaseException as error:  # noqa: BLE001 - the caller's thread raises it.
+                answer.set_exception(error)
 
-        stop[0] = self._timed_out = time.monotonic() >= self.deadline
         worker = threading.Thread(target=work, name="geoplace", daemon=True)
         try:
             worker.start()
-            while not (self._timed_out or done.is_set()):
-                left = self.deadline - time.monotonic()
-                self._timed_out = not done.wait(min(left, POLL_SECONDS)) and left <= POLL_SECONDS
-        except KeyboardInterrupt as interrupt:
+            while not answer.done():
+                wait([answer], POLL_SECONDS)
+        except KeyboardInterrupt:
             if worker.ident is None:
                 raise
-            self.interrupt = interrupt
+            self.is_interrupted = True
         finally:
-            stop[0] = 1
+            self.stop.set()
         worker.join()
-        if isinstance(ends[0], Exception):
-            raise ends[0]
-        check(ends[0])
-
-    def raise_interrupt(self) -> None:
-        if self.interrupt:
-            raise self.interrupt
-
-    def _options(self, limits: Limits, stop: CData) -> CData:
-        options = ffi.new("geoplace_options *")
-        check(lib.geoplace_options_init(options, ffi.sizeof(options[0])))
-        options.max_steps = self.steps
-        options.stop, options.context = lib.geoplace_stop_if_set, stop
-        if isinstance(limits, Fraction):
-            options.stretch = lib.GEOPLACE_STRETCH_AT_MOST
-            options.max_stretch = limits.as_integer_ratio()
-        elif limits == "none":
-            options.stretch = lib.GEOPLACE_STRETCH_NONE
-        return options
+        if self.is_interrupted and not keeps_best:
+            raise KeyboardInterrupt
+        return answer.result()

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from . import _native
 from ._errors import InputError, unknown
-from ._native import Array, check, ffi, lib
-from ._units import whole
+from ._units import Array, whole
 from .results import Fetch
 
 Bytes: TypeAlias = bytes | bytearray | memoryview | Array
@@ -21,7 +23,7 @@ def encode(slot: str | Mapping[str, int], files: Mapping[str, Bytes]) -> bytes:
         if file not in files:
             raise unknown("files", "file", file, map(str, files))
         terms.append((f"files[{file!r}]", coefficient, files[file]))
-    return _combine(lib.geoplace_encode, "slot: it has no files", terms)
+    return _combine(terms, "slot: it has no files", is_decoding=False)
 
 
 def decode(recovery: Iterable[Fetch], slots: Mapping[str, Sequence[Bytes | None]]) -> bytes:
@@ -37,22 +39,20 @@ def decode(recovery: Iterable[Fetch], slots: Mapping[str, Sequence[Bytes | None]
             raise InputError(f"{place}: the recovery needs this slot, and it is not given")
         terms.append((place, fetch.coefficient, held[fetch.slot]))
     empty = "recovery: it is empty, since the file is lost or the placement has no coded slot"
-    return _combine(lib.geoplace_decode, empty, terms)
+    return _combine(terms, empty, is_decoding=True)
 
 
-def _combine(call: Any, if_empty: str, terms: Sequence[tuple[str, int, Any]]) -> bytes:
+def _combine(terms: Sequence[tuple[str, int, Any]], if_empty: str, is_decoding: bool) -> bytes:
     if not terms:
         raise InputError(if_empty)
     coefficients = [whole(f"the coefficient of {place}", it, most=255) for place, it, _ in terms]
-    sources: list[Any] = []
+    sources: list[Array] = []
     for place, _, data in terms:
         try:
-            sources.append(ffi.from_buffer("uint8_t[]", data))
+            sources.append(np.frombuffer(data, np.uint8))
         except (TypeError, ValueError, BufferError):
             raise InputError(f"{place}: expected contiguous bytes, not {data!r:.40}") from None
         if len(sources[-1]) != len(sources[0]):
             first = f"{terms[0][0]} has {len(sources[0]):,}"
             raise InputError(f"{place}: it has {len(sources[-1]):,} bytes, and {first}; pad them")
-    result = ffi.new("uint8_t[]", len(sources[0]))
-    check(call(coefficients, sources, len(sources), len(result), result))
-    return bytes(ffi.buffer(result))
+    return _native.combine(coefficients, sources, is_decoding)

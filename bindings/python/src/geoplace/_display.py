@@ -1,18 +1,18 @@
-"""What each kind of answer shows of itself at a prompt or in a notebook."""
+"""What each kind of answer shows of itself at a prompt or in a notebook.
 
-from __future__ import annotations
+The records of `results` call this module, so it knows them by their fields alone.
+"""
 
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
 from ._text import NAMED, Sheet, count, decimal, listed
 
-if TYPE_CHECKING:
-    from .results import Assignment, Explanation, Failure, Figures, Result, Site
+Record: TypeAlias = Any
 
 UNDECIDED = "undecided: the budget ended with neither an answer nor a proof that there is none"
 
 
-def of_result(result: Result) -> Sheet:
+def of_result(result: Record) -> Sheet:
     if why := result.why_not:
         sheet = Sheet(f"impossible: {why.reason}")
         sheet.remarks += [f"in conflict: {clause.text}" for clause in why.causes]
@@ -25,11 +25,15 @@ def of_result(result: Result) -> Sheet:
         sheet = Sheet(_headline(result), headings, rows, _remarks(result))
     else:
         sheet = Sheet(UNDECIDED)
-    sheet.remarks += [f"{'warning' if it.warning else 'note'}: {it.text}" for it in result.notes]
+    sheet.remarks += _notes(result)
     return sheet
 
 
-def _headline(result: Result) -> str:
+def _notes(answer: Record) -> list[str]:
+    return [f"{'warning' if it.warning else 'note'}: {it.text}" for it in answer.notes]
+
+
+def _headline(result: Record) -> str:
     line = f"{result.status}: average {decimal(result.average_ms)} ms"
     if result.status != "optimal" and result.average_bound_ms is not None:
         line += f" (bound {decimal(result.average_bound_ms)} ms)"
@@ -41,7 +45,7 @@ def _headline(result: Result) -> str:
     return line
 
 
-def _slots(site: Site) -> str:
+def _slots(site: Record) -> str:
     def term(file: str, coefficient: int) -> str:
         return file if coefficient == 1 else f"{coefficient}*{file}"
 
@@ -49,7 +53,7 @@ def _slots(site: Site) -> str:
     return listed(site.holds + mixes)
 
 
-def _remarks(result: Result) -> list[str]:
+def _remarks(result: Record) -> list[str]:
     violations = result.violations or []
     remarks = [f"broken: {violation.text}" for violation in violations[:NAMED]]
     if len(violations) > NAMED:
@@ -83,12 +87,21 @@ def _remarks(result: Result) -> list[str]:
     return remarks
 
 
-def _figures(figures: Figures | Failure) -> str:
+def _figures(figures: Record) -> str:
     lost = f"{count(figures.lost_files, 'file')} lost, " if figures.lost_files else ""
     return f"{lost}average {decimal(figures.average_ms)} ms, worst {decimal(figures.worst_ms)} ms"
 
 
-def of_explanation(explanation: Explanation) -> Sheet:
+def of_sweep(sweep: Record) -> Sheet:
+    headings = "limits", "added_slots", "average_ms", "worst_ms", "stretch", "status"
+    rows = [
+        (it.search.stretch, it.added_slots, it.average_ms, it.worst_ms, it.stretch, it.status)
+        for it in sweep.by_stretch + sweep.by_slots
+    ]
+    return Sheet(f"a sweep of {count(len(rows), 'setting')}", headings, rows, _notes(sweep))
+
+
+def of_explanation(explanation: Record) -> Sheet:
     headline = "impossible: no nearest-neighbour graph can be colored"
     if explanation.average_ms is not None:
         headline = f"{explanation.status}: average {decimal(explanation.average_ms)} ms"
@@ -107,7 +120,7 @@ def of_explanation(explanation: Explanation) -> Sheet:
     return Sheet(headline, headings, rows, remarks)
 
 
-def of_assignment(assignment: Assignment) -> Sheet:
+def of_assignment(assignment: Record) -> Sheet:
     if assignment.status == "impossible":
         rows = f"rows [{listed([str(row) for row in assignment.witness_rows])}]"
         columns = f"columns [{listed([str(column) for column in assignment.witness_columns])}]"

@@ -43,5 +43,10 @@ def parsed(place: str, document: object, kind: type[Record]) -> Record:
         raise InputError(f"{place}: {error}") from None
 
 
+def decoded(text: bytes, kind: type[Record]) -> Record:
+    """What the extension wrote."""
+    return msgspec.json.decode(text, type=kind, dec_hook=lambda number, text: number(text))
+
+
 def written(number: int | Fraction) -> str:
     return str(number) if isinstance(number, int) else f"{number.numerator}/{number.denominator}"

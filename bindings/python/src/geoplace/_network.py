@@ -1,18 +1,16 @@
 """The sites: their names, RTTs, slots, zones, regions and service levels."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
-from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _patterns, _tables, _units
-from ._errors import InputError, unknown
-from ._native import Array, lib
-from ._tables import Grid, Names, Table, is_missing, is_pandas
+from . import _native, _tables, _units
+from ._errors import InputError
+from ._tables import Grid, Names, Path, Source, Table, is_missing, is_pandas
+from ._units import Array
 
 #: Names, `{site: {column: value}}`, or a pandas frame.
 Sites: TypeAlias = Iterable[Any]
@@ -22,119 +20,101 @@ Capacity: TypeAlias = ArrayLike | Mapping[Any, int]
 COLUMNS = ("capacity", "zone", "region", "max_latency_ms", "latitude", "longitude")
 
 
-class Groups:
-    """Zones or regions. A site in none is a group of its own, numbered after those with names."""
-
-    def __init__(self, kind: str, of_site: list[Any]) -> None:
-        self.of_site = [None if name is None else str(name) for name in of_site]
-        self.names = Names(kind, list({name for name in self.of_site if name is not None}))
-        # Were "EU" and "eu" two, a rule or a count of copies would quietly mean less than it says.
-        spellings: dict[str, str] = {}
-        for name in self.names.sorted:
-            if (other := spellings.setdefault(name.strip().casefold(), name)) != name:
-                raise InputError(
-                    f"sites: the {kind}s {other!r} and {name!r} differ only in spelling"
-                )
-        unnamed = count(len(self.names))
-        numbers = [next(unnamed) if it is None else self.names.numbers[it] for it in self.of_site]
-        self.numbers = np.array(numbers, np.uint32)
-
-    def members(self, number: int) -> list[int]:
-        return [int(site) for site in np.flatnonzero(self.numbers == number)]
-
-
 class Network:
-    """Every table here is in the order of the sites' names."""
-
-    def __init__(self, rtt: Table, sites: Sites | None, capacity: Capacity) -> None:
-        table = _tables.grid("rtt", rtt, absent=math.nan)
-        described, details = details_of(sites)
-        self.sites = Names("site", _site_names(table, described))
-        self.rtt = _units.micros(
-            square(table, self.sites), lambda *pair: f"rtt{self.sites.of(pair)}"
-        )
-
-        rows = self.sites.match("sites", described, len(details)) if details else []
-        by_site = dict(zip(rows, details, strict=True))
-
-        def column(name: str) -> list[Any]:
-            return [by_site.get(site, {}).get(name) for site in range(len(self.sites))]
-
-        self.capacity = self._capacity(capacity, column("capacity"))
-        self.zones = Groups("zone", column("zone"))
-        self.regions = Groups("region", column("region"))
-        self.max_latency = self._levels(column("max_latency_ms"))
-
-    def _capacity(self, given: Any, stated: list[Any]) -> Array:
-        """`given` serves the sites for which none is `stated` in their table."""
-        if is_pandas(given, "Series"):
-            names = _tables.axis("capacity", given.index, self.sites.numbers)
-        elif isinstance(given, Mapping):
-            names, given = _tables.labels("capacity", given), given.values()
-        elif np.iterable(given) and not isinstance(given, str):
-            names = None
+    def __init__(
+        self, rtt: Table | Path, sites: Sites | Path | None, capacity: Capacity, is_raw: bool
+    ) -> None:
+        """RTTs that are `is_raw` may have gaps or another unit, and the extension checks them."""
+        self.sites: Source | None = _tables.file(sites)
+        described, details = details_of(None if self.sites else sites)
+        if unread := _tables.unread(rtt):
+            self.names, self.rtt = Names("site", None), unread
         else:
-            names, given = None, [_units.whole("capacity", given)] * len(self.sites)
+            table = _tables.grid("rtt", rtt, absent=math.nan)
+            names = _site_names(table, described, is_raw)
+            self.names, times = Names("site", names), square(table, names)
+            self.rtt = Source(rows=names, columns=names, values=times)
+            if not is_raw:
+                _units.check_times(times, lambda a, b: f"rtt{[names[a], names[b]]}")
+
+        named = self.names.of("sites", described, len(details)) if details else []
+        rows = dict(zip(named, details, strict=True))
+        self.capacity = 1
+        if isinstance(capacity, str) or not np.iterable(capacity):
+            self.capacity = _units.whole("capacity", capacity)
+        elif self.sites:
+            raise InputError("capacity: give one number, since the sites come from a file")
+        else:
+            rows = self._with_slots(rows, capacity)
+        if any(rows.values()) or not rows.keys() <= self.names.known:
+            _refuse_lookalikes(rows.values())
+            self.sites = Source(records=[_record(name, row) for name, row in rows.items()])
+
+    def _with_slots(self, rows: dict[str, Any], given: Any) -> dict[str, Any]:
+        """`given` serves the sites whose row states no capacity."""
+        labels = None
+        if is_pandas(given, "Series"):
+            labels = _tables.axis("capacity", given.index, self.names.known)
+        elif isinstance(given, Mapping):
+            labels, given = _tables.labels("capacity", given), given.values()
         values = list(given)
-        by_site = dict(zip(self.sites.match("capacity", names, len(values)), values, strict=True))
-        slots = [
-            _units.whole(f"the capacity of {name!r}", by_site.get(site) if own is None else own)
-            for site, (name, own) in enumerate(zip(self.sites.sorted, stated, strict=True))
-        ]
-        return np.array(slots, np.uint32)
+        slots = dict(zip(self.names.of("capacity", labels, len(values)), values, strict=True))
+        sites = [*rows, *slots, *(self.names.given or ())]
+        return {site: {"capacity": slots.get(site)} | rows.get(site, {}) for site in sites}
 
-    def _levels(self, stated: list[Any]) -> Array:
-        levels = np.full(len(stated), lib.GEOPLACE_NO_LIMIT, np.uint32)
-        for site, level in enumerate(stated):
-            if level is not None and level != math.inf:
-                levels[site] = _level(f"the max_latency_ms of {self.sites[site]!r}", level)
-        return levels
 
-    def sites_named(self, place: str, name: str) -> list[int]:
-        """The site of that name, or else the sites of that zone, region or pattern."""
-        if name in self.sites.numbers:
-            return [self.sites.numbers[name]]
-        for groups in (self.zones, self.regions):
-            if name in groups.names.numbers:
-                return groups.members(groups.names.numbers[name])
-        if _patterns.prefix(name) != name:
-            fits = _patterns.compiled(name, re.IGNORECASE).match
-            if found := [number for site, number in self.sites.numbers.items() if fits(site)]:
-                return found
-        known = self.sites.sorted + self.zones.names.sorted + self.regions.names.sorted
-        raise unknown(place, "site, zone or region", name, known)
+def _record(site: str, given: Mapping[str, Any]) -> tuple[str, ...]:
+    row = dict(given)
+    if "capacity" in row:
+        row["capacity"] = _units.whole(f"the capacity of {site!r}", row["capacity"])
+    if (level := row.pop("max_latency_ms", math.inf)) != math.inf:
+        row["max_latency_ms"] = _level(f"the max_latency_ms of {site!r}", level)
+    # Half a place is none.
+    columns = COLUMNS if {"latitude", "longitude"} <= row.keys() else COLUMNS[:-2]
+    return site, *(str(row.get(column, "")) for column in columns)
+
+
+def _level(place: str, level: Any) -> float:
+    try:
+        milliseconds = float(level)
+    except (TypeError, ValueError):
+        raise InputError(f"{place}: expected milliseconds, not {level!r}") from None
+    _units.check_times(np.array([milliseconds]), lambda _: place)
+    return milliseconds
+
+
+def _refuse_lookalikes(rows: Iterable[Mapping[str, Any]]) -> None:
+    """Were "EU" and "eu" two, a rule or a count of copies would quietly mean less than it says."""
+    groups = {(kind, str(row[kind])) for row in rows for kind in ("zone", "region") if kind in row}
+    spellings: dict[tuple[str, str], str] = {}
+    for kind, name in sorted(groups):
+        if (other := spellings.setdefault((kind, name.strip().casefold()), name)) != name:
+            raise InputError(f"sites: the {kind}s {other!r} and {name!r} differ only in spelling")
 
 
 def check_count(place: str, sites: int) -> None:
-    if not 1 <= sites <= lib.GEOPLACE_MAX_SITES:
-        cause = f"expected from 1 to {lib.GEOPLACE_MAX_SITES:,} sites, not {sites:,}"
-        raise InputError(f"{place}: {cause}")
+    if not 1 <= sites <= _native.MAX_SITES:
+        raise InputError(f"{place}: expected from 1 to {_native.MAX_SITES:,} sites, not {sites:,}")
 
 
-def square(rtt: Grid, sites: Names) -> Array:
-    """Milliseconds in the order of `sites`, with 0 on the diagonal and NaN where there are none."""
-    check_count("rtt", len(sites))
-    rows = sites.match("the rows of rtt", rtt.rows or rtt.columns, len(rtt.values))
+def square(rtt: Grid, names: list[str]) -> Array:
+    """The times in the order of `names`, with 0 on the diagonal and NaN where there are none."""
+    check_count("rtt", len(names))
+    sites = Names("site", names)
+    rows = sites.positions("the rows of rtt", rtt.rows or rtt.columns, len(rtt.values))
     if len(rows) != len(rtt.values):
         raise InputError(f"rtt: expected a square table, not shape {rtt.values.shape}")
-    columns = sites.match("the columns of rtt", rtt.columns, rtt.values.shape[1])
-    values = np.full((len(sites), len(sites)), math.nan)
+    columns = sites.positions("the columns of rtt", rtt.columns, rtt.values.shape[1])
+    values = np.full((len(names), len(names)), math.nan)
     values[np.ix_(rows, columns)] = rtt.values
     np.fill_diagonal(values, 0)
     return values
 
 
-def _level(place: str, level: Any) -> int:
-    try:
-        milliseconds = np.array([float(level)])
-    except (TypeError, ValueError):
-        raise InputError(f"{place}: expected milliseconds, not {level!r}") from None
-    return int(_units.micros(milliseconds, lambda _: place)[0])
-
-
-def _site_names(rtt: Grid, described: list[str] | None) -> list[str]:
+def _site_names(rtt: Grid, described: list[str] | None, is_raw: bool) -> list[str]:
     if named := rtt.rows or rtt.columns:
-        return named
+        # A name that heads only a column is a slip, unless there may be gaps.
+        return list(dict.fromkeys([*named, *(rtt.columns or ())])) if is_raw else named
     numbered = [f"n{site}" for site in range(len(rtt.values))]
     if described is None or set(described) <= set(numbered):
         return numbered

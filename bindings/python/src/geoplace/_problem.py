@@ -1,121 +1,122 @@
-"""The user's problem: with its names, and as the library takes it."""
+"""The arguments that state a problem, as the extension takes them."""
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 
-from . import _placement, _tables, _units
+from . import _native, _placement, _tables
 from ._errors import InputError
-from ._native import Array, CData, check, ffi, lib, pointer
-from ._network import Network
-from ._placement import Placement, PlacementLike
-from ._rules import RuleRows, Rules
-from ._tables import Names, Table
-from ._text import listed
-from .results import Note
+from ._network import Capacity, Network, Sites
+from ._placement import PlacementLike
+from ._tables import Names, Path, Source, Table
+from ._units import UINT64_MAX, refuse, whole
 
 #: How many files there are, or their names.
 Files: TypeAlias = int | Iterable[Any]
+#: Rows of (rule, site, file), or a pandas frame with those columns.
+RuleRows: TypeAlias = Iterable[Any]
+#: One word or name, or several.
+Words: TypeAlias = str | Iterable[str]
+
+
+class Rules(NamedTuple):
+    copies: int = 1
+    rules: RuleRows | Path = ()
+    current: PlacementLike | Path | None = None
+    max_moves: int | None = None
+    drop_unlisted: bool = False
+
+
+class Reading(TypedDict, total=False):
+    """The keywords that say how to read the tables. `help(geoplace.plan)` describes them."""
+
+    rtt_unit: Literal["s", "ms", "us"] | None
+    symmetric: Literal["mean", "min", "max"] | bool | None
+    multi_hop: bool
+    gaps: Words
+    only: Words
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+
+
+Reading.__module__ = "geoplace"
 
 
 class Problem:
-    """Every table here is in the order of the sites' and the files' names."""
+    """It has the attributes of the extension's `Problem`."""
 
     def __init__(
         self,
-        network: Network,
-        demand: Table | None,
+        rtt: Table | Path,
+        demand: Table | Path | None,
         files: Files | None,
-        copies: int = 1,
-        rules: RuleRows = (),
-        current: PlacementLike | None = None,
-        max_moves: int | None = None,
+        capacity: Capacity,
+        sites: Sites | Path | None,
+        rules: Rules,
+        reading: Reading,
     ) -> None:
-        self.network, self.sites = network, network.sites
-        self.notes: list[Note] = []
-        self.demand: Array | None = None
-        self.demand_scaled = False
-        if demand is not None:
-            self._read_demand(demand, files)
-        elif files is not None:
-            self.files = self._name_files(files, by_number=True)
-        else:
-            raise InputError("give demand, or files for an equal demand")
-        self.shape = len(self.sites), len(self.files)
-        self.weight = self.shape[0] * self.shape[1] if demand is None else int(self.asked().sum())
+        for keyword in reading.keys() - Reading.__annotations__:
+            raise TypeError(f"got an unexpected keyword argument {keyword!r}")
+        self.rtt_unit, self.multi_hop = reading.get("rtt_unit"), bool(reading.get("multi_hop"))
+        symmetric = reading.get("symmetric") or None
+        self.symmetric = "mean" if symmetric is True else symmetric
+        self.gaps = words("gaps", reading.get("gaps", ()))
+        self.only = words("only", reading.get("only", ()))
+        self.encoding, self.decimal = reading.get("encoding"), reading.get("decimal")
 
-        self.copies = _units.whole("copies", copies, least=1)
-        self.rules = Rules(rules, network, self.files)
-        self.current = None if current is None else self._read_current(current)
-        self.max_moves = None
-        if max_moves is not None:
-            if current is None:
-                raise InputError("max_moves: moves are counted from current, which is not given")
-            self.max_moves = _units.whole("max_moves", max_moves, most=lib.GEOPLACE_UNLIMITED)
-        self.c = self._struct()
+        is_raw = any([self.rtt_unit, self.symmetric, self.multi_hop, self.gaps, self.only])
+        network = Network(rtt, sites, capacity, is_raw)
+        self.rtt, self.sites, self.capacity = network.rtt, network.sites, network.capacity
+        self._sites, self._files = network.names, Names("file", None)
+        self.files = self._asked(demand, files)
 
-    def asked(self) -> Array:
-        return np.ones(self.shape, np.uint64) if self.demand is None else self.demand
+        copies, rows, current, moves, drop_unlisted = rules
+        self.copies, self.drop_unlisted = whole("copies", copies, least=1), bool(drop_unlisted)
+        columns = "rule", "site", "file"
+        self.rules = _tables.file(rows) or Source(records=_tables.records("rules", rows, columns))
+        self.current = None if current is None else self.placement("current", current)
+        self.max_moves = None if moves is None else whole("max_moves", moves, 0, UINT64_MAX)
 
-    def _name_files(self, files: Any, by_number: bool = False) -> Names:
-        """The command sorts the files of `--files` by number, f2 before f10, and all others by name."""
-        most = min(lib.GEOPLACE_MAX_FILES, lib.GEOPLACE_MAX_CELLS // len(self.sites))
-        names = _tables.labels("files", files) if np.iterable(files) else None
-        size = _units.whole("files", files) if names is None else len(names)
-        if not 1 <= size <= most:
-            cause = f"on {len(self.sites):,} sites there may be from 1 to {most:,} files"
-            raise InputError(f"{cause}, not {size:,}")
-        if names is not None:
-            return Names("file", names)
-        return Names("file", [f"f{file + 1}" for file in range(size)], keep_order=by_number)
+    def placement(self, place: str, given: PlacementLike | Path) -> Source:
+        return _placement.read(place, given, self._sites, self._files)
 
-    def _read_demand(self, demand: Table, files: Files | None) -> None:
-        table = _tables.grid("demand", demand, absent=0, known=self.sites.numbers)
+    def _asked(self, demand: Table | Path | None, files: Files | None) -> Source | int | list[str]:
+        if demand is None:
+            if files is None:
+                raise InputError("give demand, or files for an equal demand")
+            names = self._name_files(files)
+            return names if np.iterable(files) else len(names)
+        if unread := _tables.unread(demand):
+            if files is not None:
+                raise InputError("files: leave it out, since demand names the files")
+            return unread
+
+        table = _tables.grid("demand", demand, absent=0, known=self._sites.known)
         height, width = table.values.shape
-        self.files = self._name_files((table.columns or width) if files is None else files)
-        rows = self.sites.match("the rows of demand", table.rows, height)
-        columns = self.files.match("the columns of demand", table.columns, width)
-        weights, power = _units.weights(table.values.astype(float, copy=False), table.locate)
-        self.demand = np.zeros((len(self.sites), len(self.files)), np.uint64)
-        self.demand[np.ix_(rows, columns)] = weights
+        names = self._name_files((table.columns or width) if files is None else files)
+        rows = self._sites.of("the rows of demand", table.rows, height)
+        columns = self._files.positions("the columns of demand", table.columns, width)
+        rates = table.values.astype(float, copy=False)
+        is_rate = (rates >= 0) & np.isfinite(rates)
+        refuse(~is_rate, rates, table.locate, "a count or rate of 0 or more")
+        values = np.zeros((height, len(names)))
+        values[:, columns] = rates
+        return Source(rows=rows, columns=names, values=values)
 
-        self.demand_scaled = power != 0
-        if self.demand_scaled:
-            self._note(f"demand: scaled by 1e{power} to whole weights")
-        if absent := sorted(set(self.sites.order) - set(rows)):
-            self._note(f"demand: there is none for {listed(self.sites.of(absent))}")
-        if not weights.any():
-            self._note("demand: nothing is asked for, so every average is 0", warning=True)
+    def _name_files(self, files: Any) -> list[str]:
+        sites = max(len(self._sites.known), 1)
+        most = min(_native.MAX_FILES, _native.MAX_CELLS // sites)
+        names = _tables.labels("files", files) if np.iterable(files) else None
+        size = whole("files", files) if names is None else len(names)
+        if not 1 <= size <= most:
+            raise InputError(
+                f"files: on these sites there may be from 1 to {most:,} files, not {size:,}"
+            )
+        names = names or [f"f{file + 1}" for file in range(size)]
+        self._files = Names("file", names)
+        return names
 
-    def _read_current(self, current: PlacementLike) -> Placement:
-        placement = _placement.read("current", current, self.sites, self.files)
-        gone = {file if site in self.sites.numbers else site for site, file in placement.removed}
-        if gone:
-            names = listed(sorted(gone))
-            self._note(f"current: set aside the copies for what is not in the problem: {names}")
-        return placement
 
-    def _note(self, text: str, warning: bool = False) -> None:
-        self.notes.append(Note(warning=warning, text=text))
-
-    def _struct(self) -> CData:
-        """It points into arrays that `self` keeps alive."""
-        network, c = self.network, ffi.new("geoplace_problem *")
-        check(lib.geoplace_problem_init(c, ffi.sizeof(c[0])))
-        (c.sites, c.files), c.copies = self.shape, self.copies
-        c.rtt, c.capacity = pointer(network.rtt), pointer(network.capacity)
-        c.demand = pointer(self.demand)
-        c.rules = ffi.from_buffer("geoplace_rule[]", self.rules.table)
-        c.rule_count = len(self.rules)
-        if network.zones.names:
-            c.zones = pointer(network.zones.numbers)
-        if network.regions.names:
-            c.regions = pointer(network.regions.numbers)
-        if (network.max_latency != lib.GEOPLACE_NO_LIMIT).any():
-            c.max_latency = pointer(network.max_latency)
-        if self.current:
-            c.current = pointer(self.current.held)
-        if self.max_moves is not None:
-            c.max_moves = self.max_moves
-        return c
+def words(place: str, given: Words) -> list[str]:
+    return [given] if isinstance(given, str) else [*map(str, _tables.items(place, given, "names"))]

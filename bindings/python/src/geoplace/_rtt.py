@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from . import _tables, _units
+from . import _native, _tables, _units
 from ._budget import Budget
 from ._errors import InputError
-from ._native import Array, check, ffi, lib, pointer
 from ._network import Sites, check_count, details_of, square
-from ._tables import Names, Table, is_pandas
+from ._tables import Table, is_pandas
+from ._units import Array
 
 
 def shortest_paths(rtt: Table) -> Any:
@@ -30,16 +30,13 @@ def shortest_paths(rtt: Table) -> Any:
     """
     table = _tables.grid("rtt", rtt, absent=math.nan)
     named = list(dict.fromkeys([*(table.rows or []), *(table.columns or [])]))
-    sites = Names("site", named or [f"n{it}" for it in range(len(table.values))], keep_order=True)
+    sites = named or [f"n{site}" for site in range(len(table.values))]
     links = square(table, sites)
-    absent = np.isnan(links) | (links == math.inf)
-    times = _units.micros(np.where(absent, 0, links), lambda *pair: f"rtt{sites.of(pair)}")
-    times[absent] = lib.GEOPLACE_NO_LIMIT
-
-    budget, ended = Budget(math.inf, None), ffi.new("uint32_t *")
-    budget.run(lambda it: lib.geoplace_shortest_paths(pointer(times), len(sites), it, ended))
-    budget.raise_interrupt()
-    return _like(rtt, named, np.where(times == lib.GEOPLACE_NO_LIMIT, math.inf, times / 1000))
+    given = np.where(np.isnan(links) | (links == math.inf), 0, links)
+    _units.check_times(given, lambda a, b: f"rtt{[sites[a], sites[b]]}")
+    budget = Budget(math.inf, None)
+    paths = budget.run(lambda: _native.shortest_paths(links, budget))
+    return _like(rtt, named, paths.reshape(links.shape))
 
 
 def estimated_rtt(sites: Sites) -> Any:
@@ -65,10 +62,8 @@ def estimated_rtt(sites: Sites) -> Any:
         cells = zip(labels, (row.get(column) for row in rows), strict=True)
         return [_angle(f"the {column} of {label!r}", cell, most) for label, cell in cells]
 
-    times = np.empty((len(rows), len(rows)), np.uint32)
-    latitudes, longitudes = degrees("latitude", 90), degrees("longitude", 180)
-    check(lib.geoplace_estimated_rtt(latitudes, longitudes, len(rows), pointer(times)))
-    return _like(sites, names, times / 1000)
+    places = list(zip(degrees("latitude", 90), degrees("longitude", 180), strict=True))
+    return _like(sites, names, _native.estimated_rtt(places).reshape(len(rows), -1))
 
 
 def _angle(place: str, value: Any, most: int) -> float:

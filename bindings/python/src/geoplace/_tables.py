@@ -1,58 +1,58 @@
 """Reads arrays, lists, mappings and frames. pandas is never imported: a frame is known by its type."""
 
+import csv
 import math
+import os
 import sys
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import InputError, unknown
-from ._native import Array
+from ._units import Array
 
 #: Rows of numbers: an array, lists, a pandas frame, or `{row: {column: number}}`.
 Table: TypeAlias = ArrayLike | Mapping[Any, Mapping[Any, float]]
+#: A file in any form that the command reads.
+Path: TypeAlias = str | os.PathLike[str]
+
+
+class Source(SimpleNamespace):
+    """A table as the extension takes it, with the attributes of one kind of its `Table`."""
 
 
 class Names:
-    """Sites or files, numbered in the order of their names so that no other order changes a plan."""
+    """The sites or the files, in the order that a table without labels follows."""
 
-    def __init__(self, kind: str, given: Sequence[str], keep_order: bool = False) -> None:
-        self.kind = kind
-        self.sorted = list(given) if keep_order else sorted(given)
-        self.numbers = {name: number for number, name in enumerate(self.sorted)}
-        #: The numbers, in the order that the names were given.
-        self.order = [self.numbers[name] for name in given]
+    def __init__(self, kind: str, given: list[str] | None) -> None:
+        """None stands for names that only the extension will know, once it has read their table."""
+        self.kind, self.given, self.known = kind, given, frozenset(given or ())
 
-    def __len__(self) -> int:
-        return len(self.sorted)
-
-    def __getitem__(self, number: Any) -> str:
-        return self.sorted[int(number)]
-
-    def of(self, numbers: Iterable[Any]) -> list[str]:
-        return [self.sorted[number] for number in numbers]
-
-    def find(self, place: str, name: object) -> int:
-        number = self.numbers.get(str(name))
-        if number is None:
-            raise unknown(place, self.kind, str(name), self.sorted)
-        return number
-
-    def match(self, place: str, labels: Sequence[str] | None, length: int) -> list[int]:
-        """The numbers of a table's rows or columns. Without labels, they are in the order given."""
+    def of(self, place: str, labels: list[str] | None, length: int) -> list[str]:
+        """The names of a table's rows or columns."""
         if labels is not None:
-            try:
-                return [self.numbers[label] for label in labels]
-            except KeyError as error:
-                raise unknown(place, self.kind, error.args[0], self.sorted) from None
-        if length != len(self):
-            cause = f"without names there must be {len(self)}, one for each {self.kind}"
+            return labels
+        if self.given is None:
+            raise InputError(
+                f"{place}: give names, since the {self.kind}s come from a file or a list"
+            )
+        if length != len(self.given):
+            cause = f"without names there must be {len(self.given)}, one for each {self.kind}"
             raise InputError(f"{place}: {cause}, not {length}")
-        return self.order
+        return self.given
+
+    def positions(self, place: str, labels: list[str] | None, length: int) -> list[int]:
+        """Where a table's rows or columns stand among the names."""
+        position = {name: at for at, name in enumerate(self.given or ())}
+        try:
+            return [position[name] for name in self.of(place, labels, length)]
+        except KeyError as error:
+            raise unknown(place, self.kind, error.args[0], position) from None
 
 
 @dataclass
@@ -114,6 +114,40 @@ def axis(place: str, index: Any, known: Collection[str] = ()) -> list[str] | Non
         if not are_known:
             return None
     return labels(place, index)
+
+
+def file(given: object) -> Source | None:
+    return Source(path=os.fspath(given)) if isinstance(given, str | os.PathLike) else None
+
+
+def unread(table: Any) -> Source | None:
+    """A file, or a frame with a row for each pair of names: the extension finds their layout."""
+    if is_pandas(table, "Series") or is_pandas(table):
+        if table.index.nlevels > 1:
+            table = table.reset_index()
+        if is_pandas(table) and _is_long(table):
+            text = table.to_csv(index=table.index.name is not None, quoting=csv.QUOTE_NONNUMERIC)
+            return Source(text=text.encode())
+    return file(table)
+
+
+def _is_long(frame: Any) -> bool:
+    """Whether it has two columns of names. A table of numbers has at most one."""
+    if len(frame) == 0:
+        return False
+    first = [frame.index[0]] * (frame.index.name is not None) + list(frame.iloc[0])
+    names = sum(isinstance(cell, str) and not _is_number(cell) for cell in first)
+    headings = {frame.index.name, *frame.columns}
+    is_headed = {"from", "to"} <= headings or {"site", "file"} <= headings
+    return is_headed or names > 1
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
 
 
 def grid(place: str, table: Any, absent: float, known: Collection[str] = ()) -> Grid:

@@ -5,7 +5,7 @@ versions may add fields, so a record is built by keyword, and never by position.
 """
 
 import json
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -13,6 +13,7 @@ import msgspec
 
 from . import _display, _json
 from ._errors import InputError, unknown
+from ._text import Sheet
 
 __all__ = [
     "Assignment",
@@ -35,6 +36,8 @@ __all__ = [
     "Neighbours",
     "Note",
     "Plain",
+    "Point",
+    "PointSite",
     "Result",
     "Route",
     "Search",
@@ -43,6 +46,7 @@ __all__ = [
     "Spare",
     "Stage",
     "Status",
+    "Sweep",
     "Violation",
     "Whole",
     "WhyNot",
@@ -65,6 +69,16 @@ class _Record(msgspec.Struct, omit_defaults=True, repr_omit_defaults=True):
         """As `json.loads` would give it."""
         result: dict[str, Any] = msgspec.to_builtins(self, enc_hook=_json.written)
         return result
+
+
+class _Shown(_Record):
+    _sheet: ClassVar[Callable[[Any], Sheet]]
+
+    def __repr__(self) -> str:
+        return self._sheet().text()
+
+    def _repr_html_(self) -> str:
+        return self._sheet().html()
 
 
 class Exact(_Record, kw_only=True):
@@ -126,7 +140,7 @@ class Failure(_Record, kw_only=True):
 
 
 class Line(_Record, kw_only=True):
-    """Where a rule was stated. For the `rules` argument, `line` counts its rows from 1."""
+    """Where a rule was stated. For a table in memory, `line` counts its rows from 1."""
 
     path: str
     line: int | None
@@ -217,7 +231,7 @@ class Copy(_Record, kw_only=True, tag_field="action", tag="copy"):
 
 
 class Delete(_Record, kw_only=True, tag_field="action", tag="delete"):
-    """A `retired` file is no longer in the problem, and loses every copy."""
+    """A `retired` file is one that `drop_unlisted` gives up, and loses every copy."""
 
     action: ClassVar[Literal["delete"]] = "delete"
     site: str
@@ -258,7 +272,7 @@ class Note(_Record, kw_only=True):
     text: str
 
 
-class Result(_Record, kw_only=True):
+class Result(_Shown, kw_only=True):
     """All that `plan` or `evaluate` has to say. Without a placement, its figures are None."""
 
     format: int
@@ -290,7 +304,7 @@ class Result(_Record, kw_only=True):
     def placement(self) -> Slots:
         """What each site holds. Having none raises, so that it cannot pass for an empty store."""
         if not self.sites:
-            raise InputError(f"this result has no placement; {_display.of_result(self).text()}")
+            raise InputError(f"this result has no placement; {self!r}")
         return {site.name: [*site.holds, *site.coded] for site in self.sites}
 
     def site(self, name: str) -> Site:
@@ -309,11 +323,40 @@ class Result(_Record, kw_only=True):
         """Reads what `to_json` or the command's `--format json` wrote."""
         return _json.parsed("the plan", _json.loaded("the plan", text), cls)
 
-    def __repr__(self) -> str:
-        return _display.of_result(self).text()
+    _sheet = _display.of_result
 
-    def _repr_html_(self) -> str:
-        return _display.of_result(self).html()
+
+class PointSite(_Record, kw_only=True):
+    """A site at one point of a sweep."""
+
+    name: str
+    floor_ms: float | None
+    worst_ms: float
+
+
+class Point(_Record, kw_only=True):
+    """One setting of a sweep. Without a plan, its figures are None."""
+
+    search: Search
+    added_slots: int
+    slots: int
+    status: Status
+    average_ms: float | None
+    average_bound_ms: float | None
+    worst_ms: float | None
+    stretch: float | None
+    sites: list[PointSite]
+
+
+class Sweep(_Shown, kw_only=True):
+    """Plans under ever looser limits, and with ever more slots. A series not asked for is empty."""
+
+    format: int
+    by_stretch: list[Point]
+    by_slots: list[Point]
+    notes: list[Note]
+
+    _sheet = _display.of_sweep
 
 
 class Neighbours(_Record, kw_only=True):
@@ -341,7 +384,7 @@ class Color(_Record, kw_only=True):
     file: str
 
 
-class Explanation(_Record, kw_only=True):
+class Explanation(_Shown, kw_only=True):
     """The steps of the paper's method. Lists of costs are in the order of `files`."""
 
     format: int
@@ -354,14 +397,10 @@ class Explanation(_Record, kw_only=True):
     colors: list[Color]
     notes: list[Note]
 
-    def __repr__(self) -> str:
-        return _display.of_explanation(self).text()
-
-    def _repr_html_(self) -> str:
-        return _display.of_explanation(self).html()
+    _sheet = _display.of_explanation
 
 
-class Assignment(_Record, kw_only=True):
+class Assignment(_Shown, kw_only=True):
     """Rows and columns go by their labels, or else by position. Unless optimal, it has no pairs.
 
     The duals are the proof: no allowed pair costs less than its two, and they add up to `total`.
@@ -376,8 +415,4 @@ class Assignment(_Record, kw_only=True):
     witness_rows: list[Hashable]
     witness_columns: list[Hashable]
 
-    def __repr__(self) -> str:
-        return _display.of_assignment(self).text()
-
-    def _repr_html_(self) -> str:
-        return _display.of_assignment(self).html()
+    _sheet = _display.of_assignment

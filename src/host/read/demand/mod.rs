@@ -30,7 +30,7 @@ pub struct Demand {
 pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
     let mut asked = Asked {
         roster,
-        sites: roster.matcher(reading),
+        sites: Matcher::of(reading, "site", &roster.all),
         files: Names::default(),
         last_file: 0,
         sums: Sums::new(roster.chosen()),

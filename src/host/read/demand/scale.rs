@@ -2,8 +2,8 @@
 
 use crate::MAX_WEIGHT;
 use crate::host::read::decimal::Decimal;
-use crate::host::read::error::counted;
 use crate::host::read::source::Reading;
+use crate::host::text;
 
 /// Turns [`Decimal`]s into weights, and returns whether that took scaling.
 pub fn make_whole(cells: &mut [u64], reading: &Reading<'_>) -> bool {
@@ -35,7 +35,7 @@ fn scale(cells: &mut [u64], reading: &Reading<'_>) -> bool {
     let rounding = match lost {
         _ if power == places => String::new(),
         0 => ", with rounding".into(),
-        _ => format!(", which rounds {} to 0", counted(lost, "cell")),
+        _ => format!(", which rounds {} to 0", text::count(lost, "cell")),
     };
     let scaled = (power, places) != (0, 0);
     if scaled {

@@ -58,7 +58,7 @@ impl<'a> Copies<'a> {
         let mut copies = Self {
             input,
             purpose,
-            sites: input.roster.matcher(reading),
+            sites: Matcher::of(reading, "site", &input.roster.all),
             files: Matcher::of(reading, "file", &input.files),
             placement: Placement { held, ..Placement::default() },
             other_sites: Names::default(),

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::copies::{Copies, Purpose};
 use crate::host::read::demand::check_size;
-use crate::host::read::error::{Result, SHOWN, counted, first_of, quoted, some_of};
+use crate::host::read::error::{Result, SHOWN, first_of, quoted, some_of};
 use crate::host::read::names::{Names, nearest};
 use crate::host::read::source::Reading;
 use crate::host::read::{Input, Placement};
+use crate::host::text;
 use crate::host::wording::spelt;
 
 /// The most dropped files that the warning names. The steps name them all.
@@ -23,7 +24,7 @@ pub fn read_current(reading: &Reading<'_>, input: &mut Input, drop_unlisted: boo
 
     let unlisted = other_files.order().into_iter().filter(|file| !meant.contains_key(file));
     let unlisted = other_files.select(&unlisted.collect::<Vec<_>>());
-    let (count, names) = (counted(unlisted.len(), "file"), unlisted.iter().map(quoted));
+    let (count, names) = (text::count(unlisted.len(), "file"), unlisted.iter().map(quoted));
     let mut numbers: Vec<usize> = (0..listed).collect();
     if !unlisted.is_empty() && drop_unlisted {
         let (option, names) = (spelt("--drop-unlisted"), first_of(names, MOST_DROPPED));

@@ -2,8 +2,9 @@
 
 use super::{MISSING, Table, pairs};
 use crate::host::read::Coordinates;
-use crate::host::read::error::{Note, counted, some_of};
+use crate::host::read::error::{Note, some_of};
 use crate::host::read::source::Source;
+use crate::host::text;
 use crate::host::wording::spelt;
 use crate::{Micros, units};
 
@@ -36,7 +37,7 @@ impl Table {
             let count = found.clone().count();
             if count > 0 {
                 let named = some_of(found.map(|pair| self.pair(pair)));
-                warn(&format!("{what} for {}: {named}", counted(count, "pair")));
+                warn(&format!("{what} for {}: {named}", text::count(count, "pair")));
             }
         };
         warn_of_pairs(

@@ -5,9 +5,10 @@ use std::cmp::Reverse;
 use super::checks::estimate;
 use super::{MISSING, Table, pairs};
 use crate::host::read::Coordinates;
-use crate::host::read::error::{Error, Note, Result, counted, quoted, some_of};
+use crate::host::read::error::{Error, Note, Result, quoted, some_of};
 use crate::host::read::names::nearest;
 use crate::host::read::options::{Gaps, Options, Symmetric};
+use crate::host::text;
 use crate::host::wording::spelt;
 use crate::{Budget, MAX_SITES, graph};
 
@@ -32,7 +33,7 @@ impl Table {
             let example =
                 example.map_or(String::new(), |pair| format!(", such as {}", table.pair(pair)));
             if filled > 0 {
-                let text = format!("filled {} {how}{example}", counted(filled, "missing RTT"));
+                let text = format!("filled {} {how}{example}", text::count(filled, "missing RTT"));
                 notes.push(Note::new(&options.rtt, text));
             }
         };
@@ -60,7 +61,10 @@ impl Table {
         let names = some_of(culprits.iter().map(|&site| quoted(&self.sites[site])));
         notes.push(Note::new(
             &options.rtt,
-            format_args!("left out {} with missing RTTs: {names}", counted(culprits.len(), "site")),
+            format_args!(
+                "left out {} with missing RTTs: {names}",
+                text::count(culprits.len(), "site")
+            ),
         ));
         chosen.retain(|site| !culprits.contains(site));
         Ok(())
@@ -124,7 +128,7 @@ impl Table {
     /// The error that names the gaps, and the ways out that have not been tried.
     fn missing(&self, sites: &[usize], culprits: &[usize], options: &Options) -> Error {
         let gaps = self.gaps(sites);
-        let count = counted(gaps.clone().count(), "pair");
+        let count = text::count(gaps.clone().count(), "pair");
         let named = some_of(gaps.clone().map(|pair| self.pair(pair)));
         let mut error = Error::new(format_args!("the RTT is missing for {count}: {named}"));
 

@@ -8,12 +8,13 @@ mod grid;
 mod list;
 
 use super::decode::Content;
-use super::error::{Error, Result, counted, quoted, some_of};
+use super::error::{Error, Result, quoted, some_of};
 use super::memory::InMemory;
 use super::names::{checked, words};
 use super::number::{Number, Numbers, Unit, Verdict, is_dash, is_gap, is_numeric, refusal};
 use super::rows::{self, Body, Row};
 use super::source::{Format, Reading, Role};
+use crate::host::text;
 use grid::Grid;
 use list::List;
 
@@ -76,7 +77,7 @@ pub fn read<S: Sink>(content: Content<'_>, reading: &Reading<'_>, sink: &mut S) 
         reading.note(format_args!("skipped the total or remark on line {}", some_of(feed.remarks)));
     }
     if feed.blanks > 0 && reading.role == Role::Demand {
-        reading.note(format_args!("took {} with no number as 0", counted(feed.blanks, "cell")));
+        reading.note(format_args!("took {} with no number as 0", text::count(feed.blanks, "cell")));
     }
     Ok(match shape {
         Shape::List(_) => Layout::List,

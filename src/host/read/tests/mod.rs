@@ -7,17 +7,23 @@ mod rtt;
 mod sheets;
 mod text;
 
-use std::ffi::OsString;
 use std::fs;
 
-use serde::de::DeserializeOwned;
+use clap::Parser;
 use tempfile::TempDir;
 
-use super::{Files, Input, Options, Source, encoding};
+use super::{Input, Options, Source};
+use crate::flags::InputArgs;
 
 const RTT: &str =
     "site,Lima,Oslo,São Paulo\nLima,0,210.5,61\nOslo,1209.25,0,190\nSão Paulo,62,191,0\n";
 const SITES: [&str; 3] = ["Lima", "Oslo", "São Paulo"];
+
+#[derive(Parser)]
+struct Command {
+    #[command(flatten)]
+    input: InputArgs,
+}
 
 /// A folder of input files, which starts with [`RTT`] as `rtt`.
 struct Folder(TempDir);
@@ -41,43 +47,13 @@ impl Folder {
     /// Loads with `flags`, in which `@name` is a file of the folder.
     fn load(&self, flags: &str) -> Result<Input, String> {
         let folder = format!("{}{}", self.0.path().display(), std::path::MAIN_SEPARATOR);
-        let options = options(&flags.replace('@', &folder));
+        let flags = ["geoplace"].into_iter().chain(flags.split_whitespace());
+        let options =
+            Options::from(Command::parse_from(flags.map(|it| it.replace('@', &folder))).input);
         let input = options.load().map_err(|error| error.to_string().replace(&folder, ""))?;
         input.problem().unwrap();
         Ok(input)
     }
-}
-
-/// The options that the command makes of `flags`.
-fn options(flags: &str) -> Options {
-    fn named<T: DeserializeOwned>(word: &str) -> T {
-        serde_json::from_value(word.into()).unwrap()
-    }
-    let source = |path: &str| Source::from(OsString::from(path));
-    let mut options = Options::new(source(""), Files::Numbered(1));
-    for flag in format!(" {flags}").split(" --").skip(1).map(str::trim) {
-        let (name, value) = flag.split_once(' ').unwrap_or((flag, ""));
-        match name {
-            "rtt" => options.rtt = source(value),
-            "demand" => options.files = Files::Demand(source(value)),
-            "files" => options.files = Files::Numbered(value.parse().unwrap()),
-            "capacity" => options.capacity = value.parse().unwrap(),
-            "sites" => options.sites = Some(source(value)),
-            "rules" => options.rules = Some(source(value)),
-            "current" => options.current = Some(source(value)),
-            "drop-unlisted" => options.drop_unlisted = true,
-            "rtt-unit" => options.rtt_unit = Some(named(value)),
-            "symmetric" if value.is_empty() => options.symmetric = Some(super::Symmetric::Mean),
-            "symmetric" => options.symmetric = Some(named(value)),
-            "multi-hop" => options.multi_hop = true,
-            "gaps" => options.gaps.extend(value.split(',').map(named::<super::Gaps>)),
-            "only" => options.only.push(value.into()),
-            "encoding" => options.dialect.encoding = Some(encoding(value).unwrap()),
-            "decimal" => options.dialect.decimal = Some(named(value)),
-            _ => panic!("no flag named {name}"),
-        }
-    }
-    options
 }
 
 /// Loads `content` as the demand on [`RTT`], with `flags` straight after the file's name.

@@ -35,8 +35,7 @@ pub use why::WhyNot;
 
 use crate::host::failure::Failure;
 use crate::host::read::Placement;
-use crate::host::run::Effort;
-use crate::host::run::Memory;
+use crate::host::run::{Effort, Memory};
 use crate::plan::coded::{self, Plain};
 use crate::{Cost, Outcome, Ratio, Site, Stretch, evaluate};
 

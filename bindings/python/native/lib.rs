@@ -1,0 +1,32 @@
+//! `geoplace._native`: the host layer and the core, for the Python package. It only converts.
+//!
+//! Every call that may take long releases the GIL, and never calls back into Python.
+
+// Each module uses only those above it.
+mod arguments;
+
+mod arrays;
+mod tasks;
+
+#[pyo3::pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::arguments::{InputError, Stop};
+    #[pymodule_export]
+    use super::arrays::{assign, combine, estimated_rtt, shortest_paths};
+    #[pymodule_export]
+    use super::tasks::{evaluate, explain, mds, plan, sweep};
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        geoplace_host::wording::speak_python();
+        module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+        module.add("MAX_SITES", geoplace::MAX_SITES)?;
+        module.add("MAX_FILES", geoplace::MAX_FILES)?;
+        module.add("MAX_CELLS", geoplace::MAX_CELLS)?;
+        module.add("MAX_RTT", geoplace::MAX_RTT)?;
+        module.add("FORBIDDEN", geoplace::assignment::FORBIDDEN)
+    }
+}

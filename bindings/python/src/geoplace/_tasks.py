@@ -1,0 +1,252 @@
+"""The calls that the command has too."""
+
+import logging
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+
+from . import _json, _native, _tables, _units
+from ._budget import Budget
+from ._network import Capacity, Sites
+from ._placement import PlacementLike
+from ._problem import Files, Problem, Reading, RuleRows, Rules, Words, words
+from ._tables import Path, Table
+from ._text import printable
+from .results import Explanation, Result, Slots, Sweep
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Stretch: TypeAlias = str | float | Fraction
+Answer = TypeVar("Answer", Result, Explanation, Sweep)
+
+LOG = logging.getLogger("geoplace")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped `plan`. `result` holds the best that it had found."""
+
+    __module__ = "geoplace"
+    result: Result
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def plan(
+    rtt: Table | Path,
+    demand: Table | Path | None = None,
+    *,
+    files: Files | None = None,
+    capacity: Capacity = 1,
+    sites: Sites | Path | None = None,
+    copies: int = 1,
+    rules: RuleRows | Path = (),
+    current: PlacementLike | Path | None = None,
+    max_moves: int | None = None,
+    drop_unlisted: bool = False,
+    stretch: Stretch | None = None,
+    coded: bool = False,
+    time_limit: float | None = None,
+    max_steps: int | None = None,
+    routes: bool = False,
+    page: Path | None = None,
+    **reading: "Unpack[Reading]",
+) -> Result:
+    """Finds the placement with the best worst cases, and then the least average latency.
+
+    A table is an array, lists, a pandas frame or `{row: {column: number}}`. It is matched by its
+    names where it has them, and otherwise by position. It may also be a frame with a row for each
+    pair of names. Any table, `sites`, `rules` and `current` may be the path of a file.
+
+    Args:
+        rtt: Milliseconds, with a row for each reader and a column for each holder.
+        demand: Counts, rates or probabilities, with a row for each site and a column for each file.
+        files: The files' names, or their number. Without `demand`, all are asked for equally.
+        capacity: The slots of each site that `sites` gives none: one number, or one for each.
+        sites: The sites' names, or a frame or `{site: {column: value}}` with any of `capacity`,
+            `zone`, `region` and `max_latency_ms`.
+        copies: Every file is kept on this many sites, in different zones if there are zones.
+        rules: Rows of (rule, site, file): "pin", "forbid" or "only"; a site or a region; a file,
+            or a pattern with `*` and `?`.
+        current: Today's placement, in any form that `evaluate` takes. The result has a `migration`.
+        max_moves: The most copies to make that `current` lacks.
+        drop_unlisted: Deletes the files that `current` holds and the demand does not list. Otherwise
+            they are kept, as files that nobody asks for.
+        stretch: How far past its floor a site may read: "least" (the default), "none", or a ratio
+            such as 1.25 or "5/4".
+        coded: Lets a slot hold a mix of files. The default stretch is then 1.
+        time_limit: Seconds, after which the best plan so far is returned. The default is 10.
+        max_steps: A budget under which runs repeat exactly. It lifts the default time limit.
+        routes: Adds each reader's holder and next holder for each file.
+        page: Where to write the report as one HTML page.
+        rtt_unit: The unit of RTTs that do not state one.
+        symmetric: Gives both directions of each pair one RTT: their "mean" (or True), "min" or "max".
+        multi_hop: Lets a read pass through other sites.
+        gaps: What to do about missing RTTs: any of "reverse", "estimate" and "drop".
+        only: Plans on these sites, regions or patterns alone.
+        encoding: The code page of a file that is not Unicode.
+        decimal: The decimal mark of a file that leaves it in doubt.
+
+    Returns:
+        A result whose `status` is "optimal", "feasible", "impossible" (see `why_not`) or "undecided".
+
+    Raises:
+        InputError: An argument is wrong.
+        Interrupted: Ctrl-C stopped the search.
+    """
+    budget = Budget(time_limit, max_steps)
+    ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
+    problem = Problem(rtt, demand, files, capacity, sites, ruling, reading)
+    options = _limits(stretch), bool(coded), bool(routes), page
+    text, note = budget.run(lambda: _native.plan(problem, budget, *options), keeps_best=True)
+    result = _answer(text, Result)
+    if note:
+        LOG.info("%s", note)
+    if budget.is_interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def evaluate(
+    rtt: Table | Path,
+    demand: Table | Path | None = None,
+    *,
+    placement: PlacementLike | Path,
+    fail: Words = (),
+    files: Files | None = None,
+    capacity: Capacity = 1,
+    sites: Sites | Path | None = None,
+    copies: int = 1,
+    rules: RuleRows | Path = (),
+    current: PlacementLike | Path | None = None,
+    max_moves: int | None = None,
+    drop_unlisted: bool = False,
+    stretch: Stretch | None = None,
+    routes: bool = False,
+    page: Path | None = None,
+    **reading: "Unpack[Reading]",
+) -> Result:
+    """Measures a placement, checks it against the rules, or shows what a failure would do to it.
+
+    The other arguments are those of `plan`.
+
+    Args:
+        placement: A file, a result, a parsed JSON plan, `{site: [file, ...]}`, rows of (site, file),
+            or a table of 0 and 1. In place of a file, `{file: coefficient}` is a coded slot.
+        fail: Sites, zones, regions or patterns such as "eu-*", whose copies are left out. Their
+            readers go on reading.
+        stretch: A ratio that the placement's stretch must keep within.
+
+    Returns:
+        A result whose `status` is "feasible", or "invalid" (see `violations`).
+
+    Raises:
+        InputError: An argument is wrong.
+    """
+    ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
+    problem = Problem(rtt, demand, files, capacity, sites, ruling, reading)
+    given = problem.placement("placement", placement)
+    options = words("fail", fail), _limits(stretch), bool(routes), page
+    text = Budget(math.inf, None).run(lambda: _native.evaluate(problem, given, *options))
+    return _answer(text, Result)
+
+
+def sweep(
+    rtt: Table | Path,
+    demand: Table | Path | None = None,
+    *,
+    stretches: Iterable[Stretch] = (),
+    add_slots: Iterable[int] = (),
+    files: Files | None = None,
+    capacity: Capacity = 1,
+    sites: Sites | Path | None = None,
+    copies: int = 1,
+    rules: RuleRows | Path = (),
+    current: PlacementLike | Path | None = None,
+    max_moves: int | None = None,
+    drop_unlisted: bool = False,
+    stretch: Stretch | None = None,
+    time_limit: float | None = None,
+    max_steps: int | None = None,
+    page: Path | None = None,
+    **reading: "Unpack[Reading]",
+) -> Sweep:
+    """Shows what each step of stretch, and each added slot, would buy.
+
+    With neither list, both series are planned over a usual range. The plans share `time_limit`, and
+    each has `max_steps` of its own. The other arguments are those of `plan`.
+
+    Args:
+        stretches: The limits to try, such as `["least", 1.5, "none"]`.
+        add_slots: The slots to add at each site that has any, such as `[0, 1, 2]`.
+        stretch: The limits while slots are added.
+
+    Raises:
+        InputError: An argument is wrong.
+    """
+    budget = Budget(time_limit, max_steps)
+    ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
+    problem = Problem(rtt, demand, files, capacity, sites, ruling, reading)
+    limits = [_units.limits(it) for it in _tables.items("stretches", stretches, "a list")]
+    added = [
+        _units.whole("add_slots", it) for it in _tables.items("add_slots", add_slots, "a list")
+    ]
+    options = limits, added, _limits(stretch), page
+    return _answer(budget.run(lambda: _native.sweep(problem, budget, *options)), Sweep)
+
+
+def explain(
+    rtt: Table | Path,
+    demand: Table | Path | None = None,
+    *,
+    files: Files | None = None,
+    capacity: Capacity = 1,
+    sites: Sites | Path | None = None,
+    time_limit: float | None = None,
+    max_steps: int | None = None,
+    **reading: "Unpack[Reading]",
+) -> Explanation:
+    """Runs the method of Acharya, Kumar and Cadambe, and shows its graphs, coloring and costs.
+
+    It tries every coloring, so it suits small problems; `plan(stretch=1)` solves large ones. The
+    arguments are those of `plan`.
+    """
+    budget = Budget(time_limit, max_steps)
+    problem = Problem(rtt, demand, files, capacity, sites, Rules(), reading)
+    return _answer(budget.run(lambda: _native.explain(problem, budget)), Explanation)
+
+
+def mds(
+    rtt: Table | Path,
+    *,
+    files: Files,
+    capacity: Capacity = 1,
+    sites: Sites | Path | None = None,
+    **reading: "Unpack[Reading]",
+) -> Slots:
+    """Builds an MDS code, which meets every floor whatever the demand, as a placement for `evaluate`.
+
+    It always exists on up to 256 slots. `plan(coded=True)` has no such limit, and gives a far lower
+    average. The arguments are those of `plan`.
+
+    Raises:
+        InputError: An argument is wrong, or the network has no such code.
+    """
+    problem = Problem(rtt, None, files, capacity, sites, Rules(), reading)
+    holders = Budget(math.inf, None).run(lambda: _native.mds(problem))
+    return {site: [*holds, *coded] for site, holds, coded in holders}
+
+
+def _limits(stretch: Stretch | None) -> str | None:
+    return None if stretch is None else _units.limits(stretch)
+
+
+def _answer(text: bytes, kind: type[Answer]) -> Answer:
+    """Also logs the notes, where the command would print them."""
+    answer = _json.decoded(text, kind)
+    for note in answer.notes:
+        LOG.log(logging.WARNING if note.warning else logging.INFO, "%s", printable(note.text))
+    return answer
