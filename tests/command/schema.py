@@ -50,13 +50,13 @@ RUNS = [
     (f"plan {CITIES} --routes", "optimal"),
     (f"mds {CITIES} --routes", "feasible"),
     (f"evaluate {CITIES} --placement optimal.json --fail EU --routes", "feasible"),
-    (f"evaluate {CITIES} --placement optimal.json --current old.csv", "feasible"),
+    (f"evaluate {CITIES} --placement optimal.json --current old.csv --drop-unlisted", "feasible"),
     (f"evaluate {CITIES} --placement optimal.json --rules rules.csv --copies 3", "invalid"),
     (f"evaluate {CITIES} --placement optimal.json --current old.csv --max-moves 1", "invalid"),
     (f"evaluate {FIVE} --placement bad.csv --sites tight.csv --stretch 1", "invalid"),
     (f"evaluate {FIVE} --placement bad.csv --rules clashes.csv --routes", "invalid"),
     (f"evaluate {PAIR} --files 3 --placement bad.csv", "invalid"),
-    (f"plan {CITIES} --rules rules.csv --copies 2 --current old.csv", "optimal"),
+    (f"plan {CITIES} --rules rules.csv --copies 2 --current old.csv --drop-unlisted", "optimal"),
     (f"plan {PAIR} --demand two.csv --current swapped.csv", "optimal"),
     (f"plan {FIVE} --sites levels.csv --stretch none", "optimal"),
     (f"plan {FIVE} --coded --routes", "feasible"),
@@ -80,6 +80,8 @@ RUNS = [
 Fact = tuple[str, str]
 # The format has room for an input with no lines. Every input so far has them.
 RESERVED = {("#/$defs/line/properties/line", "null")}
+# The command lends the full workspace, which no problem as small as these uses up.
+RESERVED |= {("#/properties/search/properties/ended", "memory")}
 
 
 def parts(node: Any, place: str = "#") -> Iterator[tuple[str, dict[str, Any]]]:

@@ -43,6 +43,7 @@ pub fn verdict(report: &Report<'_>) -> String {
         Some(Ended::TimeLimit) => ("The time ran out", " A longer --time-limit may help."),
         Some(Ended::MaxSteps) => ("The steps ran out", " A higher --max-steps may help."),
         Some(Ended::Interrupted) => ("The search was interrupted", ""),
+        Some(Ended::Memory) => ("The search used up its memory", ""),
         _ => ("The search ended", ""),
     };
     let more = spelt(more);

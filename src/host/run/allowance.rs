@@ -50,6 +50,8 @@ pub enum Ended {
     TimeLimit,
     MaxSteps,
     Interrupted,
+    /// It had tried all that its workspace has room for.
+    Memory,
 }
 
 impl<'w> Allowance<'w> {
@@ -111,9 +113,13 @@ impl<'w> Allowance<'w> {
         };
         let mut budget = Budget::max_steps(self.steps).with_stop(&mut stop);
         let found = search(&mut budget);
-        let steps = budget.steps();
-        let ended = if budget.is_spent() { Ended::MaxSteps } else { Ended::Finished };
-        (found, Effort { steps, ended: cause.unwrap_or(ended) })
+        let (steps, ended) = (budget.steps(), budget.ended());
+        let ended = match ended {
+            crate::Ended::Steps => Ended::MaxSteps,
+            crate::Ended::Memory => Ended::Memory,
+            _ => cause.unwrap_or(Ended::Finished),
+        };
+        (found, Effort { steps, ended })
     }
 }
 
@@ -139,7 +145,7 @@ mod tests {
     }
 
     #[test]
-    fn a_search_whose_time_is_all_set_aside_goes_on_until_its_first_plan() {
+    fn a_search_goes_on_until_its_first_plan_and_says_what_ended_it() {
         let rtt: Vec<_> = (0..60 * 60).map(|cell| 20 + cell * cell % 997).collect();
         let network = Network::new(&rtt, &[1; 60]).unwrap();
         let problem = Problem::new(network, Demand::uniform(12)).unwrap();
@@ -149,5 +155,10 @@ mod tests {
             .run("", 1, |budget| crate::plan(&problem, Stretch::None, budget, memory.workspace()));
         assert_eq!(effort.ended, Ended::TimeLimit);
         assert!(outcome.unwrap().plan().is_some());
+
+        let mut least = Memory::for_problem(&problem, crate::plan::min_workspace_size).unwrap();
+        let (_, effort) =
+            hours(1).run("", 1, |it| crate::plan(&problem, Stretch::None, it, least.workspace()));
+        assert_eq!(effort.ended, Ended::Memory);
     }
 }

@@ -53,7 +53,7 @@ __all__ = [
 ]
 
 Status: TypeAlias = Literal["optimal", "feasible", "impossible", "undecided", "invalid"]
-Ended: TypeAlias = Literal["finished", "time_limit", "max_steps", "interrupted"]
+Ended: TypeAlias = Literal["finished", "time_limit", "max_steps", "interrupted", "memory"]
 #: A coded slot: the sum of files times coefficients, in GF(2^8) with the polynomial 0x11D.
 CodedSlot: TypeAlias = dict[str, int]
 #: For each site, its plain files and then its coded slots.

@@ -107,18 +107,15 @@ impl Cli {
 /// written yet.
 fn load(problem: &Options, allowance: Allowance<'_>) -> Result<Input, Failure> {
     let (reading, finished) = mpsc::channel::<()>();
-    let mut watchdog = None;
-    if let Some(end) = allowance.end(false) {
+    let watchdog = allowance.end(false).map(|end| {
         let left = end.saturating_duration_since(Instant::now()).saturating_add(READING_GRACE);
-        watchdog = Some(thread::spawn(move || {
+        thread::spawn(move || {
             if finished.recv_timeout(left) == Err(RecvTimeoutError::Timeout) {
-                tell(
-                    "undecided: the time limit ended while the input was read; raise --time-limit",
-                );
+                tell("undecided: time ran out while the input was read; raise --time-limit");
                 process::exit(Exit::Undecided as i32);
             }
-        }));
-    }
+        })
+    });
     let input = problem.load();
     drop(reading);
     // It may be about to end the process, and must not do so part way through a report.
@@ -132,9 +129,7 @@ fn deliver(delivery: &Delivery, report: &Report<'_>) -> Result<Exit, Failure> {
 
 /// Says on standard error what reading filled in, dropped or doubts.
 fn tell_notes(input: &Input) {
-    for note in &input.notes {
-        tell(note);
-    }
+    input.notes.iter().for_each(tell);
 }
 
 #[cfg(test)]
