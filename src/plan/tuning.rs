@@ -7,6 +7,8 @@
 
 /// From this many files, negotiation and estimated prices bring a good plan sooner than exact rounds.
 pub(super) const MANY_FILES: usize = 48;
+/// Provided that sites × sites × files is at least this. Below it, the whole proof takes milliseconds.
+pub(super) const SLOW_ROUND: u64 = 1 << 19;
 /// From this many sites, one exact round takes longer than a whole local search.
 pub(super) const MANY_SITES: usize = 65;
 /// With more files than this, changing one slot at a time is too slow to be worth its memory.
@@ -46,8 +48,12 @@ pub(super) const NARROW_GAP_PARTS: u64 = 100;
 pub(super) const NARROW_GAP_DISCOUNT: u64 = 3;
 /// A turn of local search has helped if it gains one of this many parts of the gap, or of the cost.
 pub(super) const HELP_PARTS: (u64, u64) = (16, 1024);
-/// Each that has not halves its share, this many times at most. With no proof to wait for, it then ends.
-pub(super) const MAX_IDLE_TURNS: u32 = 3;
+/// Each that has not halves its share, this many times at most.
+pub(super) const MAX_HALVINGS: u32 = 3;
+/// With no proof to wait for, the search ends after this many such turns in a row.
+pub(super) const MAX_IDLE_TURNS: u32 = 6;
+/// Those turns grow to this many times the first. Past that, another run gains more than a longer one.
+pub(super) const LONGEST_BLIND_TURN: u64 = 4;
 
 // ---- Negotiation ----
 
@@ -57,8 +63,9 @@ pub(super) const FIRST_STIFFNESS: f64 = 1.0;
 pub(super) const LAST_STIFFNESS: f64 = 0.15;
 /// So a run softens them by about e to this power.
 pub(super) const SOFTENING: f64 = 2.0;
-/// Each sweep of the quench hardens them by this. The first files to give way then lose least.
-pub(super) const HARDENING: f64 = 1.6;
+/// A whole quench hardens them by about e to this power, which makes an excess dearer than any file. The
+/// more sweeps it has for that, the less the files that give way lose.
+pub(super) const HARDENING: f64 = 18.0;
 /// The price level doubles with this many copies too many, beyond the spare slots.
 pub(super) const LEVEL_COPIES: f64 = 4.0;
 /// An excess of one in this many slots is passed on by the flow at next to no cost.
@@ -73,7 +80,7 @@ pub(super) const FIRST_SWEEPS: u32 = 10;
 pub(super) const FIRST_QUENCH_SWEEPS: u32 = 14;
 /// A run that only has to keep the limits has at least this many sweeps.
 pub(super) const PROBE_SWEEPS: u32 = 4;
-/// In this many, the quench makes an excess dearer than any file.
+/// A whole quench has at least this many.
 pub(super) const QUENCH_SWEEPS: u32 = 30;
 /// A longer run gains less than another from its result.
 pub(super) const MAX_SWEEPS: u64 = 512;

@@ -130,7 +130,9 @@ impl<'a> Formulation<'a> {
             words,
             holders,
             capacity,
-            has_many_files: files >= tuning::MANY_FILES,
+            has_many_files: files > tuning::ANNEALER_FILES
+                || files >= tuning::MANY_FILES
+                    && (sites * sites) as u64 * files as u64 >= tuning::SLOW_ROUND,
             has_many_sites: sites >= tuning::MANY_SITES,
             max_moves: problem.rules.max_moves,
             order,

@@ -108,7 +108,7 @@ impl<'w> Negotiation<'w> {
             self.stiffness /= 1.0 + tuning::SOFTENING / f64::from(sweeps);
             return Ok(Status::Working);
         }
-        self.stiffness *= tuning::HARDENING;
+        self.stiffness *= 1.0 + tuning::HARDENING / f64::from(quench.max(tuning::QUENCH_SWEEPS));
         let excess: i64 = context.incumbent.room.iter().map(|&room| (-room).max(0)).sum();
         let is_last = self.sweep >= sweeps + quench;
         if is_last || excess as u64 <= formulation.slots() / tuning::NEGLIGIBLE_EXCESS {

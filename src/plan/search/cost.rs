@@ -227,14 +227,14 @@ impl Lowering {
     /// With few sites, or a narrow gap, local search has little to add to the exact search's own plans.
     fn local_effort(&self, parts: &Parts<'_>) -> u64 {
         if self.proof == Proof::Over {
-            return self.effort;
+            return self.effort.min(tuning::LONGEST_BLIND_TURN * parts.effort());
         }
         let (whole, most) = tuning::LOCAL_SHARE_SITES;
         let mut sites = most.min(parts.formulation.sites as u64);
         if parts.cost().saturating_sub(parts.bound) < parts.bound / tuning::NARROW_GAP_PARTS {
             sites /= tuning::NARROW_GAP_DISCOUNT;
         }
-        (self.effort >> self.idle) / (whole * whole) * sites * sites
+        (self.effort >> self.idle.min(tuning::MAX_HALVINGS)) / (whole * whole) * sites * sites
     }
 
     /// Says whether there are no more turns.

@@ -1,6 +1,7 @@
 //! What the stages of a search work with, and what they have proven.
 
 use crate::budget::Stopped;
+use crate::model::bits;
 use crate::plan::construct::Builder;
 use crate::plan::context::Context;
 use crate::plan::formulation::Formulation;
@@ -140,6 +141,11 @@ impl<'a> Parts<'a> {
 
     /// Uses the slots that the best plan leaves.
     pub(super) fn fill_spare_slots(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        let copies = (0..self.formulation.files)
+            .map(|file| bits::count(&self.incumbent.classes[file]) as u64);
+        if copies.sum::<u64>() == self.formulation.slots() {
+            return Ok(());
+        }
         self.incumbent.resume(Cutoff::no_worse_than);
         let (context, tools) = &mut self.split(budget);
         context.take_up_incumbent();
