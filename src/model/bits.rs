@@ -103,7 +103,7 @@ pub(crate) fn for_each(set: &[u64], mut visit: impl FnMut(usize)) {
 }
 
 /// Keeps the members of `set` that pass `test`.
-pub(crate) fn retain(set: &mut [u64], test: impl Fn(usize) -> bool) {
+pub(crate) fn retain(set: &mut [u64], mut test: impl FnMut(usize) -> bool) {
     for (index, word) in set.iter_mut().enumerate() {
         for bit in members(&[*word]).filter(|bit| !test(64 * index + bit)) {
             *word &= !(1 << bit);

@@ -22,6 +22,13 @@ impl<'w> Chains<'w> {
         Ok(Self { parent: memory.take(sites)?, change: memory.take(sites)? })
     }
 
+    /// Each site as a chain of its own, in scratch with one item a site.
+    pub(super) fn over(parent: &'w mut [u16], change: &'w mut [i64]) -> Self {
+        let mut chains = Self { parent, change };
+        chains.reset();
+        chains
+    }
+
     /// Makes each site a chain of its own.
     pub(super) fn reset(&mut self) {
         for (site, parent) in self.parent.iter_mut().enumerate() {

@@ -31,8 +31,11 @@ pub(super) const PROBE_STEPS_PER_CELL: u64 = 100;
 pub(super) const STRETCH_GROWTH: u64 = 4;
 /// Without room for a proof, the search for a plan within some limits gets this many more turns.
 pub(super) const BLIND_TURNS: u32 = 2;
-/// The first descent of the stretch ends at this many failures: one at the floor, and one near the least.
-pub(super) const DESCENT_FAILURES: u32 = 2;
+/// A descent of the stretch ends at this many failures. On few sites the ratios are few, and it is quicker
+/// to try them one by one; on many it must come close.
+pub(super) const DESCENT_FAILURES: (u32, u32) = (2, 6);
+/// On many sites, a turn at the stretch ends after this many times the effort of one exact search.
+pub(super) const STRETCH_TURN: u64 = 3;
 /// A turn at the stretch ends once more than this many exact searches have run out of effort.
 pub(super) const STRETCH_MISSES: u32 = 2;
 /// After the first of those, each gets one of this many parts of the effort.
@@ -54,6 +57,14 @@ pub(super) const MAX_HALVINGS: u32 = 3;
 pub(super) const MAX_IDLE_TURNS: u32 = 6;
 /// Those turns grow to this many times the first. Past that, another run gains more than a longer one.
 pub(super) const LONGEST_BLIND_TURN: u64 = 4;
+
+// ---- Exchanges ----
+
+/// This many pairs are tried for each file, but no more than this many in all, or else one for each.
+pub(super) const EXCHANGES: (usize, usize) = (64, 200_000);
+/// The busy file of a pair is drawn this many times, each among those busier than the last: its share
+/// of the tries is then near its share of the demand.
+pub(super) const BUSY_DRAWS: u32 = 3;
 
 // ---- Negotiation ----
 
@@ -79,9 +90,15 @@ pub(super) const FIRST_SWEEPS: u32 = 10;
 /// And this many of the quench. Where they do not suffice, the master's prices are needed anyway.
 pub(super) const FIRST_QUENCH_SWEEPS: u32 = 14;
 /// A run that only has to keep the limits has at least this many sweeps.
-pub(super) const PROBE_SWEEPS: u32 = 4;
+pub(super) const PROBE_SWEEPS: u32 = 3;
 /// A whole quench has at least this many.
 pub(super) const QUENCH_SWEEPS: u32 = 30;
+/// A short run gives up unless each sweep of its quench leaves this share of the excess, on the whole.
+pub(super) const QUENCH_PACE: f32 = 0.9;
+/// It may start this many times behind that pace, since the first sweeps are soft.
+pub(super) const QUENCH_GRACE: f32 = 1.3;
+/// Under limits, the flow is not tried on an excess of more than one in this many slots.
+pub(super) const HOPELESS_EXCESS: u64 = 50;
 /// A longer run gains less than another from its result.
 pub(super) const MAX_SWEEPS: u64 = 512;
 /// A sweep takes about this many steps for each site and file, and three more for each site.
@@ -167,8 +184,9 @@ pub(super) const SAMPLE_FILES: usize = 1024;
 pub(super) const ESTIMATE_TOLERANCE: f64 = 1e-3;
 /// An estimate makes progress while its bound rises by one part in this many.
 pub(super) const ESTIMATE_PROGRESS: i64 = 1024;
-/// It ends after this many rounds in any case. Limits that leave no slot to spare can take half as many.
-pub(super) const ESTIMATE_ROUNDS: u32 = 100;
+/// It ends after this many rounds in any case. Limits that leave no slot to spare can take half as many
+/// on few sites. On many, local search has waited long enough by then.
+pub(super) const ESTIMATE_ROUNDS: (u32, u32) = (100, 30);
 /// After a sample, this many rounds over all files give each its classes. They are too dear for more.
 pub(super) const ROUNDS_AFTER_SAMPLE: u32 = 4;
 /// A dive from exact rounds needs a mix that overfills no row by more than this.

@@ -8,8 +8,9 @@ use super::Builder;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::context::Context;
-use crate::plan::formulation::within_limits;
+use crate::plan::formulation::{excess, within_limits};
 use crate::plan::neighbourhood::Change;
+use crate::plan::tuning;
 use crate::{NO_SITE, Site};
 
 impl Builder<'_> {
@@ -17,7 +18,10 @@ impl Builder<'_> {
     pub(super) fn relieve(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
         let sites = context.formulation.sites;
         self.neighbourhood.price.fill(0);
-        if !self.relieve_totals(context)? {
+        // Under limits few paths exist, and looking for them all takes far longer than negotiating.
+        let most = context.formulation.slots() / tuning::HOPELESS_EXCESS + sites as u64;
+        let is_hopeless = context.formulation.has_limits() && excess(context.incumbent.room) > most;
+        if is_hopeless || !self.relieve_totals(context)? {
             return Ok(false);
         }
         for site in 0..sites {

@@ -46,10 +46,7 @@ impl Builder<'_> {
     }
 
     /// Drops every copy of the trial that its file can do without, the least useful first.
-    pub(in crate::plan) fn trim(
-        &mut self,
-        context: &mut Context<'_, '_, '_>,
-    ) -> Result<(), Stopped> {
+    pub(super) fn trim(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         self.raise_prices(context.formulation);
         for file in 0..context.formulation.files {
             self.load(context, file)?;

@@ -1,8 +1,10 @@
 //! Makes a whole plan of the trial placement, in time close to linear in the input.
 //!
 //! [`greedy`] gives each file the copies that it needs and then uses the spare slots. In between,
-//! [`flow`] passes copies on from the sites that are over their capacity.
+//! [`flow`] passes copies on from the sites that are over their capacity. [`exchange`] suits the
+//! classes of a plan to their files.
 
+mod exchange;
 mod flow;
 mod greedy;
 mod heap;
@@ -75,7 +77,7 @@ impl<'w> Builder<'w> {
         if context.formulation.max_moves.is_some() {
             // The moves go first to the copies that files lack.
             greedy::keep_current(context)?;
-        } else if care == Care::Thorough {
+        } else if care == Care::Thorough && !context.formulation.has_limits() {
             self.add_by_gain(context, Aim::Ahead)?;
         }
         self.complete(context, care)?;
@@ -83,6 +85,14 @@ impl<'w> Builder<'w> {
             Care::Hasty => Ok(self.relieve(context)? && context.offer()?),
             Care::Thorough => self.finish(context),
         }
+    }
+
+    /// Fits the best plan to its demand, in case it was found for the limits alone, and offers that.
+    pub(super) fn refit(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
+        context.take_up_incumbent();
+        self.exchange(context)?;
+        self.trim(context)?;
+        self.finish(context)
     }
 
     /// Brings the trial, whose classes are valid, within the rows, uses the slots that are left and

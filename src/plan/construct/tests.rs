@@ -5,6 +5,25 @@ use crate::Place;
 use crate::plan::formulation::bench::{Bench, for_all, placements};
 
 #[test]
+fn exchanges_keep_a_plan_valid_and_never_raise_its_cost() {
+    let mut lowered = 0;
+    for_all(1500, [6, 4], |Bench { formulation, memory, random, .. }| {
+        let all = placements(formulation);
+        let Some((cost, classes)) = all.get(random.below(all.len())) else { return };
+        let incumbent = &mut Incumbent::new(formulation, memory).unwrap();
+        (0..formulation.files).for_each(|file| incumbent.trial[file][0] = classes[file]);
+        let mut builder = Builder::new(formulation, memory).unwrap();
+        let context = &mut Context { formulation, incumbent, budget: memory.budget };
+        builder.exchange(context).unwrap();
+        assert_eq!(context.offer(), Ok(true));
+        let after = context.incumbent.score.unwrap().cost;
+        assert!(after <= *cost);
+        lowered += usize::from(after < *cost);
+    });
+    assert!(lowered > 150, "{lowered}");
+}
+
+#[test]
 fn without_limits_a_cap_or_a_pinned_region_there_is_a_first_plan_whenever_there_is_any() {
     let (mut found, mut none) = (0, 0);
     for_all(4000, [6, 4], |Bench { formulation, memory, random, .. }| {

@@ -12,7 +12,7 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
-pub(super) use rows::{FullRows, Rows, Usage, within_limits};
+pub(super) use rows::{FullRows, Rows, Usage, excess, within_limits};
 
 use super::memory::{Halt, Memory, Sets};
 use super::tuning;

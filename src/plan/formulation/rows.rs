@@ -245,6 +245,11 @@ impl Usage<'_> {
         self.of_class(class, |row, amount| room[row] -= amount * i64::from(files));
     }
 
+    /// Gives back what one such file uses.
+    pub(in crate::plan) fn release(&self, class: &[u64], room: &mut [i64]) {
+        self.of_class(class, |row, amount| room[row] += amount);
+    }
+
     #[inline]
     pub(in crate::plan) fn take_copy(&self, site: usize, room: &mut [i64]) {
         self.of_copy(site, |row, amount| room[row] -= amount);
@@ -300,4 +305,9 @@ impl<'w> FullRows<'w> {
 /// Whether a placement that leaves `room` keeps every row.
 pub(in crate::plan) fn within_limits(room: &[i64]) -> bool {
     room.iter().all(|&room| room >= 0)
+}
+
+/// By how much it overfills them in all.
+pub(in crate::plan) fn excess(room: &[i64]) -> u64 {
+    room.iter().map(|&room| room.min(0).unsigned_abs()).sum()
 }

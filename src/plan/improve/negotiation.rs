@@ -14,7 +14,7 @@ use crate::model::bits;
 use crate::model::random::Random;
 use crate::plan::construct::Builder;
 use crate::plan::context::Context;
-use crate::plan::formulation::{Formulation, Rows};
+use crate::plan::formulation::{Formulation, Rows, excess, within_limits};
 use crate::plan::incumbent::Incumbent;
 use crate::plan::memory::{Halt, Memory};
 use crate::plan::neighbourhood::{Neighbourhood, max_price};
@@ -35,6 +35,8 @@ pub(in crate::plan) struct Negotiation<'w> {
     stiffness: f64,
     /// The mean cost of a slot, which is the measure of prices.
     slot_cost: f64,
+    /// The excess at which an impatient quench gives up.
+    tolerated: f32,
 }
 
 /// How hard a run tries.
@@ -44,7 +46,10 @@ pub(in crate::plan) struct Schedule {
     pub(in crate::plan) sweeps: u32,
     /// The most sweeps of the quench.
     pub(in crate::plan) quench: u32,
+    /// Whether it gives up once the quench falls behind, as it does where the prices are far off.
+    pub(in crate::plan) is_impatient: bool,
     /// Whether a file also searches from the class of another, and from its own with a part redrawn.
+    /// Under limits the quench borrows in any case.
     pub(in crate::plan) borrows: bool,
     pub(in crate::plan) kicks: bool,
 }
@@ -67,6 +72,7 @@ impl<'w> Negotiation<'w> {
             sweep: 0,
             stiffness: 0.0,
             slot_cost: 0.0,
+            tolerated: 0.0,
         })
     }
 
@@ -109,11 +115,17 @@ impl<'w> Negotiation<'w> {
             return Ok(Status::Working);
         }
         self.stiffness *= 1.0 + tuning::HARDENING / f64::from(quench.max(tuning::QUENCH_SWEEPS));
-        let excess: i64 = context.incumbent.room.iter().map(|&room| (-room).max(0)).sum();
-        let is_last = self.sweep >= sweeps + quench;
-        if is_last || excess as u64 <= formulation.slots() / tuning::NEGLIGIBLE_EXCESS {
+        let excess = excess(context.incumbent.room);
+        if self.sweep == sweeps {
+            self.tolerated = tuning::QUENCH_GRACE * excess as f32;
+        }
+        self.tolerated *= tuning::QUENCH_PACE;
+        // The last few copies find their places by luck, at no steady pace.
+        let is_behind = excess as f32 > self.tolerated && excess > formulation.sites as u64 / 4;
+        let is_last = self.sweep >= sweeps + quench || self.schedule.is_impatient && is_behind;
+        if is_last || excess <= formulation.slots() / tuning::NEGLIGIBLE_EXCESS {
             let kept = builder.finish(context)?;
-            if kept || is_last || context.incumbent.room.iter().all(|&room| room >= 0) {
+            if kept || is_last || within_limits(context.incumbent.room) {
                 return Ok(Status::after_offer(kept));
             }
         }
@@ -132,8 +144,9 @@ impl<'w> Negotiation<'w> {
 
     /// The copies too many in the whole store. Room that has no price is not there to be used.
     fn total_excess(&self, sites: usize, room: &[i64]) -> f64 {
-        let excess = |(&room, &dual): (&i64, &f64)| if dual > 0.0 { -room } else { (-room).max(0) };
-        room[..sites].iter().zip(&*self.duals).map(excess).sum::<i64>() as f64
+        let of_site =
+            |(&room, &dual): (&i64, &f64)| if dual > 0.0 { -room } else { (-room).max(0) };
+        room[..sites].iter().zip(&*self.duals).map(of_site).sum::<i64>() as f64
     }
 
     /// The price of `row`, if it has this `excess` and the level has risen by `rise`.
@@ -167,6 +180,8 @@ impl<'w> Negotiation<'w> {
         let Context { formulation, incumbent: Incumbent { trial, room, .. }, budget } = context;
         let (sites, files, most) = (formulation.sites, formulation.files, max_price(formulation));
         let Builder { neighbourhood, by_demand, .. } = builder;
+        let borrows =
+            self.schedule.borrows || self.sweep >= self.schedule.sweeps && formulation.has_limits();
         let start = self.random.below(files);
         for turn in (start..files).chain(0..start) {
             let file = by_demand[turn] as usize;
@@ -177,7 +192,7 @@ impl<'w> Negotiation<'w> {
                 continue;
             }
             let rise = level_penalty * self.total_excess(sites, room);
-            usage.of_class(&trial[file], |row, amount| room[row] += amount);
+            usage.release(&trial[file], room);
             // A copy pays the mean of the prices with it and without.
             let price = |row: usize| self.price(sites, row, 0.5 - room[row] as f64, rise) as i64;
             usage.write_copy_prices(|row| price(row).min(most), neighbourhood.price);
@@ -189,7 +204,7 @@ impl<'w> Negotiation<'w> {
             }
             let mut value = i64::MAX;
             keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget)?;
-            if self.schedule.borrows {
+            if borrows {
                 let near = turn + self.random.below(2 * tuning::LENDER_RANGE);
                 let lender = by_demand[near.saturating_sub(tuning::LENDER_RANGE).min(files - 1)];
                 neighbourhood.set_class(formulation, &trial[lender as usize], budget)?;

@@ -70,6 +70,16 @@ impl<'w> Neighbourhood<'w> {
         self.class
     }
 
+    /// Each reader's rank of its nearest holder.
+    pub(super) fn ranks(&self) -> &[u16] {
+        self.first
+    }
+
+    /// Those, with a number for each site and a set of sites that are free until the next load.
+    pub(super) fn ranks_and_scratch(&mut self) -> (&[u16], &mut [i64], &mut [u64]) {
+        (self.first, self.tally, self.open)
+    }
+
     /// Turns to `file`, held by `class`. Its reads count `factor` times.
     pub(super) fn load(
         &mut self,

@@ -40,18 +40,27 @@ impl Prover<'_> {
         let is_sampled = formulation.files >= 2 * SAMPLE_FILES;
         // Where limits leave no slot to spare, only a dive finds a plan soon. On many sites it is slow.
         let dives_first = formulation.has_limits() && !formulation.has_many_sites;
-        let bound = |(iterations, share)| match formulation.has_many_sites {
+        // The pricer is slow on many sites, and on thousands of files that must have several copies.
+        let is_slow =
+            formulation.has_many_sites || is_sampled && formulation.copies() > 1 && !dives_first;
+        let bound = |(iterations, share), is_wanted| match is_wanted {
             true => Next::Serve(Request::RoughBound { iterations, share }),
             false => Next::Resume,
         };
         let (following, next) = match stage {
             Opening::Sample if is_sampled => {
                 choose_sample(context, &mut self.node.groups)?;
-                (Opening::FirstBound, self.estimate_prices(Mode::Sampling, tuning::ESTIMATE_ROUNDS))
+                (
+                    Opening::FirstBound,
+                    self.estimate_prices(
+                        Mode::Sampling,
+                        formulation.by_sites(tuning::ESTIMATE_ROUNDS),
+                    ),
+                )
             }
             Opening::Sample | Opening::FirstBound => {
                 self.node.reopen(formulation);
-                (Opening::Estimate, bound(tuning::FIRST_ROUGH_BOUND))
+                (Opening::Estimate, bound(tuning::FIRST_ROUGH_BOUND, is_slow))
             }
             // Such limits ask for rare classes, which local search is slow to spread among thousands of files.
             Opening::Estimate if is_sampled && dives_first => {
@@ -62,8 +71,11 @@ impl Prover<'_> {
                 )
             }
             Opening::Estimate => {
-                let rounds =
-                    if is_sampled { tuning::ROUNDS_AFTER_SAMPLE } else { tuning::ESTIMATE_ROUNDS };
+                let rounds = if is_sampled {
+                    tuning::ROUNDS_AFTER_SAMPLE
+                } else {
+                    formulation.by_sites(tuning::ESTIMATE_ROUNDS)
+                };
                 (Opening::BreakTies { tries: 0 }, self.estimate_prices(Mode::Estimating, rounds))
             }
             Opening::BreakTies { tries } => {
@@ -82,7 +94,13 @@ impl Prover<'_> {
                 self.estimate = self.relaxation.state.bound;
                 (Opening::SecondBound, if dives_first { Next::Resume } else { Next::Mend })
             }
-            Opening::SecondBound => (Opening::Dive, bound(tuning::SECOND_ROUGH_BOUND)),
+            Opening::SecondBound => (
+                Opening::Dive,
+                bound(
+                    tuning::SECOND_ROUGH_BOUND,
+                    formulation.has_many_sites && formulation.has_limits(),
+                ),
+            ),
             Opening::Dive if !self.is_within(formulation.by_sites(tuning::DIVE_WORTH_PARTS)) => {
                 self.dive.prepare(self.node, self.relaxation, &self.bounds, self.estimate);
                 self.opening = Some(Opening::Prove);

@@ -110,18 +110,14 @@ impl<'w> Subgradient<'w> {
         self.unpaid.copy_from_slice(good.price);
         for (reader, (&bid, level)) in self.bid.iter().zip(&mut *self.level).enumerate() {
             let (weight, reach) = good.reader(reader);
-            *level = 0;
-            for (&site, &rtt) in
-                formulation.order(reader)[..reach].iter().zip(formulation.distances(reader))
-            {
-                let payment = bid - weight * i64::from(rtt);
-                if payment <= 0 {
-                    break;
-                }
-                self.unpaid[usize::from(site)] -= payment;
-                *level += 1;
+            let distances = &formulation.distances(reader)[..reach];
+            let payment = |rtt: u32| bid - weight * i64::from(rtt);
+            let paid = distances.partition_point(|&rtt| payment(rtt) > 0);
+            for (&site, &rtt) in formulation.order(reader).iter().zip(&distances[..paid]) {
+                self.unpaid[usize::from(site)] -= payment(rtt);
             }
-            budget.spend(6 + usize::from(*level) / 2)?;
+            *level = paid as u16;
+            budget.spend(12 + paid / 2)?;
         }
         formulation.write_cheapest(file, self.unpaid, self.class);
         let bids: i64 = self.bid.iter().sum();

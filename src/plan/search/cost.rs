@@ -83,6 +83,9 @@ impl Lowering {
         };
         match (status, self.task) {
             (Status::Working, _) => Ok(false),
+            (Status::Ended, Task::Open(Method::Negotiation)) => {
+                self.anneal_first(parts, budget).map(|()| false)
+            }
             (_, Task::Open(_)) => self.start_proof(parts, budget).map(|()| false),
             (Status::Ended, Task::Mend(Method::Negotiation)) => self.repair(parts, budget),
             (_, Task::Mend(_)) => self.resume(parts, budget),
@@ -95,14 +98,12 @@ impl Lowering {
     fn begin(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         let formulation = &*parts.formulation;
         let is_sampled = formulation.files >= 2 * tuning::SAMPLE_FILES
+            && !formulation.has_many_sites
             && formulation.has_limits()
             && parts.tools.prover.is_some();
         if formulation.has_many_files && formulation.has_limits() {
-            // The plan may have been found with no regard to demand.
             let (context, tools) = &mut parts.split(budget);
-            context.take_up_incumbent();
-            tools.builder.trim(context)?;
-            tools.builder.finish(context)?;
+            tools.builder.refit(context)?;
         } else {
             parts.fill_spare_slots(budget)?;
         }
@@ -110,6 +111,7 @@ impl Lowering {
         let schedule = Schedule {
             sweeps: tuning::FIRST_SWEEPS,
             quench: tuning::FIRST_QUENCH_SWEEPS,
+            is_impatient: true,
             borrows: parts.formulation.has_limits(),
             kicks: false,
         };
@@ -118,6 +120,14 @@ impl Lowering {
             self.task = Task::Open(Method::Negotiation);
             return Ok(());
         }
+        self.anneal_first(parts, budget)
+    }
+
+    fn anneal_first(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         let (context, tools) = &mut parts.split(budget);
         match &mut tools.annealer {
             Some(annealer) if context.formulation.has_many_sites => {
@@ -168,8 +178,13 @@ impl Lowering {
     }
 
     fn mend(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
-        let schedule =
-            Schedule { sweeps: 0, quench: tuning::QUENCH_SWEEPS, borrows: true, kicks: false };
+        let schedule = Schedule {
+            sweeps: 0,
+            quench: tuning::QUENCH_SWEEPS,
+            is_impatient: false,
+            borrows: true,
+            kicks: false,
+        };
         let is_near = parts.tools.prover.as_ref().is_some_and(|prover| prover.is_near());
         if parts.prefers_negotiation() && !is_near && parts.start_negotiation(schedule) {
             self.task = Task::Mend(Method::Negotiation);
@@ -198,7 +213,8 @@ impl Lowering {
         }
         self.before = parts.cost();
         let sweeps = parts.sweeps(self.local_effort(parts));
-        let schedule = Schedule { sweeps, quench: sweeps, borrows: true, kicks: true };
+        let schedule =
+            Schedule { sweeps, quench: sweeps, is_impatient: false, borrows: true, kicks: true };
         let is_worthwhile = sweeps >= tuning::FIRST_SWEEPS && !parts.is_proven();
         if is_worthwhile
             && (parts.prefers_negotiation() || self.proof == Proof::Over)

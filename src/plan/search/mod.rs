@@ -73,7 +73,7 @@ impl<'a> Search<'a> {
             Stage::First => self.begin(budget)?,
             Stage::Any(probe) => {
                 if let Some(answer) = probe.step(parts, budget)? {
-                    self.after_any(answer);
+                    self.after_any(answer, budget);
                 }
             }
             Stage::Stretch(narrowing) => {
@@ -84,7 +84,7 @@ impl<'a> Search<'a> {
             Stage::Interlude(lowering) => {
                 if lowering.step(parts, budget)? {
                     self.turn += 1;
-                    self.narrow();
+                    self.narrow(budget);
                 }
             }
             Stage::Cost(lowering) => {
@@ -134,7 +134,7 @@ impl<'a> Search<'a> {
             self.parts.raise_bound(bound, budget);
         }
         match self.parts.incumbent.score {
-            Some(_) => self.after_any(Answer::Found),
+            Some(_) => self.after_any(Answer::Found, budget),
             None => self.look_for_any(),
         }
         Ok(())
@@ -151,12 +151,12 @@ impl<'a> Search<'a> {
         self.stage = Stage::Any(Probe::new(means));
     }
 
-    fn after_any(&mut self, answer: Answer) {
+    fn after_any(&mut self, answer: Answer, budget: &Budget<'_>) {
         match answer {
             Answer::Found | Answer::Solved if self.goal == Goal::BestPlan => {
                 self.turn = 0;
                 match self.stretch {
-                    Stretch::Least => self.narrow(),
+                    Stretch::Least => self.narrow(budget),
                     _ => self.stage = Stage::Cost(Lowering::new(&self.parts, u64::MAX)),
                 }
             }
@@ -179,9 +179,9 @@ impl<'a> Search<'a> {
         tuning::STRETCH_GROWTH.saturating_pow(self.turn)
     }
 
-    fn narrow(&mut self) {
+    fn narrow(&mut self, budget: &Budget<'_>) {
         let effort = self.parts.probe_effort().saturating_mul(self.growth());
-        self.stage = Stage::Stretch(Narrowing::new(&self.parts, self.turn, effort));
+        self.stage = Stage::Stretch(Narrowing::new(&self.parts, self.turn, effort, budget));
     }
 
     fn after_stretch(&mut self, answer: Answer, budget: &Budget<'_>) {

@@ -90,7 +90,8 @@ impl Probe {
         let schedule = Schedule {
             sweeps: sweeps.max(tuning::PROBE_SWEEPS),
             quench: sweeps.max(tuning::QUENCH_SWEEPS),
-            borrows: true,
+            is_impatient: sweeps <= tuning::PROBE_SWEEPS,
+            borrows: sweeps > tuning::PROBE_SWEEPS,
             kicks: sweeps > tuning::PROBE_SWEEPS,
         };
         if self.means.negotiates && self.means.local > 0 && parts.start_negotiation(schedule) {

@@ -6,7 +6,6 @@
 use super::Parts;
 use super::probe::{Answer, Means, Probe};
 use crate::budget::Stopped;
-use crate::plan::improve::Annealer;
 use crate::plan::tuning;
 use crate::{Budget, Ratio};
 
@@ -21,6 +20,8 @@ pub(super) struct Narrowing {
     /// The last answer that left a ratio in doubt, and how many were for want of effort.
     doubt: Option<Answer>,
     misses: u32,
+    /// No probe starts after this step count.
+    until: u64,
 }
 
 /// Which ratio is tried next.
@@ -36,17 +37,25 @@ enum Aim {
 
 impl Narrowing {
     /// Each exact search gets about `effort` steps.
-    pub(super) fn new(parts: &Parts<'_>, turn: u32, effort: u64) -> Self {
+    pub(super) fn new(parts: &Parts<'_>, turn: u32, effort: u64, budget: &Budget<'_>) -> Self {
+        let has_many_sites = parts.formulation.has_many_sites;
         let negotiates = parts.probes_by_negotiation() && parts.tools.annealer.is_none();
         let has_local = negotiates || parts.tools.annealer.is_some();
         let local = if has_local { parts.local_effort(turn, effort) } else { 0 };
         let aim = match (has_local, turn) {
             (false, _) => Aim::Middle,
-            (true, 0) => Aim::Descend { low: parts.least_stretch, failures: 0 },
-            (true, _) => Aim::Below,
+            // Where a failure is dear, the floor itself counts as one without a try.
+            _ if turn == 0 || has_many_sites => {
+                Aim::Descend { low: parts.least_stretch, failures: has_many_sites.into() }
+            }
+            _ => Aim::Below,
+        };
+        let until = match has_many_sites {
+            true => budget.steps().saturating_add(effort.saturating_mul(tuning::STRETCH_TURN)),
+            false => u64::MAX,
         };
         let means = Means { negotiates, local, exact: effort };
-        Self { trying: None, aim, means, ceiling: parts.stretch(), doubt: None, misses: 0 }
+        Self { trying: None, aim, means, ceiling: parts.stretch(), doubt: None, misses: 0, until }
     }
 
     /// At the end it answers `Solved` if the range is closed, or else why it is not.
@@ -62,7 +71,10 @@ impl Narrowing {
             }
         } else if parts.least_stretch >= parts.stretch() {
             return Ok(Some(Answer::Solved));
-        } else if parts.least_stretch >= self.ceiling || self.misses > tuning::STRETCH_MISSES {
+        } else if parts.least_stretch >= self.ceiling
+            || self.misses > tuning::STRETCH_MISSES
+            || budget.steps() > self.until
+        {
             // Lower ratios are seldom much easier to refute, and the cost is waiting.
             return Ok(Some(self.doubt.unwrap_or(Answer::Unknown)));
         } else {
@@ -85,7 +97,7 @@ impl Narrowing {
         };
         Ok(match self.aim {
             Aim::Descend { low, failures } => {
-                let local = Annealer::quick_effort(parts.formulation);
+                let local = self.means.local / tuning::FIRST_REPAIRS;
                 let ratio = if failures == 0 { low } else { midpoint(low, below) };
                 (ratio, Means { local, exact: 0, ..self.means })
             }
@@ -110,7 +122,8 @@ impl Narrowing {
                 if answer != Answer::Found {
                     (low, failures) = (parts.neighbours(ratio, budget)?.1, failures + 1);
                 }
-                let goes_on = low < self.ceiling && failures < tuning::DESCENT_FAILURES;
+                let goes_on = low < self.ceiling
+                    && failures < parts.formulation.by_sites(tuning::DESCENT_FAILURES);
                 if goes_on { Aim::Descend { low, failures } } else { Aim::Below }
             }
             (aim, Answer::Found) => aim,
@@ -168,7 +181,7 @@ impl Parts<'_> {
 fn midpoint(low: Ratio, high: Ratio) -> Ratio {
     let fixed =
         |ratio: Ratio| (u64::from(ratio.numerator()) << 16) / u64::from(ratio.denominator());
-    let middle = fixed(low).midpoint(fixed(high)).min(2 * fixed(low));
+    let middle = fixed(low).midpoint(fixed(high)).min(fixed(low) + fixed(low) / 2);
     let ratio = u32::try_from(middle).ok().and_then(|middle| Ratio::new(middle, 1 << 16));
     ratio.unwrap_or(high).min(high).max(low)
 }
