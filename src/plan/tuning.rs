@@ -60,8 +60,15 @@ pub(super) const LONGEST_BLIND_TURN: u64 = 4;
 
 // ---- Exchanges ----
 
-/// This many pairs are tried for each file, but no more than this many in all, or else one for each.
-pub(super) const EXCHANGES: (usize, usize) = (64, 200_000);
+/// A greedy plan is polished with this many pairs for each file, which makes it better than a plain greedy's.
+pub(super) const FIRST_EXCHANGES: usize = 24;
+/// Up to the first of these many sites × files, that is so quick that the first plan waits for it. Past
+/// the second, the time is better spent on negotiation.
+pub(super) const POLISHED_CELLS: (usize, usize) = (1 << 17, 1 << 21);
+/// A plan that was found for the limits alone needs this many.
+pub(super) const BLIND_EXCHANGES: usize = 64;
+/// There are no more than this many in all, or else one for each file. The busy files gain most.
+pub(super) const MAX_EXCHANGES: usize = 200_000;
 /// The busy file of a pair is drawn this many times, each among those busier than the last: its share
 /// of the tries is then near its share of the demand.
 pub(super) const BUSY_DRAWS: u32 = 3;

@@ -15,12 +15,15 @@ use crate::plan::incumbent::Incumbent;
 use crate::plan::tuning;
 
 impl Builder<'_> {
-    /// Tries pairs of files in the trial, which is a plan.
-    pub(super) fn exchange(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+    /// Tries so many `pairs` of files in the trial, which is a plan.
+    pub(super) fn exchange(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        pairs: usize,
+    ) -> Result<(), Stopped> {
         context.count_room()?;
         let (files, random) = (context.formulation.files, &mut Random::new(1));
-        let (each, most) = tuning::EXCHANGES;
-        for _ in 0..(each * files).min(most.max(files)) {
+        for _ in 0..pairs {
             // Each draw favours the busy files more.
             let busy = (0..tuning::BUSY_DRAWS).fold(files - 1, |rank, _| random.below(rank + 1));
             let quiet = busy + random.below(files - busy);

@@ -19,6 +19,7 @@ use super::formulation::Formulation;
 use super::incumbent::Incumbent;
 use super::memory::{Halt, Memory};
 use super::neighbourhood::Neighbourhood;
+use super::tuning;
 use crate::Site;
 use crate::budget::Stopped;
 use crate::workspace::Size;
@@ -30,6 +31,8 @@ pub(super) enum Care {
     Hasty,
     /// Each copy is rated by all its readers, and the spare slots are used.
     Thorough,
+    /// The plan is then [polished](Builder::polish) too.
+    Polished,
 }
 
 pub(super) struct Builder<'w> {
@@ -77,20 +80,28 @@ impl<'w> Builder<'w> {
         if context.formulation.max_moves.is_some() {
             // The moves go first to the copies that files lack.
             greedy::keep_current(context)?;
-        } else if care == Care::Thorough && !context.formulation.has_limits() {
+        } else if care != Care::Hasty && !context.formulation.has_limits() {
             self.add_by_gain(context, Aim::Ahead)?;
         }
         self.complete(context, care)?;
         match care {
             Care::Hasty => Ok(self.relieve(context)? && context.offer()?),
             Care::Thorough => self.finish(context),
+            Care::Polished => {
+                Ok(self.relieve(context)? && self.polish(context, tuning::FIRST_EXCHANGES)?)
+            }
         }
     }
 
-    /// Fits the best plan to its demand, in case it was found for the limits alone, and offers that.
-    pub(super) fn refit(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
-        context.take_up_incumbent();
-        self.exchange(context)?;
+    /// Fits the trial, which is a plan, to its demand and offers it. Files exchange copies, so many
+    /// `pairs` for each, and then the copies that they can do without are placed afresh.
+    pub(super) fn polish(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        pairs: usize,
+    ) -> Result<bool, Stopped> {
+        let files = context.formulation.files;
+        self.exchange(context, (pairs * files).min(tuning::MAX_EXCHANGES.max(files)))?;
         self.trim(context)?;
         self.finish(context)
     }

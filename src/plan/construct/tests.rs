@@ -14,7 +14,7 @@ fn exchanges_keep_a_plan_valid_and_never_raise_its_cost() {
         (0..formulation.files).for_each(|file| incumbent.trial[file][0] = classes[file]);
         let mut builder = Builder::new(formulation, memory).unwrap();
         let context = &mut Context { formulation, incumbent, budget: memory.budget };
-        builder.exchange(context).unwrap();
+        builder.exchange(context, 20).unwrap();
         assert_eq!(context.offer(), Ok(true));
         let after = context.incumbent.score.unwrap().cost;
         assert!(after <= *cost);

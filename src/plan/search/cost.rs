@@ -103,7 +103,9 @@ impl Lowering {
             && parts.tools.prover.is_some();
         if formulation.has_many_files && formulation.has_limits() {
             let (context, tools) = &mut parts.split(budget);
-            tools.builder.refit(context)?;
+            // The plan may have been found with no regard to demand.
+            context.take_up_incumbent();
+            tools.builder.polish(context, tuning::BLIND_EXCHANGES)?;
         } else {
             parts.fill_spare_slots(budget)?;
         }

@@ -129,7 +129,18 @@ impl<'a> Search<'a> {
             tools.builder.build(context, Care::Hasty)?;
         }
         if self.goal == Goal::BestPlan {
-            tools.builder.build(context, Care::Thorough)?;
+            // Polishing would spend capped moves twice, and the search for the least stretch would undo it.
+            let polishes = formulation.files >= tuning::MANY_FILES
+                && formulation.max_moves.is_none()
+                && self.stretch != Stretch::Least;
+            let (cells, (few, many)) =
+                (formulation.sites * formulation.files, tuning::POLISHED_CELLS);
+            let care = if polishes && cells <= few { Care::Polished } else { Care::Thorough };
+            if tools.builder.build(context, care)? && polishes && (few + 1..=many).contains(&cells)
+            {
+                context.take_up_incumbent();
+                tools.builder.polish(context, tuning::FIRST_EXCHANGES)?;
+            }
             let bound = ideal::cost(formulation, context.budget)?;
             self.parts.raise_bound(bound, budget);
         }
