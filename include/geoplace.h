@@ -245,6 +245,18 @@ typedef enum {
     GEOPLACE_STATUS_IMPOSSIBLE = 3,
 } geoplace_status;
 
+// What ended a search.
+typedef enum {
+    // Nothing cut it short.
+    GEOPLACE_ENDED_FINISHED = 0,
+    // It had taken max_steps.
+    GEOPLACE_ENDED_STEPS = 1,
+    // stop returned non-zero.
+    GEOPLACE_ENDED_CALLBACK = 2,
+    // It had tried all that its workspace has room for, and a larger one would let it go on.
+    GEOPLACE_ENDED_MEMORY = 3,
+} geoplace_ended;
+
 // Why no plan exists, in terms of the fields of geoplace_result.
 typedef enum {
     // The copies take needed slots, and there are available.
@@ -294,6 +306,8 @@ typedef struct {
     const uint64_t *witness_weights;
     uint64_t needed;
     uint64_t available;
+    // A geoplace_ended. It has 64 bits so that the struct does not end in padding.
+    uint64_t ended;
 } geoplace_result;
 
 // The bytes that geoplace_plan is meant to have. Like every _workspace_size function, it gives

@@ -97,7 +97,7 @@ impl<'a> Budget<'a> {
     }
 
     /// Runs `search` on a budget of its own, of at most `steps`. They are charged to this one as they
-    /// are taken, so its limit and callback hold.
+    /// are taken, so its limit and callback hold. Its want of memory counts as this one's.
     #[inline(always)] // One frame fewer under a search.
     pub(crate) fn share<T>(&mut self, steps: u64, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
         let mut charged = 0;
@@ -109,9 +109,10 @@ impl<'a> Budget<'a> {
         let mut stop = |progress: &Progress| charge(progress.steps);
         let mut share = Budget::max_steps(steps).with_stop(&mut stop);
         let result = search(&mut share);
-        let taken = share.steps();
+        let (taken, ended) = (share.steps(), share.ended);
         // A spent budget fails again at its next use, by when the caller has kept this result.
         charge(taken);
+        self.note_memory(ended == Ended::Memory || self.ended == Ended::Memory);
         result
     }
 
@@ -157,6 +158,16 @@ mod tests {
         assert_eq!(budget.spend(1), Err(Stopped));
         assert_eq!(budget.spend(0), Err(Stopped));
         assert!(budget.is_spent());
+    }
+
+    #[test]
+    fn a_share_that_lacked_memory_is_remembered_until_the_budget_is_spent() {
+        let mut budget = Budget::max_steps(10);
+        budget.share(5, |share| share.note_memory(true));
+        budget.share(5, |share| _ = share.spend(6));
+        assert_eq!(budget.ended(), Ended::Memory);
+        budget.share(5, |share| _ = share.spend(5));
+        assert_eq!(budget.ended(), Ended::Steps);
     }
 
     #[test]

@@ -78,10 +78,10 @@ pub unsafe extern "C" fn geoplace_plan_coded(
         let (result_output, plan_output) = (pointers.output(result)?, pointers.output(plan)?);
         let code_output = pointers.output(code)?;
         let stretch = options.stretch()?;
-        let (outcome, steps) = options.with_budget(|budget| {
-            (coded::plan(&problem, stretch, budget, workspace), budget.steps())
+        let (outcome, mut result) = options.with_budget(|budget| {
+            let outcome = coded::plan(&problem, stretch, budget, workspace);
+            (outcome, geoplace_result::undecided(problem.weight(), budget))
         });
-        let mut result = geoplace_result { weight: problem.weight(), steps, ..Versioned::DEFAULT };
         let (mut code, mut coded) = (Versioned::DEFAULT, Versioned::DEFAULT);
         match &outcome? {
             Outcome::Plan(plan) => {

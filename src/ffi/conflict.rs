@@ -192,7 +192,7 @@ pub unsafe extern "C" fn geoplace_plan_conflict(
                 Some(found) => (Outcome::Impossible(found.witness), tables.fill(found)),
                 None => (Outcome::Undecided, Versioned::DEFAULT),
             };
-            result.set_outcome(&outcome, problem.weight(), budget.steps());
+            result.set_outcome(&outcome, problem.weight(), budget);
             output.set(conflict);
             Ok(())
         })

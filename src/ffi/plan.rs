@@ -8,6 +8,7 @@ use super::pointer::Pointers;
 use super::problem::geoplace_problem;
 use super::versioned::{Output, Versioned, end_of};
 use crate::plan::{self, Outcome, Witness};
+use crate::{Budget, Ended};
 
 /// How a search ended.
 #[repr(C)]
@@ -26,6 +27,30 @@ pub enum geoplace_status {
 impl geoplace_status {
     pub(super) fn of_plan(optimal: bool) -> u32 {
         (if optimal { Self::Optimal } else { Self::Feasible }) as u32
+    }
+}
+
+/// What ended a search.
+#[repr(C)]
+pub enum geoplace_ended {
+    /// Nothing cut it short.
+    Finished = 0,
+    /// It had taken `max_steps`.
+    Steps = 1,
+    /// `stop` returned non-zero.
+    Callback = 2,
+    /// It had tried all that its workspace has room for, and a larger one would let it go on.
+    Memory = 3,
+}
+
+impl From<Ended> for geoplace_ended {
+    fn from(ended: Ended) -> Self {
+        match ended {
+            Ended::Finished => Self::Finished,
+            Ended::Steps => Self::Steps,
+            Ended::Callback => Self::Callback,
+            Ended::Memory => Self::Memory,
+        }
     }
 }
 
@@ -80,6 +105,8 @@ pub struct geoplace_result {
     pub witness_weights: *const u64,
     pub needed: u64,
     pub available: u64,
+    /// A `geoplace_ended`. It has 64 bits so that the struct does not end in padding.
+    pub ended: u64,
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
@@ -88,6 +115,12 @@ unsafe impl Versioned for geoplace_result {
 }
 
 impl geoplace_result {
+    /// What is reported whatever the outcome.
+    pub(super) fn undecided(weight: u64, budget: &Budget<'_>) -> Self {
+        let ended = geoplace_ended::from(budget.ended()) as u64;
+        Self { weight, steps: budget.steps(), ended, ..Self::DEFAULT }
+    }
+
     fn set_plan(&mut self, plan: &plan::Plan<'_>) {
         self.status = geoplace_status::of_plan(plan.optimal);
         self.placement = plan.placement.as_ptr();
@@ -127,8 +160,8 @@ impl geoplace_result {
 
 impl Output<'_, geoplace_result> {
     #[inline(never)] // The struct stays out of the frame that the search runs under.
-    pub(super) fn set_outcome(self, outcome: &Outcome<'_>, weight: u64, steps: u64) {
-        let mut result = geoplace_result { weight, steps, ..Versioned::DEFAULT };
+    pub(super) fn set_outcome(self, outcome: &Outcome<'_>, weight: u64, budget: &Budget<'_>) {
+        let mut result = geoplace_result::undecided(weight, budget);
         match outcome {
             Outcome::Plan(plan) => result.set_plan(plan),
             Outcome::Impossible(witness) => result.set_witness(witness),
@@ -173,7 +206,7 @@ pub unsafe extern "C" fn geoplace_plan(
         let result = pointers.output(result)?;
         options.with_budget(|budget| {
             let outcome = plan::plan(problem, options.stretch()?, budget, workspace);
-            result.set_outcome(in_place(&outcome)?, problem.weight(), budget.steps());
+            result.set_outcome(in_place(&outcome)?, problem.weight(), budget);
             Ok(())
         })
     })

@@ -33,8 +33,13 @@ const fn negotiation_size(sites: usize) -> Size {
     Negotiation::size(sites).and::<u8>(NEGOTIATION_SHELF)
 }
 
+/// On two sites a file has only three classes to try, and `GEOPLACE_PLAN_WORKSPACE_SIZE` has no room.
+const fn wants_annealer(sites: usize, files: usize) -> bool {
+    sites > 2 && files <= tuning::ANNEALER_FILES
+}
+
 const fn annealer_size(sites: usize, files: usize) -> Size {
-    if files > tuning::ANNEALER_FILES {
+    if !wants_annealer(sites, files) {
         return Size::ZERO;
     }
     Annealer::size(sites, files).and::<u8>(ANNEALER_SHELF)
@@ -79,7 +84,7 @@ impl Fit {
         let mut admit =
             |size: Size| left.checked_sub(size.bytes()).map(|rest| left = rest).is_some();
         let negotiation = admit(negotiation_size(sites));
-        let annealer = files <= tuning::ANNEALER_FILES && admit(annealer_size(sites, files));
+        let annealer = wants_annealer(sites, files) && admit(annealer_size(sites, files));
         let wanted = Prover::depth(sites, files);
         let depth = (wanted / 2..=wanted).rfind(|&depth| admit(prover_size(sites, files, depth)));
         Self { negotiation, annealer, depth }

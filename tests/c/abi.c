@@ -6,7 +6,7 @@
 static void structs_of_the_first_size(void) {
     geoplace_problem problem = example();
     geoplace_options options;
-    geoplace_result result = {.struct_size = 128};
+    geoplace_result result = {.struct_size = 128, .ended = UINT64_MAX};
     problem.struct_size = 96, problem.current = best_placement();
     OK(geoplace_options_init(&options, 40));
     OK(geoplace_plan(&problem, &options, WORKSPACE, &result));
@@ -34,6 +34,7 @@ static void structs_of_the_first_size(void) {
     OK(geoplace_code_evaluate(&problem, &code, NULL, 0, SECOND_WORKSPACE, &figures));
     OK(geoplace_code_recovery(&problem, &code, 0, NULL, 0, SECOND_WORKSPACE, &recovery));
     EXPECT(paper.cost == 50 && assignment.total.low == 7 && figures.cost == 38);
+    EXPECT(result.struct_size == 128 && result.ended == UINT64_MAX);
 }
 
 // The sizes are those of 64-bit targets.

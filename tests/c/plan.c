@@ -184,6 +184,39 @@ static void budgets(void) {
     EXPECT(plan(&problem, &options).status == GEOPLACE_STATUS_UNDECIDED);
 }
 
+// What ends each of the three searches that fill in a result.
+static void expect_ended(const geoplace_options *options, uint64_t ended) {
+    geoplace_problem problem = example();
+    EXPECT(plan(&problem, options).ended == ended);
+
+    geoplace_result result = {.struct_size = sizeof result, .ended = UINT64_MAX};
+    geoplace_code code = {.struct_size = sizeof code};
+    geoplace_coded_plan coded = {.struct_size = sizeof coded};
+    OK(geoplace_plan_coded(&problem, options, WORKSPACE, &result, &code, &coded));
+    EXPECT(result.ended == ended);
+
+    geoplace_conflict conflict = {.struct_size = sizeof conflict};
+    problem.copies = 2, result.ended = UINT64_MAX;
+    OK(geoplace_plan_conflict(&problem, options, WORKSPACE, &result, &conflict));
+    EXPECT(result.ended == ended);
+}
+
+static void endings(void) {
+    geoplace_options options = default_options();
+    expect_ended(&options, GEOPLACE_ENDED_FINISHED);
+    options.stop = geoplace_stop_if_set, options.context = &(int32_t){1};
+    expect_ended(&options, GEOPLACE_ENDED_CALLBACK);
+    options = default_options();
+    options.max_steps = 0;
+    expect_ended(&options, GEOPLACE_ENDED_STEPS);
+
+    geoplace_problem problem = example();
+    geoplace_result result = {.struct_size = sizeof result};
+    size_t least = geoplace_plan_min_workspace_size(SITES, FILES, 0);
+    OK(geoplace_plan(&problem, NULL, workspace(0), least, &result));
+    EXPECT(result.status == GEOPLACE_STATUS_FEASIBLE && result.ended == GEOPLACE_ENDED_MEMORY);
+}
+
 static void the_least_workspace_at_any_address(void) {
     geoplace_problem problem = example();
     size_t size = geoplace_plan_min_workspace_size(SITES, FILES, 0);
@@ -200,5 +233,6 @@ int main(void) {
     witnesses();
     conflicts();
     budgets();
+    endings();
     the_least_workspace_at_any_address();
 }

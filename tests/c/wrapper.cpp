@@ -55,6 +55,7 @@ static void stopping() {
     options.time_limit = std::chrono::seconds(0);
     const auto late = geoplace::plan(owned_example(), options);
     EXPECT(!late.has_plan() && late.table().size() == 0);
+    EXPECT(late.ended == GEOPLACE_ENDED_CALLBACK);
 
     options = {};
     options.stop = [](const geoplace_progress &) -> bool { throw geoplace::error(-99, "mine"); };

@@ -96,6 +96,7 @@ pub fn plan<'w>(
     if workspace.free() < least - Size::ZERO.buffer() {
         return Err(Error::Workspace);
     }
+    budget.note_memory(false);
     if let Some(witness) = super::witness::too_few_slots(problem) {
         return Ok(Outcome::Impossible(witness));
     }
