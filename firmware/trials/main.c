@@ -23,6 +23,8 @@ static const shape shapes[] = {
     {8, 2000, 600, 0},
     {160, 64, 3, PINS_AND_BANS},
     {24, 4, 1, RING},
+    {16, 64, 12, COPIES},
+    {66, 48, 3, COPIES},
 };
 
 // The first two stop most searches midway. The last lets the small ones finish.
@@ -106,7 +108,7 @@ static void end_search(const geoplace_problem *problem, const geoplace_result *r
     digest(result->stretch.numerator), digest(result->stretch.denominator);
     digest(result->stretch_bound.numerator), digest(result->stretch_bound.denominator);
     digest(result->moves), digest(result->witness), digest(result->witness_index);
-    digest(result->needed), digest(result->available);
+    digest(result->needed), digest(result->available), digest(result->ended);
     board_print_number(" steps ", result->steps);
     board_print_number(" bound ", result->bound);
     end(result->status, result->cost);

@@ -70,6 +70,7 @@ const fn within_limits(sites: usize, files: usize) -> bool {
 /// # Errors
 ///
 /// The stretch is below 1, or the workspace is below [`min_workspace_size`].
+#[inline(always)] // One frame fewer under a search.
 pub fn plan<'w>(
     problem: &Problem<'_>,
     stretch: Stretch,

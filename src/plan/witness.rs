@@ -59,6 +59,7 @@ pub(super) enum Reason {
 
 /// Looks for a short reason for the prover's "no": crowded sites, written to `sites`, or else weights,
 /// left in the prices of `parts`.
+#[inline(never)] // Its frame must stay off the stack that the search runs on.
 pub(super) fn explain(
     parts: &mut Parts<'_>,
     sites: &mut [Site],

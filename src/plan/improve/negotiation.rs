@@ -171,6 +171,7 @@ impl<'w> Negotiation<'w> {
         }
     }
 
+    #[inline(never)] // Its frame must stay off the stack that the flow runs on.
     fn sweep_files(
         &mut self,
         context: &mut Context<'_, '_, '_>,

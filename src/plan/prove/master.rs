@@ -320,7 +320,6 @@ impl<'w> Master<'w> {
 
     /// Builds and factors the normal equations. Each column enters by its difference from its
     /// group's favourite, which is sparse, and which keeps a settled group from adding rounding noise.
-    #[inline(never)] // Its frame must stay off the stack that a step is solved on.
     fn factor(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.price.len() {
             self.matrix

@@ -313,6 +313,7 @@ impl<'w> Prover<'w> {
     }
 
     /// Goes on from a node that prices cannot close: looks for a better plan, or else branches.
+    #[inline(never)] // Its frame must stay off the stack that a dive runs on.
     fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
         let inherited = self.tree.parent_bound().unwrap_or(self.bounds.proven());
         let bound = inherited.max(self.relaxation.state.bound);

@@ -102,6 +102,7 @@ impl<'w> Pricing<'w> {
 
     /// The sum of the open files' least values, less the price of all their room: a lower bound,
     /// whatever the prices. It is exact to within a small share of `gain`, but for searches cut short.
+    #[inline(never)] // Its frame must stay off the stack that the master and the dive run on.
     pub(super) fn price(
         &mut self,
         context: &mut Context<'_, '_, '_>,
@@ -124,17 +125,18 @@ impl<'w> Pricing<'w> {
 
         let (mut bound, mut gap) = (constant_term(node, prices), 0.0);
         for group in node.groups.iter() {
-            let mut answer = self.price_group(context, node, pool, group, &round)?;
-            while may_retry
-                && retries > 0
-                && answer.cut_short
-                && answer.value - answer.bound
-                    > mean_cost.max(pool.cost[pool.cheapest(group)]) / tuning::WIDE_GAP_PARTS
-            {
+            let answer = loop {
+                let answer = self.price_group(context, node, pool, group, &round)?;
+                let is_wide = || {
+                    let cost = mean_cost.max(pool.cost[pool.cheapest(group)]);
+                    answer.value - answer.bound > cost / tuning::WIDE_GAP_PARTS
+                };
+                if !(may_retry && retries > 0 && answer.cut_short && is_wide()) {
+                    break answer;
+                }
                 self.deepen(deepening);
                 retries -= 1;
-                answer = self.price_group(context, node, pool, group, &round)?;
-            }
+            };
             if answer.value == NEVER {
                 return Ok(Priced { bound: NEVER, gap: 0.0 });
             }
@@ -194,6 +196,7 @@ impl<'w> Pricing<'w> {
     }
 
     /// The bound of [`Self::price`] at the root, with so many `iterations` of the subgradient method for the pricer.
+    #[inline(never)] // Its frame must stay off the stack that rounds run on.
     pub(super) fn bound_roughly(
         &mut self,
         context: &mut Context<'_, '_, '_>,

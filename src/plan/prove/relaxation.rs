@@ -155,6 +155,19 @@ impl<'w> Relaxation<'w> {
         mode: Mode,
     ) -> Result<(), Stopped> {
         let priced = self.price(context, node, mode)?;
+        self.end_round(context, node, bounds, mode, priced)
+    }
+
+    /// Takes in the pricing, solves the master for the next prices, and offers its mix.
+    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
+    fn end_round(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        bounds: &mut Bounds<'_>,
+        mode: Mode,
+        priced: Priced,
+    ) -> Result<(), Stopped> {
         if let Some(goal) = self.take_in(context, node, bounds, mode, priced)? {
             let estimate = self.solve_master(context, node, &goal)?;
             self.note_estimate(
@@ -184,7 +197,6 @@ impl<'w> Relaxation<'w> {
     }
 
     /// Takes in a round's pricing and, unless that closes the node, sets the master its next goal.
-    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
     fn take_in(
         &mut self,
         context: &mut Context<'_, '_, '_>,
@@ -280,7 +292,6 @@ impl<'w> Relaxation<'w> {
     }
 
     /// Works out the predicted and the possible gain from the master's new prices.
-    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
     fn note_estimate(&mut self, estimate: &Estimate, scale: Scale, mode: Mode, is_guess: bool) {
         let (mean, violation, state) = (self.duals.mean(), self.violation(), &mut self.state);
         let centre_value = state.centre_value.unwrap_or(0) - estimate.shortfall;

@@ -8,7 +8,6 @@ use crate::budget::Stopped;
 use crate::plan::formulation::within_limits;
 
 /// Offers the rounded mix, if it fits and is an improvement.
-#[inline(never)] // Its frame must stay off the stack that the pricer runs on.
 pub(super) fn offer_mix(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,

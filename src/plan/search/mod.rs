@@ -111,6 +111,7 @@ impl<'a> Search<'a> {
     }
 
     /// Offers the plans that need no search, today's and the greedy one, and finds a first bound.
+    #[inline(never)] // Its frame must stay off the stack that the search runs on.
     fn begin(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         self.parts.incumbent.ranks_stretch = self.stretch == Stretch::Least;
         let (context, tools) = &mut self.parts.split(budget);

@@ -40,6 +40,7 @@ impl Bisection {
     }
 
     /// Starts the exact search under the next cap, and says whether there is one.
+    #[inline(never)] // Its frame must stay off the stack that the search runs on.
     fn lower_cap(&mut self, parts: &mut Parts<'_>) -> bool {
         parts.formulation.max_moves = parts.formulation.problem.rules.max_moves;
         let score = parts.incumbent.score.filter(|score| score.moves > self.fewest);

@@ -85,6 +85,7 @@ impl Narrowing {
         Ok(None)
     }
 
+    #[inline(never)] // Its frame must stay off the stack that the search runs on.
     fn choose(
         &self,
         parts: &Parts<'_>,
@@ -108,6 +109,7 @@ impl Narrowing {
         })
     }
 
+    #[inline(never)] // Its frame must stay off the stack that the search runs on.
     fn learn(
         &mut self,
         parts: &mut Parts<'_>,

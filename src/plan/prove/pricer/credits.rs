@@ -14,6 +14,7 @@ use crate::plan::neighbourhood::Neighbourhood;
 
 /// Takes off `net`, the prices, the credits under which the class of `good` would neither gain a copy
 /// nor lose one. It has those prices too. `credit` is scratch, by zone.
+#[inline(never)] // Its frame must stay off the stack that the simplex method runs on.
 pub(super) fn deduct(
     formulation: &Formulation<'_>,
     good: &mut Neighbourhood<'_>,

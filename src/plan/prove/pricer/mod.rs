@@ -317,7 +317,6 @@ impl<'w> Pricer<'w> {
     }
 
     /// The least that the credits add to the bids' bound, or [`NEVER`] if too few zones are left.
-    #[inline(never)] // Its frame must stay off the stack that the simplex method runs on.
     fn least_credit(
         &mut self,
         formulation: &Formulation<'_>,

@@ -172,7 +172,6 @@ impl<'w> Simplex<'w> {
     }
 
     /// The column to move along, and how fast the bound grows forwards along it, if anything gains.
-    #[inline(never)] // Its frame must stay off the stack that a pivot's step runs on.
     fn choose(
         &mut self,
         formulation: &Formulation<'_>,
