@@ -11,13 +11,12 @@ use crate::generate::{alike, extreme, tangled, tight};
 use crate::judge::{buffer, check_plan};
 use crate::oracle::Oracle;
 
-/// Plans for a while, and checks that no claim is refuted by `rival`, which keeps the limits.
+/// Plans for a while, and checks that there is a plan, with no claim refuted by `rival`, which keeps the limits.
 fn withstands(case: &Case, stretch: Stretch, rival: &[u8]) {
     assert!(case.keeps(rival, stretch));
     let (budget, buffer) = (&mut Budget::max_steps(10_000_000), &mut buffer(case));
     let outcome = geoplace::plan(&case.problem(), stretch, budget, Workspace::new(buffer)).unwrap();
-    assert!(!matches!(outcome, Outcome::Impossible(_)), "{outcome:?}");
-    let Some(plan) = outcome.plan() else { return };
+    let Outcome::Plan(plan) = outcome else { panic!("no plan: {outcome:?}") };
     check_plan(case, stretch, &plan);
     let own = case.stretch(rival).unwrap();
     assert!(plan.stretch_bound <= own);
@@ -68,7 +67,7 @@ fn more_sites_than_a_word_has_bits() {
 }
 
 #[test]
-fn more_files_than_local_search_takes() {
+fn hundreds_of_files_of_a_few_kinds() {
     let inputs = (tight(), 1..=5usize, stretches(), vec(0..2u64, 1..200), any::<bool>());
     for_all(16, inputs, |(small, kinds, stretch, noise, heavy)| {
         let small = alike(small, kinds);

@@ -6,8 +6,10 @@
 mod common;
 
 mod budgets;
+mod everyday;
 mod exact;
 mod generate;
+mod greedy;
 mod judge;
 mod large;
 mod limits;
@@ -15,6 +17,7 @@ mod oracle;
 mod prices;
 mod regressions;
 mod sample;
+mod store;
 mod witnesses;
 mod workspaces;
 
