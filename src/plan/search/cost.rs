@@ -118,7 +118,11 @@ impl Lowering {
             kicks: false,
         };
         // Tight limits need the master's prices, and thousands of files are too many to try without.
-        if parts.prefers_negotiation() && !is_sampled && parts.start_negotiation(schedule) {
+        if parts.prefers_negotiation()
+            && !is_sampled
+            && !parts.is_proven()
+            && parts.start_negotiation(schedule)
+        {
             self.task = Task::Open(Method::Negotiation);
             return Ok(());
         }
