@@ -3,12 +3,16 @@
 //! A class's *value* is the cost of its reads plus the prices of its sites. All of this takes a few
 //! words for each site, so it serves at any number of files and in the least workspace.
 
+mod complete;
+mod descend;
+#[cfg(test)]
+mod tests;
+
 use super::formulation::{Formulation, Rows};
 use super::memory::{Halt, Memory};
 use super::tuning;
 use crate::Budget;
 use crate::budget::Stopped;
-use crate::model::random::Random;
 use crate::model::{bits, sort};
 use crate::workspace::Size;
 
@@ -347,154 +351,6 @@ impl<'w> Neighbourhood<'w> {
             any | (old < reach) & (second == reach) & (new >= reach)
         })
     }
-
-    /// Changes the class, which is valid, until no single change lowers its value.
-    pub(super) fn descend(
-        &mut self,
-        formulation: &Formulation<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<(), Stopped> {
-        let mut turn = 0;
-        loop {
-            self.survey(formulation, budget)?;
-            // Shifts take longest to rate, so they wait until no copy is worth adding or dropping.
-            let mut change = self.best_resizing(formulation, budget)?;
-            if change.is_none() {
-                change = self.next_shift(formulation, &mut turn, budget)?;
-            }
-            let Some(change) = change else { return Ok(()) };
-            self.apply(formulation, change, budget)?;
-        }
-    }
-
-    /// The addition or the removal that gains most, if any gains.
-    fn best_resizing(
-        &mut self,
-        formulation: &Formulation<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<Option<Change>, Stopped> {
-        let (mut best, mut cursor) = (self.best_addition().filter(|change| change.gain > 0), 0);
-        while let Some(site) = bits::next(self.class, &mut cursor) {
-            let gain = self.price[site] - self.saving[site];
-            if gain > best.map_or(0, |best| best.gain) {
-                if self.allows(formulation, site, None) {
-                    best = Some(Change { drop: Some(site), add: None, gain });
-                }
-                budget.spend(16 + formulation.sites / 8)?;
-            }
-        }
-        budget.spend(formulation.sites)?;
-        Ok(best)
-    }
-
-    /// A shift that gains, of the first holder from `turn` on that has one. It goes round once.
-    fn next_shift(
-        &mut self,
-        formulation: &Formulation<'_>,
-        turn: &mut usize,
-        budget: &mut Budget<'_>,
-    ) -> Result<Option<Change>, Stopped> {
-        for _ in 0..bits::count(self.class) {
-            let site = bits::next(self.class, turn).or_else(|| {
-                *turn = 0;
-                bits::next(self.class, turn)
-            });
-            if let Some(site) = site
-                && let Some(change) = self.best_shift(formulation, site, 0, budget)?
-            {
-                return Ok(Some(change));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Leaves a local optimum: drops a few holders round a random reader, closes each by the toss of
-    /// a coin, and completes the class again. Says whether that could be done.
-    pub(super) fn kick(
-        &mut self,
-        formulation: &Formulation<'_>,
-        random: &mut Random,
-        budget: &mut Budget<'_>,
-    ) -> Result<bool, Stopped> {
-        let reader = random.below(formulation.sites);
-        for _ in 0..=random.below(tuning::KICK_HOLDERS) {
-            let rank = formulation.nearest(reader, self.class, 0, formulation.holders);
-            if let Some(&site) = formulation.order(reader).get(rank) {
-                bits::remove(self.class, site.into());
-                if random.below(2) == 0 {
-                    bits::remove(self.open, site.into());
-                }
-            }
-        }
-        self.rank_all(formulation, budget)?;
-        self.complete(formulation, budget)
-    }
-
-    /// Adds open sites until the class is valid, and says whether it is. Each is the one that pays
-    /// least for each need that it meets: a pin, or else a reader's limit, or else one more zone.
-    pub(super) fn complete(
-        &mut self,
-        formulation: &Formulation<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<bool, Stopped> {
-        while self.count_needs(formulation, budget)? {
-            self.survey(formulation, budget)?;
-            let mut best = None;
-            for site in bits::outside(self.open, self.class).filter(|&site| self.tally[site] > 0) {
-                let (net, needs) =
-                    ((self.price[site] - self.saving[site]) as f64, self.tally[site] as f64);
-                // A site that pays for itself is the better, the more needs it meets.
-                let each = if net > 0.0 { net / needs } else { (net - 1.0) * needs };
-                if best.is_none_or(|(least, _)| each < least) {
-                    best = Some((each, site));
-                }
-            }
-            let Some((_, site)) = best else { return Ok(false) };
-            self.apply(formulation, Change { drop: None, add: Some(site), gain: 0 }, budget)?;
-        }
-        Ok(true)
-    }
-
-    /// Counts in `tally` the most pressing needs that each site would meet. Says whether there are any.
-    fn count_needs(
-        &mut self,
-        formulation: &Formulation<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<bool, Stopped> {
-        self.tally.fill(0);
-        let mut needy = false;
-        for place in formulation.pins(self.file) {
-            if formulation.count_in(self.class, place) == 0 {
-                needy = true;
-                for (site, needs) in self.tally.iter_mut().enumerate() {
-                    *needs += i64::from(formulation.problem.rules.is_in(site, place));
-                }
-            }
-            budget.spend(2 * formulation.sites)?;
-        }
-        if needy {
-            return Ok(true);
-        }
-        for reader in (0..formulation.sites).filter(|&it| self.first[it] == self.reach[it]) {
-            needy = true;
-            // A reader with no limit is served by any site, and favours none.
-            let reach = usize::from(self.reach[reader]);
-            if reach < formulation.holders {
-                for &site in &formulation.order(reader)[..reach] {
-                    self.tally[usize::from(site)] += 1;
-                }
-                budget.spend(2 + reach / 2)?;
-            }
-        }
-        if self.tally.iter().all(|&needs| needs == 0) {
-            needy |= formulation.spread(self.class) < formulation.copies();
-            for site in bits::members(self.open).filter(|_| needy) {
-                self.tally[site] = (formulation.count_in_zone(self.class, site) == 0).into();
-            }
-        }
-        budget.spend(4 * formulation.sites)?;
-        Ok(needy)
-    }
 }
 
 /// Takes a new holder, of these `ranks`, into each reader's two nearest.
@@ -505,6 +361,3 @@ fn rank(first: &mut [u16], second: &mut [u16], ranks: &[u16]) {
         *first = rank.min(*first);
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -4,6 +4,7 @@ use std::vec;
 use std::vec::Vec;
 
 use super::*;
+use crate::model::random::Random;
 use crate::plan::formulation::bench::{Bench, classes, evaluated_cost, for_all, pick};
 
 /// One file at random prices.

@@ -10,8 +10,9 @@
 //! | [`Relaxation`] | column generation at a node: the dual prices, the pricer, the pool, the master |
 //! | [`Dive`] | the search for a placement below a node, and when it is due |
 //! | [`Tree`] | the path of decisions to the node, and the branches left |
+//! | [`Opening`] | with many files, the way to a good plan before the first exact round |
 //!
-//! Nearly all the time goes to the relaxation. The tree and the dive only steer: they make it a
+//! Nearly all the time goes to the relaxation. The others only steer: they make it a
 //! [`Request`], and go on from its [`Reply`]. So all their state is in the [`Prover`], not on the stack.
 //!
 //! A function that is inlined adds its locals to its caller's frame, under all the caller's other calls.
@@ -22,7 +23,6 @@ mod convergence;
 mod dive;
 mod duals;
 mod groups;
-mod local;
 mod master;
 mod matrix;
 mod node;
@@ -34,7 +34,6 @@ mod relaxation;
 mod rounding;
 mod scale;
 mod start;
-mod subgradient;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -1,11 +1,16 @@
 //! One round's pricing: each group's cheapest class, the bound that those give, and the new columns.
 
-use super::local::Lenders;
+mod columns;
+mod local;
+mod subgradient;
+
+use local::Lenders;
+use subgradient::Subgradient;
+
 use super::node::Node;
 use super::pool::Pool;
 use super::pricer::{Answer, Pricer, Query};
 use super::scale::Scale;
-use super::subgradient::Subgradient;
 use super::{Context, Mode, NEVER};
 use crate::budget::Stopped;
 use crate::model::bits;
@@ -275,45 +280,6 @@ impl<'w> Pricing<'w> {
         Ok(())
     }
 
-    /// Descends from the cheapest column of `group`, whose value is `known`, and from a borrowed class.
-    /// Adds the better result to the pool if it is cheaper, and returns the least value now there.
-    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
-    fn search_locally(
-        &mut self,
-        context: &mut Context<'_, '_, '_>,
-        node: &Node<'_>,
-        pool: &mut Pool<'_>,
-        group: usize,
-        known: i64,
-    ) -> Result<i64, Stopped> {
-        self.load(context, node, pool, group)?;
-        let Self { neighbourhood, lenders, old: best, .. } = self;
-        let (formulation, budget, mut least) = (context.formulation, &mut *context.budget, known);
-        best.copy_from_slice(neighbourhood.class());
-        let mut descend = |neighbourhood: &mut Neighbourhood<'_>,
-                           best: &mut [u64],
-                           budget: &mut _| {
-            neighbourhood.descend(formulation, budget)?;
-            let value = neighbourhood.value(formulation);
-            if value < least && bits::is_subset(&node.groups.held[group], neighbourhood.class()) {
-                least = value;
-                best.copy_from_slice(neighbourhood.class());
-            }
-            Ok(())
-        };
-        descend(neighbourhood, best, budget)?;
-        if lenders.borrow(formulation, pool, neighbourhood, best, budget)? {
-            descend(neighbourhood, best, budget)?;
-        }
-        lenders.note(group);
-        if least < known {
-            pool.active(group)
-                .for_each(|column| pool.reduced_cost[column] += (known - least) as f64);
-            pool.add(&node.groups, group, best, least - self.pricer.price_of(best));
-        }
-        Ok(least)
-    }
-
     /// How far above its least value each file's class may be.
     fn tolerance(&self, formulation: &Formulation<'_>, node: &Node<'_>, gain: f64) -> i64 {
         let unit = self.scale.unit();
@@ -356,86 +322,6 @@ impl<'w> Pricing<'w> {
             2 * formulation.sites + pool.stored(group).len() * (8 + formulation.sites / 4),
         )?;
         Ok(least)
-    }
-
-    /// Adds the pricer's class, which has `value`, and the classes between it and the cheapest before:
-    /// the one changed into the other along a single Kempe chain. Distant parts of a network are nearly
-    /// independent, and from whole classes alone the master would be slow to learn each part's worth.
-    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
-    fn add_columns(
-        &mut self,
-        context: &mut Context<'_, '_, '_>,
-        node: &Node<'_>,
-        pool: &mut Pool<'_>,
-        group: usize,
-        value: i64,
-    ) -> Result<(), Stopped> {
-        let (formulation, file, new) =
-            (context.formulation, node.groups.file(group), &*self.pricer.best);
-        let cost = value - self.pricer.price_of(new);
-        debug_assert!(formulation.keeps_rules(file, new));
-        debug_assert_eq!(
-            formulation.cost(file, new).map(|cost| self.scale.apply(cost)),
-            Some(cost)
-        );
-        let old =
-            if pool.active(group).is_empty() { new } else { &pool.class[pool.cheapest(group)] };
-        self.old.copy_from_slice(old);
-        pool.add(&node.groups, group, new, cost);
-
-        // Among many files the master learns the parts from different ones, and once a file has a
-        // few columns, its places in the pool are better kept for whole classes.
-        if self.searches_locally(formulation) && pool.stored(group).len() > 2 {
-            return Ok(());
-        }
-        self.link_chains(context)?;
-        for first in 0..formulation.sites {
-            if !self.cross(first, formulation.sites) {
-                continue;
-            }
-            if self.hybrid != self.pricer.best
-                && formulation.keeps_rules(file, self.hybrid)
-                && let Some(cost) = self.pricer.reads(formulation, self.hybrid)
-            {
-                pool.add(&node.groups, group, self.hybrid, cost);
-            }
-            context.budget.spend(formulation.file_steps() + pool.stored(group).len())?;
-        }
-        Ok(())
-    }
-
-    /// Links each reader's holder in the old class to its holder in the new one.
-    fn link_chains(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
-        let formulation = context.formulation;
-        self.chains.reset();
-        for (reader, &is) in self.pricer.ranks_of_best(formulation).iter().enumerate() {
-            let order = formulation.order(reader);
-            let was = formulation.nearest(reader, self.old, 0, formulation.holders - 1);
-            if was != is.into() {
-                self.chains.link(order[was].into(), order[usize::from(is)].into(), 0);
-            }
-            context.budget.spend(16)?;
-        }
-        Ok(())
-    }
-
-    /// Sets `hybrid` to the old class, changed into the new along the chain of `first`. Fails unless
-    /// that is the chain's first site at which the two differ.
-    fn cross(&mut self, first: usize, sites: usize) -> bool {
-        let differs =
-            |site| bits::contains(self.old, site) != bits::contains(self.pricer.best, site);
-        // A chain's change is set to 1 once it has been crossed.
-        if !differs(first) || core::mem::replace(self.chains.change(first), 1) == 1 {
-            return false;
-        }
-        self.hybrid.copy_from_slice(self.old);
-        let chain = self.chains.root(first);
-        for site in (first..sites).filter(|&site| differs(site)) {
-            if self.chains.root(site) == chain {
-                bits::flip(self.hybrid, site);
-            }
-        }
-        true
     }
 }
 

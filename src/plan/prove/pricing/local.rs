@@ -1,12 +1,57 @@
 //! A file's cheapest class as far as local search can tell, at a hundredth of the pricer's effort.
 
-use super::pool::Pool;
+use super::Pricing;
 use crate::Budget;
 use crate::budget::Stopped;
+use crate::model::bits;
 use crate::model::random::Random;
+use crate::plan::context::Context;
 use crate::plan::formulation::Formulation;
 use crate::plan::neighbourhood::Neighbourhood;
+use crate::plan::prove::node::Node;
+use crate::plan::prove::pool::Pool;
 use crate::plan::tuning;
+
+impl Pricing<'_> {
+    /// Descends from the cheapest column of `group`, whose value is `known`, and from a borrowed class.
+    /// Adds the better result to the pool if it is cheaper, and returns the least value now there.
+    #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
+    pub(super) fn search_locally(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        node: &Node<'_>,
+        pool: &mut Pool<'_>,
+        group: usize,
+        known: i64,
+    ) -> Result<i64, Stopped> {
+        self.load(context, node, pool, group)?;
+        let Self { neighbourhood, lenders, old: best, .. } = self;
+        let (formulation, budget, mut least) = (context.formulation, &mut *context.budget, known);
+        best.copy_from_slice(neighbourhood.class());
+        let mut descend = |neighbourhood: &mut Neighbourhood<'_>,
+                           best: &mut [u64],
+                           budget: &mut _| {
+            neighbourhood.descend(formulation, budget)?;
+            let value = neighbourhood.value(formulation);
+            if value < least && bits::is_subset(&node.groups.held[group], neighbourhood.class()) {
+                least = value;
+                best.copy_from_slice(neighbourhood.class());
+            }
+            Ok(())
+        };
+        descend(neighbourhood, best, budget)?;
+        if lenders.borrow(formulation, pool, neighbourhood, best, budget)? {
+            descend(neighbourhood, best, budget)?;
+        }
+        lenders.note(group);
+        if least < known {
+            pool.active(group)
+                .for_each(|column| pool.reduced_cost[column] += (known - least) as f64);
+            pool.add(&node.groups, group, best, least - self.pricer.price_of(best));
+        }
+        Ok(least)
+    }
+}
 
 /// The groups that were priced last. Where limits bind, files differ less in their best classes than
 /// one file's local optima do, so each also searches from the best class of another.
@@ -21,13 +66,13 @@ impl Lenders {
     }
 
     /// Lets `group` take the place of one of them.
-    pub(super) fn note(&mut self, group: usize) {
+    fn note(&mut self, group: usize) {
         self.recent[self.random.below(tuning::LENDERS)] = group as u32;
     }
 
     /// Makes the neighbourhood's class the best of a few lenders' that `fits` and is valid, other than
     /// `own`. Says whether there is one.
-    pub(super) fn borrow(
+    fn borrow(
         &mut self,
         formulation: &Formulation<'_>,
         pool: &Pool<'_>,

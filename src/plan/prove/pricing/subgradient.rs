@@ -6,13 +6,13 @@
 //! cheapest class, and falls while it pays several. Floating point only moves the bids: the bound is
 //! worked out from whole numbers.
 
-use super::MAX_VALUE;
 use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::formulation::Formulation;
 use crate::plan::memory::{Halt, Memory};
 use crate::plan::neighbourhood::Neighbourhood;
+use crate::plan::prove::MAX_VALUE;
 use crate::plan::tuning;
 use crate::workspace::Size;
 

@@ -1,0 +1,99 @@
+//! Makes a class valid, greedily.
+
+use super::{Change, Neighbourhood};
+use crate::Budget;
+use crate::budget::Stopped;
+use crate::model::bits;
+use crate::model::random::Random;
+use crate::plan::formulation::Formulation;
+use crate::plan::tuning;
+
+impl Neighbourhood<'_> {
+    /// Leaves a local optimum: drops a few holders round a random reader, closes each by the toss of
+    /// a coin, and completes the class again. Says whether that could be done.
+    pub(in crate::plan) fn kick(
+        &mut self,
+        formulation: &Formulation<'_>,
+        random: &mut Random,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
+        let reader = random.below(formulation.sites);
+        for _ in 0..=random.below(tuning::KICK_HOLDERS) {
+            let rank = formulation.nearest(reader, self.class, 0, formulation.holders);
+            if let Some(&site) = formulation.order(reader).get(rank) {
+                bits::remove(self.class, site.into());
+                if random.below(2) == 0 {
+                    bits::remove(self.open, site.into());
+                }
+            }
+        }
+        self.rank_all(formulation, budget)?;
+        self.complete(formulation, budget)
+    }
+
+    /// Adds open sites until the class is valid, and says whether it is. Each is the one that pays
+    /// least for each need that it meets: a pin, or else a reader's limit, or else one more zone.
+    pub(in crate::plan) fn complete(
+        &mut self,
+        formulation: &Formulation<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
+        while self.count_needs(formulation, budget)? {
+            self.survey(formulation, budget)?;
+            let mut best = None;
+            for site in bits::outside(self.open, self.class).filter(|&site| self.tally[site] > 0) {
+                let (net, needs) =
+                    ((self.price[site] - self.saving[site]) as f64, self.tally[site] as f64);
+                // A site that pays for itself is the better, the more needs it meets.
+                let each = if net > 0.0 { net / needs } else { (net - 1.0) * needs };
+                if best.is_none_or(|(least, _)| each < least) {
+                    best = Some((each, site));
+                }
+            }
+            let Some((_, site)) = best else { return Ok(false) };
+            self.apply(formulation, Change { drop: None, add: Some(site), gain: 0 }, budget)?;
+        }
+        Ok(true)
+    }
+
+    /// Counts in `tally` the most pressing needs that each site would meet. Says whether there are any.
+    fn count_needs(
+        &mut self,
+        formulation: &Formulation<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
+        self.tally.fill(0);
+        let mut needy = false;
+        for place in formulation.pins(self.file) {
+            if formulation.count_in(self.class, place) == 0 {
+                needy = true;
+                for (site, needs) in self.tally.iter_mut().enumerate() {
+                    *needs += i64::from(formulation.problem.rules.is_in(site, place));
+                }
+            }
+            budget.spend(2 * formulation.sites)?;
+        }
+        if needy {
+            return Ok(true);
+        }
+        for reader in (0..formulation.sites).filter(|&it| self.first[it] == self.reach[it]) {
+            needy = true;
+            // A reader with no limit is served by any site, and favours none.
+            let reach = usize::from(self.reach[reader]);
+            if reach < formulation.holders {
+                for &site in &formulation.order(reader)[..reach] {
+                    self.tally[usize::from(site)] += 1;
+                }
+                budget.spend(2 + reach / 2)?;
+            }
+        }
+        if self.tally.iter().all(|&needs| needs == 0) {
+            needy |= formulation.spread(self.class) < formulation.copies();
+            for site in bits::members(self.open).filter(|_| needy) {
+                self.tally[site] = (formulation.count_in_zone(self.class, site) == 0).into();
+            }
+        }
+        budget.spend(4 * formulation.sites)?;
+        Ok(needy)
+    }
+}
