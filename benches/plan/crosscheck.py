@@ -25,14 +25,38 @@ from program import Answer, Program, highs
 
 # The share of the problems that either side may leave unfinished.
 MOST_UNSETTLED = 0.02
+# Every so many seeds, the problem has enough files for the planner to take other paths: from 48 it
+# polishes its first plan, and past 512 it prices by local search and leaves out the annealer.
+MANY_FILES_INTERVAL = 20
 
 
 class Fault(Exception):
     """The command and HiGHS disagree, or the command fails."""
 
 
+def make_with_many_files(seed: int) -> Problem:
+    """Few sites keep it quick for HiGHS. The copies take half of the slots, or up to all."""
+    random = generate.Random(seed)
+    zones, copies = random.randint(4, 7), random.randint(2, 4)
+    files = random.randint(48, 65)
+    if seed // MANY_FILES_INTERVAL % 5 == 0:
+        zones, copies, files = 3, 2, random.randint(513, 530)
+    sites = 2 * zones
+    rtt = [[it - it % 1000 for it in row] for row in generate.network(random, sites)]
+    slots = math.ceil(files * copies / (sites * random.choice([0.5, 0.8, 1])))
+    demand = generate.demand(random, rtt, files, mean=20)
+    stretch = str(random.choice(["least", "none", "none", "2"]))
+    problem = Problem(f"seed {seed}", rtt, [slots] * sites, demand, stretch, copies)
+    problem.zones = generate.even_zones(rtt, zones)
+    if random.rand() < 0.25:
+        generate.add_residency(problem, random)
+    return problem
+
+
 def make(seed: int) -> Problem:
     """Whole milliseconds and small counts make ties, and keep HiGHS's floating point exact."""
+    if seed % MANY_FILES_INTERVAL == MANY_FILES_INTERVAL - 1:
+        return make_with_many_files(seed)
     random = generate.Random(seed)
     sites = random.randint(10, 26)
     rtt = generate.network(random, sites)

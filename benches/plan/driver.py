@@ -7,6 +7,7 @@ from pathlib import Path
 import deadline
 import scale
 import speed
+import sweep
 
 
 def main() -> None:
@@ -31,6 +32,11 @@ def main() -> None:
     mode.add_argument("--limits", type=float, nargs="+", default=limits, help="seconds")
     mode.add_argument("--most-cells", type=int, default=10**8, help="in the two tables")
     mode.set_defaults(run=deadline.run)
+
+    mode = modes.add_parser("sweep", description=sweep.__doc__)
+    mode.add_argument("--only", default="", help="part of a store's name, such as '100%% full'")
+    mode.add_argument("--limits", type=float, nargs="+", default=[1, 10], help="seconds")
+    mode.set_defaults(run=sweep.run)
 
     options = vars(parser.parse_args(sys.argv[1:] or ["speed"]))
     options.pop("run")(**options)

@@ -36,6 +36,18 @@ def regions(rtt: Table) -> list[int]:
     return [int(region) for region in table[:, centres].argmin(axis=1)]
 
 
+def even_zones(rtt: Table, count: int) -> list[int]:
+    """Zones of nearby sites, as equal in size as they can be, so that copies can fill every slot."""
+    table, zones, left = numpy.array(rtt), [0] * len(rtt), set(range(len(rtt)))
+    for zone in range(count):
+        remotest = max(sorted(left), key=lambda site: table[site, sorted(left)].sum())
+        nearest = sorted(left, key=rtt[remotest].__getitem__)
+        for site in nearest[: len(left) // (count - zone)]:
+            zones[site] = zone
+            left.remove(site)
+    return zones
+
+
 def demand(random: Array, rtt: Table, files: int, mean: float = 1000) -> Array:
     """Request counts: Zipf over the files, with a taste for each region and a size for each site."""
     tastes = random.lognormal(size=(REGIONS, files)) / (1 + random.permutation(files))

@@ -12,6 +12,10 @@ from problem import Problem
 NO_LIMIT = 2**32 - 1
 
 
+class NoPlan(Exception):
+    """The search ended without a plan."""
+
+
 class Timed(NamedTuple):
     seconds: float
     peak_bytes: int | None
@@ -44,4 +48,7 @@ def plan(problem: Problem, seconds: float, gap: float | None = None) -> Timed:
     }
     job = f"{json.dumps(header)}\n".encode() + problem.demand.astype("<u8").tobytes()
     output = subprocess.check_output([os.environ["GEOPLACE_TIMER"], "--time"], input=job)
-    return Timed(**json.loads(output))
+    result = json.loads(output)
+    if "no_plan" in result:
+        raise NoPlan(f"{problem.name}: {result['no_plan']}")
+    return Timed(**result)

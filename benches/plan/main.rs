@@ -1,4 +1,4 @@
-//! The planner's benchmarks: `cargo bench --bench plan -- [speed | scale | deadline] [--help]`.
+//! The planner's benchmarks: `cargo bench --bench plan -- [speed | scale | deadline | sweep] [--help]`.
 //!
 //! `PYTHON` names an interpreter that has numpy, highspy and ortools. This program starts `driver.py`
 //! in it, which makes the problems and runs the peers, and calls back with `--time` for each library
@@ -95,7 +95,9 @@ impl Job {
         let outcome = plan(&problem, self.stretch, budget, Workspace::uninit(&mut buffer))?;
         let elapsed = start.elapsed();
 
-        let plan = outcome.plan().ok_or_else(|| format!("no plan: {outcome:?}"))?;
+        let Some(plan) = outcome.plan() else {
+            return Ok((elapsed, json!({ "no_plan": format!("{outcome:?}") })));
+        };
         let result = json!({
             "cost": plan.cost,
             "bound": plan.bound,
