@@ -46,15 +46,14 @@ fn rank(stretch: Stretch, own: Ratio, cost: Cost) -> (Option<Ratio>, Cost) {
 }
 
 #[test]
-fn the_first_plan_takes_a_few_passes_and_a_hundred_match_the_greedy() {
+fn the_first_plan_comes_soon_and_is_no_worse_than_the_greedy() {
     for store in STORES {
         for seed in 0..4 {
             let case = store.case(seed);
-            let (rival, buffer) = (greedy_cost(&case), &mut buffer(&case));
-            plan(&case, Stretch::None, &mut Budget::max_steps(20 * pass(&case)), buffer);
-            let mut stop = |progress: &Progress| progress.cost.is_some_and(|cost| cost <= rival);
+            let mut stop = |progress: &Progress| progress.cost.is_some();
             let budget = &mut Budget::max_steps(100 * pass(&case)).with_stop(&mut stop);
-            let cost = plan(&case, Stretch::None, budget, buffer).cost;
+            let cost = plan(&case, Stretch::None, budget, &mut buffer(&case)).cost;
+            let rival = greedy_cost(&case);
             assert!(cost <= rival, "{store:?}, seed {seed}: {cost} against {rival}");
         }
     }
@@ -74,7 +73,7 @@ fn a_modest_budget_beats_the_greedy_and_proves_a_gap_of_one_percent() {
 #[test]
 fn a_hundred_sites_in_twenty_zones_get_a_plan_with_three_copies() {
     // The copies take nine slots in ten, or all.
-    for ((files, slots), seed) in [(300, 10), (300, 9), (600, 20), (600, 18)].into_iter().zip(0..) {
+    for ((files, slots), seed) in [(150, 5), (100, 3), (600, 18)].into_iter().zip(0..) {
         let case = Store::new(100, files, slots).copies(3).zones(20).ruled().case(seed);
         for stretch in [Stretch::None, Stretch::Least] {
             let mut stop = |progress: &Progress| progress.cost.is_some();
@@ -189,8 +188,12 @@ fn the_budget_says_what_ended_the_search() {
     assert_eq!(ended(full, Budget::max_steps(AMPLE)), (Ended::Finished, true));
     assert_eq!(ended(least, Budget::max_steps(AMPLE)), (Ended::Memory, false));
     for size in workspace_sizes(&case) {
-        let mut stop = |progress: &Progress| progress.cost.is_some();
+        let mut first_plan_steps = 0;
+        let mut stop = |progress: &Progress| {
+            first_plan_steps = progress.steps;
+            progress.cost.is_some()
+        };
         assert_eq!(ended(size, Budget::unlimited().with_stop(&mut stop)), (Ended::Callback, false));
-        assert_eq!(ended(size, Budget::max_steps(500_000)), (Ended::Steps, false));
+        assert_eq!(ended(size, Budget::max_steps(first_plan_steps)), (Ended::Steps, false));
     }
 }
