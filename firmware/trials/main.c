@@ -24,7 +24,7 @@ static const shape shapes[] = {
     {160, 64, 3, PINS_AND_BANS},
     {24, 4, 1, RING},
     {16, 64, 12, COPIES},
-    {66, 48, 3, COPIES},
+    {66, 128, 6, COPIES},
 };
 
 // The first two stop most searches midway. The last lets the small ones finish.

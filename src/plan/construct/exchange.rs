@@ -16,6 +16,7 @@ use crate::plan::tuning;
 
 impl Builder<'_> {
     /// Tries so many `pairs` of files in the trial, which is a plan.
+    #[inline(never)] // Its frame must stay off the stack that the flow runs on.
     pub(super) fn exchange(
         &mut self,
         context: &mut Context<'_, '_, '_>,
