@@ -96,6 +96,8 @@ pub(super) const KICK_HOLDERS: usize = 3;
 pub(super) const FIRST_SWEEPS: u32 = 10;
 /// And this many of the quench. Where they do not suffice, the master's prices are needed anyway.
 pub(super) const FIRST_QUENCH_SWEEPS: u32 = 14;
+/// With few files it has only this many, and no quench. Its prices spare the exact search a few rounds.
+pub(super) const PRICING_SWEEPS: u32 = 4;
 /// A run that only has to keep the limits has at least this many sweeps.
 pub(super) const PROBE_SWEEPS: u32 = 3;
 /// A whole quench has at least this many.
@@ -177,6 +179,8 @@ pub(super) const BOTTLENECK_PRICE: f64 = 5e8;
 pub(super) const EASY_SITE_SHARE: f64 = 0.1;
 /// A guess is rough: better prices may add this share of the magnitude to its bound.
 pub(super) const FIRST_GAIN: f64 = 0.3;
+/// Prices from negotiation are nearer.
+pub(super) const NEGOTIATED_GAIN: f64 = 0.1;
 /// The share that the incumbent's classes start with. They then outlast the first new columns, and
 /// the pool keeps a mix that fits.
 pub(super) const INCUMBENT_SHARE: f64 = 0.1;

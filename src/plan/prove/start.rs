@@ -43,15 +43,15 @@ pub(super) fn guess_prices(
     let (duals, factor) = (&mut relaxation.duals, scale.apply(1));
     let guess = &mut *duals.offset;
     guess.fill(0.0);
+    let is_known = matches!(start, Start::Cost(known) if known.iter().any(|&price| price > 0.0));
     match start {
         Start::Feasibility(annealer) => guess_bottleneck(context, annealer, guess)?,
-        Start::Cost(known) if known.iter().all(|&price| price == 0.0) => {
-            guess_savings(context, factor, guess)?
-        }
+        Start::Cost(_) if !is_known => guess_savings(context, factor, guess)?,
         Start::Cost(known) => {
             guess.iter_mut().zip(known).for_each(|(guess, price)| *guess = price * factor as f64);
         }
     }
+    let gain = if is_known { tuning::NEGOTIATED_GAIN } else { tuning::FIRST_GAIN };
     let rows = context.formulation.rows();
     let total: f64 =
         guess.iter().enumerate().map(|(row, price)| price * rows.most_use(row) as f64).sum();
@@ -59,7 +59,7 @@ pub(super) fn guess_prices(
     for (centre, &guess) in duals.centre.iter_mut().zip(&*guess) {
         *centre = (shrink * guess) as i64;
     }
-    relaxation.restart(tuning::FIRST_GAIN * relaxation.duals.magnitude(node.room) + 1.0);
+    relaxation.restart(gain * relaxation.duals.magnitude(node.room) + 1.0);
     Ok(())
 }
 

@@ -83,7 +83,10 @@ impl Lowering {
         };
         match (status, self.task) {
             (Status::Working, _) => Ok(false),
-            (Status::Ended, Task::Open(Method::Negotiation)) => {
+            (Status::Kept, Task::Open(Method::Negotiation)) if parts.prefers_negotiation() => {
+                self.start_proof(parts, budget).map(|()| false)
+            }
+            (_, Task::Open(Method::Negotiation)) => {
                 self.anneal_first(parts, budget).map(|()| false)
             }
             (_, Task::Open(_)) => self.start_proof(parts, budget).map(|()| false),
@@ -94,41 +97,38 @@ impl Lowering {
         }
     }
 
-    /// With many files or many sites the exact search is slow to give a good plan, so local search goes first.
+    /// Negotiation goes first, and gives the exact search its first prices. With few files that is all
+    /// that it is for, and it is short.
     fn begin(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        let formulation = &*parts.formulation;
-        let is_sampled = formulation.files >= 2 * tuning::SAMPLE_FILES
+        let (context, tools) = &mut parts.split(budget);
+        let formulation = context.formulation;
+        let has_limits = formulation.has_limits();
+        // Tight limits need the master's prices, and thousands of files are too many to try without.
+        let leaves_to_sample = has_limits
+            && formulation.files >= 2 * tuning::SAMPLE_FILES
             && !formulation.has_many_sites
-            && formulation.has_limits()
-            && parts.tools.prover.is_some();
-        if formulation.has_many_files && formulation.has_limits() {
-            let (context, tools) = &mut parts.split(budget);
+            && tools.prover.is_some();
+        if formulation.has_many_files && has_limits {
             // The plan may have been found with no regard to demand.
             context.take_up_incumbent();
             tools.builder.polish(context, tuning::BLIND_EXCHANGES)?;
         } else {
             parts.fill_spare_slots(budget)?;
         }
-        parts.split(budget).0.take_up_incumbent();
-        let schedule = Schedule {
-            sweeps: tuning::FIRST_SWEEPS,
-            quench: tuning::FIRST_QUENCH_SWEEPS,
-            is_impatient: true,
-            borrows: parts.formulation.has_limits(),
-            kicks: false,
+        let (sweeps, quench, borrows) = match parts.prefers_negotiation() {
+            true => (tuning::FIRST_SWEEPS, tuning::FIRST_QUENCH_SWEEPS, has_limits),
+            false => (tuning::PRICING_SWEEPS, 0, false),
         };
-        // Tight limits need the master's prices, and thousands of files are too many to try without.
-        if parts.prefers_negotiation()
-            && !is_sampled
-            && !parts.is_proven()
-            && parts.start_negotiation(schedule)
-        {
-            self.task = Task::Open(Method::Negotiation);
-            return Ok(());
+        let schedule = Schedule { sweeps, quench, is_impatient: true, borrows, kicks: false };
+        if leaves_to_sample || parts.is_proven() || !parts.start_negotiation(schedule) {
+            return self.anneal_first(parts, budget);
         }
-        self.anneal_first(parts, budget)
+        parts.split(budget).0.take_up_incumbent();
+        self.task = Task::Open(Method::Negotiation);
+        Ok(())
     }
 
+    /// On many sites the exact search is slow to give a good plan.
     fn anneal_first(
         &mut self,
         parts: &mut Parts<'_>,
