@@ -7,7 +7,7 @@
 
 /// From this many files, negotiation and estimated prices bring a good plan sooner than exact rounds.
 pub(super) const MANY_FILES: usize = 48;
-/// Provided that sites × sites × files is at least this. Below it, the whole proof takes milliseconds.
+/// Provided that (sites × copies)² × files is at least this. Below it, the whole proof takes milliseconds.
 pub(super) const SLOW_ROUND: u64 = 1 << 19;
 /// From this many sites, one exact round takes longer than a whole local search.
 pub(super) const MANY_SITES: usize = 65;
@@ -31,8 +31,8 @@ pub(super) const PROBE_STEPS_PER_CELL: u64 = 100;
 pub(super) const STRETCH_GROWTH: u64 = 4;
 /// Without room for a proof, the search for a plan within some limits gets this many more turns.
 pub(super) const BLIND_TURNS: u32 = 2;
-/// A descent of the stretch ends at this many failures. On few sites the ratios are few, and it is quicker
-/// to try them one by one; on many it must come close.
+/// A descent of the stretch ends at this many failures. The annealer on few sites is quicker to try
+/// the last ratios one by one; on many sites, or by negotiation, the descent must come close.
 pub(super) const DESCENT_FAILURES: (u32, u32) = (2, 6);
 /// On many sites, a turn at the stretch ends after this many times the effort of one exact search.
 pub(super) const STRETCH_TURN: u64 = 3;
@@ -98,8 +98,10 @@ pub(super) const FIRST_SWEEPS: u32 = 10;
 pub(super) const FIRST_QUENCH_SWEEPS: u32 = 14;
 /// With few files it has only this many, and no quench. Its prices spare the exact search a few rounds.
 pub(super) const PRICING_SWEEPS: u32 = 4;
-/// A run that only has to keep the limits has at least this many sweeps.
-pub(super) const PROBE_SWEEPS: u32 = 3;
+/// A run that only has to keep the limits has between this many sweeps: rough prices will do.
+pub(super) const PROBE_SWEEPS: (u32, u32) = (3, 16);
+/// And up to this many of the quench.
+pub(super) const PROBE_QUENCH_SWEEPS: u32 = 120;
 /// A whole quench has at least this many.
 pub(super) const QUENCH_SWEEPS: u32 = 30;
 /// A short run gives up unless each sweep of its quench leaves this share of the excess, on the whole.

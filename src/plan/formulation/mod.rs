@@ -132,7 +132,10 @@ impl<'a> Formulation<'a> {
             capacity,
             has_many_files: files > tuning::ANNEALER_FILES
                 || files >= tuning::MANY_FILES
-                    && (sites * sites) as u64 * files as u64 >= tuning::SLOW_ROUND,
+                    && (sites as u64 * u64::from(problem.rules.copies))
+                        .saturating_pow(2)
+                        .saturating_mul(files as u64)
+                        >= tuning::SLOW_ROUND,
             has_many_sites: sites >= tuning::MANY_SITES,
             max_moves: problem.rules.max_moves,
             order,

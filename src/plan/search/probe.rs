@@ -87,12 +87,15 @@ impl Probe {
         parts.split(budget).0.take_up_incumbent();
         parts.incumbent.cutoff = Cutoff::Any;
         let sweeps = parts.sweeps(self.means.local);
+        let (least, most) = tuning::PROBE_SWEEPS;
+        // On many sites a first try must be cheap, and above all one that fails.
+        let is_hurried = sweeps <= least && parts.formulation.has_many_sites;
         let schedule = Schedule {
-            sweeps: sweeps.max(tuning::PROBE_SWEEPS),
-            quench: sweeps.max(tuning::QUENCH_SWEEPS),
-            is_impatient: sweeps <= tuning::PROBE_SWEEPS,
-            borrows: sweeps > tuning::PROBE_SWEEPS,
-            kicks: sweeps > tuning::PROBE_SWEEPS,
+            sweeps: sweeps.clamp(least, most),
+            quench: sweeps.clamp(tuning::QUENCH_SWEEPS, tuning::PROBE_QUENCH_SWEEPS),
+            is_impatient: is_hurried,
+            borrows: !is_hurried,
+            kicks: !is_hurried,
         };
         if self.means.negotiates && self.means.local > 0 && parts.start_negotiation(schedule) {
             self.task = Task::Negotiate;

@@ -45,7 +45,7 @@ impl Narrowing {
         let aim = match (has_local, turn) {
             (false, _) => Aim::Middle,
             // Where a failure is dear, the floor itself counts as one without a try.
-            _ if turn == 0 || has_many_sites => {
+            _ if turn == 0 || has_many_sites || negotiates => {
                 Aim::Descend { low: parts.least_stretch, failures: has_many_sites.into() }
             }
             _ => Aim::Below,
@@ -124,8 +124,13 @@ impl Narrowing {
                 if answer != Answer::Found {
                     (low, failures) = (parts.neighbours(ratio, budget)?.1, failures + 1);
                 }
-                let goes_on = low < self.ceiling
-                    && failures < parts.formulation.by_sites(tuning::DESCENT_FAILURES);
+                let (few, many) = tuning::DESCENT_FAILURES;
+                let most = if parts.formulation.has_many_sites || self.means.negotiates {
+                    many
+                } else {
+                    few
+                };
+                let goes_on = low < self.ceiling && failures < most;
                 if goes_on { Aim::Descend { low, failures } } else { Aim::Below }
             }
             (aim, Answer::Found) => aim,
