@@ -77,7 +77,8 @@ impl<'a> Budget<'a> {
         matches!(self.ended, Ended::Steps | Ended::Callback)
     }
 
-    /// What ended the last search that this budget was lent to.
+    /// What ended the last search that this budget was lent to. Only those that adapt to their
+    /// workspace, which are the plain, coded and conflict searches, set or clear [`Ended::Memory`].
     pub const fn ended(&self) -> Ended {
         self.ended
     }

@@ -9,6 +9,8 @@
 pub(super) const MANY_FILES: usize = 48;
 /// Provided that (sites × copies)² × files is at least this. Below it, the whole proof takes milliseconds.
 pub(super) const SLOW_ROUND: u64 = 1 << 19;
+/// Or that less than one of this many parts of the slots is spare, which puts the prices far from any guess.
+pub(super) const NEARLY_FULL_PARTS: u64 = 4;
 /// From this many sites, one exact round takes longer than a whole local search.
 pub(super) const MANY_SITES: usize = 65;
 /// With more files than this, changing one slot at a time is too slow to be worth its memory.

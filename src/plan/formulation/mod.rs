@@ -130,12 +130,7 @@ impl<'a> Formulation<'a> {
             words,
             holders,
             capacity,
-            has_many_files: files > tuning::ANNEALER_FILES
-                || files >= tuning::MANY_FILES
-                    && (sites as u64 * u64::from(problem.rules.copies))
-                        .saturating_pow(2)
-                        .saturating_mul(files as u64)
-                        >= tuning::SLOW_ROUND,
+            has_many_files: false,
             has_many_sites: sites >= tuning::MANY_SITES,
             max_moves: problem.rules.max_moves,
             order,
@@ -149,9 +144,20 @@ impl<'a> Formulation<'a> {
             stretch: None,
             reach,
         };
+        formulation.has_many_files = formulation.is_slow_to_price();
         formulation.index_files(memory)?;
         formulation.limit_stretch(None);
         Ok(formulation)
+    }
+
+    /// Exact rounds are slow where files are many, and many where their copies nearly fill the slots.
+    fn is_slow_to_price(&self) -> bool {
+        let work = (self.sites as u64 * self.copies() as u64)
+            .saturating_pow(2)
+            .saturating_mul(self.files as u64);
+        let is_full = self.spare_slots() < self.slots() / tuning::NEARLY_FULL_PARTS;
+        self.files > tuning::ANNEALER_FILES
+            || self.files >= tuning::MANY_FILES && (work >= tuning::SLOW_ROUND || is_full)
     }
 
     fn index_files(&mut self, memory: &mut Memory<'_, 'a, '_>) -> Result<(), Halt> {
