@@ -15,8 +15,8 @@ pub(super) const NEARLY_FULL_PARTS: u64 = 4;
 pub(super) const MANY_SITES: usize = 65;
 /// With more files than this, changing one slot at a time is too slow to be worth its memory.
 pub(super) const ANNEALER_FILES: usize = 512;
-/// Past this many sites × sites × files the greedy plan takes seconds, so a hasty one comes first.
-pub(super) const SLOW_GREEDY: u64 = 1 << 29;
+/// Past this many sites × sites × files the greedy plan can take a second, so a hasty one comes first.
+pub(super) const SLOW_GREEDY: u64 = 1 << 27;
 /// Once a class's size squared is this many times the sites, each reader meets a holder so soon that
 /// searching beats a pass for each holder.
 pub(super) const DENSE_CLASS: usize = 24;
@@ -234,6 +234,8 @@ pub(super) const FIRST_ROUGH_BOUND: (u32, f64) = (50, 1.0);
 /// The second has enough for limits too. Fractions of classes need fewer slots than whole ones, so its
 /// best prices are a little lower than the master's.
 pub(super) const SECOND_ROUGH_BOUND: (u32, f64) = (200, 0.93);
+/// It is worth its time if the gap is still over one of this many parts of the cost.
+pub(super) const WIDE_ROUGH_PARTS: i64 = 50;
 /// All files together may fall short by one of this many parts of the cost.
 pub(super) const ROUGH_TOLERANCE_PARTS: i64 = 500;
 /// Readers first bid this share of what would pay their holder, since they pay nearer sites too.

@@ -43,6 +43,8 @@ impl Prover<'_> {
         // The pricer is slow on many sites, and on thousands of files that must have several copies.
         let is_slow =
             formulation.has_many_sites || is_sampled && formulation.copies() > 1 && !dives_first;
+        let is_wide =
+            self.bounds.target() - self.bounds.proven() > self.estimate / tuning::WIDE_ROUGH_PARTS;
         let bound = |(iterations, share), is_wanted| match is_wanted {
             true => Next::Serve(Request::RoughBound { iterations, share }),
             false => Next::Resume,
@@ -62,8 +64,9 @@ impl Prover<'_> {
                 self.node.reopen(formulation);
                 (Opening::Estimate, bound(tuning::FIRST_ROUGH_BOUND, is_slow))
             }
-            // Such limits ask for rare classes, which local search is slow to spread among thousands of files.
-            Opening::Estimate if is_sampled && dives_first => {
+            // Among thousands of files an exact round takes little longer than the master does. It gives
+            // a bound, and the rare classes that tight limits ask for.
+            Opening::Estimate if is_sampled && !is_slow => {
                 self.relaxation.pricing.deepen(tuning::NODES_AFTER_OPENING);
                 (
                     Opening::BreakTies { tries: tuning::FIT_TRIES },
@@ -96,10 +99,7 @@ impl Prover<'_> {
             }
             Opening::SecondBound => (
                 Opening::Dive,
-                bound(
-                    tuning::SECOND_ROUGH_BOUND,
-                    formulation.has_many_sites && formulation.has_limits(),
-                ),
+                bound(tuning::SECOND_ROUGH_BOUND, formulation.has_many_sites && is_wide),
             ),
             Opening::Dive if !self.is_within(formulation.by_sites(tuning::DIVE_WORTH_PARTS)) => {
                 self.dive.prepare(self.node, self.relaxation, &self.bounds, self.estimate);

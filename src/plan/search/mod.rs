@@ -110,10 +110,14 @@ impl<'a> Search<'a> {
         Ok(None)
     }
 
-    /// Offers the plans that need no search, today's and the greedy one, and finds a first bound.
+    /// Finds a first bound, and offers the plans that need no search: today's and the greedy one.
     #[inline(never)] // Its frame must stay off the stack that the search runs on.
     fn begin(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         self.parts.incumbent.ranks_stretch = self.stretch == Stretch::Least;
+        if self.goal == Goal::BestPlan {
+            self.parts.bound = ideal::cost(self.parts.formulation, budget)?;
+            budget.progress.bound = self.parts.bound;
+        }
         let (context, tools) = &mut self.parts.split(budget);
         let formulation = context.formulation;
         if formulation.current(0).is_some() {
@@ -142,8 +146,6 @@ impl<'a> Search<'a> {
                 context.take_up_incumbent();
                 tools.builder.polish(context, tuning::FIRST_EXCHANGES)?;
             }
-            let bound = ideal::cost(formulation, context.budget)?;
-            self.parts.raise_bound(bound, budget);
         }
         match self.parts.incumbent.score {
             Some(_) => self.after_any(Answer::Found, budget),

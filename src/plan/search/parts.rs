@@ -59,11 +59,6 @@ impl<'a> Parts<'a> {
         self.bound >= self.cost()
     }
 
-    pub(super) fn raise_bound(&mut self, bound: Cost, budget: &mut Budget<'_>) {
-        self.bound = self.bound.max(bound);
-        budget.progress.bound = budget.progress.bound.max(self.bound.min(self.cost()));
-    }
-
     /// The steps of a first turn at the cost.
     pub(super) fn effort(&self) -> u64 {
         first_effort(self.formulation.sites * self.formulation.files)
