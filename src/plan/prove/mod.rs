@@ -185,7 +185,7 @@ impl<'w> Prover<'w> {
         self.relaxation.clear(scale);
         start::guess_prices(context, self.node, self.relaxation, scale, start)?;
         let has_opening = scale != Scale::Feasibility && context.formulation.has_many_files;
-        (self.next, self.opening) = (Next::Resume, has_opening.then_some(Opening::Sample));
+        (self.next, self.opening) = (Next::Resume, has_opening.then_some(Opening::FirstBound));
         self.estimate = scale.apply(context.incumbent.score.map_or(0, |score| score.cost));
         start::add_incumbent(context, &self.node.groups, &mut self.relaxation.pool, scale)
     }

@@ -14,8 +14,9 @@ use crate::plan::tuning::{self, SAMPLE_FILES};
 /// What the opening does next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Opening {
-    Sample,
     FirstBound,
+    Sample,
+    Reopen,
     Estimate,
     /// With so many more tries at a mix that fits.
     BreakTies {
@@ -50,19 +51,15 @@ impl Prover<'_> {
             false => Next::Resume,
         };
         let (following, next) = match stage {
+            Opening::FirstBound => (Opening::Sample, bound(tuning::FIRST_ROUGH_BOUND, is_slow)),
             Opening::Sample if is_sampled => {
                 choose_sample(context, &mut self.node.groups)?;
-                (
-                    Opening::FirstBound,
-                    self.estimate_prices(
-                        Mode::Sampling,
-                        formulation.by_sites(tuning::ESTIMATE_ROUNDS),
-                    ),
-                )
+                let rounds = formulation.by_sites(tuning::ESTIMATE_ROUNDS);
+                (Opening::Reopen, self.estimate_prices(Mode::Sampling, rounds))
             }
-            Opening::Sample | Opening::FirstBound => {
+            Opening::Sample | Opening::Reopen => {
                 self.node.reopen(formulation);
-                (Opening::Estimate, bound(tuning::FIRST_ROUGH_BOUND, is_slow))
+                (Opening::Estimate, Next::Resume)
             }
             // Among thousands of files an exact round takes little longer than the master does. It gives
             // a bound, and the rare classes that tight limits ask for.
