@@ -96,6 +96,8 @@ pub(super) const LENDER_RANGE: usize = 32;
 pub(super) const KICK_HOLDERS: usize = 3;
 /// The first run has this many sweeps, which bring the cost within about 1% of the bound.
 pub(super) const FIRST_SWEEPS: u32 = 10;
+/// It has as few as this many where more would take over this many steps, since the bound is waiting.
+pub(super) const DEAR_SWEEPS: (u32, u64) = (5, 3_500_000_000);
 /// And this many of the quench. Where they do not suffice, the master's prices are needed anyway.
 pub(super) const FIRST_QUENCH_SWEEPS: u32 = 14;
 /// With few files it has only this many, and no quench. Its prices spare the exact search a few rounds.

@@ -115,8 +115,10 @@ impl Lowering {
         } else {
             parts.fill_spare_slots(budget)?;
         }
+        let (fewest, effort) = tuning::DEAR_SWEEPS;
+        let most = parts.sweeps(effort).clamp(fewest, tuning::FIRST_SWEEPS);
         let (sweeps, quench, borrows) = match parts.prefers_negotiation() {
-            true => (tuning::FIRST_SWEEPS, tuning::FIRST_QUENCH_SWEEPS, has_limits),
+            true => (most, tuning::FIRST_QUENCH_SWEEPS, has_limits),
             false => (tuning::PRICING_SWEEPS, 0, false),
         };
         let schedule = Schedule { sweeps, quench, is_impatient: true, borrows, kicks: false };
