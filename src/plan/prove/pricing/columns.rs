@@ -61,7 +61,7 @@ impl Pricing<'_> {
         for (reader, &is) in self.pricer.ranks_of_best(formulation).iter().enumerate() {
             let order = formulation.order(reader);
             let was = formulation.nearest(reader, self.old, 0, formulation.holders - 1);
-            if was != is.into() {
+            if was != usize::from(is) {
                 self.chains.link(order[was].into(), order[usize::from(is)].into(), 0);
             }
             context.budget.spend(16)?;
