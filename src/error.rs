@@ -74,6 +74,24 @@ pub enum Input {
     Data,
     /// A buffer for results.
     Output,
+    /// The size of each file.
+    Sizes,
+    /// The most copies of each file.
+    MaxCopies,
+    /// The most copies of a file in one zone.
+    MaxPerZone,
+    /// The table of writes.
+    Writes,
+    /// The quorum.
+    Quorum,
+    /// The leader of each file.
+    Leaders,
+    /// The share of the reads that must be fast.
+    Slo,
+    /// The price at each site.
+    Prices,
+    /// The least gain of a move.
+    MinGain,
 }
 
 impl Error {
@@ -123,6 +141,15 @@ impl fmt::Display for Input {
             Self::Code => "code",
             Self::Data => "data",
             Self::Output => "output",
+            Self::Sizes => "sizes",
+            Self::MaxCopies => "max_copies",
+            Self::MaxPerZone => "max_per_zone",
+            Self::Writes => "writes",
+            Self::Quorum => "quorum",
+            Self::Leaders => "leaders",
+            Self::Slo => "slo",
+            Self::Prices => "prices",
+            Self::MinGain => "min_gain",
         })
     }
 }

@@ -12,6 +12,7 @@
 //! | --- | --- |
 //! | measure a placement, route reads, try failures | [`evaluate`] |
 //! | go from today's placement to a plan | [`migration`] |
+//! | plan with sizes, writes, failure and budgets | [`Store`], [`plan::store`] |
 //! | learn which rules conflict | [`plan::conflict`] |
 //! | let slots mix files | [`plan::coded`], [`code`] |
 //! | size everything at compile time | [`fixed`] |
@@ -29,6 +30,8 @@ mod error;
 mod workspace;
 
 mod budget;
+
+mod pace;
 
 mod model;
 
@@ -56,8 +59,9 @@ mod ffi;
 pub use budget::{Budget, Ended, Progress};
 pub use error::{Error, Input};
 pub use model::{
-    Cost, Demand, MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT, Micros, NO_LIMIT, NO_SITE,
-    Network, Place, Problem, Ratio, Rule, RuleKind, Rules, Site, Stretch, Weight, units,
+    Cost, Demand, MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT, Micros, Minimise, NO_LIMIT,
+    NO_SITE, Network, Place, Problem, Quorum, Ratio, Rule, RuleKind, Rules, Site, Slo, Store,
+    Stretch, Terms, Weight, units,
 };
 pub use plan::{Outcome, Plan, plan};
 pub use workspace::Workspace;

@@ -114,6 +114,7 @@ impl From<Input> for geoplace_error {
             Input::Code => Self::Code,
             Input::Data => Self::Data,
             Input::Output => Self::Output,
+            _ => Self::Unsupported,
         }
     }
 }

@@ -12,7 +12,9 @@ pub(crate) mod random;
 mod rule_index;
 mod rules;
 pub(crate) mod sort;
+mod store;
 mod stretch;
+mod terms;
 pub mod units;
 
 pub use demand::Demand;
@@ -21,8 +23,10 @@ pub use network::Network;
 pub use problem::Problem;
 pub(crate) use rule_index::RuleIndex;
 pub use rules::{Place, Rule, RuleKind, Rules};
+pub use store::Store;
 pub(crate) use stretch::Divisor;
 pub use stretch::{Ratio, Stretch};
+pub use terms::{Minimise, Quorum, Slo, Terms};
 
 /// A time in whole microseconds.
 pub type Micros = u32;

@@ -56,10 +56,20 @@ impl<'a> RuleIndex<'a> {
 
     /// Fills `allowed` with the sites that have slots and from which no rule bans `file`.
     pub(crate) fn allowed(&self, file: usize, allowed: &mut [u64]) {
+        self.allowed_among(file, |site| self.problem.network.capacity(site) > 0, allowed);
+    }
+
+    /// The same, among the sites that have room by another measure.
+    pub(crate) fn allowed_among(
+        &self,
+        file: usize,
+        has_room: impl Fn(usize) -> bool,
+        allowed: &mut [u64],
+    ) {
         let Problem { network, rules, .. } = self.problem;
         let confined = self.of(file).any(|(_, rule)| rule.kind() == RuleKind::Only);
         allowed.fill(0);
-        for site in (0..network.sites()).filter(|&site| network.capacity(site) > 0) {
+        for site in (0..network.sites()).filter(|&site| has_room(site)) {
             let named = |kind| {
                 self.of(file)
                     .any(|(_, rule)| rule.kind() == kind && rules.is_in(site, rule.place()))

@@ -19,6 +19,7 @@ mod outcome;
 pub mod paper;
 mod prove;
 mod search;
+pub mod store;
 mod tuning;
 mod witness;
 
