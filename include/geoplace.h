@@ -75,6 +75,7 @@ typedef enum {
     GEOPLACE_ERROR_OUTPUT = -28,
     GEOPLACE_ERROR_RANK = -29,
     GEOPLACE_ERROR_COORDINATES = -30,
+    GEOPLACE_ERROR_NO_LINK = -31,
 } geoplace_error;
 
 // The library's GEOPLACE_VERSION, which may be later than the header's.
@@ -89,6 +90,8 @@ const char *geoplace_error_text(int32_t error);
 #define GEOPLACE_NO_SITE UINT16_MAX
 // In a table of latencies: no limit, or no way to read.
 #define GEOPLACE_NO_LIMIT UINT32_MAX
+// In a table of RTTs: the reader has no link to this holder, and never reads from it.
+#define GEOPLACE_NO_LINK UINT32_MAX
 // As a count of steps or moves: any number.
 #define GEOPLACE_UNLIMITED UINT64_MAX
 
@@ -261,7 +264,8 @@ typedef enum {
 typedef enum {
     // The copies take needed slots, and there are available.
     GEOPLACE_WITNESS_SLOTS = 1,
-    // The max_latency of reader witness_index leaves it available slots, fewer than the files.
+    // The max_latency or the links of reader witness_index leave it available slots, fewer
+    // than the files.
     GEOPLACE_WITNESS_READER = 2,
     // The rules leave file witness_index no set of holders, even with every slot free.
     GEOPLACE_WITNESS_FILE = 3,

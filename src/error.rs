@@ -28,6 +28,8 @@ pub enum Error {
     Workspace,
     /// The call cannot honour this input.
     Unsupported(Input),
+    /// The RTT at this index of the table is [`NO_LINK`](crate::NO_LINK), which the call cannot honour.
+    NoLink(usize),
 }
 
 /// The argument that an [`Error`] is about.
@@ -114,6 +116,10 @@ impl fmt::Display for Error {
             Self::Rank(file) => write!(f, "code: file {file} cannot be recovered from the slots"),
             Self::Workspace => f.write_str("the workspace is too small"),
             Self::Unsupported(input) => write!(f, "{input}: not supported by this call"),
+            Self::NoLink(index) => write!(
+                f,
+                "rtt: entry {index} is \"no link\", and this call needs a link between every two sites"
+            ),
         }
     }
 }

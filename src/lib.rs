@@ -60,8 +60,8 @@ pub use budget::{Budget, Ended, Progress};
 pub use error::{Error, Input};
 pub use model::{
     Cost, Demand, MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT, Micros, Minimise, NO_LIMIT,
-    NO_SITE, Network, Place, Problem, Quorum, Ratio, Rule, RuleKind, Rules, Site, Slo, Store,
-    Stretch, Terms, Weight, units,
+    NO_LINK, NO_SITE, Network, Place, Problem, Quorum, Ratio, Rule, RuleKind, Rules, Site, Slo,
+    Store, Stretch, Terms, Weight, units,
 };
 pub use plan::{Outcome, Plan, plan};
 pub use workspace::Workspace;

@@ -148,6 +148,7 @@ impl<'a> Code<'a> {
     }
 
     fn check_holders(&self, network: &Network<'_>) -> Result<(), Error> {
+        network.require_links()?;
         match (0..self.slots()).find(|&slot| self.holder(slot) >= network.sites()) {
             Some(slot) => Err(Error::Range(Input::Code, slot)),
             None => Ok(()),

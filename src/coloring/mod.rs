@@ -108,6 +108,7 @@ impl<'a> Coloring<'a> {
         if self.sites() != network.sites() {
             return Err(Error::Length(Input::Coloring));
         }
+        network.require_links()?;
         match (0..self.colors).find(|&color| self.class(color).next().is_none()) {
             Some(color) => Err(Error::Range(Input::Coloring, color)),
             None => Ok(()),

@@ -70,13 +70,14 @@ impl<'a> Colorings<'a> {
     ///
     /// # Errors
     ///
-    /// `files` is 0 or past one of the crate's `MAX_` limits, or the workspace is below
+    /// `files` is 0 or past one of the crate's `MAX_` limits, a link is missing, or the workspace is below
     /// [`workspace_size`](super::workspace_size).
     pub fn new<'w: 'a>(
         network: &Network<'a>,
         files: usize,
         workspace: Workspace<'w>,
     ) -> Result<Self, Error> {
+        network.require_links()?;
         let mut search =
             Self::blank(network.sites(), files, |site| network.capacity(site), workspace)?;
         search.network = Some(*network);

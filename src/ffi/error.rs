@@ -41,10 +41,11 @@ pub enum geoplace_error {
     Output = -28,
     Rank = -29,
     Coordinates = -30,
+    NoLink = -31,
 }
 
 /// The texts of `GEOPLACE_OK` and then of each error, in order.
-const TEXTS: [&CStr; 1 + (geoplace_error::Coordinates as i32).unsigned_abs() as usize] = [
+const TEXTS: [&CStr; 1 + (geoplace_error::NoLink as i32).unsigned_abs() as usize] = [
     c"no error",
     c"a pointer that must be given is NULL",
     c"a pointer is not aligned for its type",
@@ -76,6 +77,7 @@ const TEXTS: [&CStr; 1 + (geoplace_error::Coordinates as i32).unsigned_abs() as 
     c"an output is too short",
     c"code: its rank is too low, so some file cannot be recovered",
     c"a latitude is outside -90 to 90, or a longitude outside -180 to 180",
+    c"rtt: an entry is GEOPLACE_NO_LINK, and this call needs a link between every two sites",
 ];
 
 impl From<Error> for geoplace_error {
@@ -86,6 +88,7 @@ impl From<Error> for geoplace_error {
             Error::Files => Self::Files,
             Error::Cells => Self::Cells,
             Error::Rtt(_) => Self::Rtt,
+            Error::NoLink(_) => Self::NoLink,
             Error::Weight => Self::Demand,
             Error::Workspace => Self::Workspace,
             Error::Rank(_) => Self::Rank,

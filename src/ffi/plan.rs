@@ -59,7 +59,8 @@ impl From<Ended> for geoplace_ended {
 pub enum geoplace_witness {
     /// The copies take `needed` slots, and there are `available`.
     Slots = 1,
-    /// The `max_latency` of reader `witness_index` leaves it `available` slots, fewer than the files.
+    /// The `max_latency` or the links of reader `witness_index` leave it `available` slots, fewer
+    /// than the files.
     Reader = 2,
     /// The rules leave file `witness_index` no set of holders, even with every slot free.
     File = 3,

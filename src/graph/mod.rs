@@ -133,13 +133,14 @@ impl<'a> Builder<'a> {
 ///
 /// # Errors
 ///
-/// There are no files or too many, or `rows` has the wrong length.
+/// There are no files or too many, a link is missing, or `rows` has the wrong length.
 pub fn nearest<'a>(
     network: &Network<'_>,
     files: usize,
     rows: &'a mut [u64],
 ) -> Result<Option<Graph<'a>>, Error> {
     limits::check_files(files)?;
+    network.require_links()?;
     let sites = network.sites();
     Error::expect_length(Input::Output, rows, Graph::words(sites))?;
     if network.slots() < files as u64 {
@@ -173,7 +174,8 @@ pub fn nearest<'a>(
 ///
 /// # Errors
 ///
-/// There are no files or too many, `nearest` is on other sites, or `rows` has the wrong length.
+/// There are no files or too many, a link is missing, `nearest` is on other sites, or `rows` has
+/// the wrong length.
 pub fn extended<'a>(
     network: &Network<'_>,
     files: usize,
@@ -181,6 +183,7 @@ pub fn extended<'a>(
     rows: &'a mut [u64],
 ) -> Result<Graph<'a>, Error> {
     limits::check_files(files)?;
+    network.require_links()?;
     if nearest.sites != network.sites() {
         return Err(Error::Length(Input::Graph));
     }

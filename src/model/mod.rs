@@ -41,3 +41,5 @@ pub type Site = u16;
 pub const NO_SITE: Site = Site::MAX;
 /// In a table of latencies: no limit, or no way to read.
 pub const NO_LIMIT: Micros = Micros::MAX;
+/// In a table of RTTs: the reader has no link to this holder, and never reads from it.
+pub const NO_LINK: Micros = Micros::MAX;

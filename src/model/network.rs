@@ -1,6 +1,8 @@
 //! Sites, their slots and the round trips between them.
 
-use super::{MAX_RTT, Micros, Site, limits, sort};
+use core::ops::RangeInclusive;
+
+use super::{MAX_RTT, Micros, NO_LINK, Site, limits, sort};
 use crate::{Error, Input};
 
 /// The sites: what each waits for each other, and how many files each can hold.
@@ -14,7 +16,8 @@ impl<'a> Network<'a> {
     /// `rtt[reader * sites + holder]` is what `reader` waits for `holder`, and `capacity[site]` is
     /// that site's slots, 0 or more.
     ///
-    /// The table need be neither symmetric nor metric. Its diagonal counts as 0.
+    /// The table need be neither symmetric nor metric. Its diagonal counts as 0. An entry of
+    /// [`NO_LINK`] keeps that reader from that holder.
     ///
     /// # Errors
     ///
@@ -23,10 +26,22 @@ impl<'a> Network<'a> {
         let sites = capacity.len();
         limits::check_sites(sites)?;
         Error::expect_length(Input::Rtt, rtt, sites * sites)?;
-        match (0..rtt.len()).find(|&cell| rtt[cell] > MAX_RTT && cell % (sites + 1) != 0) {
-            Some(cell) => Err(Error::Rtt(cell)),
-            None => Ok(Self { rtt, capacity }),
-        }
+        let network = Self { rtt, capacity };
+        network
+            .find_rtt(MAX_RTT + 1..=NO_LINK - 1)
+            .map_or(Ok(network), |cell| Err(Error::Rtt(cell)))
+    }
+
+    /// For calls that cannot honour [`NO_LINK`].
+    pub(crate) fn require_links(&self) -> Result<(), Error> {
+        self.find_rtt(NO_LINK..=NO_LINK).map_or(Ok(()), |cell| Err(Error::NoLink(cell)))
+    }
+
+    /// The first cell off the diagonal whose RTT is in `range`.
+    fn find_rtt(&self, range: RangeInclusive<Micros>) -> Option<usize> {
+        let is_found =
+            |&cell: &usize| range.contains(&self.rtt[cell]) && cell % (self.sites() + 1) != 0;
+        (0..self.rtt.len()).find(is_found)
     }
 
     /// The same sites with other capacities, one a site.
@@ -47,9 +62,9 @@ impl<'a> Network<'a> {
     /// The least worst case that any scheme can give `reader` (the paper's λ(v, k−1)).
     ///
     /// Decoding `files` files takes at least that many slots, so the reader must reach this far.
-    /// There is none if the network has fewer slots than that, or no such reader.
+    /// There is none if it has links to fewer slots than that, or no such reader.
     pub fn floor(&self, reader: usize, files: usize) -> Option<Micros> {
-        if reader >= self.sites() || self.slots() < files as u64 {
+        if reader >= self.sites() || self.slots_within(reader, MAX_RTT) < files as u64 {
             return None;
         }
         // Bisecting the radius needs no room to sort the row in.
@@ -65,7 +80,7 @@ impl<'a> Network<'a> {
         Some(low)
     }
 
-    /// What `reader` waits for `holder` (the paper's τ).
+    /// What `reader` waits for `holder` (the paper's τ), which may be [`NO_LINK`].
     #[inline]
     pub(crate) fn rtt(&self, reader: usize, holder: usize) -> Micros {
         if reader == holder { 0 } else { self.rtt[reader * self.sites() + holder] }

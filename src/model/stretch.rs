@@ -98,10 +98,11 @@ impl Divisor {
         let halves = match reach {
             0 => (0..network.sites())
                 .map(|holder| network.rtt(reader, holder))
-                .filter(|&rtt| rtt > 0)
+                .filter(|&rtt| (1..=MAX_RTT).contains(&rtt))
                 .min()
                 .unwrap_or(2),
-            _ => 2 * reach,
+            // With no link to such a site, no read is measured.
+            _ => 2 * reach.min(MAX_RTT),
         };
         Self { halves }
     }

@@ -69,7 +69,7 @@ pub enum Witness<'w> {
         /// The slots there are. A site counts for no more than one copy of each file.
         available: u64,
     },
-    /// A reader's service level leaves it fewer slots than there are files.
+    /// A reader's service level, or its links, leave it fewer slots than there are files.
     Reader {
         /// The reader.
         reader: Site,

@@ -9,7 +9,7 @@ use super::tuning;
 use crate::budget::Stopped;
 use crate::coloring::{crowded_sites, crowded_size};
 use crate::workspace::Size;
-use crate::{Budget, Micros, Problem, Site};
+use crate::{Budget, MAX_RTT, Micros, NO_LINK, Problem, Site};
 
 /// Weights have at most this many bits, so that neither their products nor their sums overflow.
 const WEIGHT_BITS: u32 = 24;
@@ -34,7 +34,8 @@ pub(super) fn lone_cause(
     budget: &mut Budget<'_>,
 ) -> Result<Option<Witness<'static>>, Stopped> {
     for reader in 0..formulation.sites {
-        if let Some(level) = formulation.problem.rules.service_level(reader) {
+        let last_link = (formulation.floor(reader) == NO_LINK).then_some(MAX_RTT);
+        if let Some(level) = formulation.problem.rules.service_level(reader).or(last_link) {
             let slots = formulation.problem.network.slots_within(reader, level);
             if slots < formulation.files as u64 {
                 return Ok(Some(Witness::Reader { reader: reader as Site, available: slots }));

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use geoplace::{Cost, Micros, NO_LIMIT, Place, Ratio, RuleKind, Stretch};
+use geoplace::{Cost, Micros, NO_LIMIT, NO_LINK, Place, Ratio, RuleKind, Stretch};
 
 use super::Case;
 
@@ -54,7 +54,7 @@ impl Case {
             within.map(|site| u64::from(self.capacity[site])).sum::<u64>()
         };
         let radii = (0..self.sites()).map(|site| self.rtt(reader, site));
-        radii.filter(|&radius| slots(radius) >= self.files as u64).min()
+        radii.filter(|&radius| radius != NO_LINK && slots(radius) >= self.files as u64).min()
     }
 
     /// The RTT to the nearest site that may hold `file`.
@@ -71,7 +71,9 @@ impl Case {
         floor: Micros,
         latency: Micros,
     ) -> Ratio {
-        let positive = (0..self.sites()).map(|site| self.rtt(reader, site)).filter(|&rtt| rtt > 0);
+        let positive = (0..self.sites())
+            .map(|site| self.rtt(reader, site))
+            .filter(|&rtt| rtt > 0 && rtt != NO_LINK);
         let reach = self.limits_of.as_deref().unwrap_or(self).reach(reader, file);
         let ratio = match floor.max(reach.unwrap_or(0)) {
             0 => Ratio::new(2 * latency, positive.min().unwrap_or(1)),
@@ -175,7 +177,7 @@ impl Case {
     pub fn suits(&self, file: usize, holders: &[usize]) -> bool {
         let pinned = |&place: &Place| holders.iter().any(|&site| self.lies_in(site, place));
         let served = |reader| {
-            self.level(reader).is_none_or(|level| self.latency(holders, reader) <= Some(level))
+            self.latency(holders, reader) <= Some(self.level(reader).unwrap_or(NO_LINK - 1))
         };
         self.zones_of(holders) >= self.copies
             && self.places(RuleKind::Pin, file).iter().all(pinned)

@@ -13,6 +13,7 @@ mod greedy;
 mod judge;
 mod large;
 mod limits;
+mod links;
 mod oracle;
 mod prices;
 mod regressions;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use geoplace::plan::Witness;
-use geoplace::{Micros, Outcome, Ratio, Stretch};
+use geoplace::{MAX_RTT, Micros, NO_LINK, Outcome, Ratio, Stretch};
 use proptest::prelude::*;
 
 use crate::for_all;
@@ -21,7 +21,7 @@ pub fn verify(oracle: &Oracle, witness: Witness<'_>) {
             assert!(needed > available);
         }
         Witness::Reader { reader, available: slots } => {
-            let level = case.level(reader.into()).unwrap();
+            let level = case.level(reader.into()).unwrap_or(MAX_RTT);
             assert_eq!(slots, slots_within(oracle, reader.into(), level));
             assert!(slots < files);
         }
@@ -56,7 +56,7 @@ fn must_differ(oracle: &Oracle, a: usize, b: usize) -> bool {
             }),
         };
         let rtts = (0..case.sites()).map(|site| case.rtt(reader, site));
-        let radius = rtts.filter(may_wait).max().unwrap();
+        let radius = rtts.filter(|&rtt| rtt != NO_LINK).filter(may_wait).max().unwrap();
         case.rtt(reader, a).max(case.rtt(reader, b)) <= radius
             && slots_within(oracle, reader, radius) == case.files as u64
     })

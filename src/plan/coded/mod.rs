@@ -82,6 +82,7 @@ pub fn plan<'w>(
     mut workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
     let (sites, files, rules) = (problem.sites(), problem.files(), problem.rules());
+    problem.network().require_links()?;
     if rules.max_moves.is_some() {
         return Err(Error::Unsupported(Input::MaxMoves));
     }

@@ -5,7 +5,7 @@ use core::convert::Infallible;
 use super::Formulation;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::{Budget, Cost, Place, RuleKind};
+use crate::{Budget, Cost, NO_LINK, Place, RuleKind};
 
 impl<'a> Formulation<'a> {
     /// The places that must each hold a copy of `file`.
@@ -124,7 +124,7 @@ impl<'a> Formulation<'a> {
 
     /// No placement costs more. It is at least 1.
     pub(in crate::plan) fn cost_ceiling(&self) -> Cost {
-        let farthest = (0..self.sites).filter_map(|reader| self.distances(reader).last());
+        let farthest = (0..self.sites).filter_map(|reader| self.linked_distances(reader).last());
         self.problem.weight().max(1) * Cost::from(farthest.fold(1, |most, &rtt| rtt.max(most)))
     }
 
@@ -134,7 +134,7 @@ impl<'a> Formulation<'a> {
     pub(in crate::plan) fn cost_unit(&self, budget: &mut Budget<'_>) -> Result<Cost, Stopped> {
         let weights = (0..self.sites)
             .flat_map(|reader| (0..self.files).map(move |file| self.weight(reader, file)));
-        let rtts = self.distance.iter().map(|&rtt| rtt.into());
+        let rtts = self.distance.iter().filter(|&&rtt| rtt != NO_LINK).map(|&rtt| rtt.into());
         Ok((common_divisor(weights, budget)? * common_divisor(rtts, budget)?).max(1))
     }
 }

@@ -18,7 +18,7 @@ use super::memory::{Halt, Memory, Sets};
 use super::tuning;
 use crate::model::{Divisor, RuleIndex, bits};
 use crate::workspace::Size;
-use crate::{Micros, Problem, Ratio, Site};
+use crate::{MAX_RTT, Micros, Problem, Ratio, Site};
 
 /// What a search is after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,7 +184,7 @@ impl<'a> Formulation<'a> {
         Rows(self)
     }
 
-    /// Sets the limits from `stretch`, or lifts them. Service levels stay either way.
+    /// Sets the limits from `stretch`, or lifts them. Service levels and missing links stay either way.
     pub(super) fn limit_stretch(&mut self, stretch: Option<Ratio>) {
         self.stretch = stretch;
         for reader in 0..self.sites {
@@ -195,10 +195,8 @@ impl<'a> Formulation<'a> {
 
     fn within(&self, reader: usize, divisor: Divisor) -> usize {
         let level = self.problem.rules.service_level(reader);
-        match level.or_else(|| self.stretch.map(|stretch| divisor.limit(stretch))) {
-            Some(limit) => self.distances(reader).partition_point(|&rtt| rtt <= limit),
-            None => self.holders,
-        }
+        let limit = level.unwrap_or_else(|| self.stretch.map_or(MAX_RTT, |it| divisor.limit(it)));
+        self.distances(reader).partition_point(|&rtt| rtt <= limit)
     }
 
     /// How many of `reader`'s nearest holders lie within its limit for `file`.
@@ -263,6 +261,12 @@ impl<'a> Formulation<'a> {
     #[inline]
     pub(super) fn distances(&self, reader: usize) -> &'a [Micros] {
         &self.distance[reader * self.holders..][..self.holders]
+    }
+
+    /// The same, up to the first holder that `reader` has no link to.
+    pub(super) fn linked_distances(&self, reader: usize) -> &'a [Micros] {
+        let distances = self.distances(reader);
+        &distances[..distances.partition_point(|&rtt| rtt <= MAX_RTT)]
     }
 
     pub(super) fn floor(&self, reader: usize) -> Micros {

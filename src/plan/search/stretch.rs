@@ -166,7 +166,7 @@ impl Parts<'_> {
                 .filter(|&reader| formulation.problem.rules.service_level(reader).is_none())
             {
                 let (divisor, distances) =
-                    (formulation.divisor(reader, file), formulation.distances(reader));
+                    (formulation.divisor(reader, file), formulation.linked_distances(reader));
                 let within = distances.partition_point(|&rtt| rtt <= divisor.limit(ratio));
                 if let Some(&rtt) = distances.get(within) {
                     above = above.min(divisor.stretch(rtt));
