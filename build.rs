@@ -22,10 +22,14 @@ mod header {
         let source = Path::new("src/ffi");
         println!("cargo::rerun-if-changed={}", source.display());
         let config = cbindgen::Config::from_file(source.join("cbindgen.toml"))?;
-        let template = fs::read_to_string(source.join("geoplace.h.in"))?;
+        let mut template = fs::read_to_string(source.join("geoplace.h.in"))?;
+        for name in ["VERSION", "VERSION_MAJOR", "VERSION_MINOR", "VERSION_PATCH"] {
+            let value = env::var(format!("CARGO_PKG_{name}"))?;
+            template = template.replace(&format!("@{name}@"), &value);
+        }
 
         let mut header = String::new();
-        for line in template.replace("@VERSION@", env!("CARGO_PKG_VERSION")).lines() {
+        for line in template.lines() {
             match line.strip_prefix('@').and_then(|line| line.strip_suffix('@')) {
                 Some(file) => header += declarations(&source.join(file), &config)?.trim(),
                 None => header += line,

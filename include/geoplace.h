@@ -15,10 +15,14 @@
 // Pointers    Each must be aligned for its type and lead to as many items as its shape says. It may
 //             be NULL only where that is stated, or where the shape is empty. Nothing that a call
 //             writes may overlap another of its arguments.
+// Inputs      They are read in place, so none may change until the call returns: not from a
+//             callback, nor from another thread. A search that is taken in slices reads them until
+//             its last slice. Give it a copy of whatever you go on counting.
 // Structs     Those that start with struct_size may gain fields in later versions, and a program
 //             built against this header will keep working. Fill one that you pass in with its _init
-//             function first. In one that a call fills in, set struct_size to its sizeof. The other
-//             structs never change. Enums may gain values.
+//             function first. In one that a call fills in, set struct_size to its sizeof. An older
+//             library accepts a newer struct whose extra fields are 0, and fills those in with 0.
+//             The other structs never change. Enums may gain values.
 // Errors      A call returns GEOPLACE_OK or a geoplace_error, which always means misuse and leaves
 //             the outputs untouched. "No plan exists" and "out of budget" are a result's status.
 // Threads     Any calls may run at once, and share inputs, if each has its own workspace and
@@ -32,6 +36,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// Stands before every function. Define GEOPLACE_SHARED to call a Windows DLL directly, or define
+// this macro yourself.
+#ifndef GEOPLACE_API
+#if defined(_WIN32) && defined(GEOPLACE_SHARED)
+#define GEOPLACE_API __declspec(dllimport)
+#elif defined(__GNUC__) && !defined(_WIN32)
+#define GEOPLACE_API __attribute__((visibility("default")))
+#else
+#define GEOPLACE_API
+#endif
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -39,6 +55,12 @@ extern "C" {
 // ---- Version and errors -------------------------------------------------------------------------
 
 #define GEOPLACE_VERSION "0.1.0"
+#define GEOPLACE_VERSION_MAJOR 0
+#define GEOPLACE_VERSION_MINOR 1
+#define GEOPLACE_VERSION_PATCH 0
+// For #if: version 1.2.3 is 1002003.
+#define GEOPLACE_VERSION_NUMBER \
+    (GEOPLACE_VERSION_MAJOR * 1000000 + GEOPLACE_VERSION_MINOR * 1000 + GEOPLACE_VERSION_PATCH)
 
 // What a call returns unless it returns a geoplace_error.
 #define GEOPLACE_OK 0
@@ -76,13 +98,17 @@ typedef enum {
     GEOPLACE_ERROR_RANK = -29,
     GEOPLACE_ERROR_COORDINATES = -30,
     GEOPLACE_ERROR_NO_LINK = -31,
+    GEOPLACE_ERROR_INIT = -32,
 } geoplace_error;
 
 // The library's GEOPLACE_VERSION, which may be later than the header's.
-const char *geoplace_version(void);
+GEOPLACE_API const char *geoplace_version(void);
+
+// The library's GEOPLACE_VERSION_NUMBER.
+GEOPLACE_API uint32_t geoplace_version_number(void);
 
 // One line of English for any error. It is never NULL, and never to be freed.
-const char *geoplace_error_text(int32_t error);
+GEOPLACE_API const char *geoplace_error_text(int32_t error);
 
 // ---- The problem --------------------------------------------------------------------------------
 
@@ -162,14 +188,16 @@ typedef struct {
     const uint8_t *current;
     // The most moves from current. Default: GEOPLACE_UNLIMITED.
     uint64_t max_moves;
+    // Set by geoplace_problem_init, which tells a max_moves of 0 from one that was never set.
+    uint64_t initialized;
 } geoplace_problem;
 
 // Sets every field to its default. Pass sizeof *problem.
-int32_t geoplace_problem_init(geoplace_problem *problem, size_t size);
+GEOPLACE_API int32_t geoplace_problem_init(geoplace_problem *problem, size_t size);
 
 // Checks problem as every call does, and sets *entry to the index of the RTT, zone or rule at
 // fault, or else to SIZE_MAX. entry may be NULL.
-int32_t geoplace_problem_check(const geoplace_problem *problem, size_t *entry);
+GEOPLACE_API int32_t geoplace_problem_check(const geoplace_problem *problem, size_t *entry);
 
 // ---- Options of a search ------------------------------------------------------------------------
 //
@@ -227,11 +255,11 @@ typedef struct {
 } geoplace_options;
 
 // Sets every field to its default. Pass sizeof *options.
-int32_t geoplace_options_init(geoplace_options *options, size_t size);
+GEOPLACE_API int32_t geoplace_options_init(geoplace_options *options, size_t size);
 
 // A ready-made stop. It returns the int32_t that context points to, read atomically, so that
 // another thread or a signal handler can end a search by setting it. With NULL it returns 0.
-int32_t geoplace_stop_if_set(void *context, const geoplace_progress *progress);
+GEOPLACE_API int32_t geoplace_stop_if_set(void *context, const geoplace_progress *progress);
 
 // ---- Planning -----------------------------------------------------------------------------------
 
@@ -316,15 +344,26 @@ typedef struct {
 
 // The bytes that geoplace_plan is meant to have. Like every _workspace_size function, it gives
 // SIZE_MAX for a size that overflows.
-size_t geoplace_plan_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
+GEOPLACE_API size_t geoplace_plan_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
 
 // The fewest bytes that it accepts. With less than the size above the search is slower, or leaves
 // its plan unproven, but is never wrong.
-size_t geoplace_plan_min_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
+GEOPLACE_API size_t geoplace_plan_min_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
 
 // Finds the placement of least cost within the limits that options set.
-int32_t geoplace_plan(const geoplace_problem *problem, const geoplace_options *options,
+GEOPLACE_API int32_t geoplace_plan(const geoplace_problem *problem, const geoplace_options *options,
     void *workspace, size_t workspace_size, geoplace_result *result);
+
+// The word for a geoplace_status, as the command's JSON has it. Like the next two, it gives
+// "unknown" for any other value, and its text is never to be freed.
+GEOPLACE_API const char *geoplace_status_text(uint32_t status);
+
+// One line of English for a geoplace_witness. The result has the figures that go with it.
+GEOPLACE_API const char *geoplace_witness_text(uint32_t witness);
+
+// One line of English for a geoplace_ended.
+GEOPLACE_API const char *geoplace_ended_text(uint64_t ended);
 
 // ---- Why there is no plan -----------------------------------------------------------------------
 
@@ -380,13 +419,15 @@ typedef struct {
 
 // The bytes that geoplace_plan_conflict is meant to have. It accepts as many fewer as
 // geoplace_plan does, and may then prove less.
-size_t geoplace_plan_conflict_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
+GEOPLACE_API size_t geoplace_plan_conflict_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
 
 // Explains a problem that geoplace_plan found impossible; result gets the witness for the causes.
 // If the problem has a plan, or the budget ends before it is proven again to have none, the status
 // is undecided and conflict is empty.
-int32_t geoplace_plan_conflict(const geoplace_problem *problem, const geoplace_options *options,
-    void *workspace, size_t workspace_size, geoplace_result *result, geoplace_conflict *conflict);
+GEOPLACE_API int32_t geoplace_plan_conflict(const geoplace_problem *problem,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_result *result, geoplace_conflict *conflict);
 
 // ---- Latencies and routes of any placement ------------------------------------------------------
 //
@@ -443,31 +484,33 @@ typedef struct {
 } geoplace_failure;
 
 // The bytes that are enough for any call of this section.
-size_t geoplace_evaluate_workspace_size(uint32_t sites, uint32_t files, size_t rule_count);
+GEOPLACE_API size_t geoplace_evaluate_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
 
 // Measures placement. It shares no code with the search, and so can check a plan.
-int32_t geoplace_evaluate(const geoplace_problem *problem, const uint8_t *placement,
+GEOPLACE_API int32_t geoplace_evaluate(const geoplace_problem *problem, const uint8_t *placement,
     const uint16_t *failed, size_t failed_count, void *workspace, size_t workspace_size,
     geoplace_evaluation *evaluation);
 
 // Fills routes[reader_count][files] for the readers from first_reader on. A router needs only
 // its own row.
-int32_t geoplace_routes(const geoplace_problem *problem, const uint8_t *placement,
+GEOPLACE_API int32_t geoplace_routes(const geoplace_problem *problem, const uint8_t *placement,
     const uint16_t *failed, size_t failed_count, uint32_t first_reader, uint32_t reader_count,
     void *workspace, size_t workspace_size, geoplace_route *routes);
 
 // Finds one route, with no workspace and little code. It checks the whole problem each time, so for
 // many lookups keep a table.
-int32_t geoplace_route_of(const geoplace_problem *problem, const uint8_t *placement,
+GEOPLACE_API int32_t geoplace_route_of(const geoplace_problem *problem, const uint8_t *placement,
     const uint16_t *failed, size_t failed_count, uint32_t reader, uint32_t file,
     geoplace_route *route);
 
 // Finds the failure of one geoplace_domain that loses most files, or else costs most.
-int32_t geoplace_worst_failure(const geoplace_problem *problem, const uint8_t *placement,
-    uint32_t domain, void *workspace, size_t workspace_size, geoplace_failure *failure);
+GEOPLACE_API int32_t geoplace_worst_failure(const geoplace_problem *problem,
+    const uint8_t *placement, uint32_t domain, void *workspace, size_t workspace_size,
+    geoplace_failure *failure);
 
 // Fills placement with a baseline: the files dealt out in turn until every slot is full.
-int32_t geoplace_blind(const geoplace_problem *problem, uint8_t *placement);
+GEOPLACE_API int32_t geoplace_blind(const geoplace_problem *problem, uint8_t *placement);
 
 // What a placement breaks, in terms of the fields of geoplace_violation.
 typedef enum {
@@ -510,13 +553,14 @@ typedef struct {
 } geoplace_detour;
 
 // Calls found for every capacity and rule that placement breaks.
-int32_t geoplace_violations(const geoplace_problem *problem, const uint8_t *placement,
+GEOPLACE_API int32_t geoplace_violations(const geoplace_problem *problem, const uint8_t *placement,
     void *workspace, size_t workspace_size, void (*found)(void *context,
     const geoplace_violation *violation), void *context);
 
 // Calls found for every detour. They follow from the problem alone.
-int32_t geoplace_detours(const geoplace_problem *problem, void *workspace, size_t workspace_size,
-    void (*found)(void *context, const geoplace_detour *detour), void *context);
+GEOPLACE_API int32_t geoplace_detours(const geoplace_problem *problem, void *workspace,
+    size_t workspace_size, void (*found)(void *context, const geoplace_detour *detour),
+    void *context);
 
 // ---- Moving a running store to a new plan -------------------------------------------------------
 
@@ -565,15 +609,16 @@ typedef struct {
 } geoplace_migration;
 
 // Sets *step_count to the number of cells in which placement differs from current.
-int32_t geoplace_migrate_count_steps(const geoplace_problem *problem, const uint8_t *placement,
-    size_t *step_count);
+GEOPLACE_API int32_t geoplace_migrate_count_steps(const geoplace_problem *problem,
+    const uint8_t *placement, size_t *step_count);
 
 // The bytes that geoplace_migrate needs for up to step_count steps.
-size_t geoplace_migrate_workspace_size(uint32_t sites, uint32_t files, size_t step_count);
+GEOPLACE_API size_t geoplace_migrate_workspace_size(uint32_t sites, uint32_t files,
+    size_t step_count);
 
 // Orders the copies and deletions that lead from the problem's current to placement.
-int32_t geoplace_migrate(const geoplace_problem *problem, const uint8_t *placement, void *workspace,
-    size_t workspace_size, geoplace_migration *migration);
+GEOPLACE_API int32_t geoplace_migrate(const geoplace_problem *problem, const uint8_t *placement,
+    void *workspace, size_t workspace_size, geoplace_migration *migration);
 
 // ---- Linear codes -------------------------------------------------------------------------------
 //
@@ -628,47 +673,47 @@ typedef struct {
 } geoplace_recovery;
 
 // Makes code one with no slots. Pass sizeof *code.
-int32_t geoplace_code_init(geoplace_code *code, size_t size);
+GEOPLACE_API int32_t geoplace_code_init(geoplace_code *code, size_t size);
 
 // The bytes that are enough for any of the next four calls, for a code of slots slots.
-size_t geoplace_code_workspace_size(uint32_t sites, uint32_t files, size_t slots,
+GEOPLACE_API size_t geoplace_code_workspace_size(uint32_t sites, uint32_t files, size_t slots,
     size_t rule_count);
 
 // Checks code, and sets *entry to the slot with no such holder, the site over capacity or a file
 // that cannot be recovered, or else to SIZE_MAX. entry may be NULL.
-int32_t geoplace_code_check(const geoplace_problem *problem, const geoplace_code *code,
+GEOPLACE_API int32_t geoplace_code_check(const geoplace_problem *problem, const geoplace_code *code,
     void *workspace, size_t workspace_size, size_t *entry);
 
 // Measures code. With no failed site, one that does not determine every file is refused.
-int32_t geoplace_code_evaluate(const geoplace_problem *problem, const geoplace_code *code,
-    const uint16_t *failed, size_t failed_count, void *workspace, size_t workspace_size,
-    geoplace_code_evaluation *evaluation);
+GEOPLACE_API int32_t geoplace_code_evaluate(const geoplace_problem *problem,
+    const geoplace_code *code, const uint16_t *failed, size_t failed_count, void *workspace,
+    size_t workspace_size, geoplace_code_evaluation *evaluation);
 
 // Works out how reader gets each file soonest.
-int32_t geoplace_code_recovery(const geoplace_problem *problem, const geoplace_code *code,
-    uint32_t reader, const uint16_t *failed, size_t failed_count, void *workspace,
-    size_t workspace_size, geoplace_recovery *recovery);
+GEOPLACE_API int32_t geoplace_code_recovery(const geoplace_problem *problem,
+    const geoplace_code *code, uint32_t reader, const uint16_t *failed, size_t failed_count,
+    void *workspace, size_t workspace_size, geoplace_recovery *recovery);
 
 // Builds an MDS code on all of the network's slots, which meets every floor whatever the demand.
 // Rules play no part. It always succeeds on up to 256 slots; past that it may be unsupported.
-int32_t geoplace_code_mds(const geoplace_problem *problem, void *workspace, size_t workspace_size,
-    geoplace_code *code);
+GEOPLACE_API int32_t geoplace_code_mds(const geoplace_problem *problem, void *workspace,
+    size_t workspace_size, geoplace_code *code);
 
 // Fills slot[length] with its mix of files[file_count][length]. coefficients is the slot's row
 // of the generator. A file whose coefficient is 0 is not read, and may be NULL.
-int32_t geoplace_encode(const uint8_t *coefficients, const uint8_t *const *files, size_t file_count,
-    size_t length, uint8_t *slot);
+GEOPLACE_API int32_t geoplace_encode(const uint8_t *coefficients, const uint8_t *const *files,
+    size_t file_count, size_t length, uint8_t *slot);
 
 // Fills file[length] from slots[slot_count][length]. coefficients is the file's row of a
 // recovery matrix. A slot whose coefficient is 0 is not read, and may be NULL.
-int32_t geoplace_decode(const uint8_t *coefficients, const uint8_t *const *slots, size_t slot_count,
-    size_t length, uint8_t *file);
+GEOPLACE_API int32_t geoplace_decode(const uint8_t *coefficients, const uint8_t *const *slots,
+    size_t slot_count, size_t length, uint8_t *file);
 
 // a times b in the field.
-uint8_t geoplace_field_multiply(uint8_t a, uint8_t b);
+GEOPLACE_API uint8_t geoplace_field_multiply(uint8_t a, uint8_t b);
 
 // What a must be multiplied by to give 1, or 0 if a is 0.
-uint8_t geoplace_field_inverse(uint8_t a);
+GEOPLACE_API uint8_t geoplace_field_inverse(uint8_t a);
 
 // The code that a search found, set beside the best plain plan. All is 0 if it found none.
 typedef struct {
@@ -685,15 +730,15 @@ typedef struct {
 } geoplace_coded_plan;
 
 // The bytes that geoplace_plan_coded needs, for a network of slots slots in all.
-size_t geoplace_plan_coded_workspace_size(uint32_t sites, uint32_t files, size_t slots,
+GEOPLACE_API size_t geoplace_plan_coded_workspace_size(uint32_t sites, uint32_t files, size_t slots,
     size_t rule_count);
 
 // Finds a code of low cost, mostly of plain slots. Its least stretch is 1 unless rules prevent it.
 // The search ends by itself. It honours every rule but current, which is unsupported.
 // code gets the slots in use, in the order of their sites: none if no code was found.
-int32_t geoplace_plan_coded(const geoplace_problem *problem, const geoplace_options *options,
-    void *workspace, size_t workspace_size, geoplace_result *result, geoplace_code *code,
-    geoplace_coded_plan *plan);
+GEOPLACE_API int32_t geoplace_plan_coded(const geoplace_problem *problem,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_result *result, geoplace_code *code, geoplace_coded_plan *plan);
 
 // ---- Everyday units -----------------------------------------------------------------------------
 
@@ -705,17 +750,17 @@ typedef struct {
 } geoplace_scale;
 
 // Rounds milliseconds[count] half up into micros[count].
-int32_t geoplace_micros(const double *milliseconds, size_t count, uint32_t *micros);
+GEOPLACE_API int32_t geoplace_micros(const double *milliseconds, size_t count, uint32_t *micros);
 
 // Turns counts, rates or probabilities, rates[count], into a demand, weights[count]. Whole
 // counts that fit are kept as they are. scale may be NULL.
-int32_t geoplace_weights(const double *rates, size_t count, uint64_t *weights,
+GEOPLACE_API int32_t geoplace_weights(const double *rates, size_t count, uint64_t *weights,
     geoplace_scale *scale);
 
 // Estimates rtt[sites][sites] from latitudes[sites] and longitudes[sites] in degrees: 1 ms,
 // plus 1.5 ms for each 100 km of great circle. Prefer measurements.
-int32_t geoplace_estimated_rtt(const double *latitudes, const double *longitudes, uint32_t sites,
-    uint32_t *rtt);
+GEOPLACE_API int32_t geoplace_estimated_rtt(const double *latitudes, const double *longitudes,
+    uint32_t sites, uint32_t *rtt);
 
 // ---- The paper's method, step by step -----------------------------------------------------------
 //
@@ -741,45 +786,45 @@ typedef enum {
 
 // Replaces each entry of rtt[sites][sites] with the fastest path over any number of relays. Give
 // GEOPLACE_NO_LIMIT where there is no direct link. It sets *paths to a geoplace_paths.
-int32_t geoplace_shortest_paths(uint32_t *rtt, uint32_t sites, const geoplace_options *options,
-    uint32_t *paths);
+GEOPLACE_API int32_t geoplace_shortest_paths(uint32_t *rtt, uint32_t sites,
+    const geoplace_options *options, uint32_t *paths);
 
 // Fills floors[sites], with GEOPLACE_NO_LIMIT if there are fewer slots than files.
-int32_t geoplace_floors(const geoplace_problem *problem, uint32_t *floors);
+GEOPLACE_API int32_t geoplace_floors(const geoplace_problem *problem, uint32_t *floors);
 
 // Links each reader to the nearest other sites whose slots, with its own, number at least the
 // files. Among ties it takes the lowest index. The network needs that many slots.
-int32_t geoplace_graph_nearest(const geoplace_problem *problem, uint64_t *nearest);
+GEOPLACE_API int32_t geoplace_graph_nearest(const geoplace_problem *problem, uint64_t *nearest);
 
 // Links the sites that may share no file if every reader is to be served along nearest.
-int32_t geoplace_graph_extended(const geoplace_problem *problem, const uint64_t *nearest,
-    uint64_t *extended);
+GEOPLACE_API int32_t geoplace_graph_extended(const geoplace_problem *problem,
+    const uint64_t *nearest, uint64_t *extended);
 
 // The bytes that geoplace_colorings needs.
-size_t geoplace_colorings_workspace_size(uint32_t sites, uint32_t files);
+GEOPLACE_API size_t geoplace_colorings_workspace_size(uint32_t sites, uint32_t files);
 
 // Calls found with each distinct coloring, until it returns non-zero or the budget ends. It sets
 // *exhausted to 1 if it listed them all, and otherwise to 0.
 //
 // With graph NULL, they are those admissible on some nearest-neighbour graph, over every choice
 // among ties. Otherwise each site has one color a slot, and neighbours in graph share none.
-int32_t geoplace_colorings(const geoplace_problem *problem, const uint64_t *graph,
+GEOPLACE_API int32_t geoplace_colorings(const geoplace_problem *problem, const uint64_t *graph,
     const geoplace_options *options, void *workspace, size_t workspace_size,
     int32_t (*found)(void *context, const uint8_t *coloring), void *context, uint32_t *exhausted);
 
 // Links each reader to its nearest holder of each color: the nearest-neighbour graph with its ties
 // broken to suit coloring.
-int32_t geoplace_recovery_graph(const geoplace_problem *problem, const uint8_t *coloring,
-    uint64_t *graph);
+GEOPLACE_API int32_t geoplace_recovery_graph(const geoplace_problem *problem,
+    const uint8_t *coloring, uint64_t *graph);
 
 // Fills costs[slots][files] with what each slot's readers would wait if it held each file. There
 // is one row for each 1 in coloring, in order.
-int32_t geoplace_transmit_costs(const geoplace_problem *problem, const uint8_t *coloring,
-    int64_t *costs);
+GEOPLACE_API int32_t geoplace_transmit_costs(const geoplace_problem *problem,
+    const uint8_t *coloring, int64_t *costs);
 
 // Fills costs[files][files] with the cost of giving the row's color the column's file: the matrix
 // for geoplace_assign.
-int32_t geoplace_color_costs(const geoplace_problem *problem, const uint8_t *coloring,
+GEOPLACE_API int32_t geoplace_color_costs(const geoplace_problem *problem, const uint8_t *coloring,
     int64_t *costs);
 
 // What geoplace_plan_paper ends with. Without a placement, the other fields are 0 or NULL.
@@ -800,11 +845,12 @@ typedef struct {
 } geoplace_paper_plan;
 
 // The bytes that geoplace_plan_paper needs.
-size_t geoplace_plan_paper_workspace_size(uint32_t sites, uint32_t files);
+GEOPLACE_API size_t geoplace_plan_paper_workspace_size(uint32_t sites, uint32_t files);
 
 // Finds the best assignment over every coloring. It takes no rules, and of options only the budget.
-int32_t geoplace_plan_paper(const geoplace_problem *problem, const geoplace_options *options,
-    void *workspace, size_t workspace_size, geoplace_paper_plan *solution);
+GEOPLACE_API int32_t geoplace_plan_paper(const geoplace_problem *problem,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_paper_plan *solution);
 
 // ---- The assignment problem ---------------------------------------------------------------------
 
@@ -843,15 +889,15 @@ typedef struct {
 } geoplace_assignment;
 
 // The bytes that geoplace_assign is meant to have.
-size_t geoplace_assign_workspace_size(uint32_t rows, uint32_t columns);
+GEOPLACE_API size_t geoplace_assign_workspace_size(uint32_t rows, uint32_t columns);
 
 // The fewest that it accepts, linear in the sides. A large solve is then slower, but ends the same.
-size_t geoplace_assign_min_workspace_size(uint32_t rows, uint32_t columns);
+GEOPLACE_API size_t geoplace_assign_min_workspace_size(uint32_t rows, uint32_t columns);
 
 // Gives every row of costs[rows][columns] a column of its own (or, with more rows than columns,
 // every column a row) at the least total cost. Each side is from 0 to 2^24. Of options, only the
 // budget counts.
-int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t columns,
+GEOPLACE_API int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32_t columns,
     const geoplace_options *options, void *workspace, size_t workspace_size,
     geoplace_assignment *assignment);
 

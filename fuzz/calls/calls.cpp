@@ -191,7 +191,7 @@ void use_code(Run &run) {
         code.holders = run.input(draw_sites(run, problem, code.slots));
         code.generator = run.input(run.table<uint8_t>(
             code.slots * files, [&] { return run.one_in(sparseness) ? run.below(values) : 0; }));
-        code.struct_size = run.usually(sizeof code), code.files = run.usually(files);
+        code.struct_size = run.struct_size(sizeof code), code.files = run.usually(files);
         errors = {GEOPLACE_ERROR_CAPACITY, GEOPLACE_ERROR_RANK};
     }
     Sites down = draw_sites(run, problem, run.below(3));
@@ -415,11 +415,11 @@ void use_any_size(Run &run) {
     CHECK(geoplace_plan_coded_workspace_size(sites, files, slots, rules) >= rules);
 
     size_t size = run.one_in(2) ? run.wild() : run.below(256);
-    run.call(geoplace_problem_init, {GEOPLACE_ERROR_STRUCT_SIZE}, run.output<geoplace_problem>(),
-             size);
-    run.call(geoplace_code_init, {GEOPLACE_ERROR_STRUCT_SIZE}, run.output<geoplace_code>(), size);
-    run.call(geoplace_options_init, {GEOPLACE_ERROR_STRUCT_SIZE}, run.output<geoplace_options>(),
-             size);
+    auto room = [&] { return static_cast<void *>(run.output<uint8_t>(size <= 1024 ? size : 0)); };
+    const Errors refused = {GEOPLACE_ERROR_STRUCT_SIZE};
+    run.call(geoplace_problem_init, refused, static_cast<geoplace_problem *>(room()), size);
+    run.call(geoplace_code_init, refused, static_cast<geoplace_code *>(room()), size);
+    run.call(geoplace_options_init, refused, static_cast<geoplace_options *>(room()), size);
 
     geoplace_problem problem = draw_problem(run, false);
     problem.files = files, problem.demand = nullptr;

@@ -72,7 +72,7 @@ inline geoplace_problem draw_problem(Run &run, bool with_rules) {
         problem.demand = run.input(spoilt(run, demand));
     }
     if (with_rules) draw_rules(run, problem);
-    problem.struct_size = run.usually(sizeof problem);
+    problem.struct_size = run.struct_size(sizeof problem);
     return problem;
 }
 
@@ -91,7 +91,7 @@ inline int32_t count_down(void *context, const geoplace_progress *progress) {
 inline geoplace_options draw_options(Run &run) {
     geoplace_options options;
     CHECK(geoplace_options_init(&options, sizeof options) == GEOPLACE_OK);
-    options.struct_size = run.usually(sizeof options);
+    options.struct_size = run.struct_size(sizeof options);
     options.stretch = run.usually(run.below(3));
     options.max_stretch = {run.usually(8 + run.below(run.among({1, 4, 32}))), run.usually(8)};
     options.max_steps = run.below(1 << run.among({8, 13, 17, 20, 20}));

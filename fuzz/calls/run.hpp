@@ -106,6 +106,11 @@ public:
 
     bool misuse() { return rarely() && (misused = true); }
     uint32_t usually(uint32_t value) { return misuse() ? uint32_t(wild()) : value; }
+    // The library takes a size of up to 1024 at its word, so that may not be more than is lent.
+    uint32_t struct_size(uint32_t lent) {
+        uint32_t size = usually(lent);
+        return size > lent && size <= 1024 ? lent : size;
+    }
 
     template <class T> const T *input(const std::vector<T> &values) {
         return lend(Block::Input, values);
@@ -124,7 +129,7 @@ public:
     // An output that starts with struct_size.
     template <class T> T *versioned() {
         T *value = output<T>();
-        value->struct_size = usually(sizeof(T));
+        value->struct_size = struct_size(sizeof(T));
         blocks.back().remember();
         return value;
     }

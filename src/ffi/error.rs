@@ -42,16 +42,17 @@ pub enum geoplace_error {
     Rank = -29,
     Coordinates = -30,
     NoLink = -31,
+    Init = -32,
 }
 
 /// The texts of `GEOPLACE_OK` and then of each error, in order.
-const TEXTS: [&CStr; 1 + (geoplace_error::NoLink as i32).unsigned_abs() as usize] = [
+const TEXTS: [&CStr; 1 + (geoplace_error::Init as i32).unsigned_abs() as usize] = [
     c"no error",
     c"a pointer that must be given is NULL",
     c"a pointer is not aligned for its type",
     c"a size is more than memory can hold",
     c"an argument overlaps memory that the call writes; a result needs a workspace of its own",
-    c"struct_size is not set, or comes from a header newer than this library",
+    c"struct_size is not set, or the struct sets a field that is newer than this library",
     c"an option has a value that this library does not know",
     c"the workspace is too small; ask the call's _workspace_size function",
     c"this call cannot honour one of the problem's rules, or a problem of this size",
@@ -78,6 +79,7 @@ const TEXTS: [&CStr; 1 + (geoplace_error::NoLink as i32).unsigned_abs() as usize
     c"code: its rank is too low, so some file cannot be recovered",
     c"a latitude is outside -90 to 90, or a longitude outside -180 to 180",
     c"rtt: an entry is GEOPLACE_NO_LINK, and this call needs a link between every two sites",
+    c"a struct was not filled by its _init function, so max_moves or max_steps is 0",
 ];
 
 impl From<Error> for geoplace_error {
@@ -179,6 +181,20 @@ pub(super) fn check(
 #[unsafe(no_mangle)]
 pub extern "C" fn geoplace_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// The library's `GEOPLACE_VERSION_NUMBER`.
+#[unsafe(no_mangle)]
+pub extern "C" fn geoplace_version_number() -> u32 {
+    const fn part(digits: &str) -> u32 {
+        let Ok(part) = u32::from_str_radix(digits, 10) else { panic!() };
+        part
+    }
+    const {
+        part(env!("CARGO_PKG_VERSION_MAJOR")) * 1_000_000
+            + part(env!("CARGO_PKG_VERSION_MINOR")) * 1000
+            + part(env!("CARGO_PKG_VERSION_PATCH"))
+    }
 }
 
 /// One line of English for any `error`. It is never NULL, and never to be freed.

@@ -28,5 +28,6 @@ mod pointer;
 mod problem;
 #[cfg(all(feature = "c-runtime", panic = "abort"))]
 mod runtime;
+mod text;
 mod units;
 mod versioned;

@@ -102,6 +102,10 @@ unsafe impl Versioned for geoplace_options {
         context: ptr::null_mut(),
         max_steps: u64::MAX,
     };
+
+    fn skipped_init(&self) -> bool {
+        self.max_steps == 0 && self.max_stretch.numerator | self.max_stretch.denominator == 0
+    }
 }
 
 impl geoplace_options {

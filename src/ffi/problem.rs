@@ -88,6 +88,8 @@ pub struct geoplace_problem {
     pub current: *const u8,
     /// The most moves from `current`. Default: `GEOPLACE_UNLIMITED`.
     pub max_moves: u64,
+    /// Set by `geoplace_problem_init`, which tells a `max_moves` of 0 from one that was never set.
+    pub initialized: u64,
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
@@ -108,7 +110,12 @@ unsafe impl Versioned for geoplace_problem {
         rule_count: 0,
         current: ptr::null(),
         max_moves: u64::MAX,
+        initialized: 1,
     };
+
+    fn skipped_init(&self) -> bool {
+        self.initialized | self.max_moves == 0
+    }
 }
 
 impl Pointers {

@@ -1,10 +1,11 @@
 //! Structs that start with `struct_size`, so that they can grow under programs already built.
 //!
-//! To add a field, append it and give it a default that changes nothing.
+//! To add a field, append it and let zero be the value that changes nothing: an older library's `_init`
+//! sets it to zero, and its calls accept nothing else there.
 
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
-use core::ptr;
+use core::{ptr, slice};
 
 use super::error::{Result, answer, geoplace_error};
 use super::pointer::Pointers;
@@ -12,6 +13,9 @@ use super::pointer::Pointers;
 /// What a [`Versioned`] struct is held to. A field that is added may raise its own alignment above
 /// that of a caller's older struct, so it is only ever copied as bytes.
 const STRUCT_ALIGNMENT: usize = align_of::<u32>();
+
+/// No struct will grow past this, so a larger `struct_size` was never set.
+const MAX_SIZE: usize = 1024;
 
 /// A C struct whose every earlier version is a prefix of it.
 ///
@@ -26,18 +30,9 @@ pub(super) unsafe trait Versioned: Sized {
     /// The size of the first version: the [`end_of`] the field that was its last.
     const FIRST_SIZE: usize;
 
-    /// A larger struct is refused, since it may ask for what this library would ignore.
-    fn check_size(size: usize) -> Result<()> {
-        let known = (Self::FIRST_SIZE..=size_of::<Self>()).contains(&size);
-        if known { Ok(()) } else { Err(geoplace_error::StructSize) }
-    }
-
-    fn from_prefix(bytes: &[MaybeUninit<u8>]) -> Self {
-        let mut value = Self::DEFAULT;
-        let length = bytes.len().min(size_of::<Self>());
-        // SAFETY: both have `length` bytes, and any bits will do.
-        unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), (&raw mut value).cast(), length) };
-        value
+    /// Whether it was zeroed in place of `_init`, and has kept a zero that would pass for a limit.
+    fn skipped_init(&self) -> bool {
+        false
     }
 }
 
@@ -60,17 +55,15 @@ pub(super) struct Output<'a, T> {
     of: PhantomData<T>,
 }
 
-impl<'a, T: Versioned> Output<'a, T> {
-    pub(super) fn new(bytes: &'a mut [MaybeUninit<u8>]) -> Self {
-        Self { bytes, of: PhantomData }
-    }
-
-    /// Writes the fields of `value` that the caller has room for, and that room as `struct_size`.
+impl<T: Versioned> Output<'_, T> {
+    /// Writes the fields of `value` that the caller has room for, zero in any that this library does
+    /// not know, and that room as `struct_size`.
     pub(super) fn set(self, mut value: T) {
         let length = self.bytes.len().min(size_of::<T>());
+        self.bytes.fill(MaybeUninit::new(0));
         // SAFETY: `value` starts with a `u32`, and both sides have `length` bytes.
         unsafe {
-            (&raw mut value).cast::<u32>().write(length as u32);
+            (&raw mut value).cast::<u32>().write(self.bytes.len() as u32);
             ptr::copy_nonoverlapping((&raw const value).cast(), self.bytes.as_mut_ptr(), length);
         }
     }
@@ -79,33 +72,65 @@ impl<'a, T: Versioned> Output<'a, T> {
 impl Pointers {
     /// A copy of the caller's struct, with defaults for the fields that its header lacked.
     pub(super) unsafe fn input<T: Versioned>(&self, input: *const T) -> Result<T> {
-        // SAFETY: the caller's contract.
-        Ok(T::from_prefix(unsafe { self.table(input.cast(), self.struct_size(input)?) }?))
+        let mut value = T::DEFAULT;
+        // SAFETY: the caller's contract, and any bits will do for `value`.
+        unsafe {
+            let known = slice::from_raw_parts_mut((&raw mut value).cast(), size_of::<T>());
+            self.read_struct(input.cast(), T::FIRST_SIZE, known)?;
+        }
+        if value.skipped_init() { Err(geoplace_error::Init) } else { Ok(value) }
     }
 
     /// The caller's struct, to be filled in once the call has succeeded.
     pub(super) unsafe fn output<'a, T: Versioned>(&self, output: *mut T) -> Result<Output<'a, T>> {
         // SAFETY: the caller's contract.
-        unsafe { self.sized_output(output, self.struct_size(output)?) }
+        unsafe { self.sized_output(output, self.struct_size(output.cast())?) }
     }
 
     /// The same, for a struct whose `struct_size` is not set yet.
-    pub(super) unsafe fn sized_output<'a, T: Versioned>(
+    unsafe fn sized_output<'a, T: Versioned>(
         &self,
         output: *mut T,
         size: usize,
     ) -> Result<Output<'a, T>> {
-        T::check_size(size)?;
-        self.check(output.addr(), STRUCT_ALIGNMENT, size)?;
-        // SAFETY: the caller's contract.
-        Ok(Output::new(unsafe { self.table_mut(output.cast(), size) }?))
+        self.check_struct(output.addr(), T::FIRST_SIZE, size)?;
+        // SAFETY: the address and size are sound, and the caller vouches for the memory.
+        let bytes = unsafe { slice::from_raw_parts_mut(output.cast(), size) };
+        Ok(Output { bytes, of: PhantomData })
     }
 
-    unsafe fn struct_size<T: Versioned>(&self, start: *const T) -> Result<usize> {
+    /// Copies the caller's struct over `known`. A field that this library does not know must be zero,
+    /// or it would ask for what is then ignored.
+    #[inline(never)] // One copy serves every struct.
+    unsafe fn read_struct(
+        &self,
+        start: *const u8,
+        first_size: usize,
+        known: &mut [MaybeUninit<u8>],
+    ) -> Result<()> {
+        // SAFETY: the caller's contract, and `_init` has written every byte past those that are known.
+        unsafe {
+            let size = self.struct_size(start)?;
+            self.check_struct(start.addr(), first_size, size)?;
+            if (known.len()..size).any(|at| start.add(at).read() != 0) {
+                return Err(geoplace_error::StructSize);
+            }
+            ptr::copy_nonoverlapping(start.cast(), known.as_mut_ptr(), size.min(known.len()));
+        }
+        Ok(())
+    }
+
+    unsafe fn struct_size(&self, start: *const u8) -> Result<usize> {
         self.check(start.addr(), STRUCT_ALIGNMENT, size_of::<u32>())?;
-        // SAFETY: every version of the struct starts with its size.
-        let size = unsafe { start.cast::<u32>().read() } as usize;
-        T::check_size(size).map(|()| size)
+        // SAFETY: every version of a struct starts with its size.
+        Ok(unsafe { start.cast::<u32>().read() } as usize)
+    }
+
+    fn check_struct(&self, start: usize, first_size: usize, size: usize) -> Result<()> {
+        if !(first_size..=MAX_SIZE).contains(&size) {
+            return Err(geoplace_error::StructSize);
+        }
+        self.check(start, STRUCT_ALIGNMENT, size)
     }
 }
 

@@ -52,8 +52,8 @@ static void problems(void) {
     PLAN_REFUSED(MISALIGNED, problem.demand = ASKEW(problem.demand));
     PLAN_REFUSED(OVERLAP, problem.current = workspace(0) + 100);
     PLAN_REFUSED(STRUCT_SIZE, problem.struct_size = 0);
-    PLAN_REFUSED(STRUCT_SIZE, problem.struct_size -= 8);
-    PLAN_REFUSED(STRUCT_SIZE, problem.struct_size += 8);
+    PLAN_REFUSED(STRUCT_SIZE, problem.struct_size = 88);
+    PLAN_REFUSED(STRUCT_SIZE, problem.struct_size = 4096);
     PLAN_REFUSED(SITES, problem.sites = 0);
     PLAN_REFUSED(SITES, problem.sites = UINT32_MAX);
     PLAN_REFUSED(FILES, problem.files = 0);
@@ -194,7 +194,7 @@ static void steps(void) {
 static void texts(void) {
     const char *unknown = geoplace_error_text(1);
     EXPECT(!strcmp(geoplace_error_text(INT32_MIN), unknown));
-    for (int32_t error = GEOPLACE_OK; error >= GEOPLACE_ERROR_COORDINATES; error--)
+    for (int32_t error = GEOPLACE_OK; error >= GEOPLACE_ERROR_INIT; error--)
         EXPECT(strcmp(geoplace_error_text(error), unknown));
     EXPECT(strstr(geoplace_error_text(GEOPLACE_ERROR_NULL), "NULL"));
     EXPECT(strstr(geoplace_error_text(GEOPLACE_ERROR_RULES), "rules"));

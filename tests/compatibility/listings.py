@@ -41,7 +41,7 @@ def c(header: str) -> Iterator[str]:
     """What a C program's source relies on: names, types, the order of fields, and values."""
     for macro in output("cc", "-E", "-dM", header).splitlines():
         # The planner's full size may grow, since it accepts the least size, which may not.
-        if free := re.match(r"#define GEOPLACE_(VERSION|PLAN_WORKSPACE_SIZE\(.*?\))", macro):
+        if free := re.match(r"#define GEOPLACE_(API|VERSION\w*|PLAN_WORKSPACE_SIZE\(.*?\))", macro):
             yield free[0]
         elif macro.startswith("#define GEOPLACE_"):
             yield macro.strip()
@@ -60,10 +60,10 @@ def c(header: str) -> Iterator[str]:
 
 
 def c_declarations(header: str) -> str:
-    """The header on one line, without its comments and directives."""
+    """The header on one line, without its comments, directives and export macro."""
     text = Path(header).read_text(encoding="utf-8").replace("\\\n", "")
     text = re.sub(r"#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
-    return " ".join(re.sub(r"(//|#).*", "", text).split())
+    return " ".join(re.sub(r"(//|#).*|GEOPLACE_API", "", text).split())
 
 
 def c_functions(header: str) -> list[str]:
