@@ -462,6 +462,8 @@ typedef struct {
     uint64_t weight;
     // The moves from current.
     uint64_t moves;
+    // The pairs of a reader and a file whose holders it has no link to. They count nowhere else.
+    uint64_t cut_off;
 } geoplace_evaluation;
 
 // Where one reader finds one file.
@@ -526,6 +528,8 @@ typedef enum {
     GEOPLACE_VIOLATION_KIND_MAX_LATENCY = 5,
     // It takes value moves, more than max_moves.
     GEOPLACE_VIOLATION_KIND_MAX_MOVES = 6,
+    // Reader site has no link to any holder of value files.
+    GEOPLACE_VIOLATION_KIND_CUT_OFF = 7,
 } geoplace_violation_kind;
 
 // Fields that do not apply to the kind are 0.

@@ -149,8 +149,9 @@ impl<'w> Tally<'w> {
         let (mut unseen, mut waiting) = (copies.anywhere(tile), 0);
         let mut first: [Site; TILE] = [0; TILE];
         let mut walked = 0;
-        while unseen | waiting != 0 {
-            let site = usize::from(order[walked]);
+        while unseen | waiting != 0
+            && let Some(site) = order.get(walked).map(|&site| usize::from(site))
+        {
             walked += 1;
             if words[site] & (unseen | waiting) == 0 {
                 continue;
@@ -181,6 +182,8 @@ impl<'w> Tally<'w> {
             unseen ^= fresh;
             waiting = waiting ^ fallbacks | fresh & redundant;
         }
+        // The reader has no link to these files' holders elsewhere.
+        ones(waiting).for_each(|bit| self.unserved[usize::from(first[bit])] += weight(bit));
         for &site in &order[..walked] {
             self.marks[usize::from(self.domain[usize::from(site)])] = 0;
         }

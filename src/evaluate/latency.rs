@@ -1,11 +1,12 @@
 //! The latencies of a placement.
 
-use super::bans;
-use super::nearest::{self, Nearest};
+use core::ops::Range;
+
+use super::limits::Limits;
+use super::nearest::Nearest;
 use super::table::{TILE, Table, every_file, ones};
-use crate::model::Divisor;
 use crate::workspace::Size;
-use crate::{Cost, Error, Micros, NO_LIMIT, Problem, Ratio, Site, Weight, Workspace};
+use crate::{Cost, Error, Micros, NO_LIMIT, Problem, Ratio, Site, Store, Terms, Weight, Workspace};
 
 /// What a placement gives its readers. Its tables live in the workspace.
 ///
@@ -33,12 +34,15 @@ pub struct Evaluation<'w> {
     /// The moves from [`Rules::current`](crate::Rules::current), or 0 without one. Copies at failed
     /// sites count too.
     pub moves: u64,
+    /// The pairs of a reader and a file whose working holders it has no link to. Such reads are not
+    /// served, and are left out of every other figure.
+    pub cut_off: u64,
 }
 
 pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
     let results = Size::ZERO.and::<Micros>(sites).and::<Micros>(sites);
     let results = results.and::<Cost>(sites).and::<Weight>(sites).and::<u32>(files);
-    let allowed = if rules == 0 { Size::ZERO } else { Table::size(sites, files) };
+    let allowed = Limits::size(sites, files, rules);
     results.plus(Table::size(sites, files)).plus(Nearest::size(sites)).plus(allowed)
 }
 
@@ -54,28 +58,50 @@ pub fn evaluate<'w>(
     failed: &[Site],
     mut workspace: Workspace<'w>,
 ) -> Result<Evaluation<'w>, Error> {
-    let Problem { network, rules, .. } = problem;
-    let sites = problem.sites();
+    let store = Store::new(*problem, Terms::default())?;
     let copies = Table::of_copies(problem, placement, failed, &mut workspace)?;
-    let allowed = bans::allowed(problem, &mut workspace)?;
-    let mut nearest = Nearest::new(sites, &mut workspace)?;
+    let mut limits = Limits::new(&store, &mut workspace)?;
+    measure(problem, placement, &copies, &mut limits, &mut workspace, |limits, order, floor| {
+        let reads = reads(problem, &copies, order);
+        (reads, floor.map(|floor| limits.stretch(&copies, order, floor, reads.longest, false)))
+    })
+}
+
+/// What one reader gets.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reads {
+    pub(crate) cost: Cost,
+    pub(crate) served: Weight,
+    pub(crate) longest: Micros,
+    /// How many files lie only at sites that it has no link to.
+    pub(crate) cut_off: u32,
+}
+
+/// Adds up the readers. `of_reader` is given one's sites in order and its floor, and returns its reads
+/// and its stretch.
+pub(super) fn measure<'w>(
+    problem: &Problem<'_>,
+    placement: &[u8],
+    copies: &Table<'_>,
+    limits: &mut Limits<'_>,
+    workspace: &mut Workspace<'w>,
+    mut of_reader: impl FnMut(&mut Limits<'_>, &[Site], Option<Micros>) -> (Reads, Option<Ratio>),
+) -> Result<Evaluation<'w>, Error> {
+    let sites = problem.sites();
+    let mut nearest = Nearest::new(sites, workspace)?;
     let (floors, worst) = (workspace.take::<Micros>(sites)?, workspace.take::<Micros>(sites)?);
     let (costs, weights) = (workspace.take::<Cost>(sites)?, workspace.take::<Weight>(sites)?);
-    let lost = lost(&copies, problem.files(), &mut workspace)?;
+    let lost = lost(copies, problem.files(), workspace)?;
 
-    let mut stretch = None;
+    let (mut stretch, mut cut_off) = (None, 0);
     for reader in 0..sites {
-        let order = nearest.order(network, reader);
-        let (cost, served, longest) = reads(problem, &copies, order);
-        (costs[reader], weights[reader], worst[reader]) = (cost, served, longest);
-
-        let floor = nearest::floor(network, order, problem.files());
+        let order = nearest.order(&problem.network, reader);
+        let floor = limits.floor(order);
+        let (reads, own_stretch) = of_reader(limits, order, floor);
+        (costs[reader], weights[reader], worst[reader]) = (reads.cost, reads.served, reads.longest);
+        cut_off += u64::from(reads.cut_off);
         floors[reader] = floor.unwrap_or(NO_LIMIT);
-        stretch = stretch.max(floor.map(|floor| match &allowed {
-            _ if longest <= floor || rules.service_level(reader).is_some() => Ratio::ONE,
-            None => Divisor::new(network, reader, floor).stretch(longest),
-            Some(allowed) => stretch_under_bans(problem, &copies, allowed, order, floor),
-        }));
+        stretch = stretch.max(own_stretch);
     }
     Ok(Evaluation {
         cost: costs.iter().sum(),
@@ -87,28 +113,40 @@ pub fn evaluate<'w>(
         site_weights: weights,
         lost,
         moves: moves(problem, placement),
+        cut_off,
     })
 }
 
-/// The cost, the demand served and the longest read of the reader whose sites are in `order`.
-pub(crate) fn reads(
+/// The reads of the reader whose sites are in `order`.
+pub(crate) fn reads(problem: &Problem<'_>, copies: &Table<'_>, order: &[Site]) -> Reads {
+    reads_in(problem, copies, order, 0..copies.tiles(), |_, _| {})
+}
+
+/// The same for the files of some `tiles`. `serves` is told of each holder and some demand that it
+/// serves.
+#[inline]
+pub(crate) fn reads_in(
     problem: &Problem<'_>,
     copies: &Table<'_>,
     order: &[Site],
-) -> (Cost, Weight, Micros) {
+    tiles: Range<usize>,
+    mut serves: impl FnMut(usize, Weight),
+) -> Reads {
     let (Problem { network, demand, .. }, reader) = (problem, usize::from(order[0]));
-    let (mut cost, mut served, mut longest) = (0, 0, 0);
-    for tile in 0..copies.tiles() {
-        copies.first(tile, order, |holder, files| {
+    let mut reads = Reads::default();
+    for tile in tiles {
+        let cut_off = copies.first(tile, order, |holder, files| {
             let latency = network.rtt(reader, holder);
             let weight: Weight =
                 ones(files).map(|bit| demand.weight(reader, tile * TILE + bit)).sum();
-            cost += weight * Cost::from(latency);
-            served += weight;
-            longest = longest.max(latency);
+            serves(holder, weight);
+            reads.cost += weight * Cost::from(latency);
+            reads.served += weight;
+            reads.longest = reads.longest.max(latency);
         });
+        reads.cut_off += cut_off.count_ones();
     }
-    (cost, served, longest)
+    reads
 }
 
 fn lost<'w>(
@@ -125,44 +163,6 @@ fn lost<'w>(
     let lost = workspace.split(files * size_of::<u32>())?.take(unheld().count())?;
     lost.iter_mut().zip(unheld()).for_each(|(entry, file)| *entry = file as u32);
     Ok(lost)
-}
-
-/// The stretch of the reader whose sites are in `order`, where each file has a divisor of its own.
-fn stretch_under_bans(
-    problem: &Problem<'_>,
-    copies: &Table<'_>,
-    allowed: &Table<'_>,
-    order: &[Site],
-    floor: Micros,
-) -> Ratio {
-    let (network, reader) = (&problem.network, usize::from(order[0]));
-    // The longest read that is measured against the floor, and the worst that is not.
-    let (mut longest, mut detour) = (0, (1, 1));
-    let mut reach = [0; TILE];
-    for tile in 0..copies.tiles() {
-        let mut beyond = 0;
-        allowed.first(tile, order, |site, files| {
-            let rtt = network.rtt(reader, site);
-            if rtt > floor {
-                beyond |= files;
-                ones(files).for_each(|bit| reach[bit] = rtt);
-            }
-        });
-        copies.first(tile, order, |holder, files| {
-            let latency = network.rtt(reader, holder);
-            if files & !beyond != 0 {
-                longest = longest.max(latency);
-            }
-            for reach in ones(files & beyond).map(|bit| reach[bit]) {
-                if u64::from(latency) * u64::from(detour.1) > u64::from(detour.0) * u64::from(reach)
-                {
-                    detour = (latency, reach);
-                }
-            }
-        });
-    }
-    let stretch = |latency, reach| Divisor::new(network, reader, reach).stretch(latency);
-    stretch(longest, floor).max(stretch(detour.0, detour.1))
 }
 
 /// The copies that `placement` has and today's placement lacks.

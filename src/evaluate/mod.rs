@@ -2,9 +2,11 @@
 //!
 //! A placement is a table of bytes: `placement[site * files + file]` is 1 where the site holds the
 //! file, and 0 elsewhere. It need not keep the problem's capacities or rules. Nothing here shares
-//! code with the search, so it can check a [`Plan`](crate::Plan).
+//! code with the search, so it can check a [`Plan`](crate::Plan). [`store`] measures sizes, writes and
+//! budgets too.
 //!
-//! A reader reads from its nearest holder. Among ties it takes itself, then the lowest index.
+//! A reader reads from its nearest holder. Among ties it takes itself, then the lowest index. It
+//! never reads from one that it has no link to.
 //!
 //! A **failed** site loses its copies and keeps its readers, who go on asking for the same files
 //! over the same RTTs: an outage does not make demand go away, and must not flatter the average.
@@ -29,8 +31,10 @@
 mod bans;
 mod failure;
 mod latency;
+mod limits;
 mod nearest;
 mod routes;
+pub mod store;
 pub(crate) mod table;
 mod violations;
 

@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::nearest::Nearest;
 use super::table::{self, TILE, Table, ones};
 use crate::workspace::Size;
-use crate::{Error, Input, NO_SITE, Problem, Site, Workspace};
+use crate::{Error, Input, MAX_RTT, NO_SITE, Problem, Site, Workspace};
 
 /// Where one reader finds one file.
 ///
@@ -13,7 +13,7 @@ use crate::{Error, Input, NO_SITE, Problem, Site, Workspace};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C)]
 pub struct Route {
-    /// The nearest holder, or [`NO_SITE`] when the file is lost.
+    /// The nearest holder, or [`NO_SITE`] when the file is lost or the reader has no link to one.
     pub holder: Site,
     /// The holder to turn to when that one fails, or [`NO_SITE`] when there is no other.
     pub next_holder: Site,
@@ -54,7 +54,10 @@ pub fn route(
     let rank = |site: Site| (problem.network.rtt(reader, site.into()), usize::from(site) != reader);
     let mut route = Route::NONE;
     for (site, cell) in (0..).zip((file..placement.len()).step_by(files)) {
-        let beats = |other| other == NO_SITE || rank(site) < rank(other);
+        let beats = |other| match other {
+            NO_SITE => rank(site).0 <= MAX_RTT,
+            _ => rank(site) < rank(other),
+        };
         match placement[cell] {
             0 => {}
             1 if !beats(route.next_holder) || failed.contains(&site) => {}

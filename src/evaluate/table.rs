@@ -117,6 +117,13 @@ impl<'w> Table<'w> {
         self.tile(file / TILE)[site] >> (file % TILE) & 1 == 1
     }
 
+    /// The sites that have `file`, lowest first.
+    #[inline]
+    pub(crate) fn holders(&self, file: usize) -> impl Iterator<Item = usize> + Clone {
+        let words = self.tile(file / TILE).iter().enumerate();
+        words.filter(move |(_, word)| *word >> (file % TILE) & 1 == 1).map(|(site, _)| site)
+    }
+
     /// Gives `file` to `site` if it lacks it, and takes it away if not.
     pub(crate) fn flip(&mut self, site: usize, file: usize) {
         let tile = file / TILE;
@@ -125,9 +132,14 @@ impl<'w> Table<'w> {
     }
 
     /// Goes through `order`, and gives `found` each site with the files of `tile` that it is the
-    /// first to have.
+    /// first to have. Returns those that only other sites have.
     #[inline]
-    pub(crate) fn first(&self, tile: usize, order: &[Site], mut found: impl FnMut(usize, u64)) {
+    pub(crate) fn first(
+        &self,
+        tile: usize,
+        order: &[Site],
+        mut found: impl FnMut(usize, u64),
+    ) -> u64 {
         let (words, mut missing) = (self.tile(tile), self.anywhere(tile));
         for site in order.iter().map(|&site| usize::from(site)) {
             let files = words[site] & missing;
@@ -139,6 +151,7 @@ impl<'w> Table<'w> {
                 break;
             }
         }
+        missing
     }
 }
 

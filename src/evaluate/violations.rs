@@ -1,7 +1,7 @@
 //! The capacities and rules that a placement breaks.
 
-use super::bans::sites_in;
-use super::latency::{moves, reads};
+use super::latency::{Reads, moves, reads};
+use super::limits::sites_in;
 use super::nearest::Nearest;
 use super::table::{TILE, Table, every_file, ones};
 use crate::model::RuleIndex;
@@ -53,6 +53,13 @@ pub enum Violation {
         /// The moves that it takes.
         moves: u64,
     },
+    /// A reader has no link to any holder of some files.
+    CutOff {
+        /// The reader.
+        reader: Site,
+        /// How many files.
+        files: u32,
+    },
 }
 
 pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
@@ -61,7 +68,7 @@ pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
 }
 
 /// Gives `found` every capacity and rule that `placement` breaks: capacities, copies, pins and bans
-/// by file, service levels, and then moves.
+/// by file, service levels and links, and then moves.
 ///
 /// # Errors
 ///
@@ -120,7 +127,7 @@ fn too_few_copies(
     }
 }
 
-fn broken_rules(
+pub(super) fn broken_rules(
     problem: &Problem<'_>,
     copies: &Table<'_>,
     index: &RuleIndex<'_>,
@@ -159,10 +166,23 @@ fn slow_readers(
     found: &mut dyn FnMut(Violation),
 ) {
     for reader in 0..problem.sites() {
-        let Some(level) = problem.rules.service_level(reader) else { continue };
-        let (.., worst) = reads(problem, copies, nearest.order(&problem.network, reader));
-        if worst > level {
-            found(Violation::MaxLatency { reader: reader as Site, worst });
+        let order = nearest.order(&problem.network, reader);
+        if problem.rules.service_level(reader).is_some() || order.len() < problem.sites() {
+            ill_served(problem, reader, reads(problem, copies, order), found);
         }
+    }
+}
+
+pub(super) fn ill_served(
+    problem: &Problem<'_>,
+    reader: usize,
+    reads: Reads,
+    found: &mut dyn FnMut(Violation),
+) {
+    if problem.rules.service_level(reader).is_some_and(|level| reads.longest > level) {
+        found(Violation::MaxLatency { reader: reader as Site, worst: reads.longest });
+    }
+    if reads.cut_off > 0 {
+        found(Violation::CutOff { reader: reader as Site, files: reads.cut_off });
     }
 }

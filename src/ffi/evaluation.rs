@@ -32,6 +32,8 @@ pub struct geoplace_evaluation {
     pub weight: u64,
     /// The moves from `current`.
     pub moves: u64,
+    /// The pairs of a reader and a file whose holders it has no link to. They count nowhere else.
+    pub cut_off: u64,
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
@@ -53,6 +55,7 @@ impl From<Evaluation<'_>> for geoplace_evaluation {
             cost: it.cost,
             weight: it.weight,
             moves: it.moves,
+            cut_off: it.cut_off,
         }
     }
 }

@@ -22,6 +22,8 @@ pub enum geoplace_violation_kind {
     MaxLatency = 5,
     /// It takes `value` moves, more than `max_moves`.
     MaxMoves = 6,
+    /// Reader `site` has no link to any holder of `value` files.
+    CutOff = 7,
 }
 
 /// Fields that do not apply to the kind are 0.
@@ -40,7 +42,7 @@ pub struct geoplace_violation {
 
 impl From<Violation> for geoplace_violation {
     fn from(violation: Violation) -> Self {
-        use geoplace_violation_kind::{Ban, Capacity, Copies, MaxLatency, MaxMoves, Pin};
+        use geoplace_violation_kind::{Ban, Capacity, Copies, CutOff, MaxLatency, MaxMoves, Pin};
         let of = |kind: geoplace_violation_kind| Self {
             struct_size: size_of::<Self>() as u32,
             kind: kind as u32,
@@ -59,6 +61,9 @@ impl From<Violation> for geoplace_violation {
                 Self { site: reader.into(), value: worst.into(), ..of(MaxLatency) }
             }
             Violation::MaxMoves { moves } => Self { value: moves, ..of(MaxMoves) },
+            Violation::CutOff { reader, files } => {
+                Self { site: reader.into(), value: files.into(), ..of(CutOff) }
+            }
         }
     }
 }

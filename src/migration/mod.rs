@@ -250,9 +250,9 @@ impl Replay<'_> {
         let mut stage = Stage { steps: self.steps, moves: self.moves, cost: 0, weight: 0 };
         for reader in 0..self.problem.sites() {
             let order = self.nearest.order(&self.problem.network, reader);
-            let (cost, weight, _) = evaluate::reads(self.problem, &self.store, order);
-            stage.cost += cost;
-            stage.weight += weight;
+            let reads = evaluate::reads(self.problem, &self.store, order);
+            stage.cost += reads.cost;
+            stage.weight += reads.served;
         }
         stage
     }

@@ -1,0 +1,8 @@
+//! What follows from a store's terms, apart from its plan: figures, the order of moves and conflicts.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod evaluate;
+mod generate;
+mod naive;
