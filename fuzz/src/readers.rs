@@ -46,7 +46,7 @@ impl Reader {
         let mut it = Options {
             rtt: source("rtt"),
             files: Files::Demand(source("demand")),
-            capacity: 1,
+            capacity: None,
             sites: None,
             copies: 1,
             rules: None,
@@ -59,6 +59,7 @@ impl Reader {
             gaps: Vec::new(),
             only: Vec::new(),
             dialect: Default::default(),
+            store: Default::default(),
         };
         match self {
             Self::Rtt => (it.rtt, it.files) = (file, Files::Numbered(2)),

@@ -86,7 +86,8 @@ impl Table<'_> {
             },
             Self::Records { records } => InMemory::Records(records),
             Self::Holders { holders } => {
-                let holder = |(name, holds, coded)| Holder { name, holds, coded };
+                let holder =
+                    |(name, holds, coded)| Holder { name, holds, leads: Vec::new(), coded };
                 InMemory::Holders(holders.into_iter().map(holder).collect())
             }
         };
@@ -131,7 +132,8 @@ impl Problem<'_> {
                 Asked::Numbered(count) => Files::Numbered(count),
                 Asked::Named(names) => Files::Named(names),
             },
-            capacity: self.capacity,
+            capacity: Some(read::Size { count: self.capacity.into(), in_bytes: false }),
+            store: read::StoreOptions::default(),
             sites: self.sites.map(|table| table.source("sites")),
             copies: self.copies,
             rules: self.rules.map(|table| table.source("rules")),

@@ -9,7 +9,7 @@ pub enum InMemory {
     Text(Vec<u8>),
     /// RTTs or demand, row by row. NaN is a gap.
     Grid { rows: Vec<String>, columns: Vec<String>, values: Vec<f64> },
-    /// Sites, rules or copies, with their columns in the manual's order and no header.
+    /// Sites, files, rules or copies, with their columns in the manual's order and no header.
     Records(Vec<Vec<String>>),
     /// A placement, site by site.
     Holders(Vec<Holder>),
@@ -19,6 +19,8 @@ pub enum InMemory {
 pub struct Holder {
     pub name: String,
     pub holds: Vec<String>,
+    /// The files whose leader it is.
+    pub leads: Vec<String>,
     /// Each coded slot's files, and their coefficients.
     pub coded: Vec<BTreeMap<String, u8>>,
 }

@@ -5,10 +5,12 @@
 //! 1. [`decode`] tells what it holds, and makes UTF-8 of any text.
 //! 2. [`rows`] cuts text, a sheet or JSON into rows of cells.
 //! 3. [`shape`] finds the table among them, and which cells are names and which are numbers.
-//! 4. [`rtt`], [`demand`], [`sites`], [`rules`] and [`placement`] match the names and keep the facts.
+//! 4. [`rtt`], [`demand`], [`sites`], [`catalog`], [`rules`] and [`placement`] match the names and
+//!    keep the facts.
 //!
 //! A table that a program holds in [`memory`] has no layout to guess, and goes straight to the last.
 
+mod catalog;
 mod decimal;
 mod decode;
 mod demand;
@@ -16,12 +18,15 @@ mod dialect;
 mod distinct;
 mod error;
 mod escape;
+mod files;
 mod load;
 mod memory;
 mod names;
 mod number;
 mod options;
+mod patterns;
 mod placement;
+mod prices;
 mod roster;
 mod rows;
 mod rtt;
@@ -29,19 +34,23 @@ mod rules;
 mod select;
 mod shape;
 mod sites;
+mod size;
 mod source;
+mod store;
 #[cfg(test)]
 mod tests;
+pub mod values;
 
-use crate::{Demand, Micros, Network, Problem, Rule, Rules, Weight};
+use crate::{Demand, Micros, Network, Problem, Rule, Rules, Site, Terms, Weight};
 
 pub use dialect::{Dialect, Mark, encoding};
 pub use error::{Error, Note, Origin};
 pub use escape::{printable, to_cell};
 pub use memory::{Holder, InMemory};
 pub use names::Names;
-pub use options::{Files, Gaps, Options, Symmetric, TimeUnit};
+pub use options::{Files, Gaps, Options, StoreOptions, Symmetric, TimeUnit};
 use select::Selector;
+pub use size::{Exact, Size};
 pub use source::Source;
 
 use super::wording::spelt;
@@ -54,11 +63,24 @@ pub struct Input {
     /// The sites in the order of the RTT table's rows.
     pub row_order: Vec<usize>,
     pub rtt: Vec<Micros>,
+    /// Each site's capacity in the unit of the sizes.
+    pub room: Vec<u64>,
+    /// The same as the plain problem's slots, as far as 32 bits go.
     pub capacity: Vec<u32>,
+    /// Whether a size, a capacity or a price stated a unit of bytes.
+    pub in_bytes: bool,
     /// Absent when every site asks equally for every file.
     pub demand: Option<Vec<Weight>>,
     /// Whether the weights differ from the user's numbers by a common factor.
     pub demand_scaled: bool,
+    /// In the unit of the demand.
+    pub writes: Option<Vec<Weight>>,
+    pub prices: Option<Vec<u32>>,
+    /// What a bill in `prices` is divided by to give the user's.
+    pub bill_divisor: u128,
+    /// Which of "prices", "demand" and "writes" lost digits when they were made whole.
+    pub rounded: Vec<&'static str>,
+    /// The least copies of a file for which the catalogue gives none.
     pub copies: u32,
     pub zones: Option<Groups>,
     pub regions: Option<Groups>,
@@ -71,6 +93,10 @@ pub struct Input {
     /// Each line of `--rules`, and where in `rules` its own end.
     rule_origins: Vec<(usize, Origin)>,
     site_origins: Vec<Option<Origin>>,
+    listed: catalog::Listed,
+    /// The terms that are no tables.
+    settings: Terms<'static>,
+    store_input: Option<&'static str>,
     roster: roster::Roster,
     dialect: Dialect,
 }
@@ -103,6 +129,8 @@ pub struct Placement {
     /// Sites by files: 1 where the site holds a plain copy.
     pub held: Vec<u8>,
     pub coded: Vec<CodedSlot>,
+    /// Each file's leader or [`NO_SITE`](crate::NO_SITE), if there are writes and it names any.
+    pub leaders: Option<Vec<Site>>,
     /// Of today's placement: the site and file of each copy that `--drop-unlisted` gives up.
     pub dropped: Vec<(usize, String)>,
     /// Of today's placement: each file that lies only outside the problem, in order, and a site that

@@ -68,6 +68,10 @@ impl Number {
         parse(&format!("{value:e}"), Mark::Point)
     }
 
+    pub fn is_zero(self) -> bool {
+        self.magnitude == Decimal(0)
+    }
+
     // Each of these fails with what is wrong, in words that follow the cell's text.
 
     #[inline]

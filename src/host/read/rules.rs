@@ -1,22 +1,17 @@
 //! Pins and bans, with regions looked up and patterns expanded.
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
-
-use wildmatch::WildMatch;
 
 use super::error::{Error, Origin, Result, quoted, some_of};
 use super::escape::from_cell;
 use super::names::{Matcher, Names, folded, nearest};
+use super::patterns::{MAX_MATCHES, Patterns};
 use super::placement::FILE;
 use super::shape::columns::Columns;
 use super::source::Reading;
 use super::{Input, decode};
 use crate::host::wording::spelt;
 use crate::{Place, Rule, RuleKind};
-
-/// The most rules, once patterns are expanded.
-const MAX_RULES: usize = 1 << 24;
 
 const COLUMNS: Columns<3> = Columns {
     headings: [
@@ -25,6 +20,7 @@ const COLUMNS: Columns<3> = Columns {
         FILE,
     ],
     required: 3,
+    strict: 3,
 };
 const KINDS: [(&str, RuleKind); 3] =
     [("pin", RuleKind::Pin), ("forbid", RuleKind::Forbid), ("only", RuleKind::Only)];
@@ -43,8 +39,7 @@ pub fn read(reading: &Reading<'_>, input: &Input, regions: &Names) -> Result<Rul
         sites: Matcher::of(reading, "site", &input.roster.all),
         regions: Matcher::of(reading, "region", regions),
     };
-    let files =
-        Files { matcher: Matcher::of(reading, "file", &input.files), order: OnceCell::new() };
+    let files = Patterns::new(reading, &input.files);
     let mut rules = Rules::default();
     // The lines for places that are not planned on, and the first line to confine each file to one.
     let (mut idle, mut confined) = (Vec::new(), BTreeMap::new());
@@ -54,11 +49,11 @@ pub fn read(reading: &Reading<'_>, input: &Input, regions: &Names) -> Result<Rul
         }
         let kind = record.name(0, kind)?;
         let place = record.escaped_name(1, |name| places.find(name, reading))?;
-        let files = record.escaped_name(2, |name| files.find(name, reading))?;
+        let files = record.escaped_name(2, |name| files.fitting(name))?;
         match (place, kind) {
-            (Some(_), _) if rules.list.len() + files.len() > MAX_RULES => {
+            (Some(_), _) if rules.list.len() + files.len() > MAX_MATCHES => {
                 return Err(Error::new(format_args!(
-                    "the patterns make more rules than the limit of {MAX_RULES}"
+                    "the patterns make more rules than the limit of {MAX_MATCHES}"
                 ))
                 .hint("one rule for a region does the work of one for each of its sites"));
             }
@@ -83,6 +78,9 @@ pub fn read(reading: &Reading<'_>, input: &Input, regions: &Names) -> Result<Rul
         let cause =
             format!("{} is allowed only at sites that are left out", quoted(&input.files[file]));
         return Err(Error::new(cause).on_line(line));
+    }
+    if rules.origins.is_empty() && idle.is_empty() && !reading.source.is_exact() {
+        reading.warn("has no rules in it");
     }
     if !idle.is_empty() {
         reading.note(format_args!("skipped line {}, for sites that are left out", some_of(idle)));
@@ -144,48 +142,5 @@ impl Places<'_> {
             }
             near => error.near(near),
         })
-    }
-}
-
-struct Files<'a> {
-    matcher: Matcher<'a>,
-    /// The files in the order of their names, in which a pattern's prefix marks off a range.
-    order: OnceCell<Vec<usize>>,
-}
-
-impl Files<'_> {
-    /// The file named, or else the files that fit it as a pattern.
-    fn find(&self, name: &str, reading: &Reading<'_>) -> Result<Vec<usize>> {
-        let names = self.matcher.names;
-        let unescaped = names.position(&from_cell(name)).filter(|_| !reading.source.is_exact());
-        if let Some(file) = unescaped.or(names.position(name)) {
-            return Ok(vec![file]);
-        }
-        let Some((prefix, _)) = name.split_once(['*', '?']) else {
-            return Ok(vec![self.matcher.require(name)?]);
-        };
-        let order = self.order.get_or_init(|| names.order());
-        let range = order[order.partition_point(|&file| &names[file] < prefix)..].iter();
-        let range = range.copied().take_while(|&file| names[file].starts_with(prefix));
-        let pattern = WildMatch::new(name);
-        let mut files: Vec<usize> = range.filter(|&file| pattern.matches(&names[file])).collect();
-        if files.is_empty() {
-            let pattern = WildMatch::new(&folded(name));
-            let loose = (0..names.len()).filter(|_| !reading.source.is_exact());
-            files.extend(loose.filter(|&file| pattern.matches(&folded(&names[file]))));
-            let Some(&first) = files.first() else {
-                let error = Error::new(format_args!("no file fits the pattern {}", quoted(name)));
-                let starts = names.iter().filter_map(|file| file.get(..prefix.len()));
-                return Err(error.near(
-                    nearest(prefix, starts).map(|start| name.replacen(prefix, start, 1)).as_deref(),
-                ));
-            };
-            reading.note(format_args!(
-                "read {} as fitting names such as {}",
-                quoted(name),
-                quoted(&names[first])
-            ));
-        }
-        Ok(files)
     }
 }

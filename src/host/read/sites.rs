@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use super::error::{Error, Note, Origin, Result, duplicate, quoted, some_of};
 use super::names::{Matcher, Names, folded, is_total, report_spellings};
-use super::number::{Number, Unit, is_dash};
+use super::number::{Unit, is_dash};
+use super::prices::Price;
 use super::shape::columns::{Columns, Record};
+use super::size::{Measure, Size};
 use super::source::{Reading, Source};
 use super::{Coordinates, Groups, decode};
 use crate::host::wording::spelt;
@@ -25,7 +27,7 @@ pub const SITE: &[&str] = &[
     "region",
 ];
 
-const COLUMNS: Columns<7> = Columns {
+const COLUMNS: Columns<8> = Columns {
     headings: [
         SITE,
         &["capacity", "slots", "capacityslots"],
@@ -34,19 +36,22 @@ const COLUMNS: Columns<7> = Columns {
         &["max_latency_ms", "maxlatency"],
         &["latitude", "lat"],
         &["longitude", "lon", "lng", "long"],
+        &["price"],
     ],
     required: 1,
+    strict: 7,
 };
 
 /// A site's line of `--sites`.
 #[derive(Clone, Debug, Default)]
 pub struct Details {
     pub origin: Option<Origin>,
-    pub capacity: Option<u32>,
+    pub capacity: Option<Size>,
     pub zone: Option<String>,
     pub region: Option<String>,
     pub max_latency: Option<Micros>,
     pub place: Option<Coordinates>,
+    pub price: Option<Price>,
 }
 
 impl Details {
@@ -68,11 +73,12 @@ impl Details {
         };
         Ok(Self {
             origin: Some(record.origin(reading)),
-            capacity: record.number(1, Number::count)?,
+            capacity: record.size(1, Measure::Room)?,
             zone: name(record, 2)?,
             region: name(record, 3)?,
             max_latency: record.number(4, |number| number.micros(unit))?,
             place,
+            price: record.price(7)?,
         })
     }
 }
@@ -85,6 +91,7 @@ pub fn read(
 ) -> Result<(Names, Vec<Details>)> {
     let matcher = Matcher::of(reading, "site", measured);
     let (mut sites, mut details) = (measured.clone(), vec![Details::default(); measured.len()]);
+    let mut first_price = None;
     COLUMNS.read(decode::open(reading)?, reading, |mut record| {
         let name = record.text(0);
         if is_total(name) && !matcher.knows(name) && !reading.source.is_exact() {
@@ -92,6 +99,12 @@ pub fn read(
             return Ok(());
         }
         let line = Details::new(&mut record, reading)?;
+        if let Some(price) = line.price
+            && first_price.get_or_insert(price).per != price.per
+        {
+            let error = Error::new("this price is for another unit of size than those above it");
+            return Err(record.placed(7, error));
+        }
         let site = record.name(0, |name| match (matcher.find(name)?, line.place) {
             (Some(site), _) => Ok(site),
             (None, Some(_)) if !may_add => Err(matcher
@@ -162,24 +175,32 @@ pub fn report_absent(
     chosen: &[usize],
     sites: &Names,
     details: &[Details],
-    capacity: u32,
+    capacity: Option<Size>,
     source: &Source,
     notes: &mut Vec<Note>,
 ) {
-    let mut report = |has: fn(&Details) -> bool, what: &str| {
+    let mut report = |has: fn(&Details) -> bool, warning: bool, what: &str| {
         let lacking = || chosen.iter().filter(|&&site| !has(&details[site]));
         if (1..chosen.len()).contains(&lacking().count()) {
             let names = some_of(lacking().map(|&site| quoted(&sites[site])));
-            notes.push(Note::new(source, format_args!("{what}: {names}")));
+            notes.push(Note { warning, ..Note::new(source, what.replace("{}", &names)) });
         }
     };
-    report(
-        |site| site.capacity.is_some(),
-        &format!(
-            "these sites have no capacity, so they get {capacity} from {}",
-            spelt("--capacity")
+    let no_capacity = match capacity {
+        Some(Size { count, .. }) => {
+            format!(
+                "these sites have no capacity, so they get {count} from {}: {{}}",
+                spelt("--capacity")
+            )
+        }
+        None => spelt(
+            "these sites have no capacity, so each gets 1: {}; \
+             give them theirs in the table, or give --capacity=0 if they hold nothing",
         ),
-    );
-    report(|site| site.zone.is_some(), "these sites have no zone, so each is a zone of its own");
-    report(|site| site.region.is_some(), "these sites are in no region");
+    };
+    report(|site| site.capacity.is_some(), capacity.is_none(), &no_capacity);
+    report(|site| site.price.is_some(), true, "these sites have no price, so theirs is 1: {}");
+    let no_zone = "these sites have no zone, so each is a zone of its own: {}";
+    report(|site| site.zone.is_some(), false, no_zone);
+    report(|site| site.region.is_some(), false, "these sites are in no region: {}");
 }

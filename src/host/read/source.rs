@@ -98,9 +98,18 @@ impl Display for Source {
 pub enum Role {
     Rtt,
     Demand,
+    Writes,
     Sites,
+    Catalog,
     Rules,
     Placement,
+}
+
+impl Role {
+    /// Whether it gives a weight for each site and file.
+    pub fn is_demand(self) -> bool {
+        matches!(self, Self::Demand | Self::Writes)
+    }
 }
 
 /// Where a file's rows come from.

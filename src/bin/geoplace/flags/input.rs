@@ -2,15 +2,16 @@
 
 use clap::{ArgGroup, Args};
 use encoding_rs::Encoding;
-use geoplace::MAX_FILES;
+use geoplace::{MAX_FILES, Micros, Minimise, Quorum, Slo};
 
 use crate::host::read::{
-    Dialect, Files, Gaps, Mark, Options, Source, Symmetric, TimeUnit, encoding,
+    Dialect, Exact, Files, Gaps, Mark, Options, Size, Source, StoreOptions, Symmetric, TimeUnit,
+    encoding, values,
 };
 
 // The flags that every subcommand shares. A doc comment here would become each one's description.
 #[derive(Args, Clone, Debug)]
-#[command(group(ArgGroup::new("asked").args(["demand", "files"]).required(true)))]
+#[command(group(ArgGroup::new("asked").args(["demand", "files", "catalog"]).required(true).multiple(true)))]
 pub struct InputArgs {
     /// Round-trip times: a table with a row for each reader, or lines of from,to,rtt
     ///
@@ -24,16 +25,15 @@ pub struct InputArgs {
     demand: Option<Source>,
 
     /// In place of --demand: every site asks equally for files f1 to fK
-    #[arg(long, value_name = "K", help_heading = PROBLEM)]
+    #[arg(long, value_name = "K", conflicts_with = "demand", help_heading = PROBLEM)]
     #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(1, MAX_FILES as u64))]
     files: Option<u32>,
 
-    /// The slots of each site that --sites gives no capacity
-    #[arg(long, value_name = "N", default_value_t = 1, help_heading = PROBLEM)]
-    #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(0, u32::MAX.into()))]
-    capacity: u32,
+    /// The slots of each site that --sites gives no capacity, or its room, such as 40TB [default: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = PROBLEM)]
+    capacity: Option<Size>,
 
-    /// A table of site, then any of capacity, zone, region, max_latency_ms, latitude, longitude
+    /// A table of site, then any of capacity, zone, region, price, max_latency_ms, latitude, longitude
     #[arg(long, value_name = "FILE", help_heading = PROBLEM)]
     sites: Option<Source>,
 
@@ -58,6 +58,9 @@ pub struct InputArgs {
     /// Delete the files that --current holds and the demand does not list, which are otherwise kept
     #[arg(long, requires = "current", help_heading = RULES)]
     drop_unlisted: bool,
+
+    #[command(flatten)]
+    store: StoreArgs,
 
     /// The unit of RTTs that do not state one [default: ms]
     #[arg(long, value_name = "UNIT", help_heading = READING)]
@@ -89,6 +92,66 @@ pub struct InputArgs {
     decimal: Option<Mark>,
 }
 
+#[derive(Args, Clone, Debug)]
+struct StoreArgs {
+    /// A table of file or pattern, then any of size, copies, max_copies
+    ///
+    /// A listed file is kept though nobody asks for it. With no --demand, every site asks equally.
+    #[arg(long, alias = "catalogue", value_name = "FILE", help_heading = STORE)]
+    catalog: Option<Source>,
+
+    /// The most copies of a file for which --catalog gives none
+    #[arg(long, value_name = "N", help_heading = STORE)]
+    #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(1, u32::MAX.into()))]
+    max_copies: Option<u32>,
+
+    /// At most N copies of a file in a zone, all of which count toward --copies and --quorum
+    #[arg(long, value_name = "N", help_heading = STORE)]
+    #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(1, u32::MAX.into()))]
+    max_per_zone: Option<u32>,
+
+    /// Writes, in any shape that --demand may have; each goes to its file's leader
+    #[arg(long, value_name = "FILE", help_heading = STORE)]
+    writes: Option<Source>,
+
+    /// Whom a leader waits for: majority, all, or the holders in N zones [default: majority]
+    #[arg(long, value_name = "WHO", value_parser = values::quorum, help_heading = STORE)]
+    quorum: Option<Quorum>,
+
+    /// Keep every limit whichever one zone is lost
+    #[arg(long, help_heading = STORE)]
+    survive: bool,
+
+    /// The longest read at each site that --sites gives no max_latency_ms
+    #[arg(long, value_name = "MS", value_parser = values::time, help_heading = STORE)]
+    #[arg(allow_negative_numbers = true)]
+    max_latency: Option<Micros>,
+
+    /// A share of the reads and the longest that they may wait, such as 99%:100ms
+    #[arg(long, value_name = "SHARE:MS", value_parser = values::slo, help_heading = STORE)]
+    slo: Option<Slo>,
+
+    /// The largest bill: the sum over all copies of the size times the site's price
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = STORE)]
+    max_bill: Option<Exact>,
+
+    /// The most that the copies which --current lacks may add up to, such as 2TB
+    #[arg(long, value_name = "SIZE", requires = "current", help_heading = STORE)]
+    #[arg(allow_negative_numbers = true)]
+    max_moved: Option<Size>,
+
+    /// Make a copy that --current lacks only if it takes this much off the average, such as 0.02ms
+    #[arg(long, value_name = "MS", value_parser = values::time, help_heading = STORE)]
+    #[arg(allow_negative_numbers = true)]
+    min_gain: Option<Micros>,
+
+    /// What to make least: latency or bill [default: latency]
+    #[arg(long, alias = "minimize", value_name = "WHAT", help_heading = STORE)]
+    #[arg(value_parser = values::minimise)]
+    minimise: Option<Minimise>,
+}
+
+const STORE: &str = "Sizes, writes, failure and budgets";
 const PROBLEM: &str = "Problem";
 const RULES: &str = "Rules";
 const READING: &str = "Reading the files";
@@ -108,7 +171,9 @@ impl From<InputArgs> for Options {
     fn from(args: InputArgs) -> Self {
         Self {
             rtt: args.rtt,
-            files: args.demand.map_or(Files::Numbered(args.files.unwrap_or(1)), Files::Demand),
+            files: args
+                .demand
+                .map_or(args.files.map_or(Files::Listed, Files::Numbered), Files::Demand),
             capacity: args.capacity,
             sites: args.sites,
             copies: args.copies,
@@ -122,6 +187,26 @@ impl From<InputArgs> for Options {
             gaps: args.gaps,
             only: args.only,
             dialect: Dialect { encoding: args.encoding, decimal: args.decimal },
+            store: args.store.into(),
+        }
+    }
+}
+
+impl From<StoreArgs> for StoreOptions {
+    fn from(args: StoreArgs) -> Self {
+        Self {
+            catalog: args.catalog,
+            max_copies: args.max_copies,
+            max_per_zone: args.max_per_zone,
+            writes: args.writes,
+            quorum: args.quorum,
+            survive: args.survive,
+            max_latency: args.max_latency,
+            slo: args.slo,
+            max_bill: args.max_bill,
+            max_moved: args.max_moved,
+            min_gain: args.min_gain,
+            minimise: args.minimise,
         }
     }
 }

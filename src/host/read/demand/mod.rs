@@ -15,20 +15,71 @@ use super::names::{Matcher, Names, folded, is_total};
 use super::number::{Number, Verdict};
 use super::roster::Roster;
 use super::shape::{self, Headings, Layout, Side, Sink};
-use super::source::Reading;
-use crate::{MAX_CELLS, MAX_FILES, Weight};
-use scale::make_whole;
+use super::source::{Reading, Role};
+use crate::{MAX_CELLS, MAX_FILES};
+pub use scale::make_whole;
 use sums::Sums;
+
+const READS: Headings = Headings {
+    readers: &[
+        "site",
+        "reader",
+        "region",
+        "location",
+        "datacenter",
+        "dc",
+        "pop",
+        "node",
+        "cluster",
+        "from",
+        "source",
+        "client",
+    ],
+    targets: &[
+        "file",
+        "filename",
+        "object",
+        "shard",
+        "partition",
+        "bucket",
+        "key",
+        "title",
+        "item",
+        "asset",
+        "content",
+        "path",
+        "url",
+    ],
+    values: &[
+        "requests",
+        "count",
+        "reads",
+        "hits",
+        "demand",
+        "weight",
+        "rate",
+        "probability",
+        "share",
+        "views",
+        "value",
+    ],
+};
+
+const WRITES: Headings = Headings {
+    values: &["writes", "puts", "updates", "requests", "count", "weight", "rate", "share", "value"],
+    ..READS
+};
 
 #[derive(Debug)]
 pub struct Demand {
     pub files: Names,
-    pub weights: Vec<Weight>,
-    pub scaled: bool,
+    /// Sites by files, as the bits of [`Decimal`]s until [`make_whole`] has seen them.
+    pub amounts: Vec<u64>,
 }
 
 pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
     let mut asked = Asked {
+        headings: if reading.role == Role::Writes { &WRITES } else { &READS },
         roster,
         sites: Matcher::of(reading, "site", &roster.all),
         files: Names::default(),
@@ -48,9 +99,7 @@ pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
     }
     check_size(roster.chosen(), order.len())?;
     files = files.select(&order);
-    let mut weights = sums.into_columns(&order);
-    let scaled = make_whole(&mut weights, reading);
-    Ok(Demand { files, weights, scaled })
+    Ok(Demand { files, amounts: sums.into_columns(&order) })
 }
 
 /// Refuses a number of files that the core would.
@@ -73,6 +122,7 @@ pub fn check_size(sites: usize, files: usize) -> Result<()> {
 
 /// The demand as the file gives it.
 struct Asked<'a> {
+    headings: &'static Headings,
     roster: &'a Roster,
     sites: Matcher<'a>,
     /// In the order that they were met.
@@ -84,50 +134,9 @@ struct Asked<'a> {
 }
 
 impl Sink for Asked<'_> {
-    const HEADINGS: Headings = Headings {
-        readers: &[
-            "site",
-            "reader",
-            "region",
-            "location",
-            "datacenter",
-            "dc",
-            "pop",
-            "node",
-            "cluster",
-            "from",
-            "source",
-            "client",
-        ],
-        targets: &[
-            "file",
-            "filename",
-            "object",
-            "shard",
-            "partition",
-            "bucket",
-            "key",
-            "title",
-            "item",
-            "asset",
-            "content",
-            "path",
-            "url",
-        ],
-        values: &[
-            "requests",
-            "count",
-            "reads",
-            "hits",
-            "demand",
-            "weight",
-            "rate",
-            "probability",
-            "share",
-            "views",
-            "value",
-        ],
-    };
+    fn headings(&self) -> &'static Headings {
+        self.headings
+    }
 
     fn is_site(&self, name: &str) -> bool {
         self.sites.knows(name)
@@ -173,8 +182,10 @@ impl Sink for Asked<'_> {
 
 impl Asked<'_> {
     fn report(&self, layout: Layout, reading: &Reading<'_>) -> Result<()> {
+        let noun = if reading.role == Role::Writes { "writes" } else { "demand" };
         if !self.seen.contains(&true) {
-            return Err(Error::new("there is no demand in it"));
+            let verb = if reading.role == Role::Writes { "are" } else { "is" };
+            return Err(Error::new(format_args!("there {verb} no {noun} in it")));
         }
         match layout {
             Layout::Grid { unnamed_rows: Some(_), .. } if self.seen.contains(&false) => {
@@ -195,9 +206,10 @@ impl Asked<'_> {
                 |&site: &usize| self.seen[site] == seen && self.roster.site(site).is_some() != seen;
             some_of((0..self.seen.len()).filter(is_odd).map(|site| quoted(&self.roster.all[site])))
         };
-        for (sites, what) in
-            [(sites(true), "dropped the demand of"), (sites(false), "has no demand for")]
-        {
+        for (sites, what) in [
+            (sites(true), format!("dropped the {noun} of")),
+            (sites(false), format!("has no {noun} for")),
+        ] {
             if !sites.is_empty() {
                 reading.note(format_args!("{what} {sites}"));
             }

@@ -1,25 +1,29 @@
 //! Exact decimals to whole weights.
 
 use crate::MAX_WEIGHT;
+use crate::host::read::Input;
 use crate::host::read::decimal::Decimal;
-use crate::host::read::source::Reading;
+use crate::host::read::error::Note;
+use crate::host::read::source::Source;
 use crate::host::text;
 
-/// Turns [`Decimal`]s into weights, and returns whether that took scaling.
-pub fn make_whole(cells: &mut [u64], reading: &Reading<'_>) -> bool {
+/// Turns the [`Decimal`]s of the reads and the writes into weights, by one factor.
+///
+/// That is the least power of ten that makes every cell whole or, where their total would then be over
+/// [`MAX_WEIGHT`], the greatest that keeps it within.
+pub fn make_whole(input: &mut Input, source: &Source, notes: &mut Vec<Note>) {
+    let mut tables = [("demand", &mut input.demand), ("writes", &mut input.writes)];
+    let cells = || tables.iter().flat_map(|(_, table)| table.as_deref()).flatten().copied();
     // Only whole numbers have bits that add up to so little.
-    match cells.iter().fold(0, |sum: u64, &cell| sum.saturating_add(cell)) {
-        0 => reading.warn("nothing is asked for, so every placement has an average of 0"),
-        1..=MAX_WEIGHT => {}
-        _ => return scale(cells, reading),
+    match cells().fold(0, u64::saturating_add) {
+        0 => {
+            let text = "nothing is asked for, so every placement has an average of 0";
+            return notes.push(Note::warning(source, text));
+        }
+        1..=MAX_WEIGHT => return,
+        _ => {}
     }
-    false
-}
-
-/// Scales by the least power of ten that makes every cell whole or, where their total would then be
-/// over [`MAX_WEIGHT`], by the greatest that keeps it within. Returns whether any number changed.
-fn scale(cells: &mut [u64], reading: &Reading<'_>) -> bool {
-    let amounts = || cells.iter().map(|&cell| Decimal(cell));
+    let amounts = || cells().map(Decimal);
     let places = amounts().map(Decimal::places).max().unwrap_or(0);
     let order = amounts().map(Decimal::order).max().unwrap_or(0);
     // Any higher, and the largest cell alone is over the limit.
@@ -27,19 +31,31 @@ fn scale(cells: &mut [u64], reading: &Reading<'_>) -> bool {
     while amounts().map(|amount| amount.rounded(power)).fold(0, u64::saturating_add) > MAX_WEIGHT {
         power -= 1;
     }
-    let mut lost = 0;
-    for cell in cells.iter_mut().filter(|cell| **cell != 0) {
-        *cell = Decimal(*cell).rounded(power);
-        lost += usize::from(*cell == 0);
+
+    let (mut lost, rounded_before) = (0, input.rounded.len());
+    for (name, table) in &mut tables {
+        let mut is_rounded = false;
+        for cell in table.iter_mut().flatten().filter(|cell| **cell != 0) {
+            is_rounded |= Decimal(*cell).shifted(power).places() > 0;
+            *cell = Decimal(*cell).rounded(power);
+            lost += usize::from(*cell == 0);
+        }
+        input.rounded.extend(is_rounded.then_some(*name));
     }
-    let rounding = match lost {
-        _ if power == places => String::new(),
-        0 => ", with rounding".into(),
-        _ => format!(", which rounds {} to 0", text::count(lost, "cell")),
-    };
-    let scaled = (power, places) != (0, 0);
-    if scaled {
-        reading.note(format_args!("scaled the demand by 1e{power} to whole weights{rounding}"));
-    }
-    scaled
+    input.demand_scaled = (power, places) != (0, 0);
+    let what = if input.writes.is_some() { "the demand and the writes" } else { "the demand" };
+    let scaled = format!("scaled {what} by 1e{power} to whole weights");
+    notes.extend(match lost {
+        _ if !input.demand_scaled => None,
+        0 if input.rounded.len() > rounded_before => {
+            Some(Note::new(source, format_args!("{scaled}, with rounding")))
+        }
+        0 => Some(Note::new(source, scaled)),
+        _ => {
+            let cells = text::count(lost, "cell");
+            let text =
+                format_args!("{scaled}, which rounds {cells} to 0, so the plan ignores them");
+            Some(Note::warning(source, text))
+        }
+    });
 }

@@ -1,17 +1,19 @@
 //! The copies that a placement lists, with their names looked up.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::plan;
 use crate::host::read::decode::{self, Content};
 use crate::host::read::error::{Error, Result, quoted};
 use crate::host::read::escape::from_cell;
-use crate::host::read::names::{Matcher, Names, checked};
+use crate::host::read::names::{Matcher, Names, checked, folded};
+use crate::host::read::number::{is_dash, refusal};
 use crate::host::read::shape::columns::{Columns, Record};
 use crate::host::read::sites::SITE;
 use crate::host::read::source::Reading;
 use crate::host::read::{CodedSlot, Holder, InMemory, Input, Placement};
 use crate::host::wording::spelt;
+use crate::{NO_SITE, Site};
 
 /// The headings that the column of files may have.
 pub const FILE: &[&str] = &[
@@ -27,7 +29,8 @@ pub const FILE: &[&str] = &[
     "key",
 ];
 
-const COLUMNS: Columns<2> = Columns { headings: [SITE, FILE], required: 2 };
+const COLUMNS: Columns<3> =
+    Columns { headings: [SITE, FILE, &["leader", "isleader", "leads"]], required: 2, strict: 2 };
 
 /// What a placement is read for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +53,20 @@ pub struct Copies<'a> {
     pub other_files: Names,
     /// The site and file of every other copy.
     pub others: HashSet<(usize, usize)>,
+    /// The site that leads each file. Without writes nothing is led, and none is read.
+    pub leaders: HashMap<usize, usize>,
+}
+
+/// One leader for each of `input`'s files, if `pairs` of file and site name any at its sites.
+pub fn leader_table(
+    pairs: impl Iterator<Item = (usize, usize)>,
+    input: &Input,
+) -> Option<Vec<Site>> {
+    let mut table = None;
+    for (file, site) in pairs.filter(|&(_, site)| site < input.sites.len()) {
+        table.get_or_insert_with(|| vec![NO_SITE; input.files.len()])[file] = site as Site;
+    }
+    table
 }
 
 impl<'a> Copies<'a> {
@@ -64,6 +81,7 @@ impl<'a> Copies<'a> {
             other_sites: Names::default(),
             other_files: Names::default(),
             others: HashSet::new(),
+            leaders: HashMap::new(),
         };
         match decode::open(reading)? {
             Content::Exact(InMemory::Holders(holders)) => copies.add_holders(holders, reading)?,
@@ -90,7 +108,26 @@ impl<'a> Copies<'a> {
             return Ok(());
         }
         let file_number = record.escaped_name(1, |_| self.file(&file))?;
-        self.add((&site, site_number), (&file, file_number))
+        self.add((&site, site_number), (&file, file_number))?;
+        if self.input.writes.is_none() {
+            return Ok(());
+        }
+        let led = match &*folded(record.text(2)) {
+            "true" | "yes" | "y" | "1" | "leader" | "primary" | "x" | "*" => {
+                self.lead(site_number, (&file, file_number))
+            }
+            "false" | "no" | "n" | "0" | "follower" | "replica" => Ok(()),
+            _ if is_dash(record.text(2)) => Ok(()),
+            _ => Err(refusal(record.text(2), "is neither true nor false")),
+        };
+        led.map_err(|error| record.placed(2, error))
+    }
+
+    fn lead(&mut self, site: usize, (name, file): (&str, usize)) -> Result<()> {
+        match self.leaders.insert(file, site) {
+            Some(_) => Err(Error::new(format_args!("{} has a second leader", quoted(name)))),
+            None => Ok(()),
+        }
     }
 
     fn add_holders(&mut self, holders: &[Holder], reading: &Reading<'_>) -> Result<()> {
@@ -110,10 +147,24 @@ impl<'a> Copies<'a> {
         Ok(())
     }
 
-    fn add_slots(&mut self, site: usize, Holder { name, holds, coded }: &Holder) -> Result<()> {
+    fn add_slots(&mut self, site: usize, holder: &Holder) -> Result<()> {
+        let Holder { name, holds, leads, coded } = holder;
         for file in holds {
             let number = self.file(checked(file)?)?;
             self.add((name, site), (file, number))?;
+        }
+        for file in leads.iter().filter(|_| self.input.writes.is_some()) {
+            let number = self.file(checked(file)?)?;
+            let (sites, files) = (self.input.sites.len(), self.input.files.len());
+            let is_held = match site < sites && number < files {
+                true => self.placement.held[site * files + number] == 1,
+                false => self.others.contains(&(site, number)),
+            };
+            if !is_held {
+                let (site, file) = (quoted(name), quoted(file));
+                return Err(Error::new(format_args!("{site} leads {file} but does not hold it")));
+            }
+            self.lead(site, (file, number))?;
         }
         for mix in coded {
             let terms = mix.iter().filter(|(_, factor)| **factor != 0);

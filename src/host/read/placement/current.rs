@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::copies::{Copies, Purpose};
-use crate::host::read::demand::check_size;
+use super::copies::{Copies, Purpose, leader_table};
 use crate::host::read::error::{Result, SHOWN, first_of, quoted, some_of};
 use crate::host::read::names::{Names, nearest};
 use crate::host::read::source::Reading;
@@ -19,7 +18,7 @@ pub fn read_current(reading: &Reading<'_>, input: &mut Input, drop_unlisted: boo
     let copies = Copies::read(reading, input, Purpose::Current)?;
     copies.sites.report(reading);
     let meant = respelt(&copies, reading)?;
-    let Copies { mut placement, other_sites, other_files, others, .. } = copies;
+    let Copies { mut placement, other_sites, other_files, others, leaders, .. } = copies;
     let (sites, listed) = (input.sites.len(), input.files.len());
 
     let unlisted = other_files.order().into_iter().filter(|file| !meant.contains_key(file));
@@ -32,18 +31,22 @@ pub fn read_current(reading: &Reading<'_>, input: &mut Input, drop_unlisted: boo
     } else if !unlisted.is_empty() {
         let (option, names) = (spelt("--drop-unlisted"), some_of(names));
         reading.note(format_args!("kept {count} with no demand, which {option} deletes: {names}"));
-        numbers = add_files(input, &mut placement, &unlisted)?;
+        let moved = input.add_files(&unlisted)?;
+        placement.held = moved.widen(placement.held, sites);
+        numbers = moved.numbers;
     }
 
     let files = input.files.len();
     let mut outside = Vec::new();
+    let number = |file: usize| match file.checked_sub(listed) {
+        None => Some(numbers[file]),
+        Some(other) if meant.contains_key(&other) => Some(numbers[meant[&other]]),
+        Some(other) => input.files.position(&other_files[other]),
+    };
+    let leaders = leaders.into_iter().filter_map(|(file, site)| Some((number(file)?, site)));
+    placement.leaders = leader_table(leaders, input);
     for (site, file) in others {
-        let number = match file.checked_sub(listed) {
-            None => Some(numbers[file]),
-            Some(other) if meant.contains_key(&other) => Some(numbers[meant[&other]]),
-            Some(other) => input.files.position(&other_files[other]),
-        };
-        match (site.checked_sub(sites), number) {
+        match (site.checked_sub(sites), number(file)) {
             (None, Some(file)) => placement.held[site * files + file] = 1,
             (None, None) => placement.dropped.push((site, other_files[file - listed].into())),
             (Some(other), Some(file)) => outside.push((file, other_sites[other].to_owned())),
@@ -94,30 +97,6 @@ fn respelt(copies: &Copies<'_>, reading: &Reading<'_>) -> Result<BTreeMap<usize,
     warn(&same, "the plan spells files as the demand does, so it has", "as");
     warn(&apart, "these are different files, though spelt alike:", "and");
     Ok(same.into_iter().map(|(file, others)| (others[0], file)).collect())
-}
-
-/// Adds files that nobody asks for or holds, and returns the new number of each earlier one.
-fn add_files(input: &mut Input, placement: &mut Placement, added: &Names) -> Result<Vec<usize>> {
-    let (sites, listed) = (input.sites.len(), input.files.len());
-    let files = listed + added.len();
-    check_size(sites, files)?;
-    let all: Names = input.files.iter().chain(added.iter()).collect();
-    // Numbered files stay in the order of their numbers.
-    let order = if input.files.iter().is_sorted() { all.order() } else { (0..files).collect() };
-    let mut numbers = vec![0; files];
-    order.iter().enumerate().for_each(|(number, &file)| numbers[file] = number);
-    numbers.truncate(listed);
-
-    let (mut demand, mut held) = (vec![0; sites * files], vec![0; sites * files]);
-    for site in 0..sites {
-        for (file, &number) in numbers.iter().enumerate() {
-            let (from, to) = (site * listed + file, site * files + number);
-            demand[to] = input.demand.as_ref().map_or(1, |demand| demand[from]);
-            held[to] = placement.held[from];
-        }
-    }
-    (input.files, input.demand, placement.held) = (all.select(&order), Some(demand), held);
-    Ok(numbers)
 }
 
 fn report_outside(outside: &Names, placement: &Placement, input: &Input, reading: &Reading<'_>) {

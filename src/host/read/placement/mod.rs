@@ -8,7 +8,7 @@ use super::error::{Result, quoted, some_of};
 use super::source::Reading;
 use super::{Input, Placement};
 pub use copies::FILE;
-use copies::{Copies, Purpose};
+use copies::{Copies, Purpose, leader_table};
 pub use current::read_current;
 
 /// A placement to be judged. Its copies at sites that are left out count for nothing.
@@ -20,5 +20,5 @@ pub fn read(reading: &Reading<'_>, input: &Input) -> Result<Placement> {
     }
     copies.sites.report(reading);
     copies.files.report(reading);
-    Ok(copies.placement)
+    Ok(Placement { leaders: leader_table(copies.leaders.into_iter(), input), ..copies.placement })
 }

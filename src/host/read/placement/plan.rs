@@ -25,6 +25,7 @@ struct Plan {
 struct Entry {
     name: String,
     holds: Option<Vec<String>>,
+    leads: Option<Vec<String>>,
     #[serde(default, deserialize_with = "mixes")]
     coded: Vec<Mix>,
 }
@@ -60,7 +61,11 @@ pub fn holders(json: &[u8]) -> Result<Vec<Holder>> {
             "there is no placement in this plan, whose status is {status}"
         )));
     }
-    let holder =
-        |Entry { name, holds, coded }| Holder { name, holds: holds.unwrap_or_default(), coded };
+    let holder = |Entry { name, holds, leads, coded }| Holder {
+        name,
+        holds: holds.unwrap_or_default(),
+        leads: leads.unwrap_or_default(),
+        coded,
+    };
     Ok(plan.sites.into_iter().map(holder).collect())
 }

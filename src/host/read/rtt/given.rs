@@ -10,6 +10,14 @@ use crate::host::read::shape::{Headings, Side, Sink};
 use crate::host::read::source::Reading;
 use crate::{MAX_SITES, Micros};
 
+const HEADINGS: Headings = Headings {
+    readers: &["from", "source", "src", "origin", "reader", "client", "local", "site"],
+    targets: &["to", "destination", "dest", "dst", "target", "holder", "server", "peer", "remote"],
+    values: &[
+        "avg", "mean", "average", "median", "p50", "rtt", "latency", "ping", "delay", "value",
+    ],
+};
+
 /// The RTTs as the file gives them, under every spelling of a name.
 #[derive(Debug, Default)]
 pub struct Given {
@@ -24,23 +32,9 @@ pub struct Given {
 }
 
 impl Sink for Given {
-    const HEADINGS: Headings = Headings {
-        readers: &["from", "source", "src", "origin", "reader", "client", "local", "site"],
-        targets: &[
-            "to",
-            "destination",
-            "dest",
-            "dst",
-            "target",
-            "holder",
-            "server",
-            "peer",
-            "remote",
-        ],
-        values: &[
-            "avg", "mean", "average", "median", "p50", "rtt", "latency", "ping", "delay", "value",
-        ],
-    };
+    fn headings(&self) -> &'static Headings {
+        &HEADINGS
+    }
 
     fn is_site(&self, name: &str) -> bool {
         self.names.position(name).is_some() || {

@@ -7,7 +7,9 @@ use crate::host::read::escape::from_cell;
 use crate::host::read::memory::InMemory;
 use crate::host::read::names::{checked, nearest, words};
 use crate::host::read::number::{Number, Numbers, Unit, Verdict, is_dash, refusal};
+use crate::host::read::prices::{self, Price};
 use crate::host::read::rows::{self, Body, Row};
+use crate::host::read::size::{Measure, Size, bytes_in, split_unit};
 use crate::host::read::source::{Format, Reading};
 
 /// The headings that each column may have, without spaces or punctuation, the likeliest first.
@@ -15,12 +17,16 @@ pub struct Columns<const N: usize> {
     pub headings: [&'static [&'static str]; N],
     /// This many of the columns must be there. The rest may be.
     pub required: usize,
+    /// A near miss of the heading of one of this many is an error, and of a later one a warning.
+    pub strict: usize,
 }
 
 /// One row of such a table. Its fields are numbered as the [`Columns`] are.
 pub struct Record<'a> {
     row: &'a Row,
     units: &'a Row,
+    /// The bytes in the unit that the headings give each field.
+    bytes: &'a [Option<u64>],
     columns: &'a [Option<usize>],
     numbers: &'a mut Numbers,
 }
@@ -54,10 +60,33 @@ impl<'a> Record<'a> {
         field: usize,
         convert: impl FnOnce(Number) -> Verdict<T>,
     ) -> Result<Option<T>> {
+        self.part(field, self.text(field), convert)
+    }
+
+    /// The size in `field`, in the unit of its cell or else of its heading.
+    pub fn size(&mut self, field: usize, measure: Measure) -> Result<Option<Size>> {
+        let (digits, bytes) = split_unit(self.text(field));
+        let bytes = bytes.or(self.bytes[field]);
+        self.part(field, digits, |number| Size::new(digits, number, bytes, measure))
+    }
+
+    pub fn price(&mut self, field: usize) -> Result<Option<Price>> {
+        let (digits, per) = prices::split(self.text(field));
+        let per = per.or(self.bytes[field]);
+        self.part(field, digits, |number| Price::new(number, per))
+    }
+
+    /// What `convert` makes of `digits`, which are the number in `field` without its unit.
+    fn part<T>(
+        &mut self,
+        field: usize,
+        digits: &str,
+        convert: impl FnOnce(Number) -> Verdict<T>,
+    ) -> Result<Option<T>> {
         let cell = self.text(field);
         let value = self
             .numbers
-            .read(cell)
+            .read(digits)
             .and_then(|number| number.map(convert).transpose().map_err(|is| refusal(cell, is)));
         value.map_err(|error| self.placed(field, error))
     }
@@ -78,7 +107,7 @@ impl<'a> Record<'a> {
         Origin { file, line: self.row.line, text: cells.join(","), is_row }
     }
 
-    fn placed(&self, field: usize, error: Error) -> Error {
+    pub fn placed(&self, field: usize, error: Error) -> Error {
         match self.columns[field] {
             Some(column) => error.in_column(column),
             None => error,
@@ -99,7 +128,8 @@ impl<const N: usize> Columns<N> {
             let mut numbers = Numbers::new(reading, std::iter::empty());
             return (1..).zip(records).try_for_each(|(line, cells)| {
                 let row = &Row::exact(line, cells);
-                each(Record { row, units: &units, columns: &columns, numbers: &mut numbers })
+                let (units, bytes, numbers) = (&units, &[None; N], &mut numbers);
+                each(Record { row, units, bytes, columns: &columns, numbers })
                     .map_err(|error| error.on_line(line))
             });
         }
@@ -110,7 +140,7 @@ impl<const N: usize> Columns<N> {
                     "expected an array of records, as in {record}"
                 )));
             }
-            let mut units = None;
+            let (mut units, mut bytes) = (None, [None; N]);
             let (columns, first, width) = match self.header(rows) {
                 Some(at) => {
                     report_titles(&rows[..at], reading);
@@ -122,9 +152,16 @@ impl<const N: usize> Columns<N> {
                     let names_nothing =
                         |row: &&Row| needed().all(|&column| is_dash(row.cell(column)));
                     units = rows.get(at + 1).filter(|row| is_units(row)).filter(names_nothing);
+                    bytes = std::array::from_fn(|field| {
+                        let column = columns[field]?;
+                        let below = units.and_then(|row| bytes_in(&key(row.cell(column))));
+                        below.or(stated_unit(&key(header.cell(column))).map(|(_, bytes)| bytes))
+                    });
                     (columns, at + 1 + usize::from(units.is_some()), extent(header))
                 }
-                None if self.required == N && rows.iter().all(|row| extent(row) == N) => {
+                None if self.required > 1
+                    && rows.iter().all(|row| (self.required..=N).contains(&extent(row))) =>
+                {
                     (std::array::from_fn(Some), 0, N)
                 }
                 None => return Err(self.no_header(&rows[0])),
@@ -132,10 +169,11 @@ impl<const N: usize> Columns<N> {
             let optional = || columns[self.required..].iter().flatten();
             let sample =
                 rows[first..].iter().flat_map(|row| optional().map(|&column| row.cell(column)));
+            let sample = sample.map(|cell| split_unit(prices::split(cell).0).0);
             let width = if reading.format.get().is_text() { width } else { usize::MAX };
             let (units, numbers) =
                 (units.cloned().unwrap_or_default(), Numbers::new(reading, sample));
-            Ok((Table { columns, width, units, numbers, each }, first))
+            Ok((Table { columns, width, units, bytes, numbers, each }, first))
         };
         rows::read(content, reading, start).map(drop)
     }
@@ -149,7 +187,7 @@ impl<const N: usize> Columns<N> {
         let has_own_name = |at: usize| {
             self.headings
                 .iter()
-                .any(|names| rows[at].cells().any(|cell| key(cell) == key(names[0])))
+                .any(|names| rows[at].cells().any(|cell| is_headed(&key(cell), names[0])))
         };
         if known(&rows[best]) > 1 {
             return Some(best);
@@ -163,7 +201,8 @@ impl<const N: usize> Columns<N> {
         let mut taken = Vec::new();
         self.headings.map(|names| {
             let under = |name: &&str| {
-                (0..keys.len()).find(|column| keys[*column] == key(name) && !taken.contains(column))
+                (0..keys.len())
+                    .find(|column| is_headed(&keys[*column], name) && !taken.contains(column))
             };
             names.iter().find_map(under).inspect(|&column| taken.push(column))
         })
@@ -177,7 +216,7 @@ impl<const N: usize> Columns<N> {
             header.filled().filter(|(column, _)| !columns.contains(&Some(*column)))
         {
             let refuse = |is| refusal(heading, is).in_column(column);
-            if columns.iter().flatten().any(|&other| key(header.cell(other)) == key(heading)) {
+            if columns.iter().flatten().any(|&other| stem(header.cell(other)) == stem(heading)) {
                 return Err(refuse("is the heading of two columns"));
             }
             let absent = (0..N).filter(|&field| columns[field].is_none());
@@ -189,11 +228,16 @@ impl<const N: usize> Columns<N> {
             };
             let meant = nearest(heading, absent.map(|field| self.headings[field][0]));
             if let Some(meant) = meant.filter(is_slip) {
-                return Err(refuse("is not a known column").near(Some(meant)));
+                if self.headings[..self.strict].iter().any(|names| names[0] == meant) {
+                    return Err(refuse("is not a known column").near(Some(meant)));
+                }
+                let (heading, meant) = (quoted(heading), quoted(meant));
+                reading
+                    .warn(format_args!("{heading} is not a known column; did you mean {meant}?"));
             }
             free.push(column);
         }
-        if header.cell(0).is_empty() && self.required < N {
+        if header.cell(0).is_empty() && self.required == 1 {
             free.insert(0, 0);
         }
         for field in (0..self.required).filter(|&field| self.columns(header)[field].is_none()) {
@@ -229,19 +273,46 @@ fn key(heading: &str) -> String {
     words(heading).concat()
 }
 
+/// The headings of the columns that may state a unit of bytes.
+const MEASURED: [&str; 4] = ["capacity", "size", "filesize", "price"];
+
+/// What a heading with a `key` such as `sizegb`, `priceperkib` or `bytes` measures, and the bytes in
+/// its unit.
+fn stated_unit(key: &str) -> Option<(&'static str, u64)> {
+    let stated = MEASURED.into_iter().find_map(|name| {
+        let unit = key.strip_prefix(name)?;
+        Some((
+            name,
+            bytes_in(unit.strip_prefix("per").or(unit.strip_prefix("in")).unwrap_or(unit))?,
+        ))
+    });
+    stated.or((key == "bytes").then_some(("bytes", 1)))
+}
+
+/// The key of `heading`, without any unit of bytes.
+fn stem(heading: &str) -> String {
+    let key = key(heading);
+    stated_unit(&key).map_or(key, |(name, _)| name.into())
+}
+
+fn is_headed(heading: &str, name: &str) -> bool {
+    heading == key(name) || stated_unit(heading).is_some_and(|(stem, _)| stem == name)
+}
+
 struct Table<const N: usize, F> {
     columns: [Option<usize>; N],
     /// Past this many columns, a cell is a mistake.
     width: usize,
     units: Row,
+    bytes: [Option<u64>; N],
     numbers: Numbers,
     each: F,
 }
 
 impl<const N: usize, F: FnMut(Record<'_>) -> Result<()>> Body for Table<N, F> {
     fn row(&mut self, row: &Row) -> Result<()> {
-        let Self { columns, width, units, numbers, each } = self;
+        let Self { columns, width, units, bytes, numbers, each } = self;
         check_width(row, *width)?;
-        each(Record { row, units, columns, numbers })
+        each(Record { row, units, bytes, columns, numbers })
     }
 }

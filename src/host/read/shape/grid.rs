@@ -2,7 +2,7 @@
 
 use super::{Column, Feed, Head, Layout, Side, Sink, check_length, extent, is_footnote, stray};
 use crate::host::read::error::{Result, duplicate, quoted, some_of};
-use crate::host::read::names::{checked, words};
+use crate::host::read::names::checked;
 use crate::host::read::number::{is_gap, is_numeric};
 use crate::host::read::rows::Row;
 use crate::host::read::source::{Format, Reading, Role};
@@ -40,7 +40,7 @@ impl Grid {
         let margin = head.below.iter().chain([head.top]).filter_map(|row| row.filled().next());
         let margin = margin.map(|(column, _)| column).min().unwrap_or(0);
         let labels = labels(head, margin, sink);
-        let has_header = has_header::<S>(head, labels);
+        let has_header = has_header(head, labels);
         let mut grid = Self {
             has_header,
             labels,
@@ -61,7 +61,7 @@ impl Grid {
             grid.number_columns(head.columns.len(), sink)?;
         }
         labels.into_iter().for_each(|labels| grid.uses[labels] = Use::Ignored);
-        if reading.role == Role::Demand && reading.format.get().is_text() {
+        if reading.role.is_demand() && reading.format.get().is_text() {
             let last = grid.value_columns().next_back();
             grid.least_width = last.map_or(0, |last| last + 1);
         }
@@ -77,7 +77,7 @@ impl Grid {
         // R and some others write no corner cell, so each name stands one column early.
         let shift = usize::from(
             self.labels == Some(0)
-                && !is_corner::<S>(head.top.cell(0))
+                && !head.is_corner(head.top.cell(0))
                 && head.below.iter().all(|row| row.width() == head.top.width() + 1)
                 && head.columns.len() > head.top.width(),
         );
@@ -87,7 +87,7 @@ impl Grid {
             let shifted = head.top.filled().map(|(column, name)| (column + shift, name));
             shifted.filter(|&(column, _)| Some(column) != labels)
         };
-        if reading.role == Role::Demand {
+        if reading.role.is_demand() {
             let down =
                 labels.is_some_and(|labels| head.column(labels).any(|name| sink.is_site(name)));
             if !down && headings().take(256).any(|(_, name)| sink.is_site(name)) {
@@ -212,11 +212,11 @@ fn labels<S: Sink>(head: &Head<'_>, margin: usize, sink: &S) -> Option<usize> {
     let texts = head.columns_that(Column::is_text);
     let sites =
         texts.iter().take(16).find(|&&column| head.column(column).any(|name| sink.is_site(name)));
-    let cornered = texts.iter().find(|&&column| is_corner::<S>(head.top.cell(column)));
+    let cornered = texts.iter().find(|&&column| head.is_corner(head.top.cell(column)));
     if let Some(&column) = sites.or(cornered).or(texts.first()) {
         // Names that are numbers, with a column of remarks, still start the row.
         return Some(
-            if column > margin && !corner.is_empty() && is_corner::<S>(corner) && sites.is_none() {
+            if column > margin && !corner.is_empty() && head.is_corner(corner) && sites.is_none() {
                 margin
             } else {
                 column
@@ -235,7 +235,7 @@ fn labels<S: Sink>(head: &Head<'_>, margin: usize, sink: &S) -> Option<usize> {
     } else {
         let is_name = !is_numeric(corner) && (!is_gap(corner) || sink.is_site(corner));
         is_name
-            && (is_corner::<S>(corner)
+            && (head.is_corner(corner)
                 || rest.all(is_numeric)
                 || head.column(margin).all(|name| sink.is_site(name)))
     };
@@ -243,25 +243,13 @@ fn labels<S: Sink>(head: &Head<'_>, margin: usize, sink: &S) -> Option<usize> {
 }
 
 /// Whether the top row names the columns.
-fn has_header<S: Sink>(head: &Head<'_>, labels: Option<usize>) -> bool {
+fn has_header(head: &Head<'_>, labels: Option<usize>) -> bool {
     let mut cells = head.top.filled().filter(|&(column, _)| Some(column) != labels);
     cells.any(|(_, cell)| !is_numeric(cell) && !is_gap(cell))
         || labels.is_some_and(|labels| {
             let corner = head.top.cell(labels);
-            is_corner::<S>(corner) || head.columns[labels].is_numbers()
+            head.is_corner(corner) || head.columns[labels].is_numbers()
         })
-}
-
-/// Whether `cell` says what the rows or columns are, rather than naming one.
-fn is_corner<S: Sink>(cell: &str) -> bool {
-    let headings =
-        [S::HEADINGS.readers, S::HEADINGS.targets, S::HEADINGS.values, &["site", "id", "name"]];
-    let is_heading = |word: &String| {
-        headings
-            .iter()
-            .any(|list| list.contains(&word.trim_end_matches('s')) || list.contains(&word.as_str()))
-    };
-    words(cell).iter().all(is_heading)
 }
 
 /// Whether `cell` is empty, or a number with a sign or unit that may be unknown, as in `~5` or

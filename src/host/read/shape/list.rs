@@ -48,7 +48,7 @@ impl List {
             },
         };
         let picked = has_header && search.by_pick()?;
-        search.by_heading::<S>();
+        search.by_heading();
         let by_heading = search.found;
         if !picked && format != Format::Series && !search.is_list(has_header) {
             return Ok(None);
@@ -66,7 +66,7 @@ impl List {
             Format::Text(_) => head.columns.len(),
             _ => usize::MAX,
         };
-        let is_counted = reading.role == Role::Demand && format.is_text();
+        let is_counted = reading.role.is_demand() && format.is_text();
         let least_width = value.filter(|_| is_counted).map_or(0, |column| column + 1);
         let header = has_header.then(|| head.top.clone());
         Ok(Some(Self { names, value, header, width, least_width }))
@@ -146,14 +146,16 @@ impl Search<'_> {
         Ok(true)
     }
 
-    fn by_heading<S: Sink>(&mut self) {
-        let values = S::HEADINGS.values;
+    fn by_heading(&mut self) {
+        let values = self.head.headings.values;
         // The files of a grid may have any names, so a heading over numbers must leave no doubt.
         let has_value = self
             .headings
             .iter()
             .any(|heading| rank(heading, values).is_some_and(|rank| rank.0 == 0));
-        for (at, names) in [S::HEADINGS.readers, S::HEADINGS.targets].into_iter().enumerate() {
+        for (at, names) in
+            [self.head.headings.readers, self.head.headings.targets].into_iter().enumerate()
+        {
             self.take_best(at, |column, heading| {
                 let rank = rank(heading, names)?;
                 let is_sure = rank.0 == 0 && (rank.1 == 0 || has_value || heading.len() > 1);
@@ -211,7 +213,7 @@ impl Search<'_> {
 
     /// Finds the columns that no heading gave away.
     fn by_content(&mut self, sink: &impl Sink) -> Result<([usize; 2], Option<usize>)> {
-        let (head, is_demand) = (self.head, self.reading.role == Role::Demand);
+        let (head, is_demand) = (self.head, self.reading.role.is_demand());
         let sites = |column| head.column(column).filter(|name| sink.is_site(name)).count();
         if is_demand && self.found[0].is_none_or(|column| sites(column) == 0) {
             // The sites are known by now, so their column shows itself.
@@ -281,7 +283,7 @@ impl Search<'_> {
 
     fn doubt(&self, what: &str, columns: &[usize]) -> Error {
         let roles =
-            if self.reading.role == Role::Demand { "SITE,FILE,REQUESTS" } else { "FROM,TO,RTT" };
+            if self.reading.role.is_demand() { "SITE,FILE,REQUESTS" } else { "FROM,TO,RTT" };
         let headings = some_of(columns.iter().map(|&column| quoted(self.head.top.cell(column))));
         let error = match columns {
             [] | [_] => Error::new(format_args!("a column of {what} is missing")),

@@ -13,7 +13,8 @@ use super::memory::InMemory;
 use super::names::{checked, words};
 use super::number::{Number, Numbers, Unit, Verdict, is_dash, is_gap, is_numeric, refusal};
 use super::rows::{self, Body, Row};
-use super::source::{Format, Reading, Role};
+use super::size::bytes_in;
+use super::source::{Format, Reading};
 use crate::host::text;
 use grid::Grid;
 use list::List;
@@ -35,7 +36,7 @@ pub struct Headings {
 
 /// Takes a number for each pair of names.
 pub trait Sink {
-    const HEADINGS: Headings;
+    fn headings(&self) -> &'static Headings;
 
     /// Whether `name` is known to be a site.
     fn is_site(&self, name: &str) -> bool;
@@ -76,7 +77,7 @@ pub fn read<S: Sink>(content: Content<'_>, reading: &Reading<'_>, sink: &mut S) 
     if !feed.remarks.is_empty() {
         reading.note(format_args!("skipped the total or remark on line {}", some_of(feed.remarks)));
     }
-    if feed.blanks > 0 && reading.role == Role::Demand {
+    if feed.blanks > 0 && reading.role.is_demand() {
         reading.note(format_args!("took {} with no number as 0", text::count(feed.blanks, "cell")));
     }
     Ok(match shape {
@@ -122,7 +123,7 @@ enum Shape {
 impl<'a, S: Sink> Table<'a, S> {
     /// The table that begins with `rows`, and the row that its body starts at.
     fn start(rows: &[Row], reading: &Reading<'_>, sink: &'a mut S) -> Result<(Self, usize)> {
-        let head = Head::new(rows, reading)?;
+        let head = Head::new(rows, sink.headings(), reading)?;
         let shape = match List::find(&head, reading, sink)? {
             Some(list) => Shape::List(list),
             None => Shape::Grid(
@@ -194,6 +195,7 @@ struct Head<'a> {
     below: &'a [Row],
     /// What each column holds below the top.
     columns: Vec<Column>,
+    headings: &'static Headings,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -213,7 +215,7 @@ impl Column {
 }
 
 impl<'a> Head<'a> {
-    fn new(rows: &'a [Row], reading: &Reading<'_>) -> Result<Self> {
+    fn new(rows: &'a [Row], headings: &'static Headings, reading: &Reading<'_>) -> Result<Self> {
         let widest = rows.iter().map(|row| row.filled().count()).max().unwrap_or(0);
         let titles = match reading.format.get() {
             format if format.is_json() => 0,
@@ -243,7 +245,18 @@ impl<'a> Head<'a> {
             // A label is a name, even that of a numbered shard.
             columns.fill(Column { numbers: 0, texts: 1 });
         }
-        Ok(Self { titles, top, units, below, columns })
+        Ok(Self { titles, top, units, below, columns, headings })
+    }
+
+    /// Whether `cell` says what the rows or columns are, rather than naming one.
+    fn is_corner(&self, cell: &str) -> bool {
+        let Headings { readers, targets, values } = *self.headings;
+        let is_heading = |word: &String| {
+            [readers, targets, values, &["site", "id", "name"]].iter().any(|list| {
+                list.contains(&word.trim_end_matches('s')) || list.contains(&word.as_str())
+            })
+        };
+        words(cell).iter().all(is_heading)
     }
 
     /// The cells of `column` below the top.
@@ -285,7 +298,8 @@ fn is_units(row: &Row) -> bool {
     // A single letter is as likely a name.
     let is_unit = |cell: &str| {
         let cell = cell.trim_matches(['(', ')', '[', ']']);
-        Unit::named(cell).is_some() && (cell.len() > 1 || matches!(cell, "s" | "%"))
+        (Unit::named(cell).is_some() || bytes_in(cell).is_some())
+            && (cell.len() > 1 || matches!(cell, "s" | "%"))
     };
     row.cells().all(|cell| is_dash(cell) || is_unit(cell))
 }

@@ -5,6 +5,7 @@ mod json;
 mod operations;
 mod rtt;
 mod sheets;
+mod store;
 mod text;
 
 use std::fs;
@@ -51,7 +52,7 @@ impl Folder {
         let options =
             Options::from(Command::parse_from(flags.map(|it| it.replace('@', &folder))).input);
         let input = options.load().map_err(|error| error.to_string().replace(&folder, ""))?;
-        input.problem().unwrap();
+        input.store().unwrap();
         Ok(input)
     }
 }

@@ -87,6 +87,8 @@ fn choose(workbook: &mut Workbook, reading: &Reading<'_>) -> Result<String> {
     let fitting: &[&str] = match reading.role {
         Role::Rtt => &["rtt", "rtts", "latency", "latencies", "ping"],
         Role::Demand => &["demand", "requests", "traffic"],
+        Role::Writes => &["writes"],
+        Role::Catalog => &["catalog", "catalogue", "files", "sizes"],
         Role::Sites => &["sites"],
         Role::Rules => &["rules"],
         Role::Placement => &["placement", "current", "plan"],

@@ -25,7 +25,7 @@ impl<R: Read> Lines<R> {
             stream: stream.chain(&b"\n"[..]),
             delimiter,
             ends_with_return: ahead.trim_end().contains('\r') && !ahead.contains('\n'),
-            most: if role == Role::Demand { (MAX_FILES, "files") } else { (MAX_SITES, "sites") },
+            most: if role.is_demand() { (MAX_FILES, "files") } else { (MAX_SITES, "sites") },
             cells: 0,
             bytes: 0,
             ended: false,

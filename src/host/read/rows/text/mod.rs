@@ -13,7 +13,7 @@ use crate::host::read::source::{Format, Reading, Role};
 use lines::Lines;
 
 pub fn read(text: Text<'_>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()> {
-    let has_numbers = matches!(reading.role, Role::Rtt | Role::Demand);
+    let has_numbers = matches!(reading.role, Role::Rtt | Role::Demand | Role::Writes);
     let delimiter = match text.ahead.as_bytes() {
         [b's', b'e', b'p', b'=', delimiter @ ..0x80, b'\r' | b'\n', ..] => *delimiter,
         _ => delimiter(&text.ahead, has_numbers),
