@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use crate::{Cost, Micros, Ratio, Stretch, Weight};
+use crate::{Cost, Micros, Ratio, Slo, Stretch, Weight};
 
 /// A whole number with its thousands set apart.
-pub fn number(value: u64) -> String {
-    let mut digits = value.to_string();
+pub fn number(value: impl TryInto<u128>) -> String {
+    let mut digits = value.try_into().unwrap_or(u128::MAX).to_string();
     for at in (1..digits.len()).rev().skip(2).step_by(3) {
         digits.insert(at, ',');
     }
@@ -14,9 +14,9 @@ pub fn number(value: u64) -> String {
 }
 
 /// "1 file", "2 copies", "5,000 sites".
-pub fn count(value: impl TryInto<u64>, noun: &str) -> String {
+pub fn count(value: impl TryInto<u128>, noun: &str) -> String {
     let stem = noun.strip_suffix('y').filter(|stem| !stem.ends_with('a'));
-    match (value.try_into().unwrap_or(u64::MAX), stem) {
+    match (value.try_into().unwrap_or(u128::MAX), stem) {
         (1, _) => format!("1 {noun}"),
         (value, Some(stem)) => format!("{} {stem}ies", number(value)),
         (value, None) => format!("{} {noun}s", number(value)),
@@ -96,11 +96,103 @@ pub fn stretch(ratio: Ratio) -> String {
 }
 
 /// The limits as `--stretch` takes them.
-pub fn limits(limits: Stretch) -> String {
+pub fn limits(limits: Stretch, leeway: Ratio) -> String {
     match limits {
         Stretch::AtMost(ratio) => stretch(ratio),
         Stretch::None => "none".into(),
-        _ => "least".into(),
+        _ if leeway == Ratio::ONE => "least".into(),
+        _ => format!("least+{}%", hundredths(leeway.numerator() - leeway.denominator(), leeway)),
+    }
+}
+
+/// A share as `--slo` takes it.
+pub fn share(share: Ratio) -> String {
+    format!("{}%", hundredths(share.numerator(), share))
+}
+
+/// The value of `--slo`.
+pub fn slo(slo: Slo) -> String {
+    format!("{}:{}ms", share(slo.share), Millis(slo.latency))
+}
+
+/// `part` over the denominator of `ratio`, in percent. It is cut after seven decimals.
+fn hundredths(part: u32, ratio: Ratio) -> f64 {
+    (1_000_000_000 * u64::from(part) / u64::from(ratio.denominator())) as f64 / 1e7
+}
+
+const BYTE_UNITS: [&str; 7] = ["B", "kB", "MB", "GB", "TB", "PB", "EB"];
+
+/// The power of 1,000 in which to state `size` bytes.
+fn byte_unit(size: u128) -> usize {
+    (size.checked_ilog10().unwrap_or(0) as usize / 3).min(BYTE_UNITS.len() - 1)
+}
+
+/// A size to three digits: "40.3 TB".
+pub fn bytes(size: u128) -> String {
+    let unit = byte_unit(size);
+    format!("{} {}", three_digits(size as f64 / 1e3_f64.powi(unit as i32)), BYTE_UNITS[unit])
+}
+
+/// A size to the byte: "40.25 TB" where three decimals can say it, and otherwise "1,234,567 B".
+pub fn exact_bytes(size: u128) -> String {
+    let unit = byte_unit(size);
+    let thousandth = 1000_u128.pow(unit.saturating_sub(1) as u32);
+    match unit > 0 && size.is_multiple_of(thousandth) {
+        true => format!("{} {}", (size / thousandth) as f64 / 1e3, BYTE_UNITS[unit]),
+        false => format!("{} B", number(size)),
+    }
+}
+
+/// `value` to three digits, or to the unit if it has more.
+pub fn three_digits(value: f64) -> f64 {
+    let scale = 10_f64.powf((2.0 - value.log10().floor()).clamp(0.0, 18.0));
+    (value * scale).round() / scale
+}
+
+/// The library's `bill`, which is the user's times `divisor`. It displays rounded, for a glance.
+#[derive(Clone, Copy, Debug)]
+pub struct Money {
+    pub bill: u128,
+    pub divisor: u128,
+}
+
+impl Money {
+    pub fn value(self) -> f64 {
+        self.bill as f64 / self.divisor as f64
+    }
+
+    /// With every decimal that it has, as `--max-bill` takes it. Past 24 it is rounded up.
+    pub fn decimal(self) -> String {
+        let (mut rest, mut decimals, mut places) = (self.bill % self.divisor, 0, 0);
+        while rest > 0 && places < 24 {
+            (decimals, places) = (10 * decimals + 10 * rest / self.divisor, places + 1);
+            rest = 10 * rest % self.divisor;
+        }
+        let (units, decimals) = (self.bill / self.divisor, decimals + u128::from(rest > 0));
+        if places == 0 { units.to_string() } else { format!("{units}.{decimals:0places$}") }
+    }
+
+    /// A whole number, or a fraction in lowest terms.
+    pub fn exact(self) -> String {
+        let (mut common, mut rest) = (self.divisor, self.bill);
+        while rest != 0 {
+            (common, rest) = (rest, common % rest);
+        }
+        match (self.bill / common, self.divisor / common) {
+            (whole, 1) => whole.to_string(),
+            (above, below) => format!("{above}/{below}"),
+        }
+    }
+}
+
+impl fmt::Display for Money {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let cents = (100.0 * self.value()).round() as u128;
+        match self.divisor {
+            1 => f.write_str(&number(self.bill)),
+            _ if cents < 100 => three_digits(self.value()).fmt(f),
+            _ => write!(f, "{}.{:02}", number(cents / 100), cents % 100),
+        }
     }
 }
 
@@ -119,6 +211,23 @@ mod tests {
         assert_eq!([Ratio::ONE, Ratio::new(4, 3).unwrap()].map(stretch), ["1", "1.334"]);
         let shares = [0.0, 1e-6, 0.005, 0.99999, 1.0].map(|part| percent(part, 1.0));
         assert_eq!(shares, ["0%", "under 0.01%", "0.50%", "99.9%", "100.0%"]);
+    }
+
+    #[test]
+    fn sizes_and_bills_are_rounded_only_for_a_glance() {
+        let sizes = [0, 999, 1500, 40_250_000_000_000, 1_234_567];
+        assert_eq!(sizes.map(bytes), ["0 B", "999 B", "1.5 kB", "40.3 TB", "1.23 MB"]);
+        assert_eq!(sizes.map(exact_bytes), ["0 B", "999 B", "1.5 kB", "40.25 TB", "1,234,567 B"]);
+        let shown = |bill, divisor| {
+            let money = Money { bill, divisor };
+            [money.to_string(), money.decimal(), money.exact()]
+        };
+        assert_eq!(shown(1200, 1), ["1,200", "1200", "1200"]);
+        assert_eq!(shown(1_234_005, 1000), ["1,234.01", "1234.005", "246801/200"]);
+        assert_eq!(shown(23, 1_000_000), ["0.000023", "0.000023", "23/1000000"]);
+        assert_eq!(shown(0, 1000), ["0", "0", "0"]);
+        assert_eq!(limits(Stretch::Least, Ratio::new(41, 40).unwrap()), "least+2.5%");
+        assert_eq!(slo(Slo::new(Ratio::new(999, 1000).unwrap(), 80_500)), "99.9%:80.5ms");
     }
 
     #[test]

@@ -34,11 +34,10 @@ fn the_table_gives_the_verdict_the_gain_and_each_site() {
         .run(&format!("plan {PAPER}"))
         .exits(0)
         .says("Optimal plan for 3 files on 4 sites.")
-        .says("Average read 1.250 ms, proven least within the limits Worst read 5 ms, at C")
-        .says(
-            "Dealt blindly 1.700 ms on average, 7 ms at worst, stretch 3.5. This plan saves 26.5%",
-        )
-        .says("C 1 5 5 1.0");
+        .says("Average read 1.250 ms, proven least within the limits")
+        .says("50% of reads within 2 ms, 95% within 2 ms, 99% within 5 ms Worst read 5 ms, at C")
+        .says("Own favourites 0.600 ms on average, 7 ms at worst, stretch 1.4")
+        .says("C 1.0 0 5 5 5 5");
 }
 
 #[test]
@@ -93,7 +92,7 @@ fn the_table_stays_a_screen_long_with_thousands_of_files() {
     let table =
         Folder::paper().run("plan --rtt rtt.csv --files 5000 --capacity 2500 --max-steps 50000000");
     let table = table.exits(0).says("5,000 files").says("and 2,497 more");
-    assert!(table.out.lines().count() < 25, "{}", table.out);
+    assert!(table.out.lines().count() < 30, "{}", table.out);
     assert!(table.out.lines().all(|line| line.chars().count() <= 100), "{}", table.out);
 }
 

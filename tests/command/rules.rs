@@ -129,12 +129,13 @@ fn a_plan_that_is_slower_than_today_says_when_today_breaks_the_rules() {
     folder.run(&format!("{line} --output today.csv")).exits(0);
     folder.write("rules.csv", "rule,site,file\nforbid,A,W1\n");
     let line = format!("{line} --current today.csv");
-    folder.run(&line).says("7 ms at worst, stretch 1.4 Dealt blindly");
+    folder.run(&line).says("7 ms at worst, stretch 1.4 Worst failure");
     folder
         .run(&format!("{line} --rules rules.csv"))
-        .says("stretch 1.4. It breaks the rules. This plan costs");
+        .says("stretch 1.4. It wins on the average, but breaks the rules. This plan costs")
+        .says("The rules that today's placement breaks: - A holds W1, against rules.csv, line 2");
     folder.write("today.csv", "site,file\nA,retired\n");
     folder
         .run(&format!("{line} --drop-unlisted"))
-        .says("Today no site holds any of the files Dealt blindly");
+        .says("Today no site holds any of the files Worst failure");
 }

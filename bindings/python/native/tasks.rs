@@ -3,10 +3,10 @@
 use std::io;
 use std::path::PathBuf;
 
-use geoplace::Stretch;
 use geoplace_host::failure::Failure;
 use geoplace_host::output::Destination;
 use geoplace_host::report::{self, Report};
+use geoplace_host::task::stretch::{self, Limits};
 use geoplace_host::task::{
     self, Delivery, EvaluateOptions, Form, Format, PlanOptions, SweepOptions,
 };
@@ -21,8 +21,8 @@ fn detached<T: Send>(
     py.detach(task).map_err(refusal)
 }
 
-fn limits(text: &str) -> PyResult<Stretch> {
-    task::stretch::parse(text).map_err(|cause| refusal(format_args!("stretch: {cause}")))
+fn limits(text: &str) -> PyResult<Limits> {
+    stretch::parse_limits(text).map_err(|cause| refusal(format_args!("stretch: {cause}")))
 }
 
 fn open(page: Option<PathBuf>, inputs: &[PathBuf]) -> Result<Option<Destination>, Failure> {
@@ -94,13 +94,13 @@ pub fn sweep(
     problem: Problem<'_>,
     budget: Budget,
     stretches: Vec<String>,
-    add_slots: Vec<u32>,
+    add_slots: Vec<u64>,
     stretch: Option<&str>,
     page: Option<PathBuf>,
 ) -> PyResult<Vec<u8>> {
     let (allowance, problem) = (budget.allowance(), problem.options()?);
     let stretches = stretches.iter().map(|text| limits(text)).collect::<PyResult<_>>()?;
-    let options = SweepOptions { stretches, add_slots, stretch: stretch.map(limits).transpose()? };
+    let options = SweepOptions { stretches, add_slots, bills: None, stretch: stretch.map(limits).transpose()? };
     detached(py, || {
         let page = open(page, &problem.paths())?;
         let input = problem.load()?;

@@ -10,7 +10,7 @@ use geoplace::{Progress, Weight};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::host::run::{Watch, Watcher};
-use crate::host::text::average_ms;
+use crate::host::text::{self, average_ms};
 
 /// A search that ends sooner than this shows no progress line.
 const QUIET: Duration = Duration::from_millis(300);
@@ -73,7 +73,7 @@ impl ProgressLine<'_> {
             message += &format!(": best {best:.3} ms, bound {bound:.3} ms, gap {gap:.2}%");
         }
         if let Some(stretch) = progress.stretch {
-            message += &format!(", stretch {:.3}", f64::from(stretch));
+            message += &format!(", stretch {}", text::stretch(stretch));
         }
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");

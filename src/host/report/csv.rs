@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::summary::recovery;
-use super::{Report, Routes, Store};
+use super::{Placed, Report, Routes, Store};
 use crate::host::read::to_cell;
 use crate::host::text::Millis;
 use crate::{Micros, Site};
@@ -20,22 +20,23 @@ pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Resu
             _ => io::Error::from(error),
         })
     };
-    if routes {
-        write_routes(&placed.store, &mut row)
-    } else {
-        write_copies(&placed.store, &mut row)
-    }?;
+    if routes { write_routes(&placed.store, &mut row) } else { write_copies(placed, &mut row) }?;
     writer.flush()
 }
 
 type Row<'a> = &'a mut dyn FnMut(&[&str]) -> io::Result<()>;
 
-fn write_copies(store: &Store<'_>, row: Row<'_>) -> io::Result<()> {
-    let subject = store.subject;
-    row(&["site", "file"])?;
+fn write_copies(placed: &Placed<'_>, row: Row<'_>) -> io::Result<()> {
+    let (store, subject, leaders) = (&placed.store, placed.store.subject, placed.leaders());
+    let width = if leaders.is_some() { 3 } else { 2 };
+    row(&["site", "file", "leader"][..width])?;
     for &site in &subject.input.row_order {
         let name = to_cell(subject.site(site));
-        store.holds(site).try_for_each(|file| row(&[&name, &to_cell(subject.file(file))]))?;
+        for file in store.holds(site) {
+            let leads = leaders.is_some_and(|leaders| usize::from(leaders[file]) == site);
+            let leads = if leads { "true" } else { "false" };
+            row(&[&name, &to_cell(subject.file(file)), leads][..width])?;
+        }
     }
     Ok(())
 }

@@ -8,16 +8,19 @@ use serde_json::{Value, json};
 
 use super::encoding::{self, Map, Seq};
 use super::{
-    Answer, Clause, Detours, Migration, Outage, Placed, Reads, Report, Route, Routes, Search,
-    Store, Subject, Violation, WhyNot,
+    Answer, Clause, Detours, Migration, Outage, Placed, Reads, Report, Rival, Route, Routes,
+    Search, Store, Subject, Violation, WhyNot,
 };
 use crate::host::read::Origin;
 use crate::host::text::{self, in_ms};
 use crate::migration::Stage;
-use crate::{Cost, Ratio, Stretch, Weight};
+use crate::{Cost, Micros, NO_LINK, Quorum, Ratio, Stretch, Weight};
 
 /// The version of the layout. Fields may be added within it, but none changes or goes.
 pub const FORMAT: u32 = 1;
+
+/// With more sites, each lists its nearest only beside its routes: the lists grow as the square.
+const NEAREST_SITES: usize = 256;
 
 pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
     let routes = report.placed().filter(|_| routes).map(|it| Routes::new(&it.store)).transpose()?;
@@ -32,7 +35,7 @@ pub fn average_ms(cost: Cost, weight: Weight) -> f64 {
 pub fn search(search: Search) -> Value {
     let stretch = match search.stretch {
         Stretch::AtMost(ratio) => ratio.to_string(),
-        other => text::limits(other),
+        _ => search.limits(),
     };
     let (steps, ended) = (search.effort.steps.to_string(), search.effort.ended);
     json!({"stretch": stretch, "coded": search.coded, "steps": steps, "ended": ended})
@@ -60,6 +63,7 @@ impl Serialize for Document<'_> {
         }
         match &report.answer {
             Answer::Placed(placed) => {
+                entries(&mut map, measures(placed))?;
                 entries(&mut map, comparisons(placed))?;
                 if report.search.is_none() {
                     let violations = placed.violations.iter().map(|it| violation(subject, it));
@@ -90,6 +94,22 @@ fn entries<M: SerializeMap>(map: &mut M, object: Value) -> Result<(), M::Error> 
     object.as_object().into_iter().flatten().try_for_each(|(key, it)| map.serialize_entry(key, it))
 }
 
+/// Leaves out the fields of `object` that do not apply.
+fn without_nulls(mut object: Value) -> Value {
+    if let Some(fields) = object.as_object_mut() {
+        fields.retain(|_, field| !field.is_null());
+    }
+    object
+}
+
+/// `object` with those of the fields of `more` that apply.
+pub fn with(mut object: Value, more: Value) -> Value {
+    if let (Some(fields), Value::Object(more)) = (object.as_object_mut(), without_nulls(more)) {
+        fields.extend(more);
+    }
+    object
+}
+
 /// The fields that every report has, null where they do not apply.
 fn head(report: &Report<'_>) -> Value {
     let placed = report.placed();
@@ -106,15 +126,70 @@ fn head(report: &Report<'_>) -> Value {
         "stretch": stretch.map(f64::from),
         "stretch_bound": stretch_bound.map(f64::from),
         "stretch_proven": placed.is_some_and(Placed::stretch_proven),
-        "exact": {
+        "exact": with(json!({
             "cost": reads.map(|reads| reads.cost.to_string()),
             "bound": proof.map(|proof| proof.bound.to_string()),
             "weight": weight.to_string(),
             "stretch": stretch.as_ref().map(Ratio::to_string),
             "stretch_bound": stretch_bound.as_ref().map(Ratio::to_string),
             "demand_scaled": report.subject.input.demand_scaled,
-        },
+        }), placed.map(exact).unwrap_or_default()),
     })
+}
+
+/// What `exact` has where there is a placement.
+fn exact(placed: &Placed<'_>) -> Value {
+    let (subject, reads) = (placed.store.subject, &placed.reads);
+    let objective = |value: u128| match subject.minimises_bill() {
+        true => subject.money(value).exact(),
+        false => value.to_string(),
+    };
+    let allowed = placed.proof.as_ref().and_then(|proof| match proof.limits {
+        Stretch::AtMost(ratio) => Some(ratio.to_string()),
+        _ => None,
+    });
+    json!({
+        "write_cost": reads.write_cost().to_string(),
+        "write_weight": (reads.total_weight() - reads.weight).to_string(),
+        "bill": subject.money(reads.bill).exact(),
+        "objective": objective(reads.objective),
+        "objective_bound": placed.proof.as_ref().map(|proof| objective(proof.objective_bound)),
+        "allowed_stretch": allowed,
+        "rounded": Some(&subject.input.rounded).filter(|rounded| !rounded.is_empty()),
+    })
+}
+
+fn percentiles(percentiles: [Micros; 3]) -> Value {
+    let [p50, p95, p99] = percentiles.map(in_ms);
+    json!({"p50_ms": p50, "p95_ms": p95, "p99_ms": p99})
+}
+
+/// What operators are held to.
+fn measures(placed: &Placed<'_>) -> Value {
+    let (subject, reads) = (placed.store.subject, &placed.reads);
+    let quorum = match subject.terms().quorum {
+        Quorum::Zones(zones) => zones.to_string(),
+        Quorum::All => "all".into(),
+        _ => "majority".into(),
+    };
+    let more = json!({
+        "writes": reads.writes.as_ref().map(|writes| json!({
+            "average_ms": average_ms(writes.cost, writes.weight),
+            "worst_ms": in_ms(writes.worst),
+            "quorum": quorum,
+            "unwritable": subject.file_names(&writes.unwritable),
+        })),
+        "slo": subject.terms().slo.map(|slo| json!({
+            "latency_ms": in_ms(slo.latency),
+            "share": f64::from(slo.share),
+            "met_share": placed.fast_share(),
+        })),
+        "in_bytes": subject.input.in_bytes,
+        "stored": reads.stored().to_string(),
+        "moved": subject.input.current.is_some().then(|| reads.moved.to_string()),
+        "bill": subject.money(reads.bill).value(),
+    });
+    with(percentiles(reads.percentiles), more)
 }
 
 /// What is known beyond the main figures. A field that does not apply is left out.
@@ -122,11 +197,17 @@ fn comparisons(placed: &Placed<'_>) -> Value {
     let (subject, reads) = (placed.store.subject, &placed.reads);
     let per_read = |sum: u64| sum as f64 / reads.weight.max(1) as f64;
     let is_outage = !placed.store.failed.is_empty();
-    let mut fields = json!({
+    let figures = |reads| figures(subject, reads);
+    let Rival { is_today, reads: rival, violations, .. } = &placed.baselines.rival;
+    let violations: Value = violations.iter().map(|it| violation(subject, it)).collect();
+    let rival = with(figures(rival), json!({"violations": violations}));
+    without_nulls(json!({
         "failed": is_outage.then(|| subject.site_names(&placed.store.failed)),
         "lost": placed.proof.is_none().then(|| subject.file_names(&reads.lost)),
         "intact": placed.intact.as_ref().map(figures),
-        "current": placed.baselines.current.as_ref().map(figures),
+        "current": is_today.then_some(&rival),
+        "favourites": (!is_today).then_some(&rival),
+        "looser": placed.looser.as_ref().map(figures),
         "blind": figures(&placed.baselines.blind),
         "plain": placed.proof.as_ref().and_then(|proof| proof.plain).map(|plain| json!({
             "average_ms": average_ms(plain.cost, reads.weight),
@@ -143,20 +224,21 @@ fn comparisons(placed: &Placed<'_>) -> Value {
         })),
         "worst_failure": placed.worst_failure.as_ref().map(|it| outage(subject, it)),
         "detours": placed.detours.iter().map(|it| detours(subject, it)).collect::<Value>(),
-    });
-    if let Some(fields) = fields.as_object_mut() {
-        fields.retain(|_, field| !field.is_null());
-    }
-    fields
+    }))
 }
 
-fn figures(reads: &Reads) -> Value {
-    json!({
+fn figures(subject: Subject<'_>, reads: &Reads) -> Value {
+    let always = json!({
         "average_ms": average_ms(reads.cost, reads.weight),
         "worst_ms": in_ms(reads.worst()),
         "stretch": reads.stretch.map(f64::from),
         "lost_files": reads.lost.len(),
-    })
+    });
+    let more = json!({
+        "write_average_ms": reads.writes.as_ref().map(|it| average_ms(it.cost, it.weight)),
+        "bill": subject.has_bill().then(|| subject.money(reads.bill).value()),
+    });
+    with(always, more)
 }
 
 fn outage(subject: Subject<'_>, outage: &Outage) -> Value {
@@ -183,7 +265,7 @@ fn violation(subject: Subject<'_>, violation: &Violation<'_>) -> Value {
         "kind": violation.kind,
         "site": violation.site.map(|site| subject.site(site)),
         "file": violation.file.map(|file| subject.file(file)),
-        "rule": violation.origin.map(origin),
+        "rule": violation.origin.as_deref().map(origin),
         "text": violation.text,
     })
 }
@@ -252,27 +334,50 @@ struct SiteEntry<'a> {
 
 impl Serialize for SiteEntry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { placed: Placed { store, reads, proof, .. }, site, routes } = *self;
+        let Self { placed, site, routes } = *self;
+        let (store, reads) = (&placed.store, &placed.reads);
         let (subject, own) = (store.subject, reads.sites[site]);
 
-        let price = proof.as_ref().and_then(|proof| Some(proof.slot_prices.as_ref()?[site]));
+        let price = placed.slot_price(site);
         let figures = json!({
             "name": subject.site(site),
-            "capacity": subject.input.capacity[site],
+            "capacity": subject.room[site],
             "floor_ms": own.floor.map(in_ms),
             "max_latency_ms": subject.service_level(site).map(in_ms),
             "worst_ms": in_ms(own.worst),
             "average_ms": average_ms(own.cost, own.weight),
-            "slot_price_ms": price.map(|price| text::average_ms(price, reads.weight)),
+            "slot_price_ms": price.filter(|_| !subject.minimises_bill()),
+        });
+        let intact = placed.intact.as_ref().map(|intact| intact.sites[site]);
+        let more = json!({
+            "slot_price_bill": price.filter(|_| subject.minimises_bill()),
+            "stored": own.stored,
+            "worst_after_loss_ms": own.worst_after_loss.map(in_ms),
+            "write_average_ms": subject.has_writes().then(|| average_ms(own.write_cost, own.write_weight)),
+            "intact": intact.map(|intact| json!({
+                "average_ms": average_ms(intact.cost, intact.weight),
+                "worst_ms": in_ms(intact.worst),
+                "lost_share": (intact.weight - own.weight) as f64 / intact.weight.max(1) as f64,
+            })),
         });
         let mut map = serializer.serialize_map(None)?;
-        entries(&mut map, figures)?;
+        entries(&mut map, with(with(figures, percentiles(own.percentiles)), more))?;
         map.serialize_entry("holds", &Seq(store.holds(site).map(|file| subject.file(file))))?;
         let named = |&(file, coefficient): &(usize, u8)| (subject.file(file), coefficient);
         map.serialize_entry(
             "coded",
             &Seq(store.mixes(site).map(|mix| Map(mix.iter().map(named)))),
         )?;
+        if subject.has_writes() {
+            map.serialize_entry("leads", &Seq(placed.leads(site).map(|file| subject.file(file))))?;
+        }
+        if routes.is_some() || subject.problem.sites() <= NEAREST_SITES {
+            let linked =
+                (0..subject.problem.sites()).filter(|&it| subject.rtt(site, it) != NO_LINK);
+            let mut nearest: Vec<_> = linked.collect();
+            nearest.sort_by_key(|&other| (subject.rtt(site, other), other != site));
+            map.serialize_entry("nearest", &subject.site_names(&nearest))?;
+        }
         if let Some(routes) = routes {
             let routes = routes.of(site).map_err(S::Error::custom)?;
             let entries = routes.iter().map(|route| RouteEntry::new(subject, route));

@@ -1,13 +1,13 @@
 //! A report in sentences, for the renderers that a person reads. Names in them are unescaped.
 
 use super::{
-    Action, Answer, Detours, Migration, Outage, Placed, Reads, Report, Route, Search, SiteReads,
-    Store, Subject, WhyNot, cite,
+    Action, Answer, Detours, Migration, Outage, Placed, Proof, Reads, Report, Rival, Route, Search,
+    SiteReads, Store, Subject, Violation, WhyNot, cite,
 };
 use crate::host::run::Ended;
 use crate::host::text::{self, average_ms, count, list, ms, number, percent};
-use crate::host::wording::spelt;
-use crate::{Cost, Ratio, Site, Stretch, Weight};
+use crate::host::wording::{setting, spelt};
+use crate::{Cost, Quorum, Ratio, Site, Stretch, Weight};
 
 /// The most sites or files that one sentence names.
 const NAMED: usize = 5;
@@ -16,14 +16,17 @@ const LISTED: usize = 20;
 
 /// The headings of the lists that a table and a page both have.
 pub const REMEDIES: &str = "Any one of these changes gives a plan";
+pub const BROKEN_TODAY: &str = "The rules that today's placement breaks";
 pub const DETOURS: &str = "Bans that put reads beyond a floor";
 pub const STEPS: &str = "In this order, which keeps every file's copies and fits the room";
 
 /// The heading of the requirements that conflict.
-pub fn causes(why: &WhyNot<'_>) -> &'static str {
-    match why.causes.len() {
-        1 => "With the slots there are, this cannot hold",
-        _ => "With the slots there are, these cannot all hold",
+pub fn causes(subject: Subject<'_>, why: &WhyNot<'_>) -> &'static str {
+    match (subject.has_sizes(), why.causes.len()) {
+        (false, 1) => "With the slots there are, this cannot hold",
+        (false, _) => "With the slots there are, these cannot all hold",
+        (true, 1) => "With the room there is, this cannot hold",
+        (true, _) => "With the room there is, these cannot all hold",
     }
 }
 
@@ -55,20 +58,46 @@ pub fn verdict(report: &Report<'_>) -> String {
             )
         }
         Answer::Placed(placed) => match (&placed.proof, placed.violations.len()) {
-            (Some(proof), _) if proof.optimal => format!("Optimal {kind} for {what}."),
+            (Some(proof), _) if proof.optimal => match report.subject.input.rounded.as_slice() {
+                [] => format!("Optimal {kind} for {what}."),
+                rounded => {
+                    format!("Optimal {kind} for {what}, for the rounded {}.", list(rounded, 3))
+                }
+            },
             (Some(_), _) if cause == Some(Ended::Finished) => {
                 format!("The best {kind} found for {what}. It is not proven optimal.")
             }
             (Some(_), _) => format!("A {kind} for {what}, not proven optimal. {ended}.{more}"),
-            (None, 0) => format!("This placement of {what} keeps every rule."),
-            (None, n) => {
-                format!(
-                    "This placement of {what} breaks the rules in {}.{}",
-                    count(n, "way"),
-                    spelt(hint(report))
-                )
+            (None, broken) => {
+                let rules = match broken {
+                    0 => "keeps every rule.".to_owned(),
+                    n => format!("breaks the rules in {}.{}", count(n, "way"), spelt(hint(report))),
+                };
+                match placed.store.failed.len() {
+                    0 => format!("This placement of {what} {rules}"),
+                    failed => format!(
+                        "With {} failed, {}. Before the failure, this placement of {what} {rules}",
+                        count(failed, "site"),
+                        harm(&placed.reads)
+                    ),
+                }
             }
         },
+    }
+}
+
+/// What a failure takes away.
+fn harm(reads: &Reads) -> String {
+    let lost = match reads.lost.len() {
+        0 => "no file is lost".to_owned(),
+        1 => "1 file is lost".to_owned(),
+        lost => format!("{} files are lost", number(lost)),
+    };
+    let lost =
+        if reads.cut_off > 0 { lost + ", but some sites are cut off from files" } else { lost };
+    match reads.writes.as_ref().map_or(0, |writes| writes.unwritable.len()) {
+        0 => lost,
+        stuck => format!("{lost}, and {} cannot be written", count(stuck, "file")),
     }
 }
 
@@ -80,7 +109,7 @@ fn hint(report: &Report<'_>) -> &'static str {
         Answer::Undecided => (false, false),
     };
     let is_coded_at_floor = |it: Search| it.coded && it.stretch == Stretch::AtMost(Ratio::ONE);
-    if lacks_slots && report.subject.input.capacity.iter().all(|&slots| slots == 1) {
+    if lacks_slots && report.subject.room.iter().all(|&slots| slots == 1) {
         " A site has 1 slot unless --capacity or --sites gives it more."
     } else if lacks_stretch && report.search.is_some_and(is_coded_at_floor) {
         " With --coded the stretch is 1 unless given; --stretch=least may find a plan."
@@ -94,51 +123,188 @@ pub fn own_name(placed: &Placed<'_>) -> &'static str {
     if placed.proof.is_some() { "This plan" } else { "This placement" }
 }
 
+/// What the placement that it is compared with is called.
+pub fn rival_name(rival: &Rival<'_>) -> &'static str {
+    if rival.is_today { "Today" } else { "Own favourites" }
+}
+
 /// The main figures of a placement, and what they compare with.
 pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
     let Placed { store, reads, proof, baselines, .. } = placed;
-    let subject = store.subject;
+    let (subject, rival) = (store.subject, &baselines.rival);
     let is_least = report.search.is_some_and(|search| search.stretch == Stretch::Least);
-    let lost = |reads: &Reads| {
-        let names = subject.file_names(&reads.lost);
-        match names.len() {
-            0 => "no file".to_owned(),
-            n => format!(
-                "{}: {}. The figures leave them out",
-                count(n, "file"),
-                list(&names, LISTED)
-            ),
-        }
+    let left_out = |files: &[u32]| match subject.file_names(files) {
+        names if names.is_empty() => "no file".to_owned(),
+        names => format!(
+            "{}: {}. The figures leave them out",
+            count(names.len(), "file"),
+            list(&names, LISTED)
+        ),
     };
-    let bound = proof.as_ref().map(|proof| proof.bound);
+    let objective = objective(placed);
+    let bound = proof.as_ref().filter(|_| objective.is_none()).map(|proof| proof.bound);
     let is_read = reads.lost.len() < subject.problem.files();
     let is_outage = !store.failed.is_empty();
-    let flaw = if baselines.current_is_invalid { ". It breaks the rules" } else { "" };
+    let unwritable = reads.writes.as_ref().map(|it| &*it.unwritable).filter(|it| !it.is_empty());
     let findings = [
         ("Failed", is_outage.then(|| sites(subject, &store.failed, LISTED))),
-        ("Lost", (is_outage || !reads.lost.is_empty()).then(|| lost(reads))),
+        ("Lost", (is_outage || !reads.lost.is_empty()).then(|| left_out(&reads.lost))),
+        ("Cut off", (reads.cut_off > 0).then(|| cut_off(subject, reads))),
+        ("No quorum", unwritable.map(left_out)),
+        ("Objective", objective),
         ("Average read", is_read.then(|| average(reads.cost, reads.weight, bound))),
+        ("Percentiles", is_read.then(|| percentiles(reads))),
+        ("Service level", service_level(placed)),
         ("Worst read", is_read.then(|| worst(subject, reads))),
         (
             "Stretch",
             reads.stretch.filter(|_| is_read).map(|ratio| stretch(placed, ratio, is_least)),
         ),
+        ("Cost of limits", looser(placed)),
+        ("Average write", writes(subject, reads)),
+        ("Stored", (!subject.is_plain).then(|| stored(subject, reads))),
+        ("Bill", subject.has_bill().then(|| bill(subject, reads))),
         ("Coding", coding(placed)),
         ("Best plain plan", plain(placed)),
-        ("Before failure", placed.intact.as_ref().map(figures)),
-        ("Today", baselines.current.as_ref().map(|current| compared(placed, current, flaw))),
-        ("Dealt blindly", (!is_outage).then(|| compared(placed, &baselines.blind, ""))),
+        ("Before failure", placed.intact.as_ref().map(|intact| figures(subject, intact))),
+        (rival_name(rival), (rival.is_today || !is_outage).then(|| compared(placed))),
         ("Worst failure", placed.worst_failure.as_ref().map(|it| outage(subject, it))),
     ];
     let found = findings.into_iter().filter_map(|(label, text)| Some((label, text?)));
     found.map(|(label, text)| Finding { label, text }).collect()
 }
 
+fn cut_off(subject: Subject<'_>, reads: &Reads) -> String {
+    let weight = subject.problem.weight();
+    format!(
+        "{} with no link to any holder. The figures leave out {} of requests",
+        count(reads.cut_off, "route"),
+        percent((weight - reads.weight) as f64, weight as f64)
+    )
+}
+
+/// What a search made least, where that is more than the reads.
+fn objective(placed: &Placed<'_>) -> Option<String> {
+    let (subject, reads) = (placed.store.subject, &placed.reads);
+    let (value, bound) = (reads.objective, placed.proof.as_ref()?.objective_bound);
+    if subject.minimises_bill() {
+        let money = |bill| subject.money(bill).to_string();
+        return Some(format!("a bill of {}", proven(value, bound, money)));
+    }
+    let what = match (subject.has_writes(), subject.terms().min_gain > 0) {
+        (false, false) => return None,
+        (true, false) => "the average of reads and writes".to_owned(),
+        (false, true) => spelt("the average read, and --min-gain for each move"),
+        (true, true) => spelt("the average of reads and writes, and --min-gain for each move"),
+    };
+    let mean = |cost| format!("{:.3} ms", cost as f64 / reads.total_weight().max(1) as f64 / 1e3);
+    Some(format!("{what}: {}", proven(value, bound, mean)))
+}
+
+fn percentiles(reads: &Reads) -> String {
+    let [p50, p95, p99] = reads.percentiles.map(ms);
+    format!("50% of reads within {p50}, 95% within {p95}, 99% within {p99}")
+}
+
+fn service_level(placed: &Placed<'_>) -> Option<String> {
+    let slo = placed.store.subject.terms().slo?;
+    // Rounded down, so that a miss never looks like a hit.
+    let met = (placed.fast_share() * 1e5 + 1e-9).floor() / 1e3;
+    Some(format!("{met}% of reads within {}; {} must be", ms(slo.latency), text::share(slo.share)))
+}
+
+fn writes(subject: Subject<'_>, reads: &Reads) -> Option<String> {
+    let writes = reads.writes.as_ref().filter(|writes| writes.weight > 0)?;
+    let quorum = match subject.terms().quorum {
+        Quorum::Zones(zones) => format!("a quorum of {zones}"),
+        Quorum::All => "every holder".into(),
+        _ => "a majority".into(),
+    };
+    let (average, worst) = (mean(writes.cost, writes.weight), ms(writes.worst));
+    Some(format!("{average}, and {worst} at worst: to the leader, which waits for {quorum}"))
+}
+
+fn stored(subject: Subject<'_>, reads: &Reads) -> String {
+    let (stored, room) = (reads.stored(), subject.total_room());
+    let copies = stored as f64 / subject.model.total_size().max(1) as f64;
+    let (stored, room) = (subject.bare_amount(stored), subject.amount(room));
+    format!("{stored} of {room}, which is {copies:.2} times the size of the files")
+}
+
+fn bill(subject: Subject<'_>, reads: &Reads) -> String {
+    let most = subject.terms().max_bill.map(|most| format!(", of at most {}", subject.money(most)));
+    format!("{}{}", subject.money(reads.bill), most.unwrap_or_default())
+}
+
+/// What the limits cost, if that is over a tenth of the average.
+pub fn looser(placed: &Placed<'_>) -> Option<String> {
+    let (own, other) = (&placed.reads, placed.looser.as_ref()?);
+    Some(format!(
+        "{} cuts the average{} by {}, to {}; the worst read becomes {}",
+        setting("--stretch", "none"),
+        if own.writes.is_some() { " of reads and writes" } else { "" },
+        percent((own.total_cost() - other.total_cost()) as f64, own.total_cost() as f64),
+        mean(other.total_cost(), other.total_weight()),
+        ms(other.worst())
+    ))
+}
+
 /// A site's own average in a column of milliseconds, or a dash if it asks for nothing.
 pub fn site_average(own: SiteReads, decimals: usize) -> String {
-    match own.weight {
+    column_average(own.cost, own.weight, decimals)
+}
+
+/// The same of its writes.
+pub fn site_write(own: SiteReads, decimals: usize) -> String {
+    column_average(own.write_cost, own.write_weight, decimals)
+}
+
+fn column_average(cost: Cost, weight: Weight, decimals: usize) -> String {
+    match weight {
         0 => "-".to_owned(),
-        weight => format!("{:.*}", decimals.max(1), average_ms(own.cost, weight)),
+        weight => format!("{:.*}", decimals.max(1), average_ms(cost, weight)),
+    }
+}
+
+/// The 50th, 95th or 99th percentile of a site's reads, by its position in that list.
+pub fn site_percentile(own: SiteReads, position: usize, decimals: usize) -> String {
+    text::time((own.weight > 0).then_some(own.percentiles[position]), decimals)
+}
+
+/// The share of a site's requests that a failure leaves unserved.
+pub fn site_loss(before: SiteReads, after: SiteReads) -> String {
+    percent((before.weight - after.weight) as f64, before.weight as f64)
+}
+
+/// The slot prices as a column.
+#[derive(Debug)]
+pub struct SlotPrices {
+    pub heading: String,
+    /// By site.
+    pub cells: Vec<String>,
+    pub legend: String,
+}
+
+impl SlotPrices {
+    /// There is no column where every price is 0.
+    pub fn of(placed: &Placed<'_>) -> Option<Self> {
+        let (subject, sites) = (placed.store.subject, placed.reads.sites.len());
+        // One byte is worth too little to show, so the unit is a round one near a mean file's size.
+        let mean_size = subject.model.total_size() / subject.problem.files() as u64;
+        let unit = 1000_u64.pow(mean_size.checked_ilog10().unwrap_or(0) / 3);
+        let prices = (0..sites).map(|site| Some(placed.slot_price(site)? * unit as f64));
+        let prices: Vec<_> = prices.collect::<Option<_>>()?;
+        let dearest = prices.iter().copied().reduce(f64::max).filter(|&price| price > 0.0)?;
+        // With thousands of files one slot is worth little: the dearest keeps three digits.
+        let decimals = (2.0 - dearest.log10().floor()).clamp(1.0, 12.0) as usize;
+        let heading = format!("+{}", subject.amount(unit));
+        let legend = format!(
+            "\"{heading}\" estimates what that much more room there would take off the {}, with \
+             the limits held as they are.",
+            if subject.minimises_bill() { "bill" } else { "overall average" }
+        );
+        let cells = prices.iter().map(|price| format!("{price:.decimals$}")).collect();
+        Some(Self { heading, cells, legend })
     }
 }
 
@@ -151,14 +317,19 @@ fn sites(subject: Subject<'_>, sites: &[Site], most: usize) -> String {
 }
 
 fn average(cost: Cost, weight: Weight, bound: Option<Cost>) -> String {
-    let average = mean(cost, weight);
+    let mean = |cost| mean(cost as Cost, weight);
+    bound.map_or_else(|| mean(cost.into()), |bound| proven(cost.into(), bound.into(), mean))
+}
+
+/// `value`, and how near the least it is known to be.
+fn proven(value: u128, bound: u128, show: impl Fn(u128) -> String) -> String {
+    let shown = show(value);
     match bound {
-        None => average,
-        Some(bound) if bound >= cost => format!("{average}, proven least within the limits"),
-        Some(0) => format!("{average}, with no lower bound yet"),
-        Some(bound) => {
-            let (least, gap) = (mean(bound, weight), percent((cost - bound) as f64, cost as f64));
-            format!("{average}. No plan within the limits beats {least}: a gap of {gap}")
+        _ if bound >= value => format!("{shown}, proven least within the limits"),
+        0 => format!("{shown}, with no lower bound yet"),
+        _ => {
+            let gap = percent((value - bound) as f64, value as f64);
+            format!("{shown}. No plan within the limits beats {}: a gap of {gap}", show(bound))
         }
     }
 }
@@ -179,12 +350,22 @@ fn stretch(placed: &Placed<'_>, ratio: Ratio, is_least: bool) -> String {
         (true, Some(_)) => ", service levels aside",
         (false, Some(_)) => ", bans and service levels aside",
     };
+    let terms = placed.store.subject.terms();
+    let aside = format!("{}{aside}", if terms.survive { ", whichever zone is lost" } else { "" });
     let shown = text::stretch(ratio);
+    // Rounded down, since no plan goes below it.
+    let low = |bound: Ratio| (f64::from(bound) * 1e3).floor() / 1e3;
     match &placed.proof {
         _ if ratio == Ratio::ONE => format!("1: no read goes past its site's floor{aside}"),
+        Some(Proof { stretch_bound, limits: Stretch::AtMost(most), .. })
+            if terms.leeway > Ratio::ONE =>
+        {
+            let (low, most) = (low(*stretch_bound), text::stretch(*most));
+            let limits = text::limits(Stretch::Least, terms.leeway);
+            format!("{shown}{aside}. No plan goes below {low}, and {limits} allows {most}")
+        }
         Some(proof) if !placed.stretch_proven() && is_least => {
-            // Rounded down, since no plan goes below it.
-            let low = (f64::from(proof.stretch_bound) * 1e3).floor() / 1e3;
+            let low = low(proof.stretch_bound);
             format!("{shown}, not proven least: the least lies between {low} and {shown}")
         }
         _ => {
@@ -213,15 +394,21 @@ fn plain(placed: &Placed<'_>) -> Option<String> {
         "{} on average, stretch {}{outside}{unproven}{}",
         mean(plain.cost, placed.reads.weight),
         text::stretch(plain.stretch),
-        gain(placed, plain.cost)
+        gain(placed, placed.reads.cost.into(), plain.cost.into())
     ))
 }
 
-fn figures(reads: &Reads) -> String {
+fn figures(subject: Subject<'_>, reads: &Reads) -> String {
     let mut text =
         format!("{} on average, {} at worst", mean(reads.cost, reads.weight), ms(reads.worst()));
     if let Some(stretch) = reads.stretch {
         text += &format!(", stretch {}", text::stretch(stretch));
+    }
+    if let Some(writes) = reads.writes.as_ref().filter(|writes| writes.weight > 0) {
+        text += &format!(", writes {}", mean(writes.cost, writes.weight));
+    }
+    if subject.has_bill() {
+        text += &format!(", bill {}", subject.money(reads.bill));
     }
     if !reads.lost.is_empty() {
         text += &format!(", leaving out {} that no site holds", count(reads.lost.len(), "file"));
@@ -229,24 +416,65 @@ fn figures(reads: &Reads) -> String {
     text
 }
 
-fn compared(placed: &Placed<'_>, other: &Reads, remark: &str) -> String {
-    if other.lost.len() == placed.store.subject.problem.files() {
+fn compared(placed: &Placed<'_>) -> String {
+    let (subject, other) = (placed.store.subject, &placed.baselines.rival.reads);
+    if other.lost.len() == subject.problem.files() {
         return "no site holds any of the files".into();
     }
-    // Averages over different files do not compare.
-    let gain =
-        if other.lost == placed.reads.lost { gain(placed, other.cost) } else { String::new() };
-    figures(other) + remark + &gain
+    let standing = standing(placed).map(|it| format!(". It {it}")).unwrap_or_default();
+    let gain = objectives(placed).map(|(own, other)| gain(placed, own, other));
+    figures(subject, other) + &standing + &gain.unwrap_or_default()
 }
 
-fn gain(placed: &Placed<'_>, other: Cost) -> String {
-    let (name, cost) = (own_name(placed), placed.reads.cost);
-    let share = percent(other.abs_diff(cost) as f64, other as f64);
-    match cost {
-        _ if other == 0 || cost == other => String::new(),
-        _ if cost < other => format!(". {name} saves {share}"),
-        _ => format!(". {name} costs {share} more"),
+/// The bills or else the latency costs of a placement and of its rival, if the two serve the same
+/// requests: averages over different files do not compare.
+fn objectives(placed: &Placed<'_>) -> Option<(u128, u128)> {
+    let (own, other) = (&placed.reads, &placed.baselines.rival.reads);
+    let is_alike = own.lost == other.lost && own.total_weight() == other.total_weight();
+    is_alike.then(|| match placed.store.subject.minimises_bill() {
+        true => (own.bill, other.bill),
+        false => (own.total_cost().into(), other.total_cost().into()),
+    })
+}
+
+/// Whether the rival breaks a limit or a rule, and whether it wins: the end of a sentence about it.
+pub fn standing(placed: &Placed<'_>) -> Option<String> {
+    let violations = &placed.baselines.rival.violations;
+    let is_limit = |it: &Violation<'_>| matches!(it.kind, "stretch" | "max_latency" | "slo");
+    let breaks = match (violations.iter().any(is_limit), violations.iter().all(is_limit)) {
+        _ if violations.is_empty() => None,
+        (true, true) => Some("breaks the limits"),
+        (true, false) => Some("breaks the rules and the limits"),
+        (false, _) => Some("breaks the rules"),
+    };
+    let on = if placed.store.subject.minimises_bill() { "the bill" } else { "the average" };
+    match (breaks, objectives(placed).is_some_and(|(own, other)| other < own)) {
+        (Some(breaks), true) => Some(format!("wins on {on}, but {breaks}")),
+        (None, true) => Some(format!("wins on {on}")),
+        (breaks, false) => breaks.map(Into::into),
     }
+}
+
+fn gain(placed: &Placed<'_>, own: u128, other: u128) -> String {
+    let name = own_name(placed);
+    let share = percent(other.abs_diff(own) as f64, other as f64);
+    let of = match (placed.store.subject.minimises_bill(), placed.store.subject.has_writes()) {
+        (true, _) => " on the bill",
+        (_, true) => " on reads and writes together",
+        _ => "",
+    };
+    match own {
+        _ if other == 0 || own == other => String::new(),
+        _ if own < other => format!(". {name} saves {share}{of}"),
+        _ => format!(". {name} costs {share} more{of}"),
+    }
+}
+
+/// The rules and limits that today's placement breaks.
+pub fn broken_today(placed: &Placed<'_>) -> impl ExactSizeIterator<Item = String> {
+    let rival = &placed.baselines.rival;
+    let violations = if rival.is_today { &*rival.violations } else { &[] };
+    violations.iter().map(|it| it.text.clone())
 }
 
 fn outage(subject: Subject<'_>, outage: &Outage) -> String {

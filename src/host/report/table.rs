@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use super::summary::{self, Finding};
 use super::terminal::Align::{Left, Right};
 use super::terminal::{Columns, hanging, paragraph};
-use super::{Answer, Migration, Placed, Report, Routes, Store};
-use crate::Site;
-use crate::host::text::{self, average_ms, count, number, time};
+use super::{Answer, Migration, Placed, Reads, Report, Routes, SiteReads, Store};
+use crate::host::text::{self, count, number, time};
+use crate::{NO_LINK, Site};
 
 /// The most items that a list shows.
 const SHOWN: usize = 20;
@@ -25,6 +25,7 @@ pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Resu
     write_sites(placed, out)?;
     let detours = placed.detours.iter().map(|it| summary::detours(report.subject, it));
     write_list(summary::DETOURS, detours, out)?;
+    write_list(summary::BROKEN_TODAY, summary::broken_today(placed), out)?;
     if let Some(migration) = &placed.migration {
         write_migration(&placed.store, migration, out)?;
     }
@@ -39,7 +40,11 @@ pub fn write_verdict(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()>
             write_items(placed.violations.iter().map(|it| it.text.clone()), out)
         }
         Answer::Impossible(why) => {
-            write_list(summary::causes(why), why.causes.iter().map(|it| it.text.clone()), out)?;
+            write_list(
+                summary::causes(report.subject, why),
+                why.causes.iter().map(|it| it.text.clone()),
+                out,
+            )?;
             write_list(summary::REMEDIES, why.remedies.iter().map(|it| it.text.clone()), out)
         }
         Answer::Undecided => Ok(()),
@@ -95,45 +100,71 @@ fn write_rest(left_out: usize, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let Placed { store, reads, proof, .. } = placed;
+    let Placed { store, reads, intact, .. } = placed;
     let (subject, input) = (store.subject, store.subject.input);
-    let decimals = text::decimals(reads.times());
+    let decimals = text::decimals(reads.times().chain(intact.iter().flat_map(Reads::times)));
     let rows = || input.row_order.iter().map(|&site| (site, reads.sites[site]));
     let used = |site| store.holds(site).count() + store.mixes(site).count();
-    let slots = |site: usize| match (used(site) as u64, u64::from(input.capacity[site])) {
-        (used, capacity) if used == capacity => number(used),
-        (used, capacity) => format!("{} of {}", number(used), number(capacity)),
+    let filled = |(site, own): (usize, SiteReads)| match subject.room[site] {
+        room if own.stored == room => subject.bare_amount(room),
+        room => format!("{} of {}", subject.bare_amount(own.stored), subject.bare_amount(room)),
     };
     let mut legend =
         "Times are in ms. No scheme gives a site a worst read below its floor.".to_owned();
+    let named = || {
+        let mut table = Columns::default();
+        table.add("site", Left, rows().map(|(site, _)| subject.site(site)));
+        table
+    };
 
-    let mut table = Columns::default();
-    table
-        .add("site", Left, rows().map(|(site, _)| subject.site(site)))
-        .add("slots", Right, rows().map(|(site, _)| slots(site)))
-        .add("floor", Right, rows().map(|(_, own)| time(own.floor, decimals)));
+    let mut table = named();
+    table.add("average", Right, rows().map(|(_, own)| summary::site_average(own, decimals)));
+    for (position, heading) in ["p50", "p95", "p99"].into_iter().enumerate() {
+        let cell = |(_, own)| summary::site_percentile(own, position, decimals);
+        table.add(heading, Right, rows().map(cell));
+    }
+    table.add("worst", Right, rows().map(|(_, own)| time(Some(own.worst), decimals)));
+    if subject.terms().survive {
+        table.add("zone lost", Right, rows().map(|(_, own)| time(own.worst_after_loss, decimals)));
+        legend += " \"zone lost\" is its worst read whichever zone is lost.";
+    }
+    table.add("floor", Right, rows().map(|(_, own)| time(own.floor, decimals)));
     if input.max_latency.is_some() {
         let level = |site| subject.service_level(site);
         let decimals = text::decimals((0..input.sites.len()).filter_map(level));
         table.add("limit", Right, rows().map(|(site, _)| time(level(site), decimals)));
     }
-    table.add("worst", Right, rows().map(|(_, own)| time(Some(own.worst), decimals)));
-    table.add("average", Right, rows().map(|(_, own)| summary::site_average(own, decimals)));
-    let prices = proof.as_ref().and_then(|proof| proof.slot_prices.as_ref());
-    if let Some(prices) = prices.filter(|prices| prices.iter().any(|&price| price > 0)) {
-        let saving = |site: usize| average_ms(prices[site], reads.weight);
-        // With thousands of files one slot is worth little: the dearest keeps three digits.
-        let dearest = (0..prices.len()).map(saving).fold(f64::MIN_POSITIVE, f64::max);
-        let decimals = (2.0 - dearest.log10().floor()).clamp(1.0, 12.0) as usize;
-        table.add("+1 slot", Right, rows().map(|(site, _)| format!("{:.decimals$}", saving(site))));
-        legend += " \"+1 slot\" estimates what one more slot there would take off the overall \
-                   average, with the limits held as they are.";
+    if subject.has_writes() {
+        table.add("write", Right, rows().map(|(_, own)| summary::site_write(own, decimals)));
+    }
+    if let Some(intact) = intact {
+        let before = || rows().map(|(site, own)| (intact.sites[site], own));
+        table
+            .add(
+                "average before",
+                Right,
+                before().map(|(it, _)| summary::site_average(it, decimals)),
+            )
+            .add("worst before", Right, before().map(|(it, _)| time(Some(it.worst), decimals)))
+            .add("reads lost", Right, before().map(|(it, own)| summary::site_loss(it, own)));
+    }
+    table.write(out)?;
+
+    let mut table = named();
+    table.add(if subject.has_sizes() { "stored" } else { "slots" }, Right, rows().map(filled));
+    if let Some(prices) = summary::SlotPrices::of(placed) {
+        table.add(&prices.heading, Right, rows().map(|(site, _)| &prices.cells[site]));
+        legend += &format!(" {}", prices.legend);
+    }
+    if subject.has_writes() {
+        table.add("leads", Right, rows().map(|(site, _)| number(placed.leads(site).count())));
+        legend += " A site leads the files marked *.";
     }
 
     let is_brief = rows().any(|(site, _)| used(site) > SHOWN);
     table.write_with_lists(
         "holds",
-        rows().map(|(site, _)| contents(store, site, is_brief)),
+        rows().map(|(site, _)| contents(placed, site, is_brief)),
         out,
     )?;
     if is_brief {
@@ -143,15 +174,18 @@ fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// What `site` holds, item by item.
-fn contents(store: &Store<'_>, site: usize, is_brief: bool) -> Vec<String> {
-    let subject = store.subject;
+fn contents(placed: &Placed<'_>, site: usize, is_brief: bool) -> Vec<String> {
+    let (store, subject) = (&placed.store, placed.store.subject);
     let mut files: Vec<_> = store.holds(site).collect();
     let total = files.len() + store.mixes(site).count();
     let shown = if is_brief { FAVOURITES } else { total };
     if is_brief {
         files.sort_by_cached_key(|&file| Reverse(subject.demand(site, file)));
     }
-    let plain = files.iter().map(|&file| subject.file(file).to_owned());
+    let leads = |file: usize| placed.leaders().is_some_and(|it| usize::from(it[file]) == site);
+    let plain = files
+        .iter()
+        .map(|&file| format!("{}{}", subject.file(file), if leads(file) { "*" } else { "" }));
     let coded = store.mixes(site).map(|mix| format!("({})", summary::mix(subject, mix)));
     let mut words: Vec<_> = plain.chain(coded).take(shown).collect();
 
@@ -166,7 +200,10 @@ fn contents(store: &Store<'_>, site: usize, is_brief: bool) -> Vec<String> {
 
 fn write_routes(store: &Store<'_>, out: &mut dyn Write) -> io::Result<()> {
     let subject = store.subject;
-    let (all, decimals) = (Routes::new(store)?, text::decimals(subject.input.rtt.iter().copied()));
+    let (all, decimals) = (
+        Routes::new(store)?,
+        text::decimals(subject.input.rtt.iter().copied().filter(|&rtt| rtt != NO_LINK)),
+    );
     for &reader in &subject.input.row_order {
         let routes = all.of(reader)?;
         let from = routes.iter().map(|route| match route.holder {

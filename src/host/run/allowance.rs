@@ -33,7 +33,11 @@ pub struct Allowance<'w> {
     /// The time before the deadline that is kept for the work on a plan.
     reserve: Duration,
     steps: u64,
+    /// Says when a search that may end early has found enough.
+    is_enough: Option<Enough<'w>>,
 }
+
+pub type Enough<'w> = &'w (dyn Fn(&Progress) -> bool + Sync);
 
 /// What a search used, and why it ended. It holds no time, so that equal runs print equal reports.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -64,7 +68,8 @@ impl<'w> Allowance<'w> {
     ) -> Self {
         let limit = time_limit.or(max_steps.is_none().then_some(DEFAULT_TIME_LIMIT));
         let deadline = limit.and_then(|limit| start.checked_add(limit));
-        Self { watcher, deadline, reserve: Duration::ZERO, steps: max_steps.unwrap_or(u64::MAX) }
+        let steps = max_steps.unwrap_or(u64::MAX);
+        Self { watcher, deadline, reserve: Duration::ZERO, steps, is_enough: None }
     }
 
     /// Sets `time` aside for the work on a plan, though at most `share` of what is left.
@@ -81,6 +86,17 @@ impl<'w> Allowance<'w> {
 
     pub fn at_most(self, steps: u64) -> Self {
         Self { steps: self.steps.min(steps), ..self }
+    }
+
+    /// For a search that the report can do without. It stops once it `is_enough`, and leaves the time
+    /// set aside even if it has no plan.
+    pub fn until(self, is_enough: Enough<'w>) -> Self {
+        Self {
+            deadline: self.end(true),
+            reserve: Duration::ZERO,
+            is_enough: Some(is_enough),
+            ..self
+        }
     }
 
     /// When a search must stop. Without a plan there is next to nothing to report, so it goes on.
@@ -108,6 +124,8 @@ impl<'w> Allowance<'w> {
                 cause = Some(Ended::Interrupted);
             } else if self.end(progress.cost.is_some()).is_some_and(|end| now >= end) {
                 cause = Some(Ended::TimeLimit);
+            } else if self.is_enough.is_some_and(|is_enough| is_enough(progress)) {
+                cause = Some(Ended::Finished);
             }
             cause.is_some()
         };

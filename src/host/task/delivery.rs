@@ -3,10 +3,9 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use crate::Problem;
 use crate::host::failure::Failure;
 use crate::host::output::Destination;
-use crate::host::report::{self, Report, Status};
+use crate::host::report::{self, Report, Status, Subject};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -37,10 +36,12 @@ impl Form {
         Ok(())
     }
 
-    /// About how long the report on a plan will take, where its baselines took `measuring`.
-    pub fn time_needed(&self, problem: &Problem<'_>, measuring: Duration) -> Duration {
+    /// About how long the report on a plan will take, where one placement took `measuring`.
+    pub fn time_needed(&self, subject: Subject<'_>, measuring: Duration) -> Duration {
+        let problem = &subject.problem;
         let cells = (problem.sites() * problem.files()) as u64;
-        let copies = problem.network().slots().min(cells);
+        let mean_size = (subject.model.total_size() / problem.files() as u64).max(1);
+        let copies = (subject.total_room() / u128::from(mean_size)).min(cells.into()) as u64;
         let most_moves = problem.rules().max_moves.map_or(copies, |most| most.min(copies));
         let moves = if problem.rules().current.is_some() { most_moves } else { 0 };
         // In nanoseconds. A page walks every route, and lays the sites out.
@@ -50,7 +51,7 @@ impl Form {
             (Format::Table, true) => (0, 1000),
             (Format::Json | Format::Csv, true) => (0, 500),
         };
-        5 * measuring + Duration::from_nanos(once + per_cell * cells + 100 * copies + 3000 * moves)
+        7 * measuring + Duration::from_nanos(once + per_cell * cells + 100 * copies + 3000 * moves)
     }
 
     pub fn render(&self, report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {

@@ -1,5 +1,6 @@
 //! The report on a placement that is given.
 
+use super::stretch::Limits;
 use crate::host::failure::Failure;
 use crate::host::read::{Input, Note, Source};
 use crate::host::report::{Report, Store, Subject};
@@ -11,7 +12,7 @@ pub struct EvaluateOptions {
     pub placement: Source,
     /// Sites, zones, regions or patterns.
     pub fail: Vec<String>,
-    pub stretch: Option<Stretch>,
+    pub stretch: Option<Limits>,
 }
 
 /// What reading the placement has to say joins the notes of `input`.
@@ -20,7 +21,8 @@ pub fn evaluate<'a>(
     options: &EvaluateOptions,
 ) -> Result<Report<'a>, Failure> {
     let placement = input.read_placement(&options.placement)?;
-    if options.stretch == Some(Stretch::Least) {
+    let stretch = options.stretch.map_or(Stretch::None, |limits| limits.stretch);
+    if stretch == Stretch::Least {
         let text = spelt("--stretch=least is not checked, since that takes a search; give a ratio");
         input.notes.push(Note { warning: false, text });
     }
@@ -35,6 +37,10 @@ pub fn evaluate<'a>(
     failed.sort_unstable();
     failed.dedup();
 
-    let store = Store::new(Subject::new(input)?, placement, failed);
-    Report::of_placement(store, options.stretch.unwrap_or(Stretch::None))
+    let subject = Subject::new(input)?;
+    if !placement.coded.is_empty() {
+        super::refusal::for_code(subject, "a coded placement")?;
+    }
+    let store = Store::new(subject, placement, failed);
+    Report::of_placement(store, stretch)
 }

@@ -14,6 +14,7 @@ pub fn explain<'a>(
     allowance: Allowance<'_>,
 ) -> Result<Explanation<'a>, Failure> {
     let subject = Subject::new(input)?;
+    super::refusal::for_paper(subject)?;
     let problem = &subject.problem;
     let mut memory = Memory::new(paper::workspace_size(problem.sites(), problem.files()))?;
     let (outcome, _) = allowance.run("coloring", problem.weight(), |budget| {

@@ -10,6 +10,7 @@ use crate::{Error, Input, code};
 
 pub fn mds(input: &read::Input) -> Result<Store<'_>, Failure> {
     let subject = Subject::new(input)?;
+    super::refusal::for_code(subject, "mds")?;
     if input.current.is_some() {
         let cause = "mds takes no --current or --max-moves, since a move is a copy of a plain file";
         return Err(Failure::new(spelt(cause)));

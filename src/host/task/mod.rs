@@ -5,6 +5,8 @@ mod evaluate;
 mod explain;
 mod mds;
 mod plan;
+mod refusal;
+mod search;
 pub mod stretch;
 mod sweep;
 

@@ -1,32 +1,35 @@
 //! The search for a plan, and the report on it.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::Form;
+use super::search::{add_reasons, has_limits, looser, search};
+use super::stretch::Limits;
+use super::{Form, Format, refusal};
 use crate::host::failure::Failure;
 use crate::host::read::Input;
-use crate::host::report::{Answer, Baselines, Report, Search, Subject, most_time_for_failures};
+use crate::host::report::{
+    Answer, Baselines, Found, Report, Search, Subject, most_time_for_failures,
+};
 use crate::host::run::{Allowance, Ended, Memory};
 use crate::host::wording::spelt;
-use crate::plan::{coded, conflict};
+use crate::plan::coded;
 use crate::{Ratio, Stretch};
 
-/// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
-/// proof took: the answer should not be held back for the whole time limit.
-const CONFLICT_STEPS: u64 = 1 << 29;
 /// A small code's report takes a millisecond, and should not lose a line to a hiccup of that size.
 const GRACE: Duration = Duration::from_millis(25);
 /// The most of the time left that is set aside for the report, and then for a code's worst failure,
 /// which the report can do without.
 const REPORT_SHARE: f64 = 0.9;
 const FAILURES_SHARE: f64 = 0.5;
+/// The share of the search's time that is kept for learning what the limits cost.
+const LOOSER_SHARE: f64 = 0.05;
 /// A report that takes this long is worth a note, if the search was cut short for it.
 const LONG_REPORT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug)]
 pub struct PlanOptions {
-    /// Unless given: the least, or 1 for a coded plan.
-    pub stretch: Option<Stretch>,
+    /// Unless given: that of the input, or 1 for a coded plan.
+    pub stretch: Option<Limits>,
     pub coded: bool,
 }
 
@@ -38,16 +41,45 @@ pub fn plan<'a>(
     allowance: Allowance<'_>,
     forms: &[Form],
 ) -> Result<(Report<'a>, Option<String>), Failure> {
-    let subject = Subject::new(input)?;
-    let measuring = Instant::now();
+    let default = if options.coded { Stretch::AtMost(Ratio::ONE) } else { input.default_stretch() };
+    let Limits { stretch, leeway } = options.stretch.unwrap_or(default.into());
+    let subject = Subject::new(input)?.with_leeway(leeway)?;
+    if options.coded {
+        check_coded(subject)?;
+    }
     let baselines = Baselines::new(subject, &[])?;
-    let measuring = measuring.elapsed();
-    let reporting = forms.iter().map(|form| form.time_needed(&subject.problem, measuring)).sum();
-    let planner = Planner { subject, baselines, allowance, reporting };
-    let report = match options.coded {
-        false => planner.plain(options.stretch.unwrap_or(Stretch::Least))?,
-        true => planner.coded(options.stretch.unwrap_or(Stretch::AtMost(Ratio::ONE)))?,
+    let time_needed = |form: &Form| form.time_needed(subject, baselines.measuring);
+    let reporting = forms.iter().map(time_needed).sum();
+    let before_report = allowance.reserving(reporting, REPORT_SHARE);
+    // CSV has no place to say what the limits cost.
+    let prices_limits =
+        has_limits(subject, stretch) && forms.iter().any(|it| it.format != Format::Csv);
+    let searching =
+        before_report.reserving(Duration::MAX, if prices_limits { LOOSER_SHARE } else { 0.0 });
+
+    let (found, search) = if options.coded {
+        search_coded(subject, stretch, searching)?
+    } else {
+        let (mut found, search) = search(subject, stretch, searching, "planning")?;
+        add_reasons(subject, search, &mut found, allowance)?;
+        (found, search)
     };
+    let looser = match &found {
+        Found::Plan(plan) if prices_limits => {
+            let failures = if options.coded {
+                most_time_for_failures(&subject.problem)
+            } else {
+                Duration::ZERO
+            };
+            looser(subject, search, &plan.reads, before_report.reserving(failures, FAILURES_SHARE))?
+        }
+        _ => None,
+    };
+    let due = before_report.end(true).and_then(|end| end.checked_add(GRACE));
+    let mut report = Report::of_search(subject, search, found, baselines, due)?;
+    if let Answer::Placed(placed) = &mut report.answer {
+        placed.looser = looser;
+    }
 
     let is_cut_short = report.search.is_some_and(|it| it.effort.ended == Ended::TimeLimit);
     let note = (is_cut_short && report.placed().is_some() && reporting >= LONG_REPORT).then(|| {
@@ -57,58 +89,30 @@ pub fn plan<'a>(
     Ok((report, note))
 }
 
-/// What a search of either kind starts from.
-struct Planner<'a, 'w> {
-    subject: Subject<'a>,
-    baselines: Baselines,
-    allowance: Allowance<'w>,
-    /// How long the report on a plan will take.
-    reporting: Duration,
+fn check_coded(subject: Subject<'_>) -> Result<(), Failure> {
+    refusal::for_code(subject, &spelt("--coded"))?;
+    if subject.input.current.is_some() {
+        return Err(Failure::new(spelt(
+            "--coded cannot be combined with --current or --max-moves, \
+             since a move is a copy of a plain file; leave out one or the other",
+        )));
+    }
+    Ok(())
 }
 
-impl<'a> Planner<'a, '_> {
-    fn plain(self, stretch: Stretch) -> Result<Report<'a>, Failure> {
-        let Self { subject, baselines, allowance, reporting } = self;
-        let problem = &subject.problem;
-        let mut memory = Memory::for_problem(problem, crate::plan::workspace_size)?;
-        let searching = allowance.reserving(reporting, REPORT_SHARE);
-        let (outcome, effort) = searching.run("planning", problem.weight(), |budget| {
-            crate::plan(problem, stretch, budget, memory.workspace())
-        });
-        let search = Search { stretch, coded: false, effort };
-        let mut report = Report::of_plain(subject, search, outcome?, baselines)?;
-        drop(memory);
-
-        if let Answer::Impossible(why) = &mut report.answer {
-            let mut memory = Memory::for_problem(problem, conflict::workspace_size)?;
-            let allowance = allowance.at_most(CONFLICT_STEPS.max(effort.steps.saturating_mul(8)));
-            let (found, _) =
-                allowance.run("impossible; finding out why", problem.weight(), |budget| {
-                    conflict::conflict(problem, stretch, budget, memory.workspace())
-                });
-            found?.inspect(|found| why.add_conflict(subject, stretch, found));
-        }
-        Ok(report)
-    }
-
-    fn coded(self, stretch: Stretch) -> Result<Report<'a>, Failure> {
-        let (subject, problem) = (self.subject, &self.subject.problem);
-        if problem.rules().current.is_some() {
-            return Err(Failure::new(spelt(
-                "--coded cannot be combined with --current or --max-moves, \
-                 since a move is a copy of a plain file; leave out one or the other",
-            )));
-        }
-        let slots = usize::try_from(problem.network().slots()).unwrap_or(usize::MAX);
-        let size = |sites, files, rules| coded::workspace_size(sites, files, slots, rules);
-        let mut memory = Memory::for_problem(problem, size)?;
-        let allowance = self.allowance.reserving(self.reporting, REPORT_SHARE);
-        let searching = allowance.reserving(most_time_for_failures(problem), FAILURES_SHARE);
-        let (outcome, effort) = searching.run("coding", problem.weight(), |budget| {
-            coded::plan(problem, stretch, budget, memory.workspace())
-        });
-        let search = Search { stretch, coded: true, effort };
-        let due = allowance.end(true).and_then(|end| end.checked_add(GRACE));
-        Report::of_coded(subject, search, outcome?, self.baselines, due)
-    }
+fn search_coded<'a>(
+    subject: Subject<'a>,
+    stretch: Stretch,
+    allowance: Allowance<'_>,
+) -> Result<(Found<'a>, Search), Failure> {
+    let problem = &subject.problem;
+    let slots = usize::try_from(problem.network().slots()).unwrap_or(usize::MAX);
+    let size = |sites, files, rules| coded::workspace_size(sites, files, slots, rules);
+    let mut memory = Memory::for_problem(problem, size)?;
+    let searching = allowance.reserving(most_time_for_failures(problem), FAILURES_SHARE);
+    let (outcome, effort) = searching.run("coding", problem.weight(), |budget| {
+        coded::plan(problem, stretch, budget, memory.workspace())
+    });
+    let search = Search { stretch, leeway: Ratio::ONE, coded: true, effort };
+    Ok((Found::of_coded(subject, stretch, outcome?)?, search))
 }

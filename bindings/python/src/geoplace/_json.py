@@ -49,4 +49,6 @@ def decoded(text: bytes, kind: type[Record]) -> Record:
 
 
 def written(number: int | Fraction) -> str:
-    return str(number) if isinstance(number, int) else f"{number.numerator}/{number.denominator}"
+    """A stretch, which is a plain Fraction, keeps its "/1"."""
+    is_stretch = type(number) is Fraction
+    return f"{number.numerator}/{number.denominator}" if is_stretch else str(number)

@@ -16,6 +16,7 @@ from ._errors import InputError, unknown
 from ._text import Sheet
 
 __all__ = [
+    "Amount",
     "Assignment",
     "Clause",
     "CodedSlot",
@@ -31,6 +32,8 @@ __all__ = [
     "Failure",
     "Fetch",
     "Figures",
+    "Intact",
+    "Lead",
     "Line",
     "Migration",
     "Neighbours",
@@ -42,6 +45,7 @@ __all__ = [
     "Route",
     "Search",
     "Site",
+    "Slo",
     "Slots",
     "Spare",
     "Stage",
@@ -50,6 +54,7 @@ __all__ = [
     "Violation",
     "Whole",
     "WhyNot",
+    "Writes",
 ]
 
 Status: TypeAlias = Literal["optimal", "feasible", "impossible", "undecided", "invalid"]
@@ -62,6 +67,10 @@ Slots: TypeAlias = dict[str, list[str | CodedSlot]]
 
 class Whole(int):
     """An int that JSON holds as a string, since it may pass 2^53."""
+
+
+class Amount(Fraction):
+    """A Fraction that JSON holds as a string: "12" if it is whole, and otherwise "25/2"."""
 
 
 class _Record(msgspec.Struct, omit_defaults=True, repr_omit_defaults=True):
@@ -90,6 +99,13 @@ class Exact(_Record, kw_only=True):
     stretch: Fraction | None
     stretch_bound: Fraction | None
     demand_scaled: bool
+    write_cost: Whole | None = None
+    write_weight: Whole | None = None
+    bill: Amount | None = None
+    objective: Amount | None = None
+    objective_bound: Amount | None = None
+    allowed_stretch: Fraction | None = None
+    rounded: list[str] | None = None
 
 
 class Search(_Record, kw_only=True):
@@ -108,6 +124,34 @@ class Figures(_Record, kw_only=True):
     worst_ms: float
     stretch: float | None
     lost_files: int
+    write_average_ms: float | None = None
+    bill: float | None = None
+    violations: "list[Violation] | None" = None
+
+
+class Writes(_Record, kw_only=True):
+    """What writes wait. Those to the `unwritable` files, which have no quorum, count in no figure."""
+
+    average_ms: float
+    worst_ms: float
+    quorum: str
+    unwritable: list[str]
+
+
+class Slo(_Record, kw_only=True):
+    """`share` of the reads must be served within `latency_ms`, and `met_share` are."""
+
+    latency_ms: float
+    share: float
+    met_share: float
+
+
+class Intact(_Record, kw_only=True):
+    """A site's reads before a failure, and the share of them that the failure leaves unserved."""
+
+    average_ms: float
+    worst_ms: float
+    lost_share: float
 
 
 class Plain(_Record, kw_only=True):
@@ -216,8 +260,18 @@ class Site(_Record, kw_only=True):
     worst_ms: float
     average_ms: float
     slot_price_ms: float | None
+    p50_ms: float | None = None
+    p95_ms: float | None = None
+    p99_ms: float | None = None
+    slot_price_bill: float | None = None
+    stored: int | None = None
+    worst_after_loss_ms: float | None = None
+    write_average_ms: float | None = None
+    intact: Intact | None = None
     holds: list[str]
     coded: list[CodedSlot]
+    leads: list[str] | None = None
+    nearest: list[str] | None = None
     routes: dict[str, Route] | None = None
 
 
@@ -239,8 +293,17 @@ class Delete(_Record, kw_only=True, tag_field="action", tag="delete"):
     retired: bool
 
 
+class Lead(_Record, kw_only=True, tag_field="action", tag="lead"):
+    """`site` takes over as the file's leader from `source`."""
+
+    action: ClassVar[Literal["lead"]] = "lead"
+    site: str
+    file: str
+    source: str
+
+
 class Spare(_Record, kw_only=True):
-    """The slots that a migration uses beyond a site's capacity."""
+    """The room that a migration uses beyond a site's capacity, in the unit of the sizes."""
 
     site: str
     slots: int
@@ -262,7 +325,9 @@ class Migration(_Record, kw_only=True):
     spare: list[Spare]
     quarter: Stage
     half: Stage
-    steps: list[Copy | Delete]
+    handovers: int | None = None
+    spare_proven: bool | None = None
+    steps: list[Copy | Delete | Lead]
 
 
 class Note(_Record, kw_only=True):
@@ -285,10 +350,21 @@ class Result(_Shown, kw_only=True):
     stretch_proven: bool
     exact: Exact
     search: Search | None = None
+    p50_ms: float | None = None
+    p95_ms: float | None = None
+    p99_ms: float | None = None
+    writes: Writes | None = None
+    slo: Slo | None = None
+    in_bytes: bool | None = None
+    stored: Whole | None = None
+    moved: Whole | None = None
+    bill: float | None = None
     failed: list[str] | None = None
     lost: list[str] | None = None
     intact: Figures | None = None
     current: Figures | None = None
+    favourites: Figures | None = None
+    looser: Figures | None = None
     blind: Figures | None = None
     plain: Plain | None = None
     coding: Coding | None = None
@@ -346,15 +422,21 @@ class Point(_Record, kw_only=True):
     worst_ms: float | None
     stretch: float | None
     sites: list[PointSite]
+    reason: str | None = None
+    max_bill: float | None = None
+    bill: float | None = None
+    p99_ms: float | None = None
+    write_average_ms: float | None = None
 
 
 class Sweep(_Shown, kw_only=True):
-    """Plans under ever looser limits, and with ever more slots. A series not asked for is empty."""
+    """Plans under ever looser limits, more room or a higher bill. A series not asked for is empty."""
 
     format: int
     by_stretch: list[Point]
     by_slots: list[Point]
     notes: list[Note]
+    by_bill: list[Point] = []
 
     _sheet = _display.of_sweep
 

@@ -1,12 +1,11 @@
 //! `geoplace evaluate`.
 
-use geoplace::Stretch;
-
 use super::{Exit, deliver, tell_notes};
 use crate::flags::{DeliveryArgs, InputArgs};
 use crate::host::failure::Failure;
 use crate::host::read::{Options, Source};
-use crate::host::task::{self, EvaluateOptions, stretch};
+use crate::host::task::stretch::{self, Limits};
+use crate::host::task::{self, EvaluateOptions};
 
 /// Measure a placement, check it against the rules, or see what a failure would do to it
 #[derive(Debug, clap::Args)]
@@ -31,8 +30,8 @@ pub struct Evaluate {
     input: InputArgs,
 
     /// Also check that the placement's stretch is at most this ratio
-    #[arg(long, value_name = "RATIO", value_parser = stretch::parse, help_heading = "Rules")]
-    stretch: Option<Stretch>,
+    #[arg(long, value_name = "RATIO", value_parser = stretch::parse_limits, help_heading = "Rules")]
+    stretch: Option<Limits>,
 
     #[command(flatten)]
     delivery: DeliveryArgs,

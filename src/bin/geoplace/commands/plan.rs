@@ -2,13 +2,12 @@
 
 use std::time::Instant;
 
-use geoplace::Stretch;
-
 use super::{Exit, deliver, load};
 use crate::flags::{BudgetArgs, DeliveryArgs, InputArgs};
 use crate::host::failure::Failure;
 use crate::host::read::Options;
-use crate::host::task::{self, PlanOptions, stretch};
+use crate::host::task::stretch::{self, Limits};
+use crate::host::task::{self, PlanOptions};
 use crate::terminal::tell;
 
 /// Find the placement with the best worst cases, and then the least average latency
@@ -17,16 +16,20 @@ use crate::terminal::tell;
 Examples:
   geoplace plan --rtt rtt.csv --demand demand.csv --capacity 4
   geoplace plan --rtt rtt.csv --demand demand.csv --sites sites.csv --copies 2 \\
-      --current today.csv --max-moves 10 --output next.json")]
+      --current today.csv --max-moves 10 --output next.json
+  geoplace plan --rtt rtt.csv --demand reads.csv --writes writes.csv --sites sites.csv \\
+      --catalog catalog.csv --copies 3 --survive --stretch least+5%")]
 pub struct Plan {
     #[command(flatten)]
     input: InputArgs,
 
-    /// How far past its floor a site may read: least, none, or a ratio such as 1.25 [default: least]
+    /// How far past its floor a site may read: least, least+5%, none, or a ratio such as 1.25
     ///
-    /// A site's floor is the least radius round it that holds as many slots as there are files.
-    #[arg(long, value_name = "RATIO", value_parser = stretch::parse, help_heading = "Search")]
-    stretch: Option<Stretch>,
+    /// A site's floor is the least radius round it that has room for every file. The default is least,
+    /// or none with --slo or --minimise bill. A margin such as least+5% keeps jitter in the RTTs from
+    /// moving the plan.
+    #[arg(long, value_name = "RATIO", value_parser = stretch::parse_limits, help_heading = "Search")]
+    stretch: Option<Limits>,
 
     /// Let a slot hold a mix of files, which meets every floor; --stretch is then 1 unless given
     #[arg(long, help_heading = "Search")]

@@ -52,7 +52,7 @@ pub struct Color {
 
 impl<'a> Explanation<'a> {
     pub fn new(subject: Subject<'a>, outcome: Outcome<'_>) -> Result<Self, Failure> {
-        let Subject { input, problem } = subject;
+        let Subject { input, problem, .. } = subject;
         let (network, sites, files) = (problem.network(), problem.sites(), problem.files());
         let (status, solution) = match outcome {
             Outcome::Plan(best) if best.optimal => (Status::Optimal, Some(best)),

@@ -3,17 +3,14 @@
 use std::io::{self, Write};
 
 use super::markup::{Share, Text, bar, key, round_step, rounded, scroller, section};
-use super::spread::Spread;
 use crate::host::failure::Failure;
 use crate::host::read::Placement;
-use crate::host::report::{Placed, Reads, Store, summary};
-use crate::host::text::{self, Millis, count, decimals, in_ms, percent, time};
-use crate::{Micros, Weight, evaluate};
+use crate::host::report::{Placed, Reads, Routes, Spread, Store, summary};
+use crate::host::text::{self, Millis, average_ms, count, decimals, in_ms, percent, time};
+use crate::{Micros, Weight};
 
 /// The most bands of latency, besides that of no wait at all.
 const BANDS: u64 = 14;
-
-const BLIND: &str = "Dealt blindly";
 
 /// One of the two placements that the page compares.
 pub struct Side<'a> {
@@ -24,26 +21,22 @@ pub struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    /// The placement, and the most telling baseline: itself before a failure, today's, or a blind one.
+    /// The placement, and the most telling baseline: itself before a failure, or else its rival.
     pub fn both(placed: &'a Placed<'a>) -> Result<[Self; 2], Failure> {
-        let Placed { store, baselines, .. } = placed;
-        let subject = store.subject;
-        let plain = |held| Placement { held, ..Placement::default() };
-        let today = baselines.current.as_ref().zip(subject.problem.rules().current);
-        let (name, reads, placement) = match (&placed.intact, today) {
-            (Some(intact), _) => ("Before failure", intact, store.placement.clone()),
-            (None, Some((reads, held))) => ("Today", reads, plain(held.to_vec())),
-            (None, None) => {
-                let mut held = vec![0; store.placement.held.len()];
-                evaluate::blind(&subject.problem, &mut held)?;
-                (BLIND, &baselines.blind, plain(held))
+        let (store, rival) = (&placed.store, &placed.baselines.rival);
+        let (name, reads, placement) = match &placed.intact {
+            Some(intact) => ("Before failure", intact, store.placement.clone()),
+            None => {
+                let placement = Placement { held: rival.held.clone(), ..Placement::default() };
+                (summary::rival_name(rival), &rival.reads, placement)
             }
         };
-        let spread = Spread::of(&Store::new(subject, placement, Vec::new()))?;
+        let spread = Routes::new(&Store::new(store.subject, placement, Vec::new()))?.spread()?;
         let other = Self { name, class: "other", reads, spread };
         let name =
             if placed.intact.is_some() { "After failure" } else { summary::own_name(placed) };
-        Ok([Self { name, class: "own", reads: &placed.reads, spread: Spread::of(store)? }, other])
+        let spread = Routes::new(store)?.spread()?;
+        Ok([Self { name, class: "own", reads: &placed.reads, spread }, other])
     }
 
     fn is_read(&self, files: usize) -> bool {
@@ -55,22 +48,43 @@ impl<'a> Side<'a> {
 type Figure = Option<(f64, String)>;
 
 /// The main figures, each beside the baseline's.
-pub fn write_headline(sides: &[Side<'_>; 2], files: usize, out: &mut dyn Write) -> io::Result<()> {
-    fn latency(ms: f64) -> Figure {
-        Some((ms, format!("{} <small>ms</small>", rounded(ms))))
-    }
-    type Measure = fn(&Side<'_>) -> Figure;
-    let measures: [(&str, Measure); 4] = [
-        ("Average read", |side| latency(side.reads.average_ms())),
-        ("95% of reads within", |side| latency(in_ms(side.spread.percentile(95)))),
-        ("Worst read", |side| latency(in_ms(side.reads.worst()))),
-        ("Stretch", |side| {
+pub fn write_headline(
+    placed: &Placed<'_>,
+    sides: &[Side<'_>; 2],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let subject = placed.store.subject;
+    let (files, weight) = (subject.problem.files(), subject.problem.weight());
+    let latency = |ms: f64| Some((ms, format!("{} <small>ms</small>", rounded(ms))));
+    // A lost request is never served, so it lies past every percentile.
+    let within = |side: &Side<'_>, percent| match side.spread.percentile(percent, weight) {
+        Some(micros) => latency(in_ms(micros)),
+        None => Some((0.0, "never".into())),
+    };
+    let has_extras = subject.has_writes() || subject.has_sizes() || subject.has_bill();
+    type Measure<'m> = &'m dyn Fn(&Side<'_>) -> Figure;
+    let measures: [(bool, &str, Measure<'_>); 8] = [
+        (true, "Average read", &|side| latency(side.reads.average_ms())),
+        (true, "95% of reads within", &|side| within(side, 95)),
+        (has_extras, "99% of reads within", &|side| within(side, 99)),
+        (true, "Worst read", &|side| latency(in_ms(side.reads.worst()))),
+        (true, "Stretch", &|side| {
             let ratio = side.reads.stretch?;
             Some((ratio.into(), format!("{} <small>×</small>", text::stretch(ratio))))
         }),
+        (subject.has_writes(), "Average write", &|side| {
+            let writes = side.reads.writes.as_ref().filter(|writes| writes.weight > 0)?;
+            latency(average_ms(writes.cost, writes.weight))
+        }),
+        (has_extras, "Stored", &|Side { reads, .. }| {
+            Some((reads.stored() as f64, subject.bare_amount(reads.stored())))
+        }),
+        (subject.has_bill(), "Bill", &|Side { reads, .. }| {
+            Some((reads.bill as f64, subject.money(reads.bill).to_string()))
+        }),
     ];
     writeln!(out, r#"<div id="headline">"#)?;
-    for (label, measure) in measures {
+    for (_, label, measure) in measures.into_iter().filter(|measure| measure.0) {
         let figures = sides.each_ref().map(|side| measure(side).filter(|_| side.is_read(files)));
         let longest = figures.iter().flatten().map(|figure| figure.0).fold(0.0, f64::max);
         write!(out, "<div><h2>{label}</h2>")?;
@@ -82,16 +96,29 @@ pub fn write_headline(sides: &[Side<'_>; 2], files: usize, out: &mut dyn Write) 
         writeln!(out, "</div>")?;
     }
     write!(out, r#"</div><p class="help">Lower is better. "#)?;
-    write!(out, "The stretch is the most that a read takes, as a multiple of its site's floor.")?;
-    if sides[1].name == BLIND {
-        write!(out, " A blind deal pays no heed to demand, distance or rules.")?;
+    let rival = &placed.baselines.rival;
+    if placed.intact.is_none() && !rival.is_today {
+        write!(
+            out,
+            "“Own favourites” gives every file its copies, and then fills each site with the files \
+             that it asks for most."
+        )?;
     }
     writeln!(out, "</p>")?;
+    if let Some(standing) = summary::standing(placed).filter(|_| placed.intact.is_none()) {
+        let name = if rival.is_today { "Today's placement" } else { "“Own favourites”" };
+        writeln!(out, r#"<p class="warning" id="standing">{name} {standing}.</p>"#)?;
+    }
+    if let Some(looser) = summary::looser(placed) {
+        writeln!(out, r#"<p class="warning" id="looser">The limits have a price: {looser}.</p>"#)?;
+    }
     for Side { name, reads, .. } in sides.iter().filter(|side| !side.reads.lost.is_empty()) {
         let lost = count(reads.lost.len(), "file");
+        let share = percent((weight - reads.weight) as f64, weight as f64);
         writeln!(
             out,
-            r#"<p class="warning">{name}: {lost} cannot be read. The figures cover only the rest.</p>"#
+            r#"<p class="warning">{name}: {lost} cannot be read, which is {share} of the requests.
+The average, the worst read and the stretch cover only the rest.</p>"#
         )?;
     }
     Ok(())
@@ -100,18 +127,19 @@ pub fn write_headline(sides: &[Side<'_>; 2], files: usize, out: &mut dyn Write) 
 /// Each site's worst read against its floor.
 pub fn write_floors(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
     let (subject, sites) = (placed.store.subject, &placed.reads.sites);
-    let floor = |site: usize| sites[site].floor.unwrap_or(sites[site].worst);
+    let worst = |site: usize| sites[site].worst_after_loss.unwrap_or(sites[site].worst);
+    let floor = |site: usize| sites[site].floor.unwrap_or(worst(site));
     let mut rows = subject.input.row_order.clone();
-    rows.sort_by_key(|&site| i64::from(floor(site)) - i64::from(sites[site].worst));
+    rows.sort_by_key(|&site| i64::from(floor(site)) - i64::from(worst(site)));
     let (decimals, longest) =
         (decimals(placed.reads.times()), placed.reads.times().fold(0, u32::max));
     let share = |micros: Micros| Share(micros.into(), longest.into());
 
     let has_levels = subject.input.max_latency.is_some();
-    let mut help = "A site's floor is the least radius round it that holds as many slots as there \
-                    are files: no scheme gives it a lower worst read. Those farthest past it come \
-                    first. Times are in ms."
-        .to_owned();
+    let mut help = "Those farthest past their floors come first. Times are in ms.".to_owned();
+    if subject.terms().survive {
+        help += " Both hold whichever one zone is lost.";
+    }
     if !placed.detours.is_empty() {
         help += " What a ban puts past the floor does not count in the stretch.";
     }
@@ -137,9 +165,9 @@ pub fn write_floors(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> 
     for site in rows {
         let own = sites[site];
         write!(out, r#"<tr><th scope="row">{}<td class="track"><div>"#, Text(subject.site(site)))?;
-        write!(out, "{}", bar("own", share(own.worst.min(floor(site)))))?;
-        if own.worst > floor(site) {
-            write!(out, "{}", bar("past", share(own.worst - floor(site))))?;
+        write!(out, "{}", bar("own", share(worst(site).min(floor(site)))))?;
+        if worst(site) > floor(site) {
+            write!(out, "{}", bar("past", share(worst(site) - floor(site))))?;
         }
         if let Some(floor) = own.floor {
             write!(out, r#"<i class="tick" style="left:{}"></i>"#, share(floor))?;
@@ -151,25 +179,28 @@ pub fn write_floors(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> 
             write!(out, r#"<td class="number">{level}"#)?;
         }
         let average = summary::site_average(own, decimals);
-        let worst = time(Some(own.worst), decimals);
+        let worst = time(Some(worst(site)), decimals);
         writeln!(out, r#"<td class="number">{worst}<td class="number wide">{average}"#)?;
     }
     writeln!(out, "</table></div></section>")
 }
 
 /// The share of the demand in each band of latency, beside the baseline's.
-pub fn write_spread(sides: &[Side<'_>; 2], out: &mut dyn Write) -> io::Result<()> {
-    let longest =
-        sides.iter().map(|side| u64::from(side.spread.percentile(100))).max().unwrap_or(0);
+pub fn write_spread(sides: &[Side<'_>; 2], weight: Weight, out: &mut dyn Write) -> io::Result<()> {
+    let longest = sides.iter().map(|side| u64::from(side.spread.longest())).max().unwrap_or(0);
     let step = round_step(longest, BANDS);
-    let shares = |band: u64| {
-        sides.each_ref().map(|Side { spread, .. }| {
-            let below: Weight = band.checked_sub(1).map_or(0, |last| spread.within(last * step));
-            (spread.within(band * step) - below) as f64 / spread.total().max(1) as f64
-        })
+    let shares = |part: &dyn Fn(&Spread) -> Weight| {
+        sides.each_ref().map(|side| part(&side.spread) as f64 / weight.max(1) as f64)
     };
-    let bands: Vec<_> = (0..=longest.div_ceil(step)).map(shares).collect();
-    let highest = bands.iter().flatten().copied().fold(0.0, f64::max);
+    let edge = |band: u64| (band * step) as f64 / 1e3;
+    let mut bands = vec![("0".to_owned(), shares(&|spread| spread.within(0)))];
+    for band in 0..longest.div_ceil(step) {
+        let part = |it: &Spread| it.within((band + 1) * step) - it.within(band * step);
+        bands.push((format!("{}–{}", edge(band), edge(band + 1)), shares(&part)));
+    }
+    let lost = shares(&|spread| weight - spread.total());
+    bands.extend((lost != [0.0; 2]).then(|| ("lost".into(), lost)));
+    let highest = bands.iter().flat_map(|band| band.1).fold(0.0, f64::max);
 
     let help = "The share of all requests in each band. A band includes its upper end, and a read \
                 from the site's own copy takes no time.";
@@ -178,10 +209,7 @@ pub fn write_spread(sides: &[Side<'_>; 2], out: &mut dyn Write) -> io::Result<()
     key([("bar own", own), ("bar other", other)], out)?;
     write!(out, r#"<table class="chart"><thead><tr><th>ms<td class="track">"#)?;
     writeln!(out, r#"<th class="number">{own}<th class="number">{other}<tbody>"#)?;
-    for (band, shares) in (0_u64..).zip(bands) {
-        let edge = |band: u64| (band * step) as f64 / 1e3;
-        let label =
-            band.checked_sub(1).map_or("0".into(), |last| format!("{}–{}", edge(last), edge(band)));
+    for (label, shares) in bands {
         write!(out, r#"<tr><th scope="row">{label}<td class="track pair">"#)?;
         for (side, share) in sides.iter().zip(shares) {
             write!(out, "{}", bar(side.class, Share(share, highest)))?;

@@ -14,7 +14,7 @@ use super::layout::Layout;
 use super::markup::rounded;
 use crate::host::failure::Failure;
 use crate::host::read::printable;
-use crate::host::report::{Answer, Report, Route, Routes, Store};
+use crate::host::report::{Answer, Placed, Report, Route, Routes, Store};
 use crate::host::text::{average_ms, percent};
 use crate::{Cost, Micros, Site, Weight};
 
@@ -28,6 +28,9 @@ struct Data<'a> {
     blamed: &'a [Site],
     /// The most requested first. Empty where there is no placement.
     files: Vec<FileEntry<'a>>,
+    /// By the files' numbers, where there are sizes and where there are writes.
+    sizes: Option<Vec<String>>,
+    leaders: Option<&'a [Site]>,
 }
 
 #[derive(Default, Serialize)]
@@ -64,8 +67,11 @@ pub fn for_script(report: &Report<'_>, layout: &Layout) -> io::Result<String> {
         Answer::Impossible(why) => (Vec::new(), &why.sites[..]),
         Answer::Undecided => Default::default(),
     };
-    let data =
-        Data { geographic: layout.is_geographic, sites, rows: &input.row_order, blamed, files };
+    let size = |file| report.subject.amount(input.size(file));
+    let sizes = input.has_sizes().then(|| (0..files.len()).map(size).collect());
+    let leaders = report.placed().and_then(|Placed { reads, .. }| reads.leaders());
+    let (geographic, rows) = (layout.is_geographic, &input.row_order);
+    let data = Data { geographic, sites, rows, blamed, files, sizes, leaders };
     Ok(serde_json::to_string(&data)?.replace('<', r"\u003c"))
 }
 

@@ -22,7 +22,10 @@ impl Layout {
         let sites = subject.problem.sites();
         let known: Vec<_> = subject.input.coordinates.iter().flatten().copied().collect();
         let is_geographic = known.len() == sites;
-        let apart = |a, b| (f64::from(subject.rtt(a, b)) + f64::from(subject.rtt(b, a))) / 2e3;
+        // Sites with no link lie as far apart as any that have one.
+        let longest = subject.input.rtt.iter().copied().filter(|&rtt| rtt != crate::NO_LINK).max();
+        let rtt = |a, b| f64::from(subject.rtt(a, b).min(longest.unwrap_or(0)));
+        let apart = |a, b| (rtt(a, b) + rtt(b, a)) / 2e3;
         let points = if is_geographic { on_earth(&known) } else { by_distance(sites, apart) };
         Self { is_geographic, points }
     }

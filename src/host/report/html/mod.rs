@@ -7,17 +7,18 @@ mod charts;
 mod data;
 mod layout;
 mod markup;
-mod spread;
+mod sites;
 mod sweep;
+mod words;
 
 use std::io::{self, Write};
 
 use self::charts::Side;
 use self::layout::Layout;
-use self::markup::{Text, findings, key, list, listing, scroller, section};
+use self::markup::{findings, key, list, listing, scroller, section};
 pub use self::sweep::write as write_sweep;
-use super::{Answer, Placed, Report, Store, summary};
-use crate::host::text;
+use self::words::Words;
+use super::{Answer, Migration, Placed, Report, Store, summary};
 
 const SCRIPT: &str = concat!(
     include_str!("script/model.js"),
@@ -31,14 +32,18 @@ const NO_SCRIPT: &str = r#"<noscript><p class="help">This part is drawn by the p
 pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
     let layout = Layout::new(report.subject);
     let kind = if report.search.is_some() { "plan" } else { "evaluate" };
-    markup::open(kind, &summary::verdict(report), out)?;
+    let (verdict, mut words) = (summary::verdict(report), Words::new(report.subject));
+    markup::open(kind, &verdict, out)?;
+    words.explain(&verdict, out)?;
     match &report.answer {
-        Answer::Placed(placed) => write_placed(report, placed, &layout, out)?,
+        Answer::Placed(placed) => write_placed(report, placed, &layout, &mut words, out)?,
         Answer::Impossible(why) => {
-            let causes = why.causes.iter().map(|it| it.text.clone());
-            listing("causes", summary::causes(why), causes, out)?;
+            let (heading, causes) = (summary::causes(report.subject, why), why.causes.iter());
+            words.after(out, |out| {
+                listing("causes", heading, causes.map(|it| it.text.clone()), out)
+            })?;
             let remedies = why.remedies.iter().map(|it| it.text.clone());
-            listing("remedies", summary::REMEDIES, remedies, out)?;
+            words.after(out, |out| listing("remedies", summary::REMEDIES, remedies, out))?;
             write_bare_map(&layout, !why.sites.is_empty(), out)?;
         }
         Answer::Undecided => write_bare_map(&layout, false, out)?,
@@ -53,21 +58,24 @@ fn write_placed(
     report: &Report<'_>,
     placed: &Placed<'_>,
     layout: &Layout,
+    words: &mut Words,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let Placed { store, violations, detours, migration, .. } = placed;
     let sides = Side::both(placed)?;
-    if !store.failed.is_empty() {
-        let failed = text::list(&store.subject.site_names(&store.failed), 20);
-        writeln!(out, r#"<p class="warning">Failed: {}.</p>"#, Text(&failed))?;
+
+    // What the command was run for comes first.
+    if let Some(intact) = &placed.intact {
+        words.after(out, |out| sites::write_failure(placed, intact, out))?;
     }
-    charts::write_headline(&sides, report.subject.problem.files(), out)?;
-    if placed.baselines.current_is_invalid && store.failed.is_empty() {
-        let warning =
-            "Today's placement breaks the rules, so it may be faster than any plan can be.";
-        writeln!(out, r#"<p class="warning">{warning}</p>"#)?;
+    let broken = violations.iter().map(|it| it.text.clone());
+    words.after(out, |out| listing("violations", "Broken rules", broken, out))?;
+    if let Some(migration) = migration {
+        words.after(out, |out| write_moves(store, migration, out))?;
     }
-    listing("violations", "Broken rules", violations.iter().map(|it| it.text.clone()), out)?;
+    words.after(out, |out| charts::write_headline(placed, &sides, out))?;
+    let broken = summary::broken_today(placed);
+    words.after(out, |out| listing("today", summary::BROKEN_TODAY, broken, out))?;
 
     // The picker stays in view for as long as this lasts.
     writeln!(out, "<div>\n{}", include_str!("picker.html"))?;
@@ -75,23 +83,31 @@ fn write_placed(
     write_grid(placed, out)?;
     writeln!(out, "</div>")?;
 
-    write_mixes(store, out)?;
-    charts::write_floors(placed, out)?;
-    charts::write_spread(&sides, out)?;
-    if let Some(migration) = migration {
-        section("moves", "The moves from today's placement", "", out)?;
-        findings(&summary::migration(store, migration), out)?;
-        let total = migration.total();
-        if total > 0 {
-            writeln!(out, r#"<p class="help">{}:</p>"#, summary::STEPS)?;
-            list("ol", "The steps", total, migration.actions(store).map(summary::action), out)?;
-        }
-        writeln!(out, "</section>")?;
-    }
+    words.after(out, |out| write_mixes(store, out))?;
+    words.after(out, |out| sites::write_figures(placed, out))?;
+    words.after(out, |out| charts::write_floors(placed, out))?;
+    charts::write_spread(&sides, store.subject.problem.weight(), out)?;
     let detours = detours.iter().map(|it| summary::detours(report.subject, it));
     listing("detours", summary::DETOURS, detours, out)?;
-    section("findings", "In full", "", out)?;
-    findings(&summary::findings(report, placed), out)?;
+    words.after(out, |out| {
+        section("findings", "In full", "", out)?;
+        findings(&summary::findings(report, placed), out)?;
+        writeln!(out, "</section>")
+    })
+}
+
+fn write_moves<'a>(
+    store: &Store<'a>,
+    migration: &Migration<'a>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    section("moves", "The moves from today's placement", "", out)?;
+    findings(&summary::migration(store, migration), out)?;
+    let total = migration.total();
+    if total > 0 {
+        writeln!(out, r#"<p class="help">{}:</p>"#, summary::STEPS)?;
+        list("ol", "The steps", total, migration.actions(store).map(summary::action), out)?;
+    }
     writeln!(out, "</section>")
 }
 
@@ -129,6 +145,7 @@ fn write_grid(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
     let has_today = store.subject.input.current.is_some();
     let marks = [
         (true, "cell held", "a copy"),
+        (store.subject.has_writes(), "cell held leads", "the leader's copy"),
         (has_today, "cell added", "a new copy"),
         (has_today, "cell dropped", "a copy that goes"),
         (store.is_coded(), "cell mixed", "part of a mix"),

@@ -2,10 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::markup::{self, Share, key, round_step, rounded, scroller, section};
+use super::markup::{self, Share, key, list, round_step, rounded, scroller, section};
+use super::words::Words;
+use crate::Stretch;
+use crate::host::report::Subject;
 use crate::host::report::sweep::summary::{self, Row};
 use crate::host::report::sweep::{Figures, Point, Sweep};
-use crate::host::text::{self, average_ms, in_ms, number};
+use crate::host::text::{average_ms, in_ms};
 
 /// The heights in a chart, in pixels from its top: of the highest gridline, of 0, and of the whole.
 const TOP: f64 = 22.0;
@@ -18,11 +21,13 @@ const LABELLED: usize = 8;
 
 /// One series of plans.
 struct Series<'a> {
+    subject: Subject<'a>,
     id: &'static str,
     points: &'a [Point],
     /// What varies, and its value at a point.
     axis: &'static str,
-    label: fn(&Point) -> String,
+    label: fn(Subject<'_>, &Point) -> String,
+    shows_bill: bool,
 }
 
 /// One line of a chart.
@@ -46,6 +51,12 @@ const BOUND: Line = Line {
     offset: None,
     ms: |plan| average_ms(plan.bound, plan.reads.weight),
 };
+const WRITE: Line = Line {
+    class: "dashed",
+    name: "average write",
+    offset: Some(-9.0),
+    ms: |plan| plan.reads.writes.as_ref().map_or(0.0, |it| average_ms(it.cost, it.weight)),
+};
 const WORST: Line = Line {
     class: "solid",
     name: "longest of all",
@@ -60,41 +71,83 @@ const MEAN_WORST: Line = Line {
 };
 
 pub fn write(sweep: &Sweep<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let Sweep { subject, by_stretch, by_slots } = sweep;
+    let Sweep { subject, ref by_stretch, ref by_slots, ref by_bill } = *sweep;
+    let shows_bill = subject.has_bill() || !by_bill.is_empty();
+    let series = |id, points, axis, label| Series { subject, id, points, axis, label, shows_bill };
+    let mut words = Words::new(subject);
     markup::open("sweep", &summary::title(sweep), out)?;
     if let Some(first) = by_stretch.first() {
-        let heading = summary::by_stretch(first);
-        let help = "The stretch limits each read to a multiple of its site's floor, the lowest worst \
-                    read that any scheme could give it. Looser limits trade worst reads for the average.";
-        let label = |point: &Point| text::limits(point.limits);
-        Series { id: "by-stretch", points: by_stretch, axis: "Stretch allowed", label }
-            .write(&heading, help, out)?;
+        let heading = summary::by_stretch(subject, first);
+        let help = "Looser limits trade worst reads for the average.";
+        series("by-stretch", by_stretch, "Stretch allowed", stretch_allowed)
+            .write(&heading, help, &mut words, out)?;
     }
     if let Some(first) = by_slots.first() {
-        let (heading, help) = (summary::by_slots(first), summary::MORE_SLOTS);
-        let label = |point: &Point| format!("+{}", point.added);
-        Series { id: "by-slots", points: by_slots, axis: "Slots added at each site", label }
-            .write(&heading, help, out)?;
+        let axis = if subject.has_sizes() {
+            "Room added at each site"
+        } else {
+            "Slots added at each site"
+        };
+        series("by-slots", by_slots, axis, summary::added).write(
+            &summary::by_slots(subject, first),
+            summary::MORE_SLOTS,
+            &mut words,
+            out,
+        )?;
     }
-    markup::close(*subject, out)?;
+    if let Some(first) = by_bill.first() {
+        let help = "The bill is the sum of size times price over all copies. Each plan is the fastest \
+                    within the bill allowed.";
+        series("by-bill", by_bill, "Bill allowed", summary::max_bill).write(
+            &summary::by_bill(first),
+            help,
+            &mut words,
+            out,
+        )?;
+    }
+    markup::close(subject, out)?;
     writeln!(out, "</html>")
 }
 
+/// "None" would read as its opposite.
+fn stretch_allowed(_: Subject<'_>, point: &Point) -> String {
+    if point.search.stretch == Stretch::None { "any".into() } else { point.search.limits() }
+}
+
 impl Series<'_> {
-    fn write(&self, heading: &str, help: &str, out: &mut dyn Write) -> io::Result<()> {
+    fn write(
+        &self,
+        heading: &str,
+        help: &str,
+        words: &mut Words,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let reasons = summary::reasons(self.points, |point| (self.label)(self.subject, point));
         section(self.id, heading, help, out)?;
+        // Every table has a column for the stretch, and one for the slots.
+        let room = if self.subject.has_sizes() { "" } else { "slots" };
+        words.explain(&format!("{heading} {help} stretch {room} {}", reasons.join(" ")), out)?;
         if self.plans().next().is_some() {
-            let has_gap = self.plans().any(|plan| plan.bound < plan.reads.cost);
+            let is_on_reads = !self.subject.has_writes() && !self.subject.minimises_bill();
+            let has_gap = is_on_reads && self.plans().any(|plan| plan.bound < plan.reads.cost);
             writeln!(out, r#"<div class="halves">"#)?;
             self.write_chart(
-                "Average read",
-                if has_gap { &[AVERAGE, BOUND] } else { &[AVERAGE] },
+                if self.subject.has_writes() { "Average read and write" } else { "Average read" },
+                match (has_gap, self.subject.has_writes()) {
+                    (true, _) => &[AVERAGE, BOUND],
+                    (_, true) => &[AVERAGE, WRITE],
+                    _ => &[AVERAGE],
+                },
                 out,
             )?;
             self.write_chart("Worst reads", &[WORST, MEAN_WORST], out)?;
             writeln!(out, "</div>")?;
         }
         self.write_table(heading, out)?;
+        if !reasons.is_empty() {
+            writeln!(out, "<h3>{}</h3>", summary::REASONS)?;
+            list("ul", summary::REASONS, reasons.len(), reasons.into_iter(), out)?;
+        }
         writeln!(out, "</section>")
     }
 
@@ -127,7 +180,7 @@ impl Series<'_> {
                 writeln!(
                     out,
                     r#"<text x="{here}" y="{BOTTOM}" dy="18">{}</text>"#,
-                    (self.label)(point)
+                    (self.label)(self.subject, point)
                 )?;
             }
             let Some(plan) = &point.plan else {
@@ -169,27 +222,32 @@ impl Series<'_> {
     }
 
     fn write_table(&self, label: &str, out: &mut dyn Write) -> io::Result<()> {
-        let columns = [
-            ("wide", "Slots"),
-            ("", "Average"),
-            ("wide", "Change"),
-            ("", "Worst"),
-            ("wide", "Mean worst"),
-            ("wide", "Stretch"),
-            ("", "Status"),
+        let subject = self.subject;
+        type Cell<'c> = &'c dyn Fn(&Point, &Row) -> String;
+        let columns: [(bool, &str, &str, Cell<'_>); 9] = [
+            (true, "wide", if subject.has_sizes() { "Room" } else { "Slots" }, &|it, _| {
+                subject.bare_amount(it.slots)
+            }),
+            (true, "", "Average", &|_, row| row.average.clone()),
+            (true, "wide", "Change", &|_, row| row.change.clone()),
+            (true, "", "Worst", &|_, row| row.worst.clone()),
+            (true, "wide", "Mean worst", &|_, row| row.mean_worst.clone()),
+            (true, "wide", "Stretch", &|_, row| row.stretch.clone()),
+            (subject.has_writes(), "wide", "Write", &|_, row| row.write.clone()),
+            (self.shows_bill, "wide", "Bill", &|_, row| row.bill.clone()),
+            (true, "", "Status", &|_, row| row.status.clone()),
         ];
+        let columns = || columns.iter().filter(|column| column.0);
         scroller(label, out)?;
         write!(out, "<table><thead><tr><th>{}", self.axis)?;
-        columns
-            .iter()
-            .try_for_each(|(class, name)| write!(out, r#"<th class="number {class}">{name}"#))?;
+        for (_, class, name, _) in columns() {
+            write!(out, r#"<th class="number {class}">{name}"#)?;
+        }
         writeln!(out, "<tbody>")?;
-        for (point, row) in self.points.iter().zip(summary::rows(self.points)) {
-            let Row { average, change, worst, mean_worst, stretch, status } = row;
-            let cells = [number(point.slots), average, change, worst, mean_worst, stretch, status];
-            write!(out, r#"<tr><th scope="row">{}"#, (self.label)(point))?;
-            for ((class, _), cell) in columns.iter().zip(cells) {
-                write!(out, r#"<td class="number {class}">{cell}"#)?;
+        for (point, row) in self.points.iter().zip(summary::rows(subject, self.points)) {
+            write!(out, r#"<tr><th scope="row">{}"#, (self.label)(subject, point))?;
+            for (_, class, _, cell) in columns() {
+                write!(out, r#"<td class="number {class}">{}"#, cell(point, &row))?;
             }
             writeln!(out)?;
         }

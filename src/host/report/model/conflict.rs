@@ -42,7 +42,10 @@ pub(super) fn requirements<'a>(
                 rules.push(rule);
                 continue;
             }
-            Cause::Stretch => Clause::new("stretch", setting("--stretch", limits(stretch))),
+            Cause::Stretch => Clause::new(
+                "stretch",
+                setting("--stretch", limits(stretch, subject.terms().leeway)),
+            ),
             Cause::MaxMoves => {
                 Clause::new("max_moves", setting("--max-moves", input.max_moves.unwrap_or(0)))
             }

@@ -34,9 +34,14 @@ pub enum Action<'a> {
 
 impl<'a> Migration<'a> {
     /// There is none without today's placement, nor to a coded one.
-    pub(super) fn to(store: &Store<'a>) -> Result<Option<Self>, Failure> {
+    pub(super) fn to(
+        store: &Store<'a>,
+        _leaders: Option<&[crate::Site]>,
+    ) -> Result<Option<Self>, Failure> {
         let (input, problem) = (store.subject.input, &store.subject.problem);
-        let Some(current) = input.current.as_ref().filter(|_| !store.is_coded()) else {
+        let Some(current) =
+            input.current.as_ref().filter(|_| !store.is_coded() && store.subject.is_plain)
+        else {
             return Ok(None);
         };
         let steps = migration::count_steps(problem, &store.placement.held)?;

@@ -4,8 +4,10 @@
 //! milliseconds and names. A sentence in the model holds names unescaped: each renderer escapes.
 
 // Each module uses only those above it.
+mod spread;
 mod subject;
 
+mod favourites;
 mod reads;
 
 mod store;
@@ -15,29 +17,33 @@ mod outage;
 mod routes;
 mod rules;
 
+mod baselines;
 mod conflict;
 
 mod why;
+
+mod found;
 
 use std::time::Instant;
 
 use serde::Serialize;
 
+pub use baselines::{Baselines, Rival};
 pub use conflict::Clause;
+use favourites::favourites;
+pub use found::{Checked, Found, Proof, Search};
 pub use migration::{Action, Migration};
 pub use outage::{Outage, most_time_for_failures};
 pub use reads::{Reads, SiteReads};
 pub use routes::{Route, Routes};
 pub use rules::{Detours, Violation, cite};
+pub use spread::Spread;
 pub use store::Store;
 pub use subject::Subject;
 pub use why::WhyNot;
 
 use crate::host::failure::Failure;
-use crate::host::read::Placement;
-use crate::host::run::{Effort, Memory};
-use crate::plan::coded::{self, Plain};
-use crate::{Cost, Outcome, Ratio, Site, Stretch, evaluate};
+use crate::{Ratio, Site, Stretch};
 
 /// All that `plan` or `evaluate` has to say.
 #[derive(Debug)]
@@ -46,14 +52,6 @@ pub struct Report<'a> {
     /// Absent when the placement was given, not searched for.
     pub search: Option<Search>,
     pub answer: Answer<'a>,
-}
-
-/// What was searched for, and for how long.
-#[derive(Clone, Copy, Debug)]
-pub struct Search {
-    pub stretch: Stretch,
-    pub coded: bool,
-    pub effort: Effort,
 }
 
 #[derive(Debug)]
@@ -72,7 +70,9 @@ pub struct Placed<'a> {
     pub proof: Option<Proof>,
     /// The rules that a given placement breaks. A plan breaks none.
     pub violations: Vec<Violation<'a>>,
-    pub baselines: Baselines,
+    pub baselines: Baselines<'a>,
+    /// A plan with no limits, if one was found whose average is over a tenth lower.
+    pub looser: Option<Reads>,
     /// With failed sites: the same placement without the failure.
     pub intact: Option<Reads>,
     /// Absent where sites have failed already, or there is no time to try a code's every failure.
@@ -81,47 +81,6 @@ pub struct Placed<'a> {
     pub detours: Vec<Detours<'a>>,
     /// The way from today's placement, unless this one is coded or breaks a rule.
     pub migration: Option<Migration<'a>>,
-}
-
-/// How good a plan is known to be.
-#[derive(Debug)]
-pub struct Proof {
-    pub optimal: bool,
-    /// No plan of the same kind within the same limits costs less.
-    pub bound: Cost,
-    /// No plan of the same kind has a lower stretch.
-    pub stretch_bound: Ratio,
-    /// For a plain plan: about what one more slot at each site would save.
-    pub slot_prices: Option<Vec<Cost>>,
-    /// For a coded plan: the best plain one found.
-    pub plain: Option<Plain>,
-}
-
-/// What a placement is compared with.
-#[derive(Debug)]
-pub struct Baselines {
-    /// The files dealt out in turn, with no regard to demand, distance or rules.
-    pub blind: Reads,
-    /// Today's placement.
-    pub current: Option<Reads>,
-    /// Whether today's placement breaks a rule, so that it may beat every plan.
-    pub current_is_invalid: bool,
-}
-
-impl Baselines {
-    pub fn new(subject: Subject<'_>, failed: &[Site]) -> Result<Self, Failure> {
-        let problem = &subject.problem;
-        let mut dealt = vec![0; problem.sites() * problem.files()];
-        evaluate::blind(problem, &mut dealt)?;
-        let reads = |held| Reads::of_plain(problem, held, failed);
-        let current = problem.rules().current.map(reads).transpose()?;
-        let mut current_is_invalid = false;
-        if let Some(held) = problem.rules().current {
-            let mut memory = Memory::for_problem(problem, evaluate::workspace_size)?;
-            evaluate::violations(problem, held, memory.workspace(), |_| current_is_invalid = true)?;
-        }
-        Ok(Self { blind: reads(&dealt)?, current, current_is_invalid })
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -136,56 +95,23 @@ pub enum Status {
 }
 
 impl<'a> Report<'a> {
-    /// The report on a search for a plain plan.
-    pub fn of_plain(
+    /// The report on a search. That on a coded plan is due at `deadline`.
+    pub fn of_search(
         subject: Subject<'a>,
         search: Search,
-        outcome: Outcome<'_>,
-        baselines: Baselines,
-    ) -> Result<Self, Failure> {
-        let answer = match outcome {
-            Outcome::Plan(plan) => {
-                let placement = Placement { held: plan.placement.into(), ..Placement::default() };
-                let proof = Proof {
-                    optimal: plan.optimal,
-                    bound: plan.bound,
-                    stretch_bound: plan.stretch_bound,
-                    slot_prices: Some(plan.slot_prices.into()),
-                    plain: None,
-                };
-                let store = Store::new(subject, placement, Vec::new());
-                Placed::new(store, search.stretch, baselines, None)?.proven(plan.cost, proof)
-            }
-            Outcome::Impossible(witness) => Answer::Impossible(WhyNot::new(subject, witness)),
-            _ => Answer::Undecided,
-        };
-        Ok(Self { subject, search: Some(search), answer })
-    }
-
-    /// The report on a search for a coded plan, which is due at `deadline`.
-    pub fn of_coded(
-        subject: Subject<'a>,
-        search: Search,
-        outcome: coded::Outcome<'_>,
-        baselines: Baselines,
+        found: Found<'a>,
+        mut baselines: Baselines<'a>,
         deadline: Option<Instant>,
     ) -> Result<Self, Failure> {
-        let answer = match outcome {
-            coded::Outcome::Plan(plan) => {
-                let proof = Proof {
-                    optimal: plan.optimal,
-                    bound: plan.bound,
-                    stretch_bound: Ratio::ONE,
-                    slot_prices: None,
-                    plain: plan.plain,
-                };
-                let store = Store::of_code(subject, &plan.code);
-                Placed::new(store, search.stretch, baselines, deadline)?.proven(plan.cost, proof)
+        let answer = match found {
+            Found::Plan(plan) => {
+                let Checked { store, reads, proof } = *plan;
+                baselines.rival.hold_to(proof.limits);
+                let placed = Placed::new(store, reads, Vec::new(), baselines, deadline)?;
+                Answer::Placed(Box::new(Placed { proof: Some(proof), ..placed }))
             }
-            coded::Outcome::Impossible(witness) => {
-                Answer::Impossible(WhyNot::new(subject, witness))
-            }
-            _ => Answer::Undecided,
+            Found::Impossible(why) => Answer::Impossible(why),
+            Found::Undecided => Answer::Undecided,
         };
         Ok(Self { subject, search: Some(search), answer })
     }
@@ -193,9 +119,14 @@ impl<'a> Report<'a> {
     /// The report on a given placement, which should keep within `stretch`.
     pub fn of_placement(store: Store<'a>, stretch: Stretch) -> Result<Self, Failure> {
         let subject = store.subject;
-        let baselines = Baselines::new(subject, &store.failed)?;
-        let answer = Answer::Placed(Box::new(Placed::new(store, stretch, baselines, None)?));
-        Ok(Self { subject, search: None, answer })
+        let mut baselines = Baselines::new(subject, &store.failed)?;
+        if store.failed.is_empty() {
+            baselines.rival.hold_to(stretch);
+        }
+        let whole = store.reads(&[])?;
+        let violations = rules::violations(&store, &whole, stretch)?;
+        let placed = Placed::new(store, whole, violations, baselines, None)?;
+        Ok(Self { subject, search: None, answer: Answer::Placed(Box::new(placed)) })
     }
 
     pub fn placed(&self) -> Option<&Placed<'a>> {
@@ -219,26 +150,28 @@ impl<'a> Report<'a> {
 }
 
 impl<'a> Placed<'a> {
+    /// `whole` and `violations` are those of `store` with no site failed.
     fn new(
         store: Store<'a>,
-        stretch: Stretch,
-        baselines: Baselines,
+        whole: Reads,
+        violations: Vec<Violation<'a>>,
+        baselines: Baselines<'a>,
         deadline: Option<Instant>,
     ) -> Result<Self, Failure> {
-        let whole = store.reads(&[])?;
-        let violations = rules::violations(&store, &whole, stretch)?;
         let (reads, intact, worst_failure) = match store.failed.as_slice() {
             [] => (whole, None, Outage::worst(&store, deadline)?),
             failed => (store.reads(failed)?, Some(whole), None),
         };
         let detours = rules::detours(store.subject)?;
-        let migration = if violations.is_empty() { Migration::to(&store)? } else { None };
+        let leaders = intact.as_ref().unwrap_or(&reads).leaders();
+        let migration = if violations.is_empty() { Migration::to(&store, leaders)? } else { None };
         Ok(Self {
             store,
             reads,
             proof: None,
             violations,
             baselines,
+            looser: None,
             intact,
             worst_failure,
             detours,
@@ -246,12 +179,34 @@ impl<'a> Placed<'a> {
         })
     }
 
-    /// Adds what the search knows. The evaluator shares no code with the search, so a plan on which
-    /// the two disagree is a defect, and must not reach a store.
-    fn proven(self, cost: Cost, proof: Proof) -> Answer<'a> {
-        assert_eq!(self.reads.cost, cost, "the search misstates the cost of its plan");
-        assert!(self.violations.is_empty(), "the plan breaks a rule: {:?}", self.violations[0]);
-        Answer::Placed(Box::new(Self { proof: Some(proof), ..self }))
+    /// Each file's leader with no site failed, where there are writes.
+    pub fn leaders(&self) -> Option<&[Site]> {
+        self.intact.as_ref().unwrap_or(&self.reads).leaders()
+    }
+
+    /// The files that `site` leads.
+    pub fn leads(&self, site: usize) -> impl Iterator<Item = usize> + Clone {
+        let leaders = self.leaders().unwrap_or_default();
+        (0..leaders.len()).filter(move |&file| usize::from(leaders[file]) == site)
+    }
+
+    /// About what one more unit of room at `site` would take off the objective: in milliseconds of the
+    /// average over all reads and writes, or under `--minimise bill` in money.
+    pub fn slot_price(&self, site: usize) -> Option<f64> {
+        let (subject, price) =
+            (self.store.subject, self.proof.as_ref()?.slot_prices.as_ref()?[site]);
+        Some(match subject.minimises_bill() {
+            true => price / subject.input.bill_divisor as f64,
+            false => price / self.reads.total_weight().max(1) as f64 / 1e3,
+        })
+    }
+
+    /// The share of all reads that are served within the latency of `--slo`.
+    pub fn fast_share(&self) -> f64 {
+        match self.store.subject.problem.weight() {
+            0 => 1.0,
+            all => self.reads.weight.saturating_sub(self.reads.slow) as f64 / all as f64,
+        }
     }
 
     /// Whether no placement of this kind has a lower stretch.

@@ -32,7 +32,7 @@ impl Outage {
     ) -> Result<Option<Self>, Failure> {
         let problem = &store.subject.problem;
         let sites = problem.sites();
-        let zone_of = |site: usize| problem.rules().zones.map_or(site as u32, |zones| zones[site]);
+        let zone_of = |site| store.subject.zone(site);
         let members = |zone| (0..sites as Site).filter(move |&site| zone_of(site.into()) == zone);
 
         let Some((code, _)) = store.code()? else {

@@ -1,6 +1,6 @@
 //! How each reader gets each file.
 
-use super::Store;
+use super::{Spread, Store};
 use crate::host::failure::Failure;
 use crate::host::run::Memory;
 use crate::{Micros, NO_SITE, Site, code, evaluate};
@@ -60,6 +60,24 @@ impl<'a> Routes<'a> {
         let mut routes: Vec<_> = self.copies[reader * files..][..files].iter().map(route).collect();
         self.add_recoveries(reader, &mut routes)?;
         Ok(routes)
+    }
+
+    /// How long the reads of all readers take.
+    pub fn spread(&self) -> Result<Spread, Failure> {
+        let (subject, mut waits) = (self.store.subject, Vec::new());
+        for reader in 0..subject.problem.sites() {
+            let mut by_holder = vec![0; subject.problem.sites()];
+            for (file, route) in self.of(reader)?.iter().enumerate() {
+                let weight = subject.demand(reader, file);
+                match route.holder {
+                    Some(holder) => by_holder[usize::from(holder)] += weight,
+                    None => waits.extend(route.latency.map(|latency| (latency, weight))),
+                }
+            }
+            let used = by_holder.into_iter().enumerate().filter(|&(_, weight)| weight > 0);
+            waits.extend(used.map(|(holder, weight)| (subject.rtt(reader, holder), weight)));
+        }
+        Ok(Spread::new(waits))
     }
 
     /// Where decoding is the faster way, the nearest plain copy becomes the next holder.

@@ -1,13 +1,15 @@
 //! The rules in the user's own words: those that a placement breaks, and those that slow a read.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::{Reads, Store, Subject};
-use crate::evaluate::{self, Detour, Violation as Broken};
+use crate::evaluate::store::Violation as Broken;
+use crate::evaluate::{self, Detour, Violation as BrokenRule};
 use crate::host::failure::Failure;
 use crate::host::read::Origin;
 use crate::host::run::Memory;
-use crate::host::text::{self, count, ms};
+use crate::host::text::{self, count, ms, percent};
 use crate::host::wording::spelt;
 use crate::{Micros, RuleKind, Site, Stretch};
 
@@ -18,7 +20,7 @@ pub struct Violation<'a> {
     pub site: Option<Site>,
     pub file: Option<usize>,
     /// The line that states the rule.
-    pub origin: Option<&'a Origin>,
+    pub origin: Option<Cow<'a, Origin>>,
     pub text: String,
 }
 
@@ -46,53 +48,143 @@ impl<'a> Violation<'a> {
             (_, None) => ("ban", format!("a slot holds {name} where it is banned")),
         };
         let text = format!("{fact}, against {}", cite(origin));
-        Self { kind, site, file: Some(file), origin: Some(origin), text }
+        Self { kind, site, file: Some(file), origin: Some(Cow::Borrowed(origin)), text }
     }
 
-    fn of_copies(subject: Subject<'a>, file: usize, zones: Option<u32>) -> Self {
-        let (name, copies) = (subject.file(file), subject.input.copies);
-        let unit = if subject.input.zones.is_some() { "zone" } else { "site" };
-        let text = match zones {
+    fn of_file(subject: Subject<'a>, kind: &'static str, file: u32, fact: String) -> Self {
+        let text = format!("{} {fact}", subject.file(file as usize));
+        Self { file: Some(file as usize), ..Self::new(kind, text) }
+    }
+
+    fn of_copies(subject: Subject<'a>, file: usize, counted: Option<u32>) -> Self {
+        let (input, name) = (subject.input, subject.file(file));
+        let (copies, unit) = (input.copies_of(file), counted_as(subject));
+        let origin = input.catalog_origin(file).filter(|_| copies != input.copies);
+        let asked = match &origin {
+            Some(origin) => format!("{origin} asks for {copies}"),
+            None => format!("{} is {copies}", spelt("--copies")),
+        };
+        let text = match counted {
             Some(0) => format!("no site holds {name}"),
-            Some(zones) => {
-                format!("{name} lies in {}; {} is {copies}", count(zones, unit), spelt("--copies"))
-            }
+            Some(counted) => format!("{name} lies in {}; {asked}", count(counted, unit)),
             None => format!("{name} has plain copies in fewer than {}", count(copies, unit)),
         };
-        Self { file: Some(file), ..Self::new("copies", text) }
+        Self { file: Some(file), origin: origin.map(Cow::Owned), ..Self::new("copies", text) }
+    }
+
+    fn of_links(subject: Subject<'a>, reader: Site, files: u32, when: &str) -> Self {
+        let (name, files) = (subject.site(reader), count(files, "file"));
+        let text = format!("{name} has no link to any holder of {files}{when}");
+        Self { site: Some(reader), ..Self::new("no_link", text) }
     }
 
     fn of_latency(subject: Subject<'a>, reader: Site, worst: Micros) -> Self {
         let limit = subject.service_level(reader.into()).unwrap_or(0);
         let (name, worst, limit) = (subject.site(reader), ms(worst), ms(limit));
-        let text = format!("{name} waits up to {worst}; its max_latency_ms is {limit}");
-        let origin = subject.input.site_origin(reader.into());
+        let when = if subject.terms().survive { " once a zone is lost" } else { "" };
+        let text = format!("{name} waits up to {worst}{when}; its max_latency_ms is {limit}");
+        let origin = subject.input.site_origin(reader.into()).map(Cow::Borrowed);
         Self { site: Some(reader), origin, ..Self::new("max_latency", text) }
     }
 
     fn of_plain(subject: Subject<'a>, broken: Broken) -> Self {
-        let input = subject.input;
+        let (input, terms) = (subject.input, subject.terms());
+        let over = |kind, fact: String, flag, most: String| {
+            Self::new(kind, format!("{fact}; {} is {most}", spelt(flag)))
+        };
         match broken {
-            Broken::Capacity { site, held } => {
-                let (held, slots) = (count(held, "file"), input.capacity[usize::from(site)]);
-                let text =
-                    format!("{} holds {held} in {}", subject.site(site), count(slots, "slot"));
+            Broken::Rule(BrokenRule::Pin { rule }) => Self::of_rule(subject, rule, None),
+            Broken::Rule(BrokenRule::Ban { rule, site }) => {
+                Self::of_rule(subject, rule, Some(site))
+            }
+            Broken::Rule(BrokenRule::MaxLatency { reader, worst }) => {
+                Self::of_latency(subject, reader, worst)
+            }
+            Broken::Rule(BrokenRule::MaxMoves { moves }) => {
+                let most = input.max_moves.unwrap_or(0).to_string();
+                over("max_moves", format!("it takes {}", count(moves, "move")), "--max-moves", most)
+            }
+            Broken::Rule(BrokenRule::CutOff { reader, files }) => {
+                Self::of_links(subject, reader, files, "")
+            }
+            Broken::CutOffAfterLoss { reader, files } => {
+                Self::of_links(subject, reader, files, " once a zone is lost")
+            }
+            Broken::Unwritable { file } => {
+                let fact = "has no holder with links to all its writers and to a quorum".into();
+                Self::of_file(subject, "quorum", file, fact)
+            }
+            Broken::Capacity { site, stored } => {
+                let room = subject.exact_amount(subject.room[usize::from(site)]);
+                let fact = match subject.has_sizes() {
+                    true => format!("{}, and has room for {room}", subject.exact_amount(stored)),
+                    false => format!("{} in {room}", count(stored, "file")),
+                };
+                let text = format!("{} holds {fact}", subject.site(site));
                 Self { site: Some(site), ..Self::new("capacity", text) }
             }
-            Broken::Copies { file, zones } => Self::of_copies(subject, file as usize, Some(zones)),
-            Broken::Pin { rule } => Self::of_rule(subject, rule, None),
-            Broken::Ban { rule, site } => Self::of_rule(subject, rule, Some(site)),
-            Broken::MaxLatency { reader, worst } => Self::of_latency(subject, reader, worst),
-            Broken::MaxMoves { moves } => {
-                let (moves, most) = (count(moves, "move"), input.max_moves.unwrap_or(0));
-                Self::new(
-                    "max_moves",
-                    format!("it takes {moves}; {} is {most}", spelt("--max-moves")),
+            Broken::Copies { file, counted } => {
+                Self::of_copies(subject, file as usize, Some(counted))
+            }
+            Broken::MaxCopies { file, copies } => {
+                let most = terms.max_copies.map_or(0, |most| most[file as usize]);
+                let fact = format!("has {}; it may have {most}", count(copies, "copy"));
+                Self::of_file(subject, "max_copies", file, fact)
+            }
+            Broken::MaxPerZone { file, zone, copies } => {
+                let zones = input.zones.as_ref().map(|zones| &zones.names[zone as usize]);
+                let (most, flag) = (terms.max_per_zone.unwrap_or(0), spelt("--max-per-zone"));
+                let (copies, zone) = (count(copies, "copy"), zones.unwrap_or_default());
+                let fact = format!("has {copies} in zone {zone}; {flag} is {most}");
+                Self::of_file(subject, "max_per_zone", file, fact)
+            }
+            Broken::Survive { file } => {
+                let unit = if input.zones.is_some() { "in one zone" } else { "at one site" };
+                let fact = format!("lies {unit} only, against {}", spelt("--survive"));
+                Self::of_file(subject, "survive", file, fact)
+            }
+            Broken::Quorum { file, counted } => {
+                let counted = count(counted, counted_as(subject));
+                Self::of_file(
+                    subject,
+                    "quorum",
+                    file,
+                    format!("lies in {counted}, too few for a quorum"),
+                )
+            }
+            Broken::Leader { file, site } => {
+                let fact = format!("is led by {}, which does not hold it", subject.site(site));
+                Self { site: Some(site), ..Self::of_file(subject, "leader", file, fact) }
+            }
+            Broken::Slo { slow, .. } => {
+                let share = percent(slow as f64, subject.problem.weight() as f64);
+                let (latency, slo) =
+                    terms.slo.map(|it| (ms(it.latency), text::slo(it))).unwrap_or_default();
+                over("slo", format!("{share} of reads take over {latency}"), "--slo", slo)
+            }
+            Broken::MaxBill { bill } => {
+                let [bill, most] =
+                    [bill, terms.max_bill.unwrap_or(0)].map(|it| subject.money(it).decimal());
+                over("max_bill", format!("its bill is {bill}"), "--max-bill", most)
+            }
+            Broken::MaxMoved { moved } => {
+                let most = subject.exact_amount(terms.max_moved.unwrap_or(0));
+                over(
+                    "max_moved",
+                    format!("it moves {}", subject.exact_amount(moved)),
+                    "--max-moved",
+                    most,
                 )
             }
             other => Self::new("other", format!("{other:?}")),
         }
     }
+}
+
+/// What counts toward a file's copies and its quorum.
+fn counted_as(subject: Subject<'_>) -> &'static str {
+    let is_by_zone = subject.input.zones.is_some() && subject.terms().max_per_zone.is_none();
+    if is_by_zone { "zone" } else { "site" }
 }
 
 /// A line of a file as a sentence refers to it: `rules.csv, line 2 (only,EU,customers/*)`.
@@ -117,21 +209,34 @@ pub(super) fn violations<'a>(
             }
         }
     } else {
-        let mut memory = Memory::for_problem(&subject.problem, evaluate::workspace_size)?;
-        evaluate::violations(&subject.problem, &store.placement.held, memory.workspace(), |it| {
-            found.push(Violation::of_plain(subject, it));
-        })?;
+        found = of_plain(subject, &store.placement.held, store.placement.leaders.as_deref())?;
     }
-    if let (Stretch::AtMost(most), Some(stretch)) = (stretch, reads.stretch)
-        && stretch > most
-    {
-        let (stretch, most) = (text::stretch(stretch), f64::from(most));
-        found.push(Violation::new(
-            "stretch",
-            format!("its stretch is {stretch}; {} is {most}", spelt("--stretch")),
-        ));
-    }
+    found.extend(of_stretch(reads, stretch));
     Ok(found)
+}
+
+/// Every capacity, rule and budget that the plain copies `held` break.
+pub(super) fn of_plain<'a>(
+    subject: Subject<'a>,
+    held: &[u8],
+    leaders: Option<&[Site]>,
+) -> Result<Vec<Violation<'a>>, Failure> {
+    let mut found = Vec::new();
+    let mut memory = Memory::for_problem(&subject.problem, evaluate::store::workspace_size)?;
+    evaluate::store::violations(&subject.model, held, leaders, memory.workspace(), |it| {
+        found.push(Violation::of_plain(subject, it));
+    })?;
+    Ok(found)
+}
+
+pub(super) fn of_stretch<'a>(reads: &Reads, limits: Stretch) -> Option<Violation<'a>> {
+    let Stretch::AtMost(most) = limits else { return None };
+    let stretch = reads.stretch.filter(|&stretch| stretch > most)?;
+    let (own, allowed) = match (text::stretch(stretch), text::stretch(most)) {
+        (own, allowed) if own == allowed => (stretch.to_string(), most.to_string()),
+        rounded => rounded,
+    };
+    Some(Violation::new("stretch", format!("its stretch is {own}; the limits allow {allowed}")))
 }
 
 /// The lines of `--rules` that keep a file from every site within some reader's floor.
@@ -140,8 +245,8 @@ pub(super) fn detours(subject: Subject<'_>) -> Result<Vec<Detours<'_>>, Failure>
     let mut by_text = HashMap::new();
     // A pattern makes one rule for each of its files, and a rule is met once for each reader.
     let mut by_rule = vec![None; subject.input.rules.len()];
-    let mut memory = Memory::for_problem(&subject.problem, evaluate::workspace_size)?;
-    evaluate::detours(&subject.problem, memory.workspace(), |detour| {
+    let mut memory = Memory::for_problem(&subject.problem, evaluate::store::workspace_size)?;
+    evaluate::store::detours(&subject.model, memory.workspace(), |detour| {
         let index = *by_rule[detour.rule].get_or_insert_with(|| {
             let origin = subject.input.rule_origin(detour.rule);
             let index = *by_text.entry(&origin.text).or_insert_with(|| {

@@ -94,10 +94,11 @@ impl<'a> Store<'a> {
     /// What the readers get without the `failed` sites.
     pub(super) fn reads(&self, failed: &[Site]) -> Result<Reads, Failure> {
         let Some((code, mut memory)) = self.code()? else {
-            return Reads::of_plain(&self.subject.problem, &self.placement.held, failed);
+            let Placement { held, leaders, .. } = &self.placement;
+            return Reads::of_plain(self.subject, held, leaders.as_deref(), failed);
         };
         match code::evaluate(&self.subject.problem, &code, failed, memory.workspace()) {
-            Ok(found) => Ok(Reads::of_code(self.subject, &found)),
+            Ok(found) => Ok(Reads::of_code(self.subject, code.holders(), &found)),
             Err(Error::Rank(file)) => Err(Failure::new(format!(
                 "{} {}",
                 spelt("--placement: no combination of its slots gives the file"),

@@ -2,25 +2,102 @@
 
 use crate::host::failure::Failure;
 use crate::host::read::Input;
-use crate::host::text::count;
-use crate::{Micros, NO_LIMIT, Problem, Weight};
+use crate::host::text::{self, count};
+use crate::{Micros, Minimise, NO_LIMIT, Problem, Ratio, Terms, Weight};
 
 /// The user's problem: with its names, and as the library takes it.
 #[derive(Clone, Copy, Debug)]
 pub struct Subject<'a> {
     pub input: &'a Input,
     pub problem: Problem<'a>,
+    /// The problem under its terms. A plain problem has the default ones, and is measured alike.
+    pub model: crate::Store<'a>,
+    /// Whether it has none of a store's inputs, and so is one for the plain planner.
+    pub is_plain: bool,
+    /// Each site's capacity, in the unit of the sizes.
+    pub room: &'a [u64],
 }
 
 impl<'a> Subject<'a> {
     pub fn new(input: &'a Input) -> Result<Self, Failure> {
-        Ok(Self { input, problem: input.problem()? })
+        let (model, is_plain) = (input.store()?, input.store_input().is_none());
+        Ok(Self { input, problem: *model.problem(), model, is_plain, room: &input.room })
+    }
+
+    /// The same problem as a store, with its terms changed.
+    pub fn with_terms(self, change: impl FnOnce(&mut Terms<'a>)) -> Result<Self, Failure> {
+        let mut terms = *self.terms();
+        change(&mut terms);
+        Ok(Self { model: crate::Store::new(self.problem, terms)?, is_plain: false, ..self })
+    }
+
+    /// The same problem under `--stretch least+5%`, or as it is with a leeway of 1.
+    pub fn with_leeway(self, leeway: Ratio) -> Result<Self, Failure> {
+        if leeway == Ratio::ONE { Ok(self) } else { self.with_terms(|it| it.leeway = leeway) }
+    }
+
+    /// The same problem with other capacities: `room`, and `slots` as near it as 32 bits allow.
+    pub fn with_room(self, room: &'a [u64], slots: &'a [u32]) -> Result<Self, Failure> {
+        let (problem, mut terms) = (self.input.problem_with(slots)?, *self.terms());
+        terms.capacity = (!self.is_plain).then_some(room);
+        Ok(Self { problem, model: crate::Store::new(problem, terms)?, room, ..self })
+    }
+
+    pub fn terms(&self) -> &Terms<'a> {
+        self.model.terms()
+    }
+
+    pub fn has_writes(&self) -> bool {
+        self.terms().writes.is_some()
+    }
+
+    /// Whether capacities count something other than files.
+    pub fn has_sizes(&self) -> bool {
+        self.input.has_sizes() || self.input.in_bytes
+    }
+
+    /// Whether the user has spoken of the bill. Otherwise it is just the size stored.
+    pub fn has_bill(&self) -> bool {
+        self.terms().prices.is_some() || self.terms().max_bill.is_some() || self.minimises_bill()
+    }
+
+    pub fn minimises_bill(&self) -> bool {
+        self.terms().minimise == Minimise::Bill
     }
 
     /// "12 files on 9 sites".
     pub fn size(&self) -> String {
         let (files, sites) = (self.problem.files(), self.problem.sites());
         format!("{} on {}", count(files, "file"), count(sites, "site"))
+    }
+
+    /// The capacity of all sites.
+    pub fn total_room(&self) -> u128 {
+        self.room.iter().map(|&room| u128::from(room)).sum()
+    }
+
+    /// "12 slots", "1,200 units" or, rounded, "40.3 TB".
+    pub fn amount(&self, size: impl Into<u128>) -> String {
+        if self.input.in_bytes { text::bytes(size.into()) } else { self.exact_amount(size) }
+    }
+
+    /// The same with no rounding, for a sentence in which a byte may decide.
+    pub fn exact_amount(&self, size: impl Into<u128>) -> String {
+        match (self.input.in_bytes, self.has_sizes()) {
+            (true, _) => text::exact_bytes(size.into()),
+            (_, true) => count(size.into(), "unit"),
+            _ => count(size.into(), "slot"),
+        }
+    }
+
+    /// An amount in a column, where a count needs no noun.
+    pub fn bare_amount(&self, size: impl Into<u128>) -> String {
+        if self.input.in_bytes { text::bytes(size.into()) } else { text::number(size.into()) }
+    }
+
+    /// A bill of the library's in the user's currency.
+    pub fn money(&self, bill: u128) -> text::Money {
+        text::Money { bill, divisor: self.input.bill_divisor }
     }
 
     pub fn site(&self, site: impl Into<usize>) -> &'a str {
@@ -37,6 +114,11 @@ impl<'a> Subject<'a> {
 
     pub fn file_names(&self, files: &[u32]) -> Vec<&'a str> {
         files.iter().map(|&file| self.file(file as usize)).collect()
+    }
+
+    /// The number of the zone of `site`. Without zones, each site is its own.
+    pub fn zone(&self, site: usize) -> u32 {
+        self.problem.rules().zones.map_or(site as u32, |zones| zones[site])
     }
 
     /// How much `reader` asks for `file`.

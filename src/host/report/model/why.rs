@@ -2,8 +2,8 @@
 
 use super::{Clause, Subject, conflict};
 use crate::host::text::{count, list, ms, number};
-use crate::plan::Witness;
 use crate::plan::conflict::Conflict;
+use crate::plan::{Witness, store};
 use crate::{Site, Stretch};
 
 /// The most sites that a sentence names.
@@ -19,7 +19,7 @@ pub struct WhyNot<'a> {
     /// The weight of a copy at each of `sites`, where the reason weighs them.
     pub weights: Vec<u64>,
     /// The two sides of the reason's inequality: what the files need, and what there is.
-    pub shortfall: Option<(u64, u64)>,
+    pub shortfall: Option<(u128, u128)>,
     /// The requirements that cannot all hold with the slots there are.
     pub causes: Vec<Clause<'a>>,
     /// Changes of which any one, made alone, has been seen to give a plan.
@@ -42,7 +42,7 @@ impl<'a> WhyNot<'a> {
     }
 
     pub(super) fn new(subject: Subject<'a>, witness: Witness<'_>) -> Self {
-        let (input, files) = (subject.input, subject.problem.files() as u64);
+        let files = subject.problem.files() as u64;
         match witness {
             Witness::Slots { needed, available } => {
                 let what = match needed / files {
@@ -58,7 +58,10 @@ impl<'a> WhyNot<'a> {
                 };
                 let verb = if needed == 1 { "needs" } else { "need" };
                 let reason = format!("{what} {verb} {}; {there}", count(needed, "slot"));
-                Self { shortfall: Some((needed, available)), ..Self::saying("slots", reason) }
+                Self {
+                    shortfall: Some((needed.into(), available.into())),
+                    ..Self::saying("slots", reason)
+                }
             }
             Witness::Reader { reader, available: slots } => {
                 let limit = subject.service_level(reader.into()).unwrap_or(0);
@@ -69,18 +72,19 @@ impl<'a> WhyNot<'a> {
                     ms(limit),
                     number(slots)
                 );
-                let shortfall = Some((files, slots));
+                let shortfall = Some((files.into(), slots.into()));
                 Self { sites: vec![reader], shortfall, ..Self::saying("reader", reason) }
             }
             Witness::File(file) => {
                 let name = subject.file(file as usize);
                 let reason = format!(
-                    "the rules and limits for {name} cannot be kept, even with every slot free"
+                    "the rules and limits for {name} cannot be kept, even with every {}",
+                    if subject.has_sizes() { "site empty" } else { "slot free" }
                 );
                 Self { file: Some(file as usize), ..Self::saying("file", reason) }
             }
             Witness::Crowded(sites) => {
-                let slots = sites.iter().map(|&site| u64::from(input.capacity[usize::from(site)]));
+                let slots = sites.iter().map(|&site| subject.room[usize::from(site)]);
                 let (slots, all) = (slots.sum::<u64>(), names(subject, sites));
                 let reason = format!(
                     "{all} must all hold different files, since any two of them lie within the \
@@ -88,7 +92,7 @@ impl<'a> WhyNot<'a> {
                      only {files}",
                     count(slots, "file")
                 );
-                let shortfall = Some((slots, files));
+                let shortfall = Some((slots.into(), files.into()));
                 Self { sites: sites.into(), shortfall, ..Self::saying("crowded", reason) }
             }
             Witness::Weights { weights, needed, available } => {
@@ -98,6 +102,36 @@ impl<'a> WhyNot<'a> {
                 "search",
                 "it is proven that no placement keeps the limits and rules".into(),
             ),
+        }
+    }
+
+    pub(super) fn of_store(subject: Subject<'a>, witness: store::Witness) -> Self {
+        match witness {
+            store::Witness::Room { needed, available } => {
+                let (need, room) = (subject.exact_amount(needed), subject.exact_amount(available));
+                let there = match available < subject.total_room() {
+                    true => format!("only {room} can be used, since a site holds a file just once"),
+                    false => format!("there is room for {room}"),
+                };
+                let reason = format!("the files' copies need {need}; {there}");
+                Self { shortfall: Some((needed, available)), ..Self::saying("slots", reason) }
+            }
+            store::Witness::Reader { reader, available } => {
+                let needed = subject.model.total_size();
+                let reason = format!(
+                    "{} must find every file within its max_latency_ms of {}. That takes {}, and \
+                     {}there is room for {}",
+                    subject.site(reader),
+                    ms(subject.service_level(reader.into()).unwrap_or(0)),
+                    subject.exact_amount(needed),
+                    if subject.terms().survive { "once a zone is lost " } else { "" },
+                    subject.exact_amount(available)
+                );
+                let shortfall = Some((needed.into(), available.into()));
+                Self { sites: vec![reader], shortfall, ..Self::saying("reader", reason) }
+            }
+            store::Witness::File(file) => Self::new(subject, Witness::File(file)),
+            _ => Self::new(subject, Witness::Search),
         }
     }
 
@@ -125,7 +159,7 @@ impl<'a> WhyNot<'a> {
                 )
             }
         };
-        let shortfall = Some((needed, available));
+        let shortfall = Some((needed.into(), available.into()));
         Self { sites, weights, shortfall, ..Self::saying("weights", reason) }
     }
 }

@@ -1,14 +1,12 @@
-//! What stretch and slots buy: a model of two series of plans, and its renderers.
+//! What stretch, slots and money buy: a model of three series of plans, and its renderers.
 
 pub mod json;
 pub(super) mod summary;
 pub mod table;
 
-use super::{Reads, Status, Subject};
-use crate::host::failure::Failure;
-use crate::host::run::Effort;
+use super::{Found, Reads, Search, Status, Subject};
 use crate::host::text::average_ms;
-use crate::{Cost, Outcome, Problem, Stretch};
+use crate::{Cost, Stretch};
 
 #[derive(Debug)]
 pub struct Sweep<'a> {
@@ -17,60 +15,63 @@ pub struct Sweep<'a> {
     pub by_stretch: Vec<Point>,
     /// Under one `--stretch`, with ever more slots. Empty if it was not asked for.
     pub by_slots: Vec<Point>,
+    /// Under one `--stretch`, with an ever higher `--max-bill`. Empty if it was not asked for.
+    pub by_bill: Vec<Point>,
 }
 
 /// One setting, and its plan.
 #[derive(Clone, Debug)]
 pub struct Point {
-    pub limits: Stretch,
-    /// The slots added at each site that has any.
-    pub added: u32,
-    /// The slots of all sites then.
-    pub slots: u64,
+    pub search: Search,
+    /// The room added at each site that has any.
+    pub added: u64,
+    /// The room of all sites then.
+    pub slots: u128,
+    pub max_bill: Option<u128>,
     pub status: Status,
-    pub effort: Effort,
     pub plan: Option<Figures>,
+    /// Why it is impossible, and the requirements that conflict.
+    pub reason: Option<String>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Figures {
     pub reads: Reads,
-    /// No plan in this setting costs less.
+    /// No plan in this setting has cheaper reads.
     pub bound: Cost,
+    /// Nor a lower objective.
+    pub objective_bound: u128,
 }
 
 impl Point {
-    pub fn new(
-        problem: &Problem<'_>,
-        limits: Stretch,
-        added: u32,
-        outcome: Outcome<'_>,
-        effort: Effort,
-    ) -> Result<Self, Failure> {
-        let (status, plan) = match outcome {
-            Outcome::Plan(plan) => {
-                let reads = Reads::of_plain(problem, plan.placement, &[])?;
-                let status = if plan.optimal { Status::Optimal } else { Status::Feasible };
-                (status, Some(Figures { reads, bound: plan.bound }))
+    pub fn new(subject: Subject<'_>, search: Search, found: Found<'_>) -> Self {
+        let (status, plan, reason) = match found {
+            Found::Plan(plan) => {
+                let status = if plan.proof.optimal { Status::Optimal } else { Status::Feasible };
+                let (bound, objective_bound) = (plan.proof.bound, plan.proof.objective_bound);
+                (status, Some(Figures { reads: plan.reads, bound, objective_bound }), None)
             }
-            Outcome::Impossible(_) => (Status::Impossible, None),
-            _ => (Status::Undecided, None),
+            Found::Impossible(why) => (Status::Impossible, None, Some(summary::reason(&why))),
+            Found::Undecided => (Status::Undecided, None, None),
         };
-        Ok(Self { limits, added, slots: problem.network().slots(), status, effort, plan })
+        let (slots, max_bill) = (subject.total_room(), subject.terms().max_bill);
+        Self { search, added: 0, slots, max_bill, status, plan, reason }
     }
 
-    /// Takes over the plan of `other`, a point with the same slots, if it keeps these limits and costs
-    /// less. Otherwise a search that was cut short would show looser limits doing harm.
-    pub fn improve_by(&mut self, other: &Self) {
-        let Some(Figures { reads, .. }) = &other.plan else { return };
-        let is_within = match self.limits {
-            Stretch::AtMost(most) => reads.stretch.is_some_and(|stretch| stretch <= most),
+    /// Takes over another plan with the same room, if it keeps this setting's limits and bill and is
+    /// better. Otherwise a search that was cut short would show looser limits doing harm.
+    pub fn improve_by(&mut self, other: &Reads) {
+        let is_within = match self.search.stretch {
+            Stretch::AtMost(most) => other.stretch.is_some_and(|stretch| stretch <= most),
             limits => limits == Stretch::None,
         };
-        if is_within && self.plan.as_ref().is_none_or(|own| reads.cost < own.reads.cost) {
-            let bound = self.plan.as_ref().map_or(0, |own| own.bound);
-            self.status = if bound == reads.cost { Status::Optimal } else { Status::Feasible };
-            self.plan = Some(Figures { reads: reads.clone(), bound });
+        let is_better = self.plan.as_ref().is_none_or(|own| other.objective < own.reads.objective);
+        if is_within && is_better && self.max_bill.is_none_or(|most| other.bill <= most) {
+            let bounds = self.plan.as_ref().map(|own| (own.bound, own.objective_bound));
+            let (bound, objective_bound) = bounds.unwrap_or_default();
+            let is_proven = objective_bound == other.objective;
+            self.status = if is_proven { Status::Optimal } else { Status::Feasible };
+            self.plan = Some(Figures { reads: other.clone(), bound, objective_bound });
         }
     }
 }
@@ -86,8 +87,8 @@ impl Figures {
 impl Sweep<'_> {
     /// The best status of any point.
     pub fn status(&self) -> Status {
-        let has =
-            |status| self.by_stretch.iter().chain(&self.by_slots).any(|it| it.status == status);
+        let all = || self.by_stretch.iter().chain(&self.by_slots).chain(&self.by_bill);
+        let has = |status| all().any(|it| it.status == status);
         let best =
             [Status::Optimal, Status::Feasible, Status::Undecided].into_iter().find(|&it| has(it));
         best.unwrap_or(Status::Impossible)

@@ -46,11 +46,15 @@ function drawOverview(width) {
 
 function drawPage() {
   const shown = files.slice(pageStart, pageStart + pageSize);
-  const heading = ({ name }) => html("th", {}, html("button", { title: name, tabindex: -1 }, shorten(name, 23)));
-  const cell = (kind) => html("td", kind ? { class: `cell ${kind}`, "aria-label": CELL_MEANINGS[kind] } : {});
+  const heading = ({ name, label }) => html("th", {}, html("button", { title: name, tabindex: -1 }, label));
+  const cell = (site, file) => {
+    const [kind, leads] = [cellKind(site, file), leader(file) === site];
+    const meaning = CELL_MEANINGS[kind] + (leads ? ", the leader's" : "");
+    return html("td", kind ? { class: `cell ${kind}${leads ? " leads" : ""}`, "aria-label": meaning } : {});
+  };
   const row = (site) => {
-    const name = html("th", { scope: "row", title: site.name }, site.name);
-    return html("tr", site.failed ? { class: "down" } : {}, name, ...shown.map((file) => cell(cellKind(site, file))));
+    const name = html("th", { scope: "row", title: site.name }, site.label);
+    return html("tr", site.failed ? { class: "down" } : {}, name, ...shown.map((file) => cell(site, file)));
   };
   const grid = byId("grid");
   grid.style.setProperty("--columns", shown.length);
@@ -67,14 +71,14 @@ function drawPage() {
   Object.assign(byId("overview").lastElementChild.style, { left, width });
 }
 
-/** Turns to the page of `file`, and marks its column. */
+/** Turns to the page of `file`, and marks its column. With no file, no column is marked. */
 function drawGrid(file) {
-  const start = file.rank - (file.rank % pageSize);
+  const start = file ? file.rank - (file.rank % pageSize) : (pageStart ?? 0);
   if (start !== pageStart) {
     pageStart = start;
     drawPage();
   }
-  const isPicked = (index) => start + index === file.rank;
+  const isPicked = (index) => start + index === file?.rank;
   const all = (selector) => byId("grid").querySelectorAll(selector);
   all("col + col").forEach((column, index) => column.classList.toggle("picked", isPicked(index)));
   all("button").forEach((button, index) => button.setAttribute("aria-pressed", isPicked(index)));

@@ -3,7 +3,6 @@
 
 const MAP_PADDING = 30;
 const LABEL_HEIGHT = 14;
-const LABEL_LETTERS = 22;
 /** The most sites that are named, and the most for which room is sought. */
 const [LABELS, LABELS_TRIED] = [36, 250];
 /** A name this far from all else is plainly its own site's. */
@@ -143,7 +142,7 @@ function labels(entries, links) {
 
   return entries.slice(0, LABELS_TRIED).flatMap(({ site, kind }, index) => {
     if (written.length === LABELS) return [];
-    const name = shorten(site.name, LABEL_LETTERS);
+    const name = site.label;
     pen.font = `${kind === "reader" ? 400 : 600} 12px ${family}`;
     const spots = spotsRound(site, pen.measureText(name).width).filter((spot) => clearance(spot, written) >= 0);
     const roomiest = (boxes) => {

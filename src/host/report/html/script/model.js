@@ -11,12 +11,44 @@ const number = (value) => value.toLocaleString("en");
 const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
-/** `name` in at most `most` letters. Long names tend to differ at their ends, so the middle goes. */
-function shorten(name, most) {
-  const letters = [...name];
+/** `letters` cut to at most `most`. Long names tend to differ at their ends, so the middle goes. */
+function shorten(letters, most) {
   const half = Math.floor((most - 1) / 2);
-  return letters.length > most ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("") : name;
+  return (letters.length > most ? [...letters.slice(0, half), "…", ...letters.slice(-half)] : letters).join("");
 }
+
+/** The lists of `items` to which `key` gives one value, where that is more than one item. */
+function clashes(items, key) {
+  const groups = new Map();
+  for (const item of items) groups.get(key(item))?.push(item) ?? groups.set(key(item), [item]);
+  return [...groups.values()].filter((group) => group.length > 1);
+}
+
+/** Gives each of `items` a `label` of about `most` letters that no other has. */
+function label(items, most) {
+  const CONTEXT = 4;
+  for (const item of items) item.label = item.name.length > most ? shorten([...item.name], most) : item.name;
+  // Names that are cut to the same text show where they differ, in place of how they start.
+  for (const group of clashes(items, (item) => item.label)) {
+    const names = group.map((item) => [...item.name]);
+    const shared = (letter) => names[0].findIndex((_, at) => names.some((it) => letter(it, at) !== letter(names[0], at)));
+    const [start, end] = [(name, at) => name[at], (name, at) => name.at(-1 - at)].map((letter) =>
+      Math.max(0, shared(letter) - CONTEXT),
+    );
+    group.forEach((item, index) => {
+      const middle = names[index].slice(start, Math.max(start + 1, names[index].length - end));
+      item.label = `${start ? "…" : ""}${shorten(middle, most - 2)}${end ? "…" : ""}`;
+    });
+  }
+  for (const group of clashes(items, (item) => item.label)) {
+    group.forEach((item, index) => (item.label += ` #${index + 1}`));
+  }
+}
+label(files, 23);
+label(sites, 22);
+
+/** The site that takes the writes to `file`, if there are writes and it is not lost. */
+const leader = (file) => data.leaders && sites[data.leaders[file.index]];
 
 /** How `reader` gets `file`, or null if it is lost. */
 function route(reader, file) {
@@ -28,8 +60,8 @@ function route(reader, file) {
 
 /** The class of the mark for `site`, with `file` picked if there is a placement. */
 function role(site, file) {
-  if (!file) return data.blamed.some((index) => sites[index] === site) ? "blamed" : "reader";
   if (site.failed) return "failed";
+  if (!file) return data.blamed.some((index) => sites[index] === site) ? "blamed" : "reader";
   return has(site.held, file) ? "holder" : has(site.mixed, file) ? "mixer" : "reader";
 }
 

@@ -4,22 +4,27 @@
 /** With more files than this, the picker gets a search box. */
 const FEW_FILES = 20;
 /** The most holders that a sentence names. */
-const NAMED = 6;
+const NAMED = 12;
 
-let picked = files[0];
+/** The file that is shown. There is none without a placement, or while a search matches nothing. */
+let picked = files[history.state?.rank] ?? files[0];
 
 function describe(file, reads) {
   const holders = rows.filter((site) => role(site, file) === "holder").map((site) => site.name);
   const mixers = rows.filter((site) => role(site, file) === "mixer").length;
-  const named = new Intl.ListFormat("en-GB").format(holders);
-  const where = holders.length > NAMED ? count(holders.length, "site") : named;
-  const copies = holders.length ? `It is held at ${where}` : "No plain copy is to be had";
+  const more = holders.length > NAMED ? [count(holders.length - NAMED, "more site")] : [];
+  const named = new Intl.ListFormat("en-GB").format([...holders.slice(0, NAMED), ...more]);
+  const copies = holders.length ? `It is held at ${named}` : "No plain copy is to be had";
   const mixes = mixers ? `; it is in a mix at ${count(mixers, "site")}` : "";
+  const led = leader(file) ? `; ${leader(file).name} leads it` : "";
   const average = file.average === null ? "" : `${file.average} ms on average and `;
-  const fate = reads.includes(null)
-    ? "It is lost: no site can read it."
-    : `${copies}${mixes}. Reads take ${average}${Math.max(...reads.map((read) => read.ms))} ms at worst.`;
-  byId("about").replaceChildren(html("b", {}, file.name), ` gets ${file.share} of all requests. ${fate}`);
+  const served = reads.filter((read) => read);
+  const cutOff = served.length < reads.length ? ` ${count(reads.length - served.length, "site")} cannot reach it.` : "";
+  const fate = served.length
+    ? `${copies}${mixes}${led}. Reads take ${average}${Math.max(...served.map((read) => read.ms))} ms at worst.${cutOff}`
+    : "It is lost: no site can read it.";
+  const size = data.sizes ? ` (${data.sizes[file.index]})` : "";
+  byId("about").replaceChildren(html("b", {}, file.name), `${size} gets ${file.share} of all requests. ${fate}`);
 }
 
 function listReads(file, reads) {
@@ -46,33 +51,59 @@ function offer(choices) {
 
 function show(file) {
   picked = file;
-  const reads = rows.map((site) => route(site, file));
-  describe(file, reads);
-  listReads(file, reads);
+  if (file) {
+    const reads = rows.map((site) => route(site, file));
+    describe(file, reads);
+    listReads(file, reads);
+  } else {
+    byId("about").replaceChildren(`No file has “${byId("search").value.trim()}” in its name.`);
+    byId("reads").tBodies[0].replaceChildren();
+  }
   drawMap(file);
   drawGrid(file);
 }
 
+/** Shows the reader's choice, and keeps it for when they come back to the page. */
+function pick(file) {
+  if (file) byId("file").value = file.rank;
+  show(file);
+  try {
+    history.replaceState({ rank: file?.rank }, "");
+  } catch {
+    // A sandboxed frame has no history to keep it in.
+  }
+}
+
+/** `text` with no regard to case or accents. */
+const folded = (text) => text.toUpperCase().toLowerCase().normalize("NFKD").replace(/\p{M}/gu, "").replaceAll("ς", "σ");
+
 function listenToPicker() {
   const [select, search] = [byId("file"), byId("search")];
+  const offerAll = (file) => {
+    if (search.value || select.length !== files.length || select.disabled) offer(files);
+    [search.value, select.value] = ["", file.rank];
+  };
   byId("picker").hidden = false;
   search.hidden = files.length <= FEW_FILES;
-  offer(files);
-  select.onchange = () => show(files[select.value]);
+  offerAll(picked);
+  select.onchange = () => pick(files[select.value]);
   search.oninput = () => {
-    const wanted = search.value.trim().toLowerCase();
-    const matches = files.filter((file) => file.name.toLowerCase().includes(wanted));
+    const typed = search.value.trim();
+    const wanted = folded(typed);
+    const matches = files.filter((file) => (file.folded ??= folded(file.name)).includes(wanted));
     offer(matches);
-    const exact = matches.find((file) => file.name.toLowerCase() === wanted);
-    const best = exact ?? (matches.includes(picked) ? picked : matches[0]);
-    if (!best) return;
-    select.value = best.rank;
-    show(best);
+    const exact = matches.find((file) => file.name === typed) ?? matches.find((file) => file.folded === wanted);
+    pick(exact ?? (matches.includes(picked) ? picked : matches[0]));
   };
   listenToGrid((file) => {
-    if (search.value) offer(files);
-    [search.value, select.value] = ["", file.rank];
-    show(file);
+    offerAll(file);
+    pick(file);
+  });
+  // On Back, a browser may put its own memory of the controls in them, and tell nobody.
+  addEventListener("pageshow", ({ persisted }) => {
+    if (!persisted) return;
+    offerAll(picked ?? files[0]);
+    show(picked ?? files[0]);
   });
 }
 
@@ -85,7 +116,7 @@ function fit() {
   if (document.body.clientWidth < 4 * MAP_PADDING) return;
   fittedWidth = document.body.clientWidth;
   fitMap();
-  if (!picked) return drawMap();
+  if (!files.length) return drawMap();
   fitGrid();
   show(picked);
 }

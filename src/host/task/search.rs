@@ -1,0 +1,89 @@
+//! One search, by whichever planner the problem is for.
+
+use crate::host::failure::Failure;
+use crate::host::report::{Found, Reads, Search, Subject};
+use crate::host::run::{Allowance, Ended, Memory};
+use crate::plan::{self, conflict, store};
+use crate::{Progress, Ratio, Stretch};
+
+/// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
+/// proof took: the answer should not be held back for the whole time limit.
+const CONFLICT_STEPS: u64 = 1 << 29;
+/// A plan with no limits gets the steps that the plan itself took, or these (some tens of
+/// milliseconds) if they are more.
+const LOOSER_STEPS: u64 = 1 << 25;
+/// After these steps, in which a small one is proven, it need only be within 1% of its bound.
+const LOOSER_EXACT_STEPS: u64 = 1 << 21;
+
+/// Searches for a plan with no coded slot. `task` is for the line that shows the progress.
+pub(super) fn search<'a>(
+    subject: Subject<'a>,
+    stretch: Stretch,
+    allowance: Allowance<'_>,
+    task: &str,
+) -> Result<(Found<'a>, Search), Failure> {
+    let Subject { problem, model, is_plain, .. } = &subject;
+    let size = if *is_plain { plan::workspace_size } else { store::workspace_size };
+    let mut memory = Memory::for_problem(problem, size)?;
+    let workspace = memory.workspace();
+    let (found, effort) = allowance.run(task, model.weight(), |budget| match is_plain {
+        true => Found::of_plain(subject, stretch, plan::plan(problem, stretch, budget, workspace)?),
+        false => Found::of_store(subject, store::plan(model, stretch, budget, workspace)?),
+    });
+    Ok((found?, Search { stretch, leeway: subject.terms().leeway, coded: false, effort }))
+}
+
+/// If `search` has proven that there is no plan, adds what conflicts and what would mend it.
+pub(super) fn add_reasons<'a>(
+    subject: Subject<'a>,
+    search: Search,
+    found: &mut Found<'a>,
+    allowance: Allowance<'_>,
+) -> Result<(), Failure> {
+    let Found::Impossible(why) = found else { return Ok(()) };
+    let (problem, stretch) = (&subject.problem, search.stretch);
+    let allowance = allowance.at_most(CONFLICT_STEPS.max(search.effort.steps.saturating_mul(8)));
+    let (done, _) = allowance.run("impossible; finding out why", problem.weight(), |budget| {
+        if subject.is_plain {
+            let mut memory = Memory::for_problem(problem, conflict::workspace_size)?;
+            let found = conflict::conflict(problem, stretch, budget, memory.workspace())?;
+            found.inspect(|found| why.add_conflict(subject, stretch, found));
+        }
+        Ok(())
+    });
+    done
+}
+
+/// Whether the limits of `stretch` can have a price in latency.
+pub(super) fn has_limits(subject: Subject<'_>, stretch: Stretch) -> bool {
+    stretch != Stretch::None && !subject.minimises_bill()
+}
+
+/// A plan with no limits that cuts the average of `own`, which `search` found, by more than a tenth.
+pub(super) fn looser(
+    subject: Subject<'_>,
+    search: Search,
+    own: &Reads,
+    allowance: Allowance<'_>,
+) -> Result<Option<Reads>, Failure> {
+    if !has_limits(subject, search.stretch) || search.effort.ended == Ended::Interrupted {
+        return Ok(None);
+    }
+    let is_a_tenth_less = |cost: u64| 10 * u128::from(cost) < 9 * u128::from(own.total_cost());
+    // What `--min-gain` adds is in the bound, so there the bound rules nothing out.
+    let is_bound_on_cost = subject.terms().min_gain == 0;
+    let is_enough = |it: &Progress| {
+        let is_close = |cost| it.steps > LOOSER_EXACT_STEPS && it.bound >= cost - cost / 100;
+        is_bound_on_cost && !is_a_tenth_less(it.bound) || it.cost.is_some_and(is_close)
+    };
+    let allowance = allowance.at_most(search.effort.steps.max(LOOSER_STEPS)).until(&is_enough);
+    let subject = if search.leeway == Ratio::ONE {
+        subject
+    } else {
+        subject.with_terms(|terms| terms.leeway = Ratio::ONE)?
+    };
+    Ok(match self::search(subject, Stretch::None, allowance, "pricing the limits")?.0 {
+        Found::Plan(plan) if is_a_tenth_less(plan.reads.total_cost()) => Some(plan.reads),
+        _ => None,
+    })
+}
