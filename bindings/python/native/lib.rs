@@ -22,6 +22,7 @@ mod _native {
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         geoplace_host::wording::speak_python();
+        module.add("Panic", module.py().get_type::<pyo3::panic::PanicException>())?;
         module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
         module.add("MAX_SITES", geoplace::MAX_SITES)?;
         module.add("MAX_FILES", geoplace::MAX_FILES)?;

@@ -62,3 +62,13 @@ def test_threads_get_the_same_plans():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(plan, range(8))) == [plan(seed) for seed in range(8)]
+
+
+def test_a_plan_that_fails_its_own_check_is_a_runtime_error(monkeypatch):
+    def failing(*_):
+        raise geoplace._native.Panic("the search misstates the cost of its plan")
+
+    assert geoplace._native.Panic.__name__ == "PanicException"
+    monkeypatch.setattr(geoplace._native, "plan", failing)
+    with pytest.raises(RuntimeError, match="a defect in geoplace: the search misstates"):
+        geoplace.plan(**HARD)

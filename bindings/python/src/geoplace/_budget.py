@@ -44,6 +44,9 @@ class Budget:
         def work() -> None:
             try:
                 answer.set_result(call())
+            except _native.Panic as panic:
+                # A plan that fails its own check ends so, and `except Exception` would miss it.
+                answer.set_exception(RuntimeError(f"a defect in geoplace: {panic}"))
             except BaseException as error:  # noqa: BLE001 - the caller's thread raises it.
                 answer.set_exception(error)
 
