@@ -99,6 +99,12 @@ typedef enum {
     GEOPLACE_ERROR_COORDINATES = -30,
     GEOPLACE_ERROR_NO_LINK = -31,
     GEOPLACE_ERROR_INIT = -32,
+    GEOPLACE_ERROR_TRUNCATED = -33,
+    GEOPLACE_ERROR_CORRUPT = -34,
+    GEOPLACE_ERROR_FORMAT = -35,
+    GEOPLACE_ERROR_NAMES = -36,
+    GEOPLACE_ERROR_DECAY = -37,
+    GEOPLACE_ERROR_LEADERS = -38,
 } geoplace_error;
 
 // The library's GEOPLACE_VERSION, which may be later than the header's.
@@ -623,6 +629,150 @@ GEOPLACE_API size_t geoplace_migrate_workspace_size(uint32_t sites, uint32_t fil
 // Orders the copies and deletions that lead from the problem's current to placement.
 GEOPLACE_API int32_t geoplace_migrate(const geoplace_problem *problem, const uint8_t *placement,
     void *workspace, size_t workspace_size, geoplace_migration *migration);
+
+// ---- Serving reads ------------------------------------------------------------------------------
+//
+// A packed placement is a string of bytes to ship or to keep. It is the same on every target, every
+// later version reads it, and it holds all that a lookup needs. No call of this section or the next
+// takes a workspace, or links the planner.
+
+// geoplace_packed_size as a constant expression.
+#define GEOPLACE_PACKED_SIZE(sites, files) \
+    (44 + (size_t)(files) * (((size_t)(sites) + 7) / 8) + \
+     ((sites) < 256 ? 1u : 2u) * ((size_t)(sites) * ((size_t)(sites) + 1) + (size_t)(files)))
+
+// What may be packed with a placement. Wherever a call takes this, NULL means none of it.
+typedef struct {
+    uint32_t struct_size;
+    // [files]: each file's leader, which is one of its holders, or GEOPLACE_NO_SITE. NULL: none.
+    const uint16_t *leaders;
+    // [names_size]: the name of each site and then of each file, each followed by a zero byte.
+    // NULL: none.
+    const char *names;
+    size_t names_size;
+    // Any number of yours, such as one that rises with each plan.
+    uint64_t epoch;
+} geoplace_extras;
+
+// Packed bytes that are known to be sound. It points into them, and holds while they do not change.
+typedef struct {
+    uint32_t struct_size;
+    uint32_t sites;
+    uint32_t files;
+    // The GEOPLACE_VERSION_NUMBER of the library that packed it.
+    uint32_t version;
+    // The CRC-32 of the other bytes. Nodes compare it to tell that they serve from one plan.
+    uint32_t checksum;
+    // 1 if leaders were packed with it.
+    uint32_t has_leaders;
+    // [size]: what to ship or to keep.
+    const uint8_t *bytes;
+    size_t size;
+    // [names_size]: as in geoplace_extras.
+    const char *names;
+    size_t names_size;
+    // The geoplace_fingerprint of the problem that it was packed with.
+    uint64_t fingerprint;
+    uint64_t epoch;
+} geoplace_packed;
+
+// Sets every field to its default. Pass sizeof *extras.
+GEOPLACE_API int32_t geoplace_extras_init(geoplace_extras *extras, size_t size);
+
+// Sets *fingerprint to a number that nodes compare to tell that they have the same problem,
+// current included. It is the same on every target and in every version.
+GEOPLACE_API int32_t geoplace_fingerprint(const geoplace_problem *problem, uint64_t *fingerprint);
+
+// The bytes that are enough for geoplace_pack, leaders included. Names take names_size more.
+GEOPLACE_API size_t geoplace_packed_size(uint32_t sites, uint32_t files);
+
+// Packs placement, each reader's order of the sites and each site's zone into the start of buffer.
+GEOPLACE_API int32_t geoplace_pack(const geoplace_problem *problem, const uint8_t *placement,
+    const geoplace_extras *extras, void *buffer, size_t buffer_size, geoplace_packed *packed);
+
+// Checks every one of bytes[size], which may lie at any address. GEOPLACE_ERROR_TRUNCATED,
+// _CORRUPT and _FORMAT say what is wrong with them.
+GEOPLACE_API int32_t geoplace_unpack(const void *bytes, size_t size, geoplace_packed *packed);
+
+// Fills holders[count] with those of file in the order for reader to try them, and then with
+// GEOPLACE_NO_SITE. It leaves out failed[failed_count], and sites that the reader has no link to.
+// The first is the nearest, and the second the nearest in another zone if there is one. The rest
+// follow, nearest first.
+GEOPLACE_API int32_t geoplace_holders(const geoplace_packed *packed, const uint16_t *failed,
+    size_t failed_count, uint32_t reader, uint32_t file, uint16_t *holders, size_t count);
+
+// Sets *leader to that of file, or to GEOPLACE_NO_SITE if it has none.
+GEOPLACE_API int32_t geoplace_packed_leader(const geoplace_packed *packed, uint32_t file,
+    uint16_t *leader);
+
+// Fills placement[cells] with the table that was packed. The bytes may have come from anywhere, so
+// it is an error unless cells is their sites times their files.
+GEOPLACE_API int32_t geoplace_packed_placement(const geoplace_packed *packed, uint8_t *placement,
+    size_t cells);
+
+// ---- Counting reads, and sites and files that come and go ---------------------------------------
+
+// In a table of files: none.
+#define GEOPLACE_NO_FILE UINT32_MAX
+
+// Counts reads into a table of yours, which is a valid demand at all times. A count that would take
+// its total past GEOPLACE_MAX_WEIGHT first halves every counter and itself, as often as it takes.
+// It is for one thread at a time.
+typedef struct {
+    uint32_t struct_size;
+    uint32_t sites;
+    uint32_t files;
+    // [sites][files]. Start it at 0, or call geoplace_counters_adopt once you have filled it.
+    uint64_t *demand;
+    // The sum of the table, which the calls keep.
+    uint64_t total;
+} geoplace_counters;
+
+// Sets every field to its default. Pass sizeof *counters.
+GEOPLACE_API int32_t geoplace_counters_init(geoplace_counters *counters, size_t size);
+
+// Counts on from whatever numbers the table holds: it sums them, and halves them if they are too large.
+GEOPLACE_API int32_t geoplace_counters_adopt(geoplace_counters *counters);
+
+// Adds amount to what reader asks of file. It takes constant time, but when it halves.
+GEOPLACE_API int32_t geoplace_count(geoplace_counters *counters, uint32_t reader, uint32_t file,
+    uint64_t amount);
+
+// Multiplies every counter by keep, which is at most 1. Call it at a steady pace: with 1/2 once an
+// hour, a read counts half as much for each hour of its age.
+GEOPLACE_API int32_t geoplace_decay(geoplace_counters *counters, geoplace_ratio keep);
+
+// Which of yesterday's sites and files are today's. An old one that no new one names is gone. One that
+// several name is copied to each, as when a shard splits.
+typedef struct {
+    uint32_t struct_size;
+    uint32_t old_sites;
+    uint32_t old_files;
+    uint32_t sites;
+    uint32_t files;
+    // [sites]: each site's old index, or GEOPLACE_NO_SITE if it is new. NULL: they are the same.
+    const uint16_t *site_was;
+    // [files]: each file's old index, or GEOPLACE_NO_FILE if it is new. NULL: they are the same.
+    const uint32_t *file_was;
+} geoplace_change;
+
+// Sets every field to its default. Pass sizeof *change.
+GEOPLACE_API int32_t geoplace_change_init(geoplace_change *change, size_t size);
+
+// Fills placement[sites][files] with the copies of old[old_sites][old_files] that are left, to plan
+// from as current. *lost_files counts the files that stay and had copies, but only at sites that
+// are gone. Keep such a site, with no capacity, until its files are copied off.
+GEOPLACE_API int32_t geoplace_carry_placement(const geoplace_change *change, const uint8_t *old,
+    uint8_t *placement, uint32_t *lost_files);
+
+// The same for a table of reads or writes. New sites and files start at 0.
+GEOPLACE_API int32_t geoplace_carry_demand(const geoplace_change *change, const uint64_t *old,
+    uint64_t *demand);
+
+// Fills leaders[files] from old[old_files], with GEOPLACE_NO_SITE where the leader is gone or
+// the file is new.
+GEOPLACE_API int32_t geoplace_carry_leaders(const geoplace_change *change, const uint16_t *old,
+    uint16_t *leaders);
 
 // ---- Linear codes -------------------------------------------------------------------------------
 //

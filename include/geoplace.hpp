@@ -8,6 +8,8 @@
 
 #include "geoplace.h"
 
+#include <algorithm>
+#include <array>
 #include <chrono>
 #include <exception>
 #include <functional>
@@ -17,6 +19,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <vector>
 
@@ -123,9 +126,9 @@ struct options {
 
 // A C result with the workspace that its pointers lead into. It can be moved, but not copied.
 template <class Result> struct owned : Result {
-    explicit owned(size_t bytes)
-        : Result{}, workspace_size(bytes),
-          workspace(bytes == SIZE_MAX ? throw error(GEOPLACE_ERROR_OVERFLOW) : new uint8_t[bytes]) {
+    explicit owned(size_t room)
+        : Result{}, workspace_size(room),
+          workspace(room == SIZE_MAX ? throw error(GEOPLACE_ERROR_OVERFLOW) : new uint8_t[room]) {
         this->struct_size = sizeof(Result);
     }
 
@@ -266,6 +269,165 @@ inline owned<geoplace_assignment> assign(view<int64_t> costs, uint32_t rows, uin
     });
     return out;
 }
+
+inline uint64_t fingerprint(const problem &given) {
+    const auto it = given.c();
+    uint64_t number;
+    check(geoplace_fingerprint(&it, &number));
+    return number;
+}
+
+// A geoplace_extras that owns its tables. The names are those of the sites, then of the files.
+struct extras {
+    uint64_t epoch = 0;
+    std::vector<uint16_t> leaders;
+    std::vector<std::string> names;
+};
+
+// A geoplace_packed that owns its bytes. It can be moved, but not copied.
+struct packed : owned<geoplace_packed> {
+    using owned::owned;
+
+    // What to ship or to keep.
+    view<uint8_t> data() const { return {bytes, size}; }
+
+    // The first holders to try, and then GEOPLACE_NO_SITE. It allocates nothing.
+    template <size_t count = 2>
+    std::array<uint16_t, count> holders(uint32_t reader, uint32_t file,
+                                        view<uint16_t> failed = {}) const {
+        std::array<uint16_t, count> out;
+        check(geoplace_holders(this, failed.data(), failed.size(), reader, file, out.data(), count));
+        return out;
+    }
+    uint16_t leader(uint32_t file) const {
+        uint16_t site;
+        check(geoplace_packed_leader(this, file, &site));
+        return site;
+    }
+    std::vector<uint8_t> table() const {
+        std::vector<uint8_t> out(size_t{sites} * files);
+        check(geoplace_packed_placement(this, out.data(), out.size()));
+        return out;
+    }
+    // The names of the sites, then of the files; or none.
+    std::vector<std::string_view> name_list() const {
+        std::vector<std::string_view> out;
+        for (size_t at = 0; at < names_size; at += out.back().size() + 1)
+            out.emplace_back(names + at);
+        return out;
+    }
+};
+
+namespace detail {
+
+// Runs a C packer with these extras.
+template <class Pack> packed pack(const geoplace_problem &shape, const extras &given, Pack call) {
+    std::string names;
+    for (const auto &name : given.names) names += name + '\0';
+    geoplace_extras it;
+    check(geoplace_extras_init(&it, sizeof it));
+    it.epoch = given.epoch;
+    it.leaders = sized_or_empty(given.leaders, shape.files, GEOPLACE_ERROR_LEADERS, "leaders");
+    it.names = names.empty() ? nullptr : names.data(), it.names_size = names.size();
+    packed out(geoplace_packed_size(shape.sites, shape.files) + names.size());
+    check(call(&it, out.workspace.get(), out.workspace_size, &out));
+    return out;
+}
+
+} // namespace detail
+
+inline packed pack(const problem &given, view<uint8_t> placement, const extras &more = {}) {
+    const auto it = given.c();
+    return detail::pack(it, more, [&](auto... rest) {
+        return geoplace_pack(&it, detail::placed(it, placement), rest...);
+    });
+}
+
+// It keeps a copy of the bytes.
+inline packed unpack(view<uint8_t> bytes) {
+    packed out(bytes.size());
+    std::copy(bytes.begin(), bytes.end(), out.workspace.get());
+    check(geoplace_unpack(out.workspace.get(), bytes.size(), &out));
+    return out;
+}
+
+// Counts reads into a table of its own, which is a valid problem::demand at all times.
+class counters {
+public:
+    // It counts on from start, if that is given.
+    counters(uint32_t sites, uint32_t files, std::vector<uint64_t> start = {})
+        : table_(std::move(start)) {
+        if (uint64_t{sites} * files > GEOPLACE_MAX_CELLS) throw error(GEOPLACE_ERROR_CELLS);
+        if (table_.empty()) table_.resize(size_t{sites} * files);
+        detail::sized(table_, uint64_t{sites} * files, GEOPLACE_ERROR_DEMAND, "demand");
+        check(geoplace_counters_init(&it_, sizeof it_));
+        it_.sites = sites, it_.files = files;
+        check(geoplace_counters_adopt(c()));
+    }
+
+    void count(uint32_t reader, uint32_t file, uint64_t amount = 1) {
+        check(geoplace_count(c(), reader, file, amount));
+    }
+    void decay(geoplace_ratio keep) { check(geoplace_decay(c(), keep)); }
+    const std::vector<uint64_t> &demand() const { return table_; }
+    uint64_t total() const { return it_.total; }
+
+private:
+    geoplace_counters *c() { return it_.demand = table_.data(), &it_; }
+
+    std::vector<uint64_t> table_;
+    geoplace_counters it_;
+};
+
+// A geoplace_change that owns its lists. A list left empty means that those stay as they are.
+struct change {
+    uint32_t old_sites = 0, old_files = 0;
+    std::vector<uint16_t> site_was;
+    std::vector<uint32_t> file_was;
+
+    struct carried {
+        std::vector<uint8_t> placement;
+        uint32_t lost_files;
+    };
+
+    carried placement(view<uint8_t> old) const {
+        const auto it = c();
+        carried out{std::vector<uint8_t>(size_t{it.sites} * it.files), 0};
+        detail::sized(old, uint64_t{old_sites} * old_files, GEOPLACE_ERROR_PLACEMENT, "placement");
+        check(geoplace_carry_placement(&it, old.data(), out.placement.data(), &out.lost_files));
+        return out;
+    }
+    std::vector<uint64_t> demand(view<uint64_t> old) const {
+        const auto it = c();
+        std::vector<uint64_t> out(size_t{it.sites} * it.files);
+        detail::sized(old, uint64_t{old_sites} * old_files, GEOPLACE_ERROR_DEMAND, "demand");
+        check(geoplace_carry_demand(&it, old.data(), out.data()));
+        return out;
+    }
+    std::vector<uint16_t> leaders(view<uint16_t> old) const {
+        const auto it = c();
+        std::vector<uint16_t> out(it.files);
+        detail::sized(old, old_files, GEOPLACE_ERROR_LEADERS, "leaders");
+        check(geoplace_carry_leaders(&it, old.data(), out.data()));
+        return out;
+    }
+
+    // The C struct. It points into these lists.
+    geoplace_change c() const {
+        const uint64_t sites = site_was.empty() ? old_sites : site_was.size();
+        const uint64_t files = file_was.empty() ? old_files : file_was.size();
+        if (sites > GEOPLACE_MAX_SITES) throw error(GEOPLACE_ERROR_SITES);
+        if (files > GEOPLACE_MAX_FILES) throw error(GEOPLACE_ERROR_FILES);
+        if (sites * files > GEOPLACE_MAX_CELLS) throw error(GEOPLACE_ERROR_CELLS);
+        geoplace_change it;
+        check(geoplace_change_init(&it, sizeof it));
+        it.old_sites = old_sites, it.sites = static_cast<uint32_t>(sites);
+        it.old_files = old_files, it.files = static_cast<uint32_t>(files);
+        it.site_was = site_was.empty() ? nullptr : site_was.data();
+        it.file_was = file_was.empty() ? nullptr : file_was.data();
+        return it;
+    }
+};
 
 } // namespace geoplace
 

@@ -30,6 +30,12 @@ pub enum Error {
     Unsupported(Input),
     /// The RTT at this index of the table is [`NO_LINK`](crate::NO_LINK), which the call cannot honour.
     NoLink(usize),
+    /// A packed placement ends before its stated size.
+    Truncated,
+    /// The bytes are not a packed placement, or are damaged.
+    Corrupt,
+    /// A packed placement is whole, but in a format that a later version wrote.
+    Format,
 }
 
 /// The argument that an [`Error`] is about.
@@ -94,6 +100,10 @@ pub enum Input {
     Prices,
     /// The least gain of a move.
     MinGain,
+    /// The names of the sites and files.
+    Names,
+    /// The share of a count that a decay keeps.
+    Decay,
 }
 
 impl Error {
@@ -114,6 +124,9 @@ impl fmt::Display for Error {
             Self::Rtt(index) => write!(f, "rtt: entry {index} is over {MAX_RTT} microseconds"),
             Self::Weight => write!(f, "demand: the total is over {MAX_WEIGHT}"),
             Self::Rank(file) => write!(f, "code: file {file} cannot be recovered from the slots"),
+            Self::Truncated => f.write_str("the packed placement is cut short"),
+            Self::Corrupt => f.write_str("this is no packed placement, or it is damaged"),
+            Self::Format => f.write_str("the packed placement is in a later version's format"),
             Self::Workspace => f.write_str("the workspace is too small"),
             Self::Unsupported(input) => write!(f, "{input}: not supported by this call"),
             Self::NoLink(index) => write!(
@@ -156,6 +169,8 @@ impl fmt::Display for Input {
             Self::Slo => "slo",
             Self::Prices => "prices",
             Self::MinGain => "min_gain",
+            Self::Names => "names",
+            Self::Decay => "decay",
         })
     }
 }

@@ -12,6 +12,7 @@
 //! | --- | --- |
 //! | measure a placement, route reads, try failures | [`evaluate`] |
 //! | go from today's placement to a plan | [`migration`] |
+//! | ship a plan, look up holders, count reads | [`serve`] |
 //! | plan with sizes, writes, failure and budgets | [`Store`], [`plan::store`] |
 //! | learn which rules conflict | [`plan::conflict`] |
 //! | let slots mix files | [`plan::coded`], [`code`] |
@@ -46,6 +47,8 @@ pub mod code;
 pub mod evaluate;
 
 pub mod migration;
+
+pub mod serve;
 
 pub mod plan;
 

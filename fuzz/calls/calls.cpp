@@ -101,6 +101,51 @@ void read_placement(Run &run) {
             CHECK(std::count(blind, blind + files, 1) == std::min(problem.capacity[site], files));
 }
 
+// Packs a placement, looks a file up in it, counts reads and carries tables over.
+void serve(Run &run) {
+    geoplace_problem problem = draw_problem(run, true);
+    uint32_t sites = problem.sites, files = problem.files;
+    const Table table = spoilt(run, run.table<uint8_t>(sites * files, [&] { return run.below(2); }));
+    const geoplace_problem *given = run.item(problem);
+    const uint8_t *placement = run.input(table);
+    size_t size = geoplace_packed_size(sites, files);
+    auto *packed = run.versioned<geoplace_packed>();
+    if (!run.call(geoplace_pack, {}, given, placement, nullptr, run.output<uint8_t>(size), size,
+                  packed))
+        return;
+    auto *copy = run.output<uint8_t>(table.size());
+    if (run.call(geoplace_packed_placement, {}, packed, copy, table.size()))
+        CHECK(std::equal(table.begin(), table.end(), copy));
+
+    uint32_t reader = run.usually(run.below(sites)), file = run.usually(run.below(files));
+    const uint16_t *failed = run.item(uint16_t(run.usually(run.below(sites))));
+    auto *holders = run.output<uint16_t>(2);
+    geoplace_route route;
+    if (run.call(geoplace_holders, {}, packed, failed, 1, reader, file, holders, 2) &&
+        geoplace_route_of(given, placement, failed, 1, reader, file, &route) == GEOPLACE_OK)
+        CHECK(holders[0] == route.holder && (problem.zones || holders[1] == route.next_holder));
+
+    std::vector<uint64_t> counts = run.table<uint64_t>(sites * files, [&] { return run.wild(); });
+    geoplace_counters kept = {run.struct_size(sizeof kept), sites, files, counts.data(), 0};
+    auto *counters = run.in_out(std::vector{kept});
+    if (!run.call(geoplace_counters_adopt, {}, counters)) return;
+    run.call(geoplace_count, {}, counters, reader, file, run.wild());
+    run.call(geoplace_decay, {}, counters, geoplace_ratio{run.usually(run.below(9)), run.usually(8)});
+    uint64_t total = 0;
+    for (uint64_t count : counts) total += count;
+    CHECK(total == counters->total && total <= GEOPLACE_MAX_WEIGHT);
+
+    auto was = run.table<uint16_t>(1 + run.below(9), [&] { return run.usually(run.below(sites)); });
+    geoplace_change change = {run.struct_size(sizeof change), sites, files, uint32_t(was.size()),
+                              files, run.input(was), nullptr};
+    auto *carried = run.output<uint8_t>(was.size() * files);
+    if (run.call(geoplace_carry_placement, {}, run.item(change), placement, carried,
+                 run.output<uint32_t>()))
+        for (uint16_t site : was)
+            for (uint32_t at = 0; at < files; at++)
+                CHECK(*carried++ == (site == GEOPLACE_NO_SITE ? 0 : table[site * files + at]));
+}
+
 // A placement that fits the capacities.
 Table draw_placement(Run &run, const geoplace_problem &problem) {
     Table placement(problem.sites * problem.files);
@@ -451,5 +496,5 @@ void use_any_size(Run &run) {
 extern "C" void fuzz_calls(const uint8_t *data, size_t size) {
     Run run(data, size);
     run.among({read_placement, migrate, use_code, follow_paper, shorten, assign, convert,
-               use_any_size})(run);
+               serve, use_any_size})(run);
 }

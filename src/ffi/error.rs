@@ -43,10 +43,16 @@ pub enum geoplace_error {
     Coordinates = -30,
     NoLink = -31,
     Init = -32,
+    Truncated = -33,
+    Corrupt = -34,
+    Format = -35,
+    Names = -36,
+    Decay = -37,
+    Leaders = -38,
 }
 
 /// The texts of `GEOPLACE_OK` and then of each error, in order.
-const TEXTS: [&CStr; 1 + (geoplace_error::Init as i32).unsigned_abs() as usize] = [
+const TEXTS: [&CStr; 1 + (geoplace_error::Leaders as i32).unsigned_abs() as usize] = [
     c"no error",
     c"a pointer that must be given is NULL",
     c"a pointer is not aligned for its type",
@@ -80,6 +86,12 @@ const TEXTS: [&CStr; 1 + (geoplace_error::Init as i32).unsigned_abs() as usize] 
     c"a latitude is outside -90 to 90, or a longitude outside -180 to 180",
     c"rtt: an entry is GEOPLACE_NO_LINK, and this call needs a link between every two sites",
     c"a struct was not filled by its _init function, so max_moves or max_steps is 0",
+    c"the packed placement is cut short",
+    c"this is no packed placement, or it is damaged",
+    c"the packed placement is in a later version's format",
+    c"names: each site and then each file must have one, followed by a zero byte",
+    c"decay: the ratio must be at most 1, with a denominator that is not 0",
+    c"leaders: one is no site, or does not hold its file",
 ];
 
 impl From<Error> for geoplace_error {
@@ -92,6 +104,9 @@ impl From<Error> for geoplace_error {
             Error::Rtt(_) => Self::Rtt,
             Error::NoLink(_) => Self::NoLink,
             Error::Weight => Self::Demand,
+            Error::Truncated => Self::Truncated,
+            Error::Corrupt => Self::Corrupt,
+            Error::Format => Self::Format,
             Error::Workspace => Self::Workspace,
             Error::Rank(_) => Self::Rank,
             Error::Unsupported(_) => Self::Unsupported,
@@ -119,6 +134,9 @@ impl From<Input> for geoplace_error {
             Input::Code => Self::Code,
             Input::Data => Self::Data,
             Input::Output => Self::Output,
+            Input::Names => Self::Names,
+            Input::Decay => Self::Decay,
+            Input::Leaders => Self::Leaders,
             _ => Self::Unsupported,
         }
     }
@@ -186,15 +204,7 @@ pub extern "C" fn geoplace_version() -> *const c_char {
 /// The library's `GEOPLACE_VERSION_NUMBER`.
 #[unsafe(no_mangle)]
 pub extern "C" fn geoplace_version_number() -> u32 {
-    const fn part(digits: &str) -> u32 {
-        let Ok(part) = u32::from_str_radix(digits, 10) else { panic!() };
-        part
-    }
-    const {
-        part(env!("CARGO_PKG_VERSION_MAJOR")) * 1_000_000
-            + part(env!("CARGO_PKG_VERSION_MINOR")) * 1000
-            + part(env!("CARGO_PKG_VERSION_PATCH"))
-    }
+    crate::serve::VERSION
 }
 
 /// One line of English for any `error`. It is never NULL, and never to be freed.

@@ -12,16 +12,19 @@
 #![allow(unsafe_code, non_camel_case_types)]
 
 mod assignment;
+mod change;
 mod code;
 mod coded;
 mod coloring;
 mod conflict;
+mod counters;
 mod error;
 mod evaluation;
 mod findings;
 mod graph;
 mod migration;
 mod options;
+mod packed;
 mod paper;
 mod plan;
 mod pointer;

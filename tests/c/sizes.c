@@ -25,6 +25,7 @@ static void check_shape(uint32_t sites, uint32_t files) {
         COVERS(GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rules),
                geoplace_evaluate_workspace_size(sites, files, rules));
     }
+    EXPECT(GEOPLACE_PACKED_SIZE(sites, files) == geoplace_packed_size(sites, files));
     COVERS(GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(sites, files),
            geoplace_assign_min_workspace_size(sites, files));
     COVERS(GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(sites, files),

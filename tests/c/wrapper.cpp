@@ -74,7 +74,33 @@ static void errors() {
     EXPECT(refusal(GEOPLACE_ERROR_DEMAND, plan) == "demand has 11 entries, and its shape needs 12");
 }
 
+static void serving() {
+    const auto problem = owned_example();
+    const auto plan = geoplace::plan(problem);
+    const geoplace::extras more{7, {3, 1, 2}, {"A", "B", "C", "D", "x", "", "z"}};
+    const auto packed = geoplace::unpack(geoplace::pack(problem, plan.table(), more).data());
+    EXPECT(packed.epoch == 7 && packed.fingerprint == geoplace::fingerprint(problem));
+    EXPECT((packed.holders(1, 2) == std::array<uint16_t, 2>{0, 2}));
+    EXPECT(packed.holders<1>(1, 2, std::array<uint16_t, 1>{0})[0] == 2);
+    EXPECT(packed.leader(2) == 2 && packed.name_list().size() == 7 && packed.name_list()[6] == "z");
+    EXPECT(!memcmp(packed.table().data(), best_placement(), CELLS));
+    EXPECT(refusal(GEOPLACE_ERROR_TRUNCATED, [&] { geoplace::unpack({packed.bytes, 50}); }) ==
+           "the packed placement is cut short");
+
+    geoplace::counters reads(SITES, FILES, problem.demand);
+    auto copy = reads;
+    copy.count(0, 0, 8), copy.decay({1, 2});
+    EXPECT(reads.total() == 40 && copy.total() == 24 && copy.demand()[0] == 8);
+
+    const geoplace::change change{SITES, FILES, {2, 1}, {}};
+    const auto carried = change.placement(plan.table());
+    EXPECT((carried.placement == std::vector<uint8_t>{0, 0, 1, 0, 1, 0}) && carried.lost_files == 1);
+    EXPECT((change.demand(problem.demand) == std::vector<uint64_t>{1, 1, 8, 1, 8, 1}));
+    EXPECT((change.leaders(more.leaders) == std::vector<uint16_t>{GEOPLACE_NO_SITE, 1, 0}));
+}
+
 int main() {
+    serving();
     results();
     stopping();
     errors();

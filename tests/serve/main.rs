@@ -1,0 +1,9 @@
+//! The packed placement, its lookups, counters and carrying over, against naive models.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod change;
+mod counters;
+mod fingerprint;
+mod packed;
