@@ -292,6 +292,8 @@ typedef enum {
     GEOPLACE_ENDED_CALLBACK = 2,
     // It had tried all that its workspace has room for, and a larger one would let it go on.
     GEOPLACE_ENDED_MEMORY = 3,
+    // Nothing yet: geoplace_plan_step has more to do.
+    GEOPLACE_ENDED_PAUSED = 4,
 } geoplace_ended;
 
 // Why no plan exists, in terms of the fields of geoplace_result.
@@ -370,6 +372,43 @@ GEOPLACE_API const char *geoplace_witness_text(uint32_t witness);
 
 // One line of English for a geoplace_ended.
 GEOPLACE_API const char *geoplace_ended_text(uint64_t ended);
+
+// ---- Planning in slices -------------------------------------------------------------------------
+//
+// For an event loop: geoplace_plan_begin, then geoplace_plan_step until result.ended is no longer
+// GEOPLACE_ENDED_PAUSED. However the search is sliced, it gives the plan of geoplace_plan.
+
+// A search that is under way. It lives in its workspace, which must stay where it is, and needs no
+// freeing: to abandon it, reuse the workspace.
+typedef struct geoplace_search geoplace_search;
+
+// The bytes that geoplace_plan_begin is meant to have: those of geoplace_plan, and room for the
+// paused state. With more or fewer, it searches as geoplace_plan does with as many more or fewer.
+GEOPLACE_API size_t geoplace_plan_begin_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
+
+// The fewest bytes that it accepts.
+GEOPLACE_API size_t geoplace_plan_begin_min_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
+
+// Sets *search to a search that has taken no step, in next to no time. It copies the structs, and
+// reads their tables until its last slice. max_steps and stop apply to all slices together.
+//
+// last is NULL, or a plan for much the same problem to start from. Only its placement and
+// slot_prices are read. They have this problem's shape, lie outside this workspace, and may each be
+// NULL. They are only hints: unlike current, they have no bearing on which plan is best.
+GEOPLACE_API int32_t geoplace_plan_begin(const geoplace_problem *problem,
+    const geoplace_options *options, const geoplace_result *last, void *workspace,
+    size_t workspace_size, geoplace_search **search);
+
+// Works for about so many steps, of which 500,000 take about a millisecond on a server. Then it fills
+// in result with the best plan and bounds so far: those that geoplace_plan ends with if
+// result.steps is its max_steps. The pointers hold until the next slice. With 0 steps, or once the
+// search has ended, it only fills in result.
+//
+// The first slices check the entries of the problem's tables, and return the error if one is bad.
+GEOPLACE_API int32_t geoplace_plan_step(geoplace_search *search, uint64_t steps,
+    geoplace_result *result);
 
 // ---- Why there is no plan -----------------------------------------------------------------------
 

@@ -7,6 +7,7 @@
 #![allow(unsafe_code)]
 
 use core::mem::{self, MaybeUninit};
+use core::pin::Pin;
 use core::slice;
 
 use crate::Error;
@@ -79,29 +80,6 @@ impl<'w> Workspace<'w> {
         self.filled(length, T::ZERO)
     }
 
-    /// Hands out `length` items of zero bytes, cleared a piece at a time. `go_on` is told each piece's
-    /// size in bytes. There are none if it returns false, or if there is no room.
-    pub(crate) fn cleared<T: Plain>(
-        &mut self,
-        length: usize,
-        mut go_on: impl FnMut(usize) -> bool,
-    ) -> Option<&'w mut [T]> {
-        const PIECE: usize = 1 << 12;
-        const { assert!(align_of::<T>() <= ALIGN) };
-        if length == 0 {
-            return Some(&mut []);
-        }
-        let bytes = length.checked_mul(size_of::<T>())?;
-        let part = self.split(bytes).ok()?.free;
-        for piece in part[..bytes].chunks_mut(PIECE * size_of::<T>()) {
-            piece.fill(MaybeUninit::new(0));
-            go_on(piece.len()).then_some(())?;
-        }
-        // SAFETY: `part` is aligned for `T`, holds `length` of them and is borrowed by nothing else.
-        // Zero bytes make a `Plain` value.
-        Some(unsafe { slice::from_raw_parts_mut(part.as_mut_ptr().cast(), length) })
-    }
-
     /// Hands out an empty list with room for `capacity` items, without touching that room.
     pub(crate) fn list<T: Plain>(&mut self, capacity: usize) -> Result<List<'w, T>, Error> {
         let slots = self.slots(capacity)?;
@@ -130,10 +108,6 @@ impl<'w> Shelf<'w> {
     pub(crate) fn new(workspace: &mut Workspace<'w>, bytes: usize) -> Result<Self, Error> {
         workspace.split(bytes).map(Self)
     }
-
-    pub(crate) fn space(&mut self) -> Space<'_> {
-        Space(self.0.scratch())
-    }
 }
 
 impl Drop for Shelf<'_> {
@@ -142,10 +116,34 @@ impl Drop for Shelf<'_> {
     }
 }
 
-/// What is still free of a [`Shelf`].
+/// What is still free of a [`Shelf`], or of other memory that may be left with pointers and padding.
 pub(crate) struct Space<'s>(Workspace<'s>);
 
 impl<'s> Space<'s> {
+    pub(crate) fn on(shelf: &'s mut Shelf<'_>) -> Self {
+        Self(shelf.0.scratch())
+    }
+
+    /// All of `buffer`. Its owner cannot take it for initialised, so nothing has to wipe it.
+    pub(crate) fn over(buffer: &'s mut [MaybeUninit<u8>]) -> Self {
+        Self(Workspace::uninit(buffer))
+    }
+
+    /// Keeps the `async` work that `make` builds, and never drops it.
+    #[inline(never)] // As for `keep`.
+    pub(crate) fn pin<F: Future>(
+        &mut self,
+        make: impl FnOnce() -> F,
+    ) -> Result<Pin<&'s mut F>, Error> {
+        let room = self.0.split(size_of::<F>() + align_of::<F>())?.free;
+        let start = room.as_ptr().addr().wrapping_neg() % align_of::<F>();
+        // SAFETY: from `start`, `room` is aligned for an `F`, holds one and is borrowed by nothing else.
+        let slot = unsafe { &mut *room.as_mut_ptr().add(start).cast::<MaybeUninit<F>>() };
+        // SAFETY: it is never moved. It need not be dropped before its memory is used again, since this
+        // crate's futures give their address to nothing outside themselves.
+        Ok(unsafe { Pin::new_unchecked(slot.write(make())) })
+    }
+
     /// Keeps what `make` builds.
     #[inline(never)] // The value is built on the stack, and must be off it before a search runs.
     pub(crate) fn keep<T, E: From<Error>>(
@@ -311,19 +309,6 @@ mod tests {
         let refused = Workspace::new(&mut memory).take::<u64>(usize::MAX / 4);
         assert_eq!(refused, Err(Error::Workspace));
         assert_eq!(Size::ZERO.and::<u64>(usize::MAX / 4).buffer(), usize::MAX);
-    }
-
-    #[test]
-    fn clearing_goes_a_piece_at_a_time_until_it_is_stopped() {
-        let mut memory = std::vec![0xA5; 40_000];
-        let (mut workspace, mut pieces) = (Workspace::new(&mut memory), std::vec::Vec::new());
-        let zeros = workspace.cleared::<u16>(5001, |bytes| {
-            pieces.push(bytes);
-            true
-        });
-        assert_eq!((&*zeros.unwrap(), &pieces[..]), (&[0; 5001][..], &[8192, 1810][..]));
-        assert_eq!(workspace.cleared::<u16>(5001, |_| false), None);
-        assert_eq!(workspace.cleared::<u64>(5001, |_| true), None);
     }
 
     #[test]

@@ -29,8 +29,10 @@ mod paper;
 mod plan;
 mod pointer;
 mod problem;
+mod resume;
 #[cfg(all(feature = "c-runtime", panic = "abort"))]
 mod runtime;
+mod search;
 mod text;
 mod units;
 mod versioned;

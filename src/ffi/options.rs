@@ -125,13 +125,17 @@ impl geoplace_options {
     /// Runs `search` on the budget that these options set.
     #[inline]
     pub(super) fn with_budget<T>(&self, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
-        let mut stop = |progress: &Progress| {
-            // SAFETY: the caller gave this function for this context.
-            self.stop.is_some_and(
-                |stop| unsafe { stop(self.context, &geoplace_progress::from(progress)) } != 0,
-            )
-        };
+        let mut stop = |progress: &Progress| self.stops_at(progress);
         search(&mut Budget::max_steps(self.max_steps).with_stop(&mut stop))
+    }
+
+    /// Asks the caller's `stop`, if there is one.
+    #[inline(always)] // One frame fewer at the very top of a search's stack.
+    pub(super) fn stops_at(&self, progress: &Progress) -> bool {
+        // SAFETY: the caller gave this function for this context.
+        self.stop.is_some_and(
+            |stop| unsafe { stop(self.context, &geoplace_progress::from(progress)) } != 0,
+        )
     }
 }
 

@@ -41,6 +41,8 @@ pub enum geoplace_ended {
     Callback = 2,
     /// It had tried all that its workspace has room for, and a larger one would let it go on.
     Memory = 3,
+    /// Nothing yet: `geoplace_plan_step` has more to do.
+    Paused = 4,
 }
 
 impl From<Ended> for geoplace_ended {
@@ -122,7 +124,7 @@ impl geoplace_result {
         Self { weight, steps: budget.steps(), ended, ..Self::DEFAULT }
     }
 
-    fn set_plan(&mut self, plan: &plan::Plan<'_>) {
+    pub(super) fn set_plan(&mut self, plan: &plan::Plan<'_>) {
         self.status = geoplace_status::of_plan(plan.optimal);
         self.placement = plan.placement.as_ptr();
         self.slot_prices = plan.slot_prices.as_ptr();

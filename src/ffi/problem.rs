@@ -133,6 +133,18 @@ impl Pointers {
         &self,
         problem: *const geoplace_problem,
     ) -> core::result::Result<Problem<'a>, Refusal> {
+        // SAFETY: the caller's contract.
+        let (network, demand, rules) = unsafe { self.parts(problem) }?;
+        network.check_rtts(0..network.sites() * network.sites())?;
+        Ok(Problem::new(network, demand)?.with_rules(rules)?)
+    }
+
+    /// The tables of `problem`, of which no entry has been looked at.
+    #[inline(always)] // One copy of them fewer on the stack.
+    pub(super) unsafe fn parts<'a>(
+        &self,
+        problem: *const geoplace_problem,
+    ) -> Result<(Network<'a>, Demand<'a>, Rules<'a>)> {
         // SAFETY: the caller's contract, with each table's shape as the header gives it.
         unsafe {
             let given = self.input(problem)?;
@@ -140,7 +152,7 @@ impl Pointers {
             // The limits come first, since the length of every table rests on them.
             let cells = limits::check_shape(sites, files)?;
             let rtt = self.table(given.rtt, sites * sites)?;
-            let network = Network::new(rtt, self.table(given.capacity, sites)?)?;
+            let network = Network::unchecked(rtt, self.table(given.capacity, sites)?);
             let demand = match self.optional(given.demand, cells)? {
                 Some(weights) => Demand::new(files, weights),
                 None => Demand::uniform(files),
@@ -154,7 +166,7 @@ impl Pointers {
                 current: self.optional(given.current, cells)?,
                 max_moves: (given.max_moves != u64::MAX).then_some(given.max_moves),
             };
-            Ok(Problem::new(network, demand)?.with_rules(rules)?)
+            Ok((network, demand, rules))
         }
     }
 }

@@ -22,6 +22,7 @@ const ENDINGS: &[&CStr] = &[
     c"the search had taken max_steps",
     c"the stop callback ended the search",
     c"the search had tried all that its workspace has room for",
+    c"the search is paused, and has more to do",
 ];
 
 fn text(texts: &[&'static CStr], value: u64) -> *const c_char {

@@ -26,6 +26,11 @@ impl<'a> Demand<'a> {
         self.files
     }
 
+    /// The table, unless every weight is 1.
+    pub(crate) const fn weights(&self) -> Option<&'a [Weight]> {
+        self.weights
+    }
+
     #[inline]
     pub(crate) fn weight(&self, reader: usize, file: usize) -> Weight {
         self.weights.map_or(1, |weights| weights[reader * self.files + file])

@@ -1,6 +1,6 @@
 //! Sites, their slots and the round trips between them.
 
-use core::ops::RangeInclusive;
+use core::ops::Range;
 
 use super::{MAX_RTT, Micros, NO_LINK, Site, limits, sort};
 use crate::{Error, Input};
@@ -26,22 +26,28 @@ impl<'a> Network<'a> {
         let sites = capacity.len();
         limits::check_sites(sites)?;
         Error::expect_length(Input::Rtt, rtt, sites * sites)?;
-        let network = Self { rtt, capacity };
-        network
-            .find_rtt(MAX_RTT + 1..=NO_LINK - 1)
-            .map_or(Ok(network), |cell| Err(Error::Rtt(cell)))
+        let network = Self::unchecked(rtt, capacity);
+        network.check_rtts(0..rtt.len()).map(|()| network)
+    }
+
+    /// For tables of the right shape, whose RTTs are yet to pass [`Self::check_rtts`].
+    pub(crate) const fn unchecked(rtt: &'a [Micros], capacity: &'a [u32]) -> Self {
+        Self { rtt, capacity }
+    }
+
+    pub(crate) fn check_rtts(&self, cells: Range<usize>) -> Result<(), Error> {
+        self.find_rtt(cells, NO_LINK - 1).map_or(Ok(()), |cell| Err(Error::Rtt(cell)))
     }
 
     /// For calls that cannot honour [`NO_LINK`].
     pub(crate) fn require_links(&self) -> Result<(), Error> {
-        self.find_rtt(NO_LINK..=NO_LINK).map_or(Ok(()), |cell| Err(Error::NoLink(cell)))
+        self.find_rtt(0..self.rtt.len(), NO_LINK).map_or(Ok(()), |cell| Err(Error::NoLink(cell)))
     }
 
-    /// The first cell off the diagonal whose RTT is in `range`.
-    fn find_rtt(&self, range: RangeInclusive<Micros>) -> Option<usize> {
-        let is_found =
-            |&cell: &usize| range.contains(&self.rtt[cell]) && cell % (self.sites() + 1) != 0;
-        (0..self.rtt.len()).find(is_found)
+    /// The first of `cells` off the diagonal whose RTT is over [`MAX_RTT`], and no more than `most`.
+    fn find_rtt(&self, mut cells: Range<usize>, most: Micros) -> Option<usize> {
+        let is_over = |cell: usize| MAX_RTT < self.rtt[cell] && self.rtt[cell] <= most;
+        cells.find(|&cell| is_over(cell) && cell % (self.sites() + 1) != 0)
     }
 
     /// The same sites with other capacities, one a site.

@@ -24,6 +24,16 @@ impl<'a> Problem<'a> {
         Ok(Self { network, demand, rules: Rules::NONE, weight })
     }
 
+    /// A problem whose parts have passed every check, with a total demand of `weight`.
+    pub(crate) const fn of_checked(
+        network: Network<'a>,
+        demand: Demand<'a>,
+        rules: Rules<'a>,
+        weight: Weight,
+    ) -> Self {
+        Self { network, demand, rules, weight }
+    }
+
     /// The same problem under `rules`, in place of any it had.
     ///
     /// # Errors

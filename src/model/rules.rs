@@ -43,7 +43,7 @@ impl Rules<'_> {
         max_moves: None,
     };
 
-    pub(super) fn check(&self, sites: usize, files: usize) -> Result<(), Error> {
+    pub(crate) fn check(&self, sites: usize, files: usize) -> Result<(), Error> {
         for (input, table) in [
             (Input::Zones, self.zones),
             (Input::Regions, self.regions),

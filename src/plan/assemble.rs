@@ -7,8 +7,9 @@ use super::incumbent::Incumbent;
 use super::memory::{Halt, Memory};
 use super::prove::Prover;
 use super::search::{Goal, Parts, Search, Tools};
+use super::{Space, bisync};
 use super::{tuning, witness};
-use crate::workspace::{Size, Space};
+use crate::workspace::Size;
 use crate::{Cost, Problem, Ratio, Site, Stretch};
 
 // The bytes of shelf for each part, which are the same on every target.
@@ -75,6 +76,7 @@ pub(super) struct Fit {
     depth: Option<usize>,
 }
 
+#[bisync]
 impl Fit {
     /// Local search comes before the proof: a good plan matters more than knowing how good it is.
     pub(super) fn new(problem: &Problem<'_>, bytes: usize) -> Self {
@@ -100,7 +102,7 @@ impl Fit {
     }
 
     /// A search that has taken no step. It writes its slot prices to `prices`.
-    pub(super) fn assemble<'a>(
+    pub(super) async fn assemble<'a>(
         self,
         problem: &'a Problem<'a>,
         stretch: Stretch,
@@ -109,40 +111,53 @@ impl Fit {
         space: &mut Space<'a>,
         memory: &mut Memory<'_, 'a, '_>,
     ) -> Result<&'a mut Search<'a>, Halt> {
-        space.keep(|space| {
-            let formulation = space.keep(|_| Formulation::new(problem, memory))?;
-            if let Stretch::AtMost(ratio) = stretch {
-                formulation.limit_stretch(Some(ratio));
-            }
-            let incumbent = space.keep(|_| Incumbent::new(formulation, memory))?;
-            let builder = space.keep(|_| Builder::new(formulation, memory))?;
-            let mut tools = Tools { builder, negotiation: None, annealer: None, prover: None };
-            if self.negotiation {
-                tools.negotiation = Some(space.keep(|_| Negotiation::new(formulation, memory))?);
-            }
-            if self.annealer {
-                tools.annealer = Some(space.keep(|_| Annealer::new(formulation, memory))?);
-            }
-            if let Some(depth) = self.depth {
-                tools.prover =
-                    Some(space.keep(|space| Prover::new(formulation, depth, space, memory))?);
-            }
-            let least_stretch = Ratio::ONE;
-            let parts = Parts {
-                formulation,
-                incumbent,
-                tools,
-                least_stretch,
-                bound: 0,
-                priced_bound: 0,
-                prices,
-            };
-            Ok(Search::new(parts, stretch, goal))
-        })
+        space
+            .keep(async |space| {
+                let formulation =
+                    space.keep(async |_| Formulation::new(problem, memory).await).await?;
+                if let Stretch::AtMost(ratio) = stretch {
+                    formulation.limit_stretch(Some(ratio));
+                }
+                let incumbent =
+                    space.keep(async |_| Incumbent::new(formulation, memory).await).await?;
+                let builder = space.keep(async |_| Builder::new(formulation, memory).await).await?;
+                let mut tools = Tools { builder, negotiation: None, annealer: None, prover: None };
+                if self.negotiation {
+                    tools.negotiation = Some(
+                        space.keep(async |_| Negotiation::new(formulation, memory).await).await?,
+                    );
+                }
+                if self.annealer {
+                    tools.annealer =
+                        Some(space.keep(async |_| Annealer::new(formulation, memory).await).await?);
+                }
+                if let Some(depth) = self.depth {
+                    tools.prover = Some(
+                        space
+                            .keep(async |space| {
+                                Prover::new(formulation, depth, space, memory).await
+                            })
+                            .await?,
+                    );
+                }
+                let least_stretch = Ratio::ONE;
+                let parts = Parts {
+                    formulation,
+                    incumbent,
+                    tools,
+                    least_stretch,
+                    bound: 0,
+                    priced_bound: 0,
+                    prices,
+                };
+                Ok(Search::new(parts, stretch, goal))
+            })
+            .await
     }
 }
 
 #[cfg(test)]
+#[super::only_sync]
 mod tests {
     use super::*;
 

@@ -3,6 +3,7 @@
 //! Each reader links its holder in one class to its holder in the other. Exchanging the two classes
 //! over a whole chain of linked sites leaves every reader both of those holders, so no limit breaks.
 
+use super::bisync;
 use super::memory::{Halt, Memory};
 use crate::workspace::Size;
 
@@ -13,13 +14,14 @@ pub(super) struct Chains<'w> {
     change: &'w mut [i64],
 }
 
+#[bisync]
 impl<'w> Chains<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<u16>(sites).and::<i64>(sites)
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
-        Ok(Self { parent: memory.take(sites)?, change: memory.take(sites)? })
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self { parent: memory.take(sites).await?, change: memory.take(sites).await? })
     }
 
     /// Each site as a chain of its own, in scratch with one item a site.

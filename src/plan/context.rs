@@ -2,7 +2,7 @@
 
 use super::formulation::Formulation;
 use super::incumbent::Incumbent;
-use crate::Budget;
+use super::{Budget, bisync};
 use crate::budget::Stopped;
 
 pub(super) struct Context<'a, 'w, 'b> {
@@ -11,21 +11,22 @@ pub(super) struct Context<'a, 'w, 'b> {
     pub(super) budget: &'a mut Budget<'b>,
 }
 
+#[bisync]
 impl Context<'_, '_, '_> {
     /// Offers the trial placement, and says whether it was kept.
-    pub(super) fn offer(&mut self) -> Result<bool, Stopped> {
-        self.incumbent.offer(self.formulation, self.budget)
+    pub(super) async fn offer(&mut self) -> Result<bool, Stopped> {
+        self.incumbent.offer(self.formulation, self.budget).await
     }
 
     /// Works out the room that the trial placement leaves.
-    pub(super) fn count_room(&mut self) -> Result<(), Stopped> {
-        self.incumbent.count_room(self.formulation, self.budget).map(drop)
+    pub(super) async fn count_room(&mut self) -> Result<(), Stopped> {
+        self.incumbent.count_room(self.formulation, self.budget).await.map(drop)
     }
 
     /// Makes the best plan the trial, if there is one.
-    pub(super) fn take_up_incumbent(&mut self) {
+    pub(super) async fn take_up_incumbent(&mut self) {
         if self.incumbent.score.is_some() {
-            self.incumbent.trial.copy_from(&self.incumbent.classes);
+            self.incumbent.trial.copy_from(&self.incumbent.classes, self.budget).await;
         }
     }
 }

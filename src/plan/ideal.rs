@@ -4,8 +4,9 @@
 //! bound of section IV, which every plan at the floor meets.
 
 use super::formulation::Formulation;
+use super::{Budget, bisync};
 use crate::budget::Stopped;
-use crate::{Budget, Cost, MAX_WEIGHT};
+use crate::{Cost, MAX_WEIGHT};
 
 /// Weights are put in bins by their length in bits, which spares sorting a million of them.
 const BINS: usize = MAX_WEIGHT.ilog2() as usize + 2;
@@ -19,7 +20,8 @@ struct Bin {
 }
 
 #[inline(never)] // The bins stay off the stack that the search runs on.
-pub(super) fn cost(
+#[bisync]
+pub(super) async fn cost(
     formulation: &Formulation<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<Cost, Stopped> {
@@ -31,7 +33,7 @@ pub(super) fn cost(
             let Bin { count, sum, largest } =
                 &mut bins[(u64::BITS - weight.leading_zeros()) as usize];
             (*count, *sum, *largest) = (*count + 1, *sum + weight, weight.max(*largest));
-            budget.spend(2)?;
+            budget.spend(2).await?;
         }
         // A bin that two sites share gives the nearer one its largest weight for every slot.
         let mut bin = BINS - 1;
@@ -46,7 +48,7 @@ pub(super) fn cost(
                 bin -= usize::from(*count == 0);
             }
         }
-        budget.spend(4 * BINS + formulation.sites)?;
+        budget.spend(4 * BINS + formulation.sites).await?;
     }
     Ok(cost)
 }

@@ -3,10 +3,11 @@
 
 use super::formulation::{Formulation, Rows, within_limits};
 use super::memory::{Halt, Memory, Sets};
+use super::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::workspace::Size;
-use crate::{Budget, Cost, Ratio};
+use crate::{Cost, Ratio};
 
 /// What a placement achieves.
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +79,7 @@ pub(super) struct Incumbent<'w> {
     worst: &'w mut [u16],
 }
 
+#[bisync]
 impl<'w> Incumbent<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let words = files * bits::words(sites);
@@ -88,18 +90,18 @@ impl<'w> Incumbent<'w> {
             .and::<u16>(sites)
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         Ok(Self {
-            classes: memory.sets(formulation.files, formulation.words)?,
+            classes: memory.sets(formulation.files, formulation.words).await?,
             score: None,
             cutoff: Cutoff::Any,
             ranks_stretch: false,
-            trial: memory.sets(formulation.files, formulation.words)?,
-            room: memory.take(formulation.rows().count())?,
-            worst: memory.take(formulation.sites)?,
+            trial: memory.sets(formulation.files, formulation.words).await?,
+            room: memory.take(formulation.rows().count()).await?,
+            worst: memory.take(formulation.sites).await?,
         })
     }
 
@@ -109,7 +111,7 @@ impl<'w> Incumbent<'w> {
     }
 
     /// Fills `room`, and returns the trial's moves.
-    pub(super) fn count_room(
+    pub(super) async fn count_room(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -119,18 +121,18 @@ impl<'w> Incumbent<'w> {
         for file in 0..formulation.files {
             formulation.rows().usage(file).take(&self.trial[file], 1, self.room);
             moves += formulation.moves(file, &self.trial[file]);
-            budget.spend(formulation.sites)?;
+            budget.spend(formulation.sites).await?;
         }
         Ok(moves)
     }
 
     /// Keeps the trial if it is within the limits and rules and passes the cutoff.
-    pub(super) fn offer(
+    pub(super) async fn offer(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<bool, Stopped> {
-        let Some(score) = self.measure(formulation, budget)? else {
+        let Some(score) = self.measure(formulation, budget).await? else {
             return Ok(false);
         };
         let stretches =
@@ -141,17 +143,18 @@ impl<'w> Incumbent<'w> {
         core::mem::swap(&mut self.classes, &mut self.trial);
         self.score = Some(score);
         self.cutoff = Cutoff::better_than(score);
+        budget.show_plan(score.cost, score.moves, score.stretch);
         budget.progress.cost = Some(score.cost);
         budget.progress.stretch = Some(score.stretch);
         Ok(true)
     }
 
-    fn measure(
+    async fn measure(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Score>, Stopped> {
-        let moves = self.count_room(formulation, budget)?;
+        let moves = self.count_room(formulation, budget).await?;
         if !within_limits(self.room) {
             return Ok(None);
         }
@@ -170,17 +173,20 @@ impl<'w> Incumbent<'w> {
             if !formulation.keeps_rules(file, class) {
                 return Ok(None);
             }
-            let cost = formulation.trace_cost(file, class, |reader, rank| {
+            for reader in 0..formulation.sites {
+                let Some((rank, cost)) = formulation.read(reader, file, class) else {
+                    return Ok(None);
+                };
+                score.cost += cost;
                 if banned {
                     score.stretch = score.stretch.max(stretch_of(reader, file, rank));
                 } else {
                     self.worst[reader] = self.worst[reader].max(rank as u16);
                     unbanned = Some(file);
                 }
-                budget.spend(rank + if banned { 64 } else { 4 })
-            })?;
-            let Some(cost) = cost else { return Ok(None) };
-            score.cost += cost;
+                budget.spend(rank + if banned { 64 } else { 4 }).await?;
+            }
+            budget.show_class(file, class);
         }
         if let Some(file) = unbanned {
             for (reader, &rank) in self.worst.iter().enumerate() {

@@ -1,8 +1,14 @@
 //! Taking memory within a budget, and the two ways in which a part of the search can be cut short.
 
+use core::ops::Range;
+
+use super::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::workspace::Plain;
-use crate::{Budget, Error, Workspace};
+use crate::{Error, Workspace};
+
+/// The items that are cleared between two looks at the budget.
+const PIECE: usize = 1 << 12;
 
 /// Why a part of the search could not go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,20 +37,28 @@ pub(super) struct Memory<'m, 'w, 'b> {
     pub(super) budget: &'m mut Budget<'b>,
 }
 
+#[bisync]
 impl<'w> Memory<'_, 'w, '_> {
     /// Hands out `length` zeros.
-    pub(super) fn take<T: Plain>(&mut self, length: usize) -> Result<&'w mut [T], Halt> {
-        match self.workspace.cleared(length, |bytes| self.budget.spend(bytes / 8).is_ok()) {
-            Some(zeros) => Ok(zeros),
-            None if self.budget.is_spent() => Err(Halt::Stopped),
-            None => Err(Halt::NoRoom),
+    pub(super) async fn take<T: Plain + 'w>(&mut self, length: usize) -> Result<&'w mut [T], Halt> {
+        let mut zeros = self.workspace.list(length)?;
+        while let count @ 1.. = zeros.room().min(PIECE) {
+            zeros.extend(count, T::ZERO);
+            self.budget.spend(count * size_of::<T>() / 8).await?;
         }
+        Ok(zeros.into_slice())
     }
 
     /// Hands out `count` empty sets of `words` words each.
-    pub(super) fn sets(&mut self, count: usize, words: usize) -> Result<Sets<'w>, Halt> {
-        Ok(Sets { bits: self.take(count.saturating_mul(words))?, words })
+    pub(super) async fn sets(&mut self, count: usize, words: usize) -> Result<Sets<'w>, Halt> {
+        Ok(Sets { bits: self.take(count.saturating_mul(words)).await?, words })
     }
+}
+
+/// Sets a table of any length to zeros.
+#[bisync]
+pub(super) async fn clear<T: Plain>(table: &mut [T], budget: &mut Budget<'_>) {
+    budget.in_pieces(table.len(), |piece| table[piece].fill(T::ZERO)).await;
 }
 
 /// A row of site sets. With one set a file it is a placement, and each set is that file's class.
@@ -53,17 +67,20 @@ pub(super) struct Sets<'w> {
     words: usize,
 }
 
+#[bisync]
 impl Sets<'_> {
     pub(super) fn is_empty(&self) -> bool {
         self.bits.is_empty()
     }
 
-    pub(super) fn clear(&mut self) {
-        self.bits.fill(0);
+    pub(super) async fn clear(&mut self, budget: &mut Budget<'_>) {
+        clear(self.bits, budget).await;
     }
 
-    pub(super) fn copy_from(&mut self, other: &Sets<'_>) {
-        self.bits.copy_from_slice(other.bits);
+    pub(super) async fn copy_from(&mut self, other: &Sets<'_>, budget: &mut Budget<'_>) {
+        let copy =
+            |piece: Range<usize>| self.bits[piece.clone()].copy_from_slice(&other.bits[piece]);
+        budget.in_pieces(other.bits.len(), copy).await;
     }
 
     pub(super) fn copy_within(&mut self, from: usize, to: usize) {

@@ -1,6 +1,6 @@
 //! What a search ends with.
 
-use crate::{Cost, Ratio, Site};
+use crate::{Cost, Ratio, Site, Stretch};
 
 /// How a search ended.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +51,29 @@ pub struct Plan<'w> {
     pub slot_prices: &'w [Cost],
 }
 
-impl Plan<'_> {
+impl<'w> Plan<'w> {
+    /// A search's best placement, with what it achieves and what is proven, under these `limits`.
+    #[inline]
+    pub(super) fn new(
+        placement: &'w [u8],
+        (cost, moves, stretch): (Cost, u64, Ratio),
+        (bound, stretch_bound): (Cost, Ratio),
+        slot_prices: &'w [Cost],
+        limits: Stretch,
+    ) -> Self {
+        let optimal = bound >= cost && (limits != Stretch::Least || stretch_bound == stretch);
+        Self {
+            placement,
+            cost,
+            bound: bound.min(cost),
+            stretch,
+            stretch_bound,
+            optimal,
+            moves,
+            slot_prices,
+        }
+    }
+
     /// Whether no plain plan has a lower stretch.
     pub fn stretch_proven(&self) -> bool {
         self.stretch == self.stretch_bound

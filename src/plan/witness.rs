@@ -1,15 +1,16 @@
 //! Reasons why no plan exists that a person can check.
 
-use super::Witness;
 use super::formulation::Formulation;
 use super::memory::{Halt, Memory};
 use super::prove::Pricer;
 use super::search::Parts;
 use super::tuning;
+use super::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::coloring::{crowded_sites, crowded_size};
+use crate::plan::Witness;
 use crate::workspace::Size;
-use crate::{Budget, MAX_RTT, Micros, NO_LINK, Problem, Site};
+use crate::{MAX_RTT, Micros, NO_LINK, Problem, Site};
 
 /// Weights have at most this many bits, so that neither their products nor their sums overflow.
 const WEIGHT_BITS: u32 = 24;
@@ -29,7 +30,8 @@ pub(super) fn too_few_slots(problem: &Problem<'_>) -> Option<Witness<'static>> {
 }
 
 /// One reader, or one file, that cannot be served whatever the others do.
-pub(super) fn lone_cause(
+#[bisync]
+pub(super) async fn lone_cause(
     formulation: &Formulation<'_>,
     budget: &mut Budget<'_>,
 ) -> Result<Option<Witness<'static>>, Stopped> {
@@ -40,14 +42,14 @@ pub(super) fn lone_cause(
             if slots < formulation.files as u64 {
                 return Ok(Some(Witness::Reader { reader: reader as Site, available: slots }));
             }
-            budget.spend(formulation.sites)?;
+            budget.spend(formulation.sites).await?;
         }
     }
     for file in formulation.representatives() {
         if formulation.has_no_class(file) {
             return Ok(Some(Witness::File(file as u32)));
         }
-        budget.spend(formulation.file_steps())?;
+        budget.spend(formulation.file_steps()).await?;
     }
     Ok(None)
 }
@@ -61,13 +63,14 @@ pub(super) enum Reason {
 /// Looks for a short reason for the prover's "no": crowded sites, written to `sites`, or else weights,
 /// left in the prices of `parts`.
 #[inline(never)] // Its frame must stay off the stack that the search runs on.
-pub(super) fn explain(
+#[bisync]
+pub(super) async fn explain(
     parts: &mut Parts<'_>,
     sites: &mut [Site],
     memory: &mut Memory<'_, '_, '_>,
 ) -> Result<Option<Reason>, Halt> {
     let Parts { formulation, tools, prices, .. } = parts;
-    if let Some(count) = find_crowd(formulation, sites, memory)? {
+    if let Some(count) = find_crowd(formulation, sites, memory).await? {
         return Ok(Some(Reason::Crowded(count)));
     }
     let Some(prover) = &mut tools.prover else { return Ok(None) };
@@ -84,7 +87,7 @@ pub(super) fn explain(
         }
         let slots = pricer.price.iter().zip(formulation.capacity);
         let available = slots.map(|(&weight, &slots)| weight as u64 * u64::from(slots)).sum();
-        let needed = least_weight(formulation, pricer, memory.budget)?;
+        let needed = least_weight(formulation, pricer, memory.budget).await?;
         if needed > available {
             prices.iter_mut().for_each(|price| *price = rounded(*price));
             return Ok(Some(Reason::Weights { needed, available }));
@@ -94,24 +97,26 @@ pub(super) fn explain(
 }
 
 /// Looks for sites that must all hold different files and have more slots than there are files.
-fn find_crowd(
+#[bisync]
+async fn find_crowd(
     formulation: &Formulation<'_>,
     sites: &mut [Site],
     memory: &mut Memory<'_, '_, '_>,
 ) -> Result<Option<usize>, Halt> {
-    let limits = memory.take::<Micros>(formulation.sites)?;
+    let limits = memory.take::<Micros>(formulation.sites).await?;
     for file in formulation.representatives() {
         for (reader, limit) in limits.iter_mut().enumerate() {
             *limit = formulation.distances(reader)[formulation.reach(reader, file) - 1].max(*limit);
         }
-        memory.budget.spend(formulation.file_steps())?;
+        memory.budget.spend(formulation.file_steps()).await?;
     }
     let (network, workspace) = (&formulation.problem.network, memory.workspace.scratch());
     Ok(crowded_sites(network, formulation.files, limits, memory.budget, workspace, sites))
 }
 
 /// No placement weighs less, if each copy weighs its site's price in `pricer`.
-fn least_weight(
+#[bisync]
+async fn least_weight(
     formulation: &Formulation<'_>,
     pricer: &mut Pricer<'_>,
     budget: &mut Budget<'_>,
@@ -120,11 +125,11 @@ fn least_weight(
     for file in 0..formulation.files {
         let least = match (formulation.is_ordinary(file), ordinary) {
             (true, Some(least)) => least,
-            (true, None) => *ordinary.insert(pricer.lightest(formulation, file, budget)?),
-            (false, _) => pricer.lightest(formulation, file, budget)?,
+            (true, None) => *ordinary.insert(pricer.lightest(formulation, file, budget).await?),
+            (false, _) => pricer.lightest(formulation, file, budget).await?,
         };
         total = least.saturating_add(total);
-        budget.spend(4)?;
+        budget.spend(4).await?;
     }
     Ok(total)
 }

@@ -18,6 +18,7 @@ mod oracle;
 mod prices;
 mod regressions;
 mod sample;
+mod slices;
 mod store;
 mod witnesses;
 mod workspaces;

@@ -5,45 +5,48 @@
 //! from quieter ones, region by region, the holders that suit it.
 
 use super::Builder;
+use super::planner::bisync;
+use super::planner::chains::Chains;
+use super::planner::context::Context;
+use super::planner::formulation::within_limits;
+use super::planner::incumbent::Incumbent;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::chains::Chains;
-use crate::plan::context::Context;
-use crate::plan::formulation::within_limits;
-use crate::plan::incumbent::Incumbent;
 use crate::plan::tuning;
 
+#[bisync]
 impl Builder<'_> {
     /// Tries so many `pairs` of files in the trial, which is a plan.
     #[inline(never)] // Its frame must stay off the stack that the flow runs on.
-    pub(super) fn exchange(
+    pub(super) async fn exchange(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         pairs: usize,
     ) -> Result<(), Stopped> {
-        context.count_room()?;
+        context.count_room().await?;
         let (files, random) = (context.formulation.files, &mut Random::new(1));
         for _ in 0..pairs {
             // Each draw favours the busy files more.
             let busy = (0..tuning::BUSY_DRAWS).fold(files - 1, |rank, _| random.below(rank + 1));
             let quiet = busy + random.below(files - busy);
-            self.exchange_pair(context, [busy, quiet].map(|rank| self.by_demand[rank] as usize))?;
+            self.exchange_pair(context, [busy, quiet].map(|rank| self.by_demand[rank] as usize))
+                .await?;
         }
         Ok(())
     }
 
     /// Exchanges the chains along which two files gain, unless that breaks a rule or a total.
-    fn exchange_pair(
+    async fn exchange_pair(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         files: [usize; 2],
     ) -> Result<(), Stopped> {
         let Context { formulation, incumbent: Incumbent { trial, room, .. }, budget } = context;
         let (neighbourhood, ranks) = (&mut self.neighbourhood, &mut *self.reached);
-        neighbourhood.load(formulation, files[1], &trial[files[1]], 1, budget)?;
+        neighbourhood.load(formulation, files[1], &trial[files[1]], 1, budget).await?;
         ranks.copy_from_slice(neighbourhood.ranks());
-        neighbourhood.load(formulation, files[0], &trial[files[0]], 1, budget)?;
+        neighbourhood.load(formulation, files[0], &trial[files[0]], 1, budget).await?;
         let (own_ranks, change, exchanged) = neighbourhood.ranks_and_scratch();
         let mut chains = Chains::over(self.previous, change);
         for (reader, (&own, &other)) in own_ranks.iter().zip(&*ranks).enumerate() {
@@ -53,7 +56,7 @@ impl Builder<'_> {
             let farther = i64::from(distances[other]) - i64::from(distances[own]);
             chains.link(order[own].into(), order[other].into(), (a - b) * farther);
         }
-        budget.spend(formulation.file_steps())?;
+        budget.spend(formulation.file_steps()).await?;
 
         for (word, (a, b)) in exchanged.iter_mut().zip(trial[files[0]].iter().zip(&trial[files[1]]))
         {
@@ -80,6 +83,6 @@ impl Builder<'_> {
                 break;
             }
         }
-        budget.spend(formulation.file_steps())
+        budget.spend(formulation.file_steps()).await
     }
 }

@@ -1,12 +1,13 @@
 //! Places one copy after another where it gains most.
 
+use super::planner::bisync;
+use super::planner::context::Context;
+use super::planner::formulation::Formulation;
+use super::planner::incumbent::Incumbent;
+use super::planner::neighbourhood::max_price;
 use super::{Builder, Care, Entry};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::context::Context;
-use crate::plan::formulation::Formulation;
-use crate::plan::incumbent::Incumbent;
-use crate::plan::neighbourhood::max_price;
 
 /// What copies are added for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,10 +21,11 @@ pub(super) enum Aim {
     AnyRead,
 }
 
+#[bisync]
 impl Builder<'_> {
     /// Gives every file of the trial a valid class, by adding to what it has. Files in high demand
     /// choose first. One that finds no room overfills a row.
-    pub(super) fn complete(
+    pub(super) async fn complete(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         care: Care,
@@ -31,14 +33,14 @@ impl Builder<'_> {
         let formulation = context.formulation;
         self.raise_prices(formulation);
         for file in self.by_demand.iter().map(|&file| file as usize) {
-            self.load_with_room(context, file)?;
+            self.load_with_room(context, file).await?;
             let neighbourhood = &mut self.neighbourhood;
             if care == Care::Hasty {
                 neighbourhood.weigh_busiest();
             }
-            if !neighbourhood.complete(formulation, context.budget)? {
+            if !neighbourhood.complete(formulation, context.budget).await? {
                 neighbourhood.open.copy_from_slice(formulation.allowed(file));
-                neighbourhood.complete(formulation, context.budget)?;
+                neighbourhood.complete(formulation, context.budget).await?;
             }
             self.store(context, file);
         }
@@ -46,12 +48,12 @@ impl Builder<'_> {
     }
 
     /// Drops every copy of the trial that its file can do without, the least useful first.
-    pub(super) fn trim(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+    pub(super) async fn trim(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         self.raise_prices(context.formulation);
         for file in 0..context.formulation.files {
-            self.load(context, file)?;
+            self.load(context, file).await?;
             self.neighbourhood.open.fill(0);
-            self.neighbourhood.descend(context.formulation, context.budget)?;
+            self.neighbourhood.descend(context.formulation, context.budget).await?;
             context.incumbent.trial[file].copy_from_slice(self.neighbourhood.class());
         }
         Ok(())
@@ -66,7 +68,7 @@ impl Builder<'_> {
 
     /// Adds the copies that gain, best first, while there is room. A file's gain only falls as others
     /// take slots, so it is rated again only when it comes to the top.
-    pub(super) fn add_by_gain(
+    pub(super) async fn add_by_gain(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         aim: Aim,
@@ -82,10 +84,10 @@ impl Builder<'_> {
         self.heap.clear();
         self.neighbourhood.price.fill(0);
         for file in 0..formulation.files {
-            self.queue(context, aim, file)?;
+            self.queue(context, aim, file).await?;
         }
         while spare > 0
-            && let Some(Entry { file, site }) = self.heap.pop(context.budget)?
+            && let Some(Entry { file, site }) = self.heap.pop(context.budget).await?
         {
             let Incumbent { trial, room, .. } = context.incumbent;
             let usage = formulation.rows().usage(file);
@@ -94,23 +96,23 @@ impl Builder<'_> {
                 bits::insert(&mut trial[file], site);
                 usage.take_copy(site, room);
             }
-            self.queue(context, aim, file)?;
+            self.queue(context, aim, file).await?;
         }
         Ok(())
     }
 
     /// Queues the copy of `file` that would gain most, if any would.
-    fn queue(
+    async fn queue(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         aim: Aim,
         file: usize,
     ) -> Result<(), Stopped> {
-        self.load_with_room(context, file)?;
+        self.load_with_room(context, file).await?;
         if aim == Aim::AnyRead {
             self.neighbourhood.weigh_evenly();
         }
-        self.neighbourhood.survey(context.formulation, context.budget)?;
+        self.neighbourhood.survey(context.formulation, context.budget).await?;
         if let Some(best) = self.neighbourhood.best_addition().filter(|best| best.gain > 0)
             && let Some(site) = best.add
         {
@@ -120,20 +122,21 @@ impl Builder<'_> {
     }
 
     /// Turns the neighbourhood to `file`, with only those sites open that have room for it.
-    fn load_with_room(
+    async fn load_with_room(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         file: usize,
     ) -> Result<(), Stopped> {
-        self.load(context, file)?;
+        self.load(context, file).await?;
         let usage = context.formulation.rows().usage(file);
         bits::retain(self.neighbourhood.open, |site| usage.copy_fits(site, context.incumbent.room));
-        context.budget.spend(2 * context.formulation.sites)
+        context.budget.spend(2 * context.formulation.sites).await
     }
 }
 
 /// Adds today's copies to the trial, as far as the rules and the room allow.
-pub(super) fn keep_current(context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+#[bisync]
+pub(super) async fn keep_current(context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
     let (formulation, Incumbent { trial, room, .. }) =
         (context.formulation, &mut context.incumbent);
     for file in 0..formulation.files {
@@ -147,7 +150,7 @@ pub(super) fn keep_current(context: &mut Context<'_, '_, '_>) -> Result<(), Stop
                 usage.take_copy(site, room);
             }
         }
-        context.budget.spend(formulation.sites)?;
+        context.budget.spend(formulation.sites).await?;
     }
     Ok(())
 }

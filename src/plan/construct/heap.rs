@@ -1,9 +1,9 @@
 //! Files in the order of a gain, highest first.
 
-use crate::Budget;
+use super::planner::memory::{Halt, Memory};
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::sort;
-use crate::plan::memory::{Halt, Memory};
 use crate::workspace::{List, Size};
 use crate::{MAX_FILES, MAX_SITES};
 
@@ -33,12 +33,13 @@ impl Entry {
     }
 }
 
+#[bisync]
 impl<'w> Heap<'w> {
     pub(super) const fn size(files: usize) -> Size {
         Size::ZERO.and::<u64>(files)
     }
 
-    pub(super) fn new(files: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    pub(super) async fn new(files: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self(memory.workspace.list(files)?))
     }
 
@@ -61,14 +62,14 @@ impl<'w> Heap<'w> {
     }
 
     /// Takes out the top.
-    pub(super) fn pop(&mut self, budget: &mut Budget<'_>) -> Result<Option<Entry>, Stopped> {
+    pub(super) async fn pop(&mut self, budget: &mut Budget<'_>) -> Result<Option<Entry>, Stopped> {
         let (Some(top), Some(&last)) = (self.top(), self.0.last()) else { return Ok(None) };
         self.0[0] = last;
         self.0.truncate(self.0.len() - 1);
         if !self.0.is_empty() {
             sort::sift_down(&mut self.0, 0, &|word| word);
         }
-        budget.spend(8 * (1 + self.0.len()).ilog2() as usize)?;
+        budget.spend(8 * (1 + self.0.len()).ilog2() as usize).await?;
         Ok(Some(top))
     }
 }

@@ -8,17 +8,20 @@ mod exchange;
 mod flow;
 mod greedy;
 mod heap;
-#[cfg(test)]
-mod tests;
+unit_tests!(
+    mod tests;
+);
 
 use greedy::Aim;
 use heap::{Entry, Heap};
 
+use super::bisync;
 use super::context::Context;
 use super::formulation::Formulation;
 use super::incumbent::Incumbent;
 use super::memory::{Halt, Memory};
 use super::neighbourhood::Neighbourhood;
+use super::planner;
 use super::tuning;
 use crate::Site;
 use crate::budget::Stopped;
@@ -45,88 +48,96 @@ pub(super) struct Builder<'w> {
     previous: &'w mut [Site],
 }
 
+#[bisync]
 impl<'w> Builder<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         Neighbourhood::size(sites).plus(Heap::size(files)).and::<u32>(files).and::<Site>(2 * sites)
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         let (sites, files) = (formulation.sites, formulation.files);
-        let (mut heap, by_demand) = (Heap::new(files, memory)?, memory.take::<u32>(files)?);
+        let (mut heap, by_demand) =
+            (Heap::new(files, memory).await?, memory.take::<u32>(files).await?);
         for file in 0..files {
             heap.push(Entry { file, site: 0 }, formulation.demand(file) as i64);
-            memory.budget.spend(16 + sites)?;
+            memory.budget.spend(16 + sites).await?;
         }
         for file in &mut *by_demand {
-            *file = heap.pop(memory.budget)?.map_or(0, |entry| entry.file as u32);
+            *file = heap.pop(memory.budget).await?.map_or(0, |entry| entry.file as u32);
         }
-        let (reached, previous) = memory.take::<Site>(2 * sites)?.split_at_mut(sites);
-        let neighbourhood = Neighbourhood::new(sites, memory)?;
+        let (reached, previous) = memory.take::<Site>(2 * sites).await?.split_at_mut(sites);
+        let neighbourhood = Neighbourhood::new(sites, memory).await?;
         Ok(Self { neighbourhood, by_demand, heap, reached, previous })
     }
 
     /// Builds a plan from nothing and offers it. Says whether it was kept; if not, the trial has valid
     /// classes that may overfill some rows.
-    pub(super) fn build(
+    pub(super) async fn build(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         care: Care,
     ) -> Result<bool, Stopped> {
-        context.incumbent.trial.clear();
-        context.count_room()?;
+        context.incumbent.trial.clear(context.budget).await;
+        context.count_room().await?;
         if context.formulation.max_moves.is_some() {
             // The moves go first to the copies that files lack.
-            greedy::keep_current(context)?;
+            greedy::keep_current(context).await?;
         } else if care != Care::Hasty && !context.formulation.has_limits() {
-            self.add_by_gain(context, Aim::Ahead)?;
+            self.add_by_gain(context, Aim::Ahead).await?;
         }
-        self.complete(context, care)?;
+        self.complete(context, care).await?;
         match care {
-            Care::Hasty => Ok(self.relieve(context)? && context.offer()?),
-            Care::Thorough => self.finish(context),
-            Care::Polished => {
-                Ok(self.relieve(context)? && self.polish(context, tuning::FIRST_EXCHANGES)?)
-            }
+            Care::Hasty => Ok(self.relieve(context).await? && context.offer().await?),
+            Care::Thorough => self.finish(context).await,
+            Care::Polished => Ok(self.relieve(context).await?
+                && self.polish(context, tuning::FIRST_EXCHANGES).await?),
         }
     }
 
     /// Fits the trial, which is a plan, to its demand and offers it. Files exchange copies, so many
     /// `pairs` for each, and then the copies that they can do without are placed afresh.
-    pub(super) fn polish(
+    pub(super) async fn polish(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         pairs: usize,
     ) -> Result<bool, Stopped> {
         let files = context.formulation.files;
-        self.exchange(context, (pairs * files).min(tuning::MAX_EXCHANGES.max(files)))?;
-        self.trim(context)?;
-        self.finish(context)
+        self.exchange(context, (pairs * files).min(tuning::MAX_EXCHANGES.max(files))).await?;
+        self.trim(context).await?;
+        self.finish(context).await
     }
 
     /// Brings the trial, whose classes are valid, within the rows, uses the slots that are left and
     /// offers it. Says whether it was kept.
-    pub(super) fn finish(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
-        context.count_room()?;
-        if !self.relieve(context)? {
+    pub(super) async fn finish(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+    ) -> Result<bool, Stopped> {
+        context.count_room().await?;
+        if !self.relieve(context).await? {
             return Ok(false);
         }
-        self.add_by_gain(context, Aim::Demand)?;
+        self.add_by_gain(context, Aim::Demand).await?;
         // What no demand claims stays as it is today, since anything else would be a move.
         if context.formulation.current(0).is_some() {
-            greedy::keep_current(context)?;
+            greedy::keep_current(context).await?;
         } else {
-            self.add_by_gain(context, Aim::AnyRead)?;
+            self.add_by_gain(context, Aim::AnyRead).await?;
         }
-        context.offer()
+        context.offer().await
     }
 
     /// Turns the neighbourhood to `file`, as the trial holds it.
-    fn load(&mut self, context: &mut Context<'_, '_, '_>, file: usize) -> Result<(), Stopped> {
+    async fn load(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        file: usize,
+    ) -> Result<(), Stopped> {
         let class = &context.incumbent.trial[file];
-        self.neighbourhood.load(context.formulation, file, class, 1, context.budget)
+        self.neighbourhood.load(context.formulation, file, class, 1, context.budget).await
     }
 
     /// Gives `file` the neighbourhood's class in the trial.

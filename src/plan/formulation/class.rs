@@ -1,12 +1,12 @@
 //! One file's class: whether it is allowed, and what it costs.
 
-use core::convert::Infallible;
-
 use super::Formulation;
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::{Budget, Cost, NO_LINK, Place, RuleKind};
+use crate::{Cost, NO_LINK, Place, RuleKind};
 
+#[bisync]
 impl<'a> Formulation<'a> {
     /// The places that must each hold a copy of `file`.
     pub(in crate::plan) fn pins(&self, file: usize) -> impl Iterator<Item = Place> + Clone + 'a {
@@ -89,29 +89,26 @@ impl<'a> Formulation<'a> {
 
     /// What `file`'s reads cost from `class`, unless some reader finds no holder within its limit.
     pub(in crate::plan) fn cost(&self, file: usize, class: &[u64]) -> Option<Cost> {
-        let Ok(cost) = self.trace_cost::<Infallible>(file, class, |_, _| Ok(()));
-        cost
-    }
-
-    /// [`Self::cost`], which also tells `served` each reader and its rank of the holder that serves it.
-    #[inline]
-    pub(in crate::plan) fn trace_cost<E>(
-        &self,
-        file: usize,
-        class: &[u64],
-        mut served: impl FnMut(usize, usize) -> Result<(), E>,
-    ) -> Result<Option<Cost>, E> {
         let mut cost = 0;
         for reader in 0..self.sites {
-            let reach = self.reach(reader, file);
-            let rank = self.nearest(reader, class, 0, reach);
-            if rank == reach {
-                return Ok(None);
-            }
-            cost += self.weight(reader, file) * Cost::from(self.distances(reader)[rank]);
-            served(reader, rank)?;
+            cost += self.read(reader, file, class)?.1;
         }
-        Ok(Some(cost))
+        Some(cost)
+    }
+
+    /// `reader`'s rank of its nearest site in `class`, and what its reads of `file` cost from there,
+    /// if that is within its limit.
+    #[inline]
+    pub(in crate::plan) fn read(
+        &self,
+        reader: usize,
+        file: usize,
+        class: &[u64],
+    ) -> Option<(usize, Cost)> {
+        let reach = self.reach(reader, file);
+        let rank = self.nearest(reader, class, 0, reach);
+        (rank < reach)
+            .then(|| (rank, self.weight(reader, file) * Cost::from(self.distances(reader)[rank])))
     }
 
     /// Whether it is certain that `file` has no valid class, even with every row free.
@@ -131,16 +128,20 @@ impl<'a> Formulation<'a> {
     /// A divisor of every class's cost, at least 1. Bounds are rounded up to its multiples.
     ///
     /// Each term of a cost is a weight times an RTT.
-    pub(in crate::plan) fn cost_unit(&self, budget: &mut Budget<'_>) -> Result<Cost, Stopped> {
+    pub(in crate::plan) async fn cost_unit(
+        &self,
+        budget: &mut Budget<'_>,
+    ) -> Result<Cost, Stopped> {
         let weights = (0..self.sites)
             .flat_map(|reader| (0..self.files).map(move |file| self.weight(reader, file)));
         let rtts = self.distance.iter().filter(|&&rtt| rtt != NO_LINK).map(|&rtt| rtt.into());
-        Ok((common_divisor(weights, budget)? * common_divisor(rtts, budget)?).max(1))
+        Ok((common_divisor(weights, budget).await? * common_divisor(rtts, budget).await?).max(1))
     }
 }
 
 /// The greatest common divisor of `numbers`, or 0 if they are all 0.
-fn common_divisor(
+#[bisync]
+async fn common_divisor(
     numbers: impl Iterator<Item = u64>,
     budget: &mut Budget<'_>,
 ) -> Result<u64, Stopped> {
@@ -153,7 +154,7 @@ fn common_divisor(
         if divisor == 1 {
             break;
         }
-        budget.spend(4)?;
+        budget.spend(4).await?;
     }
     Ok(divisor)
 }

@@ -4,17 +4,21 @@
 //! are valid and what they cost, [`rows`] what ties the files together, and [`likeness`] which files
 //! can trade places. Here are each reader's holders in order, and the limits now in force.
 
-#[cfg(test)]
-pub(super) mod bench;
+unit_tests!(
+    pub(super) mod bench;
+);
 mod class;
 mod likeness;
 mod rows;
-#[cfg(test)]
-mod tests;
+unit_tests!(
+    mod tests;
+);
 
 pub(super) use rows::{FullRows, Rows, Usage, excess, within_limits};
 
+use super::bisync;
 use super::memory::{Halt, Memory, Sets};
+use super::planner;
 use super::tuning;
 use crate::model::{Divisor, RuleIndex, bits};
 use crate::workspace::Size;
@@ -67,6 +71,7 @@ pub(super) struct Formulation<'a> {
     reach: &'a mut [u16],
 }
 
+#[bisync]
 impl<'a> Formulation<'a> {
     pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
         let (pairs, words) = (sites * sites, bits::words(sites));
@@ -83,24 +88,24 @@ impl<'a> Formulation<'a> {
     }
 
     /// Indexes `problem`, which has at least as many slots as files. It starts with no stretch limit.
-    pub(super) fn new(
+    pub(super) async fn new(
         problem: &'a Problem<'a>,
         memory: &mut Memory<'_, 'a, '_>,
     ) -> Result<Self, Halt> {
         let (network, sites, files) = (&problem.network, problem.sites(), problem.files());
         let words = bits::words(sites);
-        let capacity = memory.take::<u32>(sites)?;
+        let capacity = memory.take::<u32>(sites).await?;
         for (site, slots) in capacity.iter_mut().enumerate() {
             *slots = network.capacity(site).min(files as u32);
         }
         let holders = capacity.iter().filter(|&&slots| slots > 0).count();
 
-        let order = memory.take::<Site>(sites * holders)?;
-        let ranks = memory.take::<u16>(sites * sites)?;
-        let distance = memory.take::<Micros>(sites * holders)?;
-        let floor = memory.take::<u16>(sites)?;
-        let divisor = memory.take::<u32>(sites)?;
-        let reach = memory.take::<u16>(sites)?;
+        let order = memory.take::<Site>(sites * holders).await?;
+        let ranks = memory.take::<u16>(sites * sites).await?;
+        let distance = memory.take::<Micros>(sites * holders).await?;
+        let floor = memory.take::<u16>(sites).await?;
+        let divisor = memory.take::<u32>(sites).await?;
+        let reach = memory.take::<u16>(sites).await?;
         for reader in 0..sites {
             // `reach` is free to sort in until the limits are set.
             network.nearest_first(reader, reach);
@@ -118,7 +123,7 @@ impl<'a> Formulation<'a> {
             }
             let floor = distance[reader * holders + usize::from(floor[reader])];
             divisor[reader] = Divisor::new(network, reader, floor).halves;
-            memory.budget.spend(32 * sites)?;
+            memory.budget.spend(32 * sites).await?;
         }
 
         let rules = RuleIndex::new(problem, memory.workspace)?;
@@ -139,13 +144,14 @@ impl<'a> Formulation<'a> {
             floor,
             divisor,
             allowed: memory
-                .sets(if problem.rules.list.is_empty() { 1 } else { files + 1 }, words)?,
-            current: memory.sets(problem.rules.current.map_or(0, |_| files), words)?,
+                .sets(if problem.rules.list.is_empty() { 1 } else { files + 1 }, words)
+                .await?,
+            current: memory.sets(problem.rules.current.map_or(0, |_| files), words).await?,
             stretch: None,
             reach,
         };
         formulation.has_many_files = formulation.is_slow_to_price();
-        formulation.index_files(memory)?;
+        formulation.index_files(memory).await?;
         formulation.limit_stretch(None);
         Ok(formulation)
     }
@@ -160,21 +166,21 @@ impl<'a> Formulation<'a> {
             || self.files >= tuning::MANY_FILES && (work >= tuning::SLOW_ROUND || is_full)
     }
 
-    fn index_files(&mut self, memory: &mut Memory<'_, 'a, '_>) -> Result<(), Halt> {
+    async fn index_files(&mut self, memory: &mut Memory<'_, 'a, '_>) -> Result<(), Halt> {
         for site in (0..self.sites).filter(|&site| self.capacity[site] > 0) {
             bits::insert(&mut self.allowed[0], site);
         }
         if self.has_rules() {
             for file in 0..self.files {
                 self.rules.allowed(file, &mut self.allowed[file + 1]);
-                memory.budget.spend(self.sites * (2 + 2 * self.rules.of(file).count()))?;
+                memory.budget.spend(self.sites * (2 + 2 * self.rules.of(file).count())).await?;
             }
         }
         for (cell, &held) in self.problem.rules.current.unwrap_or_default().iter().enumerate() {
             if held != 0 {
                 bits::insert(&mut self.current[cell % self.files], cell / self.files);
             }
-            memory.budget.spend(1)?;
+            memory.budget.spend(1).await?;
         }
         Ok(())
     }

@@ -4,8 +4,9 @@
 //! only as positions in a vector, of dual prices or of the *room* that is left.
 
 use super::Formulation;
+use super::planner::bisync;
+use super::planner::memory::{Halt, Memory};
 use crate::model::bits;
-use crate::plan::memory::{Halt, Memory};
 use crate::workspace::Size;
 
 /// A sum over all copies that has a limit. A new row is a new case here. Whatever it reads of a file
@@ -277,16 +278,20 @@ pub(in crate::plan) struct FullRows<'w> {
     totals: [bool; Total::ALL.len()],
 }
 
+#[bisync]
 impl<'w> FullRows<'w> {
     pub(in crate::plan) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<u64>(bits::words(sites))
     }
 
-    pub(in crate::plan) fn new(
+    pub(in crate::plan) async fn new(
         sites: usize,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        Ok(Self { sites: memory.take(bits::words(sites))?, totals: [false; Total::ALL.len()] })
+        Ok(Self {
+            sites: memory.take(bits::words(sites)).await?,
+            totals: [false; Total::ALL.len()],
+        })
     }
 
     /// Becomes the rows that have no `room`.

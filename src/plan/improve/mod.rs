@@ -7,6 +7,8 @@
 mod annealer;
 mod negotiation;
 
+use super::planner;
+
 pub(super) use annealer::Annealer;
 pub(super) use negotiation::{Negotiation, Schedule};
 

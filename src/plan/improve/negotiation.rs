@@ -9,18 +9,19 @@
 //! until it fits.
 
 use super::Status;
+use super::planner::construct::Builder;
+use super::planner::context::Context;
+use super::planner::formulation::{Formulation, Rows, excess, within_limits};
+use super::planner::incumbent::Incumbent;
+use super::planner::memory::{Halt, Memory};
+use super::planner::neighbourhood::{Neighbourhood, max_price};
+use super::planner::{Budget, bisync};
+use crate::Cost;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::construct::Builder;
-use crate::plan::context::Context;
-use crate::plan::formulation::{Formulation, Rows, excess, within_limits};
-use crate::plan::incumbent::Incumbent;
-use crate::plan::memory::{Halt, Memory};
-use crate::plan::neighbourhood::{Neighbourhood, max_price};
 use crate::plan::tuning;
 use crate::workspace::Size;
-use crate::{Budget, Cost};
 
 pub(in crate::plan) struct Negotiation<'w> {
     /// By row, in units of cost: the best dual prices known. Others may improve them between runs.
@@ -54,19 +55,20 @@ pub(in crate::plan) struct Schedule {
     pub(in crate::plan) kicks: bool,
 }
 
+#[bisync]
 impl<'w> Negotiation<'w> {
     pub(in crate::plan) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<f64>(Rows::most(sites)).and::<[f32; 2]>(Rows::most(sites))
     }
 
-    pub(in crate::plan) fn new(
+    pub(in crate::plan) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         let rows = formulation.rows().count();
         Ok(Self {
-            duals: memory.take(rows)?,
-            terms: memory.take(rows)?,
+            duals: memory.take(rows).await?,
+            terms: memory.take(rows).await?,
             random: Random::new(1),
             schedule: Schedule::default(),
             sweep: 0,
@@ -93,7 +95,7 @@ impl<'w> Negotiation<'w> {
     }
 
     /// Makes one sweep, and at the end offers the placement.
-    pub(in crate::plan) fn step(
+    pub(in crate::plan) async fn step(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         builder: &mut Builder<'_>,
@@ -103,9 +105,9 @@ impl<'w> Negotiation<'w> {
         for ([penalty, _], &limit) in self.terms.iter_mut().zip(&*context.incumbent.room) {
             *penalty = (self.stiffness / limit.max(1) as f64) as f32;
         }
-        context.count_room()?;
+        context.count_room().await?;
         let level_penalty = self.level_penalty(formulation);
-        self.sweep_files(context, builder, level_penalty)?;
+        self.sweep_files(context, builder, level_penalty).await?;
         self.update_prices(context, level_penalty);
 
         let Schedule { sweeps, quench, .. } = self.schedule;
@@ -124,7 +126,7 @@ impl<'w> Negotiation<'w> {
         let is_behind = excess as f32 > self.tolerated && excess > formulation.sites as u64 / 4;
         let is_last = self.sweep >= sweeps + quench || self.schedule.is_impatient && is_behind;
         if is_last || excess <= formulation.slots() / tuning::NEGLIGIBLE_EXCESS {
-            let kept = builder.finish(context)?;
+            let kept = builder.finish(context).await?;
             if kept || is_last || within_limits(context.incumbent.room) {
                 return Ok(Status::after_offer(kept));
             }
@@ -172,7 +174,7 @@ impl<'w> Negotiation<'w> {
     }
 
     #[inline(never)] // Its frame must stay off the stack that the flow runs on.
-    fn sweep_files(
+    async fn sweep_files(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         builder: &mut Builder<'_>,
@@ -189,7 +191,7 @@ impl<'w> Negotiation<'w> {
             let usage = formulation.rows().usage(file);
             // The quench leaves alone the files that are in nobody's way.
             if self.sweep > self.schedule.sweeps && !usage.overruns(&trial[file], room) {
-                budget.spend(8 + sites / 4)?;
+                budget.spend(8 + sites / 4).await?;
                 continue;
             }
             let rise = level_penalty * self.total_excess(sites, room);
@@ -197,26 +199,28 @@ impl<'w> Negotiation<'w> {
             // A copy pays the mean of the prices with it and without.
             let price = |row: usize| self.price(sites, row, 0.5 - room[row] as f64, rise) as i64;
             usage.write_copy_prices(|row| price(row).min(most), neighbourhood.price);
-            budget.spend(4 * sites)?;
+            budget.spend(4 * sites).await?;
 
-            neighbourhood.load(formulation, file, &trial[file], 1, budget)?;
+            neighbourhood.load(formulation, file, &trial[file], 1, budget).await?;
             if !neighbourhood.is_valid(formulation) {
-                neighbourhood.complete(formulation, budget)?;
+                neighbourhood.complete(formulation, budget).await?;
             }
             let mut value = i64::MAX;
-            keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget)?;
+            keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget).await?;
             if borrows {
                 let near = turn + self.random.below(2 * tuning::LENDER_RANGE);
                 let lender = by_demand[near.saturating_sub(tuning::LENDER_RANGE).min(files - 1)];
-                neighbourhood.set_class(formulation, &trial[lender as usize], budget)?;
+                neighbourhood.set_class(formulation, &trial[lender as usize], budget).await?;
                 if neighbourhood.class() != &trial[file] && neighbourhood.is_valid(formulation) {
-                    keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget)?;
+                    keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget)
+                        .await?;
                 }
             }
             if self.schedule.kicks {
-                neighbourhood.set_class(formulation, &trial[file], budget)?;
-                if neighbourhood.kick(formulation, &mut self.random, budget)? {
-                    keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget)?;
+                neighbourhood.set_class(formulation, &trial[file], budget).await?;
+                if neighbourhood.kick(formulation, &mut self.random, budget).await? {
+                    keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget)
+                        .await?;
                 }
             }
             debug_assert!(bits::count(&trial[file]) > 0);
@@ -227,18 +231,19 @@ impl<'w> Negotiation<'w> {
 }
 
 /// Descends from the neighbourhood's class, and writes the result to `class` if it is below `value`.
-fn keep_descent(
+#[bisync]
+async fn keep_descent(
     formulation: &Formulation<'_>,
     neighbourhood: &mut Neighbourhood<'_>,
     class: &mut [u64],
     value: &mut i64,
     budget: &mut Budget<'_>,
 ) -> Result<(), Stopped> {
-    neighbourhood.descend(formulation, budget)?;
+    neighbourhood.descend(formulation, budget).await?;
     let found = neighbourhood.value(formulation);
     if found < *value {
         *value = found;
         class.copy_from_slice(neighbourhood.class());
     }
-    budget.spend(formulation.sites)
+    budget.spend(formulation.sites).await
 }

@@ -1,17 +1,18 @@
 //! Makes a class valid, greedily.
 
+use super::planner::formulation::Formulation;
+use super::planner::{Budget, bisync};
 use super::{Change, Neighbourhood};
-use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::formulation::Formulation;
 use crate::plan::tuning;
 
+#[bisync]
 impl Neighbourhood<'_> {
     /// Leaves a local optimum: drops a few holders round a random reader, closes each by the toss of
     /// a coin, and completes the class again. Says whether that could be done.
-    pub(in crate::plan) fn kick(
+    pub(in crate::plan) async fn kick(
         &mut self,
         formulation: &Formulation<'_>,
         random: &mut Random,
@@ -27,19 +28,19 @@ impl Neighbourhood<'_> {
                 }
             }
         }
-        self.rank_all(formulation, budget)?;
-        self.complete(formulation, budget)
+        self.rank_all(formulation, budget).await?;
+        self.complete(formulation, budget).await
     }
 
     /// Adds open sites until the class is valid, and says whether it is. Each is the one that pays
     /// least for each need that it meets: a pin, or else a reader's limit, or else one more zone.
-    pub(in crate::plan) fn complete(
+    pub(in crate::plan) async fn complete(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<bool, Stopped> {
-        while self.count_needs(formulation, budget)? {
-            self.survey(formulation, budget)?;
+        while self.count_needs(formulation, budget).await? {
+            self.survey(formulation, budget).await?;
             let mut best = None;
             for site in bits::outside(self.open, self.class).filter(|&site| self.tally[site] > 0) {
                 let (net, needs) =
@@ -51,13 +52,14 @@ impl Neighbourhood<'_> {
                 }
             }
             let Some((_, site)) = best else { return Ok(false) };
-            self.apply(formulation, Change { drop: None, add: Some(site), gain: 0 }, budget)?;
+            self.apply(formulation, Change { drop: None, add: Some(site), gain: 0 }, budget)
+                .await?;
         }
         Ok(true)
     }
 
     /// Counts in `tally` the most pressing needs that each site would meet. Says whether there are any.
-    fn count_needs(
+    async fn count_needs(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -71,7 +73,7 @@ impl Neighbourhood<'_> {
                     *needs += i64::from(formulation.problem.rules.is_in(site, place));
                 }
             }
-            budget.spend(2 * formulation.sites)?;
+            budget.spend(2 * formulation.sites).await?;
         }
         if needy {
             return Ok(true);
@@ -84,7 +86,7 @@ impl Neighbourhood<'_> {
                 for &site in &formulation.order(reader)[..reach] {
                     self.tally[usize::from(site)] += 1;
                 }
-                budget.spend(2 + reach / 2)?;
+                budget.spend(2 + reach / 2).await?;
             }
         }
         if self.tally.iter().all(|&needs| needs == 0) {
@@ -93,7 +95,7 @@ impl Neighbourhood<'_> {
                 self.tally[site] = (formulation.count_in_zone(self.class, site) == 0).into();
             }
         }
-        budget.spend(4 * formulation.sites)?;
+        budget.spend(4 * formulation.sites).await?;
         Ok(needy)
     }
 }

@@ -1,33 +1,34 @@
 //! Local search on one class.
 
+use super::planner::formulation::Formulation;
+use super::planner::{Budget, bisync};
 use super::{Change, Neighbourhood};
-use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
 
+#[bisync]
 impl Neighbourhood<'_> {
     /// Changes the class, which is valid, until no single change lowers its value.
-    pub(in crate::plan) fn descend(
+    pub(in crate::plan) async fn descend(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
         let mut turn = 0;
         loop {
-            self.survey(formulation, budget)?;
+            self.survey(formulation, budget).await?;
             // Shifts take longest to rate, so they wait until no copy is worth adding or dropping.
-            let mut change = self.best_resizing(formulation, budget)?;
+            let mut change = self.best_resizing(formulation, budget).await?;
             if change.is_none() {
-                change = self.next_shift(formulation, &mut turn, budget)?;
+                change = self.next_shift(formulation, &mut turn, budget).await?;
             }
             let Some(change) = change else { return Ok(()) };
-            self.apply(formulation, change, budget)?;
+            self.apply(formulation, change, budget).await?;
         }
     }
 
     /// The addition or the removal that gains most, if any gains.
-    fn best_resizing(
+    async fn best_resizing(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -39,15 +40,15 @@ impl Neighbourhood<'_> {
                 if self.allows(formulation, site, None) {
                     best = Some(Change { drop: Some(site), add: None, gain });
                 }
-                budget.spend(16 + formulation.sites / 8)?;
+                budget.spend(16 + formulation.sites / 8).await?;
             }
         }
-        budget.spend(formulation.sites)?;
+        budget.spend(formulation.sites).await?;
         Ok(best)
     }
 
     /// A shift that gains, of the first holder from `turn` on that has one. It goes round once.
-    fn next_shift(
+    async fn next_shift(
         &mut self,
         formulation: &Formulation<'_>,
         turn: &mut usize,
@@ -59,7 +60,7 @@ impl Neighbourhood<'_> {
                 bits::next(self.class, turn)
             });
             if let Some(site) = site
-                && let Some(change) = self.best_shift(formulation, site, 0, budget)?
+                && let Some(change) = self.best_shift(formulation, site, 0, budget).await?
             {
                 return Ok(Some(change));
             }

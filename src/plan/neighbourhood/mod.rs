@@ -5,13 +5,15 @@
 
 mod complete;
 mod descend;
-#[cfg(test)]
-mod tests;
+unit_tests!(
+    mod tests;
+);
 
 use super::formulation::{Formulation, Rows};
 use super::memory::{Halt, Memory};
+use super::planner;
 use super::tuning;
-use crate::Budget;
+use super::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::{bits, sort};
 use crate::workspace::Size;
@@ -49,24 +51,25 @@ pub(super) fn max_price(formulation: &Formulation<'_>) -> i64 {
     (1 << 60) / Rows::most(formulation.sites) as i64
 }
 
+#[bisync]
 impl<'w> Neighbourhood<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         let (long, short) = (Size::ZERO.and::<i64>(sites), Size::ZERO.and::<u16>(sites));
         long.times(4).plus(short.times(3)).and::<u64>(2 * bits::words(sites))
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
             file: 0,
-            class: memory.take(bits::words(sites))?,
-            open: memory.take(bits::words(sites))?,
-            price: memory.take(sites)?,
-            weight: memory.take(sites)?,
-            reach: memory.take(sites)?,
-            first: memory.take(sites)?,
-            second: memory.take(sites)?,
-            saving: memory.take(sites)?,
-            tally: memory.take(sites)?,
+            class: memory.take(bits::words(sites)).await?,
+            open: memory.take(bits::words(sites)).await?,
+            price: memory.take(sites).await?,
+            weight: memory.take(sites).await?,
+            reach: memory.take(sites).await?,
+            first: memory.take(sites).await?,
+            second: memory.take(sites).await?,
+            saving: memory.take(sites).await?,
+            tally: memory.take(sites).await?,
         })
     }
 
@@ -85,7 +88,7 @@ impl<'w> Neighbourhood<'w> {
     }
 
     /// Turns to `file`, held by `class`. Its reads count `factor` times.
-    pub(super) fn load(
+    pub(super) async fn load(
         &mut self,
         formulation: &Formulation<'_>,
         file: usize,
@@ -99,8 +102,8 @@ impl<'w> Neighbourhood<'w> {
             *reach = formulation.reach(reader, file) as u16;
             *weight = formulation.weight(reader, file) as i64 * factor;
         }
-        budget.spend(formulation.sites * if formulation.has_bans(file) { 16 } else { 2 })?;
-        self.set_class(formulation, class, budget)
+        budget.spend(formulation.sites * if formulation.has_bans(file) { 16 } else { 2 }).await?;
+        self.set_class(formulation, class, budget).await
     }
 
     /// Lets every reader ask once, whatever its demand.
@@ -116,17 +119,17 @@ impl<'w> Neighbourhood<'w> {
         }
     }
 
-    pub(super) fn set_class(
+    pub(super) async fn set_class(
         &mut self,
         formulation: &Formulation<'_>,
         class: &[u64],
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
         self.class.copy_from_slice(class);
-        self.rank_all(formulation, budget)
+        self.rank_all(formulation, budget).await
     }
 
-    pub(super) fn apply(
+    pub(super) async fn apply(
         &mut self,
         formulation: &Formulation<'_>,
         change: Change,
@@ -138,12 +141,12 @@ impl<'w> Neighbourhood<'w> {
         }
         if let Some(site) = change.drop {
             bits::remove(self.class, site);
-            self.rank_all(formulation, budget)?;
+            self.rank_all(formulation, budget).await?;
         }
-        budget.spend(8 + formulation.sites / 8)
+        budget.spend(8 + formulation.sites / 8).await
     }
 
-    fn rank_all(
+    async fn rank_all(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -155,7 +158,7 @@ impl<'w> Neighbourhood<'w> {
                 let first = formulation.nearest(reader, self.class, 0, reach);
                 let second = formulation.nearest(reader, self.class, first + 1, reach);
                 (self.first[reader], self.second[reader]) = (first as u16, second as u16);
-                budget.spend(4 + second)?;
+                budget.spend(4 + second).await?;
             }
             return Ok(());
         }
@@ -163,7 +166,7 @@ impl<'w> Neighbourhood<'w> {
         self.second.copy_from_slice(self.reach);
         for site in bits::members(self.class) {
             rank(self.first, self.second, formulation.ranks(site));
-            budget.spend(8 + formulation.sites / 8)?;
+            budget.spend(8 + formulation.sites / 8).await?;
         }
         Ok(())
     }
@@ -194,7 +197,7 @@ impl<'w> Neighbourhood<'w> {
     }
 
     /// Works out what each site saves. The calls that rate a change need it, as of the last change.
-    pub(super) fn survey(
+    pub(super) async fn survey(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -214,9 +217,9 @@ impl<'w> Neighbourhood<'w> {
                 let fallback = self.distance(formulation, reader, self.second[reader]);
                 self.saving[usize::from(order[nearer])] += weight * (fallback - now);
             }
-            budget.spend(4 + nearer / 2)?;
+            budget.spend(4 + nearer / 2).await?;
         }
-        budget.spend(formulation.sites)
+        budget.spend(formulation.sites).await
     }
 
     /// What `reader` asks for, and how many holders lie within its limit.
@@ -255,7 +258,7 @@ impl<'w> Neighbourhood<'w> {
 
     /// The best shift of the copy at `from` to an open site that leaves the class valid, if it gains
     /// over `least`.
-    pub(super) fn best_shift(
+    pub(super) async fn best_shift(
         &mut self,
         formulation: &Formulation<'_>,
         from: usize,
@@ -281,7 +284,7 @@ impl<'w> Neighbourhood<'w> {
                 for (&site, &rtt) in nearer.iter().zip(formulation.distances(reader)) {
                     self.tally[usize::from(site)] += weight * (fallback - now.max(rtt.into()));
                 }
-                budget.spend(4 + nearer.len() / 2)?;
+                budget.spend(4 + nearer.len() / 2).await?;
             }
         }
         let (freed, mut best) = (self.price[from] - self.saving[from], None);
@@ -294,15 +297,15 @@ impl<'w> Neighbourhood<'w> {
                 if self.allows(formulation, from, Some(to)) {
                     best = Some(Change { drop: Some(from), add: Some(to), gain });
                 }
-                budget.spend(16 + formulation.sites / 8)?;
+                budget.spend(16 + formulation.sites / 8).await?;
             }
         }
-        budget.spend(formulation.sites + candidates.len())?;
+        budget.spend(formulation.sites + candidates.len()).await?;
         Ok(best)
     }
 
     /// Whether the copy at `from` can shift to some open site. It needs no survey.
-    pub(super) fn can_shift(
+    pub(super) async fn can_shift(
         &mut self,
         formulation: &Formulation<'_>,
         from: usize,
@@ -313,7 +316,7 @@ impl<'w> Neighbourhood<'w> {
             if !bits::contains(self.class, to) && self.allows(formulation, from, Some(to)) {
                 return Ok(true);
             }
-            budget.spend(16 + formulation.sites / 8)?;
+            budget.spend(16 + formulation.sites / 8).await?;
         }
         Ok(false)
     }

@@ -1,11 +1,12 @@
 //! What the search has proven, and what it has to prove. All bounds here are scaled.
 
+use super::planner::bisync;
+use super::planner::formulation::{Formulation, Rows};
+use super::planner::incumbent::Cutoff;
+use super::planner::memory::{Halt, Memory};
 use super::scale::Scale;
 use super::{Context, NEVER};
 use crate::Cost;
-use crate::plan::formulation::{Formulation, Rows};
-use crate::plan::incumbent::Cutoff;
-use crate::plan::memory::{Halt, Memory};
 use crate::workspace::Size;
 
 pub(super) struct Bounds<'w> {
@@ -15,19 +16,29 @@ pub(super) struct Bounds<'w> {
     /// The best bound before any branching, and by row the dual prices that gave it.
     root: i64,
     root_prices: &'w mut [i64],
+    /// Whether the bounds are on the least cost of the problem as it was given.
+    is_on_cost: bool,
 }
 
+#[bisync]
 impl<'w> Bounds<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<i64>(Rows::most(sites))
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        let root_prices = memory.take(formulation.rows().count())?;
-        Ok(Self { scale: Scale::Feasibility, target: 0, proven: 0, root: -NEVER, root_prices })
+        let root_prices = memory.take(formulation.rows().count()).await?;
+        Ok(Self {
+            scale: Scale::Feasibility,
+            target: 0,
+            proven: 0,
+            root: -NEVER,
+            root_prices,
+            is_on_cost: false,
+        })
     }
 
     /// Starts a search on `scale`, with nothing proven.
@@ -35,6 +46,7 @@ impl<'w> Bounds<'w> {
         (self.scale, self.target, self.proven, self.root) =
             (scale, scale.target(Cutoff::Any), 0, -NEVER);
         self.root_prices.fill(0);
+        self.is_on_cost = scale != Scale::Feasibility;
     }
 
     /// The least bound that closes a node: it then has no placement that is still sought.
@@ -49,6 +61,13 @@ impl<'w> Bounds<'w> {
 
     pub(super) fn root_prices(&self) -> &[i64] {
         self.root_prices
+    }
+
+    /// Writes the slots' among those, in units of cost.
+    pub(super) fn write_prices(&self, prices: &mut [Cost]) {
+        for (price, &scaled) in prices.iter_mut().zip(&*self.root_prices) {
+            *price = self.scale.round(scaled);
+        }
     }
 
     pub(super) fn is_proven(&self) -> bool {
@@ -78,12 +97,15 @@ impl<'w> Bounds<'w> {
     /// Starts a search for another plan of `cost`, which is proven least.
     pub(super) fn restart(&mut self, cost: Cost) {
         self.proven = self.scale.apply(cost);
-        self.target = self.proven + 1;
+        (self.target, self.is_on_cost) = (self.proven + 1, false);
     }
 
     /// Takes in that no plan below the target costs less than `bound`, and reports the progress.
     pub(super) fn raise(&mut self, context: &mut Context<'_, '_, '_>, bound: i64) {
         self.proven = self.proven.max(bound);
+        if self.is_on_cost {
+            context.budget.show_prices(self.cost(), |prices| self.write_prices(prices));
+        }
         if let Some(score) = context.incumbent.score {
             let progress = &mut context.budget.progress;
             progress.bound = progress.bound.max(self.cost().min(score.cost));

@@ -5,12 +5,13 @@ use super::bounds::Bounds;
 use super::convergence::{Tolerance, Verdict};
 use super::groups::Cursor;
 use super::node::Node;
+use super::planner::bisync;
+use super::planner::formulation::{Formulation, Rows};
+use super::planner::memory::{Halt, Memory};
 use super::pool::Pool;
 use super::relaxation::{Relaxation, Reply, Request, Rounds};
 use super::{Context, Mode, Steering, rounding};
 use crate::budget::Stopped;
-use crate::plan::formulation::{Formulation, Rows};
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning;
 use crate::workspace::Size;
 
@@ -52,18 +53,19 @@ struct Origin {
     proximal_step: f64,
 }
 
+#[bisync]
 impl<'w> Dive<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<i64>(2 * Rows::most(sites))
     }
 
     /// It is due at the root.
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         let rows = formulation.rows().count();
-        let (node_centre, step_centre) = (memory.take(rows)?, memory.take(rows)?);
+        let (node_centre, step_centre) = (memory.take(rows).await?, memory.take(rows).await?);
         Ok(Self {
             due: 0,
             node_centre,
@@ -105,7 +107,7 @@ impl<'w> Dive<'w> {
     }
 
     /// Begins a step, which settles at least one file. The last few are settled one by one.
-    pub(super) fn step(
+    pub(super) async fn step(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &mut Node<'_>,
@@ -117,17 +119,17 @@ impl<'w> Dive<'w> {
         }
         let (open_files, reserve) = (node.open_files, reserve(context.formulation));
         if open_files > reserve {
-            settle_whole(context, node, &mut relaxation.pool, reserve)?;
+            settle_whole(context, node, &mut relaxation.pool, reserve).await?;
         }
         if node.open_files > reserve {
             self.stage = Stage::BreakingTies { open_files };
             return Ok(Some(Request::BreakTies));
         }
-        self.mix_rest(context, node, relaxation, bounds, open_files)
+        self.mix_rest(context, node, relaxation, bounds, open_files).await
     }
 
     /// Goes on from the `reply` to the dive's last request.
-    pub(super) fn steer(
+    pub(super) async fn steer(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &mut Node<'_>,
@@ -140,8 +142,9 @@ impl<'w> Dive<'w> {
         let closed = reply == Reply::Solved(Verdict::Closed);
         match self.stage {
             Stage::BreakingTies { open_files } => {
-                settle_whole(context, node, &mut relaxation.pool, reserve(context.formulation))?;
-                self.mix_rest(context, node, relaxation, bounds, open_files)
+                settle_whole(context, node, &mut relaxation.pool, reserve(context.formulation))
+                    .await?;
+                self.mix_rest(context, node, relaxation, bounds, open_files).await
             }
             Stage::Mixing if closed && self.value < bounds.target() => {
                 Ok(Some(self.price_rest(node, relaxation, bounds)))
@@ -150,14 +153,14 @@ impl<'w> Dive<'w> {
             _ => {
                 let gain = relaxation.state.possible_gain.min(self.precision) as i64;
                 self.value = self.value.max(relaxation.state.bound.saturating_add(gain));
-                self.step(context, node, relaxation, bounds)
+                self.step(context, node, relaxation, bounds).await
             }
         }
     }
 
     /// Ends a step that began with `open_files`, and asks for a mix of the rest from the pool alone.
     /// That ends as closed if the value rises noticeably.
-    fn mix_rest(
+    async fn mix_rest(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &mut Node<'_>,
@@ -166,12 +169,12 @@ impl<'w> Dive<'w> {
         open_files: usize,
     ) -> Steering {
         if node.open_files == open_files {
-            settle_largest(context, node, &mut relaxation.pool)?;
+            settle_largest(context, node, &mut relaxation.pool).await?;
         }
         if node.open_files == 0 {
-            rounding::offer(context, node, bounds)?;
+            rounding::offer(context, node, bounds).await?;
             return Ok(None);
-        } else if node.open_files == open_files || !node.find_full(context)? {
+        } else if node.open_files == open_files || !node.find_full(context).await? {
             return Ok(None);
         }
         self.stage = Stage::Mixing;
@@ -225,7 +228,8 @@ fn reserve(formulation: &Formulation<'_>) -> usize {
 }
 
 /// Settles the files that the mix gives one class whole, until `keep` are left.
-fn settle_whole(
+#[bisync]
+async fn settle_whole(
     context: &mut Context<'_, '_, '_>,
     node: &mut Node<'_>,
     pool: &mut Pool<'_>,
@@ -239,16 +243,17 @@ fn settle_whole(
                 && pool.share[column] > tuning::WHOLE_SHARE
                 && node.fits(context.formulation, group, &pool.class[column])
             {
-                settle(context, node, pool, group, column)?;
+                settle(context, node, pool, group, column).await?;
             }
         }
-        context.budget.spend(2 * pool.active(group).len())?;
+        context.budget.spend(2 * pool.active(group).len()).await?;
     }
     Ok(())
 }
 
 /// Settles one file on the column with the largest share, if any fits.
-fn settle_largest(
+#[bisync]
+async fn settle_largest(
     context: &mut Context<'_, '_, '_>,
     node: &mut Node<'_>,
     pool: &mut Pool<'_>,
@@ -263,12 +268,14 @@ fn settle_largest(
                 (choice, most) = (Some((group, column)), score);
             }
         }
-        context.budget.spend(8 * pool.active(group).len())?;
+        context.budget.spend(8 * pool.active(group).len()).await?;
     }
-    choice.map_or(Ok(()), |(group, column)| settle(context, node, pool, group, column))
+    let Some((group, column)) = choice else { return Ok(()) };
+    settle(context, node, pool, group, column).await
 }
 
-fn settle(
+#[bisync]
+async fn settle(
     context: &mut Context<'_, '_, '_>,
     node: &mut Node<'_>,
     pool: &mut Pool<'_>,
@@ -277,5 +284,5 @@ fn settle(
 ) -> Result<(), Stopped> {
     node.settle(context.formulation, group, &pool.class[column], pool.cost[column]);
     pool.share[column] -= 1.0;
-    context.budget.spend(context.formulation.sites)
+    context.budget.spend(context.formulation.sites).await
 }

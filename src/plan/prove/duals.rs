@@ -1,8 +1,9 @@
 //! The dual prices of the rows: the stability centre, the master's step from it, and their sum.
 
 use super::MAX_VALUE;
-use crate::plan::formulation::Rows;
-use crate::plan::memory::{Halt, Memory};
+use super::planner::bisync;
+use super::planner::formulation::Rows;
+use super::planner::memory::{Halt, Memory};
 use crate::workspace::Size;
 
 /// Each vector is by row.
@@ -18,16 +19,17 @@ pub(super) struct Duals<'w> {
     pub(super) least_price: f64,
 }
 
+#[bisync]
 impl<'w> Duals<'w> {
     pub(super) const fn size(rows: usize) -> Size {
         Size::ZERO.and::<i64>(2 * rows).and::<f64>(rows)
     }
 
-    pub(super) fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    pub(super) async fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
-            centre: memory.take(rows)?,
-            offset: memory.take(rows)?,
-            prices: memory.take(rows)?,
+            centre: memory.take(rows).await?,
+            offset: memory.take(rows).await?,
+            prices: memory.take(rows).await?,
             least_price: 1.0,
         })
     }

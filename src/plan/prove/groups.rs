@@ -4,12 +4,12 @@
 //! first position. A decision about some of a group's files splits the run. Since the files are
 //! alike, it does not matter which: that is what keeps a search from trying every relabelling.
 
-use crate::Budget;
+use super::planner::formulation::{Formulation, Objective};
+use super::planner::memory::{Halt, Memory, Sets, clear};
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::formulation::{Formulation, Objective};
-use crate::plan::memory::{Halt, Memory, Sets};
 use crate::workspace::Size;
 
 pub(super) struct Groups<'w> {
@@ -27,6 +27,7 @@ pub(super) struct Groups<'w> {
     first_alike: &'w mut [u32],
 }
 
+#[bisync]
 impl<'w> Groups<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let each =
@@ -35,24 +36,24 @@ impl<'w> Groups<'w> {
     }
 
     /// [`Self::regroup`] must follow.
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         let (files, words) = (formulation.files, formulation.words);
         Ok(Self {
-            file: memory.take(files)?,
-            end: memory.take(files)?,
-            open: memory.take(files)?,
-            held: memory.sets(files, words)?,
-            barred: memory.sets(files, words)?,
-            table: memory.take(2 * files)?,
-            first_alike: memory.take(files)?,
+            file: memory.take(files).await?,
+            end: memory.take(files).await?,
+            open: memory.take(files).await?,
+            held: memory.sets(files, words).await?,
+            barred: memory.sets(files, words).await?,
+            table: memory.take(2 * files).await?,
+            first_alike: memory.take(files).await?,
         })
     }
 
     /// Groups the files that are alike, with nothing decided.
-    pub(super) fn regroup(
+    pub(super) async fn regroup(
         &mut self,
         formulation: &Formulation<'_>,
         objective: Objective,
@@ -60,10 +61,10 @@ impl<'w> Groups<'w> {
     ) -> Result<(), Stopped> {
         let Self { file: order, end, open, held, barred, table, first_alike } = self;
         let files = formulation.files;
-        table.fill(0);
-        open.fill(0);
-        held.clear();
-        barred.clear();
+        clear(table, budget).await;
+        clear(open, budget).await;
+        held.clear(budget).await;
+        barred.clear(budget).await;
         for file in 0..files {
             let mut hash = 0u64;
             for word in formulation.traits(objective, file) {
@@ -74,17 +75,19 @@ impl<'w> Groups<'w> {
                 && !formulation.are_alike(objective, table[bucket] as usize - 1, file)
             {
                 bucket = (bucket + 1) % table.len();
-                budget.spend(16)?;
+                budget.spend(16).await?;
             }
             if table[bucket] == 0 {
                 table[bucket] = file as u32 + 1;
             }
             first_alike[file] = table[bucket] - 1;
             open[first_alike[file] as usize] += 1;
-            budget.spend(match objective {
-                Objective::Cost => formulation.file_steps(),
-                Objective::Feasibility => 32,
-            })?;
+            budget
+                .spend(match objective {
+                    Objective::Cost => formulation.file_steps(),
+                    Objective::Feasibility => 32,
+                })
+                .await?;
         }
 
         // `open` turns from each group's size into its next free position.
@@ -97,7 +100,7 @@ impl<'w> Groups<'w> {
             }
             order[*next as usize] = file as u32;
             *next += 1;
-            budget.spend(8)?;
+            budget.spend(8).await?;
         }
         self.reopen();
         Ok(())

@@ -14,12 +14,12 @@ use super::MAX_VALUE;
 use super::duals::Duals;
 use super::groups::Groups;
 use super::matrix::{Matrix, Sparse};
+use super::planner::formulation::{Formulation, Usage};
+use super::planner::memory::{Halt, Memory};
+use super::planner::{Budget, bisync};
 use super::pool::Pool;
-use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::random::Random;
-use crate::plan::formulation::{Formulation, Usage};
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning;
 use crate::workspace::Size;
 
@@ -97,6 +97,7 @@ impl Goal {
     }
 }
 
+#[bisync]
 impl Mix<'_, '_> {
     /// The exact value of a column at the centre's prices.
     fn value(&self, group: usize, column: usize) -> i64 {
@@ -111,8 +112,8 @@ impl Mix<'_, '_> {
 
     /// Charges one pass over a column.
     #[inline]
-    fn charge(&self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        budget.spend(8 + self.formulation.sites / 4)
+    async fn charge(&self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        budget.spend(8 + self.formulation.sites / 4).await
     }
 }
 
@@ -142,6 +143,7 @@ pub(super) struct Estimate {
     pub(super) mix: f64,
 }
 
+#[bisync]
 impl<'w> Master<'w> {
     /// The bytes that each column of the pool takes here.
     pub(super) const COLUMN_BYTES: usize = 16;
@@ -153,27 +155,27 @@ impl<'w> Master<'w> {
             .and::<u8>(columns.saturating_mul(Self::COLUMN_BYTES))
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         rows: usize,
         columns: usize,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         Ok(Self {
-            price: memory.take(rows)?,
+            price: memory.take(rows).await?,
             level: 0.0,
             level_step: 0.0,
             shortfall: 0,
             product: 0.0,
-            proximal_step: memory.take(rows)?,
-            violation: memory.take(rows)?,
-            slack: memory.take(rows)?,
-            slack_step: memory.take(rows)?,
-            price_step: memory.take(rows)?,
-            share_step: memory.take(columns)?,
-            reduced_cost_step: memory.take(columns)?,
-            matrix: Matrix::new(rows, memory)?,
-            dense: memory.take(rows)?,
-            sparse: Sparse::new(rows, memory)?,
+            proximal_step: memory.take(rows).await?,
+            violation: memory.take(rows).await?,
+            slack: memory.take(rows).await?,
+            slack_step: memory.take(rows).await?,
+            price_step: memory.take(rows).await?,
+            share_step: memory.take(columns).await?,
+            reduced_cost_step: memory.take(columns).await?,
+            matrix: Matrix::new(rows, memory).await?,
+            dense: memory.take(rows).await?,
+            sparse: Sparse::new(rows, memory).await?,
         })
     }
 
@@ -193,7 +195,7 @@ impl<'w> Master<'w> {
     }
 
     /// Moves the prices and the mix until they meet `goal`. Every group must have an active column.
-    pub(super) fn solve(
+    pub(super) async fn solve(
         &mut self,
         mix: &mut Mix<'_, '_>,
         goal: &Goal,
@@ -203,27 +205,27 @@ impl<'w> Master<'w> {
         let columns: usize = mix.groups.iter().map(|group| mix.pool.active(group).len()).sum();
         let pairs = (columns + self.price.len()) as f64;
         let (Goal::Prices { guess, .. } | Goal::Vertex { guess, .. }) = goal;
-        self.start(mix, goal, tuning::START_GAP * guess / pairs, budget)?;
+        self.start(mix, goal, tuning::START_GAP * guess / pairs, budget).await?;
         let mut iteration = 0;
         loop {
-            let (estimate, gap) = self.measure(mix, budget)?;
+            let (estimate, gap) = self.measure(mix, budget).await?;
             if iteration == goal.max_iterations()
                 || iteration > 0 && !goal.needs_more(estimate.prices, gap)
             {
                 return Ok(estimate);
             }
             iteration += 1;
-            self.factor(mix, budget)?;
-            let left = 1.0 - self.direct(mix, None, budget)?;
+            self.factor(mix, budget).await?;
+            let left = 1.0 - self.direct(mix, None, budget).await?;
             let centring = (left * left * left).max(tuning::MIN_CENTRING);
-            let length = self.direct(mix, Some(centring * self.product / pairs), budget)?;
-            self.advance(mix, tuning::STEP_TO_BOUNDARY * length, budget)?;
+            let length = self.direct(mix, Some(centring * self.product / pairs), budget).await?;
+            self.advance(mix, tuning::STEP_TO_BOUNDARY * length, budget).await?;
         }
     }
 
     /// Starts from the prices and the mix as they are, with no variable times its partner far below
     /// `product`.
-    fn start(
+    async fn start(
         &mut self,
         mix: &mut Mix<'_, '_>,
         goal: &Goal,
@@ -257,7 +259,7 @@ impl<'w> Master<'w> {
                     + gather(&mix.pool.class[column], mix.usage(group), mix.duals.offset)
                     + goal.perturbation(column);
                 (mix.pool.reduced_cost[column], least) = (value, least.min(value));
-                mix.charge(budget)?;
+                mix.charge(budget).await?;
             }
             // The old mix fits the rows, so it is kept. Lifting every reduced cost by what that mix now
             // loses keeps a new class from taking the whole group at once.
@@ -281,7 +283,7 @@ impl<'w> Master<'w> {
     }
 
     /// Fills `violation`. Returns the estimate, and how much better other prices could be, proximal term and all.
-    fn measure(
+    async fn measure(
         &mut self,
         mix: &Mix<'_, '_>,
         budget: &mut Budget<'_>,
@@ -300,7 +302,7 @@ impl<'w> Master<'w> {
                 }
                 (sum, total) = (sum + share * reduced_cost, total + share);
                 scatter(&pool.class[column], usage, share, self.violation);
-                mix.charge(budget)?;
+                mix.charge(budget).await?;
             }
             prices += least * f64::from(mix.groups.open[group]);
             gap += sum - total * least;
@@ -320,11 +322,11 @@ impl<'w> Master<'w> {
 
     /// Builds and factors the normal equations. Each column enters by its difference from its
     /// group's favourite, which is sparse, and which keeps a settled group from adding rounding noise.
-    fn factor(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+    async fn factor(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.price.len() {
             self.matrix
                 .reset_row(row, self.slack[row] / self.price[row] + 1.0 / self.proximal_step[row]);
-            budget.spend(4 + row / 4)?;
+            budget.spend(4 + row / 4).await?;
         }
         for group in mix.groups.iter().filter(|&group| mix.pool.active(group).len() > 1) {
             let (favourite, mut total) = (mix.pool.favourite(group), 0.0);
@@ -339,31 +341,31 @@ impl<'w> Master<'w> {
                 mix.usage(group)
                     .of_difference(class, base, |row, amount| self.sparse.push(row, amount as f64));
                 self.sparse.add_to(self.dense, factor);
-                self.matrix.add_outer(factor, &self.sparse, budget)?;
+                self.matrix.add_outer(factor, &self.sparse, budget).await?;
             }
             self.sparse.take_from(self.dense);
-            self.matrix.add_outer(-1.0 / total, &self.sparse, budget)?;
-            budget.spend(self.dense.len())?;
+            self.matrix.add_outer(-1.0 / total, &self.sparse, budget).await?;
+            budget.spend(self.dense.len()).await?;
         }
-        self.matrix.factor(budget)
+        self.matrix.factor(budget).await
     }
 
     /// Solves for a step to products of 0; or to `product`, corrected for the last step's own error.
     /// Returns how far the mix and the prices can go along it.
-    fn direct(
+    async fn direct(
         &mut self,
         mix: &Mix<'_, '_>,
         product: Option<f64>,
         budget: &mut Budget<'_>,
     ) -> Result<f64, Stopped> {
-        self.eliminate(mix, product, budget)?;
-        self.matrix.solve(self.price_step, budget)?;
-        self.substitute(mix, budget)
+        self.eliminate(mix, product, budget).await?;
+        self.matrix.solve(self.price_step, budget).await?;
+        self.substitute(mix, budget).await
     }
 
     /// Aims the step, and eliminates the groups' rows. That leaves the system's right-hand side in
     /// `price_step`.
-    fn eliminate(
+    async fn eliminate(
         &mut self,
         mix: &Mix<'_, '_>,
         product: Option<f64>,
@@ -395,14 +397,18 @@ impl<'w> Master<'w> {
             for at in 0..shares.len() {
                 share_steps[at] -= shares[at] / reduced_costs[at] * lift;
                 scatter(&pool.class[columns.start + at], usage, share_steps[at], right);
-                mix.charge(budget)?;
+                mix.charge(budget).await?;
             }
         }
         Ok(())
     }
 
     /// Works out the other steps from that of the prices, and how far all can go.
-    fn substitute(&mut self, mix: &Mix<'_, '_>, budget: &mut Budget<'_>) -> Result<f64, Stopped> {
+    async fn substitute(
+        &mut self,
+        mix: &Mix<'_, '_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<f64, Stopped> {
         let (pool, price_step) = (&*mix.pool, &*self.price_step);
         // The fastest that any variable, or any partner, falls against its size.
         let mut fall = 1.0;
@@ -424,7 +430,7 @@ impl<'w> Master<'w> {
                 if shares[at] > shares[favourite] {
                     favourite = at;
                 }
-                mix.charge(budget)?;
+                mix.charge(budget).await?;
             }
             let (base, mut sum, mut total) = (reduced_cost_steps[favourite], 0.0, 0.0);
             for at in 0..shares.len() {
@@ -451,7 +457,7 @@ impl<'w> Master<'w> {
         Ok(1.0 / fall)
     }
 
-    fn advance(
+    async fn advance(
         &mut self,
         mix: &mut Mix<'_, '_>,
         length: f64,
@@ -462,7 +468,7 @@ impl<'w> Master<'w> {
                 mix.pool.share[column] += length * self.share_step[column];
                 mix.pool.reduced_cost[column] += length * self.reduced_cost_step[column];
             }
-            budget.spend(2 * mix.pool.active(group).len())?;
+            budget.spend(2 * mix.pool.active(group).len()).await?;
         }
         for (row, step) in self.price_step.iter().enumerate() {
             self.price[row] += length * step;

@@ -1,8 +1,8 @@
 //! A symmetric positive definite system of equations, solved by LDLᵀ factorisation.
 
-use crate::Budget;
+use super::planner::memory::{Halt, Memory};
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning;
 use crate::workspace::Size;
 
@@ -17,13 +17,14 @@ const fn row_start(row: usize) -> usize {
     row * (row + 1) / 2
 }
 
+#[bisync]
 impl<'w> Matrix<'w> {
     pub(super) const fn size(rows: usize) -> Size {
         Size::ZERO.and::<f64>(row_start(rows)).and::<f64>(rows)
     }
 
-    pub(super) fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
-        Ok(Self { cells: memory.take(row_start(rows))?, pivot: memory.take(rows)? })
+    pub(super) async fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self { cells: memory.take(row_start(rows)).await?, pivot: memory.take(rows).await? })
     }
 
     /// Makes `row` zero but for its `diagonal`.
@@ -33,7 +34,7 @@ impl<'w> Matrix<'w> {
     }
 
     /// Adds `factor` times v·vᵀ, where v is `vector`.
-    pub(super) fn add_outer(
+    pub(super) async fn add_outer(
         &mut self,
         factor: f64,
         vector: &Sparse<'_>,
@@ -45,18 +46,18 @@ impl<'w> Matrix<'w> {
             for (&column, &value) in rows[..=index].iter().zip(values) {
                 cells[usize::from(column)] += scaled * value;
             }
-            budget.spend(index + 2)?;
+            budget.spend(index + 2).await?;
         }
         Ok(())
     }
 
-    pub(super) fn factor(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+    pub(super) async fn factor(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for row in 0..self.pivot.len() {
             let (above, rest) = self.cells.split_at_mut(row_start(row));
             let (cells, diagonal) = rest.split_at_mut(row);
             for column in 1..row {
                 cells[column] -= dot(&cells[..column], &above[row_start(column)..][..column]);
-                budget.spend(4 + column / 4)?;
+                budget.spend(4 + column / 4).await?;
             }
             let mut left = diagonal[0];
             for (cell, pivot) in cells.iter_mut().zip(&*self.pivot) {
@@ -71,10 +72,14 @@ impl<'w> Matrix<'w> {
     }
 
     /// Replaces the right-hand side with the solution.
-    pub(super) fn solve(&self, vector: &mut [f64], budget: &mut Budget<'_>) -> Result<(), Stopped> {
+    pub(super) async fn solve(
+        &self,
+        vector: &mut [f64],
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         for row in 0..vector.len() {
             vector[row] -= dot(&vector[..row], &self.cells[row_start(row)..][..row]);
-            budget.spend(4 + row / 4)?;
+            budget.spend(4 + row / 4).await?;
         }
         for (value, pivot) in vector.iter_mut().zip(&*self.pivot) {
             *value *= pivot;
@@ -84,7 +89,7 @@ impl<'w> Matrix<'w> {
             for (value, cell) in above.iter_mut().zip(&self.cells[row_start(row)..]) {
                 *value -= cell * rest[0];
             }
-            budget.spend(4 + row / 4)?;
+            budget.spend(4 + row / 4).await?;
         }
         Ok(())
     }
@@ -97,13 +102,14 @@ pub(super) struct Sparse<'w> {
     length: usize,
 }
 
+#[bisync]
 impl<'w> Sparse<'w> {
     pub(super) const fn size(rows: usize) -> Size {
         Size::ZERO.and::<u16>(rows).and::<f64>(rows)
     }
 
-    pub(super) fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
-        Ok(Self { rows: memory.take(rows)?, values: memory.take(rows)?, length: 0 })
+    pub(super) async fn new(rows: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self { rows: memory.take(rows).await?, values: memory.take(rows).await?, length: 0 })
     }
 
     pub(super) fn clear(&mut self) {

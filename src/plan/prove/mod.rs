@@ -34,8 +34,9 @@ mod relaxation;
 mod rounding;
 mod scale;
 mod start;
-#[cfg(test)]
-mod tests;
+unit_tests!(
+    mod tests;
+);
 mod tree;
 
 use bounds::Bounds;
@@ -53,10 +54,12 @@ use super::context::Context;
 use super::formulation::Formulation;
 use super::incumbent::Cutoff;
 use super::memory::{Halt, Memory};
+use super::planner;
 use super::tuning;
+use super::{Space, bisync};
 use crate::Cost;
 use crate::budget::Stopped;
-use crate::workspace::{Size, Space};
+use crate::workspace::Size;
 
 /// A class's scaled cost is at most this, and so is what it pays in prices.
 const MAX_VALUE: i64 = 1 << 60;
@@ -135,6 +138,7 @@ pub(super) struct Prover<'w> {
 
 const _: () = assert!(size_of::<(Prover, Node)>() + Relaxation::SHELF + 32 <= Prover::SHELF);
 
+#[bisync]
 impl<'w> Prover<'w> {
     /// The bytes of the shelf that holds a prover and its larger parts.
     pub(super) const SHELF: usize = 2304;
@@ -153,7 +157,7 @@ impl<'w> Prover<'w> {
     }
 
     /// With a pool of `depth` columns for each file. [`Self::start`] must follow.
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         depth: usize,
         space: &mut Space<'w>,
@@ -163,31 +167,33 @@ impl<'w> Prover<'w> {
             next: Next::Finish,
             opening: None,
             estimate: 0,
-            node: space.keep(|_| Node::new(formulation, memory))?,
-            relaxation: space.keep(|space| Relaxation::new(formulation, depth, space, memory))?,
-            bounds: Bounds::new(formulation, memory)?,
-            dive: Dive::new(formulation, memory)?,
-            tree: Tree::new(formulation, memory)?,
+            node: space.keep(async |_| Node::new(formulation, memory).await).await?,
+            relaxation: space
+                .keep(async |space| Relaxation::new(formulation, depth, space, memory).await)
+                .await?,
+            bounds: Bounds::new(formulation, memory).await?,
+            dive: Dive::new(formulation, memory).await?,
+            tree: Tree::new(formulation, memory).await?,
         })
     }
 
     /// Starts a search within the limits now set, and forgets any other.
-    pub(super) fn start(
+    pub(super) async fn start(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         start: Start<'_, '_>,
     ) -> Result<(), Stopped> {
-        let scale = Scale::new(context.formulation, start.objective(), context.budget)?;
+        let scale = Scale::new(context.formulation, start.objective(), context.budget).await?;
         self.bounds.start(scale);
         self.tree.clear(&mut self.node.groups);
         self.dive.clear();
-        self.node.start(context, start.objective())?;
+        self.node.start(context, start.objective()).await?;
         self.relaxation.clear(scale);
-        start::guess_prices(context, self.node, self.relaxation, scale, start)?;
+        start::guess_prices(context, self.node, self.relaxation, scale, start).await?;
         let has_opening = scale != Scale::Feasibility && context.formulation.has_many_files;
         (self.next, self.opening) = (Next::Resume, has_opening.then_some(Opening::FirstBound));
         self.estimate = scale.apply(context.incumbent.score.map_or(0, |score| score.cost));
-        start::add_incumbent(context, &self.node.groups, &mut self.relaxation.pool, scale)
+        start::add_incumbent(context, &self.node.groups, &mut self.relaxation.pool, scale).await
     }
 
     /// Starts again with less room in some row, for a plan that costs no more than `cost`, the least.
@@ -202,7 +208,10 @@ impl<'w> Prover<'w> {
     }
 
     /// Does one round of column generation, or less. It takes up any plan found since the last step.
-    pub(super) fn step(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Event, Stopped> {
+    pub(super) async fn step(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+    ) -> Result<Event, Stopped> {
         match self.next {
             // A dive sets its own target, and a sample's bound says nothing of any plan.
             Next::Serve(_) if self.dive.is_under_way() => {}
@@ -213,10 +222,10 @@ impl<'w> Prover<'w> {
         }
         let mut reply = Some(Reply::Done);
         if let Next::Serve(request) = &self.next {
-            reply = self.relaxation.serve(context, self.node, &mut self.bounds, request)?;
+            reply = self.relaxation.serve(context, self.node, &mut self.bounds, request).await?;
         }
         if let Some(reply) = reply {
-            self.next = self.steer(context, reply)?;
+            self.next = self.steer(context, reply).await?;
         }
         Ok(match self.next {
             Next::Serve(Request::Solve(_))
@@ -225,7 +234,7 @@ impl<'w> Prover<'w> {
                 Event::Resting
             }
             Next::Mend | Next::MendThenDive | Next::MendDeadEnd => {
-                if self.write_rounding(context)? { Event::Rounded } else { Event::Working }
+                if self.write_rounding(context).await? { Event::Rounded } else { Event::Working }
             }
             Next::Finish => Event::Finished,
             _ => Event::Working,
@@ -234,43 +243,44 @@ impl<'w> Prover<'w> {
 
     /// Goes on from the `reply` to the last request, or from a step that made none.
     #[inline(never)] // Its frame must stay off the stack that the relaxation runs on.
-    fn steer(&mut self, context: &mut Context<'_, '_, '_>, reply: Reply) -> Result<Next, Stopped> {
+    async fn steer(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+        reply: Reply,
+    ) -> Result<Next, Stopped> {
         self.bounds.aim(context.incumbent.cutoff);
         match (self.next, self.opening) {
             (Next::Finish, _) => Ok(Next::Finish),
-            (Next::MendThenDive, _) => self.start_dive(context),
-            (Next::MendDeadEnd, _) => self.end_dive(context),
+            (Next::MendThenDive, _) => self.start_dive(context).await,
+            (Next::MendDeadEnd, _) => self.end_dive(context).await,
             _ if self.dive.is_under_way() => {
-                let request = self.dive.steer(
-                    context,
-                    self.node,
-                    self.relaxation,
-                    &mut self.bounds,
-                    reply,
-                )?;
-                self.follow_dive(context, request)
+                let request = self
+                    .dive
+                    .steer(context, self.node, self.relaxation, &mut self.bounds, reply)
+                    .await?;
+                self.follow_dive(context, request).await
             }
             // An estimate that reaches the best plan leaves nothing to look for but the proof.
             (_, Some(_)) if reply == Reply::Solved(Verdict::Closed) => {
-                self.open(context, Opening::Prove)
+                self.open(context, Opening::Prove).await
             }
-            (_, Some(stage)) if !self.bounds.is_proven() => self.open(context, stage),
+            (_, Some(stage)) if !self.bounds.is_proven() => self.open(context, stage).await,
             (_, Some(_)) => Ok(Next::Finish),
-            (Next::Resume | Next::Mend, None) => self.enter(context),
+            (Next::Resume | Next::Mend, None) => self.enter(context).await,
             (Next::Serve(_), None) => match reply {
-                Reply::Solved(Verdict::Closed) => self.leave(context),
+                Reply::Solved(Verdict::Closed) => self.leave(context).await,
                 Reply::Solved(Verdict::Open) if self.bounds.scale != Scale::Feasibility => {
                     Ok(Next::Serve(Request::BreakTies))
                 }
-                Reply::Solved(Verdict::Open) | Reply::Done => self.go_deeper(context),
+                Reply::Solved(Verdict::Open) | Reply::Done => self.go_deeper(context).await,
             },
         }
     }
 
     /// Asks for a bound on the present node, or on the next whose decisions fit the rows.
-    fn enter(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+    async fn enter(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
         while !self.bounds.is_proven() {
-            if self.node.find_full(context)? {
+            if self.node.find_full(context).await? {
                 let mode = if self.tree.is_at_root() { Mode::Root } else { Mode::Branch };
                 return Ok(Next::Serve(Request::Solve(Rounds {
                     mode,
@@ -284,8 +294,8 @@ impl<'w> Prover<'w> {
     }
 
     /// Goes on from a node that needs no more search.
-    fn leave(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
-        if self.backtrack(context) { self.enter(context) } else { Ok(Next::Finish) }
+    async fn leave(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+        if self.backtrack(context) { self.enter(context).await } else { Ok(Next::Finish) }
     }
 
     /// Goes to the next node not yet searched, and says whether there is one.
@@ -313,26 +323,26 @@ impl<'w> Prover<'w> {
 
     /// Goes on from a node that prices cannot close: looks for a better plan, or else branches.
     #[inline(never)] // Its frame must stay off the stack that a dive runs on.
-    fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+    async fn go_deeper(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
         let inherited = self.tree.parent_bound().unwrap_or(self.bounds.proven());
         let bound = inherited.max(self.relaxation.state.bound);
         // The choice is made first, because a dive changes the mix.
-        self.tree.choose(context, self.node, &self.relaxation.pool, bound)?;
+        self.tree.choose(context, self.node, &self.relaxation.pool, bound).await?;
         if self.tree.nodes() < self.dive.due {
-            return self.branch(context);
+            return self.branch(context).await;
         }
         self.dive.prepare(self.node, self.relaxation, &self.bounds, bound);
         self.estimate = bound;
         Ok(Next::MendThenDive)
     }
 
-    fn start_dive(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
-        let request = self.dive.step(context, self.node, self.relaxation, &mut self.bounds)?;
-        self.follow_dive(context, request)
+    async fn start_dive(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+        let request = self.dive.step(context, self.node, self.relaxation, &mut self.bounds).await?;
+        self.follow_dive(context, request).await
     }
 
     /// Among many files, a dive's last few can find the others' spare copies in their way.
-    fn follow_dive(
+    async fn follow_dive(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         request: Option<Request>,
@@ -344,33 +354,33 @@ impl<'w> Prover<'w> {
             None if is_dead_end && self.relaxation.pricing.guesses(formulation, Mode::Diving) => {
                 Ok(Next::MendDeadEnd)
             }
-            None => self.end_dive(context),
+            None => self.end_dive(context).await,
         }
     }
 
-    fn end_dive(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+    async fn end_dive(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
         let again = self.dive.finish(context.formulation, self.node, self.relaxation, &self.bounds);
         if again || self.opening.is_some() {
             return Ok(Next::Resume);
         }
         self.dive.due = tuning::DIVE_BACKOFF * self.tree.nodes() + tuning::DIVE_INTERVAL;
-        self.branch(context)
+        self.branch(context).await
     }
 
-    fn branch(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
+    async fn branch(&mut self, context: &mut Context<'_, '_, '_>) -> Result<Next, Stopped> {
         let Some(bound) = self.tree.branch(&mut self.node.groups, &mut self.relaxation.pool) else {
-            return self.leave(context);
+            return self.leave(context).await;
         };
         self.relaxation.restart_near(bound, self.node, &self.bounds);
-        self.enter(context)
+        self.enter(context).await
     }
 
     /// Makes the rounded mix the trial placement, and says whether there is a mix.
-    pub(super) fn write_rounding(
+    pub(super) async fn write_rounding(
         &mut self,
         context: &mut Context<'_, '_, '_>,
     ) -> Result<bool, Stopped> {
-        rounding::write_whole(context, self.node, &mut self.relaxation.pool)
+        rounding::write_whole(context, self.node, &mut self.relaxation.pool).await
     }
 
     /// Whether the best plan is so near the mix that negotiating from its rounding would gain nothing.
@@ -406,9 +416,7 @@ impl<'w> Prover<'w> {
 
     /// Writes the slot prices that gave the best bound before any branching.
     pub(super) fn write_prices(&self, prices: &mut [Cost]) {
-        for (price, &scaled) in prices.iter_mut().zip(self.bounds.root_prices()) {
-            *price = self.bounds.scale.round(scaled);
-        }
+        self.bounds.write_prices(prices);
     }
 
     /// Whether it is proven that no placement within the limits passes the incumbent's cutoff.

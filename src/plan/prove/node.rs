@@ -2,10 +2,11 @@
 
 use super::Context;
 use super::groups::Groups;
+use super::planner::bisync;
+use super::planner::formulation::{Formulation, FullRows, Objective, Rows, within_limits};
+use super::planner::memory::{Halt, Memory, Sets};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::{Formulation, FullRows, Objective, Rows, within_limits};
-use crate::plan::memory::{Halt, Memory, Sets};
 use crate::workspace::Size;
 
 pub(super) struct Node<'w> {
@@ -21,6 +22,7 @@ pub(super) struct Node<'w> {
     pub(super) open_files: usize,
 }
 
+#[bisync]
 impl<'w> Node<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         Groups::size(sites, files)
@@ -30,29 +32,29 @@ impl<'w> Node<'w> {
     }
 
     /// [`Self::start`] must follow.
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         Ok(Self {
-            groups: Groups::new(formulation, memory)?,
-            room: memory.take(formulation.rows().count())?,
-            full: FullRows::new(formulation.sites, memory)?,
-            settled: memory.sets(formulation.files, formulation.words)?,
+            groups: Groups::new(formulation, memory).await?,
+            room: memory.take(formulation.rows().count()).await?,
+            full: FullRows::new(formulation.sites, memory).await?,
+            settled: memory.sets(formulation.files, formulation.words).await?,
             settled_cost: 0,
             open_files: formulation.files,
         })
     }
 
     /// Becomes the root: every file is open, and nothing is decided.
-    pub(super) fn start(
+    pub(super) async fn start(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         objective: Objective,
     ) -> Result<(), Stopped> {
-        self.groups.regroup(context.formulation, objective, context.budget)?;
+        self.groups.regroup(context.formulation, objective, context.budget).await?;
         self.reopen(context.formulation);
-        self.find_full(context).map(drop)
+        self.find_full(context).await.map(drop)
     }
 
     /// Makes every file open again. The decisions stay.
@@ -63,13 +65,16 @@ impl<'w> Node<'w> {
     }
 
     /// Marks the rows that the decisions have filled. Fails if one is overfull.
-    pub(super) fn find_full(&mut self, context: &mut Context<'_, '_, '_>) -> Result<bool, Stopped> {
+    pub(super) async fn find_full(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+    ) -> Result<bool, Stopped> {
         let (rows, left) = (context.formulation.rows(), &mut *context.incumbent.room);
         left.copy_from_slice(self.room);
         for group in self.groups.iter() {
             let usage = rows.usage(self.groups.file(group));
             usage.take(&self.groups.held[group], self.groups.open[group], left);
-            context.budget.spend(4 * context.formulation.words)?;
+            context.budget.spend(4 * context.formulation.words).await?;
         }
         self.full.find(rows, left);
         Ok(within_limits(left))
@@ -115,13 +120,16 @@ impl<'w> Node<'w> {
     }
 
     /// Writes the settled files' classes into the trial placement.
-    pub(super) fn write_settled(&self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+    pub(super) async fn write_settled(
+        &self,
+        context: &mut Context<'_, '_, '_>,
+    ) -> Result<(), Stopped> {
         let mut group = 0;
         while group < context.formulation.files {
             for position in group + self.groups.open[group] as usize..self.groups.end(group) {
                 let file = self.groups.file(position);
                 context.incumbent.trial[file].copy_from_slice(&self.settled[file]);
-                context.budget.spend(4 * context.formulation.words)?;
+                context.budget.spend(4 * context.formulation.words).await?;
             }
             group = self.groups.end(group);
         }

@@ -6,6 +6,7 @@
 
 use super::convergence::Tolerance;
 use super::groups::{Cursor, Groups};
+use super::planner::bisync;
 use super::relaxation::{Request, Rounds};
 use super::{Context, Mode, Next, Prover};
 use crate::budget::Stopped;
@@ -30,9 +31,10 @@ pub(super) enum Opening {
     Prove,
 }
 
+#[bisync]
 impl Prover<'_> {
     /// Goes on with the opening, from `stage`.
-    pub(super) fn open(
+    pub(super) async fn open(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         stage: Opening,
@@ -53,7 +55,7 @@ impl Prover<'_> {
         let (following, next) = match stage {
             Opening::FirstBound => (Opening::Sample, bound(tuning::FIRST_ROUGH_BOUND, is_slow)),
             Opening::Sample if is_sampled => {
-                choose_sample(context, &mut self.node.groups)?;
+                choose_sample(context, &mut self.node.groups).await?;
                 let rounds = formulation.by_sites(tuning::ESTIMATE_ROUNDS);
                 (Opening::Reopen, self.estimate_prices(Mode::Sampling, rounds))
             }
@@ -101,7 +103,7 @@ impl Prover<'_> {
             Opening::Dive if !self.is_within(formulation.by_sites(tuning::DIVE_WORTH_PARTS)) => {
                 self.dive.prepare(self.node, self.relaxation, &self.bounds, self.estimate);
                 self.opening = Some(Opening::Prove);
-                return self.start_dive(context);
+                return self.start_dive(context).await;
             }
             Opening::Dive | Opening::Prove => {
                 if !formulation.has_many_sites {
@@ -137,7 +139,8 @@ impl Prover<'_> {
 }
 
 /// Lets some groups stand for the files before them, and leaves the others with no open file.
-fn choose_sample(
+#[bisync]
+async fn choose_sample(
     context: &mut Context<'_, '_, '_>,
     groups: &mut Groups<'_>,
 ) -> Result<(), Stopped> {
@@ -151,7 +154,7 @@ fn choose_sample(
             let stands = last || skipped as usize >= formulation.files / SAMPLE_FILES;
             groups.open[group] = if stands { core::mem::take(&mut skipped) } else { 0 };
         }
-        context.budget.spend(2 * formulation.sites)?;
+        context.budget.spend(2 * formulation.sites).await?;
     }
     Ok(())
 }

@@ -3,8 +3,9 @@
 use core::ops::Range;
 
 use super::groups::Groups;
+use super::planner::bisync;
+use super::planner::memory::{Halt, Memory, Sets};
 use crate::model::bits;
-use crate::plan::memory::{Halt, Memory, Sets};
 use crate::plan::tuning;
 use crate::workspace::Size;
 
@@ -23,6 +24,7 @@ pub(super) struct Pool<'w> {
     stored: &'w mut [u32],
 }
 
+#[bisync]
 impl<'w> Pool<'w> {
     /// The bytes that each column takes.
     pub(super) const fn column_bytes(sites: usize) -> usize {
@@ -37,7 +39,7 @@ impl<'w> Pool<'w> {
             .and::<u32>(files)
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         files: usize,
         words: usize,
         depth: usize,
@@ -46,12 +48,12 @@ impl<'w> Pool<'w> {
         let columns = files * depth;
         Ok(Self {
             depth,
-            class: memory.sets(columns, words)?,
-            cost: memory.take(columns)?,
-            share: memory.take(columns)?,
-            reduced_cost: memory.take(columns)?,
-            active: memory.take(files)?,
-            stored: memory.take(files)?,
+            class: memory.sets(columns, words).await?,
+            cost: memory.take(columns).await?,
+            share: memory.take(columns).await?,
+            reduced_cost: memory.take(columns).await?,
+            active: memory.take(files).await?,
+            stored: memory.take(files).await?,
         })
     }
 

@@ -8,16 +8,16 @@ use super::convergence::{Convergence, Tolerance, Verdict};
 use super::duals::Duals;
 use super::master::{Estimate, Goal, Master, Mix};
 use super::node::Node;
+use super::planner::formulation::{Formulation, Rows};
+use super::planner::memory::{Halt, Memory};
+use super::planner::{Budget, Space, bisync};
 use super::pool::Pool;
 use super::pricing::{Priced, Pricing};
 use super::scale::Scale;
 use super::{Context, Mode, rounding};
-use crate::Budget;
 use crate::budget::Stopped;
-use crate::plan::formulation::{Formulation, Rows};
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning;
-use crate::workspace::{Size, Space};
+use crate::workspace::Size;
 
 pub(super) struct Relaxation<'w> {
     pub(super) duals: Duals<'w>,
@@ -55,6 +55,7 @@ pub(super) struct Rounds {
     pub(super) tolerance: Tolerance,
 }
 
+#[bisync]
 impl<'w> Relaxation<'w> {
     /// The bytes that it takes of a shelf, with its parts.
     pub(super) const SHELF: usize = size_of::<(Self, Master)>() + Pricing::SHELF;
@@ -67,7 +68,7 @@ impl<'w> Relaxation<'w> {
             .plus(Master::size(Rows::most(sites), files.saturating_mul(depth)))
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         depth: usize,
         space: &mut Space<'w>,
@@ -75,10 +76,10 @@ impl<'w> Relaxation<'w> {
     ) -> Result<Self, Halt> {
         let (rows, files) = (formulation.rows().count(), formulation.files);
         Ok(Self {
-            pricing: Pricing::new(formulation, space, memory)?,
-            master: space.keep(|_| Master::new(rows, files * depth, memory))?,
-            duals: Duals::new(rows, memory)?,
-            pool: Pool::new(files, formulation.words, depth, memory)?,
+            pricing: Pricing::new(formulation, space, memory).await?,
+            master: space.keep(async |_| Master::new(rows, files * depth, memory).await).await?,
+            duals: Duals::new(rows, memory).await?,
+            pool: Pool::new(files, formulation.words, depth, memory).await?,
             state: Convergence::new(1.0),
         })
     }
@@ -114,7 +115,7 @@ impl<'w> Relaxation<'w> {
     }
 
     /// Does one round of `request`, or all of it if it has no rounds. There is a reply once it is done.
-    pub(super) fn serve(
+    pub(super) async fn serve(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -124,17 +125,18 @@ impl<'w> Relaxation<'w> {
         match *request {
             Request::Solve(rounds) => {
                 if self.verdict(bounds, &rounds).is_none() {
-                    self.run_round(context, node, bounds, rounds.mode)?;
+                    self.run_round(context, node, bounds, rounds.mode).await?;
                 }
                 return Ok(self.verdict(bounds, &rounds).map(Reply::Solved));
             }
             Request::RoughBound { iterations, share } => {
                 let Self { duals, pricing, pool, .. } = self;
                 duals.discount(context.formulation.rows(), share);
-                let bound = pricing.bound_roughly(context, node, pool, duals.prices, iterations)?;
+                let bound =
+                    pricing.bound_roughly(context, node, pool, duals.prices, iterations).await?;
                 bounds.raise_root(context, bound, duals.prices);
             }
-            Request::BreakTies => self.break_ties(context, node, bounds.scale)?,
+            Request::BreakTies => self.break_ties(context, node, bounds.scale).await?,
         }
         Ok(Some(Reply::Done))
     }
@@ -147,20 +149,20 @@ impl<'w> Relaxation<'w> {
         self.state.has_converged(bounds.target(), &rounds.tolerance).then_some(Verdict::Open)
     }
 
-    fn run_round(
+    async fn run_round(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
         bounds: &mut Bounds<'_>,
         mode: Mode,
     ) -> Result<(), Stopped> {
-        let priced = self.price(context, node, mode)?;
-        self.end_round(context, node, bounds, mode, priced)
+        let priced = self.price(context, node, mode).await?;
+        self.end_round(context, node, bounds, mode, priced).await
     }
 
     /// Takes in the pricing, solves the master for the next prices, and offers its mix.
     #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
-    fn end_round(
+    async fn end_round(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -168,8 +170,8 @@ impl<'w> Relaxation<'w> {
         mode: Mode,
         priced: Priced,
     ) -> Result<(), Stopped> {
-        if let Some(goal) = self.take_in(context, node, bounds, mode, priced)? {
-            let estimate = self.solve_master(context, node, &goal)?;
+        if let Some(goal) = self.take_in(context, node, bounds, mode, priced).await? {
+            let estimate = self.solve_master(context, node, &goal).await?;
             self.note_estimate(
                 &estimate,
                 bounds.scale,
@@ -177,7 +179,7 @@ impl<'w> Relaxation<'w> {
                 self.pricing.guesses(context.formulation, mode),
             );
             if mode != Mode::Sampling {
-                rounding::offer_mix(context, node, &mut self.pool, bounds)?;
+                rounding::offer_mix(context, node, &mut self.pool, bounds).await?;
             }
         }
         self.state.note_progress(bounds.target());
@@ -185,7 +187,7 @@ impl<'w> Relaxation<'w> {
     }
 
     /// Prices the open files at the master's latest prices.
-    fn price(
+    async fn price(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -193,11 +195,11 @@ impl<'w> Relaxation<'w> {
     ) -> Result<Priced, Stopped> {
         self.duals.round(context.formulation.rows());
         let (prices, gain) = (&*self.duals.prices, self.state.predicted_gain);
-        self.pricing.price(context, node, &mut self.pool, prices, mode, gain)
+        self.pricing.price(context, node, &mut self.pool, prices, mode, gain).await
     }
 
     /// Takes in a round's pricing and, unless that closes the node, sets the master its next goal.
-    fn take_in(
+    async fn take_in(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -220,7 +222,7 @@ impl<'w> Relaxation<'w> {
         // A pool that has just mispredicted is not worth solving exactly.
         let error = (predicted - gain).max(0.0);
         let (finest, roughest) = tuning::MASTER_ACCURACY;
-        self.set_aside(node, error.max(predicted), context.budget)?;
+        self.set_aside(node, error.max(predicted), context.budget).await?;
         Ok(Some(Goal::Prices {
             guess: error.max(1.0),
             centre_value: self.state.centre_value.unwrap_or(0) - node.settled_cost,
@@ -256,7 +258,7 @@ impl<'w> Relaxation<'w> {
 
     /// Keeps out of the next solve the columns that the mix does not use, and that are too dear for
     /// it to take up for the sake of `gain`. The next round looks at them again.
-    fn set_aside(
+    async fn set_aside(
         &mut self,
         node: &Node<'_>,
         gain: f64,
@@ -270,12 +272,12 @@ impl<'w> Relaxation<'w> {
                     && (pool.reduced_cost[column] <= too_dear
                         || pool.share[column] > tuning::SET_ASIDE_SHARE)
             });
-            budget.spend(2 * active.len())?;
+            budget.spend(2 * active.len()).await?;
         }
         Ok(())
     }
 
-    fn solve_master(
+    async fn solve_master(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -288,7 +290,7 @@ impl<'w> Relaxation<'w> {
             pool: &mut self.pool,
             duals: &mut self.duals,
         };
-        self.master.solve(mix, goal, context.budget)
+        self.master.solve(mix, goal, context.budget).await
     }
 
     /// Works out the predicted and the possible gain from the master's new prices.
@@ -319,7 +321,7 @@ impl<'w> Relaxation<'w> {
     }
 
     #[inline(never)] // Its frame must stay off the stack that rounds run on.
-    fn break_ties(
+    async fn break_ties(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -332,7 +334,7 @@ impl<'w> Relaxation<'w> {
         };
         // A mix that fits shows which columns are worth keeping. One that does not needs them all.
         let (step, total, guess) = if self.violation() < tuning::MAX_VIOLATION {
-            self.keep_used(node, context.budget)?;
+            self.keep_used(node, context.budget).await?;
             let total = tuning::PERTURBATION * cost;
             (self.state.proximal_step.max(tuning::FIRST_STEP), total, total)
         } else {
@@ -341,18 +343,18 @@ impl<'w> Relaxation<'w> {
         };
         self.master.set_steps(&self.duals, node.room, step);
         let goal = Goal::Vertex { guess, perturbation: total / files };
-        self.solve_master(context, node, &goal).map(drop)
+        self.solve_master(context, node, &goal).await.map(drop)
     }
 
     /// Sets aside the columns that the mix has no use for.
-    fn keep_used(&mut self, node: &Node<'_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+    async fn keep_used(&mut self, node: &Node<'_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         for group in node.groups.iter() {
             let (active, favourite) = (self.pool.active(group), self.pool.favourite(group));
             self.pool.activate(group, |pool, column| {
                 column == favourite
                     || column < active.end && pool.share[column] >= tuning::VERTEX_SHARE
             });
-            budget.spend(4 * active.len())?;
+            budget.spend(4 * active.len()).await?;
         }
         Ok(())
     }

@@ -3,26 +3,29 @@
 use super::Context;
 use super::bounds::Bounds;
 use super::node::Node;
+use super::planner::bisync;
+use super::planner::formulation::within_limits;
 use super::pool::Pool;
 use crate::budget::Stopped;
-use crate::plan::formulation::within_limits;
 
 /// Offers the rounded mix, if it fits and is an improvement.
-pub(super) fn offer_mix(
+#[bisync]
+pub(super) async fn offer_mix(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,
     pool: &mut Pool<'_>,
     bounds: &mut Bounds<'_>,
 ) -> Result<(), Stopped> {
-    let cost = write(context, node, pool)?;
+    let cost = write(context, node, pool).await?;
     if within_limits(context.incumbent.room) && cost < bounds.target() {
-        offer(context, node, bounds)?;
+        offer(context, node, bounds).await?;
     }
     Ok(())
 }
 
 /// Makes the rounded mix the trial placement, whether it fits or not. Says whether there is a mix.
-pub(super) fn write_whole(
+#[bisync]
+pub(super) async fn write_whole(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,
     pool: &mut Pool<'_>,
@@ -30,26 +33,28 @@ pub(super) fn write_whole(
     if node.groups.iter().any(|group| pool.stored(group).is_empty()) {
         return Ok(false);
     }
-    write(context, node, pool)?;
-    node.write_settled(context)?;
+    write(context, node, pool).await?;
+    node.write_settled(context).await?;
     Ok(true)
 }
 
 /// Offers the trial placement, with the classes that a dive has settled.
-pub(super) fn offer(
+#[bisync]
+pub(super) async fn offer(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,
     bounds: &mut Bounds<'_>,
 ) -> Result<(), Stopped> {
-    node.write_settled(context)?;
-    context.offer()?;
+    node.write_settled(context).await?;
+    context.offer().await?;
     bounds.aim(context.incumbent.cutoff);
     Ok(())
 }
 
 /// Gives the open files the classes with the largest shares, in the trial placement, and counts the
 /// room that they leave. Returns the placement's scaled cost.
-fn write(
+#[bisync]
+async fn write(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,
     pool: &mut Pool<'_>,
@@ -70,9 +75,9 @@ fn write(
             for _ in 0..files {
                 context.incumbent.trial[groups.file(position)].copy_from_slice(&pool.class[column]);
                 position += 1;
-                context.budget.spend(2 * formulation.words)?;
+                context.budget.spend(2 * formulation.words).await?;
             }
-            context.budget.spend(2 * pool.active(group).len() + formulation.sites / 2)?;
+            context.budget.spend(2 * pool.active(group).len() + formulation.sites / 2).await?;
         }
     }
     Ok(cost)

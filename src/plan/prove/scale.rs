@@ -1,11 +1,12 @@
 //! The whole numbers that the exact search counts costs and prices in.
 
+use super::planner::formulation::{Formulation, Objective};
+use super::planner::incumbent::Cutoff;
+use super::planner::{Budget, bisync};
 use super::{MAX_VALUE, NEVER};
+use crate::Cost;
 use crate::budget::Stopped;
-use crate::plan::formulation::{Formulation, Objective};
-use crate::plan::incumbent::Cutoff;
 use crate::plan::tuning;
-use crate::{Budget, Cost};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::plan) enum Scale {
@@ -19,9 +20,10 @@ pub(in crate::plan) enum Scale {
     },
 }
 
+#[bisync]
 impl Scale {
     /// The finest scale that keeps the dearest placement within [`MAX_VALUE`].
-    pub(in crate::plan) fn new(
+    pub(in crate::plan) async fn new(
         formulation: &Formulation<'_>,
         objective: Objective,
         budget: &mut Budget<'_>,
@@ -31,7 +33,7 @@ impl Scale {
         }
         let spare_bits = MAX_VALUE.ilog2().saturating_sub(formulation.cost_ceiling().ilog2() + 1);
         let factor = 1 << spare_bits.min(tuning::MAX_SCALE_BITS);
-        Ok(Self::Cost { factor, unit: formulation.cost_unit(budget)? as i64 * factor })
+        Ok(Self::Cost { factor, unit: formulation.cost_unit(budget).await? as i64 * factor })
     }
 
     /// What `cost` counts as.

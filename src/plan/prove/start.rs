@@ -3,12 +3,13 @@
 use super::Context;
 use super::groups::Groups;
 use super::node::Node;
+use super::planner::bisync;
+use super::planner::formulation::Objective;
+use super::planner::improve::Annealer;
 use super::pool::Pool;
 use super::relaxation::Relaxation;
 use super::scale::Scale;
 use crate::budget::Stopped;
-use crate::plan::formulation::Objective;
-use crate::plan::improve::Annealer;
 use crate::plan::tuning;
 
 /// What the search is to answer, with what may help to guess the prices.
@@ -33,7 +34,8 @@ impl Start<'_, '_> {
 const MAX_TOTAL: f64 = 1e18;
 
 /// Starts the relaxation at the prices known, or at a guess.
-pub(super) fn guess_prices(
+#[bisync]
+pub(super) async fn guess_prices(
     context: &mut Context<'_, '_, '_>,
     node: &Node<'_>,
     relaxation: &mut Relaxation<'_>,
@@ -45,8 +47,8 @@ pub(super) fn guess_prices(
     guess.fill(0.0);
     let is_known = matches!(start, Start::Cost(known) if known.iter().any(|&price| price > 0.0));
     match start {
-        Start::Feasibility(annealer) => guess_bottleneck(context, annealer, guess)?,
-        Start::Cost(_) if !is_known => guess_savings(context, factor, guess)?,
+        Start::Feasibility(annealer) => guess_bottleneck(context, annealer, guess).await?,
+        Start::Cost(_) if !is_known => guess_savings(context, factor, guess).await?,
         Start::Cost(known) => {
             guess.iter_mut().zip(known).for_each(|(guess, price)| *guess = price * factor as f64);
         }
@@ -65,7 +67,8 @@ pub(super) fn guess_prices(
 
 /// Prices a slot at what a copy of an average file there saves its readers, if the files that they
 /// do not find nearer would otherwise come from as far as their floors.
-fn guess_savings(
+#[bisync]
+async fn guess_savings(
     context: &mut Context<'_, '_, '_>,
     factor: i64,
     guess: &mut [f64],
@@ -76,7 +79,7 @@ fn guess_savings(
         let mut asked = 0;
         for file in 0..formulation.files {
             asked += formulation.weight(reader, file);
-            context.budget.spend(1)?;
+            context.budget.spend(1).await?;
         }
         let each = asked as f64 * factor as f64 / (files * files);
         let (mut beyond, floor) = (files, formulation.floor(reader));
@@ -84,7 +87,7 @@ fn guess_savings(
         for (&site, &rtt) in holders.take_while(|&(_, &rtt)| rtt < floor) {
             guess[usize::from(site)] += each * beyond * f64::from(floor - rtt);
             beyond -= f64::from(formulation.capacity[usize::from(site)]);
-            context.budget.spend(4)?;
+            context.budget.spend(4).await?;
         }
     }
     Ok(())
@@ -92,14 +95,15 @@ fn guess_savings(
 
 /// When reads are free, prices have no scale of their own, and they prove "no" by weighing on the
 /// place where slots run out. The readers that the last repair found hard show where that is.
-fn guess_bottleneck(
+#[bisync]
+async fn guess_bottleneck(
     context: &mut Context<'_, '_, '_>,
     annealer: Option<&Annealer<'_>>,
     guess: &mut [f64],
 ) -> Result<(), Stopped> {
     let guess = &mut guess[..context.formulation.sites];
     if let Some(annealer) = annealer {
-        annealer.write_hardness(context.formulation, guess, context.budget)?;
+        annealer.write_hardness(context.formulation, guess, context.budget).await?;
     }
     let most = guess.iter().fold(1.0, |most, &hardness| hardness.max(most));
     for guess in guess {
@@ -109,7 +113,8 @@ fn guess_bottleneck(
 }
 
 /// Puts the incumbent's classes in the pool, where they keep the limits now set.
-pub(super) fn add_incumbent(
+#[bisync]
+pub(super) async fn add_incumbent(
     context: &mut Context<'_, '_, '_>,
     groups: &Groups<'_>,
     pool: &mut Pool<'_>,
@@ -126,7 +131,7 @@ pub(super) fn add_incumbent(
                 let column = pool.add(groups, group, class, scale.apply(cost));
                 pool.share[column] += tuning::INCUMBENT_SHARE;
             }
-            context.budget.spend(2 * formulation.file_steps())?;
+            context.budget.spend(2 * formulation.file_steps()).await?;
         }
     }
     Ok(())

@@ -6,12 +6,13 @@
 
 use super::groups::Groups;
 use super::node::Node;
+use super::planner::bisync;
+use super::planner::formulation::Formulation;
+use super::planner::memory::{Halt, Memory};
 use super::pool::Pool;
 use super::{Context, NEVER};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning;
 use crate::workspace::{List, Size};
 
@@ -71,6 +72,7 @@ impl Decision {
     }
 }
 
+#[bisync]
 impl<'w> Tree<'w> {
     /// A path has at most one decision for each site and file, and seldom nearly so many.
     const fn trail_length(sites: usize, files: usize) -> usize {
@@ -85,7 +87,7 @@ impl<'w> Tree<'w> {
             .and::<f64>(sites)
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
@@ -96,8 +98,8 @@ impl<'w> Tree<'w> {
             choice: None,
             abandoned: NEVER,
             nodes: 0,
-            undecided: memory.take(formulation.words)?,
-            held: memory.take(formulation.sites)?,
+            undecided: memory.take(formulation.words).await?,
+            held: memory.take(formulation.sites).await?,
         })
     }
 
@@ -124,7 +126,7 @@ impl<'w> Tree<'w> {
 
     /// Chooses the decision that the mix is most divided on; or any that is left, if it is divided on
     /// none. The present node has `bound`.
-    pub(super) fn choose(
+    pub(super) async fn choose(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -138,7 +140,7 @@ impl<'w> Tree<'w> {
             self.held.fill(0.0);
             for column in pool.active(group) {
                 bits::for_each(&pool.class[column], |site| self.held[site] += pool.share[column]);
-                context.budget.spend(formulation.sites)?;
+                context.budget.spend(formulation.sites).await?;
             }
             // A cheap file is likely to have a twin that would just take its place.
             let stake = 1.0 + pool.cost[pool.favourite(group)] as f64;
@@ -158,7 +160,7 @@ impl<'w> Tree<'w> {
                     });
                 }
             }
-            context.budget.spend(2 * formulation.file_steps())?;
+            context.budget.spend(2 * formulation.file_steps()).await?;
         }
         Ok(())
     }

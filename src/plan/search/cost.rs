@@ -4,12 +4,13 @@
 //! mends the mixes that the exact search rounds.
 
 use super::Parts;
+use super::planner::formulation::Objective;
+use super::planner::improve::{Annealer, Schedule, Status};
+use super::planner::prove::{Event, Start};
+use super::planner::{Budget, bisync};
+use crate::Cost;
 use crate::budget::Stopped;
-use crate::plan::formulation::Objective;
-use crate::plan::improve::{Annealer, Schedule, Status};
-use crate::plan::prove::{Event, Start};
 use crate::plan::tuning;
-use crate::{Budget, Cost};
 
 pub(super) struct Lowering {
     task: Task,
@@ -52,6 +53,7 @@ enum Proof {
     Over,
 }
 
+#[bisync]
 impl Lowering {
     pub(super) fn new(parts: &Parts<'_>, until: u64) -> Self {
         let effort = parts.effort();
@@ -67,39 +69,43 @@ impl Lowering {
     }
 
     /// Says whether it is done.
-    pub(super) fn step(
+    pub(super) async fn step(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<bool, Stopped> {
         let method = match self.task {
-            Task::Begin => return self.begin(parts, budget).map(|()| false),
-            Task::Prove => return self.prove(parts, budget),
+            Task::Begin => return self.begin(parts, budget).await.map(|()| false),
+            Task::Prove => return self.prove(parts, budget).await,
             Task::Open(method) | Task::Mend(method) | Task::Improve(method) => method,
         };
         let status = match method {
-            Method::Negotiation => parts.negotiate(budget)?,
-            Method::Annealer => parts.anneal(budget)?,
+            Method::Negotiation => parts.negotiate(budget).await?,
+            Method::Annealer => parts.anneal(budget).await?,
         };
         match (status, self.task) {
             (Status::Working, _) => Ok(false),
             (Status::Kept, Task::Open(Method::Negotiation)) if parts.prefers_negotiation() => {
-                self.start_proof(parts, budget).map(|()| false)
+                self.start_proof(parts, budget).await.map(|()| false)
             }
             (_, Task::Open(Method::Negotiation)) => {
-                self.anneal_first(parts, budget).map(|()| false)
+                self.anneal_first(parts, budget).await.map(|()| false)
             }
-            (_, Task::Open(_)) => self.start_proof(parts, budget).map(|()| false),
-            (Status::Ended, Task::Mend(Method::Negotiation)) => self.repair(parts, budget),
-            (_, Task::Mend(_)) => self.resume(parts, budget),
-            (_, Task::Improve(Method::Negotiation)) => self.anneal(parts, budget),
+            (_, Task::Open(_)) => self.start_proof(parts, budget).await.map(|()| false),
+            (Status::Ended, Task::Mend(Method::Negotiation)) => self.repair(parts, budget).await,
+            (_, Task::Mend(_)) => self.resume(parts, budget).await,
+            (_, Task::Improve(Method::Negotiation)) => self.anneal(parts, budget).await,
             _ => Ok(self.end_turn(parts, budget)),
         }
     }
 
     /// Negotiation goes first, and gives the exact search its first prices. With few files that is all
     /// that it is for, and it is short.
-    fn begin(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+    async fn begin(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         let (context, tools) = &mut parts.split(budget);
         let formulation = context.formulation;
         let has_limits = formulation.has_limits();
@@ -110,10 +116,10 @@ impl Lowering {
             && tools.prover.is_some();
         if formulation.has_many_files && has_limits {
             // The plan may have been found with no regard to demand.
-            context.take_up_incumbent();
-            tools.builder.polish(context, tuning::BLIND_EXCHANGES)?;
+            context.take_up_incumbent().await;
+            tools.builder.polish(context, tuning::BLIND_EXCHANGES).await?;
         } else {
-            parts.fill_spare_slots(budget)?;
+            parts.fill_spare_slots(budget).await?;
         }
         let (fewest, effort) = tuning::DEAR_SWEEPS;
         let most = parts.sweeps(effort).clamp(fewest, tuning::FIRST_SWEEPS);
@@ -123,15 +129,15 @@ impl Lowering {
         };
         let schedule = Schedule { sweeps, quench, is_impatient: true, borrows, kicks: false };
         if leaves_to_sample || parts.is_proven() || !parts.start_negotiation(schedule) {
-            return self.anneal_first(parts, budget);
+            return self.anneal_first(parts, budget).await;
         }
-        parts.split(budget).0.take_up_incumbent();
+        parts.split(budget).0.take_up_incumbent().await;
         self.task = Task::Open(Method::Negotiation);
         Ok(())
     }
 
     /// On many sites the exact search is slow to give a good plan.
-    fn anneal_first(
+    async fn anneal_first(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
@@ -140,52 +146,62 @@ impl Lowering {
         match &mut tools.annealer {
             Some(annealer) if context.formulation.has_many_sites => {
                 self.task = Task::Open(Method::Annealer);
-                annealer.start_annealing(context, self.effort / tuning::FIRST_ANNEALING_PARTS)
+                annealer.start_annealing(context, self.effort / tuning::FIRST_ANNEALING_PARTS).await
             }
-            _ => self.start_proof(parts, budget),
+            _ => self.start_proof(parts, budget).await,
         }
     }
 
-    fn start_proof(
+    async fn start_proof(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
         let (context, tools) = &mut parts.split(budget);
         if let (Some(prover), Some(negotiation)) = (&mut tools.prover, &tools.negotiation) {
-            prover.start(context, Start::Cost(negotiation.duals))?;
+            prover.start(context, Start::Cost(negotiation.duals)).await?;
         }
         (self.task, self.began) = (Task::Prove, budget.steps());
         Ok(())
     }
 
-    fn prove(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+    async fn prove(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
         let event = match self.proof {
             Proof::Over => Event::Finished,
-            Proof::Running | Proof::Paused => parts.prove(budget)?,
+            Proof::Running | Proof::Paused => parts.prove(budget).await?,
         };
         let taken = budget.steps() - self.began;
         match event {
             Event::Finished if parts.is_proven() => Ok(true),
             Event::Finished => {
                 self.proof = Proof::Over;
-                self.resume(parts, budget)
+                self.resume(parts, budget).await
             }
-            Event::Rounded => self.mend(parts, budget),
+            Event::Rounded => self.mend(parts, budget).await,
             Event::Resting if taken > self.effort => {
                 // It pauses only between rounds, and on a large network those are long.
                 (self.proof, self.effort) = (Proof::Paused, taken);
                 let (context, tools) = &mut parts.split(budget);
-                match tools.prover.as_mut().map(|it| it.write_rounding(context)).transpose()? {
-                    Some(true) => self.mend(parts, budget),
-                    _ => self.resume(parts, budget),
+                if let Some(prover) = &mut tools.prover
+                    && prover.write_rounding(context).await?
+                {
+                    return self.mend(parts, budget).await;
                 }
+                self.resume(parts, budget).await
             }
             Event::Resting | Event::Working => Ok(false),
         }
     }
 
-    fn mend(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+    async fn mend(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
         let schedule = Schedule {
             sweeps: 0,
             quench: tuning::QUENCH_SWEEPS,
@@ -198,23 +214,31 @@ impl Lowering {
             self.task = Task::Mend(Method::Negotiation);
             return Ok(false);
         }
-        self.repair(parts, budget)
+        self.repair(parts, budget).await
     }
 
-    fn repair(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+    async fn repair(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
         let (context, tools) = &mut parts.split(budget);
         let (Some(annealer), Some(prover)) = (&mut tools.annealer, &tools.prover) else {
-            return self.resume(parts, budget);
+            return self.resume(parts, budget).await;
         };
         let penalty = (tuning::MEND_PENALTY * prover.mean_price()) as i64 + 1;
         let effort = tuning::MEND_TRIES * Annealer::quick_effort(context.formulation);
-        annealer.start_repair(context, Objective::Cost, penalty, effort)?;
+        annealer.start_repair(context, Objective::Cost, penalty, effort).await?;
         self.task = Task::Mend(Method::Annealer);
         Ok(false)
     }
 
     /// Goes back to the exact search, or if that has had its turn, on to local search's.
-    fn resume(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+    async fn resume(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
         self.task = Task::Prove;
         if self.proof == Proof::Running {
             return Ok(false);
@@ -228,19 +252,23 @@ impl Lowering {
             && (parts.prefers_negotiation() || self.proof == Proof::Over)
             && parts.start_negotiation(schedule)
         {
-            parts.split(budget).0.take_up_incumbent();
+            parts.split(budget).0.take_up_incumbent().await;
             self.task = Task::Improve(Method::Negotiation);
             return Ok(false);
         }
-        self.anneal(parts, budget)
+        self.anneal(parts, budget).await
     }
 
-    fn anneal(&mut self, parts: &mut Parts<'_>, budget: &mut Budget<'_>) -> Result<bool, Stopped> {
+    async fn anneal(
+        &mut self,
+        parts: &mut Parts<'_>,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stopped> {
         let (effort, is_proven) = (self.local_effort(parts), parts.is_proven());
         let (context, tools) = &mut parts.split(budget);
         match &mut tools.annealer {
             Some(annealer) if !is_proven => {
-                annealer.start_annealing(context, effort)?;
+                annealer.start_annealing(context, effort).await?;
                 self.task = Task::Improve(Method::Annealer);
                 Ok(false)
             }

@@ -20,9 +20,11 @@ use stretch::Narrowing;
 
 use super::construct::Care;
 use super::incumbent::Cutoff;
+use super::planner;
+use super::{Budget, bisync};
 use super::{ideal, tuning};
 use crate::budget::Stopped;
-use crate::{Budget, Ratio, Stretch};
+use crate::{Ratio, Stretch};
 
 /// How far a search goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,34 +63,35 @@ pub(super) enum End {
     Exhausted,
 }
 
+#[bisync]
 impl<'a> Search<'a> {
     pub(super) fn new(parts: Parts<'a>, stretch: Stretch, goal: Goal) -> Self {
         Self { parts, stretch, goal, stage: Stage::First, turn: 0 }
     }
 
     /// Does one piece of work. After a spent budget, the parts hold the best plan and bound so far.
-    pub(super) fn step(&mut self, budget: &mut Budget<'_>) -> Result<Option<End>, Stopped> {
+    pub(super) async fn step(&mut self, budget: &mut Budget<'_>) -> Result<Option<End>, Stopped> {
         let parts = &mut self.parts;
         match &mut self.stage {
-            Stage::First => self.begin(budget)?,
+            Stage::First => self.begin(budget).await?,
             Stage::Any(probe) => {
-                if let Some(answer) = probe.step(parts, budget)? {
+                if let Some(answer) = probe.step(parts, budget).await? {
                     self.after_any(answer, budget);
                 }
             }
             Stage::Stretch(narrowing) => {
-                if let Some(answer) = narrowing.step(parts, budget)? {
+                if let Some(answer) = narrowing.step(parts, budget).await? {
                     self.after_stretch(answer, budget);
                 }
             }
             Stage::Interlude(lowering) => {
-                if lowering.step(parts, budget)? {
+                if lowering.step(parts, budget).await? {
                     self.turn += 1;
                     self.narrow(budget);
                 }
             }
             Stage::Cost(lowering) => {
-                if lowering.step(parts, budget)? {
+                if lowering.step(parts, budget).await? {
                     self.stage = if parts.is_proven() {
                         Stage::Moves(Bisection::new())
                     } else {
@@ -97,12 +100,12 @@ impl<'a> Search<'a> {
                 }
             }
             Stage::Moves(bisection) => {
-                if bisection.step(parts, budget)? {
+                if bisection.step(parts, budget).await? {
                     self.stage = Stage::Last;
                 }
             }
             Stage::Last => {
-                parts.fill_spare_slots(budget)?;
+                parts.fill_spare_slots(budget).await?;
                 self.stage = Stage::Done(End::Exhausted);
             }
             Stage::Done(end) => return Ok(Some(*end)),
@@ -112,11 +115,12 @@ impl<'a> Search<'a> {
 
     /// Finds a first bound, and offers the plans that need no search: today's and the greedy one.
     #[inline(never)] // Its frame must stay off the stack that the search runs on.
-    fn begin(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+    async fn begin(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
         self.parts.incumbent.ranks_stretch = self.stretch == Stretch::Least;
         if self.goal == Goal::BestPlan {
-            self.parts.bound = ideal::cost(self.parts.formulation, budget)?;
+            self.parts.bound = ideal::cost(self.parts.formulation, budget).await?;
             budget.progress.bound = self.parts.bound;
+            budget.show_bound(self.parts.bound);
         }
         let (context, tools) = &mut self.parts.split(budget);
         let formulation = context.formulation;
@@ -124,14 +128,14 @@ impl<'a> Search<'a> {
             for file in 0..formulation.files {
                 let current = formulation.current(file).unwrap_or_default();
                 context.incumbent.trial[file].copy_from_slice(current);
-                context.budget.spend(formulation.words)?;
+                context.budget.spend(formulation.words).await?;
             }
-            context.offer()?;
+            context.offer().await?;
         }
         let (sites, files) = (formulation.sites as u64, formulation.files as u64);
         let is_hurried = self.goal == Goal::AnyPlan || sites * sites * files > tuning::SLOW_GREEDY;
         if is_hurried && context.incumbent.score.is_none() {
-            tools.builder.build(context, Care::Hasty)?;
+            tools.builder.build(context, Care::Hasty).await?;
         }
         if self.goal == Goal::BestPlan {
             // Polishing would spend capped moves twice, and the search for the least stretch would undo it.
@@ -141,10 +145,12 @@ impl<'a> Search<'a> {
             let (cells, (few, many)) =
                 (formulation.sites * formulation.files, tuning::POLISHED_CELLS);
             let care = if polishes && cells <= few { Care::Polished } else { Care::Thorough };
-            if tools.builder.build(context, care)? && polishes && (few + 1..=many).contains(&cells)
+            if tools.builder.build(context, care).await?
+                && polishes
+                && (few + 1..=many).contains(&cells)
             {
-                context.take_up_incumbent();
-                tools.builder.polish(context, tuning::FIRST_EXCHANGES)?;
+                context.take_up_incumbent().await;
+                tools.builder.polish(context, tuning::FIRST_EXCHANGES).await?;
             }
         }
         match self.parts.incumbent.score {

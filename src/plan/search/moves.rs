@@ -1,10 +1,10 @@
 //! The fewest moves among the plans of least cost, by bisecting a cap on them.
 
 use super::Parts;
-use crate::Budget;
+use super::planner::incumbent::Cutoff;
+use super::planner::prove::Event;
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
-use crate::plan::incumbent::Cutoff;
-use crate::plan::prove::Event;
 
 pub(super) struct Bisection {
     /// No plan of least cost has fewer moves.
@@ -16,13 +16,14 @@ pub(super) struct Bisection {
     cap: Option<u64>,
 }
 
+#[bisync]
 impl Bisection {
     pub(super) const fn new() -> Self {
         Self { fewest: 0, cut: 1, cap: None }
     }
 
     /// Says whether it is done.
-    pub(super) fn step(
+    pub(super) async fn step(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
@@ -30,7 +31,7 @@ impl Bisection {
         let Some(cap) = self.cap else { return Ok(!self.lower_cap(parts)) };
         let (context, tools) = &mut parts.split(budget);
         let Some(prover) = &mut tools.prover else { return Ok(true) };
-        if prover.step(context)? == Event::Finished {
+        if prover.step(context).await? == Event::Finished {
             if matches!(context.incumbent.cutoff, Cutoff::CostAtMost(_)) {
                 self.fewest = cap + 1;
             }

@@ -1,15 +1,18 @@
 //! What the stages of a search work with, and what they have proven.
 
+use core::ops::Range;
+
+use super::planner::construct::Builder;
+use super::planner::context::Context;
+use super::planner::formulation::Formulation;
+use super::planner::improve::{Annealer, Negotiation, Schedule, Status};
+use super::planner::incumbent::{Cutoff, Incumbent};
+use super::planner::prove::{Event, Prover};
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::construct::Builder;
-use crate::plan::context::Context;
-use crate::plan::formulation::Formulation;
-use crate::plan::improve::{Annealer, Negotiation, Schedule, Status};
-use crate::plan::incumbent::{Cutoff, Incumbent};
-use crate::plan::prove::{Event, Prover};
 use crate::plan::tuning;
-use crate::{Budget, Cost, Ratio};
+use crate::{Cost, Ratio};
 
 pub(in crate::plan) struct Parts<'a> {
     pub(in crate::plan) formulation: &'a mut Formulation<'a>,
@@ -33,6 +36,7 @@ pub(in crate::plan) struct Tools<'a> {
     pub(in crate::plan) prover: Option<&'a mut Prover<'a>>,
 }
 
+#[bisync]
 impl<'a> Parts<'a> {
     pub(super) fn split<'p, 'b>(
         &'p mut self,
@@ -101,22 +105,24 @@ impl<'a> Parts<'a> {
     }
 
     /// A step of the negotiation.
-    pub(super) fn negotiate(&mut self, budget: &mut Budget<'_>) -> Result<Status, Stopped> {
+    pub(super) async fn negotiate(&mut self, budget: &mut Budget<'_>) -> Result<Status, Stopped> {
         let (context, Tools { negotiation, builder, .. }) = &mut self.split(budget);
-        negotiation.as_mut().map_or(Ok(Status::Ended), |it| it.step(context, builder))
+        let Some(negotiation) = negotiation else { return Ok(Status::Ended) };
+        negotiation.step(context, builder).await
     }
 
     /// A step of the annealer.
-    pub(super) fn anneal(&mut self, budget: &mut Budget<'_>) -> Result<Status, Stopped> {
+    pub(super) async fn anneal(&mut self, budget: &mut Budget<'_>) -> Result<Status, Stopped> {
         let (context, tools) = &mut self.split(budget);
-        tools.annealer.as_mut().map_or(Ok(Status::Ended), |it| it.step(context))
+        let Some(annealer) = &mut tools.annealer else { return Ok(Status::Ended) };
+        annealer.step(context).await
     }
 
     /// A step of the exact search for the least cost. Its bound and prices are kept, even if it is stopped.
-    pub(super) fn prove(&mut self, budget: &mut Budget<'_>) -> Result<Event, Stopped> {
+    pub(super) async fn prove(&mut self, budget: &mut Budget<'_>) -> Result<Event, Stopped> {
         let Self { formulation, incumbent, tools, .. } = self;
         let Some(prover) = &mut tools.prover else { return Ok(Event::Finished) };
-        let event = prover.step(&mut Context { formulation, incumbent, budget });
+        let event = prover.step(&mut Context { formulation, incumbent, budget }).await;
         if let Some(negotiation) = &mut tools.negotiation {
             prover.write_duals(negotiation.duals);
         }
@@ -135,16 +141,21 @@ impl<'a> Parts<'a> {
     }
 
     /// Uses the slots that the best plan leaves.
-    pub(super) fn fill_spare_slots(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        let copies = (0..self.formulation.files)
-            .map(|file| bits::count(&self.incumbent.classes[file]) as u64);
-        if copies.sum::<u64>() == self.formulation.slots() {
+    pub(super) async fn fill_spare_slots(
+        &mut self,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
+        let (classes, mut copies) = (&self.incumbent.classes, 0);
+        let count =
+            |files: Range<usize>| files.for_each(|file| copies += bits::count(&classes[file]));
+        budget.in_pieces(self.formulation.files, count).await;
+        if copies as u64 == self.formulation.slots() {
             return Ok(());
         }
         self.incumbent.resume(Cutoff::no_worse_than);
         let (context, tools) = &mut self.split(budget);
-        context.take_up_incumbent();
-        tools.builder.finish(context)?;
+        context.take_up_incumbent().await;
+        tools.builder.finish(context).await?;
         self.incumbent.resume(Cutoff::better_than);
         Ok(())
     }

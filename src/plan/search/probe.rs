@@ -1,12 +1,12 @@
 //! Asks whether any placement keeps the limits now set: of local search first, then of the exact search.
 
 use super::Parts;
-use crate::Budget;
+use super::planner::formulation::Objective;
+use super::planner::improve::{Annealer, Schedule, Status};
+use super::planner::incumbent::Cutoff;
+use super::planner::prove::{Event, Start};
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
-use crate::plan::formulation::Objective;
-use crate::plan::improve::{Annealer, Schedule, Status};
-use crate::plan::incumbent::Cutoff;
-use crate::plan::prove::{Event, Start};
 use crate::plan::tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,28 +49,29 @@ enum Task {
     MendLast,
 }
 
+#[bisync]
 impl Probe {
     pub(super) const fn new(means: Means) -> Self {
         Self { means, task: Task::Begin, until: 0 }
     }
 
-    pub(super) fn step(
+    pub(super) async fn step(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Answer>, Stopped> {
         let status = match self.task {
-            Task::Begin => return self.begin(parts, budget),
-            Task::Prove => return self.prove(parts, budget),
-            Task::Negotiate => parts.negotiate(budget)?,
-            Task::Repair | Task::Mend | Task::MendLast => parts.anneal(budget)?,
+            Task::Begin => return self.begin(parts, budget).await,
+            Task::Prove => return self.prove(parts, budget).await,
+            Task::Negotiate => parts.negotiate(budget).await?,
+            Task::Repair | Task::Mend | Task::MendLast => parts.anneal(budget).await?,
         };
         Ok(match (status, self.task) {
             (Status::Working, _) => None,
             (Status::Kept, Task::Mend | Task::MendLast) => Some(Answer::Solved),
             (Status::Kept, _) => Some(Answer::Found),
-            (Status::Ended, Task::Negotiate) => self.start_repair(parts, budget)?,
-            (Status::Ended, Task::Repair) => self.start_proof(parts, budget)?,
+            (Status::Ended, Task::Negotiate) => self.start_repair(parts, budget).await?,
+            (Status::Ended, Task::Repair) => self.start_proof(parts, budget).await?,
             (Status::Ended, Task::MendLast) => Some(Answer::Unknown),
             (Status::Ended, _) => {
                 self.task = Task::Prove;
@@ -79,12 +80,12 @@ impl Probe {
         })
     }
 
-    fn begin(
+    async fn begin(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Answer>, Stopped> {
-        parts.split(budget).0.take_up_incumbent();
+        parts.split(budget).0.take_up_incumbent().await;
         parts.incumbent.cutoff = Cutoff::Any;
         let sweeps = parts.sweeps(self.means.local);
         let (least, most) = tuning::PROBE_SWEEPS;
@@ -101,10 +102,10 @@ impl Probe {
             self.task = Task::Negotiate;
             return Ok(None);
         }
-        self.start_repair(parts, budget)
+        self.start_repair(parts, budget).await
     }
 
-    fn start_repair(
+    async fn start_repair(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
@@ -112,15 +113,15 @@ impl Probe {
         let (context, tools) = &mut parts.split(budget);
         match &mut tools.annealer {
             Some(annealer) if self.means.local > 0 => {
-                annealer.start_repair(context, Objective::Feasibility, 1, self.means.local)?;
+                annealer.start_repair(context, Objective::Feasibility, 1, self.means.local).await?;
                 self.task = Task::Repair;
                 Ok(None)
             }
-            _ => self.start_proof(parts, budget),
+            _ => self.start_proof(parts, budget).await,
         }
     }
 
-    fn start_proof(
+    async fn start_proof(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
@@ -131,18 +132,18 @@ impl Probe {
         (self.task, self.until) = (Task::Prove, budget.steps().saturating_add(self.means.exact));
         let (context, tools) = &mut parts.split(budget);
         let Some(prover) = &mut tools.prover else { return Ok(Some(Answer::Unknowable)) };
-        prover.start(context, Start::Feasibility(tools.annealer.as_deref()))?;
+        prover.start(context, Start::Feasibility(tools.annealer.as_deref())).await?;
         Ok(None)
     }
 
-    fn prove(
+    async fn prove(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Answer>, Stopped> {
         let (context, tools) = &mut parts.split(budget);
         let Some(prover) = &mut tools.prover else { return Ok(Some(Answer::Unknowable)) };
-        let event = prover.step(context)?;
+        let event = prover.step(context).await?;
         let is_late = event == Event::Resting && context.budget.steps() > self.until;
         if context.incumbent.cutoff != Cutoff::Any {
             return Ok(Some(Answer::Solved));
@@ -150,10 +151,10 @@ impl Probe {
             return Ok(Some(if prover.is_proven() { Answer::Refuted } else { Answer::Unknowable }));
         }
         if let Some(annealer) = &mut tools.annealer
-            && (event == Event::Rounded || is_late && prover.write_rounding(context)?)
+            && (event == Event::Rounded || is_late && prover.write_rounding(context).await?)
         {
             let effort = tuning::MEND_TRIES * Annealer::quick_effort(context.formulation);
-            annealer.start_repair(context, Objective::Feasibility, 1, effort)?;
+            annealer.start_repair(context, Objective::Feasibility, 1, effort).await?;
             self.task = if is_late { Task::MendLast } else { Task::Mend };
             return Ok(None);
         }

@@ -4,10 +4,11 @@
 //! and one exact search just below proves it. Otherwise exact searches bisect what is left.
 
 use super::Parts;
+use super::planner::{Budget, bisync};
 use super::probe::{Answer, Means, Probe};
+use crate::Ratio;
 use crate::budget::Stopped;
 use crate::plan::tuning;
-use crate::{Budget, Ratio};
 
 /// One turn at narrowing the range between the stretch's bound and the best plan's stretch.
 pub(super) struct Narrowing {
@@ -35,6 +36,7 @@ enum Aim {
     Middle,
 }
 
+#[bisync]
 impl Narrowing {
     /// Each exact search gets about `effort` steps.
     pub(super) fn new(parts: &Parts<'_>, turn: u32, effort: u64, budget: &Budget<'_>) -> Self {
@@ -59,15 +61,15 @@ impl Narrowing {
     }
 
     /// At the end it answers `Solved` if the range is closed, or else why it is not.
-    pub(super) fn step(
+    pub(super) async fn step(
         &mut self,
         parts: &mut Parts<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<Option<Answer>, Stopped> {
         if let Some((ratio, probe)) = &mut self.trying {
-            if let (ratio, Some(answer)) = (*ratio, probe.step(parts, budget)?) {
+            if let (ratio, Some(answer)) = (*ratio, probe.step(parts, budget).await?) {
                 self.trying = None;
-                self.learn(parts, ratio, answer, budget)?;
+                self.learn(parts, ratio, answer, budget).await?;
             }
         } else if parts.least_stretch >= parts.stretch() {
             return Ok(Some(Answer::Solved));
@@ -78,7 +80,7 @@ impl Narrowing {
             // Lower ratios are seldom much easier to refute, and the cost is waiting.
             return Ok(Some(self.doubt.unwrap_or(Answer::Unknown)));
         } else {
-            let (ratio, means) = self.choose(parts, budget)?;
+            let (ratio, means) = self.choose(parts, budget).await?;
             parts.formulation.limit_stretch(Some(ratio));
             self.trying = Some((ratio, Probe::new(means)));
         }
@@ -86,12 +88,12 @@ impl Narrowing {
     }
 
     #[inline(never)] // Its frame must stay off the stack that the search runs on.
-    fn choose(
+    async fn choose(
         &self,
         parts: &Parts<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<(Ratio, Means), Stopped> {
-        let below = parts.neighbours(self.ceiling, budget)?.0;
+        let below = parts.neighbours(self.ceiling, budget).await?.0;
         let exact = match self.doubt {
             Some(_) => self.means.exact / tuning::DOUBT_DISCOUNT,
             None => self.means.exact,
@@ -110,7 +112,7 @@ impl Narrowing {
     }
 
     #[inline(never)] // Its frame must stay off the stack that the search runs on.
-    fn learn(
+    async fn learn(
         &mut self,
         parts: &mut Parts<'_>,
         ratio: Ratio,
@@ -122,7 +124,7 @@ impl Narrowing {
         self.aim = match (self.aim, answer) {
             (Aim::Descend { mut low, mut failures }, _) => {
                 if answer != Answer::Found {
-                    (low, failures) = (parts.neighbours(ratio, budget)?.1, failures + 1);
+                    (low, failures) = (parts.neighbours(ratio, budget).await?.1, failures + 1);
                 }
                 let (few, many) = tuning::DESCENT_FAILURES;
                 let most = if parts.formulation.has_many_sites || self.means.negotiates {
@@ -137,7 +139,8 @@ impl Narrowing {
             (Aim::Middle, Answer::Solved) if has_local => Aim::Below,
             (_, Answer::Solved) => Aim::Middle,
             (_, Answer::Refuted) => {
-                parts.least_stretch = parts.neighbours(ratio, budget)?.1;
+                parts.least_stretch = parts.neighbours(ratio, budget).await?.1;
+                budget.show_least_stretch(parts.least_stretch);
                 if has_local && self.doubt.is_none() { Aim::Below } else { Aim::Middle }
             }
             (_, Answer::Unknown | Answer::Unknowable) => {
@@ -150,15 +153,20 @@ impl Narrowing {
     }
 }
 
+#[bisync]
 impl Parts<'_> {
     /// The nearest ratios below and above `ratio` that a plan's stretch could be. They stop at 1 and at
     /// the best plan's stretch.
-    fn neighbours(&self, ratio: Ratio, budget: &mut Budget<'_>) -> Result<(Ratio, Ratio), Stopped> {
+    async fn neighbours(
+        &self,
+        ratio: Ratio,
+        budget: &mut Budget<'_>,
+    ) -> Result<(Ratio, Ratio), Stopped> {
         let formulation = &self.formulation;
         let (mut below, mut above) = (Ratio::ONE, self.stretch());
         let mut plain_seen = false;
         for file in formulation.representatives() {
-            budget.spend(formulation.words)?;
+            budget.spend(formulation.words).await?;
             if !formulation.has_bans(file) && core::mem::replace(&mut plain_seen, true) {
                 continue;
             }
@@ -177,7 +185,7 @@ impl Parts<'_> {
                     .map(|&rtt| divisor.stretch(rtt))
                     .take_while(|&stretch| stretch > below);
                 below = lower.find(|&stretch| stretch < ratio).unwrap_or(below);
-                budget.spend(128)?;
+                budget.spend(128).await?;
             }
         }
         Ok((below, above))

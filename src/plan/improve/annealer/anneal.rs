@@ -2,13 +2,13 @@
 //! Kempe chain. A limit may be broken on the way, at a penalty that grows while it stays broken.
 
 use super::layout::{EMPTY, Layout};
+use super::planner::context::Context;
+use super::planner::formulation::{Formulation, Objective};
+use super::planner::improve::Status;
+use super::planner::{Budget, bisync};
 use super::{Annealer, Job};
-use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::context::Context;
-use crate::plan::formulation::{Formulation, Objective};
-use crate::plan::improve::Status;
 use crate::plan::tuning::{self, ANNEALING_STAGES};
 
 /// How far an annealing has got.
@@ -36,9 +36,10 @@ enum Phase {
     Rescue,
 }
 
+#[bisync]
 impl Annealer<'_> {
     /// Starts to anneal from the best plan, for about `effort` steps.
-    pub(in crate::plan) fn start_annealing(
+    pub(in crate::plan) async fn start_annealing(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         effort: u64,
@@ -46,8 +47,8 @@ impl Annealer<'_> {
         let cost = context.incumbent.score.map_or(0, |score| score.cost);
         let temperature = tuning::FIRST_TEMPERATURE * cost as f64 / self.layout.slots.len() as f64;
         let penalty = penalty_of(tuning::ANNEALING_PENALTY * temperature);
-        context.take_up_incumbent();
-        self.load(context, Objective::Cost, penalty)?;
+        context.take_up_incumbent().await;
+        self.load(context, Objective::Cost, penalty).await?;
         let (phase, until) = (Phase::Wander, context.budget.steps() + effort / ANNEALING_STAGES);
         self.job = Job::Anneal(Cooling {
             effort,
@@ -62,7 +63,7 @@ impl Annealer<'_> {
     }
 
     /// Goes on with a phase until the step count passes `pause`, and offers what it finds.
-    pub(super) fn anneal(
+    pub(super) async fn anneal(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         cooling: &mut Cooling,
@@ -70,15 +71,17 @@ impl Annealer<'_> {
     ) -> Result<Status, Stopped> {
         let (formulation, pause) = (context.formulation, pause.min(cooling.until));
         let rise = match cooling.phase {
-            Phase::Wander => return self.wander(context, cooling, pause).map(|()| Status::Working),
+            Phase::Wander => {
+                return self.wander(context, cooling, pause).await.map(|()| Status::Working);
+            }
             Phase::Settle => penalty_of(tuning::SETTLING_RISE * cooling.temperature),
             Phase::Rescue => cooling.penalty,
         };
-        let is_met = self.meet_needs(formulation, context.budget, pause, rise)?;
+        let is_met = self.meet_needs(formulation, context.budget, pause, rise).await?;
         if !is_met && context.budget.steps() <= cooling.until {
             return Ok(Status::Working);
         }
-        self.graft(context)?;
+        self.graft(context).await?;
         cooling.stage += 1;
         let steps = if cooling.stage < ANNEALING_STAGES {
             cooling.temperature *= tuning::COOLING;
@@ -99,7 +102,7 @@ impl Annealer<'_> {
         Ok(Status::Working)
     }
 
-    fn wander(
+    async fn wander(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         cooling: &mut Cooling,
@@ -115,10 +118,10 @@ impl Annealer<'_> {
                     self.swap(formulation, site, slack);
                 }
                 self.layout.steps += 16;
-                self.charge(context.budget)?;
+                self.charge(context.budget).await?;
             }
             if self.random.below(2) == 0 {
-                self.exchange(formulation, temperature, context.budget)?;
+                self.exchange(formulation, temperature, context.budget).await?;
             }
             self.raise_penalties(formulation, temperature);
             let (sinking, period) = tuning::SINKING_STAGES;
@@ -127,7 +130,7 @@ impl Annealer<'_> {
             }
             cooling.sweeps += 1;
             if cooling.sweeps.is_multiple_of(tuning::GRAFT_SWEEPS * formulation.files as u32) {
-                self.graft(context)?;
+                self.graft(context).await?;
             }
         }
         if context.budget.steps() > cooling.until {
@@ -140,12 +143,12 @@ impl Annealer<'_> {
 
     /// Offers the best plan with each part replaced in which the layout is better. A part is a chain of
     /// sites that differ, so a run that is worse on the whole still gives what it found in one region.
-    fn graft(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+    async fn graft(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         let Context { formulation, incumbent, budget } = context;
         let layout = &self.layout;
         if layout.unmet().is_empty() && incumbent.cutoff.seeks(layout.cost as u64) {
-            incumbent.trial.copy_from(&layout.classes);
-            return incumbent.offer(formulation, budget).map(drop);
+            incumbent.trial.copy_from(&layout.classes, budget).await;
+            return incumbent.offer(formulation, budget).await.map(drop);
         }
         self.chains.reset();
         for file in 0..formulation.files {
@@ -170,10 +173,10 @@ impl Annealer<'_> {
                     ];
                     self.chains.link(ends[0], ends[1], layout.weight[need] * change);
                 }
-                budget.spend(8 + was)?;
+                budget.spend(8 + was).await?;
             }
         }
-        incumbent.trial.copy_from(&incumbent.classes);
+        incumbent.trial.copy_from(&incumbent.classes, budget).await;
         let mut changed = false;
         for site in 0..formulation.sites {
             if *self.chains.change(site) < 0 {
@@ -184,11 +187,11 @@ impl Annealer<'_> {
                         bits::flip(class, site);
                     }
                 }
-                budget.spend(2 * formulation.files)?;
+                budget.spend(2 * formulation.files).await?;
             }
         }
         if changed {
-            incumbent.offer(formulation, budget)?;
+            incumbent.offer(formulation, budget).await?;
         }
         Ok(())
     }
@@ -244,7 +247,7 @@ impl Annealer<'_> {
     }
 
     /// Exchanges two files along some of their Kempe chains.
-    fn exchange(
+    async fn exchange(
         &mut self,
         formulation: &Formulation<'_>,
         temperature: f64,
@@ -289,7 +292,7 @@ impl Annealer<'_> {
                 {
                     layout.put(formulation, site, slot, new);
                 }
-                self.charge(budget)?;
+                self.charge(budget).await?;
             }
         }
         Ok(())

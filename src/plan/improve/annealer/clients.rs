@@ -2,8 +2,9 @@
 
 use core::iter::successors;
 
+use super::planner::bisync;
+use super::planner::memory::{Halt, Memory};
 use crate::NO_SITE;
-use crate::plan::memory::{Halt, Memory};
 use crate::workspace::Size;
 
 /// Each call names a file by `base`, the index of its first need.
@@ -14,13 +15,14 @@ pub(super) struct Clients<'w> {
     links: &'w mut [[u16; 2]],
 }
 
+#[bisync]
 impl<'w> Clients<'w> {
     pub(super) const fn size(needs: usize) -> Size {
         Size::ZERO.and::<u16>(needs).and::<[u16; 2]>(needs)
     }
 
-    pub(super) fn new(needs: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
-        Ok(Self { head: memory.take(needs)?, links: memory.take(needs)? })
+    pub(super) async fn new(needs: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self { head: memory.take(needs).await?, links: memory.take(needs).await? })
     }
 
     pub(super) fn clear(&mut self) {

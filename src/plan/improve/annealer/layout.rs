@@ -5,9 +5,10 @@
 //! the one after a file's last reader is its copies.
 
 use super::clients::Clients;
+use super::planner::bisync;
+use super::planner::formulation::{Formulation, Objective, Rows};
+use super::planner::memory::{Halt, Memory, Sets};
 use crate::model::bits;
-use crate::plan::formulation::{Formulation, Objective, Rows};
-use crate::plan::memory::{Halt, Memory, Sets};
 use crate::workspace::Size;
 
 /// In place of a file: an empty slot.
@@ -43,6 +44,7 @@ pub(in crate::plan) struct Layout<'w> {
     pub(super) stride: usize,
 }
 
+#[bisync]
 impl<'w> Layout<'w> {
     /// Penalties stop here, so that no sum of them overflows.
     pub(super) const MAX_PENALTY: i64 = 1 << 46;
@@ -64,31 +66,31 @@ impl<'w> Layout<'w> {
             .and::<u32>(needs)
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         let (sites, needs) = (formulation.sites, formulation.files * (formulation.sites + 1));
-        let first_slot = memory.take::<u32>(sites + 1)?;
+        let first_slot = memory.take::<u32>(sites + 1).await?;
         for site in 0..sites {
             first_slot[site + 1] = first_slot[site] + formulation.capacity[site];
         }
         Ok(Self {
-            classes: memory.sets(formulation.files, formulation.words)?,
-            slots: memory.take(first_slot[sites] as usize)?,
+            classes: memory.sets(formulation.files, formulation.words).await?,
+            slots: memory.take(first_slot[sites] as usize).await?,
             first_slot,
-            first: memory.take(needs)?,
-            second: memory.take(needs)?,
-            reach: memory.take(needs)?,
-            weight: memory.take(needs)?,
-            penalty: memory.take(needs)?,
-            worth: memory.take(needs)?,
-            clients: Clients::new(needs, memory)?,
-            unmet: memory.take(needs)?,
-            unmet_at: memory.take(needs)?,
+            first: memory.take(needs).await?,
+            second: memory.take(needs).await?,
+            reach: memory.take(needs).await?,
+            weight: memory.take(needs).await?,
+            penalty: memory.take(needs).await?,
+            worth: memory.take(needs).await?,
+            clients: Clients::new(needs, memory).await?,
+            unmet: memory.take(needs).await?,
+            unmet_at: memory.take(needs).await?,
             unmet_count: 0,
             cost: 0,
-            room: memory.take(formulation.rows().count())?,
+            room: memory.take(formulation.rows().count()).await?,
             steps: 0,
             stride: sites + 1,
         })

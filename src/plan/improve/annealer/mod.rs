@@ -4,20 +4,22 @@ mod anneal;
 mod clients;
 mod layout;
 mod repair;
-#[cfg(test)]
-mod tests;
+unit_tests!(
+    mod tests;
+);
 
 use anneal::Cooling;
 use layout::Layout;
 
 use super::Status;
-use crate::Budget;
+use super::planner;
+use super::planner::chains::Chains;
+use super::planner::context::Context;
+use super::planner::formulation::{Formulation, Objective};
+use super::planner::memory::{Halt, Memory};
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::random::Random;
-use crate::plan::chains::Chains;
-use crate::plan::context::Context;
-use crate::plan::formulation::{Formulation, Objective};
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning;
 use crate::workspace::Size;
 
@@ -41,21 +43,22 @@ enum Job {
     Anneal(Cooling),
 }
 
+#[bisync]
 impl<'w> Annealer<'w> {
     pub(in crate::plan) const fn size(sites: usize, files: usize) -> Size {
         Layout::size(sites, files).and::<u32>(sites * files).plus(Chains::size(sites))
     }
 
-    pub(in crate::plan) fn new(
+    pub(in crate::plan) async fn new(
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        let layout = Layout::new(formulation, memory)?;
+        let layout = Layout::new(formulation, memory).await?;
         Ok(Self {
-            changed: memory.take(layout.slots.len())?,
+            changed: memory.take(layout.slots.len()).await?,
             layout,
             random: Random::new(1),
-            chains: Chains::new(formulation.sites, memory)?,
+            chains: Chains::new(formulation.sites, memory).await?,
             job: Job::Repair { until: 0, rise: 1 },
         })
     }
@@ -66,16 +69,16 @@ impl<'w> Annealer<'w> {
     }
 
     /// Goes on with the repair or the annealing that was started last.
-    pub(in crate::plan) fn step(
+    pub(in crate::plan) async fn step(
         &mut self,
         context: &mut Context<'_, '_, '_>,
     ) -> Result<Status, Stopped> {
         let pause = context.budget.steps()
             + tuning::ANNEALER_STEP * Self::quick_effort(context.formulation);
         match self.job {
-            Job::Repair { until, rise } => self.repair(context, until, pause, rise),
+            Job::Repair { until, rise } => self.repair(context, until, pause, rise).await,
             Job::Anneal(mut cooling) => {
-                let status = self.anneal(context, &mut cooling, pause)?;
+                let status = self.anneal(context, &mut cooling, pause).await?;
                 self.job = Job::Anneal(cooling);
                 Ok(status)
             }
@@ -83,23 +86,23 @@ impl<'w> Annealer<'w> {
     }
 
     /// Makes the trial placement the layout, as far as it fits.
-    fn load(
+    async fn load(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         objective: Objective,
         penalty: i64,
     ) -> Result<(), Stopped> {
-        context.count_room()?;
+        context.count_room().await?;
         self.layout.reset(context.incumbent.room);
         for file in 0..context.formulation.files {
             let class = &context.incumbent.trial[file];
             self.layout.load(context.formulation, file, class, objective, penalty);
-            self.charge(context.budget)?;
+            self.charge(context.budget).await?;
         }
         Ok(())
     }
 
-    fn charge(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        budget.spend(core::mem::take(&mut self.layout.steps))
+    async fn charge(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
+        budget.spend(core::mem::take(&mut self.layout.steps)).await
     }
 }

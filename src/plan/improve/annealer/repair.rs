@@ -4,19 +4,20 @@
 //! grow heavier, which pushes the search out of any placement that it keeps coming back to.
 
 use super::layout::{EMPTY, Layout};
+use super::planner::context::Context;
+use super::planner::formulation::{Formulation, Objective};
+use super::planner::improve::Status;
+use super::planner::{Budget, bisync};
 use super::{Annealer, Job};
-use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::context::Context;
-use crate::plan::formulation::{Formulation, Objective};
-use crate::plan::improve::Status;
 use crate::plan::tuning;
 
+#[bisync]
 impl Annealer<'_> {
     /// Starts a search of about `effort` steps, from the trial placement for one within the limits.
     /// Each unmet need costs `penalty` at first. Reads count too, if the `objective` is the cost.
-    pub(in crate::plan) fn start_repair(
+    pub(in crate::plan) async fn start_repair(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         objective: Objective,
@@ -24,28 +25,28 @@ impl Annealer<'_> {
         effort: u64,
     ) -> Result<(), Stopped> {
         let rise = penalty.min(Layout::MAX_PENALTY);
-        self.load(context, objective, rise)?;
+        self.load(context, objective, rise).await?;
         self.job = Job::Repair { until: context.budget.steps().saturating_add(effort), rise };
         Ok(())
     }
 
     /// Goes on with the repair until the step count passes `pause`, and offers what it finds.
-    pub(super) fn repair(
+    pub(super) async fn repair(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         until: u64,
         pause: u64,
         rise: i64,
     ) -> Result<Status, Stopped> {
-        if self.meet_needs(context.formulation, context.budget, until.min(pause), rise)? {
-            context.incumbent.trial.copy_from(&self.layout.classes);
-            return context.offer().map(Status::after_offer);
+        if self.meet_needs(context.formulation, context.budget, until.min(pause), rise).await? {
+            context.incumbent.trial.copy_from(&self.layout.classes, context.budget).await;
+            return context.offer().await.map(Status::after_offer);
         }
         Ok(if context.budget.steps() > until { Status::Ended } else { Status::Working })
     }
 
     /// Works on the layout until every need is met, which it reports, or the step count passes `until`.
-    pub(super) fn meet_needs(
+    pub(super) async fn meet_needs(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -63,13 +64,13 @@ impl Annealer<'_> {
             let unmet = self.layout.unmet();
             let need = unmet[self.random.below(unmet.len())] as usize;
             self.meet(formulation, need, clock, rise);
-            self.charge(budget)?;
+            self.charge(budget).await?;
         }
         Ok(true)
     }
 
     /// Writes, for each site, how hard the last repair found the readers that it is within reach of.
-    pub(in crate::plan) fn write_hardness(
+    pub(in crate::plan) async fn write_hardness(
         &self,
         formulation: &Formulation<'_>,
         by_site: &mut [f64],
@@ -82,7 +83,7 @@ impl Annealer<'_> {
             for &site in &formulation.order(reader)[..formulation.reach(reader, 0)] {
                 by_site[usize::from(site)] += hardness;
             }
-            budget.spend(formulation.files + formulation.reach(reader, 0))?;
+            budget.spend(formulation.files + formulation.reach(reader, 0)).await?;
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! The simplex basis of one file's bids: as many fully paid sites as readers whose bids keep them so.
 
+use super::planner::bisync;
+use super::planner::memory::{Halt, Memory};
 use crate::NO_SITE;
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning::{LEAST_ELIMINATION, MAX_BASIS};
 use crate::workspace::Size;
 
@@ -19,6 +20,7 @@ pub(super) struct Basis<'w> {
     rows: &'w mut [u16],
 }
 
+#[bisync]
 impl<'w> Basis<'w> {
     pub(super) const fn side(sites: usize) -> usize {
         if sites < MAX_BASIS { sites + 1 } else { MAX_BASIS }
@@ -29,15 +31,15 @@ impl<'w> Basis<'w> {
         Size::ZERO.and::<u16>(side).times(3).and::<f64>(side * (side + 1))
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         let side = Self::side(sites);
         Ok(Self {
             size: 0,
-            readers: memory.take(side)?,
-            sites: memory.take(side)?,
-            gain: memory.take(side)?,
-            inverse: memory.take(side * side)?,
-            rows: memory.take(side)?,
+            readers: memory.take(side).await?,
+            sites: memory.take(side).await?,
+            gain: memory.take(side).await?,
+            inverse: memory.take(side * side).await?,
+            rows: memory.take(side).await?,
         })
     }
 

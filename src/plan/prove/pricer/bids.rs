@@ -10,12 +10,13 @@
 use super::NEVER;
 use super::basis::Basis;
 use super::ladder::Ladder;
+use super::planner::formulation::Formulation;
+use super::planner::memory::{Halt, Memory};
+use super::planner::{Budget, bisync};
+use crate::Site;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
-use crate::plan::memory::{Halt, Memory};
 use crate::workspace::Size;
-use crate::{Budget, Site};
 
 /// The bids at one node of the pricer's search.
 pub(super) struct Bids<'w> {
@@ -39,6 +40,7 @@ pub(super) struct Bids<'w> {
     rising: &'w mut [u16],
 }
 
+#[bisync]
 impl<'w> Bids<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         let (long, short) = (Size::ZERO.and::<i64>(sites), Size::ZERO.and::<u16>(sites));
@@ -48,19 +50,19 @@ impl<'w> Bids<'w> {
             .and::<u64>(2 * bits::words(sites))
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
-            open: memory.take(bits::words(sites))?,
-            free: memory.take(bits::words(sites))?,
-            weight: memory.take(sites)?,
-            reach: memory.take(sites)?,
-            bid: memory.take(sites)?,
-            low: memory.take(sites)?,
-            high: memory.take(sites)?,
-            unpaid: memory.take(sites)?,
+            open: memory.take(bits::words(sites)).await?,
+            free: memory.take(bits::words(sites)).await?,
+            weight: memory.take(sites).await?,
+            reach: memory.take(sites).await?,
+            bid: memory.take(sites).await?,
+            low: memory.take(sites).await?,
+            high: memory.take(sites).await?,
+            unpaid: memory.take(sites).await?,
             total: 0,
-            basis: Basis::new(sites, memory)?,
-            rising: memory.take(sites)?,
+            basis: Basis::new(sites, memory).await?,
+            rising: memory.take(sites).await?,
         })
     }
 
@@ -95,7 +97,7 @@ impl<'w> Bids<'w> {
     }
 
     /// Starts the bids afresh at these prices, and raises them. Fails if some reader has no site left.
-    pub(super) fn ascend(
+    pub(super) async fn ascend(
         &mut self,
         formulation: &Formulation<'_>,
         price: &[i64],
@@ -119,7 +121,7 @@ impl<'w> Bids<'w> {
             } as u16;
             (self.bid[reader], self.total) = (bid, self.total + bid);
             (self.low[reader], self.rising[reader]) = (0, reader as u16);
-            budget.spend(8 + first)?;
+            budget.spend(8 + first).await?;
         }
         // A bid takes from every site that it reaches, so those that reach fewest go first.
         let (mut rising, mut turn) = (formulation.sites, 1);
@@ -129,14 +131,14 @@ impl<'w> Bids<'w> {
                 let reader = usize::from(self.rising[index]);
                 let mut high = self.high[reader];
                 if high <= turn {
-                    budget.spend(12 + 2 * usize::from(high))?;
+                    budget.spend(12 + 2 * usize::from(high)).await?;
                     let Some(higher) = self.step_up(formulation, reader, high) else { continue };
                     high = higher;
                 }
                 self.rising[still] = reader as u16;
                 (still, next_turn) = (still + 1, next_turn.min(high));
             }
-            budget.spend(2 * rising)?;
+            budget.spend(2 * rising).await?;
             (rising, turn) = (still, next_turn);
         }
         bits::members(self.open).for_each(|site| self.unpaid[site] = price[site]);

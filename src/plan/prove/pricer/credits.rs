@@ -6,16 +6,17 @@
 //! The bound is true for any credits from 0 up to those prices.
 
 use super::NEVER;
-use crate::Budget;
+use super::planner::formulation::Formulation;
+use super::planner::neighbourhood::Neighbourhood;
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
-use crate::plan::neighbourhood::Neighbourhood;
 
 /// Takes off `net`, the prices, the credits under which the class of `good` would neither gain a copy
 /// nor lose one. It has those prices too. `credit` is scratch, by zone.
 #[inline(never)] // Its frame must stay off the stack that the simplex method runs on.
-pub(super) fn deduct(
+#[bisync]
+pub(super) async fn deduct(
     formulation: &Formulation<'_>,
     good: &mut Neighbourhood<'_>,
     credit: &mut [i64],
@@ -25,8 +26,8 @@ pub(super) fn deduct(
     if formulation.spread(good.class()) != formulation.copies() {
         return Ok(());
     }
-    good.survey(formulation, budget)?;
-    budget.spend(formulation.file_steps())?;
+    good.survey(formulation, budget).await?;
+    budget.spend(formulation.file_steps()).await?;
     let (class, zone) = (good.class(), |site| formulation.problem.rules.zone(site));
     let margin = |site: usize| good.price[site] - good.saving(site);
     let is_alone = |site| formulation.count_in_zone(class, site) == 1;

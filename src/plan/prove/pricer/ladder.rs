@@ -45,6 +45,7 @@ impl Ladder<'_> {
 }
 
 #[cfg(test)]
+#[super::planner::only_sync]
 mod tests {
     use super::*;
 

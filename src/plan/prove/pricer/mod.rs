@@ -12,8 +12,9 @@ mod pseudo_costs;
 mod rounding;
 mod simplex;
 mod snapshots;
-#[cfg(test)]
-mod tests;
+unit_tests!(
+    mod tests;
+);
 
 use core::cmp::Reverse;
 
@@ -24,15 +25,17 @@ use simplex::Simplex;
 use snapshots::Snapshots;
 
 use super::NEVER;
+use super::planner;
+use super::planner::formulation::Formulation;
+use super::planner::memory::{Halt, Memory};
+use super::planner::neighbourhood::Neighbourhood;
+use super::planner::{Budget, Space, bisync};
 use super::scale::Scale;
 use crate::budget::Stopped;
 use crate::model::{bits, sort};
-use crate::plan::formulation::Formulation;
-use crate::plan::memory::{Halt, Memory};
-use crate::plan::neighbourhood::Neighbourhood;
 use crate::plan::tuning;
-use crate::workspace::{Size, Space};
-use crate::{Budget, MAX_SITES, Place};
+use crate::workspace::Size;
+use crate::{MAX_SITES, Place};
 
 /// What has been decided about a site on the way to a node.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -115,6 +118,7 @@ struct CopiesBound {
     but_one: i64,
 }
 
+#[bisync]
 impl<'w> Pricer<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         let parts = Bids::size(sites).plus(Simplex::size(sites)).plus(Snapshots::size(sites));
@@ -126,30 +130,33 @@ impl<'w> Pricer<'w> {
             .and::<u16>(sites)
     }
 
-    pub(in crate::plan) fn on(
+    pub(in crate::plan) async fn on(
         space: &mut Space<'w>,
         formulation: &Formulation<'_>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<&'w mut Self, Halt> {
-        space.keep(|_| Self::new(formulation, memory))
+        space.keep(async |_| Self::new(formulation, memory).await).await
     }
 
-    fn new(formulation: &Formulation<'_>, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    async fn new(
+        formulation: &Formulation<'_>,
+        memory: &mut Memory<'_, 'w, '_>,
+    ) -> Result<Self, Halt> {
         let (sites, words) = (formulation.sites, formulation.words);
         Ok(Self {
-            price: memory.take(sites)?,
-            net: memory.take(sites)?,
-            bids: Bids::new(sites, memory)?,
-            best: memory.take(words)?,
-            simplex: Simplex::new(sites, memory)?,
-            snapshots: Snapshots::new(sites, memory)?,
-            pseudo_costs: PseudoCosts::new(sites, memory)?,
-            class: memory.take(words)?,
-            nearest: Nearest::new(sites, memory)?,
-            reduced_cost: memory.take(sites)?,
-            zone_least: memory.take(sites)?,
-            trail: memory.take(sites)?,
-            trail_bound: memory.take(sites)?,
+            price: memory.take(sites).await?,
+            net: memory.take(sites).await?,
+            bids: Bids::new(sites, memory).await?,
+            best: memory.take(words).await?,
+            simplex: Simplex::new(sites, memory).await?,
+            snapshots: Snapshots::new(sites, memory).await?,
+            pseudo_costs: PseudoCosts::new(sites, memory).await?,
+            class: memory.take(words).await?,
+            nearest: Nearest::new(sites, memory).await?,
+            reduced_cost: memory.take(sites).await?,
+            zone_least: memory.take(sites).await?,
+            trail: memory.take(sites).await?,
+            trail_bound: memory.take(sites).await?,
             depth: 0,
         })
     }
@@ -160,7 +167,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// A lower bound on the prices of any class of `file`: the least, unless that is very hard to find.
-    pub(in crate::plan) fn lightest(
+    pub(in crate::plan) async fn lightest(
         &mut self,
         formulation: &Formulation<'_>,
         file: usize,
@@ -175,7 +182,7 @@ impl<'w> Pricer<'w> {
             tolerance: 0,
             nodes: tuning::WITNESS_NODES,
         };
-        Ok(self.solve(formulation, query, None, budget)?.bound as u64)
+        Ok(self.solve(formulation, query, None, budget).await?.bound as u64)
     }
 
     /// The sites that must be in the class, and those that may be. The caller sets them before each
@@ -186,7 +193,7 @@ impl<'w> Pricer<'w> {
 
     /// Looks for a class of less than the known value, among those that keep to the choices. A `good`
     /// one, at the same prices, tightens the bounds of a file that needs several copies.
-    pub(super) fn solve(
+    pub(super) async fn solve(
         &mut self,
         formulation: &Formulation<'_>,
         query: Query,
@@ -195,24 +202,28 @@ impl<'w> Pricer<'w> {
     ) -> Result<Answer, Stopped> {
         self.net.copy_from_slice(self.price);
         if let Some(good) = good {
-            credits::deduct(formulation, good, self.zone_least, self.net, budget)?;
+            credits::deduct(formulation, good, self.zone_least, self.net, budget).await?;
         }
         let mut answer = Answer { bound: NEVER, value: query.known, cut_short: false };
-        if !self.start(formulation, query) || !self.bids.ascend(formulation, self.net, budget)? {
+        if !self.start(formulation, query)
+            || !self.bids.ascend(formulation, self.net, budget).await?
+        {
             return Ok(answer);
         }
         let mut bound = 0;
         for _ in 0..query.nodes {
-            if let Some(site) = self.visit(formulation, query, &mut bound, &mut answer, budget)? {
+            if let Some(site) =
+                self.visit(formulation, query, &mut bound, &mut answer, budget).await?
+            {
                 let saved = query.nodes > 1 && self.snapshots.push(&self.bids);
                 self.decide(site, if saved { Branch::OpenedAndSaved } else { Branch::Opened });
                 self.trail_bound[self.depth - 1] = bound;
                 self.pseudo_costs.branch(site, self.simplex.openness[site]);
-                budget.spend(Snapshots::length(&self.bids))?;
+                budget.spend(Snapshots::length(&self.bids)).await?;
                 continue;
             }
             answer.bound = answer.bound.min(bound).min(answer.value);
-            match self.backtrack(formulation, budget)? {
+            match self.backtrack(formulation, budget).await? {
                 Some(inherited) => bound = inherited,
                 None => return Ok(answer),
             }
@@ -266,7 +277,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// Raises the node's `bound` and looks for a class in it. Returns the site to branch on, if need be.
-    fn visit(
+    async fn visit(
         &mut self,
         formulation: &Formulation<'_>,
         query: Query,
@@ -276,18 +287,15 @@ impl<'w> Pricer<'w> {
     ) -> Result<Option<usize>, Stopped> {
         let enough = answer.value - query.tolerance;
         let most = answer.value.min(NEVER / 2);
-        let credit = self.least_credit(formulation, budget)?;
+        let credit = self.least_credit(formulation, budget).await?;
         if credit == NEVER {
             *bound = NEVER;
             return Ok(None);
         }
-        let bids = self.simplex.solve(
-            formulation,
-            &mut self.bids,
-            enough - credit,
-            most - credit,
-            budget,
-        )?;
+        let bids = self
+            .simplex
+            .solve(formulation, &mut self.bids, enough - credit, most - credit, budget)
+            .await?;
         let paid = bids + credit;
         if let Some(&step) = self.trail[..self.depth].last() {
             let gain = (paid.min(enough) - *bound).max(0);
@@ -298,7 +306,7 @@ impl<'w> Pricer<'w> {
         if *bound >= enough {
             return Ok(None);
         }
-        self.examine(formulation, query, bids, bound, answer, budget)
+        self.examine(formulation, query, bids, bound, answer, budget).await
     }
 
     /// Sets the sites' reduced costs to their credits and what `unpaid` makes of the part not paid.
@@ -318,7 +326,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// The least that the credits add to the bids' bound, or [`NEVER`] if too few zones are left.
-    fn least_credit(
+    async fn least_credit(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -327,12 +335,12 @@ impl<'w> Pricer<'w> {
             return Ok(0);
         }
         let opened = self.reduce_costs(|_| 0);
-        Ok((opened + self.copies_bound(formulation, budget)?.all).min(NEVER))
+        Ok((opened + self.copies_bound(formulation, budget).await?.all).min(NEVER))
     }
 
     /// The rest of a visit, when the `paid` bids do not close the node.
     #[inline(never)] // Its frame must stay off the stack that the simplex method runs on.
-    fn examine(
+    async fn examine(
         &mut self,
         formulation: &Formulation<'_>,
         query: Query,
@@ -342,13 +350,13 @@ impl<'w> Pricer<'w> {
         budget: &mut Budget<'_>,
     ) -> Result<Option<usize>, Stopped> {
         let paid = paid + self.reduce_costs(|unpaid| unpaid.max(0));
-        let paid = paid.saturating_add(self.pins_bound(formulation, query.file, budget)?);
-        let copies = self.copies_bound(formulation, budget)?;
+        let paid = paid.saturating_add(self.pins_bound(formulation, query.file, budget).await?);
+        let copies = self.copies_bound(formulation, budget).await?;
         *bound = paid.saturating_add(copies.all).clamp(*bound, NEVER);
         if *bound >= answer.value - query.tolerance {
             return Ok(None);
         }
-        let Some(value) = self.choose_class(formulation, query.file, budget)? else {
+        let Some(value) = self.choose_class(formulation, query.file, budget).await? else {
             *bound = NEVER;
             return Ok(None);
         };
@@ -387,7 +395,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// Closes the last site that was opened, and returns the bound of the node that it was opened at.
-    fn backtrack(
+    async fn backtrack(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -403,7 +411,7 @@ impl<'w> Pricer<'w> {
                     self.snapshots.pop(&mut self.bids);
                 }
                 self.decide(site, Branch::Closed);
-                if saved || self.bids.ascend(formulation, self.net, budget)? {
+                if saved || self.bids.ascend(formulation, self.net, budget).await? {
                     return Ok(Some(self.trail_bound[self.depth - 1]));
                 }
             }
@@ -412,7 +420,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// Lets each pinned region bid for its sites too, and returns what that adds to the bound.
-    fn pins_bound(
+    async fn pins_bound(
         &mut self,
         formulation: &Formulation<'_>,
         file: usize,
@@ -433,13 +441,13 @@ impl<'w> Pricer<'w> {
                 }
             }
             total += bid;
-            budget.spend(2 * formulation.sites)?;
+            budget.spend(2 * formulation.sites).await?;
         }
         Ok(total)
     }
 
     /// The least that enough sites in different zones add to the bound.
-    fn copies_bound(
+    async fn copies_bound(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -463,7 +471,7 @@ impl<'w> Pricer<'w> {
                 }
                 _ => return Ok(CopiesBound { all: NEVER, ..bound }),
             }
-            budget.spend(formulation.sites)?;
+            budget.spend(formulation.sites).await?;
         }
         Ok(bound)
     }

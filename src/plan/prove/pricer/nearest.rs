@@ -1,20 +1,22 @@
 //! Every reader's nearest holder in one class.
 
+use super::planner::bisync;
+use super::planner::formulation::Formulation;
+use super::planner::memory::{Halt, Memory};
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning::FEW_HOLDERS;
 use crate::workspace::Size;
 
 pub(super) struct Nearest<'w>(&'w mut [u16]);
 
+#[bisync]
 impl<'w> Nearest<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<u16>(sites)
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
-        Ok(Self(memory.take(sites)?))
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self(memory.take(sites).await?))
     }
 
     /// Each reader's rank of its nearest site in the class, or the number of holders if it is empty.
@@ -44,6 +46,7 @@ impl<'w> Nearest<'w> {
 }
 
 #[cfg(test)]
+#[super::planner::only_sync]
 mod tests {
     use std::vec;
 

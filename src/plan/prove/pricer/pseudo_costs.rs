@@ -1,8 +1,9 @@
 //! What deciding each site has added to the pricer's bounds. Every file and every round
 //! searches the same network, so the sites worth branching on are soon known. It only steers.
 
+use super::planner::bisync;
+use super::planner::memory::{Halt, Memory};
 use super::simplex::WHOLE;
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning;
 use crate::workspace::Size;
 
@@ -18,13 +19,14 @@ fn changes(openness: i32) -> [i32; 2] {
     [openness, WHOLE.wrapping_sub(openness)]
 }
 
+#[bisync]
 impl<'w> PseudoCosts<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<i32>(sites).and::<f64>(2 * sites)
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
-        Ok(Self { openness: memory.take(sites)?, gain: memory.take(sites)? })
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+        Ok(Self { openness: memory.take(sites).await?, gain: memory.take(sites).await? })
     }
 
     pub(super) fn clear(&mut self) {

@@ -2,17 +2,18 @@
 
 use core::cmp::Reverse;
 
+use super::planner::formulation::Formulation;
+use super::planner::{Budget, bisync};
 use super::simplex::WHOLE;
 use super::{NEVER, Pricer};
-use crate::Budget;
 use crate::budget::Stopped;
 use crate::model::{bits, sort};
-use crate::plan::formulation::Formulation;
 use crate::plan::tuning;
 
+#[bisync]
 impl Pricer<'_> {
     /// Rounds the relaxation into `class`, and returns its value; unless some reader has no site left.
-    pub(super) fn choose_class(
+    pub(super) async fn choose_class(
         &mut self,
         formulation: &Formulation<'_>,
         file: usize,
@@ -28,21 +29,21 @@ impl Pricer<'_> {
             if formulation.count_in(self.class, place) == 0 {
                 self.add_cheapest(|_, site| formulation.problem.rules.is_in(site, place));
             }
-            budget.spend(formulation.file_steps())?;
+            budget.spend(formulation.file_steps()).await?;
         }
-        let mut reads = self.serve_readers(formulation, budget)?;
+        let mut reads = self.serve_readers(formulation, budget).await?;
         if reads.is_some() && formulation.spread(self.class) < formulation.copies() {
             for _ in formulation.spread(self.class)..formulation.copies() {
                 self.add_cheapest(|class, site| formulation.count_in_zone(class, site) == 0);
-                budget.spend(formulation.file_steps())?;
+                budget.spend(formulation.file_steps()).await?;
             }
-            reads = self.serve_readers(formulation, budget)?;
+            reads = self.serve_readers(formulation, budget).await?;
         }
         Ok(reads.map(|reads| reads + self.price_of(self.class)))
     }
 
     /// Adds a site for each reader whose bid reaches none of `class`, and returns the cost of all reads.
-    fn serve_readers(
+    async fn serve_readers(
         &mut self,
         formulation: &Formulation<'_>,
         budget: &mut Budget<'_>,
@@ -54,7 +55,7 @@ impl Pricer<'_> {
             for reader in 0..formulation.sites {
                 let (reach, high) = (bids.reach[reader].into(), bids.high[reader].into());
                 let rank = usize::from(self.nearest.ranks()[reader]).min(reach);
-                budget.spend(6 + 2 * rank)?;
+                budget.spend(6 + 2 * rank).await?;
                 if rank >= high {
                     let end = if rank == reach { reach } else { high };
                     match self.best_within(formulation, reader, end) {

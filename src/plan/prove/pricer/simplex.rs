@@ -6,11 +6,11 @@
 use super::NEVER;
 use super::bids::Bids;
 use super::ladder::Ladder;
-use crate::Budget;
+use super::planner::formulation::Formulation;
+use super::planner::memory::{Halt, Memory};
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
-use crate::plan::memory::{Halt, Memory};
 use crate::plan::tuning::{self, STILL};
 use crate::workspace::Size;
 
@@ -53,18 +53,19 @@ enum Block {
     Enough,
 }
 
+#[bisync]
 impl<'w> Simplex<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<i32>(sites).times(3).and::<f64>(sites).and::<i64>(sites)
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
-            openness: memory.take(sites)?,
-            below: memory.take(sites)?,
-            within: memory.take(sites)?,
-            rate: memory.take(sites)?,
-            room: memory.take(sites)?,
+            openness: memory.take(sites).await?,
+            below: memory.take(sites).await?,
+            within: memory.take(sites).await?,
+            rate: memory.take(sites).await?,
+            room: memory.take(sites).await?,
             steps: 0,
         })
     }
@@ -72,7 +73,7 @@ impl<'w> Simplex<'w> {
     /// Pivots until the bound is the best there is, or at least `enough`, and returns it. No bound
     /// over `most` is of use.
     #[inline(never)] // Its frame must stay off the stack that the ascent runs on.
-    pub(super) fn solve(
+    pub(super) async fn solve(
         &mut self,
         formulation: &Formulation<'_>,
         bids: &mut Bids<'_>,
@@ -84,7 +85,7 @@ impl<'w> Simplex<'w> {
         if bound >= enough {
             return Ok(bound);
         }
-        self.start(formulation, bids, budget)?;
+        self.start(formulation, bids, budget).await?;
         for _ in 0..tuning::PIVOTS_PER_SITE * formulation.sites {
             let Some((column, gain)) = self.choose(formulation, bids) else {
                 break;
@@ -93,9 +94,13 @@ impl<'w> Simplex<'w> {
                 let length = (most - bound) as f64 / gain.abs() + 1.0;
                 let block = self.step(formulation, bids, column, gain, length);
                 bound = bids.bound();
-                budget.spend(
-                    core::mem::take(&mut self.steps) + 2 * formulation.sites + 2 * bids.basis.size,
-                )?;
+                budget
+                    .spend(
+                        core::mem::take(&mut self.steps)
+                            + 2 * formulation.sites
+                            + 2 * bids.basis.size,
+                    )
+                    .await?;
                 let Block::Row(row) = block else { break block };
                 let rising = gain * bids.basis.column(column)[row] > 0.0;
                 if !pass(formulation, bids, row, rising) {
@@ -106,15 +111,15 @@ impl<'w> Simplex<'w> {
                 break;
             }
             self.update_basis(formulation, bids, column, block);
-            budget.spend(
-                core::mem::take(&mut self.steps) + formulation.sites + 4 * bids.basis.size,
-            )?;
+            budget
+                .spend(core::mem::take(&mut self.steps) + formulation.sites + 4 * bids.basis.size)
+                .await?;
         }
         Ok(bound)
     }
 
     /// Works out what is open, and how much of that each reader reaches.
-    fn start(
+    async fn start(
         &mut self,
         formulation: &Formulation<'_>,
         bids: &mut Bids<'_>,
@@ -125,10 +130,10 @@ impl<'w> Simplex<'w> {
         self.within.fill(0);
         for site in bits::members(bids.open) {
             self.open(formulation, bids, site, WHOLE);
-            budget.spend(core::mem::take(&mut self.steps))?;
+            budget.spend(core::mem::take(&mut self.steps)).await?;
         }
         bids.basis.weigh(|reader| 1.0 - f64::from(self.within[reader]) / f64::from(WHOLE));
-        budget.spend(bids.basis.size * bids.basis.size / 2)?;
+        budget.spend(bids.basis.size * bids.basis.size / 2).await?;
         self.follow_basis(formulation, bids);
         Ok(())
     }

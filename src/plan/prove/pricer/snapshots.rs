@@ -2,12 +2,14 @@
 
 use super::basis::Basis;
 use super::bids::Bids;
-use crate::plan::memory::{Halt, Memory};
+use super::planner::bisync;
+use super::planner::memory::{Halt, Memory};
 use crate::plan::tuning;
 use crate::workspace::{List, Size};
 
 pub(super) struct Snapshots<'w>(List<'w, i64>);
 
+#[bisync]
 impl<'w> Snapshots<'w> {
     /// Room for several of the usual size, with half as many sites in the basis as could be.
     const fn words(sites: usize) -> usize {
@@ -19,7 +21,7 @@ impl<'w> Snapshots<'w> {
         Size::ZERO.and::<i64>(Self::words(sites))
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self(memory.workspace.list(Self::words(sites))?))
     }
 

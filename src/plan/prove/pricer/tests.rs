@@ -5,7 +5,7 @@ use std::vec::Vec;
 use super::*;
 use crate::model::random::Random;
 use crate::plan::formulation::bench::{Bench, classes, for_all, pick};
-use crate::workspace::{Shelf, Workspace};
+use crate::workspace::{Shelf, Space, Workspace};
 
 /// One question for the pricer, and its true answers.
 struct Question {
@@ -35,7 +35,7 @@ fn for_all_questions(
         let mut shelf = Shelf::new(memory.workspace, size_of::<Pricer>()).unwrap();
         let memory =
             &mut Memory { workspace: &mut memory.workspace.scratch(), budget: memory.budget };
-        let pricer = Pricer::on(&mut shelf.space(), formulation, memory).unwrap();
+        let pricer = Pricer::on(&mut Space::on(&mut shelf), formulation, memory).unwrap();
         // Only searches on many sites run out of room for snapshots, unless it is made scarce.
         if let Some(sites) = pick(random, &[None, Some(0), Some(2)]) {
             pricer.snapshots = Snapshots::new(sites, memory).unwrap();

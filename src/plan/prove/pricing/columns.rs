@@ -1,18 +1,20 @@
 //! The columns that the pricer's class gives.
 
 use super::Pricing;
+use super::planner::bisync;
+use super::planner::context::Context;
+use super::planner::prove::node::Node;
+use super::planner::prove::pool::Pool;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::context::Context;
-use crate::plan::prove::node::Node;
-use crate::plan::prove::pool::Pool;
 
+#[bisync]
 impl Pricing<'_> {
     /// Adds the pricer's class, which has `value`, and the classes between it and the cheapest before:
     /// the one changed into the other along a single Kempe chain. Distant parts of a network are nearly
     /// independent, and from whole classes alone the master would be slow to learn each part's worth.
     #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
-    pub(super) fn add_columns(
+    pub(super) async fn add_columns(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -38,7 +40,7 @@ impl Pricing<'_> {
         if self.searches_locally(formulation) && pool.stored(group).len() > 2 {
             return Ok(());
         }
-        self.link_chains(context)?;
+        self.link_chains(context).await?;
         for first in 0..formulation.sites {
             if !self.cross(first, formulation.sites) {
                 continue;
@@ -49,13 +51,13 @@ impl Pricing<'_> {
             {
                 pool.add(&node.groups, group, self.hybrid, cost);
             }
-            context.budget.spend(formulation.file_steps() + pool.stored(group).len())?;
+            context.budget.spend(formulation.file_steps() + pool.stored(group).len()).await?;
         }
         Ok(())
     }
 
     /// Links each reader's holder in the old class to its holder in the new one.
-    fn link_chains(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+    async fn link_chains(&mut self, context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
         let formulation = context.formulation;
         self.chains.reset();
         for (reader, &is) in self.pricer.ranks_of_best(formulation).iter().enumerate() {
@@ -64,7 +66,7 @@ impl Pricing<'_> {
             if was != usize::from(is) {
                 self.chains.link(order[was].into(), order[usize::from(is)].into(), 0);
             }
-            context.budget.spend(16)?;
+            context.budget.spend(16).await?;
         }
         Ok(())
     }

@@ -1,22 +1,23 @@
 //! A file's cheapest class as far as local search can tell, at a hundredth of the pricer's effort.
 
 use super::Pricing;
-use crate::Budget;
+use super::planner::context::Context;
+use super::planner::formulation::Formulation;
+use super::planner::neighbourhood::Neighbourhood;
+use super::planner::prove::node::Node;
+use super::planner::prove::pool::Pool;
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::model::random::Random;
-use crate::plan::context::Context;
-use crate::plan::formulation::Formulation;
-use crate::plan::neighbourhood::Neighbourhood;
-use crate::plan::prove::node::Node;
-use crate::plan::prove::pool::Pool;
 use crate::plan::tuning;
 
+#[bisync]
 impl Pricing<'_> {
     /// Descends from the cheapest column of `group`, whose value is `known`, and from a borrowed class.
     /// Adds the better result to the pool if it is cheaper, and returns the least value now there.
     #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
-    pub(super) fn search_locally(
+    pub(super) async fn search_locally(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -24,14 +25,14 @@ impl Pricing<'_> {
         group: usize,
         known: i64,
     ) -> Result<i64, Stopped> {
-        self.load(context, node, pool, group)?;
+        self.load(context, node, pool, group).await?;
         let Self { neighbourhood, lenders, old: best, .. } = self;
         let (formulation, budget, mut least) = (context.formulation, &mut *context.budget, known);
         best.copy_from_slice(neighbourhood.class());
-        let mut descend = |neighbourhood: &mut Neighbourhood<'_>,
-                           best: &mut [u64],
-                           budget: &mut _| {
-            neighbourhood.descend(formulation, budget)?;
+        let mut descend = async |neighbourhood: &mut Neighbourhood<'_>,
+                                 best: &mut [u64],
+                                 budget: &mut Budget<'_>| {
+            neighbourhood.descend(formulation, budget).await?;
             let value = neighbourhood.value(formulation);
             if value < least && bits::is_subset(&node.groups.held[group], neighbourhood.class()) {
                 least = value;
@@ -39,9 +40,9 @@ impl Pricing<'_> {
             }
             Ok(())
         };
-        descend(neighbourhood, best, budget)?;
-        if lenders.borrow(formulation, pool, neighbourhood, best, budget)? {
-            descend(neighbourhood, best, budget)?;
+        descend(neighbourhood, best, budget).await?;
+        if lenders.borrow(formulation, pool, neighbourhood, best, budget).await? {
+            descend(neighbourhood, best, budget).await?;
         }
         lenders.note(group);
         if least < known {
@@ -60,6 +61,7 @@ pub(super) struct Lenders {
     pub(super) random: Random,
 }
 
+#[bisync]
 impl Lenders {
     pub(super) const fn new() -> Self {
         Self { recent: [0; tuning::LENDERS], random: Random::new(1) }
@@ -72,7 +74,7 @@ impl Lenders {
 
     /// Makes the neighbourhood's class the best of a few lenders' that `fits` and is valid, other than
     /// `own`. Says whether there is one.
-    fn borrow(
+    async fn borrow(
         &mut self,
         formulation: &Formulation<'_>,
         pool: &Pool<'_>,
@@ -87,15 +89,15 @@ impl Lenders {
             if pool.active(lender).is_empty() || pool.class[column] == *own {
                 continue;
             }
-            neighbourhood.set_class(formulation, &pool.class[column], budget)?;
+            neighbourhood.set_class(formulation, &pool.class[column], budget).await?;
             if neighbourhood.is_open() && neighbourhood.is_valid(formulation) {
                 let offer = (neighbourhood.value(formulation), column);
                 best = Some(best.map_or(offer, |best| offer.min(best)));
             }
-            budget.spend(2 * formulation.sites)?;
+            budget.spend(2 * formulation.sites).await?;
         }
         let Some((_, column)) = best else { return Ok(false) };
-        neighbourhood.set_class(formulation, &pool.class[column], budget)?;
+        neighbourhood.set_class(formulation, &pool.class[column], budget).await?;
         Ok(true)
     }
 }

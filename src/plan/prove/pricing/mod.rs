@@ -8,18 +8,20 @@ use local::Lenders;
 use subgradient::Subgradient;
 
 use super::node::Node;
+use super::planner;
+use super::planner::chains::Chains;
+use super::planner::formulation::Formulation;
+use super::planner::memory::{Halt, Memory};
+use super::planner::neighbourhood::Neighbourhood;
+use super::planner::{Space, bisync};
 use super::pool::Pool;
 use super::pricer::{Answer, Pricer, Query};
 use super::scale::Scale;
 use super::{Context, Mode, NEVER};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::chains::Chains;
-use crate::plan::formulation::Formulation;
-use crate::plan::memory::{Halt, Memory};
-use crate::plan::neighbourhood::Neighbourhood;
 use crate::plan::tuning;
-use crate::workspace::{Size, Space};
+use crate::workspace::Size;
 
 pub(super) struct Pricing<'w> {
     pub(super) pricer: &'w mut Pricer<'w>,
@@ -54,6 +56,7 @@ struct Round<'a> {
     exact: bool,
 }
 
+#[bisync]
 impl<'w> Pricing<'w> {
     /// The bytes that its pricer takes of a shelf.
     pub(super) const SHELF: usize = size_of::<Pricer>();
@@ -66,21 +69,21 @@ impl<'w> Pricing<'w> {
             .and::<u64>(2 * bits::words(sites))
     }
 
-    pub(super) fn new(
+    pub(super) async fn new(
         formulation: &Formulation<'_>,
         space: &mut Space<'w>,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
         Ok(Self {
-            pricer: Pricer::on(space, formulation, memory)?,
-            neighbourhood: Neighbourhood::new(formulation.sites, memory)?,
+            pricer: Pricer::on(space, formulation, memory).await?,
+            neighbourhood: Neighbourhood::new(formulation.sites, memory).await?,
             lenders: Lenders::new(),
-            subgradient: Subgradient::new(formulation.sites, memory)?,
+            subgradient: Subgradient::new(formulation.sites, memory).await?,
             scale: Scale::Feasibility,
             node_limit: tuning::FIRST_PRICER_NODES,
-            old: memory.take(formulation.words)?,
-            chains: Chains::new(formulation.sites, memory)?,
-            hybrid: memory.take(formulation.words)?,
+            old: memory.take(formulation.words).await?,
+            chains: Chains::new(formulation.sites, memory).await?,
+            hybrid: memory.take(formulation.words).await?,
         })
     }
 
@@ -108,7 +111,7 @@ impl<'w> Pricing<'w> {
     /// The sum of the open files' least values, less the price of all their room: a lower bound,
     /// whatever the prices. It is exact to within a small share of `gain`, but for searches cut short.
     #[inline(never)] // Its frame must stay off the stack that the master and the dive run on.
-    pub(super) fn price(
+    pub(super) async fn price(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -131,7 +134,7 @@ impl<'w> Pricing<'w> {
         let (mut bound, mut gap) = (constant_term(node, prices), 0.0);
         for group in node.groups.iter() {
             let answer = loop {
-                let answer = self.price_group(context, node, pool, group, &round)?;
+                let answer = self.price_group(context, node, pool, group, &round).await?;
                 let is_wide = || {
                     let cost = mean_cost.max(pool.cost[pool.cheapest(group)]);
                     answer.value - answer.bound > cost / tuning::WIDE_GAP_PARTS
@@ -156,7 +159,7 @@ impl<'w> Pricing<'w> {
     }
 
     /// Looks for the cheapest class of `group`, and adds what it finds to the pool.
-    fn price_group(
+    async fn price_group(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -165,12 +168,12 @@ impl<'w> Pricing<'w> {
         round: &Round<'_>,
     ) -> Result<Answer, Stopped> {
         let (formulation, mode) = (context.formulation, round.mode);
-        let mut known = self.pose(context, node, pool, round.prices, group)?;
+        let mut known = self.pose(context, node, pool, round.prices, group).await?;
         let guesses = self.guesses(formulation, mode);
         // With one column, and that the best plan's, the pricer's class and their hybrids tell most.
         let is_bare = !guesses && formulation.has_limits() && pool.stored(group).len() == 1;
         if known < NEVER && mode != Mode::Mixing && self.searches_locally(formulation) && !is_bare {
-            known = self.search_locally(context, node, pool, group, known)?;
+            known = self.search_locally(context, node, pool, group, known).await?;
         }
         if known < NEVER && !self.needs_pricer(formulation, node, group, mode) {
             return Ok(Answer { bound: known, value: known, cut_short: false });
@@ -182,15 +185,15 @@ impl<'w> Pricing<'w> {
         };
         let has_credits = known < NEVER && formulation.copies() > 1;
         if has_credits {
-            self.load(context, node, pool, group)?;
+            self.load(context, node, pool, group).await?;
         }
         let (file, tolerance) = (node.groups.file(group), round.tolerance);
         let query = Query { file, scale: self.scale, known, tolerance, nodes };
         let good = has_credits.then_some(&mut self.neighbourhood);
-        let answer = self.pricer.solve(formulation, query, good, context.budget)?;
+        let answer = self.pricer.solve(formulation, query, good, context.budget).await?;
         debug_assert!(answer.value <= known);
         if answer.value < known {
-            self.add_columns(context, node, pool, group, answer.value)?;
+            self.add_columns(context, node, pool, group, answer.value).await?;
         }
         Ok(answer)
     }
@@ -202,7 +205,7 @@ impl<'w> Pricing<'w> {
 
     /// The bound of [`Self::price`] at the root, with so many `iterations` of the subgradient method for the pricer.
     #[inline(never)] // Its frame must stay off the stack that rounds run on.
-    pub(super) fn bound_roughly(
+    pub(super) async fn bound_roughly(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -216,17 +219,14 @@ impl<'w> Pricing<'w> {
         let mut bound = constant_term(node, prices);
         for group in node.groups.iter() {
             // No value is below 0, so a group that has no column yet may count for nothing.
-            if self.pose(context, node, pool, prices, group)? < NEVER {
-                self.load(context, node, pool, group)?;
+            if self.pose(context, node, pool, prices, group).await? < NEVER {
+                self.load(context, node, pool, group).await?;
                 let (file, good) = (node.groups.file(group), &mut self.neighbourhood);
-                good.descend(formulation, context.budget)?;
-                let least = self.subgradient.bound(
-                    formulation,
-                    file,
-                    good,
-                    (iterations, tolerance),
-                    context.budget,
-                )?;
+                good.descend(formulation, context.budget).await?;
+                let least = self
+                    .subgradient
+                    .bound(formulation, file, good, (iterations, tolerance), context.budget)
+                    .await?;
                 bound += i128::from(least) * i128::from(node.groups.open[group]);
             }
         }
@@ -257,7 +257,7 @@ impl<'w> Pricing<'w> {
     }
 
     /// Turns the neighbourhood to the cheapest column of `group`, which has been posed.
-    fn load(
+    async fn load(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -265,13 +265,9 @@ impl<'w> Pricing<'w> {
         group: usize,
     ) -> Result<(), Stopped> {
         let (file, class) = (node.groups.file(group), &pool.class[pool.cheapest(group)]);
-        self.neighbourhood.load(
-            context.formulation,
-            file,
-            class,
-            self.scale.apply(1),
-            context.budget,
-        )?;
+        self.neighbourhood
+            .load(context.formulation, file, class, self.scale.apply(1), context.budget)
+            .await?;
         self.neighbourhood.price.copy_from_slice(self.pricer.price);
         let (held, free) = self.pricer.choices();
         for ((open, held), free) in self.neighbourhood.open.iter_mut().zip(held).zip(free) {
@@ -292,7 +288,7 @@ impl<'w> Pricing<'w> {
     /// Gives the pricer `group`'s prices and choices, and makes active the columns that keep to those.
     /// Returns the least value among them.
     #[inline(never)] // Its frame must stay off the stack that the pricer runs on.
-    fn pose(
+    async fn pose(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
@@ -318,9 +314,10 @@ impl<'w> Pricing<'w> {
             (least, pool.reduced_cost[column]) = (least.min(value), value as f64);
         }
         pool.active(group).for_each(|column| pool.reduced_cost[column] -= least as f64);
-        context.budget.spend(
-            2 * formulation.sites + pool.stored(group).len() * (8 + formulation.sites / 4),
-        )?;
+        context
+            .budget
+            .spend(2 * formulation.sites + pool.stored(group).len() * (8 + formulation.sites / 4))
+            .await?;
         Ok(least)
     }
 }

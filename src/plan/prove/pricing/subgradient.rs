@@ -6,13 +6,13 @@
 //! cheapest class, and falls while it pays several. Floating point only moves the bids: the bound is
 //! worked out from whole numbers.
 
-use crate::Budget;
+use super::planner::formulation::Formulation;
+use super::planner::memory::{Halt, Memory};
+use super::planner::neighbourhood::Neighbourhood;
+use super::planner::prove::MAX_VALUE;
+use super::planner::{Budget, bisync};
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::formulation::Formulation;
-use crate::plan::memory::{Halt, Memory};
-use crate::plan::neighbourhood::Neighbourhood;
-use crate::plan::prove::MAX_VALUE;
 use crate::plan::tuning;
 use crate::workspace::Size;
 
@@ -30,27 +30,28 @@ pub(super) struct Subgradient<'w> {
     class: &'w mut [u64],
 }
 
+#[bisync]
 impl<'w> Subgradient<'w> {
     pub(super) const fn size(sites: usize) -> Size {
         let (long, short) = (Size::ZERO.and::<i64>(sites), Size::ZERO.and::<u16>(sites));
         long.times(4).plus(short.times(2)).and::<u64>(bits::words(sites))
     }
 
-    pub(super) fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
+    pub(super) async fn new(sites: usize, memory: &mut Memory<'_, 'w, '_>) -> Result<Self, Halt> {
         Ok(Self {
-            bid: memory.take(sites)?,
-            direction: memory.take(sites)?,
-            read: memory.take(sites)?,
-            level: memory.take(sites)?,
-            served: memory.take(sites)?,
-            unpaid: memory.take(sites)?,
-            class: memory.take(bits::words(sites))?,
+            bid: memory.take(sites).await?,
+            direction: memory.take(sites).await?,
+            read: memory.take(sites).await?,
+            level: memory.take(sites).await?,
+            served: memory.take(sites).await?,
+            unpaid: memory.take(sites).await?,
+            class: memory.take(bits::words(sites)).await?,
         })
     }
 
     /// No class of `file` has a lower value, at the prices of `good`, whose own class is valid and a
     /// good one. It stops after so many `iterations`, or within `tolerance` of that class.
-    pub(super) fn bound(
+    pub(super) async fn bound(
         &mut self,
         formulation: &Formulation<'_>,
         file: usize,
@@ -58,12 +59,12 @@ impl<'w> Subgradient<'w> {
         (iterations, tolerance): (u32, i64),
         budget: &mut Budget<'_>,
     ) -> Result<i64, Stopped> {
-        good.survey(formulation, budget)?;
+        good.survey(formulation, budget).await?;
         self.start(formulation, good);
         let (value, mut best, mut length) = (good.value(formulation), 0, tuning::SUBGRADIENT_STEP);
         let (growth, shrinkage) = tuning::SUBGRADIENT_PACE;
         for iteration in 0..iterations {
-            let bound = self.evaluate(formulation, file, good, budget)?;
+            let bound = self.evaluate(formulation, file, good, budget).await?;
             let pace = if bound > best || iteration == 0 { growth } else { -shrinkage };
             (best, length) = (best.max(bound), length * (1.0 + pace / f64::from(iterations)));
             if value - best <= tolerance {
@@ -71,7 +72,7 @@ impl<'w> Subgradient<'w> {
             }
             let memory = if iteration == 0 { 0.0 } else { tuning::SUBGRADIENT_MEMORY };
             self.step(formulation, value, memory, length * (value - bound) as f64);
-            budget.spend(formulation.sites * (8 + bits::count(self.class) / 8))?;
+            budget.spend(formulation.sites * (8 + bits::count(self.class) / 8)).await?;
         }
         debug_assert!(best <= value);
         Ok(best)
@@ -100,7 +101,7 @@ impl<'w> Subgradient<'w> {
     }
 
     /// The bound that the bids give.
-    fn evaluate(
+    async fn evaluate(
         &mut self,
         formulation: &Formulation<'_>,
         file: usize,
@@ -117,7 +118,7 @@ impl<'w> Subgradient<'w> {
                 self.unpaid[usize::from(site)] -= payment(rtt);
             }
             *level = paid as u16;
-            budget.spend(12 + paid / 2)?;
+            budget.spend(12 + paid / 2).await?;
         }
         formulation.write_cheapest(file, self.unpaid, self.class);
         let bids: i64 = self.bid.iter().sum();
