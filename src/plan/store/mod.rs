@@ -1,29 +1,73 @@
 //! Plans for a [`Store`]: files of any size, writes, failure and budgets.
+//!
+//! It stands apart from [`plan`](super::plan), whose methods rest on slots being alike and on no holder
+//! doing harm, and a program that does not call it does not carry it.
+
+// Each module uses only those above it.
+mod exact;
+
+mod memory;
 
 mod outcome;
 
+mod tuning;
+
+mod witness;
+
+mod formulation;
+
+mod incumbent;
+
+mod pricer;
+
+mod context;
+
+mod improve;
+
+mod prove;
+
+mod search;
+
+use core::cell::RefCell;
+use core::pin::pin;
+
 pub use outcome::{Outcome, Plan, Witness};
 
-use crate::{Budget, Error, Store, Stretch, Workspace};
+use incumbent::Findings;
+use memory::Memory;
+use search::Wanted;
+
+use crate::model::bits;
+use crate::pace::Pace;
+use crate::workspace::Size;
+use crate::{Budget, Cost, Error, Input, Minimise, Ratio, Site, Store, Stretch, Workspace};
 
 /// The workspace that [`plan`] needs, in bytes, with `rules` entries in
 /// [`Rules::list`](crate::Rules::list). Past the crate's limits it is `usize::MAX`.
 pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
-    sites * files + rules
+    if !super::within_limits(sites, files) {
+        return usize::MAX;
+    }
+    let results = Size::ZERO.and::<u8>(sites * files).and::<Site>(files).and::<f64>(sites);
+    results.plus(search::size(sites, files, rules)).buffer()
 }
 
 /// Finds the plan of least objective within the limits that `stretch` sets, and proves it.
+///
+/// When the budget runs out, the best plan so far is returned with the best bound so far.
+/// [`Budget::ended`] then says what ended the search. The cost and the bound that its callback is
+/// shown are those of the objective, and stop at [`Cost::MAX`].
 ///
 /// # Errors
 ///
 /// The stretch is below 1, or the workspace is below [`workspace_size`].
 pub fn plan<'w>(
-    _store: &Store<'_>,
-    _stretch: Stretch,
-    _budget: &mut Budget<'_>,
-    _workspace: Workspace<'w>,
+    store: &Store<'_>,
+    stretch: Stretch,
+    budget: &mut Budget<'_>,
+    workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
-    Ok(Outcome::Undecided)
+    solve(store, stretch, Wanted::BestPlan, budget, workspace)
 }
 
 /// As [`plan`], but stops at the first plan within the limits.
@@ -33,5 +77,85 @@ pub(crate) fn feasible<'w>(
     budget: &mut Budget<'_>,
     workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
-    plan(store, stretch, budget, workspace)
+    solve(store, stretch, Wanted::AnyPlan, budget, workspace)
+}
+
+fn solve<'w>(
+    store: &Store<'_>,
+    stretch: Stretch,
+    wanted: Wanted,
+    budget: &mut Budget<'_>,
+    mut workspace: Workspace<'w>,
+) -> Result<Outcome<'w>, Error> {
+    let (sites, files) = (store.sites(), store.files());
+    if matches!(stretch, Stretch::AtMost(ratio) if ratio < Ratio::ONE) {
+        return Err(Error::Range(Input::Stretch, 0));
+    }
+    if workspace.buffer_size() < workspace_size(sites, files, store.problem.rules.list.len()) {
+        return Err(Error::Workspace);
+    }
+    let results = Size::ZERO.and::<u8>(sites * files).and::<Site>(files).and::<f64>(sites);
+    let results = workspace.split(results.bytes())?;
+
+    let (pace, findings) = (Pace::default(), RefCell::default());
+    let memory = Memory { workspace: workspace.scratch(), pace: &pace };
+    let search = pin!(search::run(store, (stretch, wanted), &findings, memory));
+    budget.note_memory(false);
+    (budget.progress.cost, budget.progress.bound, budget.progress.stretch) = (None, 0, None);
+    let end = pace.run(search, budget, |budget| show_progress(&findings.borrow(), budget));
+    if let Some(witness) = end.unwrap_or(Ok(None))? {
+        return Ok(Outcome::Impossible(witness));
+    }
+    let plan = write_plan(store, &findings.borrow(), results)?;
+    // Only the budget and the room for branches leave a search short of what is wanted.
+    budget.note_memory(plan.is_none_or(|plan| wanted == Wanted::BestPlan && !plan.optimal));
+    Ok(plan.map_or(Outcome::Undecided, Outcome::Plan))
+}
+
+fn show_progress(findings: &Findings<'_>, budget: &mut Budget<'_>) {
+    let narrow = |objective| Cost::try_from(objective).unwrap_or(Cost::MAX);
+    if let Some(score) = &findings.score {
+        budget.progress.cost = Some(narrow(score.objective));
+        budget.progress.bound = narrow(findings.bound.min(score.objective));
+        budget.progress.stretch = Some(score.stretch);
+    }
+}
+
+/// The best plan of `findings`, if there is one, with its tables in `workspace`.
+fn write_plan<'w>(
+    store: &Store<'_>,
+    findings: &Findings<'_>,
+    mut workspace: Workspace<'w>,
+) -> Result<Option<Plan<'w>>, Error> {
+    let Some(score) = findings.score else { return Ok(None) };
+    let (sites, files, terms) = (store.sites(), store.files(), &store.terms);
+    let placement = workspace.take::<u8>(sites * files)?;
+    for file in 0..files {
+        bits::for_each(&findings.classes[file], |site| placement[site * files + file] = 1);
+    }
+    let (leaders, slot_prices) = (workspace.take(files)?, workspace.take(sites)?);
+    leaders.copy_from_slice(findings.leaders);
+    slot_prices.copy_from_slice(findings.prices);
+    let objective_bound = findings.bound.min(score.objective);
+    let has_moves = store.problem.rules.current.is_some() && terms.min_gain > 0;
+    let is_of_reads = terms.minimise == Minimise::Latency
+        && store.weight() == store.problem.weight()
+        && !has_moves;
+    Ok(Some(Plan {
+        placement,
+        leaders,
+        cost: score.reads,
+        bound: findings.read_bound.max(if is_of_reads { objective_bound as Cost } else { 0 }),
+        write_cost: score.writes,
+        bill: score.bill,
+        objective: score.objective,
+        objective_bound,
+        stretch: score.stretch,
+        stretch_bound: findings.stretch_bound.unwrap_or(Ratio::ONE),
+        allowed_stretch: score.allowed,
+        optimal: findings.limits_are_final && objective_bound == score.objective,
+        moves: score.moves,
+        moved: score.moved,
+        slot_prices,
+    }))
 }

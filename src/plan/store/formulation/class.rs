@@ -1,0 +1,256 @@
+//! One file's class: whether it is valid, and what it costs.
+
+use super::{Formulation, Goal, NO_WAY};
+use crate::model::bits;
+use crate::plan::store::exact::float;
+use crate::plan::store::memory::Memory;
+use crate::workspace::Size;
+use crate::{Cost, Error, MAX_RTT, Micros, NO_LIMIT, RuleKind, Weight};
+
+/// What a file's reads and writes come to with a valid class.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::plan::store) struct Figures {
+    pub(in crate::plan::store) reads: Cost,
+    /// With the best leader.
+    pub(in crate::plan::store) writes: Cost,
+    /// The reads that wait longer than [`Terms::slo`](crate::Terms::slo) would have them.
+    pub(in crate::plan::store) slow: Weight,
+}
+
+pub(super) struct Scratch<'a> {
+    /// By reader: its RTT to the nearest holder, to the nearest in a second zone, and to one zone's.
+    waits: [&'a mut [Micros]; 3],
+    seen: &'a mut [u64],
+}
+
+impl<'a> Scratch<'a> {
+    pub(super) const fn size(sites: usize) -> Size {
+        Size::ZERO.and::<Micros>(sites).times(3).and::<u64>(bits::words(sites))
+    }
+
+    pub(super) fn new(sites: usize, memory: &mut Memory<'a>) -> Result<Self, Error> {
+        let waits = [memory.take(sites)?, memory.take(sites)?, memory.take(sites)?];
+        Ok(Self { waits, seen: memory.set(sites)? })
+    }
+}
+
+impl Formulation<'_> {
+    /// The steps that [`Self::measure`] is charged.
+    #[inline]
+    pub(in crate::plan::store) fn measure_steps(&self, file: usize, class: &[u64]) -> usize {
+        let passes = 1 + usize::from(self.store.terms.survive) + usize::from(self.writes[file] > 0);
+        30 + self.sites * (4 + passes * bits::count(class)) / 3
+    }
+
+    /// The figures of `file` with `class`, if that keeps the file's rules and every reader's limit.
+    pub(in crate::plan::store) fn measure(&self, file: usize, class: &[u64]) -> Option<Figures> {
+        if !self.keeps_rules(file, class) {
+            return None;
+        }
+        let writes = if self.writes[file] > 0 { self.leader(file, class, None)?.1 } else { 0 };
+        let mut scratch = self.scratch.borrow_mut();
+        let (nearest, worst) = self.find_waits(class, &mut scratch);
+        // With no early way out, the comparison runs on vectors.
+        if worst
+            .iter()
+            .zip(self.limits(file))
+            .fold(false, |late, (wait, limit)| late | (wait > limit))
+        {
+            return None;
+        }
+        let by_reader = || self.reads[file].iter().zip(nearest);
+        let reads = by_reader().map(|(weight, &wait)| weight * Cost::from(wait)).sum();
+        let slow = self.store.terms.slo.map_or(0, |slo| {
+            by_reader().map(|(&weight, &wait)| if wait > slo.latency { weight } else { 0 }).sum()
+        });
+        Some(Figures { reads, writes, slow })
+    }
+
+    /// Each reader's wait, and the wait that its limit applies to.
+    pub(super) fn find_waits<'s>(
+        &self,
+        class: &[u64],
+        scratch: &'s mut Scratch<'_>,
+    ) -> (&'s [Micros], &'s [Micros]) {
+        let ([first, second, zone], seen) = (&mut scratch.waits, &mut *scratch.seen);
+        let lower = |waits: &mut [Micros], holder: usize| {
+            for (wait, &rtt) in waits.iter_mut().zip(&self.rtts_to[holder]) {
+                *wait = rtt.min(*wait);
+            }
+        };
+        first.fill(NO_LIMIT);
+        if !self.store.terms.survive {
+            bits::for_each(class, |holder| lower(first, holder));
+            return (first, first);
+        }
+        second.fill(NO_LIMIT);
+        seen.fill(0);
+        for holder in bits::members(class) {
+            if bits::contains(seen, holder) {
+                continue;
+            }
+            zone.fill(NO_LIMIT);
+            for mate in bits::members(&self.zones[holder]).filter(|&it| bits::contains(class, it)) {
+                bits::insert(seen, mate);
+                lower(zone, mate);
+            }
+            for ((first, second), &zone) in first.iter_mut().zip(&mut **second).zip(&**zone) {
+                (*first, *second) = (zone.min(*first), zone.max(*first).min(*second));
+            }
+        }
+        (first, second)
+    }
+
+    fn keeps_rules(&self, file: usize, class: &[u64]) -> bool {
+        let (store, count) = (self.store, bits::count(class) as u32);
+        (store.copies(file)..=store.max_copies(file)).contains(&count)
+            && bits::is_subset(class, &self.allowed[file])
+            && match store.terms.max_per_zone {
+                Some(most) => bits::members(class).all(|site| self.in_zone(class, site) <= most),
+                None => self.counted(class) >= store.copies(file),
+            }
+            && self.keeps_pins(file, class)
+    }
+
+    pub(in crate::plan::store) fn keeps_pins(&self, file: usize, class: &[u64]) -> bool {
+        let mut pins = self.rules.of(file).filter(|(_, rule)| rule.kind() == RuleKind::Pin);
+        let rules = &self.store.problem.rules;
+        pins.all(|(_, pin)| bits::members(class).any(|site| rules.is_in(site, pin.place())))
+    }
+
+    /// For each of `file`'s pins that only one of `possible` can keep, that site.
+    pub(in crate::plan::store) fn pinned(
+        &self,
+        file: usize,
+        possible: &[u64],
+    ) -> impl Iterator<Item = usize> {
+        let pins = self.rules.of(file).filter(|(_, rule)| rule.kind() == RuleKind::Pin);
+        pins.filter_map(move |(_, pin)| {
+            let is_in = |&site: &usize| self.store.problem.rules.is_in(site, pin.place());
+            let mut sites = bits::members(possible).filter(is_in);
+            sites.next().filter(|_| sites.next().is_none())
+        })
+    }
+
+    /// How many of `sites` lie in the zone of `site`.
+    #[inline]
+    pub(in crate::plan::store) fn in_zone(&self, sites: &[u64], site: usize) -> u32 {
+        sites.iter().zip(&self.zones[site]).map(|(sites, zone)| (sites & zone).count_ones()).sum()
+    }
+
+    /// How many of `class` count as copies.
+    pub(in crate::plan::store) fn counted(&self, class: &[u64]) -> u32 {
+        if self.store.problem.rules.zones.is_none() {
+            return bits::count(class) as u32;
+        }
+        let mut scratch = self.scratch.borrow_mut();
+        scratch.seen.fill(0);
+        let mut counted = 0;
+        bits::for_each(class, |site| {
+            counted += u32::from(self.in_zone(scratch.seen, site) < self.store.counted_per_zone());
+            bits::insert(scratch.seen, site);
+        });
+        counted
+    }
+
+    /// The least radius round `site` that holds `count` of `class`, with at most `per_zone` from a zone.
+    pub(super) fn radius(
+        &self,
+        site: usize,
+        class: &[u64],
+        mut count: u32,
+        per_zone: u32,
+    ) -> Option<Micros> {
+        let mut scratch = self.scratch.borrow_mut();
+        scratch.seen.fill(0);
+        for (rank, &holder) in self.order[site].iter().enumerate() {
+            let holder = usize::from(holder);
+            if bits::contains(class, holder) && self.in_zone(scratch.seen, holder) < per_zone {
+                bits::insert(scratch.seen, holder);
+                count -= 1;
+                if count == 0 {
+                    return Some(self.distances[site][rank]).filter(|&rtt| rtt <= MAX_RTT);
+                }
+            }
+        }
+        None
+    }
+
+    /// The holder that makes the writes to `file` cheapest, and what they then cost. Among ties it is
+    /// `favourite`, or else the first. There is none if no holder reaches a quorum.
+    pub(in crate::plan::store) fn leader(
+        &self,
+        file: usize,
+        class: &[u64],
+        favourite: Option<usize>,
+    ) -> Option<(usize, Cost)> {
+        let favourite = favourite.filter(|&site| site < self.sites && bits::contains(class, site));
+        let mut holders = favourite.into_iter().chain(bits::members(class));
+        if self.writes[file] == 0 {
+            return holders.next().map(|leader| (leader, 0));
+        }
+        let (mut best, mut least) = (None, NO_WAY);
+        for leader in holders {
+            let way = self.ways[file][leader];
+            if way >= least {
+                continue;
+            }
+            let commit = match self.store.acks(file) {
+                Some(acks) => self.radius(leader, class, acks, self.store.counted_per_zone()),
+                None => bits::members(class).map(|holder| self.rtts_to[holder][leader]).max(),
+            };
+            let commit = commit.filter(|&rtt| rtt <= MAX_RTT);
+            let cost = commit.map_or(NO_WAY, |rtt| way + self.writes[file] * Cost::from(rtt));
+            if cost < least {
+                (best, least) = (Some((leader, cost)), cost);
+            }
+        }
+        best
+    }
+
+    /// What a copy adds under `goal`, whatever the other copies are.
+    #[inline]
+    pub(in crate::plan::store) fn copy_cost(&self, goal: Goal, file: usize, site: usize) -> u128 {
+        match goal {
+            Goal::Latency if self.is_move(file, site) => self.move_cost.into(),
+            Goal::Any | Goal::Latency => 0,
+            Goal::Bill => u128::from(self.store.size(file)) * u128::from(self.store.price(site)),
+        }
+    }
+
+    /// What `file` costs under `goal`, with a `class` that has these `figures`.
+    #[inline]
+    pub(in crate::plan::store) fn cost(
+        &self,
+        goal: Goal,
+        file: usize,
+        class: &[u64],
+        figures: Figures,
+    ) -> u128 {
+        match goal {
+            Goal::Any => 0,
+            Goal::Latency => {
+                let moves = u128::from(self.move_cost) * u128::from(self.moves(file, class));
+                u128::from(figures.reads + figures.writes) + moves
+            }
+            Goal::Bill => self.bill(file, class),
+        }
+    }
+
+    #[inline]
+    pub(in crate::plan::store) fn bill(&self, file: usize, class: &[u64]) -> u128 {
+        let price: u64 = bits::members(class).map(|site| u64::from(self.store.price(site))).sum();
+        u128::from(self.store.size(file)) * u128::from(price)
+    }
+
+    #[inline]
+    pub(in crate::plan::store) fn moves(&self, file: usize, class: &[u64]) -> u32 {
+        self.current(file).map_or(0, |current| bits::count_outside(class, current))
+    }
+
+    /// No class makes the reads and writes of `file` cost more.
+    pub(in crate::plan::store) fn latency_ceiling(&self, file: usize) -> f64 {
+        let weight = self.reads[file].iter().sum::<Weight>() + 2 * self.writes[file];
+        float((weight * Cost::from(self.longest)).into())
+    }
+}

@@ -1,0 +1,223 @@
+//! The store as the search sees it.
+//!
+//! A placement gives each file a *class*, the set of sites that hold it. [`class`] says which classes
+//! are valid and what they cost, [`limits`] how far a read may go, and [`rows`] what ties the files
+//! together.
+
+mod class;
+mod limits;
+mod rows;
+
+use core::cell::RefCell;
+
+pub(super) use class::Figures;
+pub(super) use rows::{Room, Rows, Total};
+
+use super::exact::common_divisor;
+use super::memory::{Grid, Memory, Sets};
+use crate::model::{RuleIndex, bits};
+use crate::workspace::Size;
+use crate::{Cost, Error, MAX_RTT, Micros, Minimise, Ratio, Site, Store, Weight};
+
+/// In [`Formulation::ways`]: some writer has no link to this leader.
+pub(super) const NO_WAY: Cost = Cost::MAX;
+
+/// What a part of the search makes least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Goal {
+    /// Nothing: any placement will do.
+    Any,
+    /// The cost of reads, writes and moves.
+    Latency,
+    Bill,
+}
+
+pub(super) struct Formulation<'a> {
+    pub(super) store: &'a Store<'a>,
+    pub(super) sites: usize,
+    pub(super) files: usize,
+    pub(super) rows: Rows<'a>,
+    rules: RuleIndex<'a>,
+    /// For each reader, every site, nearest first.
+    pub(super) order: Grid<'a, Site>,
+    /// The RTTs to those sites.
+    pub(super) distances: Grid<'a, Micros>,
+    /// For each holder, every reader's RTT to it.
+    pub(super) rtts_to: Grid<'a, Micros>,
+    /// The longest RTT of a link.
+    longest: Micros,
+    /// For each site, the sites of its zone.
+    pub(super) zones: Sets<'a>,
+    /// For each file, every reader's weight.
+    pub(super) reads: Grid<'a, Weight>,
+    /// For each file, what its writes cost on their way to each leader. It is empty with no writes.
+    pub(super) ways: Grid<'a, Cost>,
+    /// The sum of each file's writes.
+    pub(super) writes: &'a mut [Weight],
+    /// The sites that may hold each file, and are large enough.
+    pub(super) allowed: Sets<'a>,
+    /// Each file's holders today. It is empty if they are not given.
+    current: Sets<'a>,
+    /// What a move adds under [`Goal::Latency`].
+    move_cost: u64,
+    /// Every cost under [`Goal::Latency`] is a multiple of this.
+    cost_unit: u64,
+    limits: limits::Limits<'a>,
+    scratch: RefCell<class::Scratch<'a>>,
+}
+
+impl<'a> Formulation<'a> {
+    pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
+        let (pairs, cells, words) = (sites * sites, sites * files, bits::words(sites));
+        RuleIndex::size(files, rules)
+            .plus(Rows::size(sites))
+            .plus(limits::Limits::size(sites, files, rules))
+            .plus(class::Scratch::size(sites))
+            .and::<Site>(pairs)
+            .plus(Size::ZERO.and::<Micros>(pairs).times(2))
+            .plus(Size::ZERO.and::<u64>(cells).times(2))
+            .and::<u64>(sites * words + files + 2 * files * words)
+    }
+
+    /// Indexes `store`. It starts with no limit on the stretch.
+    pub(super) async fn new(store: &'a Store<'a>, memory: &mut Memory<'a>) -> Result<Self, Error> {
+        let (sites, files, terms) = (store.sites(), store.files(), &store.terms);
+        let mut it = Self {
+            store,
+            sites,
+            files,
+            rows: Rows::new(store, memory).await?,
+            rules: RuleIndex::new(&store.problem, &mut memory.workspace)?,
+            order: memory.grid(sites, sites).await?,
+            distances: memory.grid(sites, sites).await?,
+            rtts_to: memory.grid(sites, sites).await?,
+            longest: 0,
+            zones: memory.sets(sites, sites).await?,
+            reads: memory.grid(files, sites).await?,
+            ways: memory.grid(terms.writes.map_or(0, |_| files), sites).await?,
+            writes: memory.table(files).await?,
+            allowed: memory.sets(files, sites).await?,
+            current: memory.sets(store.problem.rules.current.map_or(0, |_| files), sites).await?,
+            move_cost: if terms.minimise == Minimise::Bill { 0 } else { store.move_cost() },
+            cost_unit: 0,
+            limits: limits::Limits::new(store, memory).await?,
+            scratch: RefCell::new(class::Scratch::new(sites, memory)?),
+        };
+        let (mut rtt_unit, mut weight_unit) = (0, 0);
+        for site in 0..sites {
+            rtt_unit = common_divisor(rtt_unit, it.index_site(site));
+            memory.pace.spend(64 * sites).await;
+        }
+        for file in 0..files {
+            weight_unit = it.index_file(file, weight_unit);
+            let writers = if it.writes[file] > 0 { sites } else { 0 };
+            memory.pace.spend(sites * (8 + writers + 4 * it.rules.of(file).count())).await;
+        }
+        it.cost_unit = common_divisor(rtt_unit * weight_unit, it.move_cost).max(1);
+        it.limit_stretch(None, memory.pace).await;
+        Ok(it)
+    }
+
+    /// Returns a divisor of all the site's RTTs.
+    fn index_site(&mut self, site: usize) -> u64 {
+        let (network, rules) = (&self.store.problem.network, &self.store.problem.rules);
+        network.nearest_first(site, &mut self.order[site]);
+        let mut unit = 0;
+        for other in 0..self.sites {
+            let rtt = network.rtt(site, self.order[site][other].into());
+            self.distances[site][other] = rtt;
+            self.rtts_to[site][other] = network.rtt(other, site);
+            if rules.zone(other) == rules.zone(site) {
+                bits::insert(&mut self.zones[site], other);
+            }
+            if rtt <= MAX_RTT {
+                self.longest = self.longest.max(rtt);
+                unit = common_divisor(unit, rtt.into());
+            }
+        }
+        self.find_floor(site);
+        unit
+    }
+
+    /// Returns a divisor of `unit` and all the file's weights.
+    fn index_file(&mut self, file: usize, mut unit: u64) -> u64 {
+        let (store, problem) = (self.store, &self.store.problem);
+        self.rules.allowed_among(file, |site| store.capacity(site) > 0, &mut self.allowed[file]);
+        self.find_divisors(file);
+        bits::retain(&mut self.allowed[file], |site| store.capacity(site) >= store.size(file));
+        for site in 0..self.sites {
+            let (reads, writes) = (problem.demand.weight(site, file), store.writes(site, file));
+            self.reads[file][site] = reads;
+            if unit != 1 {
+                unit = common_divisor(common_divisor(unit, reads), writes);
+            }
+            if problem.rules.current.is_some_and(|held| held[site * self.files + file] != 0) {
+                bits::insert(&mut self.current[file], site);
+            }
+            if writes > 0 {
+                self.writes[file] += writes;
+                for (leader, way) in self.ways[file].iter_mut().enumerate() {
+                    let rtt = self.rtts_to[leader][site];
+                    let cost = if rtt <= MAX_RTT { writes * Cost::from(rtt) } else { NO_WAY };
+                    *way = way.saturating_add(cost);
+                }
+            }
+        }
+        unit
+    }
+
+    /// The goal that is the store's objective.
+    pub(super) fn objective(&self) -> Goal {
+        match self.store.terms.minimise {
+            Minimise::Latency => Goal::Latency,
+            Minimise::Bill => Goal::Bill,
+        }
+    }
+
+    /// Every placement's cost under `goal` is a multiple of this, which is at least 1.
+    pub(super) fn cost_unit(&self, goal: Goal) -> u128 {
+        match goal {
+            Goal::Any => 1,
+            Goal::Latency => self.cost_unit.into(),
+            Goal::Bill => self.rows.bill_unit,
+        }
+    }
+
+    /// The stretch now allowed.
+    pub(super) fn stretch(&self) -> Option<Ratio> {
+        self.limits.stretch
+    }
+
+    /// The sites that hold `file` today, if today's placement is given.
+    #[inline]
+    pub(super) fn current(&self, file: usize) -> Option<&[u64]> {
+        (!self.current.is_empty()).then(|| &self.current[file])
+    }
+
+    /// Whether a copy of `file` at `site` is a move.
+    #[inline]
+    pub(super) fn is_move(&self, file: usize, site: usize) -> bool {
+        self.current(file).is_some_and(|current| !bits::contains(current, site))
+    }
+
+    /// Whether two files can trade classes with no change to any row, or to the cost under `goal`.
+    pub(super) fn are_alike(&self, goal: Goal, a: usize, b: usize) -> bool {
+        let store = self.store;
+        let traits = |file| {
+            let counts = (store.size(file), store.copies(file), store.max_copies(file));
+            (counts, self.writes[file] > 0, self.current(file))
+        };
+        let has_rules = |file| self.rules.of(file).next().is_some();
+        let ways = |file| (self.writes[file] > 0).then(|| (self.writes[file], &self.ways[file]));
+        let reads_count = goal == Goal::Latency || store.terms.slo.is_some();
+        let writes_count =
+            goal == Goal::Latency || ways(a).is_some_and(|it| it.1.contains(&NO_WAY));
+        a == b
+            || traits(a) == traits(b)
+                && !has_rules(a)
+                && !has_rules(b)
+                && (!reads_count || self.reads[a] == self.reads[b])
+                && (ways(a) == ways(b)
+                    || !writes_count && ways(b).is_none_or(|it| !it.1.contains(&NO_WAY)))
+    }
+}

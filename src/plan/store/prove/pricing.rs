@@ -1,0 +1,102 @@
+//! A round of pricing: each file looks for a cheaper class than the pool has, and so gives a bound.
+
+use super::Prover;
+use crate::model::sort;
+use crate::plan::store::context::Context;
+use crate::plan::store::exact::{self, product_up, shifted, shifted_up};
+use crate::plan::store::formulation::Total;
+use crate::plan::store::pricer::Effort;
+
+/// What a round found.
+#[derive(Default)]
+pub(super) struct Round {
+    /// How many classes are new to the pool, and what they would gain at the round's prices.
+    pub(super) columns: usize,
+    pub(super) gain: f64,
+    /// No plan in the branch costs less. It is 0 unless the round was exact.
+    pub(super) bound: u128,
+}
+
+/// The bits of a bound that the whole program's cost takes up. The rest keep its fractions, and leave
+/// room for the sum over all files.
+const BOUND_BITS: i32 = 70;
+const FILE_BITS: i32 = 104;
+
+impl Prover<'_> {
+    /// Prices every file at the master's prices: exactly, with `effort`, or else by local search.
+    ///
+    /// For any prices of 0 or more, no plan costs less than the sum of each file's least value, less
+    /// the price of every row's limit.
+    pub(super) async fn price(&mut self, cx: &mut Context<'_>, effort: Option<Effort>) -> Round {
+        let exponent = BOUND_BITS - exact::magnitude(self.master.scale);
+        let (mut round, mut values, mut last) = (Round::default(), 0, 0);
+        for file in 0..cx.form.files {
+            let to_beat = self.load(cx, file, effort.is_some());
+            let Context { form, pricer, pace, .. } = cx;
+            let sites = self.tree.sites(file);
+            if let Some(effort) = effort {
+                // Files that are alike mostly come together, and then one search serves them all.
+                if file == 0 || !self.has_same_problem(cx, file - 1, file) {
+                    let Context { form, pricer, pace, .. } = cx;
+                    pricer.descend(form, sites, pace).await;
+                    let least = pricer.solve(form, sites, effort, pace).await as u128;
+                    last = shifted(least, exponent - pricer.quote.exponent).min(1 << FILE_BITS);
+                }
+                values += last;
+            } else {
+                pricer.descend(form, sites, pace).await;
+            }
+            let Context { form, pricer, pace, .. } = cx;
+            let gain = libm::ldexp((to_beat - pricer.best.value) as f64, -pricer.quote.exponent);
+            let found = (&*pricer.best.class, pricer.best.figures);
+            if pricer.has_class()
+                && gain > self.master.tolerance
+                && self.program.pool.add(form, self.goal, file, found)
+            {
+                round.columns += 1;
+                round.gain += gain;
+            }
+            pace.spend(0).await;
+        }
+        let charge =
+            |row| product_up(self.master.prices[row], self.program.limit(&cx.form, row), exponent);
+        let charges = (0..self.program.rows(&cx.form)).map(charge).fold(0, u128::saturating_add);
+        let unit = cx.form.cost_unit(self.goal);
+        let bound = shifted_up(values.saturating_sub(charges), -exponent).min(u128::MAX / 2);
+        round.bound = bound.div_ceil(unit) * unit;
+        round
+    }
+
+    /// Turns the pricer to `file`, with the best class that the pool has for it. Returns its value.
+    pub(super) fn load(&self, cx: &mut Context<'_>, file: usize, is_exact: bool) -> i64 {
+        let (Context { form, pricer, pace, .. }, program, prices) =
+            (cx, &self.program, &*self.master.prices);
+        program.write_copy_prices(form, file, prices, pricer.copy_prices);
+        pricer.load(form, self.goal, file, prices[form.rows.row(Total::Slow)], pace);
+        if is_exact {
+            pricer.quote.correct(form, self.goal, |pay| {
+                for site in 0..form.sites {
+                    form.copy_usage(file, site, |row, amount| pay(site, prices[row], amount));
+                }
+                program.cut_usage(form, file, |site, row, weight| {
+                    pay(site, prices[row], weight.into())
+                });
+            });
+            pace.count(10 * (form.sites + program.cuts.count));
+        }
+        let columns = program.pool.of(file).filter(|&column| !program.pool.barred[column]);
+        // Floats of one sign are in the order of their bits.
+        let value = |column| program.value(form, column, prices, pricer.copy_prices).to_bits();
+        if let Some(column) = sort::least(columns, value) {
+            pricer.consider(form, &program.pool.classes[column], pace);
+        }
+        pricer.best.value
+    }
+
+    fn has_same_problem(&self, cx: &Context<'_>, a: usize, b: usize) -> bool {
+        let cuts = &self.program.cuts;
+        cx.form.are_alike(self.goal, a, b)
+            && self.tree.sites(a) == self.tree.sites(b)
+            && cuts.weights[a][..cuts.count] == cuts.weights[b][..cuts.count]
+    }
+}

@@ -1,0 +1,283 @@
+//! The stages of the search: any plan, the least stretch, the least objective, and under
+//! [`Minimise::Bill`](crate::Minimise) the least latency at that bill.
+
+use core::cell::RefCell;
+
+use super::context::Context;
+use super::exact::float;
+use super::formulation::{Formulation, Goal};
+use super::improve::Improver;
+use super::incumbent::{Findings, Incumbent};
+use super::memory::Memory;
+use super::outcome::Witness;
+use super::pricer::Pricer;
+use super::prove::Prover;
+use super::{tuning, witness};
+use crate::model::random::Random;
+use crate::workspace::Size;
+use crate::{Error, Ratio, Store, Stretch};
+
+/// What is wanted of a search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    AnyPlan,
+    BestPlan,
+}
+
+/// How a stage ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    /// It has what it looked for.
+    Settled,
+    Refuted(Witness),
+    /// Its steps or its room ran out.
+    Open,
+}
+
+struct Search<'a> {
+    cx: Context<'a>,
+    improver: Improver<'a>,
+    prover: Prover<'a>,
+}
+
+pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
+    Formulation::size(sites, files, rules)
+        .plus(Incumbent::size(sites, files))
+        .plus(Pricer::size(sites))
+        .plus(Improver::size(sites, files))
+        .plus(Prover::size(sites, files))
+}
+
+/// The whole search. It keeps `findings` up to date, and ends with a witness if there is no plan.
+pub(super) async fn run<'a>(
+    store: &'a Store<'a>,
+    (stretch, wanted): (Stretch, Wanted),
+    findings: &'a RefCell<Findings<'a>>,
+    mut memory: Memory<'a>,
+) -> Result<Option<Witness>, Error> {
+    let (sites, files, pace) = (store.sites(), store.files(), memory.pace);
+    if let Some(witness) = witness::too_little_room(store, pace).await {
+        return Ok(Some(witness));
+    }
+    let form = Formulation::new(store, &mut memory).await?;
+    let incumbent = Incumbent::new(&form, findings, &mut memory).await?;
+    let pricer = Pricer::new(&form, &mut memory).await?;
+    let mut search = Search {
+        cx: Context { form, incumbent, pricer, random: Random::new(tuning::SEED), pace },
+        improver: Improver::new(sites, files, &mut memory).await?,
+        prover: Prover::new(sites, files, &mut memory).await?,
+    };
+    let limit = if let Stretch::AtMost(ratio) = stretch { Some(ratio) } else { None };
+    search.cx.form.limit_stretch(limit, pace).await;
+    if let Some(current) = store.problem.rules.current.map(|_| 0..files) {
+        for file in current {
+            let Context { form, incumbent, .. } = &mut search.cx;
+            form.current(file).inspect(|class| incumbent.trial[file].copy_from_slice(class));
+            pace.spend(8).await;
+        }
+        search.cx.offer().await;
+    }
+    match search.find_any(u64::MAX).await {
+        Verdict::Refuted(witness) => return Ok(Some(witness)),
+        Verdict::Settled if wanted == Wanted::BestPlan => search.find_best(stretch).await,
+        _ => {}
+    }
+    Ok(None)
+}
+
+impl Search<'_> {
+    async fn find_best(&mut self, stretch: Stretch) {
+        let mut read_bound = 0;
+        for file in 0..self.cx.form.files {
+            read_bound += self.cx.form.least_read_cost(file);
+            self.cx.pace.spend(4 * self.cx.form.sites).await;
+        }
+        self.cx.incumbent.findings.borrow_mut().read_bound = read_bound;
+        if stretch == Stretch::Least && !self.least_stretch().await {
+            return;
+        }
+        self.cx.incumbent.findings.borrow_mut().limits_are_final = true;
+        let objective = self.cx.form.objective();
+        if self.minimise(objective, u64::MAX).await == Verdict::Settled && objective == Goal::Bill {
+            self.cx.form.rows.limit_bill(self.cx.incumbent.cutoff(Goal::Bill));
+            self.improver.prices.fill(0.0);
+            self.minimise(Goal::Latency, u64::MAX).await;
+        }
+    }
+
+    /// Bisects the stretch, and sets the limits from the least. While a ratio is undecided, that takes
+    /// turns with the objective, each longer than the last. Says whether the least is proven.
+    async fn least_stretch(&mut self) -> bool {
+        let (pace, leeway) = (self.cx.pace, self.cx.form.store.terms.leeway);
+        let Some(mut achieved) = self.cx.incumbent.score.map(|score| score.stretch) else {
+            return false;
+        };
+        let (mut least, mut turn) = (Ratio::ONE, tuning::FIRST_TURN.max(2 * pace.steps()));
+        loop {
+            // No ratio below this is tried again in this turn.
+            let mut low = least;
+            while low < achieved {
+                let ratio = if low == Ratio::ONE { low } else { self.between(low, achieved).await };
+                self.cx.form.limit_stretch(Some(ratio), pace).await;
+                self.cx.incumbent.score = None;
+                let verdict = self.find_any(turn).await;
+                if let Some(score) = self.cx.incumbent.score {
+                    achieved = score.stretch;
+                    continue;
+                }
+                low = self
+                    .cx
+                    .form
+                    .stretches_round(ratio, Ratio::ONE, pace)
+                    .await
+                    .1
+                    .unwrap_or(achieved);
+                if verdict != Verdict::Open {
+                    least = low;
+                    self.cx.incumbent.findings.borrow_mut().stretch_bound = Some(least);
+                }
+            }
+            let (allowed, _) = self.cx.form.stretches_round(achieved, leeway, pace).await;
+            self.cx.form.limit_stretch(Some(allowed), pace).await;
+            self.cx.incumbent.review(&self.cx.form, pace).await;
+            if least == achieved {
+                return true;
+            }
+            self.minimise(self.cx.form.objective(), 2 * turn).await;
+            achieved =
+                self.cx.incumbent.score.map_or(achieved, |score| score.stretch.min(achieved));
+            let Some(longer) = turn.checked_mul(8) else { return false };
+            turn = longer / 2;
+        }
+    }
+
+    /// A stretch that a plan can have, from `low` up to but not including `high`, near their middle.
+    async fn between(&self, low: Ratio, high: Ratio) -> Ratio {
+        const PARTS: u32 = 1 << 16;
+        let factor = libm::sqrt(f64::from(high) / f64::from(low)) * f64::from(PARTS);
+        let factor = Ratio::new((factor as u32).max(PARTS), PARTS).unwrap_or(Ratio::ONE);
+        let (middle, _) = self.cx.form.stretches_round(low, factor, self.cx.pace).await;
+        if middle < high { middle } else { low }
+    }
+
+    /// Looks for any plan within the limits, for about `steps`.
+    async fn find_any(&mut self, steps: u64) -> Verdict {
+        let Self { cx, improver, prover } = self;
+        let (start, goal) = (cx.pace.steps(), cx.form.objective());
+        if cx.incumbent.score.is_some() {
+            return Verdict::Settled;
+        }
+        if let Err(file) = improver.layout.adopt(cx, goal).await {
+            return Verdict::Refuted(Witness::File(file as u32));
+        }
+        improver.prices.fill(0.0);
+        improver.negotiate(cx, tuning::FIRST_SWEEPS).await;
+        improver.settle(cx).await;
+        if cx.incumbent.score.is_none() {
+            prover.begin(cx, Goal::Any, &improver.layout.classes, improver.prices).await;
+        }
+        let mut turns = Turns::new(cx);
+        while cx.incumbent.score.is_none() {
+            if cx.pace.steps() - start > steps {
+                return Verdict::Open;
+            }
+            if !prover.advance(cx).await && cx.incumbent.score.is_none() {
+                return if prover.has_proof(cx) {
+                    Verdict::Refuted(Witness::Search)
+                } else {
+                    Verdict::Open
+                };
+            }
+            if let Some(length) = turns.take(cx).filter(|_| cx.incumbent.score.is_none()) {
+                prover.round(cx, &mut improver.layout.classes).await;
+                _ = improver.layout.adopt(cx, goal).await;
+                improver.settle(cx).await;
+                if cx.incumbent.score.is_none() {
+                    let gap = improver.layout.cost.max(1.0) * tuning::BLIND_GAP;
+                    improver.anneal(cx, gap, length).await;
+                }
+                turns.end(cx);
+            }
+        }
+        Verdict::Settled
+    }
+
+    /// Makes `goal` least within the limits, for about `steps`. There is a plan to start from.
+    async fn minimise(&mut self, goal: Goal, steps: u64) -> Verdict {
+        let Self { cx, improver, prover } = self;
+        let (start, is_objective) = (cx.pace.steps(), goal == cx.form.objective());
+        if cx.incumbent.cutoff(goal).is_none_or(|cost| cost == 0) {
+            return Verdict::Settled;
+        }
+        cx.incumbent.recall(&mut improver.layout.classes, cx.pace).await;
+        _ = improver.layout.adopt(cx, goal).await;
+        improver.negotiate(cx, tuning::SWEEPS).await;
+        prover.begin(cx, goal, &improver.layout.classes, improver.prices).await;
+        improver.settle(cx).await;
+        let mut turns = Turns::new(cx);
+        loop {
+            let has_more = prover.advance(cx).await;
+            if is_objective {
+                let mut findings = cx.incumbent.findings.borrow_mut();
+                if prover.bound(cx) > findings.bound {
+                    findings.bound = prover.bound(cx);
+                    findings.prices.copy_from_slice(&prover.prices[..cx.form.sites]);
+                }
+            }
+            if !has_more || cx.pace.steps() - start > steps {
+                return if prover.has_proof(cx) { Verdict::Settled } else { Verdict::Open };
+            }
+            let Some(length) = turns.take(cx) else { continue };
+            let before = cx.incumbent.cutoff(goal);
+            if prover.prices.iter().any(|&price| price > 0.0) {
+                improver.prices.copy_from_slice(prover.prices);
+            }
+            prover.round(cx, &mut improver.layout.classes).await;
+            _ = improver.layout.adopt(cx, goal).await;
+            improver.settle(cx).await;
+            if cx.form.files <= tuning::ANNEALER_FILES {
+                if turns.count % 2 == 0 {
+                    cx.incumbent.recall(&mut improver.layout.classes, cx.pace).await;
+                    _ = improver.layout.adopt(cx, goal).await;
+                }
+                let cutoff = cx.incumbent.cutoff(goal).unwrap_or(0);
+                improver.anneal(cx, float(cutoff - prover.bound(cx)), length).await;
+            }
+            if goal == Goal::Bill && (turns.count == 1 || cx.incumbent.cutoff(goal) < before) {
+                improver.hasten(cx).await;
+            }
+            turns.end(cx);
+        }
+    }
+}
+
+/// Shares the steps between the proof and the search for plans.
+struct Turns {
+    start: u64,
+    /// When the search for plans next has a turn, and when its last began.
+    next: u64,
+    began: u64,
+    count: usize,
+}
+
+impl Turns {
+    fn new(cx: &Context<'_>) -> Self {
+        let (start, copies) = (cx.pace.steps(), (cx.form.sites * cx.form.files) as u64);
+        Self { start, next: start + tuning::FIRST_WAIT * copies, began: start, count: 0 }
+    }
+
+    /// How long a turn may be, if one is due.
+    fn take(&mut self, cx: &Context<'_>) -> Option<u64> {
+        self.began = cx.pace.steps();
+        if self.began < self.next {
+            return None;
+        }
+        self.count += 1;
+        Some(((self.began - self.start) / tuning::TURN_PARTS).min(tuning::LONGEST_TURN))
+    }
+
+    fn end(&mut self, cx: &Context<'_>) {
+        let now = cx.pace.steps();
+        self.next = now + ((now - self.began) as f64 * tuning::PROOF_SHARE) as u64;
+    }
+}
