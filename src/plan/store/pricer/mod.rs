@@ -237,7 +237,7 @@ impl<'a> Pricer<'a> {
             let gap = cutoff - with_writes;
             let has_paid = gap < last_gap - last_gap / tuning::SWEEP_GAIN_PARTS;
             (sweeps, last_gap) = (sweeps + 1, gap);
-            if (!has_paid || sweeps >= tuning::SWEEPS)
+            if (!has_paid || sweeps >= tuning::BID_SWEEPS)
                 && let Some(choice) = choose(quote, best, bids, &node, seat, gap)
             {
                 return Some(choice);
