@@ -11,6 +11,7 @@ mod explain;
 mod folder;
 mod last_copy;
 mod output;
+mod packed;
 mod plan;
 mod rules;
 mod sweep;

@@ -28,7 +28,7 @@ fn hostile() -> Folder {
 #[test]
 fn odd_names_come_back_unchanged_through_evaluate() {
     let folder = hostile();
-    for format in ["csv", "json"] {
+    for format in ["csv", "json", "packed"] {
         folder.run(&format!("plan {PAPER} --format {format} --output plan")).exits(0);
         let again = folder.json(&format!("evaluate {PAPER} --placement plan"), 0);
         assert_eq!(column(&again["sites"], "name"), json!(SITES));

@@ -13,12 +13,13 @@ use crate::host::wording::spelt;
 
 /// How much is read ahead to tell a file's encoding and layout.
 const AHEAD: usize = 1 << 16;
-/// The largest workbook or JSON plan, which are read whole.
+/// The largest workbook, JSON plan or packed placement, which are read whole.
 const MAX_WHOLE: u64 = 1 << 29;
 
 pub enum Content<'a> {
     Folder,
     Workbook(Vec<u8>),
+    Packed(Vec<u8>),
     Json(Text<'a>),
     Lines(Text<'a>),
     Exact(&'a InMemory),
@@ -56,6 +57,7 @@ pub fn content<'a>(bytes: impl Read + 'a, reading: &'a Reading<'a>) -> Result<Co
     let refuse = |what, hint| Err(Error::new(format_args!("this is {what}")).hint(hint));
     let encoding = match ahead.as_slice() {
         [b'P', b'K', 3, 4, ..] => return Ok(Content::Workbook(whole(bytes)?)),
+        [0x89, b'G', b'P', b'K', ..] => return Ok(Content::Packed(whole(bytes)?)),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             return refuse("an old or encrypted workbook", "save it as plain xlsx, or as CSV");
         }

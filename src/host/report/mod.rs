@@ -11,6 +11,7 @@ mod terminal;
 // The renderers of `plan` and `evaluate`.
 pub mod csv;
 pub mod json;
+pub mod packed;
 pub mod table;
 
 // The reports of the other subcommands, each with a model and renderers of its own.

@@ -19,6 +19,15 @@ pub enum Format {
     Csv,
     /// One page with a map and charts, to hand to a colleague
     Html,
+    /// Compact bytes for nodes to serve reads from; --current and --placement read it
+    Packed,
+}
+
+impl Format {
+    /// Whether it has no place for anything but a placement or its routes.
+    pub fn is_bare(self) -> bool {
+        matches!(self, Self::Csv | Self::Packed)
+    }
 }
 
 /// How a report is to be rendered.
@@ -32,6 +41,9 @@ impl Form {
     pub fn check_coded(&self) -> Result<(), Failure> {
         if self.format == Format::Csv && !self.routes {
             return Err(Failure::new("CSV cannot hold a coded plan; use --format json"));
+        }
+        if self.format == Format::Packed {
+            return Err(Failure::new(report::packed::NO_CODES));
         }
         Ok(())
     }
@@ -47,6 +59,7 @@ impl Form {
         // In nanoseconds. A page walks every route, and lays the sites out.
         let (once, per_cell) = match (self.format, self.routes) {
             (Format::Html, _) => (20_000_000, 150),
+            (Format::Packed, _) => (0, 10),
             (_, false) => (0, 0),
             (Format::Table, true) => (0, 1000),
             (Format::Json | Format::Csv, true) => (0, 500),
@@ -60,6 +73,7 @@ impl Form {
             Format::Json => report::json::write(report, self.routes, out),
             Format::Csv => report::csv::write(report, self.routes, out),
             Format::Html => report::html::write(report, out),
+            Format::Packed => report::packed::write(report, out),
         }
     }
 }
@@ -75,9 +89,9 @@ impl Delivery {
     pub fn write(&self, report: &Report<'_>, aside: &mut dyn Write) -> Result<(), Failure> {
         // Only a placement may replace a file, which may be the one that the store runs on. And an
         // empty CSV placement would read as "delete everything".
-        let is_csv = self.form.format == Format::Csv;
+        let is_bare = self.form.format.is_bare();
         let keeps_old = report.placed().is_none() && self.destination.replaces_a_file();
-        if report.placed().is_some() || !(keeps_old || is_csv) {
+        if report.placed().is_some() || !(keeps_old || is_bare) {
             self.destination.write(|out| self.form.render(report, out))?;
         }
         if self.hides_verdict(report) {
@@ -89,13 +103,13 @@ impl Delivery {
         Ok(())
     }
 
-    /// Whether the verdict is bad news that the user would not see. CSV has no place for any.
+    /// Whether the verdict is bad news that the user would not see. A bare format has no place for any.
     fn hides_verdict(&self, report: &Report<'_>) -> bool {
-        let is_csv = self.form.format == Format::Csv;
+        let is_bare = self.form.format.is_bare();
         match report.status() {
             Status::Optimal => false,
-            Status::Feasible => is_csv && report.search.is_some(),
-            _ => is_csv || !matches!(self.destination, Destination::Stdout),
+            Status::Feasible => is_bare && report.search.is_some(),
+            _ => is_bare || !matches!(self.destination, Destination::Stdout),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::search::{add_reasons, has_limits, looser, search};
 use super::stretch::Limits;
-use super::{Form, Format, refusal};
+use super::{Form, refusal};
 use crate::host::failure::Failure;
 use crate::host::read::Input;
 use crate::host::report::{
@@ -52,8 +52,7 @@ pub fn plan<'a>(
     let reporting = forms.iter().map(time_needed).sum();
     let before_report = allowance.reserving(reporting, REPORT_SHARE);
     // CSV has no place to say what the limits cost.
-    let prices_limits =
-        has_limits(subject, stretch) && forms.iter().any(|it| it.format != Format::Csv);
+    let prices_limits = has_limits(subject, stretch) && forms.iter().any(|it| !it.format.is_bare());
     let searching =
         before_report.reserving(Duration::MAX, if prices_limits { LOOSER_SHARE } else { 0.0 });
 

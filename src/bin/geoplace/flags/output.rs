@@ -1,5 +1,6 @@
 //! The flags that say where a report goes, and in what form.
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
@@ -9,11 +10,12 @@ use crate::host::output::Destination;
 use crate::host::task::{Delivery, Form, Format};
 
 /// The formats that a file's name asks for, by its ending.
-const ENDINGS: [(&str, &str); 6] = [
+const ENDINGS: [(&str, &str); 7] = [
     ("json", "json"),
     ("csv", "csv"),
     ("html", "html"),
     ("htm", "html"),
+    ("gpk", "packed"),
     ("dot", "dot"),
     ("gv", "dot"),
 ];
@@ -70,6 +72,10 @@ pub struct DeliveryArgs {
 impl DeliveryArgs {
     pub fn open(&self, inputs: &[PathBuf]) -> Result<Delivery, Failure> {
         let (destination, format) = self.output.open(inputs)?;
+        let is_shown = matches!(destination, Destination::Stdout) && io::stdout().is_terminal();
+        if format == Format::Packed && is_shown {
+            return Err(Failure::new("--format packed is not text; give --output, or a pipe"));
+        }
         Ok(Delivery { destination, form: Form { format, routes: self.routes } })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::plan;
+use super::{packed, plan};
 use crate::host::read::decode::{self, Content};
 use crate::host::read::error::{Error, Result, quoted};
 use crate::host::read::escape::from_cell;
@@ -88,6 +88,7 @@ impl<'a> Copies<'a> {
             Content::Json(text) if text.ahead.matches(['{', '[']).next() == Some("{") => {
                 copies.add_holders(&plan::holders(&decode::whole(text.stream)?)?, reading)?;
             }
+            Content::Packed(bytes) => copies.add_holders(&packed::holders(&bytes)?, reading)?,
             content => COLUMNS.read(content, reading, |record| copies.add_line(&record))?,
         }
         Ok(copies)

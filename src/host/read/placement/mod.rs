@@ -1,7 +1,8 @@
-//! A placement: lines of `site,file`, or a JSON plan.
+//! A placement: lines of `site,file`, a JSON plan, or the packed form.
 
 mod copies;
 mod current;
+mod packed;
 mod plan;
 
 use super::error::{Result, quoted, some_of};

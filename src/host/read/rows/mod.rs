@@ -110,6 +110,7 @@ pub fn read<B: Body>(
         Content::Lines(text) => text::read(text, reading, emit),
         Content::Json(text) => json::read(text, reading, emit),
         Content::Workbook(bytes) => sheet::read(bytes, reading, emit),
+        Content::Packed(_) => Err(Error::new("this is a packed placement, not a table")),
         Content::Exact(_) => Err(Error::new("this is another kind of table")),
         Content::Folder => Err(Error::new(spelt("this is a folder, which only --rtt can be"))),
     };
