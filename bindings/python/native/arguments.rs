@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use geoplace_host::read::{self, Dialect, Files, Holder, InMemory, Options, Source};
+use geoplace_host::read::{
+    self, Dialect, Files, Holder, InMemory, Options, Source, StoreOptions, values,
+};
 use geoplace_host::run::Allowance;
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
@@ -63,6 +65,9 @@ impl Budget {
 /// A site, its plain files and its coded slots.
 pub type Slots = (String, Vec<String>, Vec<BTreeMap<String, u8>>);
 
+/// The same, and the files that it leads.
+type Holding = (String, Vec<String>, Vec<BTreeMap<String, u8>>, Vec<String>);
+
 /// Known by its attributes.
 #[derive(FromPyObject)]
 pub enum Table<'py> {
@@ -70,7 +75,7 @@ pub enum Table<'py> {
     Text { text: Vec<u8> },
     Grid { rows: Vec<String>, columns: Vec<String>, values: PyReadonlyArray2<'py, f64> },
     Records { records: Vec<Vec<String>> },
-    Holders { holders: Vec<Slots> },
+    Holders { holders: Vec<Holding> },
 }
 
 impl Table<'_> {
@@ -86,8 +91,7 @@ impl Table<'_> {
             },
             Self::Records { records } => InMemory::Records(records),
             Self::Holders { holders } => {
-                let holder =
-                    |(name, holds, coded)| Holder { name, holds, leads: Vec::new(), coded };
+                let holder = |(name, holds, coded, leads)| Holder { name, holds, leads, coded };
                 InMemory::Holders(holders.into_iter().map(holder).collect())
             }
         };
@@ -105,8 +109,8 @@ enum Asked<'py> {
 #[derive(FromPyObject)]
 pub struct Problem<'py> {
     rtt: Table<'py>,
-    files: Asked<'py>,
-    capacity: u32,
+    files: Option<Asked<'py>>,
+    capacity: Option<String>,
     sites: Option<Table<'py>>,
     copies: u32,
     rules: Option<Table<'py>>,
@@ -120,6 +124,43 @@ pub struct Problem<'py> {
     only: Vec<String>,
     encoding: Option<String>,
     decimal: Option<String>,
+    store: Store<'py>,
+}
+
+/// Each text is as the flag of its name takes it.
+#[derive(FromPyObject)]
+struct Store<'py> {
+    catalog: Option<Table<'py>>,
+    max_copies: Option<u32>,
+    max_per_zone: Option<u32>,
+    writes: Option<Table<'py>>,
+    quorum: Option<String>,
+    survive: bool,
+    max_latency: Option<String>,
+    slo: Option<String>,
+    max_bill: Option<String>,
+    max_moved: Option<String>,
+    min_gain: Option<String>,
+    minimise: Option<String>,
+}
+
+impl Store<'_> {
+    fn options(self) -> PyResult<StoreOptions> {
+        Ok(StoreOptions {
+            catalog: self.catalog.map(|table| table.source("catalog")),
+            max_copies: self.max_copies,
+            max_per_zone: self.max_per_zone,
+            writes: self.writes.map(|table| table.source("writes")),
+            quorum: parsed("quorum", self.quorum, values::quorum)?,
+            survive: self.survive,
+            max_latency: parsed("max_latency", self.max_latency, values::time)?,
+            slo: parsed("slo", self.slo, values::slo)?,
+            max_bill: parsed("max_bill", self.max_bill, str::parse)?,
+            max_moved: parsed("max_moved", self.max_moved, str::parse)?,
+            min_gain: parsed("min_gain", self.min_gain, values::time)?,
+            minimise: parsed("minimise", self.minimise, values::minimise)?,
+        })
+    }
 }
 
 impl Problem<'_> {
@@ -128,12 +169,13 @@ impl Problem<'_> {
         Ok(Options {
             rtt: self.rtt.source("rtt"),
             files: match self.files {
-                Asked::Demand(table) => Files::Demand(table.source("demand")),
-                Asked::Numbered(count) => Files::Numbered(count),
-                Asked::Named(names) => Files::Named(names),
+                Some(Asked::Demand(table)) => Files::Demand(table.source("demand")),
+                Some(Asked::Numbered(count)) => Files::Numbered(count),
+                Some(Asked::Named(names)) => Files::Named(names),
+                None => Files::Listed,
             },
-            capacity: Some(read::Size { count: self.capacity.into(), in_bytes: false }),
-            store: read::StoreOptions::default(),
+            capacity: parsed("capacity", self.capacity, str::parse)?,
+            store: self.store.options()?,
             sites: self.sites.map(|table| table.source("sites")),
             copies: self.copies,
             rules: self.rules.map(|table| table.source("rules")),
@@ -151,6 +193,15 @@ impl Problem<'_> {
             },
         })
     }
+}
+
+fn parsed<T, E: Display>(
+    keyword: &str,
+    text: Option<String>,
+    parse: impl Fn(&str) -> Result<T, E>,
+) -> PyResult<Option<T>> {
+    let value = text.as_deref().map(parse).transpose();
+    value.map_err(|cause| refusal(format_args!("{keyword}: {cause}")))
 }
 
 fn choice<T: DeserializeOwned>(keyword: &str, word: &str) -> PyResult<T> {

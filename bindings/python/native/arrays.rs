@@ -21,6 +21,7 @@ pub struct Assignment {
     column_duals: Vec<i128>,
     witness_rows: Vec<u32>,
     witness_columns: Vec<u32>,
+    steps: u64,
 }
 
 #[pyfunction]
@@ -32,14 +33,14 @@ pub fn assign(
     let (rows, columns, costs) = (costs.shape()[0], costs.shape()[1], costs.as_slice()?);
     let mut memory = Memory::new(assignment::workspace_size(rows, columns))
         .map_err(|failure| PyMemoryError::new_err(failure.to_string()))?;
-    let (outcome, _) = py.detach(|| {
+    let (outcome, effort) = py.detach(|| {
         let workspace = memory.workspace();
         let search = |budget: &mut geoplace::Budget<'_>| {
             assignment::assign(costs, rows, columns, budget, workspace)
         };
         budget.allowance().run("assigning", 1, search)
     });
-    Ok(match outcome.map_err(refusal)? {
+    let found = match outcome.map_err(refusal)? {
         Outcome::Optimal(best) => Assignment {
             status: "optimal",
             total: Some(best.total),
@@ -58,7 +59,8 @@ pub fn assign(
             ..Assignment::default()
         },
         _ => Assignment { status: "undecided", ..Assignment::default() },
-    })
+    };
+    Ok(Assignment { steps: effort.steps, ..found })
 }
 
 fn in_ms(py: Python<'_>, times: impl Iterator<Item = Micros>) -> Bound<'_, PyArray1<f64>> {

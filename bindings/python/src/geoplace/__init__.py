@@ -8,7 +8,7 @@ from . import _native, results
 from ._assign import assign
 from ._bytes import decode, encode
 from ._errors import InputError
-from ._problem import Reading
+from ._problem import Reading, Terms
 from ._rtt import estimated_rtt, shortest_paths
 from ._tasks import Interrupted, evaluate, explain, mds, plan, sweep
 from .results import Assignment, Explanation, Result, Sweep
@@ -23,6 +23,7 @@ __all__ = [
     "Reading",
     "Result",
     "Sweep",
+    "Terms",
     "assign",
     "decode",
     "encode",

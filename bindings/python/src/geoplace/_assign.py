@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from . import _native, _tables
+from . import _exact, _native, _tables
 from ._budget import Budget
 from ._tables import Grid, Table
 from ._units import Array, refuse
 from .results import Assignment
-
-#: Fractions are scaled until the largest has this many bits, which is all that its float has.
-BITS = 53
 
 
 def assign(
@@ -22,8 +20,8 @@ def assign(
     """Gives every row a column of its own (or, with more rows, every column a row) at least cost.
 
     Args:
-        costs: A table in which `inf`, or no entry in a mapping, forbids a pair. Whole numbers of 64
-            bits are exact. Fractions are rounded to within 2^-53 of the largest cost.
+        costs: A table in which `inf`, or no entry in a mapping, forbids a pair. The optimum is exact
+            for any finite numbers, however far apart they are in size.
         time_limit: Seconds, after which the status is "undecided". By default there is no limit.
         max_steps: The same as a count of steps.
 
@@ -32,48 +30,78 @@ def assign(
     """
     budget = Budget(math.inf if time_limit is None else time_limit, max_steps)
     table = _tables.grid("costs", costs, absent=math.inf)
-    whole, shift = _whole_costs(table)
-    found = budget.run(lambda: _native.assign(whole, budget))
+    banned = _banned(table)
+    values = np.where(banned, 0, table.values) if banned.any() else table.values
 
-    def number(value: int) -> float:
-        return value if shift is None else math.ldexp(value, -shift)
+    def solve(whole: Array) -> dict[str, Any]:
+        found = _native.assign(np.ascontiguousarray(whole), budget)
+        if budget.max_steps is not None:
+            budget.max_steps = max(budget.max_steps - found["steps"], 0)
+        return found
+
+    if _are_whole(values):
+        whole = np.where(banned, _native.FORBIDDEN, values.astype(np.int64))
+        found = budget.run(lambda: solve(whole))
+    else:
+        found = budget.run(lambda: _exact.solve(_parts(values), banned, solve))
+        found["total"] = _sum([values[pair] for pair in found["pairs"]])
 
     (rows, columns), is_optimal = _labels(costs, table), found["status"] == "optimal"
     return Assignment(
         status=found["status"],
-        total=number(found["total"]) if is_optimal else None,
+        total=_number(found["total"]) if is_optimal else None,
         column_of={rows[row]: columns[it] for row, it in found["pairs"]} if is_optimal else None,
-        row_duals=[number(dual) for dual in found["row_duals"]],
-        column_duals=[number(dual) for dual in found["column_duals"]],
+        row_duals=[_number(dual) for dual in found["row_duals"]],
+        column_duals=[_number(dual) for dual in found["column_duals"]],
         witness_rows=[rows[row] for row in found["witness_rows"]],
         witness_columns=[columns[column] for column in found["witness_columns"]],
     )
 
 
-def _whole_costs(table: Grid) -> tuple[Array, int | None]:
-    """The costs as the library takes them, and the power of two that they were scaled by, if any."""
-    values, forbidden = table.values, _native.FORBIDDEN
-    if values.dtype.kind in "biu":
-        if values.dtype.itemsize == 8:
-            refuse(values >= values.dtype.type(forbidden), values, table.locate, "under 2^63 - 1")
-        return np.ascontiguousarray(values, np.int64), None
-
-    floats = values.astype(float, copy=False)
-    refuse(~(floats > -math.inf), values, table.locate, "a cost, or inf to forbid the pair")
-    banned = floats == math.inf
-    floats = np.where(banned, 0, floats)
-    largest, shift = float(np.abs(floats).max(initial=0)), None
-    exact = np.where(banned, 0, values) if values.dtype.kind == "O" else floats
-    if not (np.array_equal(floats, np.rint(floats)) and _fits(exact)):
-        shift = BITS - math.frexp(largest)[1]
-        exact = np.rint(np.ldexp(floats, shift))
-    whole = exact.astype(np.int64, order="C")
-    whole[banned] = forbidden
-    return whole, shift
+def _banned(table: Grid) -> Array:
+    if table.values.dtype.kind in "biu":
+        return np.zeros(table.values.shape, bool)
+    floats = table.values.astype(float, copy=False)
+    refuse(~(floats > -math.inf), table.values, table.locate, "a cost, or inf to forbid the pair")
+    return np.asarray(floats == math.inf)
 
 
-def _fits(values: Array) -> bool:
-    return bool(values.min(initial=0) >= -(2**63) and int(values.max(initial=0)) < 2**63 - 1)
+def _are_whole(values: Array) -> bool:
+    """Whether the library takes them as they are."""
+    if values.dtype.kind not in "biu":
+        floats = values.astype(float, copy=False)
+        if not np.array_equal(floats, np.rint(floats)):
+            return False
+    least, most = int(values.min(initial=0)), int(values.max(initial=0))
+    return least >= -(2**63) and most < _native.FORBIDDEN
+
+
+def _parts(values: Array) -> list[Array]:
+    """Tables of floats that add up to `values` exactly. A long whole number takes several."""
+    parts = [values.astype(float)]
+    if values.dtype.kind != "f":
+        long = np.abs(parts[0]) >= 2**53
+        rest = [int(it) - int(float(it)) for it in values[long].tolist()]
+        while any(rest):
+            parts.append(np.zeros(values.shape))
+            parts[-1][long] = [float(it) for it in rest]
+            rest = [it - int(float(it)) for it in rest]
+    return parts
+
+
+def _sum(costs: list[Any]) -> int | Fraction:
+    if all(isinstance(cost, int | np.integer) for cost in costs):
+        return sum(map(int, costs))
+    exact = (int(it) if isinstance(it, int | np.integer) else Fraction(float(it)) for it in costs)
+    return sum(exact, Fraction())
+
+
+def _number(exact: int | Fraction) -> float:
+    """A whole number as it is, and a fraction as the nearest float."""
+    try:
+        return exact if isinstance(exact, int) else float(exact)
+    except OverflowError:
+        return math.inf if exact > 0 else -math.inf
 
 
 def _labels(costs: Any, table: Grid) -> tuple[Sequence[Hashable], Sequence[Hashable]]:

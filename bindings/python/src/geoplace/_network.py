@@ -14,10 +14,17 @@ from ._units import Array
 
 #: Names, `{site: {column: value}}`, or a pandas frame.
 Sites: TypeAlias = Iterable[Any]
-#: One number for all, a number for each site in order, or `{site: number}`.
-Capacity: TypeAlias = ArrayLike | Mapping[Any, int]
+#: One size for all, a size for each site in order, or `{site: size}`. A size may be "40 TB".
+Capacity: TypeAlias = ArrayLike | Mapping[Any, int | str]
 
-COLUMNS = ("capacity", "zone", "region", "max_latency_ms", "latitude", "longitude")
+COLUMNS = ("capacity", "zone", "region", "max_latency_ms", "latitude", "longitude", "price")
+
+
+class _Unstated(int):
+    """A default that can be told from the same number given."""
+
+
+ONE_SLOT: int = _Unstated(1)
 
 
 class Network:
@@ -39,9 +46,9 @@ class Network:
 
         named = self.names.of("sites", described, len(details)) if details else []
         rows = dict(zip(named, details, strict=True))
-        self.capacity = 1
+        self.capacity: str | None = None
         if isinstance(capacity, str) or not np.iterable(capacity):
-            self.capacity = _units.whole("capacity", capacity)
+            self.capacity = None if capacity is ONE_SLOT else _units.size("capacity", capacity)
         elif self.sites:
             raise InputError("capacity: give one number, since the sites come from a file")
         else:
@@ -66,12 +73,13 @@ class Network:
 def _record(site: str, given: Mapping[str, Any]) -> tuple[str, ...]:
     row = dict(given)
     if "capacity" in row:
-        row["capacity"] = _units.whole(f"the capacity of {site!r}", row["capacity"])
+        row["capacity"] = _units.size(f"the capacity of {site!r}", row["capacity"])
     if (level := row.pop("max_latency_ms", math.inf)) != math.inf:
         row["max_latency_ms"] = _level(f"the max_latency_ms of {site!r}", level)
     # Half a place is none.
-    columns = COLUMNS if {"latitude", "longitude"} <= row.keys() else COLUMNS[:-2]
-    return site, *(str(row.get(column, "")) for column in columns)
+    if not {"latitude", "longitude"} <= row.keys():
+        row |= {"latitude": "", "longitude": ""}
+    return site, *(str(row.get(column, "")) for column in COLUMNS)
 
 
 def _level(place: str, level: Any) -> float:

@@ -20,6 +20,7 @@ class Holder(msgspec.Struct):
     name: str
     holds: list[str] = msgspec.field(default_factory=list)
     coded: list[CodedSlot] = msgspec.field(default_factory=list)
+    leads: list[str] | None = None
 
 
 class JsonPlan(msgspec.Struct):
@@ -37,24 +38,27 @@ def read(place: str, given: PlacementLike | Path, sites: Names, files: Names) ->
     return Source(holders=[_holder(place, *entry) for entry in _slots(place, given) if entry[1]])
 
 
-def _holder(place: str, site: str, slots: list[Any]) -> tuple[str, list[str], list[CodedSlot]]:
+def _holder(
+    place: str, site: str, slots: list[Any], leads: list[str]
+) -> tuple[str, list[str], list[CodedSlot], list[str]]:
     here = f"{place}[{site!r}]"
     holds = [str(it) for it in slots if isinstance(it, str) or not isinstance(it, Mapping)]
     _tables.refuse_repeats(here, holds)
     mixes = [it for it in slots if not isinstance(it, str) and isinstance(it, Mapping)]
-    return site, holds, [_mix(here, it) for it in mixes]
+    return site, holds, [_mix(here, it) for it in mixes], leads
 
 
-def _slots(place: str, given: Any) -> Iterator[tuple[str, list[Any]]]:
-    """Each site once, with the file or the coefficients of each of its slots."""
+def _slots(place: str, given: Any) -> Iterator[tuple[str, list[Any], list[str]]]:
+    """Each site once, with the file or the coefficients of each of its slots, and what it leads."""
     if isinstance(given, Result):
-        yield from given.placement.items()
+        leads = {site.name: getattr(site, "leads", None) for site in given.sites}
+        yield from ((site, it, leads[site] or []) for site, it in given.placement.items())
     elif isinstance(given, Mapping) and isinstance(given.get("format"), int):
         plan = _json.parsed(place, given, JsonPlan)
         if not plan.sites:
             raise InputError(f"{place}: this plan has no placement; its status is {plan.status}")
         _tables.refuse_repeats(place, [site.name for site in plan.sites])
-        yield from ((site.name, [*site.holds, *site.coded]) for site in plan.sites)
+        yield from ((it.name, [*it.holds, *it.coded], it.leads or []) for it in plan.sites)
     else:
         for site, (_, slots) in zip(
             _tables.labels(place, given.keys()), given.items(), strict=True
@@ -62,7 +66,7 @@ def _slots(place: str, given: Any) -> Iterator[tuple[str, list[Any]]]:
             if isinstance(slots, Mapping):
                 raise InputError(f"{place}[{site!r}]: expected a list of files, not a mapping")
             listed = [slots] if isinstance(slots, str) else slots
-            yield site, _tables.items(f"{place}[{site!r}]", listed, "a list of files")
+            yield site, _tables.items(f"{place}[{site!r}]", listed, "a list of files"), []
 
 
 def _tabled(place: str, given: Any, sites: Names, files: Names) -> Source:
@@ -74,6 +78,9 @@ def _tabled(place: str, given: Any, sites: Names, files: Names) -> Source:
         if len(set(rows)) < len(rows):
             site, file = Counter(rows).most_common(1)[0][0]
             raise InputError(f"{place}[{site!r}]: {file!r} is there twice")
+        if is_pandas(given) and "leader" in given.columns:
+            marks = ("" if _tables.is_missing(it) else str(it) for it in given["leader"])
+            rows = [(*row, it.removesuffix(".0")) for row, it in zip(rows, marks, strict=True)]
         return Source(records=rows)
 
     table = _tables.grid(place, given, absent=0, known=sites.known)
@@ -82,7 +89,9 @@ def _tabled(place: str, given: Any, sites: Names, files: Names) -> Source:
     holders = sites.of(f"the rows of {place}", table.rows, height)
     columns = files.of(f"the columns of {place}", table.columns, width)
     held = ([columns[file] for file in np.flatnonzero(line).tolist()] for line in table.values)
-    return Source(holders=[(site, it, []) for site, it in zip(holders, held, strict=True) if it])
+    return Source(
+        holders=[(site, it, [], []) for site, it in zip(holders, held, strict=True) if it]
+    )
 
 
 def _is_listing(given: Any) -> bool:

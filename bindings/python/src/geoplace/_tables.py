@@ -208,8 +208,8 @@ def _numbers(table: Grid) -> Array:
             elif isinstance(value, complex | np.timedelta64):
                 raise TypeError
             else:
-                exact = isinstance(value, int | np.integer) and abs(int(value)) < 2**64
-                result[row, column] = int(value) if exact else float(value)
+                nearest = float(value)
+                result[row, column] = int(value) if isinstance(value, int | np.integer) else nearest
         except (TypeError, ValueError, OverflowError):
             cause = f"expected a number, not {str(value)!r:.80}"
             raise InputError(f"{table.locate(row, column)}: {cause}") from None

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from . import _json, _native, _tables, _units
 from ._budget import Budget
-from ._network import Capacity, Sites
+from ._network import ONE_SLOT, Capacity, Sites
 from ._placement import PlacementLike
-from ._problem import Files, Problem, Reading, RuleRows, Rules, Words, words
+from ._problem import Files, Problem, Reading, RuleRows, Rules, Terms, Words, words
 from ._tables import Path, Table
 from ._text import printable
 from .results import Explanation, Result, Slots, Sweep
@@ -40,7 +40,7 @@ def plan(
     demand: Table | Path | None = None,
     *,
     files: Files | None = None,
-    capacity: Capacity = 1,
+    capacity: Capacity = ONE_SLOT,
     sites: Sites | Path | None = None,
     copies: int = 1,
     rules: RuleRows | Path = (),
@@ -53,21 +53,22 @@ def plan(
     max_steps: int | None = None,
     routes: bool = False,
     page: Path | None = None,
-    **reading: "Unpack[Reading]",
+    **terms: "Unpack[Terms]",
 ) -> Result:
     """Finds the placement with the best worst cases, and then the least average latency.
 
     A table is an array, lists, a pandas frame or `{row: {column: number}}`. It is matched by its
     names where it has them, and otherwise by position. It may also be a frame with a row for each
-    pair of names. Any table, `sites`, `rules` and `current` may be the path of a file.
+    pair of names. Any table, `sites`, `catalog`, `rules` and `current` may be the path of a file.
+    A size is a whole number, or text such as "40 TB" or "512 MiB".
 
     Args:
         rtt: Milliseconds, with a row for each reader and a column for each holder.
         demand: Counts, rates or probabilities, with a row for each site and a column for each file.
         files: The files' names, or their number. Without `demand`, all are asked for equally.
-        capacity: The slots of each site that `sites` gives none: one number, or one for each.
+        capacity: The slots or room of each site that `sites` gives none: one size, or one for each.
         sites: The sites' names, or a frame or `{site: {column: value}}` with any of `capacity`,
-            `zone`, `region` and `max_latency_ms`.
+            `zone`, `region`, `price` and `max_latency_ms`.
         copies: Every file is kept on this many sites, in different zones if there are zones.
         rules: Rows of (rule, site, file): "pin", "forbid" or "only"; a site or a region; a file,
             or a pattern with `*` and `?`.
@@ -75,13 +76,26 @@ def plan(
         max_moves: The most copies to make that `current` lacks.
         drop_unlisted: Deletes the files that `current` holds and the demand does not list. Otherwise
             they are kept, as files that nobody asks for.
-        stretch: How far past its floor a site may read: "least" (the default), "none", or a ratio
-            such as 1.25 or "5/4".
+        stretch: How far past its floor a site may read: "least" (the default), "least+5%", "none",
+            or a ratio such as 1.25 or "5/4".
         coded: Lets a slot hold a mix of files. The default stretch is then 1.
         time_limit: Seconds, after which the best plan so far is returned. The default is 10.
         max_steps: A budget under which runs repeat exactly. It lifts the default time limit.
         routes: Adds each reader's holder and next holder for each file.
         page: Where to write the report as one HTML page.
+        catalog: `{file: size}`, or a frame or `{file: {column: value}}` with any of `size`, `copies`
+            and `max_copies`. A file may be a pattern with `*`. One that nobody asks for is kept.
+        max_copies: The most copies of a file for which `catalog` gives none.
+        max_per_zone: The most copies of a file in one zone. All of them count toward `copies`.
+        writes: A table like `demand`. Each write goes to its file's leader, and waits for the quorum.
+        quorum: "majority" (the default), "all", or a number of zones.
+        survive: Keeps every limit whichever one zone is lost.
+        max_latency: The longest read, in milliseconds, at each site with no `max_latency_ms`.
+        slo: A share of the reads and the longest that they may wait: "99%:100ms" or `(0.99, 100)`.
+        max_bill: The most that size times price may add up to over all copies.
+        max_moved: The most that the sizes of the copies which `current` lacks may add up to.
+        min_gain: The milliseconds that such a copy must take off the average.
+        minimise: "latency" (the default) or "bill". With "bill" or `slo`, `stretch` is "none".
         rtt_unit: The unit of RTTs that do not state one.
         symmetric: Gives both directions of each pair one RTT: their "mean" (or True), "min" or "max".
         multi_hop: Lets a read pass through other sites.
@@ -99,7 +113,7 @@ def plan(
     """
     budget = Budget(time_limit, max_steps)
     ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
-    problem = Problem(rtt, demand, files, capacity, sites, ruling, reading)
+    problem = Problem(rtt, demand, files, capacity, sites, ruling, terms)
     options = _limits(stretch), bool(coded), bool(routes), page
     text, note = budget.run(lambda: _native.plan(problem, budget, *options), keeps_best=True)
     result = _answer(text, Result)
@@ -117,7 +131,7 @@ def evaluate(
     placement: PlacementLike | Path,
     fail: Words = (),
     files: Files | None = None,
-    capacity: Capacity = 1,
+    capacity: Capacity = ONE_SLOT,
     sites: Sites | Path | None = None,
     copies: int = 1,
     rules: RuleRows | Path = (),
@@ -127,7 +141,7 @@ def evaluate(
     stretch: Stretch | None = None,
     routes: bool = False,
     page: Path | None = None,
-    **reading: "Unpack[Reading]",
+    **terms: "Unpack[Terms]",
 ) -> Result:
     """Measures a placement, checks it against the rules, or shows what a failure would do to it.
 
@@ -147,7 +161,7 @@ def evaluate(
         InputError: An argument is wrong.
     """
     ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
-    problem = Problem(rtt, demand, files, capacity, sites, ruling, reading)
+    problem = Problem(rtt, demand, files, capacity, sites, ruling, terms)
     given = problem.placement("placement", placement)
     options = words("fail", fail), _limits(stretch), bool(routes), page
     text = Budget(math.inf, None).run(lambda: _native.evaluate(problem, given, *options))
@@ -161,7 +175,7 @@ def sweep(
     stretches: Iterable[Stretch] = (),
     add_slots: Iterable[int] = (),
     files: Files | None = None,
-    capacity: Capacity = 1,
+    capacity: Capacity = ONE_SLOT,
     sites: Sites | Path | None = None,
     copies: int = 1,
     rules: RuleRows | Path = (),
@@ -172,7 +186,7 @@ def sweep(
     time_limit: float | None = None,
     max_steps: int | None = None,
     page: Path | None = None,
-    **reading: "Unpack[Reading]",
+    **terms: "Unpack[Terms]",
 ) -> Sweep:
     """Shows what each step of stretch, and each added slot, would buy.
 
@@ -189,7 +203,7 @@ def sweep(
     """
     budget = Budget(time_limit, max_steps)
     ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
-    problem = Problem(rtt, demand, files, capacity, sites, ruling, reading)
+    problem = Problem(rtt, demand, files, capacity, sites, ruling, terms)
     limits = [_units.limits(it) for it in _tables.items("stretches", stretches, "a list")]
     added = [
         _units.whole("add_slots", it) for it in _tables.items("add_slots", add_slots, "a list")
@@ -203,7 +217,7 @@ def explain(
     demand: Table | Path | None = None,
     *,
     files: Files | None = None,
-    capacity: Capacity = 1,
+    capacity: Capacity = ONE_SLOT,
     sites: Sites | Path | None = None,
     time_limit: float | None = None,
     max_steps: int | None = None,
@@ -223,7 +237,7 @@ def mds(
     rtt: Table | Path,
     *,
     files: Files,
-    capacity: Capacity = 1,
+    capacity: Capacity = ONE_SLOT,
     sites: Sites | Path | None = None,
     **reading: "Unpack[Reading]",
 ) -> Slots:

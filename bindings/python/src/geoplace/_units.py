@@ -27,17 +27,22 @@ def whole(place: str, value: Any, least: int = 0, most: int = UINT32_MAX) -> int
     raise InputError(f"{place}: expected a whole number from {least} to {most:,}, not {value!r}")
 
 
+def size(place: str, value: Any) -> str:
+    """A whole number, or text such as "40 TB" for the extension to check."""
+    return value if isinstance(value, str) else str(whole(place, value, most=UINT64_MAX))
+
+
 def limits(stretch: object) -> str:
     """As the extension takes it. A float is the decimal that it prints as, so that 1.1 is 11/10."""
     written = str(stretch)
-    if written == "least":
-        return "least"
+    if written.startswith("least"):
+        return written
     if written in ("none", "inf"):
         return "none"
     try:
         ratio = Fraction(written)
     except (ValueError, ZeroDivisionError):
-        expected = 'expected "least", "none", or a ratio such as 1.25 or "5/4"'
+        expected = 'expected "least", "least+5%", "none", or a ratio such as 1.25 or "5/4"'
         raise InputError(f"stretch: {expected}, not {stretch!r}") from None
     if ratio < 1:
         raise InputError(f"stretch: {written} is below 1, and no scheme can beat a site's floor")
