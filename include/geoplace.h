@@ -616,6 +616,8 @@ GEOPLACE_API int32_t geoplace_detours(const geoplace_problem *problem, void *wor
 typedef enum {
     GEOPLACE_ACTION_COPY = 1,
     GEOPLACE_ACTION_DELETE = 2,
+    // site becomes the leader in place of source. Only a store has these.
+    GEOPLACE_ACTION_LEAD = 3,
 } geoplace_action;
 
 // site takes or drops a copy of file.

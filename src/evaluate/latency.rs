@@ -118,7 +118,7 @@ pub(super) fn measure<'w>(
 }
 
 /// The reads of the reader whose sites are in `order`.
-pub(crate) fn reads(problem: &Problem<'_>, copies: &Table<'_>, order: &[Site]) -> Reads {
+pub(super) fn reads(problem: &Problem<'_>, copies: &Table<'_>, order: &[Site]) -> Reads {
     reads_in(problem, copies, order, 0..copies.tiles(), |_, _| {})
 }
 

@@ -44,7 +44,7 @@ pub use latency::{Evaluation, evaluate};
 pub use routes::{Route, route, routes};
 pub use violations::{Violation, violations};
 
-pub(crate) use latency::reads;
+pub(crate) use latency::reads_in;
 pub(crate) use nearest::Nearest;
 pub(crate) use routes::fill_routes;
 

@@ -31,11 +31,7 @@ pub(crate) fn every_file(tile: usize, files: usize) -> u64 {
 /// Checks that `placement` is a table of zeros and ones for `problem`.
 fn check(problem: &Problem<'_>, placement: &[u8]) -> Result<(), Error> {
     Error::expect_length(Input::Placement, placement, problem.sites() * problem.files())?;
-    // A fold with no early exit runs in vector registers.
-    if placement.iter().fold(0, |seen, cell| seen | cell) <= 1 {
-        return Ok(());
-    }
-    Err(Error::Range(Input::Placement, placement.iter().take_while(|&&cell| cell <= 1).count()))
+    Table::first_unsound(placement).map_or(Ok(()), |cell| Err(Error::Range(Input::Placement, cell)))
 }
 
 /// Checks that every one of `failed` is a site of `problem`.
@@ -73,6 +69,27 @@ impl<'w> Table<'w> {
             *union = tile.iter().fold(0, |union, word| union | word);
         }
         Ok(Self { sites, words, anywhere })
+    }
+
+    /// The first of `cells` that is neither 0 nor 1.
+    pub(crate) fn first_unsound(cells: &[u8]) -> Option<usize> {
+        // A fold with no early exit runs in vector registers.
+        let is_sound = cells.iter().fold(0, |seen, cell| seen | cell) <= 1;
+        if is_sound { None } else { cells.iter().position(|&cell| cell > 1) }
+    }
+
+    /// A table with no copies, in slices of zeros that have the lengths of [`Self::size`].
+    pub(crate) fn empty(sites: usize, words: &'w mut [u64], anywhere: &'w mut [u64]) -> Self {
+        Self { sites, words, anywhere }
+    }
+
+    /// Takes the files of `tile` from `placement`, a table of zeros and ones.
+    pub(crate) fn load(&mut self, tile: usize, placement: &[u8]) {
+        let rows = placement.chunks_exact(placement.len() / self.sites);
+        for (word, row) in self.words[tile * self.sites..].iter_mut().zip(rows) {
+            *word = pack(&row[tile * TILE..row.len().min((tile + 1) * TILE)]);
+            self.anywhere[tile] |= *word;
+        }
     }
 
     /// The copies of `placement` that are not at a `failed` site.

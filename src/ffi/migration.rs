@@ -14,6 +14,8 @@ use crate::workspace::Size;
 pub enum geoplace_action {
     Copy = 1,
     Delete = 2,
+    /// `site` becomes the leader in place of `source`. Only a store has these.
+    Lead = 3,
 }
 
 /// `site` takes or drops a copy of `file`.
@@ -34,6 +36,7 @@ fn fields(step: Step) -> Fields {
     let (action, file, site, source) = match step {
         Step::Copy { file, site, source } => (geoplace_action::Copy, file, site, source),
         Step::Delete { file, site } => (geoplace_action::Delete, file, site, None),
+        Step::Lead { file, site, from } => (geoplace_action::Lead, file, site, Some(from)),
     };
     [action as u32, file, site.into(), source.unwrap_or(NO_SITE).into()]
 }

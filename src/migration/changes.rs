@@ -1,12 +1,9 @@
-//! The difference between two placements, and what each part of it is worth.
+//! The difference between two placements, and which of its deletions are safe.
 
 use core::ops::Range;
 
-use crate::evaluate::table::{TILE, Table, ones};
-use crate::evaluate::{self, Nearest, Route};
-use crate::model::sort;
-use crate::workspace::Size;
-use crate::{Error, NO_SITE, Problem, Rules, Site, Workspace};
+use crate::workspace::{Plain, Size};
+use crate::{Site, Store};
 
 /// Something that is so of a change, or of its *group*: the changes to one file in one zone.
 #[derive(Clone, Copy)]
@@ -29,262 +26,75 @@ pub(super) enum Flag {
     Last,
     /// It is a deletion that may be made now.
     Allowed,
-    /// Its value has improved, since a gap has opened (a copy) or no longer can (a deletion).
-    Improved,
-    /// It is in its site's queue.
-    Queued,
+    /// It is a deletion whose room is counted as free, though it has not been made.
+    Released,
     /// It has been made.
     Done,
 }
 
-/// The gain of a copy that a file is short of: above any cost.
-const URGENT: f32 = 1e30;
-
-/// The words of one change. They lie together, since ordering visits the files at random.
-type Record = [u32; 5];
-const FILE: usize = 0;
-/// The site in the low half, and the flags in the high.
-const STATE: usize = 1;
-/// The bits of an `f32`. It only steers the order.
-const VALUE: usize = 2;
-/// In how many zones the file must stay, beyond those with a copy that stays.
-const OWED: usize = 3;
-/// The bits of an `f32`: the further cost while a deletion is made and the copy that takes over its
-/// readers is not. It stands at both.
-const GAP: usize = 4;
-
-/// The copies and deletions to be made, sorted by file, zone and site.
-pub(super) struct Changes<'w> {
-    records: &'w mut [Record],
-    /// For each site, its capacity less the files that it holds today.
-    pub(super) free: &'w mut [i64],
-    /// For each site, how many deletions and how many copies it has.
-    pub(super) counts: &'w mut [[u32; 2]],
+/// One copy or deletion. Its fields lie together, since ordering visits the files at random.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Change {
+    pub(super) file: u32,
+    flags: u32,
+    /// About how much cost it saves or adds, for each unit of size. It only steers the order, and is
+    /// never negative.
+    pub(super) value: f32,
+    /// The further cost while a deletion is made and the copy that takes over its readers is not. It
+    /// stands at both.
+    pub(super) gap: f32,
+    /// Its place in its site's list.
+    pub(super) place: u32,
+    /// Its rank in its site's queue, or 0 if it is not there.
+    pub(super) rank: u32,
+    pub(super) site: Site,
+    /// On a group's first change: how many more copies in the zone count, beyond those that stay.
+    pub(super) countable: u16,
+    /// How many copies of the file must count at all times, beyond those that stay.
+    pub(super) owed: u16,
+    /// In how many zones it must lie, beyond those with a copy that stays.
+    pub(super) owed_zones: u16,
 }
 
-impl<'w> Changes<'w> {
-    pub(super) const fn size(sites: usize, steps: usize) -> Size {
-        Size::ZERO.and::<Record>(steps).and::<i64>(sites).and::<[u32; 2]>(sites)
+#[allow(unsafe_code)]
+// SAFETY: six numbers of four bytes and four of two, in C layout, have no padding.
+unsafe impl Plain for Change {
+    const ZERO: Self = Self {
+        file: 0,
+        flags: 0,
+        value: 0.0,
+        gap: 0.0,
+        place: 0,
+        rank: 0,
+        site: 0,
+        countable: 0,
+        owed: 0,
+        owed_zones: 0,
+    };
+}
+
+impl Change {
+    pub(super) fn is(&self, flag: Flag) -> bool {
+        self.flags >> flag as u32 & 1 == 1
     }
 
-    /// What [`Self::new`] needs only while it runs.
-    pub(super) const fn scratch_size(sites: usize, files: usize) -> Size {
-        Table::size(sites, files).and::<Site>(sites).and::<u32>(files.saturating_add(1))
+    pub(super) fn set(&mut self, flag: Flag, to: bool) {
+        self.flags = self.flags & !(1 << flag as u32) | u32::from(to) << flag as u32;
     }
 
-    /// The `count` changes from `old` to `placement`.
-    pub(super) fn new(
-        problem: &Problem<'_>,
-        old: &Table<'_>,
-        placement: &[u8],
-        count: usize,
-        nearest: &mut Nearest<'_>,
-        workspace: &mut Workspace<'w>,
-    ) -> Result<Self, Error> {
-        let (sites, files) = (problem.sites(), problem.files());
-        let records = workspace.take(count)?;
-        let mut changes =
-            Self { records, free: workspace.take(sites)?, counts: workspace.take(sites)? };
-        let mut scratch = workspace.scratch();
-        let new = Table::of_copies(problem, placement, &[], &mut scratch)?;
-        let (by_zone, starts) = (scratch.take::<Site>(sites)?, scratch.take::<u32>(files + 1)?);
-        for (site, free) in changes.free.iter_mut().enumerate() {
-            by_zone[site] = site as Site;
-            *free = problem.network.capacity(site).into();
-        }
-        sort::by_key(by_zone, |site| (problem.rules.zone(site.into()), site));
-
-        let mut end = 0;
-        for (tile, ends) in starts[1..].chunks_mut(TILE).enumerate() {
-            let mut changed = 0;
-            for (site, (old, new)) in old.tile(tile).iter().zip(new.tile(tile)).enumerate() {
-                changes.free[site] -= i64::from(old.count_ones());
-                changed |= old ^ new;
-            }
-            for (bit, file_end) in ends.iter_mut().enumerate() {
-                if changed >> bit & 1 == 1 {
-                    end = changes.list_file(problem, [old, &new], by_zone, tile * TILE + bit, end);
-                }
-                *file_end = end as u32;
-            }
-        }
-        for reader in 0..sites {
-            let order = nearest.order(&problem.network, reader);
-            changes.add_values(problem, [old, &new], order, starts);
-        }
-        Ok(changes)
-    }
-
-    /// Writes the changes to `file` from `start` on, and returns where they end.
-    fn list_file(
-        &mut self,
-        problem: &Problem<'_>,
-        tables: [&Table<'_>; 2],
-        by_zone: &[Site],
-        file: usize,
-        start: usize,
-    ) -> usize {
-        let (rules, mut end) = (&problem.rules, start);
-        let (mut zones_today, mut zones_then, mut zones_kept) = (0, 0, 0);
-        for zone in by_zone.chunk_by(|&a, &b| rules.zone(a.into()) == rules.zone(b.into())) {
-            let (first, mut today, mut then, mut kept) = (end, false, false, false);
-            for site in zone.iter().map(|&site| usize::from(site)) {
-                let [old, new] = tables.map(|table| table.contains(site, file));
-                (today, then, kept) = (today | old, then | new, kept | (old & new));
-                if old != new {
-                    self.records[end] = [file as u32, site as u32, 0, 0, 0];
-                    self.set(end, Flag::Copy, new);
-                    self.counts[site][usize::from(new)] += 1;
-                    end += 1;
-                }
-            }
-            if first < end {
-                self.set(first, Flag::Opens, true);
-                self.set(first, Flag::Kept, kept);
-            }
-            zones_today += u32::from(today);
-            zones_then += u32::from(then);
-            zones_kept += u32::from(kept);
-        }
-        let wanted = rules.copies.min(zones_then);
-        for change in start..end {
-            self.records[change][OWED] = wanted.min(zones_today).saturating_sub(zones_kept);
-            if zones_today < wanted && self.is(change, Flag::Copy) {
-                // A file that nobody can read comes before one that is only short.
-                let value = if zones_today == 0 { 2.0 * URGENT } else { URGENT };
-                self.records[change][VALUE] = value.to_bits();
-            }
-        }
-        end
-    }
-
-    /// Credits each read that gets faster to the copy that serves it, and charges each that gets
-    /// slower to the deletion that ends it, for the reader whose sites are in `order`.
-    fn add_values(
-        &mut self,
-        problem: &Problem<'_>,
-        [old, new]: [&Table<'_>; 2],
-        order: &[Site],
-        starts: &[u32],
-    ) {
-        let (Problem { network, demand, rules, .. }, reader) = (problem, usize::from(order[0]));
-        for tile in (0..old.tiles()).filter(|&tile| old.tile(tile) != new.tile(tile)) {
-            let mut before = [Route::NONE; TILE];
-            evaluate::fill_routes(old, tile, order, &mut before);
-            new.first(tile, order, |after, files| {
-                for bit in ones(files) {
-                    let (file, Route { holder, next_holder: next }) =
-                        (tile * TILE + bit, before[bit]);
-                    if holder == NO_SITE || usize::from(holder) == after {
-                        continue;
-                    }
-                    let holder = usize::from(holder);
-                    let (was, is) = (network.rtt(reader, holder), network.rtt(reader, after));
-                    let deleted = !new.contains(holder, file);
-                    let stopgap = if deleted && next != NO_SITE {
-                        network.rtt(reader, next.into())
-                    } else {
-                        0
-                    };
-                    let gap = stopgap.saturating_sub(was.max(is));
-                    let of_file =
-                        &mut self.records[starts[file] as usize..starts[file + 1] as usize];
-                    let weight = demand.weight(reader, file) as f32;
-                    for (site, value) in
-                        [(after, was.saturating_sub(is)), (holder, is.saturating_sub(was))]
-                    {
-                        if value > 0 || gap > 0 {
-                            add(rules, of_file, site, [value, gap].map(|it| weight * it as f32));
-                        }
-                    }
-                }
-            });
-        }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.records.len()
-    }
-
-    pub(super) fn moves(&self) -> u64 {
-        self.counts.iter().map(|&[_, copies]| u64::from(copies)).sum()
-    }
-
-    pub(super) fn file(&self, change: usize) -> usize {
-        self.records[change][FILE] as usize
-    }
-
-    pub(super) fn site(&self, change: usize) -> usize {
-        site_of(&self.records[change])
-    }
-
-    /// About how much cost a copy saves, or a deletion adds, if made now. It is never negative.
-    pub(super) fn value(&self, change: usize) -> f32 {
-        let [value, gap] = [VALUE, GAP].map(|word| f32::from_bits(self.records[change][word]));
-        if self.is(change, Flag::Copy) == self.is(change, Flag::Improved) {
-            value + gap
-        } else {
-            value
-        }
-    }
-
-    /// In how many zones this change's file must stay, beyond those with a copy that stays.
-    pub(super) fn owed(&self, change: usize) -> u32 {
-        self.records[change][OWED]
-    }
-
-    pub(super) fn is(&self, change: usize, flag: Flag) -> bool {
-        self.records[change][STATE] >> (16 + flag as u32) & 1 == 1
-    }
-
-    pub(super) fn set(&mut self, change: usize, flag: Flag, to: bool) {
-        let (state, bit) = (&mut self.records[change][STATE], 16 + flag as u32);
-        *state = *state & !(1 << bit) | u32::from(to) << bit;
-    }
-
-    /// The changes to the same file as `change`.
-    pub(super) fn of_file(&self, change: usize) -> Range<usize> {
-        let same = |other: &usize| self.file(*other) == self.file(change);
-        let earlier = (0..change).rev().take_while(same).count();
-        change - earlier..change + (change..self.len()).take_while(same).count()
-    }
-
-    /// The group that `change` is in.
-    pub(super) fn group(&self, change: usize) -> Group {
-        let first = (0..=change).rfind(|&change| self.is(change, Flag::Opens)).unwrap_or(0);
-        let mut group = Group { first, end: first, copies: 0, deletions: 0, present: 0 };
-        loop {
-            let (copy, done) = (self.is(group.end, Flag::Copy), self.is(group.end, Flag::Done));
-            group.copies += u32::from(copy);
-            group.deletions += u32::from(!copy & !done);
-            group.present += u32::from(copy == done);
-            group.end += 1;
-            if group.end == self.len() || self.is(group.end, Flag::Opens) {
-                return group;
-            }
-        }
-    }
-
-    /// The group that starts `rest`, which then starts after it.
-    pub(super) fn next_group(&self, rest: &mut Range<usize>) -> Option<Group> {
-        let group = self.group(rest.clone().next()?);
-        rest.start = group.end;
-        Some(group)
+    /// The number of its list: its site's [`deletions`] or [`copies`].
+    pub(super) fn list(&self) -> usize {
+        2 * usize::from(self.site) + usize::from(self.is(Flag::Copy))
     }
 }
 
-/// Adds to the value and the gap of the change at `site`, among the changes to one file.
-fn add(rules: &Rules<'_>, of_file: &mut [Record], site: usize, [value, gap]: [f32; 2]) {
-    let rank = |site| rules.zone(site) << 16 | site;
-    if let Ok(found) = of_file.binary_search_by_key(&rank(site), |it| rank(site_of(it))) {
-        for (word, more) in [(VALUE, value), (GAP, gap)] {
-            of_file[found][word] = (f32::from_bits(of_file[found][word]) + more).to_bits();
-        }
-    }
+pub(super) fn deletions(site: usize) -> usize {
+    2 * site
 }
 
-fn site_of(record: &Record) -> usize {
-    usize::from(record[STATE] as Site)
+pub(super) fn copies(site: usize) -> usize {
+    2 * site + 1
 }
 
 /// The changes to one file in one zone.
@@ -298,4 +108,110 @@ pub(super) struct Group {
     pub(super) deletions: u32,
     /// How many of its sites hold the file now.
     pub(super) present: u32,
+}
+
+/// The copies and deletions to be made.
+pub(super) struct Changes<'a> {
+    pub(super) store: &'a Store<'a>,
+    /// Sorted by file, zone and site.
+    pub(super) all: &'a mut [Change],
+    /// List `l` is `lists[starts[l]..starts[l + 1]]`.
+    pub(super) lists: &'a mut [u32],
+    pub(super) starts: &'a mut [u32],
+    /// For each site, the size that it holds today, that it holds in the end, and of its largest copy.
+    pub(super) today: &'a mut [u64],
+    pub(super) then: &'a mut [u64],
+    pub(super) largest: &'a mut [u64],
+    /// The size of all copies.
+    pub(super) moved: u128,
+    /// All files that change have one size, and it is not 0.
+    pub(super) is_even: bool,
+}
+
+impl Changes<'_> {
+    pub(super) const fn size(sites: usize, steps: usize) -> Size {
+        let lists = Size::ZERO.and::<u32>(steps).and::<u32>(sites.saturating_mul(2) | 1);
+        lists.and::<Change>(steps).plus(Size::ZERO.and::<u64>(sites).times(3))
+    }
+
+    pub(super) fn span(&self, list: usize) -> Range<usize> {
+        self.starts[list] as usize..self.starts[list + 1] as usize
+    }
+
+    pub(super) fn size_of(&self, change: usize) -> u64 {
+        self.store.size(self.all[change].file as usize)
+    }
+
+    /// By how much `site` is over its capacity in the end.
+    pub(super) fn excess(&self, site: usize) -> u64 {
+        self.then[site].saturating_sub(self.store.capacity(site))
+    }
+
+    /// The changes to the same file as `change`. There are none past the last.
+    pub(super) fn of_file(&self, change: usize) -> Range<usize> {
+        let Some(own) = self.all.get(change) else { return change..change };
+        let is_same = |other: &&Change| other.file == own.file;
+        let earlier = self.all[..change].iter().rev().take_while(is_same).count();
+        change - earlier..change + self.all[change..].iter().take_while(is_same).count()
+    }
+
+    /// The changes to the file that starts `rest`, which then starts after them.
+    pub(super) fn next_file(&self, rest: &mut usize) -> Option<Range<usize>> {
+        let file = self.of_file(*rest);
+        *rest = file.end;
+        (!file.is_empty()).then_some(file)
+    }
+
+    /// The group that `change` is in.
+    pub(super) fn group(&self, change: usize) -> Group {
+        let first = (0..=change).rfind(|&change| self.all[change].is(Flag::Opens)).unwrap_or(0);
+        let mut group = Group { first, end: first, copies: 0, deletions: 0, present: 0 };
+        loop {
+            let [copy, done] = [Flag::Copy, Flag::Done].map(|flag| self.all[group.end].is(flag));
+            group.copies += u32::from(copy);
+            group.deletions += u32::from(!copy & !done);
+            group.present += u32::from(copy == done);
+            group.end += 1;
+            if self.all.get(group.end).is_none_or(|next| next.is(Flag::Opens)) {
+                return group;
+            }
+        }
+    }
+
+    /// The group that starts `rest`, which then starts after it.
+    pub(super) fn next_group(&self, rest: &mut Range<usize>) -> Option<Group> {
+        let group = self.group(rest.clone().next()?);
+        rest.start = group.end;
+        Some(group)
+    }
+
+    /// Works out which of the changes to one `file` are deletions that may be made now: those that
+    /// keep its copies and, if `heeds_marks`, need not wait for a [deadlock](super::deadlock)'s sake.
+    pub(super) fn allow_deletions(&mut self, mut file: Range<usize>, heeds_marks: bool) {
+        let leaves_zone = |first: &Change, group: Group| {
+            let may_go_first = group.copies == 0 || first.is(Flag::Borrows);
+            group.deletions > 0 && !first.is(Flag::Kept) && may_go_first
+        };
+        let (mut rest, mut counted, mut zones, mut leaving) = (file.clone(), 0, 0, 0);
+        while let Some(group) = self.next_group(&mut rest) {
+            let first = &self.all[group.first];
+            counted += group.present.min(first.countable.into());
+            zones += u32::from(group.present > 0 && !first.is(Flag::Kept));
+            leaving += u32::from(leaves_zone(first, group));
+        }
+        while let Some(group) = self.next_group(&mut file) {
+            let first = &self.all[group.first];
+            let is_its_turn = !heeds_marks
+                || leaves_zone(first, group) && (leaving == 1 || !first.is(Flag::LastZone));
+            let keeps_copies = group.present > first.countable.into()
+                || counted > first.owed.into() && is_its_turn;
+            let keeps_zones =
+                first.is(Flag::Kept) || group.present > 1 || zones > first.owed_zones.into();
+            for change in &mut self.all[group.first..group.end] {
+                let waits = heeds_marks && change.is(Flag::Last) && group.deletions > 1;
+                let is_due = !change.is(Flag::Copy) && !change.is(Flag::Done) && !waits;
+                change.set(Flag::Allowed, is_due && keeps_copies && keeps_zones);
+            }
+        }
+    }
 }

@@ -17,7 +17,8 @@
 //! A group that replaces its zone's one copy can wait for the new copy, or borrow a token from the
 //! file and give it back. It borrows only where giving back is its last exit.
 
-use super::changes::{Changes, Flag, Group};
+use super::changes::{Changes, Flag, Group, copies, deletions};
+use crate::pace::Pace;
 use crate::workspace::{List, Size};
 use crate::{Error, Site, Workspace};
 
@@ -26,45 +27,37 @@ const UNREACHED: u32 = u32::MAX;
 /// In `Search::exit`: the site is a sink, or others lead through it, so its exit may not change.
 const SETTLED: u32 = u32::MAX - 1;
 
-pub(super) const fn size(sites: usize, steps: usize) -> Size {
-    let by_site = Size::ZERO.and::<u32>(sites.saturating_add(1)).and::<u32>(steps);
-    by_site.and::<u32>(sites).and::<Site>(sites).and::<bool>(sites)
+pub(super) const fn size(sites: usize) -> Size {
+    Size::ZERO.and::<u32>(sites).and::<Site>(sites).and::<bool>(sites)
 }
 
-/// Marks every last exit in `changes`, and fills `spare` with the fewest slots that allow that.
-pub(super) fn prevent(
+/// Marks every last exit in `changes`, and fills `spare` with the least room that allows that.
+///
+/// A token is the room for a site's largest copy. Where sizes differ, the marks are only good advice.
+pub(super) async fn prevent(
     changes: &mut Changes<'_>,
-    spare: &mut [u32],
+    spare: &mut [u64],
+    pace: &Pace,
     mut workspace: Workspace<'_>,
 ) -> Result<(), Error> {
     let sites = spare.len();
-    let (starts, deletions) = (workspace.take::<u32>(sites + 1)?, workspace.take(changes.len())?);
-    let mut end = 0;
-    for (start, [deletions, _]) in starts.iter_mut().zip(changes.counts.iter().chain(&[[0; 2]])) {
-        end += deletions;
-        *start = end;
-    }
-    for change in (0..changes.len()).filter(|&change| !changes.is(change, Flag::Copy)) {
-        let start = &mut starts[changes.site(change)];
-        *start -= 1;
-        deletions[*start as usize] = change as u32;
-    }
     let (exit, queue) = (workspace.take(sites)?, workspace.list(sites)?);
     let stuck = workspace.take::<bool>(sites)?;
-    let mut search = Search { changes, starts, deletions, exit, queue };
+    let mut search = Search { changes, exit, queue };
 
     // A site that is stuck until a later one is made a sink lies upstream of that one. So a second
-    // search, which takes them in the opposite order, lends slots to closed components alone.
-    search.start_at_sinks();
+    // search, which takes them in the opposite order, lends room to closed components alone.
+    search.start_at_sinks(pace).await;
     for (site, stuck) in stuck.iter_mut().enumerate() {
-        *stuck = search.make_sink(site);
+        *stuck = search.make_sink(site, pace).await;
     }
     if stuck.contains(&true) {
-        search.start_at_sinks();
+        search.start_at_sinks(pace).await;
     }
     for site in (0..sites).rev() {
-        let excess = (-search.free_at_end(site)).max(0) as u32;
-        spare[site] = excess + u32::from(stuck[site] && search.make_sink(site));
+        let is_lent = stuck[site] && search.make_sink(site, pace).await;
+        let token = if is_lent { search.short_of_token(site) } else { 0 };
+        spare[site] = search.changes.excess(site).saturating_add(token);
     }
     Ok(())
 }
@@ -72,9 +65,6 @@ pub(super) fn prevent(
 /// A search from the sinks, against the direction in which tokens pass.
 struct Search<'a, 'w> {
     changes: &'a mut Changes<'w>,
-    /// Site `s` has the deletions `deletions[starts[s]..starts[s + 1]]`.
-    starts: &'a [u32],
-    deletions: &'a [u32],
     /// For each site, the copy that is to be its last exit, `UNREACHED` or `SETTLED`.
     exit: &'a mut [u32],
     /// The sites that have been reached, in that order.
@@ -82,76 +72,74 @@ struct Search<'a, 'w> {
 }
 
 impl Search<'_, '_> {
-    fn free_at_end(&self, site: usize) -> i64 {
-        let [deletions, copies] = self.changes.counts[site];
-        self.changes.free[site] + i64::from(deletions) - i64::from(copies)
+    /// The room that `site` lacks to end with a token.
+    fn short_of_token(&self, site: usize) -> u64 {
+        let free = self.changes.store.capacity(site).saturating_sub(self.changes.then[site]);
+        self.changes.largest[site].saturating_sub(free)
     }
 
-    /// Forgets any earlier search, and reaches all that leads to a sink with no spare slot.
-    fn start_at_sinks(&mut self) {
-        for change in 0..self.changes.len() {
-            for flag in
-                [Flag::Reached, Flag::FileReached, Flag::Borrows, Flag::LastZone, Flag::Last]
-            {
-                self.changes.set(change, flag, false);
-            }
-        }
+    /// Forgets any earlier search, and reaches all that leads to a sink with no spare room.
+    async fn start_at_sinks(&mut self, pace: &Pace) {
         self.exit.fill(UNREACHED);
         for site in 0..self.exit.len() {
-            if self.free_at_end(site) > 0 || self.changes.counts[site][1] == 0 {
+            if self.short_of_token(site) == 0 || self.changes.span(copies(site)).is_empty() {
                 self.exit[site] = SETTLED;
                 self.queue.push(site as Site);
             }
         }
-        let mut start = 0;
-        while start < self.changes.len() {
-            let file = self.changes.of_file(start);
+        let mut later = 0;
+        while let Some(file) = self.changes.next_file(&mut later) {
+            for change in &mut self.changes.all[file.clone()] {
+                [Flag::Reached, Flag::FileReached, Flag::Borrows, Flag::LastZone, Flag::Last]
+                    .into_iter()
+                    .for_each(|flag| change.set(flag, false));
+            }
             let (mut rest, mut zones) = (file.clone(), 0);
             while let Some(group) = self.changes.next_group(&mut rest) {
-                let kept = self.changes.is(group.first, Flag::Kept);
-                zones += u32::from(!kept && group.copies > 0);
+                let kept = self.changes.all[group.first].is(Flag::Kept);
+                zones += u16::from(!kept && group.copies > 0);
                 if kept || group.copies > 1 {
                     self.reach_group(group);
                 }
             }
-            if zones > self.changes.owed(start) {
-                self.reach_file(start);
+            if zones > self.changes.all[file.start].owed {
+                self.reach_file(file.start);
             }
-            start = file.end;
+            pace.spend(20 * file.len()).await;
         }
-        self.spread();
+        self.spread(pace).await;
     }
 
     /// If `site` leads to no sink, makes it one and says so.
-    fn make_sink(&mut self, site: usize) -> bool {
+    async fn make_sink(&mut self, site: usize, pace: &Pace) -> bool {
         let stuck = self.exit[site] == UNREACHED;
         if stuck {
             self.exit[site] = SETTLED;
             self.queue.push(site as Site);
-            self.spread();
+            self.spread(pace).await;
         }
         stuck
     }
 
     /// Reaches all that leads to the sites in the queue, and empties it.
-    fn spread(&mut self) {
+    async fn spread(&mut self, pace: &Pace) {
         let mut next = 0;
         while let Some(site) = self.queue.get(next).map(|&site| usize::from(site)) {
             next += 1;
             match core::mem::replace(&mut self.exit[site], SETTLED) {
                 SETTLED => {}
-                copy => self.changes.set(copy as usize, Flag::Last, true),
+                copy => self.changes.all[copy as usize].set(Flag::Last, true),
             }
-            for &deletion in
-                &self.deletions[self.starts[site] as usize..self.starts[site + 1] as usize]
-            {
-                let group = self.changes.group(deletion as usize);
+            for place in self.changes.span(deletions(site)) {
+                let deletion = self.changes.lists[place] as usize;
+                pace.spend(60 + 4 * self.changes.of_file(deletion).len()).await;
+                let group = self.changes.group(deletion);
                 if !self.reach_group(group) {
                     continue;
                 }
-                self.changes.set(deletion as usize, Flag::Last, true);
+                self.changes.all[deletion].set(Flag::Last, true);
                 if group.copies == 0 && self.reach_file(group.first) {
-                    self.changes.set(group.first, Flag::LastZone, true);
+                    self.changes.all[group.first].set(Flag::LastZone, true);
                 }
             }
         }
@@ -160,20 +148,21 @@ impl Search<'_, '_> {
 
     /// Reaches `group` and the sites that copy in it, and says whether that is news.
     fn reach_group(&mut self, group: Group) -> bool {
-        if self.changes.is(group.first, Flag::Reached) {
+        let all = &mut *self.changes.all;
+        if all[group.first].is(Flag::Reached) {
             return false;
         }
-        self.changes.set(group.first, Flag::Reached, true);
-        for copy in (group.first..group.end).filter(|&change| self.changes.is(change, Flag::Copy)) {
-            let site = self.changes.site(copy);
-            match self.exit[site] {
+        all[group.first].set(Flag::Reached, true);
+        for copy in (group.first..group.end).filter(|&change| all[change].is(Flag::Copy)) {
+            let site = all[copy].site;
+            match self.exit[usize::from(site)] {
                 SETTLED => continue,
-                UNREACHED => _ = self.queue.push(site as Site),
+                UNREACHED => _ = self.queue.push(site),
                 // The copy that has to wait had better be the one that gains least.
-                other if self.changes.value(other as usize) <= self.changes.value(copy) => continue,
+                other if all[other as usize].value <= all[copy].value => continue,
                 _ => {}
             }
-            self.exit[site] = copy as u32;
+            self.exit[usize::from(site)] = copy as u32;
         }
         true
     }
@@ -181,13 +170,13 @@ impl Search<'_, '_> {
     /// Reaches the file of `change` and the groups that pass it a token, and says whether that is news.
     fn reach_file(&mut self, change: usize) -> bool {
         let mut rest = self.changes.of_file(change);
-        if self.changes.is(rest.start, Flag::FileReached) {
+        if self.changes.all[rest.start].is(Flag::FileReached) {
             return false;
         }
-        self.changes.set(rest.start, Flag::FileReached, true);
+        self.changes.all[rest.start].set(Flag::FileReached, true);
         while let Some(group) = self.changes.next_group(&mut rest) {
             if group.copies > 0 && self.reach_group(group) {
-                self.changes.set(group.first, Flag::Borrows, group.deletions > 0);
+                self.changes.all[group.first].set(Flag::Borrows, group.deletions > 0);
             }
         }
         true

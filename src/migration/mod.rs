@@ -14,6 +14,8 @@
 //! Full sites can wait on each other so that no order keeps both. Then [`Migration::spare`] lends
 //! them slots, and no smaller number would do.
 //!
+//! [`store`] does the same for sizes and leaders, and [`migrate_in_slices`] never blocks for long.
+//!
 //! Within those promises, sites that are over capacity drain first, files that are short of copies
 //! come next, and then the copies that gain most. Other deletions wait until their slot is wanted.
 //!
@@ -41,53 +43,25 @@
 //! # Ok::<(), geoplace::Error>(())
 //! ```
 
+mod attempts;
 mod changes;
 mod deadlock;
+mod difference;
 mod order;
+mod paced;
+mod queues;
+mod replay;
+mod steps;
+pub mod store;
+mod work;
 
-use crate::evaluate::table::{TILE, Table};
-use crate::evaluate::{self, Nearest};
+pub use steps::{Stage, Step};
+
+use crate::pace::Pace;
 use crate::workspace::Size;
-use crate::{Cost, Error, Input, NO_SITE, Problem, Site, Weight, Workspace};
-use changes::Changes;
-
-/// One step of a [`Migration`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Step {
-    /// A move: `site` takes a copy of `file`.
-    #[non_exhaustive]
-    Copy {
-        /// The file.
-        file: u32,
-        /// The site that takes it.
-        site: Site,
-        /// The holder nearest to `site` at that time. There is none for a new file's first copy.
-        source: Option<Site>,
-    },
-    /// `site` drops its copy of `file`.
-    #[non_exhaustive]
-    Delete {
-        /// The file.
-        file: u32,
-        /// The site that drops it.
-        site: Site,
-    },
-}
-
-/// The store, part of the way through a [`Migration`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Stage {
-    /// The steps taken.
-    pub steps: usize,
-    /// How many of them are copies.
-    pub moves: u64,
-    /// The sum of weight times latency, over the files that some site holds.
-    pub cost: Cost,
-    /// The demand for those files. `cost` over this is the average in microseconds.
-    pub weight: Weight,
-}
+use crate::{Error, Problem, Store, Terms, Workspace};
+use steps::{Packed, Steps, unpack};
+use work::Work;
 
 /// The way from today's placement to a new one. Its tables live in the workspace.
 #[derive(Clone, Copy, Debug)]
@@ -121,26 +95,7 @@ impl<'w> Migration<'w> {
     /// The files whose last copy the steps delete, in that order: those that some site holds today
     /// and none does in the new placement.
     pub fn dropped(&self) -> impl Iterator<Item = u32> + Clone + use<'w> {
-        let last = self.steps.iter().filter(|[_, sites]| *sites as Site == LAST_DELETION);
-        last.map(|&[file, _]| file)
-    }
-}
-
-/// A step as the workspace keeps it: its file, then its site and its source or one of these marks.
-type Packed = [u32; 2];
-const NEW: Site = NO_SITE;
-const DELETION: Site = NO_SITE - 1;
-const LAST_DELETION: Site = NO_SITE - 2;
-
-fn pack(file: usize, site: usize, source: Site) -> Packed {
-    [file as u32, (site as u32) << 16 | u32::from(source)]
-}
-
-fn unpack([file, sites]: Packed) -> Step {
-    let site = (sites >> 16) as Site;
-    match sites as Site {
-        DELETION | LAST_DELETION => Step::Delete { file, site },
-        source => Step::Copy { file, site, source: (source != NEW).then_some(source) },
+        self.steps.iter().filter_map(steps::dropped)
     }
 }
 
@@ -150,21 +105,14 @@ fn unpack([file, sites]: Packed) -> Step {
 ///
 /// The problem has no current placement, or `placement` has the wrong length.
 pub fn count_steps(problem: &Problem<'_>, placement: &[u8]) -> Result<usize, Error> {
-    let current = problem.rules.current.ok_or(Error::Length(Input::Current))?;
-    Error::expect_length(Input::Placement, placement, current.len())?;
-    let changed = current.iter().zip(placement).map(|(old, new)| u32::from(old != new));
-    Ok(changed.sum::<u32>() as usize)
+    Ok(paced::differences(paced::current(problem, placement)?, placement))
 }
 
 /// The workspace that [`migrate`] needs for up to `steps` steps, in bytes. [`count_steps`] gives
 /// their number, which is never more than sites times files.
 pub const fn workspace_size(sites: usize, files: usize, steps: usize) -> usize {
     let results = Size::ZERO.and::<u32>(sites).and::<Packed>(steps);
-    let store = Table::size(sites, files).plus(Nearest::size(sites));
-    let phases = Changes::scratch_size(sites, files)
-        .or(deadlock::size(sites, steps))
-        .or(order::size(sites, steps));
-    results.plus(store).plus(Changes::size(sites, steps)).plus(phases).buffer()
+    results.and::<u64>(sites).plus(Work::size(sites, files, steps)).buffer()
 }
 
 /// Orders the steps from [`Rules::current`](crate::Rules::current) to `placement`. It takes about a
@@ -177,83 +125,64 @@ pub const fn workspace_size(sites: usize, files: usize, steps: usize) -> usize {
 pub fn migrate<'w>(
     problem: &Problem<'_>,
     placement: &[u8],
+    workspace: Workspace<'w>,
+) -> Result<Migration<'w>, Error> {
+    let pace = Pace::default();
+    work::at_once(&pace, order(problem, placement, &pace, workspace))
+}
+
+/// [`migrate`], for a thread that must not block. Each poll does about `steps` of work, counted as a
+/// [`Budget`](crate::Budget)'s are, and asks to be polled again. To stop, drop it.
+///
+/// It needs no executor, and any slicing gives the same result.
+///
+/// ```
+/// # use geoplace::{Demand, Network, Problem, Rules, Workspace, migration};
+/// use std::task::{Context, Poll, Waker};
+/// # let mut rules = Rules::default();
+/// # rules.current = Some(&[1, 0]);
+/// # let network = Network::new(&[0, 10, 10, 0], &[1, 1])?;
+/// # let problem = Problem::new(network, Demand::uniform(1))?.with_rules(rules)?;
+/// # let mut memory = [0; migration::workspace_size(2, 1, 2)];
+///
+/// let workspace = Workspace::new(&mut memory);
+/// let mut work = std::pin::pin!(migration::migrate_in_slices(&problem, &[0, 1], 500_000, workspace));
+/// let way = loop {
+///     match work.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+///         Poll::Ready(way) => break way?,
+///         Poll::Pending => { /* serve some reads */ }
+///     }
+/// };
+/// assert_eq!(way.steps().len(), 2);
+/// # Ok::<(), geoplace::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`migrate`].
+pub async fn migrate_in_slices<'w>(
+    problem: &Problem<'_>,
+    placement: &[u8],
+    steps: u64,
+    workspace: Workspace<'w>,
+) -> Result<Migration<'w>, Error> {
+    let pace = Pace::default();
+    work::in_slices(&pace, steps, order(problem, placement, &pace, workspace)).await
+}
+
+pub(crate) async fn order<'w>(
+    problem: &Problem<'_>,
+    placement: &[u8],
+    pace: &Pace,
     mut workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
-    let count = count_steps(problem, placement)?;
-    let (spare, steps) = (workspace.take(problem.sites())?, workspace.take(count)?);
-    let current = problem.rules.current.unwrap_or_default();
-    let store = Table::of_copies(problem, current, &[], &mut workspace);
-    let store = store.map_err(|error| match error {
-        Error::Range(_, cell) => Error::Range(Input::Current, cell),
-        other => other,
-    })?;
-    let nearest = Nearest::new(problem.sites(), &mut workspace)?;
-    let mut replay = Replay { problem, store, nearest, steps: 0, moves: 0 };
-
-    let Replay { store, nearest, .. } = &mut replay;
-    let mut changes = Changes::new(problem, store, placement, count, nearest, &mut workspace)?;
-    deadlock::prevent(&mut changes, spare, workspace.scratch())?;
-    order::fill(&mut changes, spare, steps, workspace)?;
-
-    let moves = changes.moves();
-    let today = replay.stage();
-    let [quarter, half] = [4, 2].map(|part| {
-        replay.advance(steps, moves.div_ceil(part));
-        replay.stage()
-    });
-    replay.advance(steps, u64::MAX);
-    Ok(Migration { spare, current: today, quarter, half, end: replay.stage(), steps })
-}
-
-/// The store as the steps change it.
-struct Replay<'a> {
-    problem: &'a Problem<'a>,
-    store: Table<'a>,
-    nearest: Nearest<'a>,
-    steps: usize,
-    moves: u64,
-}
-
-impl Replay<'_> {
-    /// Takes steps until `moves` copies are made or none is left. It writes in each copy's source,
-    /// and marks each deletion that leaves no copy.
-    fn advance(&mut self, steps: &mut [Packed], moves: u64) {
-        while self.moves < moves
-            && let Some(packed) = steps.get_mut(self.steps)
-        {
-            let step = unpack(*packed);
-            let (Step::Copy { file, site, .. } | Step::Delete { file, site }) = step;
-            let (file, site) = (file as usize, usize::from(site));
-            if matches!(step, Step::Copy { .. }) {
-                *packed = pack(file, site, self.source(file, site));
-                self.moves += 1;
-            }
-            self.store.flip(site, file);
-            if self.holders(file).next().is_none() {
-                *packed = pack(file, site, LAST_DELETION);
-            }
-            self.steps += 1;
-        }
-    }
-
-    fn holders(&self, file: usize) -> impl Iterator<Item = usize> {
-        let words = self.store.tile(file / TILE).iter().enumerate();
-        words.filter(move |(_, word)| *word >> (file % TILE) & 1 == 1).map(|(site, _)| site)
-    }
-
-    fn source(&self, file: usize, site: usize) -> Site {
-        let rtt = |&holder: &usize| self.problem.network.rtt(site, holder);
-        self.holders(file).min_by_key(rtt).map_or(NEW, |holder| holder as Site)
-    }
-
-    fn stage(&mut self) -> Stage {
-        let mut stage = Stage { steps: self.steps, moves: self.moves, cost: 0, weight: 0 };
-        for reader in 0..self.problem.sites() {
-            let order = self.nearest.order(&self.problem.network, reader);
-            let reads = evaluate::reads(self.problem, &self.store, order);
-            stage.cost += reads.cost;
-            stage.weight += reads.served;
-        }
-        stage
-    }
+    let store = Store::new(*problem, Terms::default())?;
+    let count = paced::count_changes(paced::current(problem, placement)?, placement, pace).await;
+    let (slots, spare) = (workspace.take::<u32>(store.sites())?, workspace.take(store.sites())?);
+    let mut steps = Steps(workspace.list(count)?);
+    let mut work = Work::new(&store, placement, count, pace, workspace).await?;
+    work.order_by_last_exits(spare, pace).await?;
+    let [current, quarter, half, end] = work.replay(None, &mut steps, pace).await;
+    slots.iter_mut().zip(spare).for_each(|(slots, spare)| *slots = *spare as u32);
+    Ok(Migration { spare: slots, current, quarter, half, end, steps: steps.0.into_slice() })
 }

@@ -1,243 +1,281 @@
-//! Takes the step that gains most among those that are safe, until none is left.
+//! Takes the best step among those that are safe, until none is left or no site can go on.
 
-use super::changes::{Changes, Flag, Group};
-use super::{DELETION, NEW, Packed, pack};
+use core::ops::Range;
+
+use super::changes::{Change, Changes, Flag, copies, deletions};
+use super::paced::{PIECE, zeros};
+use super::queues::{Entry, Queues};
+use crate::pace::Pace;
 use crate::workspace::Size;
 use crate::{Error, Workspace};
 
-/// The priority of a site that can take no step now.
-const BLOCKED: i32 = i32::MIN;
-/// That of a deletion whose slot nobody wants.
-const IDLE: i32 = i32::MIN + 1;
-/// That of a deletion at a site that is over its capacity.
-const OVERFULL: i32 = i32::MAX;
+/// What makes one step better than another.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Aim {
+    /// The gain in cost, for each unit of size.
+    Gain,
+    /// Keeping room in use. A copy that no deletion waits for takes its room for good, so it comes
+    /// last at its site. The others go largest first, while the free room is still in one piece.
+    Room,
+    /// The same, but those others go in an order drawn with this seed.
+    Chance(u32),
+}
 
-/// A change whose value improves is queued again, and its old entry is dropped once it is on top.
-const ENTRIES: usize = 2;
+/// How good a site's next step is, from the worst.
+#[derive(Clone, Copy)]
+enum Tier {
+    /// It can take no step.
+    Blocked,
+    /// A deletion whose room nobody wants.
+    Idle,
+    /// A deletion toward the room for a copy that does not fit yet.
+    Saving,
+    /// A copy for its gain, or a deletion that makes room for it.
+    Gain,
+    /// The same for a copy that is waited for, where a better one does not fit.
+    Lesser,
+    /// The same for the site's best copy.
+    Awaited,
+    /// A deletion at a site that is over its capacity.
+    Overfull,
+}
+
+/// In a copy's rank, above the bits of any `f32` that is not negative: a deletion waits for it.
+const AWAITED: u32 = 1 << 31;
 
 pub(super) const fn size(sites: usize, steps: usize) -> Size {
-    Size::ZERO
-        .and::<u64>(steps.saturating_mul(ENTRIES))
-        .and::<[u32; 2]>(sites.saturating_mul(2))
-        .and::<i32>(sites)
+    Size::ZERO.and::<u64>(steps.saturating_mul(2)).plus(Size::ZERO.and::<u64>(sites).times(3))
 }
 
-/// Fills `steps` with `changes`, whose last exits are marked. Copies are left with no source.
-pub(super) fn fill(
-    changes: &mut Changes<'_>,
-    spare: &[u32],
-    steps: &mut [Packed],
-    mut workspace: Workspace<'_>,
-) -> Result<(), Error> {
-    let queues = Queues::new(changes.counts.as_flattened(), steps.len(), &mut workspace)?;
-    let priority = workspace.filled(spare.len(), BLOCKED)?;
-    changes.free.iter_mut().zip(spare).for_each(|(free, &spare)| *free += i64::from(spare));
-    let mut order = Order { changes, queues, priority };
-    order.start();
-    for step in steps {
-        let highest = order.priority.iter().max();
-        let site = order.priority.iter().take_while(|&other| Some(other) != highest).count();
-        // The last exits see to it that some site can always go on.
-        let Some(change) = order.take_step(site) else { break };
-        let source = if order.changes.is(change, Flag::Copy) { NEW } else { DELETION };
-        *step = pack(order.changes.file(change), site, source);
-    }
-    Ok(())
-}
-
-struct Order<'a, 'w> {
-    changes: &'a mut Changes<'w>,
-    /// Two for each site. The top of each is a change that may be made, given a free slot.
+pub(super) struct Order<'a, 'c> {
+    pub(super) changes: &'a mut Changes<'c>,
+    /// The room that each site may use beyond its capacity.
+    pub(super) spare: &'a mut [u64],
+    /// The changes in the order that they are made, as far as `taken`.
+    sequence: &'a mut [u32],
+    taken: usize,
+    aim: Aim,
+    heeds_marks: bool,
+    /// Each site's allowed deletions, least loss first, and the copies that it has yet to make.
     queues: Queues<'a>,
-    /// For each site, how good its next step is.
-    priority: &'a mut [i32],
+    /// For each site, the size that it holds, and how much of that it may delete now.
+    pub(super) used: &'a mut [u64],
+    deletable: &'a mut [u64],
+    /// For each site, its next step's [`Tier`] above its worth.
+    priority: &'a mut [u64],
 }
 
-/// The queue of a site's deletions, least loss first.
-fn deletions(site: usize) -> usize {
-    2 * site
-}
-
-/// The queue of a site's copies, most gain first.
-fn copies(site: usize) -> usize {
-    2 * site + 1
-}
-
-impl Order<'_, '_> {
-    fn start(&mut self) {
-        for change in 0..self.changes.len() {
-            if self.changes.is(change, Flag::Copy) {
-                self.enqueue(change);
-            }
-            if change == 0 || self.changes.file(change) != self.changes.file(change - 1) {
-                self.review_file(change);
-            }
-        }
-        (0..self.priority.len()).for_each(|site| self.review_site(site));
+impl<'a, 'c> Order<'a, 'c> {
+    pub(super) async fn new<'w: 'a>(
+        changes: &'a mut Changes<'c>,
+        spare: &'a mut [u64],
+        sequence: &'a mut [u32],
+        pace: &Pace,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            queues: Queues(zeros(2 * sequence.len(), pace, workspace).await?),
+            used: workspace.take(spare.len())?,
+            deletable: workspace.take(spare.len())?,
+            priority: workspace.take(spare.len())?,
+            changes,
+            spare,
+            sequence,
+            taken: 0,
+            aim: Aim::Gain,
+            heeds_marks: true,
+        })
     }
 
-    fn take_step(&mut self, site: usize) -> Option<usize> {
-        let copy = self.changes.free[site] > 0 && self.queues.top(copies(site)).is_some();
-        let change = self.queues.pop(if copy { copies(site) } else { deletions(site) })?;
-        self.changes.set(change, Flag::Done, true);
-        self.changes.set(change, Flag::Allowed, false);
-        self.changes.free[site] += if copy { -1 } else { 1 };
-        self.improve_values(change);
-        self.review_file(change);
+    /// Goes back to before the first step. With `heeds_marks`, the last exits must be marked.
+    pub(super) async fn start(&mut self, aim: Aim, heeds_marks: bool, pace: &Pace) {
+        (self.aim, self.heeds_marks, self.taken) = (aim, heeds_marks, 0);
+        self.used.copy_from_slice(self.changes.today);
+        self.deletable.fill(0);
+        for nodes in self.queues.0.chunks_mut(PIECE) {
+            nodes.fill(0);
+            pace.spend(nodes.len()).await;
+        }
+        let mut rest = 0;
+        while let Some(file) = self.changes.next_file(&mut rest) {
+            for change in &mut self.changes.all[file.clone()] {
+                change.set(Flag::Done, false);
+                change.rank = 0;
+            }
+            self.review_file(file.clone(), false);
+            pace.spend(60 * file.len()).await;
+        }
+        for site in 0..self.priority.len() {
+            self.review_site(site);
+            pace.spend(100).await;
+        }
+    }
+
+    /// Takes steps while it can, and says whether that was all of them.
+    pub(super) async fn advance(&mut self, pace: &Pace) -> bool {
+        while self.taken < self.sequence.len() {
+            let highest = self.priority.iter().max();
+            let site = self.priority.iter().take_while(|&other| Some(other) != highest).count();
+            let Some((change, _)) = self.next_step(site) else { return false };
+            let file = self.changes.of_file(change);
+            self.make(change, file.clone());
+            pace.spend(2 * self.priority.len() + 400 + 60 * file.len()).await;
+        }
+        true
+    }
+
+    /// Lends the least room that lets a copy be made, one that is waited for if possible, and returns
+    /// how much that is. It is for when no site can go on.
+    pub(super) async fn lend(&mut self, pace: &Pace) -> u64 {
+        let mut least = None;
+        for site in 0..self.spare.len() {
+            let span = self.changes.span(copies(site));
+            let Some(top) = self.queues.top(span.clone()) else { continue };
+            let place = self.queues.first_with(span.clone(), top.rank & AWAITED);
+            let size = self.changes.size_of(self.changes.lists[span.start + place] as usize);
+            let need = (top.rank < AWAITED, self.used[site] + size - self.limit(site), site);
+            least = Some(least.map_or(need, |least| need.min(least)));
+            pace.spend(500).await;
+        }
+        let Some((_, lent, site)) = least else { return 0 };
+        self.spare[site] += lent;
         self.review_site(site);
-        Some(change)
+        lent
     }
 
-    fn enqueue(&mut self, change: usize) {
-        // The bits of floats that are not negative are in the order of the floats.
-        let (site, bits) = (self.changes.site(change), self.changes.value(change).to_bits());
-        let (queue, rank) = match [Flag::Copy, Flag::Last].map(|flag| self.changes.is(change, flag))
-        {
-            [true, true] => (copies(site), 0),
-            [true, false] => (copies(site), bits + 1),
-            [false, _] => (deletions(site), !bits),
-        };
-        self.queues.push(queue, rank, change);
-        self.changes.set(change, Flag::Queued, true);
+    pub(super) fn limit(&self, site: usize) -> u64 {
+        self.changes.store.capacity(site).saturating_add(self.spare[site])
     }
 
-    /// A deletion opens a gap that its file's copies close, and the last copy ends the risk of one.
-    fn improve_values(&mut self, made: usize) {
-        let (file, copy) = (self.changes.of_file(made), self.changes.is(made, Flag::Copy));
-        let pending = |changes: &Changes<'_>, change, copy| {
-            !changes.is(change, Flag::Done) && changes.is(change, Flag::Copy) == copy
-        };
-        if copy && file.clone().any(|change| pending(self.changes, change, true)) {
-            return;
-        }
-        for change in file {
-            if pending(self.changes, change, !copy) && !self.changes.is(change, Flag::Improved) {
-                self.changes.set(change, Flag::Improved, true);
-                if self.changes.is(change, Flag::Queued) {
-                    self.enqueue(change);
-                    self.review_site(self.changes.site(change));
-                }
+    fn make(&mut self, index: usize, file: Range<usize>) {
+        let (size, change) = (self.changes.size_of(index), &mut self.changes.all[index]);
+        let used = &mut self.used[usize::from(change.site)];
+        *used = if change.is(Flag::Copy) { *used + size } else { *used - size };
+        change.set(Flag::Done, true);
+        self.sequence[self.taken] = index as u32;
+        self.taken += 1;
+        self.review_file(file, true);
+    }
+
+    /// Brings the ranks of one file's changes up to date and, `with_sites`, their sites' priorities.
+    fn review_file(&mut self, file: Range<usize>, with_sites: bool) {
+        self.changes.allow_deletions(file.clone(), self.heeds_marks);
+        let state = FileState::of(&self.changes.all[file.clone()]);
+        let size = self.changes.size_of(file.start);
+        for index in file {
+            let change = &mut self.changes.all[index];
+            let rank = state.rank(change, size, self.aim, self.heeds_marks);
+            let was = core::mem::replace(&mut change.rank, rank);
+            if rank == was {
+                continue;
+            }
+            let (site, list, place) = (usize::from(change.site), change.list(), change.place);
+            if list == deletions(site) {
+                self.deletable[site] -= if was > 0 { size } else { 0 };
+                self.deletable[site] += if rank > 0 { size } else { 0 };
+            }
+            self.queues.set(self.changes.span(list), place as usize, Entry { rank, change: index });
+            if with_sites {
+                self.review_site(site);
             }
         }
-    }
-
-    /// Whether `group` may take its zone's last copy away, when the file can spare a zone.
-    fn leaves_zone(&self, group: Group) -> bool {
-        let is = |flag| self.changes.is(group.first, flag);
-        group.deletions > 0 && !is(Flag::Kept) && (group.copies == 0 || is(Flag::Borrows))
-    }
-
-    /// Works out which deletions of the file of `change` are allowed now.
-    fn review_file(&mut self, change: usize) {
-        let mut rest = self.changes.of_file(change);
-        let (mut counted, mut zones, mut leaving) = (rest.clone(), 0, 0);
-        while let Some(group) = self.changes.next_group(&mut counted) {
-            zones += u32::from(group.present > 0 && !self.changes.is(group.first, Flag::Kept));
-            leaving += u32::from(self.leaves_zone(group));
-        }
-        while let Some(group) = self.changes.next_group(&mut rest) {
-            let is = |flag| self.changes.is(group.first, flag);
-            let may_leave = zones > self.changes.owed(change)
-                && self.leaves_zone(group)
-                && (leaving == 1 || !is(Flag::LastZone));
-            let safe = is(Flag::Kept) || group.present > 1 || may_leave;
-            for change in group.first..group.end {
-                let is = |flag| self.changes.is(change, flag);
-                let allowed = safe && (group.deletions == 1 || !is(Flag::Last));
-                if !is(Flag::Copy) && !is(Flag::Done) && allowed != is(Flag::Allowed) {
-                    self.allow(change, allowed);
-                }
-            }
-        }
-    }
-
-    fn allow(&mut self, deletion: usize, allowed: bool) {
-        let site = self.changes.site(deletion);
-        self.changes.set(deletion, Flag::Allowed, allowed);
-        if !self.changes.is(deletion, Flag::Queued) {
-            self.enqueue(deletion);
-        }
-        self.review_site(site);
     }
 
     fn review_site(&mut self, site: usize) {
-        while let Some(top) = self.queues.top(deletions(site))
-            && !self.changes.is(top, Flag::Allowed)
-        {
-            self.queues.pop(deletions(site));
-            self.changes.set(top, Flag::Queued, false);
-        }
-        while self.queues.top(copies(site)).is_some_and(|top| self.changes.is(top, Flag::Done)) {
-            self.queues.pop(copies(site));
-        }
-        let value = |queue| self.queues.top(queue).map(|change| self.changes.value(change));
-        let free = self.changes.free[site];
-        self.priority[site] = match (value(copies(site)), value(deletions(site))) {
-            (Some(gain), _) if free > 0 => priority(gain),
-            (_, None) => BLOCKED,
-            _ if free < 0 => OVERFULL,
-            (Some(gain), Some(loss)) => priority(gain - loss),
-            (None, _) => IDLE,
+        let blocked = priority(Tier::Blocked, 0.0);
+        self.priority[site] = self.next_step(site).map_or(blocked, |(_, priority)| priority);
+    }
+
+    /// The change that `site` would make next, and its priority.
+    fn next_step(&self, site: usize) -> Option<(usize, u64)> {
+        let deletion = self.queues.top(self.changes.span(deletions(site)));
+        let Some(free) = self.limit(site).checked_sub(self.used[site]) else {
+            return Some((deletion?.change, priority(Tier::Overfull, 0.0)));
         };
+        let Some(top) = self.queues.top(self.changes.span(copies(site))) else {
+            return Some((deletion?.change, priority(Tier::Idle, 0.0)));
+        };
+        let Some(copy) = self.best_that_fits(site, top, free + self.deletable[site]) else {
+            return Some((deletion?.change, priority(Tier::Saving, 0.0)));
+        };
+        let (change, loss) = match deletion.filter(|_| self.changes.size_of(copy.change) > free) {
+            Some(deletion) => (deletion.change, f32::from_bits(!deletion.rank)),
+            None => (copy.change, 0.0),
+        };
+        let worth = f32::from_bits(copy.rank & !AWAITED);
+        Some(match (copy.rank >= AWAITED, copy.change == top.change) {
+            (true, true) => (change, priority(Tier::Awaited, worth)),
+            (true, false) => (change, priority(Tier::Lesser, worth)),
+            (false, _) => (change, priority(Tier::Gain, worth - loss)),
+        })
     }
-}
 
-/// A whole number in the same order as the finite `gain`.
-fn priority(gain: f32) -> i32 {
-    let size = gain.abs().to_bits() as i32;
-    if gain < 0.0 { -size } else { size }
-}
-
-/// Binary heaps of changes, side by side. Each gives its highest rank first, then its lowest change.
-struct Queues<'w> {
-    entries: &'w mut [u64],
-    /// Where each heap starts, and its length.
-    spans: &'w mut [[u32; 2]],
-}
-
-impl<'w> Queues<'w> {
-    fn new(rooms: &[u32], total: usize, workspace: &mut Workspace<'w>) -> Result<Self, Error> {
-        let spans = workspace.take::<[u32; 2]>(rooms.len())?;
-        for queue in 1..rooms.len() {
-            spans[queue][0] = spans[queue - 1][0] + rooms[queue - 1] * ENTRIES as u32;
+    /// The best copy at `site` that fits in `room` and is waited for if `top`, its best of all, is.
+    fn best_that_fits(&self, site: usize, top: Entry, room: u64) -> Option<Entry> {
+        if self.changes.size_of(top.change) <= room {
+            return Some(top);
         }
-        Ok(Self { entries: workspace.take(total * ENTRIES)?, spans })
-    }
-
-    fn top(&self, queue: usize) -> Option<usize> {
-        let [start, length] = self.spans[queue];
-        (length > 0).then(|| !(self.entries[start as usize] as u32) as usize)
-    }
-
-    fn push(&mut self, queue: usize, rank: u32, change: usize) {
-        let [start, length] = &mut self.spans[queue];
-        let entry = u64::from(rank) << 32 | u64::from(!(change as u32));
-        sift_up(&mut self.entries[*start as usize..], *length as usize, entry);
-        *length += 1;
-    }
-
-    fn pop(&mut self, queue: usize) -> Option<usize> {
-        let top = self.top(queue)?;
-        let [start, length] = &mut self.spans[queue];
-        *length -= 1;
-        let (heap, last) = (&mut self.entries[*start as usize..], *length as usize);
-        // The last entry nearly always belongs near a leaf, so the hole goes all the way down first.
-        let mut hole = 0;
-        while 2 * hole + 1 < last {
-            let (left, right) = (2 * hole + 1, (2 * hole + 2).min(last - 1));
-            let child = if heap[left] < heap[right] { right } else { left };
-            heap[hole] = heap[child];
-            hole = child;
-        }
-        sift_up(heap, hole, heap[last]);
-        Some(top)
+        // Where sizes differ, the list is sorted by them.
+        let span = self.changes.span(copies(site));
+        let fits = |&change: &u32| self.changes.size_of(change as usize) <= room;
+        let count = self.changes.lists[span.clone()].partition_point(fits);
+        self.queues.top_of_first(span, count).filter(|best| best.rank >= top.rank & AWAITED)
     }
 }
 
-fn sift_up(heap: &mut [u64], mut hole: usize, entry: u64) {
-    while hole > 0 && heap[(hole - 1) / 2] < entry {
-        heap[hole] = heap[(hole - 1) / 2];
-        hole = (hole - 1) / 2;
+/// How far one file has come.
+#[derive(Clone, Copy, Default)]
+struct FileState {
+    has_deleted: bool,
+    has_copies_left: bool,
+    /// One of its deletions is not allowed yet.
+    waits: bool,
+}
+
+impl FileState {
+    fn of(changes: &[Change]) -> Self {
+        let mut state = Self::default();
+        for change in changes {
+            let [copy, done, allowed] =
+                [Flag::Copy, Flag::Done, Flag::Allowed].map(|it| change.is(it));
+            state.has_deleted |= !copy & done;
+            state.has_copies_left |= copy & !done;
+            state.waits |= !copy & !done & !allowed;
+        }
+        state
     }
-    heap[hole] = entry;
+
+    /// The rank of one of the file's changes. The bits of floats that are not negative are in the
+    /// order of the floats.
+    fn rank(self, change: &Change, size: u64, aim: Aim, heeds_marks: bool) -> u32 {
+        // A deletion opens a gap that its file's copies close, and the last copy ends the risk of one.
+        let value = |with_gap| change.value + if with_gap { change.gap } else { 0.0 };
+        if !change.is(Flag::Copy) {
+            return if change.is(Flag::Allowed) {
+                !value(self.has_copies_left).to_bits()
+            } else {
+                0
+            };
+        }
+        let (class, worth) = match aim {
+            _ if change.is(Flag::Done) => return 0,
+            Aim::Room if self.waits => (AWAITED, size as f32),
+            Aim::Chance(seed) if self.waits => (AWAITED, draw(seed, change) as f32),
+            _ => (0, value(self.has_deleted)),
+        };
+        class | if heeds_marks && change.is(Flag::Last) { 1 } else { worth.to_bits() + 2 }
+    }
+}
+
+/// A number that looks random, and is always the same for one seed and change.
+fn draw(seed: u32, change: &Change) -> u32 {
+    let key = u64::from(change.file) << 40 | u64::from(change.site) << 24 | u64::from(seed);
+    let mix = |bits: u64| (bits ^ bits >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (mix(mix(key)) >> 32) as u32
+}
+
+/// A whole number in the order of `tier`, and then of the finite `worth`.
+fn priority(tier: Tier, worth: f32) -> u64 {
+    let size = worth.abs().to_bits();
+    (tier as u64) << 32 | u64::from(if worth < 0.0 { (1 << 31) - size } else { (1 << 31) + size })
 }

@@ -1,8 +1,10 @@
 //! The evaluator of stores against the naive model.
 
 use geoplace::evaluate::store::{self, Percentiles, Violation};
-use geoplace::evaluate::{self, Violation as Plain};
-use geoplace::{Error, Input, Micros, Minimise, NO_LIMIT, NO_SITE, Site, Weight, Workspace};
+use geoplace::evaluate::{self, Domain, Route, Violation as Plain};
+use geoplace::{
+    Error, Input, Micros, Minimise, NO_LIMIT, NO_LINK, NO_SITE, Site, Weight, Workspace,
+};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -16,7 +18,7 @@ type Leaders = Option<Vec<Site>>;
 /// A store, a placement, leaders and failed sites. Some have several tiles of files.
 fn placed() -> impl Strategy<Value = (Shop, Vec<u8>, Leaders, Vec<Site>)> {
     let cases = prop_oneof![60 => common::cases(6, 5), 1 => common::cases(5, 150)];
-    generate::shops(cases).prop_flat_map(|shop| {
+    generate::shops(generate::some_unlinked(cases)).prop_flat_map(|shop| {
         let (sites, files) = (shop.case.sites(), shop.case.files);
         let failed = prop_oneof![Just(vec![]), vec(0..sites as Site, 0..3)];
         (Just(shop), common::placements(sites, files), generate::leaders(sites, files), failed)
@@ -176,6 +178,28 @@ proptest! {
             list.sort_by_cached_key(|it| format!("{it:?}"));
         }
         assert_eq!(found, expected);
+    }
+
+    #[test]
+    fn routes_and_failures_use_no_missing_link((shop, placement, ..) in placed()) {
+        let (case, problem, mut memory) = (&shop.case, shop.case.problem(), memory(&shop.case));
+        let (mut routes, workspace) = (vec![Route::NONE; placement.len()], Workspace::new(&mut memory));
+        evaluate::routes(&problem, &placement, &[], shop.sites(), &mut routes, workspace).unwrap();
+        for (cell, &route) in routes.iter().enumerate() {
+            let (reader, file) = (cell / case.files, cell % case.files);
+            let mut linked = case.holders(&placement, file);
+            linked.retain(|&site| case.rtt(reader, site) != NO_LINK);
+            linked.sort_by_key(|&site| (case.rtt(reader, site), site != reader));
+            let [holder, next_holder] = [0, 1].map(|it| linked.get(it).map_or(NO_SITE, |&it| it as Site));
+            assert_eq!(route, Route { holder, next_holder });
+            assert_eq!(evaluate::route(&problem, &placement, &[], reader, file), Ok(route));
+        }
+        let workspace = Workspace::new(&mut memory);
+        let worst = evaluate::worst_failure(&problem, &placement, Domain::Site, workspace).unwrap();
+        let (failed, workspace) = ([worst.index as Site], Workspace::new(&mut memory));
+        let left = evaluate::evaluate(&problem, &placement, &failed, workspace).unwrap();
+        assert_eq!((worst.cost, worst.weight), (left.cost, left.weight));
+        assert_eq!(Some(&worst.worst), left.worst.iter().max());
     }
 
     #[test]

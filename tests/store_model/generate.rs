@@ -1,16 +1,24 @@
 //! Stores that mix every term, with empty files, huge ones, and sites without room.
 
-use geoplace::{Minimise, NO_SITE, Quorum, Ratio, Site, Slo};
+use geoplace::{Minimise, NO_LINK, NO_SITE, Quorum, Ratio, Site, Slo};
 use proptest::collection::vec;
 use proptest::option::weighted;
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{Index, select};
 
 use crate::common::Case;
 use crate::naive::Shop;
 
 pub fn leaders(sites: usize, files: usize) -> impl Strategy<Value = Option<Vec<Site>>> {
     weighted(0.5, vec(prop_oneof![1 => Just(NO_SITE), 5 => 0..sites as Site], files))
+}
+
+/// The problems of `cases`, a fifth of them with some links missing.
+pub fn some_unlinked(cases: impl Strategy<Value = Case>) -> impl Strategy<Value = Case> {
+    (cases, weighted(0.2, vec(any::<Index>(), 1..12))).prop_map(|(mut case, cuts)| {
+        cuts.iter().flatten().for_each(|cut| *cut.get_mut(&mut case.rtt) = NO_LINK);
+        case
+    })
 }
 
 /// The problems of `cases`, each with some of the terms.

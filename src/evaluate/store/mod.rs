@@ -30,15 +30,13 @@ pub use super::bans::store_detours as detours;
 pub use spread::Percentiles;
 pub use violations::{Violation, violations};
 
-pub(crate) use writes::check_leaders;
-
 use super::latency::{self, measure};
 use super::limits::{Limits, Zones};
 use super::table::Table;
 use crate::workspace::Size;
 use crate::{Cost, Error, Micros, Minimise, NO_LIMIT, Site, Store, Weight, Workspace};
 use spread::Spread;
-use writes::Writes;
+use writes::{Writes, check_leaders};
 
 /// What a placement gives a store. Its tables live in the workspace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use crate::workspace::{List, Size};
 use crate::{Cost, Error, Input, MAX_RTT, Micros, NO_SITE, Site, Store, Weight, Workspace};
 
 /// Checks that `leaders` has a site, or none, for each file of `store`.
-pub(crate) fn check_leaders(store: &Store<'_>, leaders: Option<&[Site]>) -> Result<(), Error> {
+pub(super) fn check_leaders(store: &Store<'_>, leaders: Option<&[Site]>) -> Result<(), Error> {
     let Some(leaders) = leaders else { return Ok(()) };
     Error::expect_length(Input::Leaders, leaders, store.files())?;
     let is_unknown = |&leader: &Site| leader != NO_SITE && usize::from(leader) >= store.sites();
