@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
 mod readers;
+pub mod stores;
 mod workbook;
 
 pub use readers::{Reader, read_as};

@@ -59,6 +59,7 @@ impl Reader {
             gaps: Vec::new(),
             only: Vec::new(),
             dialect: Default::default(),
+            logs: Default::default(),
             store: Default::default(),
         };
         match self {

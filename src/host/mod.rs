@@ -12,6 +12,8 @@ pub mod wording;
 
 pub mod text;
 
+pub mod stores;
+
 pub mod read;
 
 pub mod failure;

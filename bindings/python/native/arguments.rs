@@ -10,6 +10,8 @@ use geoplace_host::read::{
     self, Dialect, Files, Holder, InMemory, Options, Source, StoreOptions, values,
 };
 use geoplace_host::run::Allowance;
+use geoplace_host::stores::grouping::Grouping;
+use geoplace_host::stores::logs::{LogOptions, parse_percent};
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -125,6 +127,31 @@ pub struct Problem<'py> {
     encoding: Option<String>,
     decimal: Option<String>,
     store: Store<'py>,
+    logs: Logs,
+}
+
+/// Each text is as the flag of its name takes it.
+#[derive(FromPyObject)]
+struct Logs {
+    group_depth: Option<usize>,
+    group_pattern: Option<String>,
+    since: Option<String>,
+    until: Option<String>,
+    forwarders: Vec<String>,
+    max_unreadable: Option<String>,
+}
+
+impl Logs {
+    fn options(self) -> PyResult<LogOptions> {
+        let pattern = parsed("group_pattern", self.group_pattern, Grouping::pattern)?;
+        Ok(LogOptions {
+            grouping: self.group_depth.map(Grouping::Depth).or(pattern).unwrap_or_default(),
+            since: parsed("since", self.since, str::parse)?,
+            until: parsed("until", self.until, str::parse)?,
+            forwarders: self.forwarders,
+            max_unreadable: parsed("max_unreadable", self.max_unreadable, parse_percent)?,
+        })
+    }
 }
 
 /// Each text is as the flag of its name takes it.
@@ -176,6 +203,7 @@ impl Problem<'_> {
             },
             capacity: parsed("capacity", self.capacity, str::parse)?,
             store: self.store.options()?,
+            logs: self.logs.options()?,
             sites: self.sites.map(|table| table.source("sites")),
             copies: self.copies,
             rules: self.rules.map(|table| table.source("rules")),
@@ -204,7 +232,7 @@ fn parsed<T, E: Display>(
     value.map_err(|cause| refusal(format_args!("{keyword}: {cause}")))
 }
 
-fn choice<T: DeserializeOwned>(keyword: &str, word: &str) -> PyResult<T> {
+pub fn choice<T: DeserializeOwned>(keyword: &str, word: &str) -> PyResult<T> {
     let chosen = T::deserialize(StrDeserializer::<Error>::new(word));
     chosen.map_err(|cause| refusal(format_args!("{keyword}: {cause}")))
 }

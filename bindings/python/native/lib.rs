@@ -6,6 +6,7 @@
 mod arguments;
 
 mod arrays;
+mod export;
 mod tasks;
 
 #[pyo3::pymodule]
@@ -16,6 +17,8 @@ mod _native {
     use super::arguments::{InputError, Stop};
     #[pymodule_export]
     use super::arrays::{assign, combine, estimated_rtt, shortest_paths};
+    #[pymodule_export]
+    use super::export::export;
     #[pymodule_export]
     use super::tasks::{evaluate, explain, mds, plan, sweep};
 

@@ -100,7 +100,12 @@ pub fn sweep(
 ) -> PyResult<Vec<u8>> {
     let (allowance, problem) = (budget.allowance(), problem.options()?);
     let stretches = stretches.iter().map(|text| limits(text)).collect::<PyResult<_>>()?;
-    let options = SweepOptions { stretches, add_slots, bills: None, stretch: stretch.map(limits).transpose()? };
+    let options = SweepOptions {
+        stretches,
+        add_slots,
+        bills: None,
+        stretch: stretch.map(limits).transpose()?,
+    };
     detached(py, || {
         let page = open(page, &problem.paths())?;
         let input = problem.load()?;

@@ -4,6 +4,7 @@ use super::catalog::Catalog;
 use super::error::{Error, Note, Result};
 use super::files::Renumbering;
 use super::names::Names;
+use super::observed::Observed;
 use super::options::{Files, Gaps, Options};
 use super::roster::Roster;
 use super::rtt::Table;
@@ -29,7 +30,19 @@ impl Options {
             return Err(Error::new(cause).in_file(spelt(flag)));
         }
         let mut notes = Vec::new();
-        let (mut input, regions) = self.network(&mut notes)?;
+        let (input, regions) = self.network(&mut notes)?;
+        let observed = Observed::read(self, &input.roster.all, &mut notes)?;
+        observed.options.add_store(input, &regions, &observed, notes)
+    }
+
+    /// Gives the sites of `input` their files, copies and rules.
+    fn add_store(
+        &self,
+        mut input: Input,
+        regions: &Names,
+        observed: &Observed,
+        mut notes: Vec<Note>,
+    ) -> Result<Input> {
         let catalog = self.add_files(&mut input, &mut notes)?;
         // Today's placement may bring files of its own, to which patterns and rules apply too.
         if let Some(source) = &self.current {
@@ -43,10 +56,12 @@ impl Options {
                 catalog.apply(reading, &mut input, self.store.max_copies)
             })?;
         }
+        observed.add_sizes(&mut input, &mut notes)?;
         self.add_terms(&mut input, &mut notes);
+        input.store_input = observed.store_input().or(input.store_input);
         if let Some(source) = &self.rules {
             let rules = source.read(Role::Rules, self.dialect, &mut notes, |reading| {
-                rules::read(reading, &input, &regions)
+                rules::read(reading, &input, regions)
             })?;
             (input.rules, input.rule_origins) = (rules.list, rules.origins);
         }

@@ -23,6 +23,7 @@ mod load;
 mod memory;
 mod names;
 mod number;
+mod observed;
 mod options;
 mod patterns;
 mod placement;

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::dialect::Dialect;
 use super::size::{Exact, Size};
 use super::source::Source;
+use crate::host::stores::logs::LogOptions;
 use crate::{Micros, Minimise, Quorum, Slo};
 
 /// Each field has the meaning of the flag and the keyword of its name.
@@ -28,6 +29,7 @@ pub struct Options {
     pub only: Vec<String>,
     pub dialect: Dialect,
     pub store: StoreOptions,
+    pub logs: LogOptions,
 }
 
 /// What a real store adds. Each field has the meaning of the flag and the keyword of its name.

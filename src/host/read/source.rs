@@ -10,6 +10,7 @@ use std::{fs, io};
 use super::dialect::Dialect;
 use super::error::{Note, Result, no_part};
 use super::memory::InMemory;
+use crate::host::stores::folder::files_under;
 
 /// A file, a folder, standard input or a table in memory, and the part of it to read.
 #[derive(Clone, Debug)]
@@ -49,9 +50,15 @@ impl Source {
     pub fn paths(&self) -> Vec<PathBuf> {
         match self.path.as_path() {
             _ if self.is_stdin() || self.memory.is_some() => Vec::new(),
-            folder if folder.is_dir() => files_in(folder).unwrap_or_default(),
+            folder if folder.is_dir() => files_under(folder).unwrap_or_default(),
             file => vec![file.into()],
         }
+    }
+
+    /// Its path, if it is the whole of a folder or of a file that can be read twice.
+    pub(super) fn on_disk(&self) -> Option<&Path> {
+        let is_whole = self.memory.is_none() && self.pick.is_none() && !self.is_stdin();
+        Some(&*self.path).filter(|path| is_whole && (path.is_file() || path.is_dir()))
     }
 
     pub(super) fn is_stdin(&self) -> bool {

@@ -3,6 +3,7 @@
 mod delivery;
 mod evaluate;
 mod explain;
+mod export;
 mod mds;
 mod plan;
 mod refusal;
@@ -13,6 +14,7 @@ mod sweep;
 pub use delivery::{Delivery, Form, Format};
 pub use evaluate::{EvaluateOptions, evaluate};
 pub use explain::explain;
+pub use export::{Export, ExportOptions, System, export};
 pub use mds::mds;
 pub use plan::{PlanOptions, plan};
 pub use sweep::{SweepOptions, sweep};

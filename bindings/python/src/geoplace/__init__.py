@@ -8,6 +8,7 @@ from . import _native, results
 from ._assign import assign
 from ._bytes import decode, encode
 from ._errors import InputError
+from ._export import export
 from ._problem import Reading, Terms
 from ._rtt import estimated_rtt, shortest_paths
 from ._tasks import Interrupted, evaluate, explain, mds, plan, sweep
@@ -30,6 +31,7 @@ __all__ = [
     "estimated_rtt",
     "evaluate",
     "explain",
+    "export",
     "mds",
     "plan",
     "results",

@@ -1,6 +1,7 @@
 """The arguments that state a problem, as the extension takes them."""
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
@@ -41,6 +42,12 @@ class Reading(TypedDict, total=False):
     only: Words
     encoding: str | None
     decimal: Literal["point", "comma"] | None
+    group_depth: int | None
+    group_pattern: str | None
+    since: str | date | None
+    until: str | date | None
+    forwarders: Words
+    max_unreadable: float | str | None
 
 
 class Terms(Reading, total=False):
@@ -98,7 +105,7 @@ class Problem:
             self._files = Names("file", self._listed or None)
         else:
             self.files = self._asked(demand, files)
-        self.store = _store(terms)
+        self.store, self.logs = _store(terms), _logs(terms)
         self.store.catalog = catalog.source(self._files) if catalog else _tables.file(listed)
         self.store.writes = self._writes(terms.get("writes"))
 
@@ -186,6 +193,19 @@ def _store(terms: dict[str, Any]) -> SimpleNamespace:
         setattr(store, keyword, str(given[keyword]) if keyword in given else None)
     store.max_moved = size("max_moved", given["max_moved"]) if "max_moved" in given else None
     return store
+
+
+def _logs(terms: dict[str, Any]) -> SimpleNamespace:
+    """How to read access logs. The extension reads each text as the command does."""
+    given = {keyword: value for keyword, value in terms.items() if value is not None}
+    if {"group_depth", "group_pattern"} <= given.keys():
+        raise InputError("give group_depth or group_pattern, not both")
+    logs = SimpleNamespace(forwarders=words("forwarders", given.get("forwarders", ())))
+    depth = given.get("group_depth")
+    logs.group_depth = None if depth is None else whole("group_depth", depth, 1)
+    for keyword in ("group_pattern", "since", "until", "max_unreadable"):
+        setattr(logs, keyword, str(given[keyword]) if keyword in given else None)
+    return logs
 
 
 def words(place: str, given: Words) -> list[str]:

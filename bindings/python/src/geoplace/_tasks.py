@@ -103,6 +103,13 @@ def plan(
         only: Plans on these sites, regions or patterns alone.
         encoding: The code page of a file that is not Unicode.
         decimal: The decimal mark of a file that leaves it in doubt.
+        group_depth: Where `demand` is a folder of access logs, or `current` one of listings: places
+            the folders that are this deep, each as one file.
+        group_pattern: A path belongs to the file that this regular expression matches in it.
+        since: Counts the requests from this time on. It is UTC unless it has an offset.
+        until: Counts the requests before this time.
+        forwarders: The sites' own addresses. What they ask of each other is not demand.
+        max_unreadable: The percentage of a log's lines that may be unreadable. The default is 1.
 
     Returns:
         A result whose `status` is "optimal", "feasible", "impossible" (see `why_not`) or "undecided".

@@ -3,6 +3,7 @@
 mod evaluate;
 mod example;
 mod explain;
+mod export;
 mod mds;
 mod plan;
 mod sweep;
@@ -52,6 +53,7 @@ enum Command {
     Sweep(sweep::Sweep),
     Explain(explain::Explain),
     Mds(mds::Mds),
+    Export(export::Export),
     Example(example::Example),
     /// Print a script that completes geoplace's commands and flags in a shell
     #[command(after_help = "\
@@ -92,6 +94,7 @@ impl Cli {
             Command::Sweep(sweep) => sweep.run(start),
             Command::Explain(explain) => explain.run(start),
             Command::Mds(mds) => mds.run(),
+            Command::Export(export) => export.run(),
             Command::Example(example) => example.run(),
             Command::Completions { shell } => {
                 // The generator panics when a write fails, so it gets a buffer.

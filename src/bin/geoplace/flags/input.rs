@@ -4,6 +4,7 @@ use clap::{ArgGroup, Args};
 use encoding_rs::Encoding;
 use geoplace::{MAX_FILES, Micros, Minimise, Quorum, Slo};
 
+use super::logs::LogArgs;
 use crate::host::read::{
     Dialect, Exact, Files, Gaps, Mark, Options, Size, Source, StoreOptions, Symmetric, TimeUnit,
     encoding, values,
@@ -20,7 +21,7 @@ pub struct InputArgs {
     #[arg(long, value_name = "FILE", help_heading = PROBLEM)]
     rtt: Source,
 
-    /// Requests: a table of sites by files, or lines of site,file,requests
+    /// Requests: a table of sites by files, lines of site,file,requests, or a folder of access logs
     #[arg(long, value_name = "FILE", help_heading = PROBLEM)]
     demand: Option<Source>,
 
@@ -46,7 +47,7 @@ pub struct InputArgs {
     #[arg(long, value_name = "FILE", help_heading = RULES)]
     rules: Option<Source>,
 
-    /// Today's placement: lines of site,file, or a JSON plan
+    /// Today's placement: lines of site,file, a JSON plan, a folder of rclone listings, or SeaweedFS's volumes
     #[arg(long, value_name = "FILE", help_heading = RULES)]
     current: Option<Source>,
 
@@ -61,6 +62,9 @@ pub struct InputArgs {
 
     #[command(flatten)]
     store: StoreArgs,
+
+    #[command(flatten)]
+    logs: LogArgs,
 
     /// The unit of RTTs that do not state one [default: ms]
     #[arg(long, value_name = "UNIT", help_heading = READING)]
@@ -188,6 +192,7 @@ impl From<InputArgs> for Options {
             only: args.only,
             dialect: Dialect { encoding: args.encoding, decimal: args.decimal },
             store: args.store.into(),
+            logs: args.logs.into(),
         }
     }
 }

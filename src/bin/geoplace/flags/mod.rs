@@ -2,6 +2,7 @@
 
 mod budget;
 mod input;
+mod logs;
 mod output;
 
 pub use budget::BudgetArgs;
