@@ -20,6 +20,11 @@ SCHEMA = Path(__file__).resolve().parents[2] / "docs/plan.schema.json"
 CITIES = "--rtt rtt-estimated.csv --demand demand.csv --sites sites.csv"
 FIVE = "--rtt rtt-estimated.csv --files 5"
 PAIR = "--rtt rtt-estimated.csv --only Dublin,Tokyo"
+VIDEO = "--rtt rtt-estimated.csv --demand video-demand.csv --sites video-sites.csv"
+VIDEO += " --catalog video-catalog.csv"
+WRITES = "--rtt rtt-estimated.csv --demand db-reads.csv --writes db-writes.csv"
+DATABASE = f"{WRITES} --sites db-sites.csv --copies 3"
+STRICT = "--max-copies 2 --max-per-zone 1 --survive --quorum 2 --slo 99%:1ms --max-bill 1"
 HARD = "--rtt scattered.csv --files 12"
 
 
@@ -43,6 +48,10 @@ FILES = {
     "levels.csv": "site,zone,max_latency_ms\nDublin,eu,150\nFrankfurt,eu,\n",
     "tight.csv": "site,max_latency_ms\nDublin,20\n",
     "one-zone.csv": "site,zone\nDublin,z\nTokyo,z\n",
+    "weak.csv": "site,file\nDublin,stock\nFrankfurt,stock\nTokyo,stock\nDublin,orders-eu\n",
+    "apart.csv": "site,Dublin,Tokyo\nDublin,0,inf\nTokyo,inf,0\n",
+    "uneven.csv": "site,x,y\nDublin,1e-20,1\nTokyo,1,0\n",
+    "eu.csv": "site,zone\nDublin,eu\nFrankfurt,eu\n",
     "scattered.csv": scattered(150),
 }
 # Each command, and its status. A command's report is kept under that status for later ones.
@@ -74,6 +83,23 @@ RUNS = [
     (f"plan {CITIES} --current old.csv --max-moves 1", "impossible"),
     (f"plan {PAIR} --files 1 --copies 2 --sites one-zone.csv", "impossible"),
     (f"plan {CITIES} --max-steps 0", "undecided"),
+    (f"plan {PAIR} --demand uneven.csv", "optimal"),
+    ("evaluate --rtt apart.csv --files 2 --capacity 2 --placement bad.csv", "invalid"),
+    (f"plan {VIDEO} --slo 90%:150ms --minimise bill --max-steps 1000000", "feasible"),
+    (f"plan {DATABASE} --survive --stretch least+5%", "optimal"),
+    (f"plan {DATABASE} --stretch none --current optimal.json", "optimal"),
+    (
+        f"evaluate {WRITES} --sites eu.csv {STRICT} --placement weak.csv"
+        " --current optimal.json --max-moved 0",
+        "invalid",
+    ),
+    (f"plan {FIVE} --copies 2 --max-copies 2 --capacity 5 --stretch 1", "impossible"),
+    (f"plan {PAIR} --files 1 --copies 2 --sites one-zone.csv --max-per-zone 1", "impossible"),
+    (f"plan {DATABASE} --quorum 5", "impossible"),
+    (f"plan {FIVE} --survive", "impossible"),
+    (f"plan {FIVE} --slo 99%:1ms", "impossible"),
+    (f"plan {FIVE} --max-bill 4", "impossible"),
+    (f"plan {FIVE} --capacity 2 --current bad.csv --max-moved 1", "impossible"),
 ]
 
 # A part of the schema, by its place in it, and what a report may show there.

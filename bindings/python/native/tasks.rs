@@ -1,10 +1,13 @@
 //! The host layer's tasks. Each gives the JSON that the command would write.
 
+use std::fmt::Display;
 use std::io;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use geoplace_host::failure::Failure;
 use geoplace_host::output::Destination;
+use geoplace_host::read::Size;
 use geoplace_host::report::{self, Report};
 use geoplace_host::task::stretch::{self, Limits};
 use geoplace_host::task::{
@@ -23,6 +26,11 @@ fn detached<T: Send>(
 
 fn limits(text: &str) -> PyResult<Limits> {
     stretch::parse_limits(text).map_err(|cause| refusal(format_args!("stretch: {cause}")))
+}
+
+fn parsed<T: FromStr<Err: Display>>(keyword: &str, texts: &[String]) -> PyResult<Vec<T>> {
+    let all = texts.iter().map(|text| text.parse()).collect::<Result<_, _>>();
+    all.map_err(|cause| refusal(format_args!("{keyword}: {cause}")))
 }
 
 fn open(page: Option<PathBuf>, inputs: &[PathBuf]) -> Result<Option<Destination>, Failure> {
@@ -89,23 +97,33 @@ pub fn evaluate(
 }
 
 #[pyfunction]
+#[expect(clippy::too_many_arguments, reason = "they are the call's own")]
 pub fn sweep(
     py: Python<'_>,
     problem: Problem<'_>,
     budget: Budget,
     stretches: Vec<String>,
-    add_slots: Vec<u64>,
+    add_slots: Vec<String>,
+    bills: Option<Vec<String>>,
     stretch: Option<&str>,
     page: Option<PathBuf>,
 ) -> PyResult<Vec<u8>> {
     let (allowance, problem) = (budget.allowance(), problem.options()?);
     let stretches = stretches.iter().map(|text| limits(text)).collect::<PyResult<_>>()?;
+<<<<<<< HEAD
     let options = SweepOptions {
         stretches,
         add_slots,
         bills: None,
         stretch: stretch.map(limits).transpose()?,
     };
+=======
+    let add_slots =
+        parsed::<Size>("add_slots", &add_slots)?.iter().map(|size| size.count).collect();
+    let bills = bills.map(|bills| parsed("bills", &bills)).transpose()?;
+    let options =
+        SweepOptions { stretches, add_slots, bills, stretch: stretch.map(limits).transpose()? };
+>>>>>>> 3184993 (Order a store's moves in reports, and add two stores to the example)
     detached(py, || {
         let page = open(page, &problem.paths())?;
         let input = problem.load()?;

@@ -321,6 +321,10 @@ impl Serialize for MigrationEntry<'_> {
                 "half": stage(migration.half),
             }),
         )?;
+        if !store.subject.is_plain {
+            let (handovers, proven) = (migration.handovers(), migration.spare_proven);
+            entries(&mut map, json!({"handovers": handovers, "spare_proven": proven}))?;
+        }
         map.serialize_entry("steps", &Seq(migration.actions(store)))?;
         map.end()
     }

@@ -51,7 +51,7 @@ pub fn plan<'a>(
     let time_needed = |form: &Form| form.time_needed(subject, baselines.measuring);
     let reporting = forms.iter().map(time_needed).sum();
     let before_report = allowance.reserving(reporting, REPORT_SHARE);
-    // CSV has no place to say what the limits cost.
+    // A bare placement has no place to say what the limits cost.
     let prices_limits = has_limits(subject, stretch) && forms.iter().any(|it| !it.format.is_bare());
     let searching =
         before_report.reserving(Duration::MAX, if prices_limits { LOOSER_SHARE } else { 0.0 });

@@ -5,7 +5,7 @@ The records of `results` call this module, so it knows them by their fields alon
 
 from typing import Any, TypeAlias
 
-from ._text import NAMED, Sheet, count, decimal, listed
+from ._text import NAMED, Sheet, count, decimal, listed, rounded_down, rounded_up, size
 
 Record: TypeAlias = Any
 
@@ -35,13 +35,17 @@ def _notes(answer: Record) -> list[str]:
 
 def _headline(result: Record) -> str:
     line = f"{result.status}: average {decimal(result.average_ms)} ms"
+    exact = result.exact
     if result.status != "optimal" and result.average_bound_ms is not None:
-        line += f" (bound {decimal(result.average_bound_ms)} ms)"
+        if exact.objective in (None, exact.cost, 0):
+            line += f" (bound {decimal(result.average_bound_ms)} ms)"
+        else:
+            line += f" (gap {float(1 - exact.objective_bound / exact.objective):.2%})"
     line += f", worst {decimal(result.worst_ms)} ms"
     if result.stretch is not None:
-        line += f", stretch {decimal(result.stretch)}"
+        line += f", stretch {decimal(rounded_up(result.stretch))}"
         if result.stretch_bound is not None and not result.stretch_proven:
-            line += f" (bound {decimal(result.stretch_bound)})"
+            line += f" (bound {decimal(rounded_down(result.stretch_bound))})"
     return line
 
 
@@ -60,22 +64,27 @@ def _remarks(result: Record) -> list[str]:
         remarks.append(f"and {count(len(violations) - NAMED, 'more violation')}")
     if result.search and result.search.ended != "finished":
         remarks.append(f"the search was stopped: {result.search.ended}")
+    remarks += _store(result)
     if result.failed and result.intact:
         remarks.append(f"failed: {listed(result.failed)}; intact, {_figures(result.intact)}")
     if result.lost:
         remarks.append(f"lost: {listed(result.lost)}")
     if plain := result.plain:
-        figures = f"average {decimal(plain.average_ms)} ms, stretch {decimal(plain.stretch)}"
-        remarks.append(f"best plain plan: {figures}")
-    if result.current:
-        remarks.append(f"today: {_figures(result.current)}")
+        stretch = decimal(rounded_up(plain.stretch))
+        remarks.append(f"best plain plan: average {decimal(plain.average_ms)} ms, stretch {stretch}")
+    if looser := result.looser:
+        remarks.append(f"with stretch='none': {_figures(looser)}")
+    for name, rival in ("today", result.current), ("own favourites", result.favourites):
+        if rival and (rival is result.current or not result.failed):
+            broken = listed(sorted({violation.kind for violation in rival.violations or []}))
+            remarks.append(f"{name}: {_figures(rival)}" + (broken and f"; it breaks: {broken}"))
     if migration := result.migration:
-        remarks.append(
-            f"{count(migration.moves, 'move')}, {count(migration.deletions, 'deletion')}"
-        )
-        remarks += [
-            f"it takes {count(it.slots, 'spare slot')} at {it.site}" for it in migration.spare
-        ]
+        steps = [count(migration.moves, "move"), count(migration.deletions, "deletion")]
+        steps += [count(migration.handovers, "handover")] if migration.handovers else []
+        remarks.append(", ".join(steps))
+        for spare in migration.spare:
+            room = size(spare.slots, True) if result.in_bytes else count(spare.slots, "slot")
+            remarks.append(f"it takes {room} to spare at {spare.site}")
     if failure := result.worst_failure:
         remarks.append(
             f"worst failure, {failure.zone or listed(failure.sites)}: {_figures(failure)}"
@@ -87,18 +96,44 @@ def _remarks(result: Record) -> list[str]:
     return remarks
 
 
+def _store(result: Record) -> list[str]:
+    """What operators are held to. A plan that 0.1.0 stored has none of it."""
+    if result.p50_ms is None:
+        return []
+    times = [decimal(it) for it in (result.p50_ms, result.p95_ms, result.p99_ms)]
+    remarks = ["reads: p50 {} ms, p95 {} ms, p99 {} ms".format(*times)]
+    if writes := result.writes:
+        average, worst = decimal(writes.average_ms), decimal(writes.worst_ms)
+        remarks.append(f"writes: average {average} ms, worst {worst} ms")
+        remarks += [f"no quorum: {listed(writes.unwritable)}"] if writes.unwritable else []
+    copies = sum(len(site.holds) + len(site.coded) for site in result.sites)
+    if result.stored != copies or result.bill != copies:
+        amounts = {"stored": result.stored, "moved": result.moved}
+        parts = [f"{it} {size(n, result.in_bytes)}" for it, n in amounts.items() if n is not None]
+        parts += [f"bill {decimal(result.bill)}"] if result.exact.bill != result.stored else []
+        remarks.append(", ".join(parts))
+    return remarks
+
+
 def _figures(figures: Record) -> str:
     lost = f"{count(figures.lost_files, 'file')} lost, " if figures.lost_files else ""
     return f"{lost}average {decimal(figures.average_ms)} ms, worst {decimal(figures.worst_ms)} ms"
 
 
 def of_sweep(sweep: Record) -> Sheet:
-    headings = "limits", "added_slots", "average_ms", "worst_ms", "stretch", "status"
+    points = sweep.by_stretch + sweep.by_slots + sweep.by_bill
+    bill = ["bill"] if sweep.by_bill else []
+    headings = "limits", "added_slots", *bill, "average_ms", "worst_ms", "stretch", "status"
     rows = [
-        (it.search.stretch, it.added_slots, it.average_ms, it.worst_ms, it.stretch, it.status)
-        for it in sweep.by_stretch + sweep.by_slots
+        (
+            *(it.search.stretch, it.added_slots, *([it.bill] if bill else [])),
+            *(it.average_ms, it.worst_ms, rounded_up(it.stretch), it.status),
+        )
+        for it in points
     ]
-    return Sheet(f"a sweep of {count(len(rows), 'setting')}", headings, rows, _notes(sweep))
+    reasons = [f"row {row}: {it.reason}" for row, it in enumerate(points, 1) if it.reason]
+    headline = f"a sweep of {count(len(rows), 'setting')}"
+    return Sheet(headline, headings, rows, reasons + _notes(sweep))
 
 
 def of_explanation(explanation: Record) -> Sheet:

@@ -34,7 +34,8 @@ def sweep(
     problem: object,
     budget: object,
     stretches: list[str],
-    add_slots: list[int],
+    add_slots: list[str],
+    bills: list[str] | None,
     stretch: str | None,
     page: _Page,
 ) -> bytes: ...

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
@@ -180,7 +181,8 @@ def sweep(
     demand: Table | Path | None = None,
     *,
     stretches: Iterable[Stretch] = (),
-    add_slots: Iterable[int] = (),
+    add_slots: Iterable[int | str] = (),
+    bills: Iterable[float | Decimal | str] | bool = False,
     files: Files | None = None,
     capacity: Capacity = ONE_SLOT,
     sites: Sites | Path | None = None,
@@ -195,15 +197,19 @@ def sweep(
     page: Path | None = None,
     **terms: "Unpack[Terms]",
 ) -> Sweep:
-    """Shows what each step of stretch, and each added slot, would buy.
+    """Shows what each step of stretch, each added slot and a higher bill would buy.
 
-    With neither list, both series are planned over a usual range. The plans share `time_limit`, and
-    each has `max_steps` of its own. The other arguments are those of `plan`.
+    With no list, the first two series are planned over a usual range, and the third where there are
+    prices. The plans share `time_limit`, and each has `max_steps` of its own. The other arguments are
+    those of `plan`.
 
     Args:
         stretches: The limits to try, such as `["least", 1.5, "none"]`.
-        add_slots: The slots to add at each site that has any, such as `[0, 1, 2]`.
-        stretch: The limits while slots are added.
+        add_slots: The room to add at each site that has any, such as `[0, 1, 2]` or `[0, "5 TB"]`.
+        bills: The values of `max_bill` to try, or True for a range from the cheapest plan's bill to
+            the fastest one's.
+        stretch: The limits while slots are added, and while the bill is raised, where they are "none"
+            unless given.
 
     Raises:
         InputError: An argument is wrong.
@@ -212,10 +218,10 @@ def sweep(
     ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
     problem = Problem(rtt, demand, files, capacity, sites, ruling, terms)
     limits = [_units.limits(it) for it in _tables.items("stretches", stretches, "a list")]
-    added = [
-        _units.whole("add_slots", it) for it in _tables.items("add_slots", add_slots, "a list")
-    ]
-    options = limits, added, _limits(stretch), page
+    added = [_units.size("add_slots", it) for it in _tables.items("add_slots", add_slots, "a list")]
+    listed = [] if isinstance(bills, bool) else _tables.items("bills", bills, "a list, or True")
+    amounts = [str(it) for it in listed]
+    options = limits, added, amounts if amounts or bills is True else None, _limits(stretch), page
     return _answer(budget.run(lambda: _native.sweep(problem, budget, *options)), Sweep)
 
 

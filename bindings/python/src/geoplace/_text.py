@@ -1,5 +1,6 @@
 """Words and tables for a person. A name stays text, in a terminal and in a page."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -20,6 +21,22 @@ def listed(names: Sequence[str], most: int = NAMED) -> str:
 
 def decimal(value: float | None) -> str:
     return "" if value is None else f"{value:.3f}".rstrip("0").rstrip(".")
+
+
+def rounded_up(stretch: float | None) -> float | None:
+    """To three decimals, so that as `stretch=` it admits the same plan."""
+    return None if stretch is None else math.ceil(round(1000 * stretch, 9)) / 1000
+
+
+def rounded_down(bound: float) -> float:
+    return math.floor(round(1000 * bound, 9)) / 1000
+
+
+def size(value: int, in_bytes: bool) -> str:
+    if not in_bytes:
+        return f"{value:,}"
+    unit = min((len(str(value)) - 1) // 3, 6)
+    return f"{float(f'{value / 1000**unit:.3g}'):g} {' kMGTPE'[unit].strip()}B"
 
 
 def printable(text: str) -> str:

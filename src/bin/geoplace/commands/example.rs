@@ -15,8 +15,19 @@ macro_rules! files {
     };
 }
 
-const FILES: [(&str, &str); 5] =
-    files!["rtt-estimated.csv", "demand.csv", "sites.csv", "rules.csv", "demand-small.csv"];
+const FILES: [(&str, &str); 11] = files![
+    "rtt-estimated.csv",
+    "demand.csv",
+    "sites.csv",
+    "rules.csv",
+    "demand-small.csv",
+    "video-catalog.csv",
+    "video-demand.csv",
+    "video-sites.csv",
+    "db-reads.csv",
+    "db-writes.csv",
+    "db-sites.csv"
+];
 
 /// Write out a small problem to try the other commands on; no file is overwritten
 #[derive(Debug, clap::Args)]
@@ -68,11 +79,15 @@ A made-up store with sites in nine cities is in {folder}:
   demand.csv         invented requests for 12 files
   rules.csv          where customers' data may lie
   demand-small.csv   invented requests for 3 files, few enough to explain
+  video-*.csv        a video catalogue: sizes, requests, and each site's room and price
+  db-*.csv           a database of 8 shards: reads, writes, and each site's slots
 
 From there, try:
 
   geoplace plan --rtt rtt-estimated.csv --demand demand.csv --sites sites.csv
   geoplace plan --rtt rtt-estimated.csv --demand demand.csv --sites sites.csv --rules rules.csv --copies 2
+  geoplace plan --rtt rtt-estimated.csv --demand video-demand.csv --sites video-sites.csv --catalog video-catalog.csv
+  geoplace plan --rtt rtt-estimated.csv --demand db-reads.csv --sites db-sites.csv --writes db-writes.csv --copies 3
   geoplace explain --rtt rtt-estimated.csv --demand demand-small.csv"
         )
     }

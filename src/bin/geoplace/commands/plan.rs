@@ -23,10 +23,10 @@ pub struct Plan {
     #[command(flatten)]
     input: InputArgs,
 
-    /// How far past its floor a site may read: least, least+5%, none, or a ratio such as 1.25
+    /// How far past its floor a site may read: least, least+5%, none, or a ratio such as 1.25 [default: least]
     ///
-    /// A site's floor is the least radius round it that has room for every file. The default is least,
-    /// or none with --slo or --minimise bill. A margin such as least+5% keeps jitter in the RTTs from
+    /// A site's floor is the least radius round it that has room for every file. With --slo or
+    /// --minimise bill the default is none. A margin such as least+5% keeps jitter in the RTTs from
     /// moving the plan.
     #[arg(long, value_name = "RATIO", value_parser = stretch::parse_limits, help_heading = "Search")]
     stretch: Option<Limits>,

@@ -34,7 +34,9 @@ pub struct Sweep {
     #[arg(long, value_name = "LIST", value_delimiter = ',', num_args = 0..=1, help_heading = "Sweep")]
     bills: Option<Vec<Exact>>,
 
-    /// The limits while slots are added [default: as for plan] or the bill is raised [default: none]
+    /// The limits while slots are added or the bill is raised, as plan takes them [default: least]
+    ///
+    /// While the bill is raised, and with --slo or --minimise bill, the default is none.
     #[arg(long, value_name = "RATIO", value_parser = stretch::parse_limits, help_heading = "Sweep")]
     stretch: Option<Limits>,
 

@@ -1,6 +1,7 @@
 //! The way from today's placement to the new one.
 
-use super::Store;
+use super::{Store, Subject};
+use crate::Site;
 use crate::host::failure::Failure;
 use crate::host::run::Memory;
 use crate::migration::{self, Stage, Step};
@@ -13,8 +14,12 @@ pub struct Migration<'a> {
     /// The files that only sites outside the problem hold, and one such site for each.
     stranded: &'a [(usize, String)],
     steps: Vec<Step>,
-    /// The slots that the steps use at each site beyond its capacity.
-    spare: Vec<u32>,
+    /// The room that the steps use at each site beyond its capacity.
+    spare: Vec<u64>,
+    /// Whether it is proven that no order does without spare room, where there is some.
+    pub spare_proven: bool,
+    /// The size of all copies made.
+    pub moved: u128,
     pub today: Stage,
     pub quarter: Stage,
     pub half: Stage,
@@ -30,29 +35,71 @@ pub enum Action<'a> {
     Copy { site: &'a str, file: &'a str, source: Option<&'a str> },
     /// A `retired` file is no longer in the problem, and loses all its copies.
     Delete { site: &'a str, file: &'a str, retired: bool },
+    /// `site` takes over as the leader from `source`.
+    Lead { site: &'a str, file: &'a str, source: &'a str },
 }
 
 impl<'a> Migration<'a> {
-    /// There is none without today's placement, nor to a coded one.
-    pub(super) fn to(
-        store: &Store<'a>,
-        _leaders: Option<&[crate::Site]>,
-    ) -> Result<Option<Self>, Failure> {
-        let (input, problem) = (store.subject.input, &store.subject.problem);
-        let Some(current) =
-            input.current.as_ref().filter(|_| !store.is_coded() && store.subject.is_plain)
-        else {
+    /// The way to `store` and its `leaders`. There is none without today's placement, nor to a coded one.
+    pub(super) fn to(store: &Store<'a>, leaders: Option<&[Site]>) -> Result<Option<Self>, Failure> {
+        let (Subject { input, problem, model, is_plain, .. }, held) =
+            (&store.subject, &store.placement.held);
+        let Some(current) = input.current.as_ref().filter(|_| !store.is_coded()) else {
             return Ok(None);
         };
-        let steps = migration::count_steps(problem, &store.placement.held)?;
-        let bytes = migration::workspace_size(problem.sites(), problem.files(), steps);
-        let mut memory = Memory::new(bytes)?;
-        let found = migration::migrate(problem, &store.placement.held, memory.workspace())?;
-        let migration::Migration { current: today, quarter, half, end, .. } = found;
-        assert_eq!(found.dropped().next(), None, "a placement that keeps the rules lacks a file");
         let (retired, stranded) = (&*current.dropped, &*current.stranded);
-        let (steps, spare) = (found.steps().collect(), found.spare.into());
-        Ok(Some(Self { retired, stranded, steps, spare, today, quarter, half, end }))
+        let (sites, files) = (problem.sites(), problem.files());
+        let (way, dropped) = if *is_plain {
+            let steps = migration::count_steps(problem, held)?;
+            let mut memory = Memory::new(migration::workspace_size(sites, files, steps))?;
+            let found = migration::migrate(problem, held, memory.workspace())?;
+            let migration::Migration { current: today, quarter, half, end, .. } = found;
+            let (steps, spare) =
+                (found.steps().collect(), found.spare.iter().map(|&it| it.into()).collect());
+            let (spare_proven, moved) = (true, end.moves.into());
+            let way = Self {
+                retired,
+                stranded,
+                steps,
+                spare,
+                spare_proven,
+                moved,
+                today,
+                quarter,
+                half,
+                end,
+            };
+            (way, found.dropped().count())
+        } else {
+            let steps = migration::store::count_steps(model, held)?;
+            let mut memory = Memory::new(migration::store::workspace_size(sites, files, steps))?;
+            let found = migration::store::migrate(model, held, leaders, memory.workspace())?;
+            let migration::store::Migration {
+                spare_proven,
+                moved,
+                current: today,
+                quarter,
+                half,
+                end,
+                ..
+            } = found;
+            let (steps, spare) = (found.steps().collect(), found.spare.into());
+            let way = Self {
+                retired,
+                stranded,
+                steps,
+                spare,
+                spare_proven,
+                moved,
+                today,
+                quarter,
+                half,
+                end,
+            };
+            (way, found.dropped().count())
+        };
+        assert_eq!(dropped, 0, "a placement that keeps the rules lacks a file");
+        Ok(Some(way))
     }
 
     pub fn moves(&self) -> u64 {
@@ -60,16 +107,20 @@ impl<'a> Migration<'a> {
     }
 
     pub fn deletions(&self) -> u64 {
-        self.total() as u64 - self.moves()
+        self.total() as u64 - self.moves() - self.handovers()
     }
 
-    /// The copies and the deletions together.
+    pub fn handovers(&self) -> u64 {
+        self.steps.iter().filter(|step| matches!(step, Step::Lead { .. })).count() as u64
+    }
+
+    /// The copies, the deletions and the handovers together.
     pub fn total(&self) -> usize {
         self.retired.len() + self.steps.len()
     }
 
-    /// Each site that needs spare room, and how many slots.
-    pub fn spare_by_site(&self, store: &Store<'a>) -> impl Iterator<Item = (&'a str, u32)> {
+    /// Each site that needs spare room, and how much.
+    pub fn spare_by_site(&self, store: &Store<'a>) -> impl Iterator<Item = (&'a str, u64)> {
         let subject = store.subject;
         let short = subject.input.row_order.iter().filter(|&&site| self.spare[site] > 0);
         short.map(move |&site| (subject.site(site), self.spare[site]))
@@ -98,6 +149,11 @@ impl<'a> Migration<'a> {
                 site: subject.site(site),
                 file: subject.file(file as usize),
                 retired: false,
+            },
+            Step::Lead { file, site, from, .. } => Action::Lead {
+                site: subject.site(site),
+                file: subject.file(file as usize),
+                source: subject.site(from),
             },
             other => unreachable!("the command has no words for {other:?}"),
         }))

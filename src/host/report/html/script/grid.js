@@ -53,7 +53,7 @@ function drawPage() {
     return html("td", kind ? { class: `cell ${kind}${leads ? " leads" : ""}`, "aria-label": meaning } : {});
   };
   const row = (site) => {
-    const name = html("th", { scope: "row", title: site.name }, site.label);
+    const name = html("th", { scope: "row", title: site.name }, site.name);
     return html("tr", site.failed ? { class: "down" } : {}, name, ...shown.map((file) => cell(site, file)));
   };
   const grid = byId("grid");
