@@ -105,6 +105,13 @@ typedef enum {
     GEOPLACE_ERROR_NAMES = -36,
     GEOPLACE_ERROR_DECAY = -37,
     GEOPLACE_ERROR_LEADERS = -38,
+    GEOPLACE_ERROR_SIZES = -39,
+    GEOPLACE_ERROR_MAX_COPIES = -40,
+    GEOPLACE_ERROR_WRITES = -41,
+    GEOPLACE_ERROR_QUORUM = -42,
+    GEOPLACE_ERROR_SLO = -43,
+    GEOPLACE_ERROR_PRICES = -44,
+    GEOPLACE_ERROR_MIN_GAIN = -45,
 } geoplace_error;
 
 // The library's GEOPLACE_VERSION, which may be later than the header's.
@@ -115,6 +122,12 @@ GEOPLACE_API uint32_t geoplace_version_number(void);
 
 // One line of English for any error. It is never NULL, and never to be freed.
 GEOPLACE_API const char *geoplace_error_text(int32_t error);
+
+// The number high * 2^64 + low. Bills and sums of sizes can be that large, though they seldom are.
+typedef struct {
+    uint64_t low;
+    uint64_t high;
+} geoplace_wide;
 
 // ---- The problem --------------------------------------------------------------------------------
 
@@ -312,6 +325,8 @@ typedef enum {
     GEOPLACE_WITNESS_WEIGHTS = 5,
     // Every placement is ruled out, by a proof too long to show.
     GEOPLACE_WITNESS_SEARCH = 6,
+    // A store's least copies take more room than there is. geoplace_store_result has the figures.
+    GEOPLACE_WITNESS_ROOM = 7,
 } geoplace_witness;
 
 // What a search ends with. Fields that do not apply to the status are 0 or NULL.
@@ -420,7 +435,7 @@ typedef enum {
     GEOPLACE_REQUIREMENT_MAX_MOVES = 2,
     // That copies lie in different zones. Drop zones.
     GEOPLACE_REQUIREMENT_ZONES = 3,
-    // More than one copy. Lower copies to value.
+    // More than one copy. Lower copies to value, for each file that has more.
     GEOPLACE_REQUIREMENT_COPIES = 4,
     // The max_latency of site index. Raise it to value.
     GEOPLACE_REQUIREMENT_MAX_LATENCY = 5,
@@ -428,6 +443,26 @@ typedef enum {
     GEOPLACE_REQUIREMENT_RULE = 6,
     // Never a cause. Add the conflict's extra_slots.
     GEOPLACE_REQUIREMENT_SLOTS = 7,
+    // The rest are a store's. Never a cause. Add the conflict's extra_capacity.
+    GEOPLACE_REQUIREMENT_CAPACITY = 8,
+    // Never a cause. Raise every max_latency that is below value to it.
+    GEOPLACE_REQUIREMENT_EVERY_MAX_LATENCY = 9,
+    // max_copies. Raise each that is below value to it.
+    GEOPLACE_REQUIREMENT_MAX_COPIES = 10,
+    // max_per_zone. Raise it to value.
+    GEOPLACE_REQUIREMENT_MAX_PER_ZONE = 11,
+    // quorum. Make it value zones.
+    GEOPLACE_REQUIREMENT_QUORUM = 12,
+    // survive. Drop it.
+    GEOPLACE_REQUIREMENT_SURVIVE = 13,
+    // The share of fast reads. Raise slo_latency to value.
+    GEOPLACE_REQUIREMENT_SLO = 14,
+    // Never a cause. Lower slo_share to the remedy's ratio, which it has in stretch.
+    GEOPLACE_REQUIREMENT_SLO_SHARE = 15,
+    // max_bill. Raise it to the conflict's.
+    GEOPLACE_REQUIREMENT_MAX_BILL = 16,
+    // max_moved. Raise it to the conflict's.
+    GEOPLACE_REQUIREMENT_MAX_MOVED = 17,
 } geoplace_requirement;
 
 typedef struct {
@@ -460,6 +495,11 @@ typedef struct {
     size_t waiver_count;
     // [sites]
     const uint32_t *extra_slots;
+    // [sites], for a store, which has it in place of extra_slots.
+    const uint64_t *extra_capacity;
+    // For a store's remedies of these kinds.
+    uint64_t max_moved;
+    geoplace_wide max_bill;
 } geoplace_conflict;
 
 // The bytes that geoplace_plan_conflict is meant to have. It accepts as many fewer as
@@ -561,9 +601,9 @@ GEOPLACE_API int32_t geoplace_blind(const geoplace_problem *problem, uint8_t *pl
 
 // What a placement breaks, in terms of the fields of geoplace_violation.
 typedef enum {
-    // site holds value files, more than it has slots.
+    // site holds value files, more than it has slots; in a store, that size.
     GEOPLACE_VIOLATION_KIND_CAPACITY = 1,
-    // file lies in value zones, fewer than copies.
+    // file lies in value zones, fewer than copies; in a store, so many of its copies count.
     GEOPLACE_VIOLATION_KIND_COPIES = 2,
     // The pin rule is not met.
     GEOPLACE_VIOLATION_KIND_PIN = 3,
@@ -575,6 +615,26 @@ typedef enum {
     GEOPLACE_VIOLATION_KIND_MAX_MOVES = 6,
     // Reader site has no link to any holder of value files.
     GEOPLACE_VIOLATION_KIND_CUT_OFF = 7,
+    // The rest are a store's. file has value copies, more than its max_copies.
+    GEOPLACE_VIOLATION_KIND_MAX_COPIES = 8,
+    // zone has value copies of file, more than max_per_zone.
+    GEOPLACE_VIOLATION_KIND_MAX_PER_ZONE = 9,
+    // file lies in one zone, and must survive.
+    GEOPLACE_VIOLATION_KIND_SURVIVE = 10,
+    // file is written, and only value of its copies count toward its quorum.
+    GEOPLACE_VIOLATION_KIND_QUORUM = 11,
+    // file is written, and its leader lacks a link that it needs.
+    GEOPLACE_VIOLATION_KIND_UNWRITABLE = 12,
+    // Reader site must survive, and has no link to a second zone for value files.
+    GEOPLACE_VIOLATION_KIND_CUT_OFF_AFTER_LOSS = 13,
+    // site leads file, and does not hold it.
+    GEOPLACE_VIOLATION_KIND_LEADER = 14,
+    // Reads of weight value wait longer than slo_latency, and that is too many.
+    GEOPLACE_VIOLATION_KIND_SLO = 15,
+    // The bill is amount, more than max_bill.
+    GEOPLACE_VIOLATION_KIND_MAX_BILL = 16,
+    // The moves have the size amount, more than max_moved.
+    GEOPLACE_VIOLATION_KIND_MAX_MOVED = 17,
 } geoplace_violation_kind;
 
 // Fields that do not apply to the kind are 0.
@@ -587,6 +647,8 @@ typedef struct {
     // An index in rules.
     uint32_t rule;
     uint64_t value;
+    uint64_t zone;
+    geoplace_wide amount;
 } geoplace_violation;
 
 // A read that no placement can serve within its reader's floor, because of rule.
@@ -613,6 +675,13 @@ GEOPLACE_API int32_t geoplace_detours(const geoplace_problem *problem, void *wor
 
 // ---- Moving a running store to a new plan -------------------------------------------------------
 
+// An ordering of moves that is under way. It lives in its workspace, which must stay where it is,
+// and needs no freeing: to abandon it, reuse the workspace.
+typedef struct geoplace_ordering geoplace_ordering;
+
+// The further bytes that a _migrate_begin call needs, for the paused state.
+#define GEOPLACE_ORDERING_SIZE 8192
+
 typedef enum {
     GEOPLACE_ACTION_COPY = 1,
     GEOPLACE_ACTION_DELETE = 2,
@@ -620,7 +689,7 @@ typedef enum {
     GEOPLACE_ACTION_LEAD = 3,
 } geoplace_action;
 
-// site takes or drops a copy of file.
+// site takes or drops a copy of file, or takes its lead.
 typedef struct {
     // A geoplace_action.
     uint32_t action;
@@ -657,6 +726,13 @@ typedef struct {
     // [dropped_count]: the files whose last copy the steps delete, since placement has none. A
     // plan drops no file; look here before taking the steps to any other placement.
     const uint32_t *dropped;
+    // [sites], for a store, which has it in place of spare: the room used beyond each capacity.
+    const uint64_t *spare_room;
+    // 1 if it is proven that no order does without spare room. With sizes, there may be some that was
+    // lent only because no such order was found.
+    uint64_t spare_proven;
+    // The size of all copies made. A store's quarter and half go by it.
+    geoplace_wide moved;
 } geoplace_migration;
 
 // Sets *step_count to the number of cells in which placement differs from current.
@@ -670,6 +746,226 @@ GEOPLACE_API size_t geoplace_migrate_workspace_size(uint32_t sites, uint32_t fil
 // Orders the copies and deletions that lead from the problem's current to placement.
 GEOPLACE_API int32_t geoplace_migrate(const geoplace_problem *problem, const uint8_t *placement,
     void *workspace, size_t workspace_size, geoplace_migration *migration);
+
+// geoplace_migrate for an event loop. It sets *ordering to one that has taken no step, in next to
+// no time, and needs GEOPLACE_ORDERING_SIZE more bytes. It copies the struct, and reads its tables
+// and placement until its last slice.
+GEOPLACE_API int32_t geoplace_migrate_begin(const geoplace_problem *problem,
+    const uint8_t *placement, void *workspace, size_t workspace_size, geoplace_ordering **ordering);
+
+// Works for about so many steps, of which 500,000 take about a millisecond on a server. Once the
+// order is whole, it sets *done to 1 and fills in migration as one call would have. Until then it
+// sets *done to 0. A bad entry of a table, or too small a workspace, is the error of a slice.
+GEOPLACE_API int32_t geoplace_migrate_step(geoplace_ordering *ordering, uint64_t steps,
+    geoplace_migration *migration, uint32_t *done);
+
+// ---- Stores: sizes, writes, failure and budgets -------------------------------------------------
+//
+// Each call takes a problem and its terms, and is in all else like the plain call of the same name.
+// NULL terms are the defaults. A floor is the least radius with room for the size of all files.
+// Routes and failures do not depend on the terms, so the plain calls serve for those.
+
+// Whom a file's leader waits for before a write is done.
+typedef enum {
+    // As for zones, with one more than half the file's least copies.
+    GEOPLACE_QUORUM_MAJORITY = 0,
+    // The nearest holders in quorum_zones zones, its own among them.
+    GEOPLACE_QUORUM_ZONES = 1,
+    // Every holder.
+    GEOPLACE_QUORUM_ALL = 2,
+} geoplace_quorum;
+
+// The objective of a store's plan.
+typedef enum {
+    // The cost of the reads and of the writes, and what min_gain adds.
+    GEOPLACE_MINIMISE_LATENCY = 0,
+    // The bill; among equal bills, the latency as far as the budget goes.
+    GEOPLACE_MINIMISE_BILL = 1,
+} geoplace_minimise;
+
+// Sizes, writes, failure and budgets. Every table may be NULL.
+typedef struct {
+    uint32_t struct_size;
+    // Set by geoplace_terms_init.
+    uint32_t initialized;
+    // [sites]: the room of each site in the unit of the sizes, in place of the problem's slots. The
+    // calls of this section then accept NULL for those.
+    const uint64_t *capacity;
+    // [files]: the size of each file. Their sum must fit in 64 bits. NULL: 1 throughout.
+    const uint64_t *sizes;
+    // [files]: the least copies of each file, 1 or more. NULL: the problem's copies.
+    const uint32_t *copies;
+    // [files]: the most copies of each file, 1 or more.
+    const uint32_t *max_copies;
+    // [sites][files], in the unit of the demand. A write waits the writer's RTT to the file's leader,
+    // and then the leader's to its quorum.
+    const uint64_t *writes;
+    // [files]: each file's leader today, or GEOPLACE_NO_SITE. It stays if no holder is better.
+    const uint16_t *current_leaders;
+    // [sites]: the price of one unit of size. The bill is the sum of size times price over all
+    // copies. NULL: 1 throughout.
+    const uint32_t *prices;
+    // No zone holds more copies of a file than this, and all of them count toward its copies and its
+    // quorum. Default: 0, with which a zone may hold any number and counts once.
+    uint32_t max_per_zone;
+    // A geoplace_quorum.
+    uint32_t quorum;
+    uint32_t quorum_zones;
+    // If not 0, every limit holds whichever one zone is lost. Costs stay those of normal times.
+    uint32_t survive;
+    // This share of the reads waits no longer than slo_latency. Default: 0/1.
+    geoplace_ratio slo_share;
+    uint32_t slo_latency;
+    // A move is made only where it takes this much off the average latency.
+    uint32_t min_gain;
+    // A geoplace_minimise.
+    uint32_t minimise;
+    // Under GEOPLACE_STRETCH_LEAST, the limits are those of the least stretch times this. A few
+    // percent keep jitter in the RTTs from moving the plan. Default: 1/1.
+    geoplace_ratio leeway;
+    // The most that the sizes of the moves add up to. Default: GEOPLACE_UNLIMITED.
+    uint64_t max_moved;
+    // Default: GEOPLACE_UNLIMITED in both words, so set both.
+    geoplace_wide max_bill;
+} geoplace_terms;
+
+// Sets every field to its default. Pass sizeof *terms.
+GEOPLACE_API int32_t geoplace_terms_init(geoplace_terms *terms, size_t size);
+
+// Checks problem and terms as every call does, and sets *entry to the index of the entry at
+// fault, or else to SIZE_MAX. entry may be NULL.
+GEOPLACE_API int32_t geoplace_store_check(const geoplace_problem *problem,
+    const geoplace_terms *terms, size_t *entry);
+
+// What a store's search adds to its geoplace_result. There cost, bound and weight are those of
+// the reads, slot_prices is NULL, and the status is optimal if objective is proven least.
+typedef struct {
+    uint32_t struct_size;
+    // The stretch that set the limits. It does not apply if there were none.
+    geoplace_ratio allowed_stretch;
+    // [files]: the holder that makes each file's writes cheapest.
+    const uint16_t *leaders;
+    // [sites]: an estimate of what one more unit of size at each site would take off the objective.
+    const double *room_prices;
+    // The sum of writes times their latency.
+    uint64_t write_cost;
+    // The total of the writes: write_cost / write_weight is their average latency.
+    uint64_t write_weight;
+    geoplace_wide bill;
+    // The size of the moves from current.
+    geoplace_wide moved;
+    geoplace_wide objective;
+    // No plan within the same limits has a lower objective.
+    geoplace_wide objective_bound;
+    // For GEOPLACE_WITNESS_ROOM: the size of the least copies, and the room for them.
+    geoplace_wide needed;
+    geoplace_wide available;
+} geoplace_store_result;
+
+// The bytes that geoplace_store_plan needs.
+GEOPLACE_API size_t geoplace_store_plan_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
+
+// Finds the placement of least objective within the limits. With sizes a proof is rare, so give it a
+// budget. The cost and the bound that stop is shown are the objective's, and stop at UINT64_MAX.
+GEOPLACE_API int32_t geoplace_store_plan(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_options *options, void *workspace,
+    size_t workspace_size, geoplace_result *result, geoplace_store_result *store_result);
+
+// The bytes that geoplace_store_conflict needs.
+GEOPLACE_API size_t geoplace_store_conflict_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
+
+// geoplace_plan_conflict for a store. A size or a bill in a remedy is within a thousandth of the
+// least, where the budget allows.
+GEOPLACE_API int32_t geoplace_store_conflict(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_options *options, void *workspace,
+    size_t workspace_size, geoplace_result *result, geoplace_store_result *store_result,
+    geoplace_conflict *conflict);
+
+// The least latencies within which 50%, 95% and 99% of some reads are served.
+typedef struct {
+    uint32_t p50;
+    uint32_t p95;
+    uint32_t p99;
+} geoplace_percentiles;
+
+// What a store adds to a geoplace_evaluation. Under survive and with no failed site, the stretch
+// there is that of the way to a second zone.
+typedef struct {
+    uint32_t struct_size;
+    geoplace_percentiles percentiles;
+    // [sites]: those of each reader.
+    const geoplace_percentiles *site_percentiles;
+    // [sites]: each reader's longest read whichever zone is lost, or GEOPLACE_NO_LIMIT if a file
+    // would be lost with it. NULL without survive.
+    const uint32_t *worst_after_loss;
+    // [files]: each file's leader, or GEOPLACE_NO_SITE for one that is lost.
+    const uint16_t *leaders;
+    // [sites]: each writer's part of write_cost and of write_weight.
+    const uint64_t *site_write_costs;
+    const uint64_t *site_write_weights;
+    // [sites]: the size of each site's copies, failed or not.
+    const uint64_t *stored;
+    // [unwritable_files]: the files whose writes cannot be served, and count nowhere.
+    const uint32_t *unwritable;
+    uint32_t unwritable_files;
+    // The longest write.
+    uint32_t worst_write;
+    uint64_t write_cost;
+    // The writes that are served: write_cost / write_weight is their average latency.
+    uint64_t write_weight;
+    // The reads that wait longer than slo_latency, if there is a slo_share.
+    uint64_t slow;
+    geoplace_wide bill;
+    // The size of the moves from current.
+    geoplace_wide moved;
+    geoplace_wide objective;
+} geoplace_store_evaluation;
+
+// The bytes that are enough for the next three calls, and for those that measure a plain placement.
+GEOPLACE_API size_t geoplace_store_evaluate_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
+
+// Measures placement. Where leaders[files] is NULL or names no working holder, a file is led by
+// the holder that makes its writes cheapest: among ties today's leader, then the lowest.
+GEOPLACE_API int32_t geoplace_store_evaluate(const geoplace_problem *problem,
+    const geoplace_terms *terms, const uint8_t *placement, const uint16_t *leaders,
+    const uint16_t *failed, size_t failed_count, void *workspace, size_t workspace_size,
+    geoplace_evaluation *evaluation, geoplace_store_evaluation *store_evaluation);
+
+// Calls found for everything that placement and its leaders, which may be NULL, break.
+GEOPLACE_API int32_t geoplace_store_violations(const geoplace_problem *problem,
+    const geoplace_terms *terms, const uint8_t *placement, const uint16_t *leaders, void *workspace,
+    size_t workspace_size, void (*found)(void *context, const geoplace_violation *violation),
+    void *context);
+
+// Calls found for every detour. Under survive, its site is the nearest in a second zone.
+GEOPLACE_API int32_t geoplace_store_detours(const geoplace_problem *problem,
+    const geoplace_terms *terms, void *workspace, size_t workspace_size,
+    void (*found)(void *context, const geoplace_detour *detour), void *context);
+
+// Sets *step_count to the most steps from current to placement: the cells in which they differ
+// or, with current_leaders, twice that and one for each file.
+GEOPLACE_API int32_t geoplace_store_migrate_count_steps(const geoplace_problem *problem,
+    const geoplace_terms *terms, const uint8_t *placement, size_t *step_count);
+
+// The bytes that geoplace_store_migrate needs for up to step_count steps.
+// GEOPLACE_MIGRATE_WORKSPACE_SIZE is enough for it too.
+GEOPLACE_API size_t geoplace_store_migrate_workspace_size(uint32_t sites, uint32_t files,
+    size_t step_count);
+
+// Orders the steps from current to placement, by size. Each file keeps its least copies, its quorum
+// and, under survive, two zones. A leader in current_leaders hands its file over before its copy
+// goes. leaders[files] are those in the end; it may be NULL, and an entry GEOPLACE_NO_SITE.
+GEOPLACE_API int32_t geoplace_store_migrate(const geoplace_problem *problem,
+    const geoplace_terms *terms, const uint8_t *placement, const uint16_t *leaders, void *workspace,
+    size_t workspace_size, geoplace_migration *migration);
+
+// The same in slices, as geoplace_migrate_begin is. Go on with geoplace_migrate_step.
+GEOPLACE_API int32_t geoplace_store_migrate_begin(const geoplace_problem *problem,
+    const geoplace_terms *terms, const uint8_t *placement, const uint16_t *leaders, void *workspace,
+    size_t workspace_size, geoplace_ordering **ordering);
 
 // ---- Serving reads ------------------------------------------------------------------------------
 //
@@ -1107,6 +1403,10 @@ GEOPLACE_API int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32
     (GEOPLACE_POLYNOMIAL_(sites, files, 9, 3, 0, 48, 48, 1152) + 4 * (size_t)(rule_count))
 #define GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 0, 1, 0, 64, 8, 192) + 4 * (size_t)(rule_count))
+// step_count is at most the copies held today and the plan's moves together. Add
+// GEOPLACE_ORDERING_SIZE for geoplace_migrate_begin.
+#define GEOPLACE_MIGRATE_WORKSPACE_SIZE(sites, files, step_count) \
+    (GEOPLACE_POLYNOMIAL_(sites, files, 0, 1, 0, 96, 8, 256) + 96 * (size_t)(step_count))
 #define GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(rows, columns) \
     GEOPLACE_POLYNOMIAL_(rows, columns, 0, 0, 0, 96, 96, 128)
 // It is also enough for geoplace_colorings.

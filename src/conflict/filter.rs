@@ -5,7 +5,7 @@ use core::cell::Cell;
 use super::causes::Causes;
 use super::trial::{Trial, Verdict};
 use crate::workspace::Size;
-use crate::{Error, Problem, Stretch, Workspace};
+use crate::{Error, Store, Stretch, Workspace};
 
 /// Is given the flags, and the items whose flags have just been turned over.
 type Accept<'a> = dyn FnMut(&[bool], &[u32]) -> Option<bool> + 'a;
@@ -72,7 +72,7 @@ impl<'w> Filter<'w> {
 
     /// Starts from every demand that the problem makes.
     pub(super) fn new(
-        problem: &Problem<'_>,
+        store: &Store<'_>,
         stretch: Stretch,
         all: Causes<'w>,
         workspace: &mut Workspace<'w>,
@@ -80,19 +80,18 @@ impl<'w> Filter<'w> {
         let count = all.numbers().len();
         let members = workspace.take(count)?;
         for (cause, member) in members.iter_mut().enumerate() {
-            *member = all.applies(cause, problem, stretch);
+            *member = all.applies(cause, store, stretch);
         }
         Ok(Self { all, members, needed: workspace.take(count)?, room: workspace.take(count)? })
     }
 
     /// Waives every member of one kind that the conflict can do without.
     pub(super) fn shrink(&mut self, kind: usize, trial: &mut Trial<'_, '_, '_>) {
-        let (all, problem) = (self.all, trial.problem);
+        let (all, store) = (self.all, trial.store);
         let needed = Cell::from_mut(&mut *self.needed).as_slice_of_cells();
         trial.begin_task();
-        let open = |cause: usize, member| {
-            member && !needed[cause].get() && all.kind(cause, problem) == kind
-        };
+        let open =
+            |cause: usize, member| member && !needed[cause].get() && all.kind(cause, store) == kind;
         sift(self.room, &open, self.members, &mut |members, waived| {
             let verdict = trial.judge(members)?;
             if let &[cause] = waived {

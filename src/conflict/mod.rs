@@ -5,18 +5,23 @@ mod causes;
 mod filter;
 mod reason;
 mod remedies;
+mod remedy;
+pub mod store;
 mod trial;
+mod variant;
 
 pub use causes::Cause;
-pub use remedies::Remedy;
+pub use remedy::Remedy;
 
 use crate::plan::{self, Witness};
 use crate::workspace::Size;
-use crate::{Budget, Error, Problem, Stretch, Workspace};
+use crate::{Budget, Error, Problem, Store, Stretch, Terms, Workspace};
 use causes::{Causes, KINDS};
 use filter::Filter;
+use reason::Reason;
 use remedies::Remedies;
-use trial::Trial;
+use trial::{Planner, Trial};
+use variant::{Model, Tables};
 
 /// Why a problem has no plan, and what would give it one. Its tables live in the workspace.
 #[derive(Debug)]
@@ -27,35 +32,32 @@ pub struct Conflict<'w> {
     pub irreducible: bool,
     /// Why those causes allow no plan.
     pub witness: Witness<'w>,
-    all: Causes<'w>,
-    members: &'w [bool],
-    remedies: Remedies<'w>,
+    findings: Findings<'w>,
 }
 
 impl Conflict<'_> {
     /// Demands that no placement can meet together, even with all others waived. There are none when
     /// the slots are too few for one copy of each file.
     pub fn causes(&self) -> impl Iterator<Item = Cause> {
-        self.all.select(|cause| self.members[cause])
+        self.findings.causes()
     }
 
     /// Changes of which any one, made alone, gives the whole problem a plan. Where the budget
     /// allows, each number in them is as near the problem's own as it can be.
     pub fn remedies(&self) -> impl Iterator<Item = Remedy<'_>> {
-        self.remedies.iter(self.all)
+        self.findings.remedies()
     }
 
     /// Demands that leave a plan when all of them are waived. They are looked for only where no
     /// remedy but more slots is found: a problem can hold many conflicts, as when a pattern of files
     /// gives each the same impossible rules.
     pub fn waivers(&self) -> impl Iterator<Item = Cause> {
-        self.all.select(|cause| self.remedies.waives(cause))
+        self.findings.waivers()
     }
 }
 
 const fn own_size(sites: usize, rules: usize) -> Size {
-    let results = Causes::size(rules).plus(Filter::size(sites, rules));
-    results.plus(Remedies::size(sites, rules)).plus(Trial::size(sites, rules))
+    Reason::size(sites).plus(Findings::size(Model::Plain, sites, 0, rules))
 }
 
 /// The workspace that [`conflict`] is meant to have, in bytes, with `rules` entries in
@@ -84,25 +86,67 @@ pub fn conflict<'w>(
     budget: &mut Budget<'_>,
     mut workspace: Workspace<'w>,
 ) -> Result<Option<Conflict<'w>>, Error> {
-    let all = Causes::new(problem, &mut workspace)?;
-    let mut filter = Filter::new(problem, stretch, all, &mut workspace)?;
-    let mut remedies = Remedies::new(all, &mut workspace)?;
-    let mut trial = Trial::new(problem, stretch, all, budget, workspace)?;
-    if !trial.is_impossible()? {
-        return Ok(None);
+    let store = Store::new(*problem, Terms::default())?;
+    let mut reason = Reason::new(problem.sites(), &mut workspace)?;
+    let findings = Findings::new(Model::Plain, (&store, stretch), &mut reason, budget, workspace)?;
+    let witness = reason.into_witness();
+    Ok(findings.map(|findings| Conflict { irreducible: findings.irreducible, witness, findings }))
+}
+
+/// A conflict, but for its witness, which the planner keeps.
+#[derive(Debug)]
+struct Findings<'w> {
+    irreducible: bool,
+    all: Causes<'w>,
+    members: &'w [bool],
+    remedies: Remedies<'w>,
+}
+
+impl<'w> Findings<'w> {
+    /// Without the planner's part.
+    const fn size(model: Model, sites: usize, files: usize, rules: usize) -> Size {
+        let results = Causes::size(rules).plus(Filter::size(sites, rules));
+        results.plus(Remedies::size(sites, rules)).plus(Tables::size(model, sites, files, rules))
     }
-    loop {
-        for kind in 0..KINDS {
-            filter.shrink(kind, &mut trial);
-            remedies.ease_members(kind, &filter, &mut trial);
+
+    fn new(
+        model: Model,
+        (store, stretch): (&Store<'_>, Stretch),
+        planner: &mut dyn Planner,
+        budget: &mut Budget<'_>,
+        mut workspace: Workspace<'w>,
+    ) -> Result<Option<Self>, Error> {
+        let all = Causes::new(&store.problem, &mut workspace)?;
+        let mut filter = Filter::new(store, stretch, all, &mut workspace)?;
+        let mut remedies = Remedies::new(model, all, &mut workspace)?;
+        let tables = Tables::new(model, store, all, &mut workspace)?;
+        let mut trial = Trial::new((store, stretch), planner, tables, budget, workspace);
+        if !trial.is_impossible()? {
+            return Ok(None);
         }
-        remedies.find_slots(filter.room, &mut trial);
-        remedies.find_waivers(&mut filter, &mut trial);
-        if !trial.next_round() {
-            break;
+        loop {
+            for kind in 0..KINDS {
+                filter.shrink(kind, &mut trial);
+                remedies.ease_members(kind, &filter, &mut trial);
+            }
+            remedies.find_room(filter.room, &mut trial);
+            remedies.find_waivers(&mut filter, &mut trial);
+            if !trial.next_round() {
+                let irreducible = filter.is_irreducible();
+                return Ok(Some(Self { irreducible, all, members: filter.members, remedies }));
+            }
         }
     }
-    let (irreducible, members) = (filter.is_irreducible(), filter.members);
-    let witness = trial.reason.into_witness();
-    Ok(Some(Conflict { irreducible, witness, all, members, remedies }))
+
+    fn causes(&self) -> impl Iterator<Item = Cause> {
+        self.all.select(|cause| self.members[cause])
+    }
+
+    fn remedies(&self) -> impl Iterator<Item = Remedy<'_>> {
+        self.remedies.iter(self.all)
+    }
+
+    fn waivers(&self) -> impl Iterator<Item = Cause> {
+        self.all.select(|cause| self.remedies.waives(cause))
+    }
 }

@@ -1,8 +1,9 @@
-//! A [`Witness`] that outlives the workspace of the search that gave it.
+//! The plain planner's part, with a [`Witness`] that outlives the workspace of the search that gave it.
 
-use crate::plan::Witness;
+use super::trial::{Found, Goal, Planner, Verdict};
+use crate::plan::{Outcome, Witness, feasible, plan};
 use crate::workspace::Size;
-use crate::{Error, Site, Workspace};
+use crate::{Budget, Error, Site, Store, Stretch, Workspace};
 
 pub(super) struct Reason<'w> {
     /// The witness, with its table left empty.
@@ -23,7 +24,7 @@ impl<'w> Reason<'w> {
         Ok(Self { shape: Witness::Search, sites, weights, length: 0 })
     }
 
-    pub(super) fn keep(&mut self, witness: Witness<'_>) {
+    fn keep(&mut self, witness: Witness<'_>) {
         match witness {
             Witness::Crowded(sites) => {
                 self.length = sites.len();
@@ -37,6 +38,33 @@ impl<'w> Reason<'w> {
 
     pub(super) fn into_witness(self) -> Witness<'w> {
         with_tables(self.shape, &self.sites[..self.length], self.weights)
+    }
+}
+
+impl Planner for Reason<'_> {
+    fn run(
+        &mut self,
+        (store, stretch): (&Store<'_>, Stretch),
+        goal: Goal,
+        budget: &mut Budget<'_>,
+        workspace: Workspace<'_>,
+    ) -> Result<Verdict, Error> {
+        let search = if goal == Goal::LeastStretch { plan } else { feasible };
+        Ok(match search(&store.problem, stretch, budget, workspace)? {
+            Outcome::Plan(plan) => Verdict::Plan(Found {
+                stretch: plan.stretch,
+                bill: 0,
+                moved: plan.moves.into(),
+                is_final: goal != Goal::LeastStretch || plan.stretch_proven(),
+            }),
+            Outcome::Impossible(witness) => {
+                if goal == Goal::Reason {
+                    self.keep(witness);
+                }
+                Verdict::Impossible
+            }
+            Outcome::Undecided => Verdict::Undecided,
+        })
     }
 }
 

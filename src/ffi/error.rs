@@ -49,10 +49,17 @@ pub enum geoplace_error {
     Names = -36,
     Decay = -37,
     Leaders = -38,
+    Sizes = -39,
+    MaxCopies = -40,
+    Writes = -41,
+    Quorum = -42,
+    Slo = -43,
+    Prices = -44,
+    MinGain = -45,
 }
 
 /// The texts of `GEOPLACE_OK` and then of each error, in order.
-const TEXTS: [&CStr; 1 + (geoplace_error::Leaders as i32).unsigned_abs() as usize] = [
+const TEXTS: [&CStr; 1 + (geoplace_error::MinGain as i32).unsigned_abs() as usize] = [
     c"no error",
     c"a pointer that must be given is NULL",
     c"a pointer is not aligned for its type",
@@ -85,13 +92,20 @@ const TEXTS: [&CStr; 1 + (geoplace_error::Leaders as i32).unsigned_abs() as usiz
     c"code: its rank is too low, so some file cannot be recovered",
     c"a latitude is outside -90 to 90, or a longitude outside -180 to 180",
     c"rtt: an entry is GEOPLACE_NO_LINK, and this call needs a link between every two sites",
-    c"a struct was not filled by its _init function, so max_moves or max_steps is 0",
+    c"a struct was not filled by its _init function, so a limit such as max_moves is 0",
     c"the packed placement is cut short",
     c"this is no packed placement, or it is damaged",
     c"the packed placement is in a later version's format",
     c"names: each site and then each file must have one, followed by a zero byte",
     c"decay: the ratio must be at most 1, with a denominator that is not 0",
     c"leaders: one is no site, or does not hold its file",
+    c"sizes: their sum must fit in 64 bits",
+    c"max_copies must be 1 or more",
+    c"writes: with the demand, the total is over GEOPLACE_MAX_WEIGHT",
+    c"quorum: it is of no known kind, or has no zones",
+    c"slo_share: the ratio must be at most 1, with a denominator that is not 0",
+    c"prices: there must be one for each site",
+    c"min_gain must be at most GEOPLACE_MAX_RTT",
 ];
 
 impl From<Error> for geoplace_error {
@@ -137,7 +151,13 @@ impl From<Input> for geoplace_error {
             Input::Names => Self::Names,
             Input::Decay => Self::Decay,
             Input::Leaders => Self::Leaders,
-            _ => Self::Unsupported,
+            Input::Sizes => Self::Sizes,
+            Input::MaxCopies | Input::MaxPerZone => Self::MaxCopies,
+            Input::Writes => Self::Writes,
+            Input::Quorum => Self::Quorum,
+            Input::Slo => Self::Slo,
+            Input::Prices => Self::Prices,
+            Input::MinGain => Self::MinGain,
         }
     }
 }

@@ -5,14 +5,15 @@ use core::ffi::c_void;
 use super::error::{answer, geoplace_error};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
+use super::wide::geoplace_wide;
 use crate::evaluate::{self, Detour, Violation};
 
 /// What a placement breaks, in terms of the fields of `geoplace_violation`.
 #[repr(C)]
 pub enum geoplace_violation_kind {
-    /// `site` holds `value` files, more than it has slots.
+    /// `site` holds `value` files, more than it has slots; in a store, that size.
     Capacity = 1,
-    /// `file` lies in `value` zones, fewer than `copies`.
+    /// `file` lies in `value` zones, fewer than `copies`; in a store, so many of its copies count.
     Copies = 2,
     /// The pin `rule` is not met.
     Pin = 3,
@@ -24,6 +25,26 @@ pub enum geoplace_violation_kind {
     MaxMoves = 6,
     /// Reader `site` has no link to any holder of `value` files.
     CutOff = 7,
+    /// The rest are a store's. `file` has `value` copies, more than its `max_copies`.
+    MaxCopies = 8,
+    /// `zone` has `value` copies of `file`, more than `max_per_zone`.
+    MaxPerZone = 9,
+    /// `file` lies in one zone, and must `survive`.
+    Survive = 10,
+    /// `file` is written, and only `value` of its copies count toward its quorum.
+    Quorum = 11,
+    /// `file` is written, and its leader lacks a link that it needs.
+    Unwritable = 12,
+    /// Reader `site` must `survive`, and has no link to a second zone for `value` files.
+    CutOffAfterLoss = 13,
+    /// `site` leads `file`, and does not hold it.
+    Leader = 14,
+    /// Reads of weight `value` wait longer than `slo_latency`, and that is too many.
+    Slo = 15,
+    /// The bill is `amount`, more than `max_bill`.
+    MaxBill = 16,
+    /// The moves have the size `amount`, more than `max_moved`.
+    MaxMoved = 17,
 }
 
 /// Fields that do not apply to the kind are 0.
@@ -38,16 +59,20 @@ pub struct geoplace_violation {
     /// An index in `rules`.
     pub rule: u32,
     pub value: u64,
+    pub zone: u64,
+    pub amount: geoplace_wide,
+}
+
+impl geoplace_violation {
+    pub(super) fn of(kind: geoplace_violation_kind) -> Self {
+        Self { struct_size: size_of::<Self>() as u32, kind: kind as u32, ..Self::default() }
+    }
 }
 
 impl From<Violation> for geoplace_violation {
     fn from(violation: Violation) -> Self {
         use geoplace_violation_kind::{Ban, Capacity, Copies, CutOff, MaxLatency, MaxMoves, Pin};
-        let of = |kind: geoplace_violation_kind| Self {
-            struct_size: size_of::<Self>() as u32,
-            kind: kind as u32,
-            ..Self::default()
-        };
+        let of = Self::of;
         match violation {
             Violation::Capacity { site, held } => {
                 Self { site: site.into(), value: held.into(), ..of(Capacity) }
@@ -79,6 +104,13 @@ pub struct geoplace_detour {
     /// The RTT to it, which this read's stretch is measured against in place of the floor.
     pub rtt: u32,
     pub rule: u32,
+}
+
+impl From<Detour> for geoplace_detour {
+    fn from(Detour { reader, file, site, rtt, rule }: Detour) -> Self {
+        let (reader, site, rule) = (reader.into(), site.into(), rule as u32);
+        Self { struct_size: size_of::<Self>() as u32, reader, file, site, rtt, rule }
+    }
 }
 
 /// Calls `found` for every capacity and rule that `placement` breaks.
@@ -114,10 +146,6 @@ pub unsafe extern "C" fn geoplace_detours(
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let problem = pointers.problem(problem)?;
         let found = found.ok_or(geoplace_error::Null)?;
-        Ok(evaluate::detours(&problem, workspace, |Detour { reader, file, site, rtt, rule }| {
-            let (reader, site, rule) = (reader.into(), site.into(), rule as u32);
-            let struct_size = size_of::<geoplace_detour>() as u32;
-            found(context, &geoplace_detour { struct_size, reader, file, site, rtt, rule });
-        })?)
+        Ok(evaluate::detours(&problem, workspace, |it| found(context, &it.into()))?)
     })
 }

@@ -3,12 +3,19 @@
 use core::ffi::c_void;
 
 use super::error::answer;
+use super::ordering::geoplace_ordering;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
 use super::versioned::{Versioned, end_of};
-use crate::NO_SITE;
+use super::wide::geoplace_wide;
 use crate::migration::{self, Stage, Step};
-use crate::workspace::Size;
+use crate::model::paced;
+use crate::pace::Pace;
+use crate::workspace::{List, Size};
+use crate::{Error, NO_SITE, Problem, Workspace};
+
+/// The further bytes that a `_migrate_begin` call needs, for the paused state.
+pub const GEOPLACE_ORDERING_SIZE: usize = 8192;
 
 #[repr(C)]
 pub enum geoplace_action {
@@ -18,7 +25,7 @@ pub enum geoplace_action {
     Lead = 3,
 }
 
-/// `site` takes or drops a copy of `file`.
+/// `site` takes or drops a copy of `file`, or takes its lead.
 #[repr(C)]
 pub struct geoplace_step {
     /// A `geoplace_action`.
@@ -43,6 +50,7 @@ fn fields(step: Step) -> Fields {
 
 /// The store after `steps` steps, of which `moves` are copies.
 #[repr(C)]
+#[derive(Clone, Copy)]
 pub struct geoplace_stage {
     pub steps: u64,
     pub moves: u64,
@@ -60,6 +68,7 @@ impl From<Stage> for geoplace_stage {
 /// An order that never exceeds a capacity, nor leaves a file in fewer zones than `copies` (or than it
 /// has today or in the end, if that is fewer). The copies that gain most come early.
 #[repr(C)]
+#[derive(Clone, Copy)]
 pub struct geoplace_migration {
     pub struct_size: u32,
     pub step_count: u32,
@@ -76,11 +85,78 @@ pub struct geoplace_migration {
     /// `[dropped_count]`: the files whose last copy the steps delete, since `placement` has none. A
     /// plan drops no file; look here before taking the steps to any other placement.
     pub dropped: *const u32,
+    /// `[sites]`, for a store, which has it in place of `spare`: the room used beyond each capacity.
+    pub spare_room: *const u64,
+    /// 1 if it is proven that no order does without spare room. With sizes, there may be some that was
+    /// lent only because no such order was found.
+    pub spare_proven: u64,
+    /// The size of all copies made. A store's `quarter` and `half` go by it.
+    pub moved: geoplace_wide,
 }
 
-// SAFETY: it holds only numbers and raw pointers, and neither version ends in padding.
+// SAFETY: it holds only numbers and raw pointers, and no version ends in padding.
 unsafe impl Versioned for geoplace_migration {
     const FIRST_SIZE: usize = end_of!(end);
+}
+
+/// Room for the tables of a [`geoplace_migration`].
+pub(super) struct Tables<'w> {
+    steps: List<'w, Fields>,
+    dropped: List<'w, u32>,
+}
+
+impl<'w> Tables<'w> {
+    pub(super) fn bytes(steps: usize) -> usize {
+        Size::ZERO.and::<Fields>(steps).and::<u32>(steps).bytes()
+    }
+
+    pub(super) fn new(steps: usize, workspace: &mut Workspace<'w>) -> Result<Self, Error> {
+        Ok(Self { steps: workspace.list(steps)?, dropped: workspace.list(steps)? })
+    }
+
+    /// All but the spare room and the size moved. Each step comes with the file that it drops, if any.
+    pub(super) async fn fill(
+        mut self,
+        steps: impl Iterator<Item = (Step, Option<u32>)>,
+        stages: [Stage; 4],
+        pace: &Pace,
+    ) -> geoplace_migration {
+        for (step, dropped) in steps {
+            self.steps.push(fields(step));
+            dropped.into_iter().for_each(|file| _ = self.dropped.push(file));
+            pace.spend(10).await;
+        }
+        let [current, quarter, half, end] = stages.map(Into::into);
+        geoplace_migration {
+            step_count: self.steps.len() as u32,
+            steps: self.steps.as_ptr().cast(),
+            current,
+            quarter,
+            half,
+            end,
+            dropped_count: self.dropped.len() as u32,
+            dropped: self.dropped.as_ptr(),
+            ..Versioned::DEFAULT
+        }
+    }
+}
+
+async fn order(
+    problem: &Problem<'_>,
+    placement: &[u8],
+    pace: &Pace,
+    mut workspace: Workspace<'_>,
+) -> Result<geoplace_migration, Error> {
+    let changes = migration::count_changes(problem, placement, pace).await?;
+    let tables = Tables::new(changes, &mut workspace)?;
+    let way = migration::order(problem, placement, changes, pace, workspace).await?;
+    let stages = [way.current, way.quarter, way.half, way.end];
+    Ok(geoplace_migration {
+        spare: way.spare.as_ptr(),
+        spare_proven: way.spare.iter().any(|&slots| slots > 0).into(),
+        moved: u128::from(way.end.moves).into(),
+        ..tables.fill(way.steps_and_losses(), stages, pace).await
+    })
 }
 
 /// Sets `*step_count` to the number of cells in which `placement` differs from `current`.
@@ -106,7 +182,7 @@ pub extern "C" fn geoplace_migrate_workspace_size(
     files: u32,
     step_count: usize,
 ) -> usize {
-    let steps = Size::ZERO.and::<Fields>(step_count).and::<u32>(step_count).bytes();
+    let steps = Tables::bytes(step_count);
     migration::workspace_size(sites as usize, files as usize, step_count).saturating_add(steps)
 }
 
@@ -121,26 +197,59 @@ pub unsafe extern "C" fn geoplace_migrate(
 ) -> i32 {
     // SAFETY: the caller's contract.
     answer(|| unsafe {
-        let (pointers, mut workspace) = Pointers::lend(workspace, workspace_size)?;
+        let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, placement) = pointers.placed(problem, placement)?;
-        let output = pointers.output(migration)?;
-        let steps = workspace.take::<Fields>(migration::count_steps(&problem, placement)?)?;
-        let mut dropped = workspace.list::<u32>(steps.len())?;
-        let way = migration::migrate(&problem, placement, workspace)?;
-        steps.iter_mut().zip(way.steps()).for_each(|(slot, step)| *slot = fields(step));
-        way.dropped().for_each(|file| _ = dropped.push(file));
-        output.set(geoplace_migration {
-            struct_size: 0,
-            step_count: steps.len() as u32,
-            steps: steps.as_ptr().cast(),
-            spare: way.spare.as_ptr(),
-            current: way.current.into(),
-            quarter: way.quarter.into(),
-            half: way.half.into(),
-            end: way.end.into(),
-            dropped_count: dropped.len() as u32,
-            dropped: dropped.as_ptr(),
-        });
+        let (output, pace) = (pointers.output(migration)?, Pace::default());
+        output.set(migration::at_once(&pace, order(&problem, placement, &pace, workspace))?);
+        Ok(())
+    })
+}
+
+/// `geoplace_migrate` for an event loop. It sets `*ordering` to one that has taken no step, in next to
+/// no time, and needs `GEOPLACE_ORDERING_SIZE` more bytes. It copies the struct, and reads its tables
+/// and `placement` until its last slice.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_migrate_begin(
+    problem: *const geoplace_problem,
+    placement: *const u8,
+    workspace: *mut c_void,
+    workspace_size: usize,
+    ordering: *mut *mut geoplace_ordering,
+) -> i32 {
+    // SAFETY: the caller's contract.
+    answer(|| unsafe {
+        let (pointers, buffer) = Pointers::writing(workspace.cast(), workspace_size)?;
+        let parts = pointers.parts(problem)?;
+        let placement = pointers.table(placement, parts.0.sites() * parts.1.files())?;
+        let ordering = pointers.item_mut(ordering)?;
+        ordering.write(geoplace_ordering::keep(pointers, buffer, |pace, workspace| async move {
+            let problem = paced::problem(parts, async |steps| pace.spend(steps).await).await?;
+            order(&problem, placement, pace, workspace).await
+        })?);
+        Ok(())
+    })
+}
+
+/// Works for about so many `steps`, of which 500,000 take about a millisecond on a server. Once the
+/// order is whole, it sets `*done` to 1 and fills in `migration` as one call would have. Until then it
+/// sets `*done` to 0. A bad entry of a table, or too small a workspace, is the error of a slice.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_migrate_step(
+    ordering: *mut geoplace_ordering,
+    steps: u64,
+    migration: *mut geoplace_migration,
+    done: *mut u32,
+) -> i32 {
+    // SAFETY: the caller's contract.
+    answer(|| unsafe {
+        let ordering = geoplace_ordering::admit(ordering)?;
+        let (output, done) =
+            (ordering.pointers.output(migration)?, ordering.pointers.item_mut(done)?);
+        let end = ordering.step(steps).transpose()?;
+        done.write(end.is_some().into());
+        if let Some(way) = end {
+            output.set(way);
+        }
         Ok(())
     })
 }

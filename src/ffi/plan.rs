@@ -73,6 +73,8 @@ pub enum geoplace_witness {
     Weights = 5,
     /// Every placement is ruled out, by a proof too long to show.
     Search = 6,
+    /// A store's least copies take more room than there is. `geoplace_store_result` has the figures.
+    Room = 7,
 }
 
 /// What a search ends with. Fields that do not apply to the status are 0 or NULL.

@@ -14,6 +14,7 @@ const WITNESSES: &[&CStr] = &[
     c"some sites must all hold different files, and have more slots than there are files",
     c"under a weight for each site, the files outweigh all the slots wherever they are placed",
     c"every placement is ruled out, by a proof too long to show",
+    c"the copies need more room than there is",
 ];
 
 /// In the order of `geoplace_ended`.

@@ -57,6 +57,9 @@ mod work;
 
 pub use steps::{Stage, Step};
 
+pub(crate) use paced::count_changes;
+pub(crate) use work::at_once;
+
 use crate::pace::Pace;
 use crate::workspace::Size;
 use crate::{Error, Problem, Store, Terms, Workspace};
@@ -97,6 +100,12 @@ impl<'w> Migration<'w> {
     pub fn dropped(&self) -> impl Iterator<Item = u32> + Clone + use<'w> {
         self.steps.iter().filter_map(steps::dropped)
     }
+
+    /// The steps, each with the file that it drops, if it does.
+    #[cfg(feature = "ffi")]
+    pub(crate) fn steps_and_losses(&self) -> impl Iterator<Item = (Step, Option<u32>)> + use<'w> {
+        self.steps().zip(self.steps.iter().map(steps::dropped))
+    }
 }
 
 /// The number of steps from [`Rules::current`](crate::Rules::current) to `placement`.
@@ -127,8 +136,8 @@ pub fn migrate<'w>(
     placement: &[u8],
     workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
-    let pace = Pace::default();
-    work::at_once(&pace, order(problem, placement, &pace, workspace))
+    let (count, pace) = (count_steps(problem, placement)?, Pace::default());
+    at_once(&pace, order(problem, placement, count, &pace, workspace))
 }
 
 /// [`migrate`], for a thread that must not block. Each poll does about `steps` of work, counted as a
@@ -167,17 +176,22 @@ pub async fn migrate_in_slices<'w>(
     workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
     let pace = Pace::default();
-    work::in_slices(&pace, steps, order(problem, placement, &pace, workspace)).await
+    let work = async {
+        let count = count_changes(problem, placement, &pace).await?;
+        order(problem, placement, count, &pace, workspace).await
+    };
+    work::in_slices(&pace, steps, work).await
 }
 
+/// Orders the `count` changes to `placement`.
 pub(crate) async fn order<'w>(
     problem: &Problem<'_>,
     placement: &[u8],
+    count: usize,
     pace: &Pace,
     mut workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
     let store = Store::new(*problem, Terms::default())?;
-    let count = paced::count_changes(paced::current(problem, placement)?, placement, pace).await;
     let (slots, spare) = (workspace.take::<u32>(store.sites())?, workspace.take(store.sites())?);
     let mut steps = Steps(workspace.list(count)?);
     let mut work = Work::new(&store, placement, count, pace, workspace).await?;

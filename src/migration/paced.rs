@@ -8,7 +8,7 @@ use crate::{Error, Input, Problem, Workspace};
 /// The items handled between two looks at the pace.
 pub(super) const PIECE: usize = 1 << 12;
 
-pub(crate) async fn zeros<'w, T: Plain + 'w>(
+pub(super) async fn zeros<'w, T: Plain + 'w>(
     length: usize,
     pace: &Pace,
     workspace: &mut Workspace<'w>,
@@ -33,13 +33,18 @@ pub(super) fn differences(old: &[u8], new: &[u8]) -> usize {
     old.iter().zip(new).map(|(old, new)| u32::from(old != new)).sum::<u32>() as usize
 }
 
-pub(super) async fn count_changes(old: &[u8], new: &[u8], pace: &Pace) -> usize {
+/// [`count_steps`](super::count_steps), a piece at a time.
+pub(crate) async fn count_changes(
+    problem: &Problem<'_>,
+    placement: &[u8],
+    pace: &Pace,
+) -> Result<usize, Error> {
     let mut count = 0;
-    for (old, new) in old.chunks(PIECE).zip(new.chunks(PIECE)) {
+    for (old, new) in current(problem, placement)?.chunks(PIECE).zip(placement.chunks(PIECE)) {
         count += differences(old, new);
         pace.spend(old.len() / 2).await;
     }
-    count
+    Ok(count)
 }
 
 /// The copies of `placement`, which is the argument `input` and has the right length.

@@ -79,6 +79,12 @@ impl<'w> Migration<'w> {
     pub fn dropped(&self) -> impl Iterator<Item = u32> + Clone + use<'w> {
         self.steps.iter().filter_map(steps::dropped)
     }
+
+    /// The steps, each with the file that it drops, if it does.
+    #[cfg(feature = "ffi")]
+    pub(crate) fn steps_and_losses(&self) -> impl Iterator<Item = (Step, Option<u32>)> + use<'w> {
+        self.steps().zip(self.steps.iter().map(steps::dropped))
+    }
 }
 
 /// The most steps from [`Rules::current`](crate::Rules::current) to `placement`. It is their number
@@ -119,8 +125,8 @@ pub fn migrate<'w>(
     leaders: Option<&[Site]>,
     workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
-    let pace = Pace::default();
-    work::at_once(&pace, order(store, placement, leaders, &pace, workspace))
+    let (count, pace) = (super::count_steps(&store.problem, placement)?, Pace::default());
+    work::at_once(&pace, order(store, placement, leaders, count, &pace, workspace))
 }
 
 /// [`migrate`], about `steps` of work at each poll, as [the plain call](super::migrate_in_slices).
@@ -136,18 +142,22 @@ pub async fn migrate_in_slices<'w>(
     workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
     let pace = Pace::default();
-    work::in_slices(&pace, steps, order(store, placement, leaders, &pace, workspace)).await
+    let work = async {
+        let count = paced::count_changes(&store.problem, placement, &pace).await?;
+        order(store, placement, leaders, count, &pace, workspace).await
+    };
+    work::in_slices(&pace, steps, work).await
 }
 
+/// Orders the `count` changes to `placement`, which has the right length.
 pub(crate) async fn order<'w>(
     store: &Store<'_>,
     placement: &[u8],
     leaders: Option<&[Site]>,
+    count: usize,
     pace: &Pace,
     mut workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
-    let today = paced::current(&store.problem, placement)?;
-    let count = paced::count_changes(today, placement, pace).await;
     let spare = workspace.take::<u64>(store.sites())?;
     let mut steps = Steps(workspace.list(most_steps(store, count))?);
     let leaders = handovers(store, placement, leaders, pace, &mut workspace).await?;

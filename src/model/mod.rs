@@ -7,6 +7,8 @@ pub(crate) mod bits;
 mod demand;
 pub(crate) mod limits;
 mod network;
+#[cfg(feature = "ffi")]
+pub(crate) mod paced;
 mod problem;
 pub(crate) mod random;
 mod rule_index;

@@ -23,4 +23,6 @@
 //! ```
 
 // Only the public path is here. Nothing in `plan` uses these.
-pub use crate::conflict::{Cause, Conflict, Remedy, conflict, min_workspace_size, workspace_size};
+pub use crate::conflict::{
+    Cause, Conflict, Remedy, conflict, min_workspace_size, store, workspace_size,
+};

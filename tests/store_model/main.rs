@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod conflict;
 mod evaluate;
 mod generate;
 mod migration;
