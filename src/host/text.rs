@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Cost, Micros, Ratio, Slo, Stretch, Weight};
+use crate::{Cost, Micros, Quorum, Ratio, Slo, Stretch, Weight};
 
 /// A whole number with its thousands set apart.
 pub fn number(value: impl TryInto<u128>) -> String {
@@ -102,6 +102,15 @@ pub fn limits(limits: Stretch, leeway: Ratio) -> String {
         Stretch::None => "none".into(),
         _ if leeway == Ratio::ONE => "least".into(),
         _ => format!("least+{}%", hundredths(leeway.numerator() - leeway.denominator(), leeway)),
+    }
+}
+
+/// The value of `--quorum`.
+pub fn quorum(quorum: Quorum) -> String {
+    match quorum {
+        Quorum::Zones(zones) => zones.to_string(),
+        Quorum::All => "all".into(),
+        _ => "majority".into(),
     }
 }
 

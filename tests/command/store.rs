@@ -37,11 +37,7 @@ fn a_placement_is_measured_in_bytes_money_and_percentiles() {
     assert_eq!([&report["p50_ms"], &report["p95_ms"], &report["p99_ms"]], [0.0, 5.0, 7.0]);
     assert_eq!(column(&report["sites"], "p95_ms"), json!([7.0, 5.0, 7.0, 5.0]));
     assert_eq!(report["sites"][0]["capacity"], 4_000_000_000_000_u64);
-    folder
-        .run(&line)
-        .says("Stored 5.5 TB of 11 TB")
-        .says("Bill 11.50")
-        .says("1 copy of 2 TB in all");
+    folder.run(&line).says("Stored 5.5 TB of 11 TB").says("Bill 11.50").says("1 copy (2 TB)");
 }
 
 #[test]
@@ -166,6 +162,39 @@ fn each_point_of_a_sweep_is_the_plan_for_its_bill_or_room() {
         folder.json(&format!("plan {SIZED}"), 0)["average_ms"]
     );
     assert_eq!(sweep["by_slots"][1]["average_ms"], 0.0);
+}
+
+#[test]
+fn a_remedy_that_is_a_flag_gives_a_plan() {
+    let folder = store();
+    folder.write("today.csv", "site,file\nA,W1\nC,W3\n");
+    let free = format!("{SIZED} --stretch none");
+    let cases = [
+        (&*free, "--max-bill 5.25", "max_bill"),
+        (&free, "--slo 99%:1ms", "slo"),
+        (&format!("{free} --current today.csv"), "--max-moved 1TB", "max_moved"),
+        (WRITTEN, "--quorum 4", "quorum"),
+        (&format!("{PAPER} --capacity 3 --stretch 1"), "--max-copies 1", "max_copies"),
+    ];
+    for (problem, flag, kind) in cases {
+        let why = &folder.json(&format!("plan {problem} {flag}"), 1)["why_not"];
+        let of_kind = |part: &str| {
+            let clauses = items(&why[part]).iter().filter(|clause| clause["kind"] == kind);
+            clauses.map(|clause| clause["text"].as_str().unwrap()).collect::<Vec<_>>()
+        };
+        assert_eq!(of_kind("causes"), [flag], "{why}");
+        assert!(!of_kind("remedies").is_empty(), "{why}");
+        for remedy in of_kind("remedies") {
+            folder
+                .run(&format!("plan {problem} {}", &remedy[remedy.find("--").unwrap()..]))
+                .exits(0);
+        }
+    }
+    folder
+        .run(&format!("plan {SIZED} --copies 3"))
+        .exits(1)
+        .says("Impossible: the files' copies need 16.5 TB; there is room for 11 TB.")
+        .says("With the room there is, this cannot hold: - --copies 3");
 }
 
 #[test]

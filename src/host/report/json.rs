@@ -14,7 +14,7 @@ use super::{
 use crate::host::read::Origin;
 use crate::host::text::{self, in_ms};
 use crate::migration::Stage;
-use crate::{Cost, Micros, NO_LINK, Quorum, Ratio, Stretch, Weight};
+use crate::{Cost, Micros, NO_LINK, Ratio, Stretch, Weight};
 
 /// The version of the layout. Fields may be added within it, but none changes or goes.
 pub const FORMAT: u32 = 1;
@@ -167,16 +167,11 @@ fn percentiles(percentiles: [Micros; 3]) -> Value {
 /// What operators are held to.
 fn measures(placed: &Placed<'_>) -> Value {
     let (subject, reads) = (placed.store.subject, &placed.reads);
-    let quorum = match subject.terms().quorum {
-        Quorum::Zones(zones) => zones.to_string(),
-        Quorum::All => "all".into(),
-        _ => "majority".into(),
-    };
     let more = json!({
         "writes": reads.writes.as_ref().map(|writes| json!({
             "average_ms": average_ms(writes.cost, writes.weight),
             "worst_ms": in_ms(writes.worst),
-            "quorum": quorum,
+            "quorum": text::quorum(subject.terms().quorum),
             "unwritable": subject.file_names(&writes.unwritable),
         })),
         "slo": subject.terms().slo.map(|slo| json!({

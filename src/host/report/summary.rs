@@ -502,7 +502,7 @@ pub fn migration(store: &Store<'_>, migration: &Migration<'_>) -> Vec<Finding> {
     let mut steps =
         vec![count(migration.moves(), "copy"), count(migration.deletions(), "deletion")];
     if subject.has_sizes() {
-        steps[0] += &format!(" of {} in all", subject.amount(migration.moved));
+        steps[0] += &format!(" ({})", subject.amount(migration.moved));
     }
     steps.extend((migration.handovers() > 0).then(|| count(migration.handovers(), "handover")));
     let text = match migration.total() {

@@ -48,6 +48,11 @@ pub(super) fn add_reasons<'a>(
             let mut memory = Memory::for_problem(problem, conflict::workspace_size)?;
             let found = conflict::conflict(problem, stretch, budget, memory.workspace())?;
             found.inspect(|found| why.add_conflict(subject, stretch, found));
+        } else {
+            let mut memory = Memory::for_problem(problem, conflict::store::workspace_size)?;
+            let found =
+                conflict::store::conflict(&subject.model, stretch, budget, memory.workspace())?;
+            found.inspect(|found| why.add_store_conflict(subject, stretch, found));
         }
         Ok(())
     });

@@ -7,8 +7,8 @@ use super::rules::cite;
 use crate::host::read::Origin;
 use crate::host::text::{self, count, limits, list, ms};
 use crate::host::wording::{setting, spelt};
-use crate::plan::conflict::{Cause, Conflict, Remedy};
-use crate::{RuleKind, Site, Stretch};
+use crate::plan::conflict::{Cause, Remedy};
+use crate::{RuleKind, Site, Slo, Stretch};
 
 /// The most sites, files or rules that one clause names.
 const NAMED: usize = 8;
@@ -34,7 +34,7 @@ pub(super) fn requirements<'a>(
     stretch: Stretch,
     causes: impl Iterator<Item = Cause>,
 ) -> Vec<Clause<'a>> {
-    let input = subject.input;
+    let (input, terms) = (subject.input, subject.terms());
     let (mut clauses, mut rules) = (Vec::new(), Vec::new());
     for cause in causes {
         clauses.push(match cause {
@@ -52,7 +52,32 @@ pub(super) fn requirements<'a>(
             Cause::Zones => {
                 Clause::new("zones", spelt("the zones of --sites, which keep copies apart"))
             }
-            Cause::Copies => Clause::new("copies", setting("--copies", input.copies)),
+            Cause::Copies if is_copies_flag(subject) => {
+                Clause::new("copies", setting("--copies", input.copies))
+            }
+            Cause::Copies => Clause::new("copies", spelt("the copies that --catalog asks for")),
+            Cause::MaxCopies => Clause::new(
+                "max_copies",
+                match common_max_copies(subject) {
+                    Some(most) => setting("--max-copies", most),
+                    None => spelt("the max_copies of --catalog"),
+                },
+            ),
+            Cause::MaxPerZone => Clause::new(
+                "max_per_zone",
+                setting("--max-per-zone", terms.max_per_zone.unwrap_or(0)),
+            ),
+            Cause::Quorum => Clause::new("quorum", setting("--quorum", text::quorum(terms.quorum))),
+            Cause::Survive => Clause::new("survive", spelt("--survive")),
+            Cause::Slo => {
+                Clause::new("slo", setting("--slo", terms.slo.map(text::slo).unwrap_or_default()))
+            }
+            Cause::MaxBill => {
+                Clause::new("max_bill", max_bill(subject, terms.max_bill.unwrap_or(0)))
+            }
+            Cause::MaxMoved => {
+                Clause::new("max_moved", max_moved(subject, terms.max_moved.unwrap_or(0)))
+            }
             Cause::MaxLatency(site) => {
                 let level = subject.service_level(site.into()).map(ms).unwrap_or_default();
                 service_level(subject, site, "", &format!("of {level}"))
@@ -62,6 +87,27 @@ pub(super) fn requirements<'a>(
     }
     clauses.extend(lines(subject, &rules));
     clauses
+}
+
+/// Whether every file has the copies of `--copies`, and none has its own.
+fn is_copies_flag(subject: Subject<'_>) -> bool {
+    subject.terms().copies.unwrap_or_default().iter().all(|&it| it == subject.input.copies)
+}
+
+/// The most copies, if every file has the same.
+fn common_max_copies(subject: Subject<'_>) -> Option<u32> {
+    let (&first, rest) = subject.terms().max_copies?.split_first()?;
+    rest.iter().all(|&it| it == first).then_some(first)
+}
+
+fn max_bill(subject: Subject<'_>, bill: u128) -> String {
+    setting("--max-bill", subject.money(bill).decimal())
+}
+
+fn max_moved(subject: Subject<'_>, size: u64) -> String {
+    let size =
+        if subject.input.in_bytes { text::exact_bytes(size.into()) } else { size.to_string() };
+    setting("--max-moved", size.replace([' ', ','], ""))
 }
 
 fn service_level<'a>(subject: Subject<'a>, site: Site, verb: &str, value: &str) -> Clause<'a> {
@@ -94,13 +140,14 @@ fn lines<'a>(subject: Subject<'a>, rules: &[usize]) -> Vec<Clause<'a>> {
 }
 
 /// Changes of which any one gives the problem a plan.
-pub(super) fn remedies<'a>(
+pub(super) fn remedies<'a, 'w>(
     subject: Subject<'a>,
     stretch: Stretch,
-    conflict: &Conflict<'_>,
+    remedies: impl Iterator<Item = Remedy<'w>>,
+    waivers: impl Iterator<Item = Cause>,
 ) -> Vec<Clause<'a>> {
-    let mut remedies: Vec<_> = conflict.remedies().filter_map(|it| remedy(subject, it)).collect();
-    let waivers = requirements(subject, stretch, conflict.waivers());
+    let mut remedies: Vec<_> = remedies.filter_map(|it| remedy(subject, it)).collect();
+    let waivers = requirements(subject, stretch, waivers);
     if !waivers.is_empty() {
         remedies.push(Clause::new("waivers", without(&waivers)));
     }
@@ -113,12 +160,33 @@ fn without(clauses: &[Clause<'_>]) -> String {
 }
 
 fn remedy<'a>(subject: Subject<'a>, remedy: Remedy<'_>) -> Option<Clause<'a>> {
+    let terms = subject.terms();
+    let allow = |kind, setting: String| Clause::new(kind, format!("allow {setting}"));
+    let slo = |slo| Clause::new("slo", format!("ask for {}", setting("--slo", text::slo(slo))));
     Some(match remedy {
-        Remedy::Stretch(ratio) => {
-            Clause::new("stretch", format!("allow {}", setting("--stretch", text::stretch(ratio))))
+        Remedy::Stretch(ratio) => allow("stretch", setting("--stretch", text::stretch(ratio))),
+        Remedy::MaxMoves(moves) => allow("max_moves", setting("--max-moves", moves)),
+        Remedy::MaxMoved(size) => allow("max_moved", max_moved(subject, size)),
+        Remedy::MaxBill(bill) => allow("max_bill", max_bill(subject, bill)),
+        Remedy::MaxPerZone(most) => allow("max_per_zone", setting("--max-per-zone", most)),
+        Remedy::MaxCopies(most) if common_max_copies(subject).is_some() => {
+            allow("max_copies", setting("--max-copies", most))
         }
-        Remedy::MaxMoves(moves) => {
-            Clause::new("max_moves", format!("allow {}", setting("--max-moves", moves)))
+        Remedy::MaxCopies(most) => {
+            allow("max_copies", format!("every file {} or more", count(most, "copy")))
+        }
+        Remedy::Quorum(zones) => {
+            Clause::new("quorum", format!("ask for {}", setting("--quorum", zones)))
+        }
+        Remedy::Survive => Clause::new("survive", spelt("do without --survive")),
+        Remedy::SloLatency(latency) => slo(Slo::new(terms.slo?.share, latency)),
+        Remedy::SloShare(share) => slo(Slo::new(share, terms.slo?.latency)),
+        Remedy::EveryMaxLatency(level) => {
+            let flag = setting("--max-latency", text::Millis(level));
+            allow("max_latency", format!("{flag}, and no site a lower max_latency_ms"))
+        }
+        Remedy::Copies(copies) if !is_copies_flag(subject) => {
+            Clause::new("copies", format!("ask for at most {} of any file", count(copies, "copy")))
         }
         Remedy::Zones => Clause::new("zones", "let copies share a zone: leave out the zone column"),
         Remedy::Copies(copies) => {
@@ -139,23 +207,28 @@ fn remedy<'a>(subject: Subject<'a>, remedy: Remedy<'_>) -> Option<Clause<'a>> {
             let origin = Some(subject.input.rule_origin(rule));
             Clause { kind: "rule", origin, text: without(&lines) }
         }
-        Remedy::Slots(extra) => Clause::new("slots", more_slots(subject, extra)),
+        Remedy::Slots(extra) => {
+            more_room(subject, &extra.iter().map(|&it| it.into()).collect::<Vec<_>>())
+        }
+        Remedy::Capacity(extra) => more_room(subject, extra),
         _ => return None,
     })
 }
 
-fn more_slots(subject: Subject<'_>, extra: &[u32]) -> String {
-    if extra.iter().all(|&slots| slots == extra[0]) {
-        return format!("add {} at every site", count(extra[0], "slot"));
+fn more_room<'a>(subject: Subject<'a>, extra: &[u64]) -> Clause<'a> {
+    // It is not rounded up: more room lowers the floors, and so may tighten the limits.
+    let amount = |room: u64| subject.exact_amount(room);
+    if extra.iter().all(|&room| room == extra[0]) {
+        return Clause::new("slots", format!("add {} at every site", amount(extra[0])));
     }
-    let mut by_slots = BTreeMap::<_, Vec<_>>::new();
+    let mut by_room = BTreeMap::<_, Vec<_>>::new();
     for &site in subject.input.row_order.iter().filter(|&&site| extra[site] > 0) {
-        by_slots.entry(extra[site]).or_default().push(subject.site(site));
+        by_room.entry(extra[site]).or_default().push(subject.site(site));
     }
     // Every site is named, since the change is no use in part.
-    let groups = by_slots.iter().rev().map(|(&slots, sites)| {
+    let groups = by_room.iter().rev().map(|(&room, sites)| {
         let each = if sites.len() > 1 { "each of " } else { "" };
-        format!("{} at {each}{}", count(slots, "slot"), list(sites, usize::MAX))
+        format!("{} at {each}{}", amount(room), list(sites, usize::MAX))
     });
-    format!("add {}", groups.collect::<Vec<_>>().join(", and "))
+    Clause::new("slots", format!("add {}", groups.collect::<Vec<_>>().join(", and ")))
 }

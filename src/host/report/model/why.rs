@@ -2,7 +2,7 @@
 
 use super::{Clause, Subject, conflict};
 use crate::host::text::{count, list, ms, number};
-use crate::plan::conflict::Conflict;
+use crate::plan::conflict::{Conflict, store::Conflict as StoreConflict};
 use crate::plan::{Witness, store};
 use crate::{Site, Stretch};
 
@@ -33,7 +33,21 @@ impl<'a> WhyNot<'a> {
             *self = Self::new(subject, found.witness);
         }
         self.causes = conflict::requirements(subject, stretch, found.causes());
-        self.remedies = conflict::remedies(subject, stretch, found);
+        self.remedies = conflict::remedies(subject, stretch, found.remedies(), found.waivers());
+    }
+
+    /// The same for a store.
+    pub fn add_store_conflict(
+        &mut self,
+        subject: Subject<'a>,
+        stretch: Stretch,
+        found: &StoreConflict<'_>,
+    ) {
+        if found.witness != store::Witness::Search && self.kind != "slots" {
+            *self = Self::of_store(subject, found.witness);
+        }
+        self.causes = conflict::requirements(subject, stretch, found.causes());
+        self.remedies = conflict::remedies(subject, stretch, found.remedies(), found.waivers());
     }
 
     fn saying(kind: &'static str, reason: String) -> Self {
