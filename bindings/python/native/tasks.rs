@@ -110,20 +110,11 @@ pub fn sweep(
 ) -> PyResult<Vec<u8>> {
     let (allowance, problem) = (budget.allowance(), problem.options()?);
     let stretches = stretches.iter().map(|text| limits(text)).collect::<PyResult<_>>()?;
-<<<<<<< HEAD
-    let options = SweepOptions {
-        stretches,
-        add_slots,
-        bills: None,
-        stretch: stretch.map(limits).transpose()?,
-    };
-=======
     let add_slots =
         parsed::<Size>("add_slots", &add_slots)?.iter().map(|size| size.count).collect();
     let bills = bills.map(|bills| parsed("bills", &bills)).transpose()?;
     let options =
         SweepOptions { stretches, add_slots, bills, stretch: stretch.map(limits).transpose()? };
->>>>>>> 3184993 (Order a store's moves in reports, and add two stores to the example)
     detached(py, || {
         let page = open(page, &problem.paths())?;
         let input = problem.load()?;
