@@ -27,12 +27,14 @@ pub enum Reader {
     Rtt,
     Demand,
     Sites,
+    Catalog,
     Rules,
     Placement,
 }
 
 impl Reader {
-    pub const ALL: [Self; 5] = [Self::Rtt, Self::Demand, Self::Sites, Self::Rules, Self::Placement];
+    pub const ALL: [Self; 6] =
+        [Self::Rtt, Self::Demand, Self::Sites, Self::Catalog, Self::Rules, Self::Placement];
 
     /// The options under which it reads `file`, in one of eight variants.
     fn options(self, variant: usize) -> Options {
@@ -54,6 +56,7 @@ impl Reader {
             max_moves: None,
             drop_unlisted: false,
             rtt_unit: None,
+            samples: None,
             symmetric: None,
             multi_hop: false,
             gaps: Vec::new(),
@@ -64,6 +67,8 @@ impl Reader {
         };
         match self {
             Self::Rtt => (it.rtt, it.files) = (file, Files::Numbered(2)),
+            Self::Demand if variant == 1 => it.store.writes = Some(file),
+            Self::Catalog => it.store.catalog = Some(file),
             Self::Demand => it.files = Files::Demand(file),
             Self::Sites => (it.sites, it.files) = (Some(file), Files::Numbered(2)),
             Self::Rules => (it.sites, it.rules) = (Some(source("sites")), Some(file)),
@@ -72,7 +77,10 @@ impl Reader {
         match (self, variant) {
             (_, 2) => it.dialect.decimal = Some(Mark::Comma),
             (_, 3) => it.dialect.encoding = encoding("shift_jis").ok(),
-            (Self::Rtt, 5) => (it.multi_hop, it.gaps) = (true, vec![Gaps::Drop]),
+            (Self::Rtt, 1) => it.samples = "p90".parse().ok(),
+            (Self::Rtt, 5) => (it.multi_hop, it.gaps) = (true, vec![Gaps::Estimate, Gaps::Drop]),
+            (Self::Sites, 1) => it.store.max_bill = "1e30".parse().ok(),
+            (Self::Placement, 6) => it.store.writes = Some(source("demand")),
             (Self::Rtt, 6) => {
                 (it.symmetric, it.rtt_unit) = (Some(Symmetric::Mean), Some(TimeUnit::Us))
             }
@@ -108,7 +116,9 @@ pub fn read_as(reader: Reader, file: &[u8]) {
     let read = reader.options(file.len() % 8).load().and_then(|mut input| {
         check_input(&input);
         match reader {
-            Reader::Rtt | Reader::Demand | Reader::Sites => check_names_come_back(&mut input),
+            Reader::Rtt | Reader::Demand | Reader::Sites | Reader::Catalog => {
+                check_names_come_back(&mut input)
+            }
             Reader::Placement if input.current.is_none() => {
                 let placement = input.read_placement(&source)?;
                 check_placement(&placement, &input.problem().unwrap());
@@ -135,7 +145,7 @@ fn check_message(message: &str) {
 }
 
 fn check_input(input: &Input) {
-    let problem = input.problem().expect("the core takes whatever the readers do");
+    let problem = *input.store().expect("the core takes whatever the readers do").problem();
     assert!(input.sites.iter().is_sorted_by(|a, b| a < b));
     assert!(input.files.iter().is_sorted_by(|a, b| a < b));
     let mut rows = input.row_order.clone();

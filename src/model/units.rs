@@ -114,8 +114,15 @@ impl Coordinates {
 /// great circle on a sphere of radius 6,371 km, and 1 ms for the equipment. It knows nothing of where
 /// cables run, so prefer measurements.
 pub fn estimated_rtt(from: Coordinates, to: Coordinates) -> Micros {
-    let milliseconds = OVERHEAD_MS + 2.0 * DETOUR * from.kilometres_to(to) / FIBRE_KM_PER_MS;
-    libm::round(milliseconds * 1000.0) as Micros
+    // Half way round the Earth is far within the longest RTT.
+    estimated_rtt_over(from.kilometres_to(to)).unwrap_or(MAX_RTT)
+}
+
+/// The same estimate for two sites that lie `kilometres` apart, unless that is negative, NaN, or takes
+/// more than [`MAX_RTT`].
+pub fn estimated_rtt_over(kilometres: f64) -> Option<Micros> {
+    let micros = libm::round((OVERHEAD_MS + 2.0 * DETOUR * kilometres / FIBRE_KM_PER_MS) * 1000.0);
+    (kilometres >= 0.0 && micros <= f64::from(MAX_RTT)).then_some(micros as Micros)
 }
 
 #[cfg(test)]

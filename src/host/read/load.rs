@@ -176,9 +176,8 @@ impl Options {
 
     /// A problem with sites but no files yet, and the regions of all sites, planned on or not.
     fn network(&self, notes: &mut Vec<Note>) -> Result<(Input, Names)> {
-        let mut table = self
-            .rtt
-            .read(Role::Rtt, self.dialect, notes, |reading| Table::read(reading, self.rtt_unit))?;
+        let mut table =
+            self.rtt.read(Role::Rtt, self.dialect, notes, |reading| Table::read(reading, self))?;
         let mut details = vec![Details::default(); table.sites.len()];
         if let Some(source) = &self.sites {
             let may_add = self.gaps.contains(&Gaps::Estimate);
@@ -222,6 +221,7 @@ impl Options {
             coordinates: sorted().map(|site| site.place).collect(),
             max_moves: self.max_moves,
             site_origins: sorted().map(|site| site.origin.clone()).collect(),
+            own_latency: sorted().map(|site| site.max_latency.is_some()).collect(),
             roster,
             dialect: self.dialect,
             ..Input::default()

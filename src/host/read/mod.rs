@@ -50,6 +50,7 @@ pub use escape::{printable, to_cell};
 pub use memory::{Holder, InMemory};
 pub use names::Names;
 pub use options::{Files, Gaps, Options, StoreOptions, Symmetric, TimeUnit};
+pub use rtt::Samples;
 use select::Selector;
 pub use size::{Exact, Size};
 pub use source::Source;
@@ -94,6 +95,7 @@ pub struct Input {
     /// Each line of `--rules`, and where in `rules` its own end.
     rule_origins: Vec<(usize, Origin)>,
     site_origins: Vec<Option<Origin>>,
+    own_latency: Vec<bool>,
     listed: catalog::Listed,
     /// The terms that are no tables.
     settings: Terms<'static>,
@@ -179,6 +181,11 @@ impl Input {
     /// The line of `--sites` for `site`.
     pub fn site_origin(&self, site: usize) -> Option<&Origin> {
         self.site_origins[site].as_ref()
+    }
+
+    /// Whether `site` has its service level from its own cell, and not from `--max-latency`.
+    pub fn has_own_latency(&self, site: usize) -> bool {
+        self.own_latency[site]
     }
 
     /// The sites that `value` names: sites, zones, regions or patterns, with commas between them.

@@ -25,6 +25,7 @@ impl Unit {
     pub const SECONDS: Self = Self::Time(6);
     pub const MILLISECONDS: Self = Self::Time(3);
     pub const MICROSECONDS: Self = Self::Time(0);
+    pub const NANOSECONDS: Self = Self::Time(-3);
 
     pub fn named(name: &str) -> Option<Self> {
         Some(match name.trim_start_matches(['°', ' ']) {
@@ -35,7 +36,7 @@ impl Unit {
                 "s" | "sec" | "secs" | "seconds" => Self::SECONDS,
                 "ms" | "msec" | "millis" | "milliseconds" => Self::MILLISECONDS,
                 "us" | "µs" | "μs" | "usec" | "micros" | "microseconds" => Self::MICROSECONDS,
-                "ns" | "nanos" | "nanoseconds" => Self::Time(-3),
+                "ns" | "nanos" | "nanoseconds" => Self::NANOSECONDS,
                 "%" => Self::Factor(-2),
                 "k" => Self::Factor(3),
                 "req" | "reqs" | "requests" | "req/s" | "rps" | "/s" => Self::Factor(0),
@@ -58,6 +59,10 @@ impl Number {
 
     const fn whole(value: u64) -> Self {
         Self { magnitude: Decimal(value), negative: false, unit: None }
+    }
+
+    pub fn of_micros(micros: Micros) -> Self {
+        Self { unit: Some(Unit::MICROSECONDS), ..Self::whole(micros.into()) }
     }
 
     /// The decimal that `value` prints as, unless it is not finite.
@@ -131,6 +136,11 @@ pub fn is_gap(cell: &str) -> bool {
     is_dash(cell) || WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
+/// Whether `cell` says that one site cannot reach another.
+pub fn is_no_link(cell: &str) -> bool {
+    ["inf", "infinity", "∞", "unreachable"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
 /// Whether `cell` is empty or a dash, as a table draws it.
 pub fn is_dash(cell: &str) -> bool {
     cell.chars().all(|character| matches!(character, '-' | '–' | '—'))
@@ -138,10 +148,12 @@ pub fn is_dash(cell: &str) -> bool {
 
 /// Whether `cell` is a number, or a failed one, and so probably not a name.
 pub fn is_numeric(cell: &str) -> bool {
-    const FAILED: [&str; 6] = ["nan", "inf", "infinity", "#div/0!", "#value!", "#ref!"];
+    const FAILED: [&str; 4] = ["nan", "#div/0!", "#value!", "#ref!"];
     let unsigned = cell.trim_start_matches(['+', '-']);
-    if unsigned.starts_with(|first: char| first.is_ascii_alphabetic() || first == '#') {
-        return FAILED.iter().any(|word| unsigned.eq_ignore_ascii_case(word));
+    if unsigned.starts_with(|first: char| first.is_ascii_alphabetic() || matches!(first, '#' | '∞'))
+    {
+        return is_no_link(unsigned)
+            || FAILED.iter().any(|word| unsigned.eq_ignore_ascii_case(word));
     }
     (!cell.is_empty() && is_digits(cell))
         || parse(cell, Mark::Point).is_some()

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::dialect::Dialect;
+use super::rtt::Samples;
 use super::size::{Exact, Size};
 use super::source::Source;
 use crate::host::stores::logs::LogOptions;
@@ -23,6 +24,7 @@ pub struct Options {
     pub max_moves: Option<u64>,
     pub drop_unlisted: bool,
     pub rtt_unit: Option<TimeUnit>,
+    pub samples: Option<Samples>,
     pub symmetric: Option<Symmetric>,
     pub multi_hop: bool,
     pub gaps: Vec<Gaps>,
@@ -90,6 +92,7 @@ pub enum TimeUnit {
     Ms,
     #[cfg_attr(feature = "cli", value(alias = "µs"))]
     Us,
+    Ns,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

@@ -1,5 +1,6 @@
 """The sites: their names, RTTs, slots, zones, regions and service levels."""
 
+import json
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
@@ -34,7 +35,7 @@ class Network:
         """RTTs that are `is_raw` may have gaps or another unit, and the extension checks them."""
         self.sites: Source | None = _tables.file(sites)
         described, details = details_of(None if self.sites else sites)
-        if unread := _tables.unread(rtt):
+        if unread := _graph(rtt) or _tables.unread(rtt):
             self.names, self.rtt = Names("site", None), unread
         else:
             table = _tables.grid("rtt", rtt, absent=math.nan)
@@ -42,7 +43,8 @@ class Network:
             self.names, times = Names("site", names), square(table, names)
             self.rtt = Source(rows=names, columns=names, values=times)
             if not is_raw:
-                _units.check_times(times, lambda a, b: f"rtt{[names[a], names[b]]}")
+                linked = np.where(times == math.inf, 0, times)
+                _units.check_times(linked, lambda a, b: f"rtt{[names[a], names[b]]}")
 
         named = self.names.of("sites", described, len(details)) if details else []
         rows = dict(zip(named, details, strict=True))
@@ -68,6 +70,22 @@ class Network:
         slots = dict(zip(self.names.of("capacity", labels, len(values)), values, strict=True))
         sites = [*rows, *slots, *(self.names.given or ())]
         return {site: {"capacity": slots.get(site)} | rows.get(site, {}) for site in sites}
+
+
+def _graph(rtt: Any) -> Source | None:
+    """A NetworkX graph, which is known by its methods, or its node-link data."""
+    if hasattr(rtt, "is_directed") and hasattr(rtt, "edges"):
+        rtt = {
+            "directed": rtt.is_directed(),
+            "nodes": [{**data, "id": str(node)} for node, data in rtt.nodes(data=True)],
+            "links": [
+                {**data, "source": str(source), "target": str(target)}
+                for source, target, data in rtt.edges(data=True)
+            ],
+        }
+    if isinstance(rtt, Mapping) and isinstance(rtt.get("nodes"), list):
+        return Source(text=json.dumps(dict(rtt), default=str).encode())
+    return None
 
 
 def _record(site: str, given: Mapping[str, Any]) -> tuple[str, ...]:

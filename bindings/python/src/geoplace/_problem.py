@@ -35,7 +35,8 @@ class Rules(NamedTuple):
 class Reading(TypedDict, total=False):
     """The keywords that say how to read the tables. `help(geoplace.plan)` describes them."""
 
-    rtt_unit: Literal["s", "ms", "us"] | None
+    rtt_unit: Literal["s", "ms", "us", "ns"] | None
+    samples: str | None
     symmetric: Literal["mean", "min", "max"] | bool | None
     multi_hop: bool
     gaps: Words
@@ -86,6 +87,7 @@ class Problem:
         for keyword in reading.keys() - Terms.__annotations__:
             raise TypeError(f"got an unexpected keyword argument {keyword!r}")
         self.rtt_unit, self.multi_hop = reading.get("rtt_unit"), bool(reading.get("multi_hop"))
+        self.samples = reading.get("samples")
         symmetric = reading.get("symmetric") or None
         self.symmetric = "mean" if symmetric is True else symmetric
         self.gaps = words("gaps", reading.get("gaps", ()))

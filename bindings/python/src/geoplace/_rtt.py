@@ -23,7 +23,7 @@ def shortest_paths(rtt: Table) -> Any:
 
     Returns:
         A frame for a frame, a mapping for a mapping, and otherwise an array. A pair with no path of
-        at most 16.7 s has `inf`, which `plan` refuses.
+        at most 16.7 s has `inf`, which `plan` takes for no link.
 
     Raises:
         InputError: An argument is wrong.

@@ -64,7 +64,8 @@ def plan(
     A size is a whole number, or text such as "40 TB" or "512 MiB".
 
     Args:
-        rtt: Milliseconds, with a row for each reader and a column for each holder.
+        rtt: Milliseconds, with a row for each reader and a column for each holder; `inf` is no
+            link. It may also be a NetworkX graph, or its node-link data.
         demand: Counts, rates or probabilities, with a row for each site and a column for each file.
         files: The files' names, or their number. Without `demand`, all are asked for equally.
         capacity: The slots or room of each site that `sites` gives none: one size, or one for each.
@@ -98,6 +99,8 @@ def plan(
         min_gain: The milliseconds that such a copy must take off the average.
         minimise: "latency" (the default) or "bill". With "bill" or `slo`, `stretch` is "none".
         rtt_unit: The unit of RTTs that do not state one.
+        samples: Combines the RTTs of a pair that has several: "median", "mean", "min", "max", or a
+            percentile such as "p95".
         symmetric: Gives both directions of each pair one RTT: their "mean" (or True), "min" or "max".
         multi_hop: Lets a read pass through other sites.
         gaps: What to do about missing RTTs: any of "reverse", "estimate" and "drop".

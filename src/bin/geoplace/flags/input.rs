@@ -6,8 +6,8 @@ use geoplace::{MAX_FILES, Micros, Minimise, Quorum, Slo};
 
 use super::logs::LogArgs;
 use crate::host::read::{
-    Dialect, Exact, Files, Gaps, Mark, Options, Size, Source, StoreOptions, Symmetric, TimeUnit,
-    encoding, values,
+    Dialect, Exact, Files, Gaps, Mark, Options, Samples, Size, Source, StoreOptions, Symmetric,
+    TimeUnit, encoding, values,
 };
 
 // The flags that every subcommand shares. A doc comment here would become each one's description.
@@ -17,7 +17,8 @@ pub struct InputArgs {
     /// Round-trip times: a table with a row for each reader, or lines of from,to,rtt
     ///
     /// Any FILE may be CSV, TSV, a spreadsheet or JSON, or - for standard input. FILE#NAME picks a
-    /// sheet, key or column where there are several.
+    /// sheet, key or column where there are several. RTTs may also be a folder of ping output, or a
+    /// graph in node-link JSON, GML or GraphML.
     #[arg(long, value_name = "FILE", help_heading = PROBLEM)]
     rtt: Source,
 
@@ -69,6 +70,10 @@ pub struct InputArgs {
     /// The unit of RTTs that do not state one [default: ms]
     #[arg(long, value_name = "UNIT", help_heading = READING)]
     rtt_unit: Option<TimeUnit>,
+
+    /// Combine the RTTs of a pair that has several: median, mean, min, max or a percentile such as p95
+    #[arg(long, value_name = "HOW", help_heading = READING)]
+    samples: Option<Samples>,
 
     /// Give both directions of each pair the same RTT: their mean, or as chosen
     #[arg(long, value_name = "HOW", help_heading = READING)]
@@ -186,6 +191,7 @@ impl From<InputArgs> for Options {
             max_moves: args.max_moves,
             drop_unlisted: args.drop_unlisted,
             rtt_unit: args.rtt_unit,
+            samples: args.samples,
             symmetric: args.symmetric,
             multi_hop: args.multi_hop,
             gaps: args.gaps,

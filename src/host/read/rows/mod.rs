@@ -12,6 +12,7 @@ use super::escape::is_padding;
 use super::number::is_dash;
 use super::source::Reading;
 use crate::host::wording::spelt;
+pub use json::json_value;
 
 /// A table's layout is told from this many rows, or from two once they hold this many cells.
 const HEAD_ROWS: usize = 256;

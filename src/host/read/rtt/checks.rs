@@ -6,7 +6,7 @@ use crate::host::read::error::{Note, some_of};
 use crate::host::read::source::Source;
 use crate::host::text;
 use crate::host::wording::spelt;
-use crate::{Micros, units};
+use crate::{MAX_RTT, Micros, units};
 
 const MILLISECOND: Micros = 1000;
 /// How many other sites are asked whether two are far apart.
@@ -22,7 +22,7 @@ impl Table {
         notes: &mut Vec<Note>,
     ) {
         let mut warn = |text: &str| notes.push(Note::warning(source, text));
-        let known = pairs(sites).map(|(from, to)| self.get(from, to)).filter(|&rtt| rtt != MISSING);
+        let known = pairs(sites).map(|(from, to)| self.get(from, to)).filter(|&rtt| rtt <= MAX_RTT);
         let are_most = |test: fn(&Micros) -> bool| {
             known.clone().filter(test).count() * 4 > known.clone().count() * 3
         };
@@ -55,7 +55,7 @@ impl Table {
 
         let is_far_from_itself = |&&site: &&usize| {
             let nearer = sites.iter().filter(|&&to| self.get(site, to) < self.get(site, site));
-            self.get(site, site) != MISSING && nearer.count() * 2 > sites.len()
+            self.get(site, site) <= MAX_RTT && nearer.count() * 2 > sites.len()
         };
         let odd =
             some_of(sites.iter().filter(is_far_from_itself).map(|&site| self.pair((site, site))));

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::checks::estimate;
-use super::{MISSING, Table, pairs};
+use super::{MISSING, Table, UNLINKED, pairs};
 use crate::host::read::Coordinates;
 use crate::host::read::error::{Error, Note, Result, quoted, some_of};
 use crate::host::read::names::nearest;
@@ -80,6 +80,7 @@ impl Table {
             let (there, back) = (self.get(a, b), self.get(b, a));
             let rtt = match symmetric {
                 _ if there.max(back) == MISSING => there.min(back),
+                _ if there.max(back) == UNLINKED => continue,
                 Some(Symmetric::Mean) => (there + back).div_ceil(2),
                 Some(Symmetric::Min) => there.min(back),
                 Some(Symmetric::Max) => there.max(back),
@@ -91,10 +92,14 @@ impl Table {
     }
 
     fn shorten(&mut self) {
+        let unlinked: Vec<_> =
+            (0..self.rtt.len()).filter(|&cell| self.rtt[cell] == UNLINKED).collect();
+        unlinked.iter().for_each(|&cell| self.rtt[cell] = MISSING);
         let paths =
             graph::shortest_paths(self.sites.len(), &mut self.rtt, &mut Budget::unlimited());
         // Pairs with no path stay gaps, and reading has already refused what the call would.
         debug_assert!(paths.is_ok());
+        unlinked.iter().for_each(|&cell| self.rtt[cell] = self.rtt[cell].min(UNLINKED));
     }
 
     fn estimate(&mut self, sites: &[usize], places: &[Option<Coordinates>]) {

@@ -2,16 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::{MISSING, Table};
+use super::{MISSING, Samples, Table, UNLINKED};
 use crate::host::read::error::{Error, Result, quoted};
 use crate::host::read::names::{Names, folded, is_total, report_spellings};
 use crate::host::read::number::{Number, Unit, Verdict};
 use crate::host::read::shape::{Headings, Side, Sink};
 use crate::host::read::source::Reading;
+use crate::host::text;
+use crate::host::wording::spelt;
 use crate::{MAX_SITES, Micros};
 
 const HEADINGS: Headings = Headings {
-    readers: &["from", "source", "src", "origin", "reader", "client", "local", "site"],
+    readers: &[
+        "from", "source", "src", "origin", "reader", "prober", "probe", "vantage", "agent",
+        "monitor", "client", "local", "site",
+    ],
     targets: &["to", "destination", "dest", "dst", "target", "holder", "server", "peer", "remote"],
     values: &[
         "avg", "mean", "average", "median", "p50", "rtt", "latency", "ping", "delay", "value",
@@ -29,6 +34,10 @@ pub struct Given {
     columns: (usize, Vec<bool>),
     unit: Option<Unit>,
     unit_assumed: bool,
+    /// How to combine samples, and each with its pair, until all are read.
+    samples: Option<(Samples, Vec<(u16, u16, Micros)>)>,
+    /// The error for a table that matters which way round it is, when its headings do not say.
+    pub doubt: Option<Error>,
 }
 
 impl Sink for Given {
@@ -70,31 +79,90 @@ impl Sink for Given {
     }
 
     fn value(&mut self, from: usize, to: usize, number: Number) -> Verdict<()> {
-        let is_assumed = self.unit.or(number.unit).is_none();
-        self.unit_assumed |= is_assumed;
-        let rtt = number.micros(self.unit.unwrap_or(Unit::MILLISECONDS)).map_err(|is| {
-            if is_assumed && number.micros(Unit::MICROSECONDS).is_ok() {
-                "ms is over the limit of 16.777 s; if it is in microseconds, give --rtt-unit=us"
-            } else {
-                is
-            }
-        })?;
-        let row = self.rows[from].get_or_insert_default();
-        row.resize(row.len().max(to + 1), MISSING);
-        match std::mem::replace(&mut row[to], rtt) {
-            before if before == MISSING || before == rtt => Ok(()),
-            _ => Err("is a second RTT for this pair of sites; keep one, such as their median"),
+        let rtt = self.micros(number)?;
+        self.run(from, to, &[rtt])
+    }
+
+    fn no_link(&mut self, from: usize, to: usize) -> Option<Verdict<()>> {
+        Some(self.set(from, to, UNLINKED))
+    }
+
+    fn take_unit(&mut self, unit: Unit, heading: &str, reading: &Reading<'_>) {
+        let heading = quoted(heading);
+        if *self.unit.get_or_insert(unit) != unit {
+            let flag = spelt("--rtt-unit");
+            reading.warn(format_args!("{flag} overrides the unit of the heading {heading}"));
+        } else if unit != Unit::MILLISECONDS {
+            reading.note(format_args!("took the unit from the heading {heading}"));
         }
     }
 
-    fn unit(&mut self, unit: Unit) -> bool {
-        *self.unit.get_or_insert(unit) == unit
+    fn doubt_direction(&mut self, error: Error) {
+        self.doubt = Some(error);
     }
 }
 
 impl Given {
-    pub fn new(unit: Option<Unit>) -> Self {
-        Self { unit, ..Self::default() }
+    pub fn new(unit: Option<Unit>, samples: Option<Samples>) -> Self {
+        Self { unit, samples: samples.map(|how| (how, Vec::new())), ..Self::default() }
+    }
+
+    pub fn micros(&mut self, number: Number) -> Verdict<Micros> {
+        let is_assumed = self.unit.or(number.unit).is_none();
+        self.unit_assumed |= is_assumed;
+        number.micros(self.unit.unwrap_or(Unit::MILLISECONDS)).map_err(|is| {
+            if is_assumed && number.micros(Unit::NANOSECONDS).is_ok() {
+                "ms is over the limit of 16.777 s; if it is in microseconds, give --rtt-unit=us, \
+                 or in nanoseconds, --rtt-unit=ns"
+            } else {
+                is
+            }
+        })
+    }
+
+    /// Takes the RTTs of one run of measurements, which are at least one. Unless samples are to be
+    /// combined, their mean counts.
+    pub fn run(&mut self, from: usize, to: usize, rtts: &[Micros]) -> Verdict<()> {
+        match (&mut self.samples, rtts) {
+            // There are at most twice as many names as sites.
+            (Some((_, samples)), _) => {
+                samples.extend(rtts.iter().map(|&rtt| (from as u16, to as u16, rtt)))
+            }
+            (None, &[rtt]) => self.set(from, to, rtt)?,
+            (None, _) => self.set(from, to, Samples::Mean.combine(rtts))?,
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, from: usize, to: usize, rtt: Micros) -> Verdict<()> {
+        match std::mem::replace(self.cell(from, to), rtt) {
+            before if before == MISSING || before == rtt => Ok(()),
+            _ => Err("is a second RTT for this pair of sites; --samples=median combines them, \
+                      as do mean, min, max and a percentile such as p95"),
+        }
+    }
+
+    fn cell(&mut self, from: usize, to: usize) -> &mut Micros {
+        let row = self.rows[from].get_or_insert_default();
+        row.resize(row.len().max(to + 1), MISSING);
+        &mut row[to]
+    }
+
+    /// One sample that had an answer outweighs any that say there is no link.
+    fn combine_samples(&mut self, reading: &Reading<'_>) {
+        let Some((how, mut samples)) = self.samples.take() else {
+            return;
+        };
+        samples.sort_unstable();
+        let mut combined = 0;
+        for pair in samples.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let rtts: Vec<Micros> = pair.iter().map(|sample| sample.2).collect();
+            *self.cell(pair[0].0.into(), pair[0].1.into()) = how.combine(&rtts);
+            combined += usize::from(rtts.len() > 1);
+        }
+        if combined > 0 {
+            reading.note(format_args!("combined the samples of {}", text::count(combined, "pair")));
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -168,6 +236,7 @@ impl Given {
     }
 
     pub fn into_table(mut self, reading: &Reading<'_>) -> Result<Table> {
+        self.combine_samples(reading);
         let mut order = std::mem::take(&mut self.row_order);
         order.extend((0..self.names.len()).filter(|&name| self.rows[name].is_none()));
         let identities = self.identities(&order);
@@ -203,6 +272,6 @@ impl Given {
     }
 }
 
-fn too_many() -> Error {
+pub fn too_many() -> Error {
     Error::new(format_args!("there are more sites than the limit of {MAX_SITES}"))
 }

@@ -3,20 +3,26 @@
 mod checks;
 mod complete;
 mod given;
+mod graph;
 mod ping;
+mod samples;
 
 use super::decode::{self, Content};
-use super::error::{Result, quoted};
+use super::error::{Result, quoted, some_of};
 use super::names::Names;
 use super::number::Unit;
-use super::options::TimeUnit;
+use super::options::{Gaps, Options, TimeUnit};
 use super::shape::{self, Layout};
 use super::source::Reading;
-use crate::{Micros, NO_LIMIT};
+use crate::{MAX_RTT, Micros, NO_LIMIT, NO_LINK};
 use given::Given;
+use graph::Found;
+pub use samples::Samples;
 
 /// Where no RTT is known.
 const MISSING: Micros = NO_LIMIT;
+/// Where there is known to be no link. Like [`MISSING`], it is over [`MAX_RTT`].
+const UNLINKED: Micros = MISSING - 1;
 
 /// A square table, with its sites in the order of the file's rows.
 #[derive(Debug)]
@@ -28,23 +34,41 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn read(reading: &Reading<'_>, unit: Option<TimeUnit>) -> Result<Self> {
-        let unit = unit.map(|unit| match unit {
+    pub fn read(reading: &Reading<'_>, options: &Options) -> Result<Self> {
+        let unit = options.rtt_unit.map(|unit| match unit {
             TimeUnit::S => Unit::SECONDS,
             TimeUnit::Ms => Unit::MILLISECONDS,
             TimeUnit::Us => Unit::MICROSECONDS,
+            TimeUnit::Ns => Unit::NANOSECONDS,
         });
-        let mut given = Given::new(unit);
-        match decode::open(reading)? {
-            Content::Folder => ping::read(reading, &mut given)?,
-            content => {
+        let mut given = Given::new(unit, options.samples);
+        match graph::find(decode::open(reading)?)? {
+            Found::Graph(graph) => {
+                graph.feed(&mut given, options.gaps.contains(&Gaps::Estimate), reading)?
+            }
+            Found::Other(Content::Folder) => ping::read(reading, &mut given)?,
+            Found::Other(content) => {
                 let layout = shape::read(content, reading, &mut given)?;
                 if let Layout::Grid { unnamed_rows, unnamed_columns } = layout {
                     given.name_by_position(unnamed_rows, unnamed_columns, reading)?;
                 }
             }
         }
+        let doubt = given.doubt.take().filter(|_| options.symmetric.is_none());
         let mut table = given.into_table(reading)?;
+        let all: Vec<usize> = (0..table.sites.len()).collect();
+        // Where both ways agree, or there is one way alone, it does not matter which is which.
+        let differs = |(a, b)| {
+            table.get(a, b) != table.get(b, a) && table.get(a, b).max(table.get(b, a)) != MISSING
+        };
+        if let Some(doubt) = doubt.filter(|_| pairs(&all).any(differs)) {
+            return Err(doubt);
+        }
+        let unlinked = pairs(&all).filter(|&(from, to)| table.get(from, to) == UNLINKED);
+        let unlinked = some_of(unlinked.map(|pair| table.pair(pair)));
+        if !unlinked.is_empty() {
+            reading.note(format_args!("there is no link from {unlinked}"));
+        }
         if !reading.source.is_exact() && table.clear_zero_triangle() {
             reading.note("one triangle of the table is all 0, which was taken as not measured");
         }
@@ -78,8 +102,12 @@ impl Table {
 
     /// The RTTs between `sites`, in that order.
     pub fn select(&self, sites: &[usize]) -> Vec<Micros> {
-        let row =
-            |from| sites.iter().map(move |&to| if from == to { 0 } else { self.get(from, to) });
+        let rtt = |from, to| match self.get(from, to) {
+            _ if from == to => 0,
+            rtt @ ..=MAX_RTT => rtt,
+            _ => NO_LINK,
+        };
+        let row = |from| sites.iter().map(move |&to| rtt(from, to));
         sites.iter().copied().flat_map(row).collect()
     }
 

@@ -246,6 +246,16 @@ impl<const N: usize> Columns<N> {
             }
             columns[field] = Some(free.remove(0));
         }
+        for (field, column) in (0..self.required).filter_map(|field| Some((field, columns[field]?)))
+        {
+            let (own, heading) = (self.headings[field][0], header.cell(column));
+            let taken = format!("took the column {} for the {own}", quoted(heading));
+            if self.headings[field + 1..].iter().any(|names| key(heading) == names[0]) {
+                reading.warn(format_args!("no column is headed {own}, so it {taken}"));
+            } else if !heading.is_empty() && !key(heading).starts_with(own) {
+                reading.note(taken);
+            }
+        }
         let ignored =
             free.iter().map(|&column| header.cell(column)).filter(|heading| !heading.is_empty());
         let ignored = some_of(ignored.map(quoted));

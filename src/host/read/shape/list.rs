@@ -1,13 +1,17 @@
 //! A table with a row for each pair of names.
 
+use std::collections::HashSet;
+
 use super::{
-    Column, Feed, Head, Side, Sink, check_length, check_width, extent, has_number, is_footnote,
+    Column, Feed, Head, Headings, Side, Sink, check_length, check_width, extent, has_number,
+    is_footnote, quantity,
 };
 use crate::host::read::error::{Error, Result, no_part, quoted, some_of};
 use crate::host::read::names::{checked, folded, is_total, nearest, words};
 use crate::host::read::number::{Number, is_numeric, refusal};
 use crate::host::read::rows::Row;
 use crate::host::read::source::{Format, Reading, Role};
+use crate::host::wording::spelt;
 
 /// A table with more columns is a grid.
 const MAX_COLUMNS: usize = 128;
@@ -30,12 +34,17 @@ pub struct List {
 
 impl List {
     /// The list that starts with `head`, unless that is a grid.
-    pub fn find<S: Sink>(head: &Head<'_>, reading: &Reading<'_>, sink: &S) -> Result<Option<Self>> {
+    pub fn find<S: Sink>(
+        head: &Head<'_>,
+        reading: &Reading<'_>,
+        sink: &mut S,
+    ) -> Result<Option<Self>> {
         let format = reading.format.get();
         if head.columns.len() > MAX_COLUMNS && format != Format::Series {
             return Ok(None);
         }
-        let has_header = format != Format::Pairs && !has_number(head.top);
+        let is_bare_log = reading.role.is_demand() && !format.is_json() && is_bare_log(head, sink);
+        let has_header = format != Format::Pairs && !has_number(head.top) && !is_bare_log;
         let heading = |column| if has_header { words(head.top.cell(column)) } else { Vec::new() };
         let mut search = Search {
             head,
@@ -46,20 +55,47 @@ impl List {
                 Format::Series => [None, None, Some(0)],
                 _ => [None; 3],
             },
+            picked: [false; 3],
         };
         let picked = has_header && search.by_pick()?;
         search.by_heading();
         let by_heading = search.found;
-        if !picked && format != Format::Series && !search.is_list(has_header) {
+        if !picked && !is_bare_log && format != Format::Series && !search.is_list(has_header) {
             return Ok(None);
         }
         let (names, value) =
             search.by_content(sink).map_err(|error| error.on_line(head.top.line))?;
-        if has_header && (by_heading.contains(&None) || head.top.filled().count() > 3) {
+        if has_header {
             let [reader, target] = names.map(|column| quoted(head.top.cell(column)));
-            let value =
-                value.map_or("one request a line".into(), |column| quoted(head.top.cell(column)));
-            reading.note(format_args!("read the columns {reader} and {target}, with {value}"));
+            if by_heading.contains(&None) || head.top.filled().count() > 3 {
+                let value = value
+                    .map_or("one request a line".into(), |column| quoted(head.top.cell(column)));
+                let way =
+                    if reading.role == Role::Rtt { ", from the first to the second" } else { "" };
+                reading.note(format_args!(
+                    "read the columns {reader} and {target}{way}, with {value}"
+                ));
+            }
+            // A series has its labels in the order of the alphabet.
+            let is_unordered = format == Format::Series
+                || names.iter().any(|&column| search.headings[column] == ["instance"]);
+            if is_unordered && by_heading[..2] == [None, None] {
+                let [first, second] = names.map(|column| head.top.cell(column));
+                let pick = |from, to| reading.picking(&format!("{from},{to}"));
+                let cause =
+                    format!("either of {reader} and {target} could be where a probe starts");
+                sink.doubt_direction(
+                    Error::new(cause)
+                        .hint(format_args!(
+                            "name the start first: {} or {}",
+                            pick(first, second),
+                            pick(second, first)
+                        ))
+                        .hint(spelt("--symmetric gives both directions one RTT")),
+                );
+            }
+        } else if value.is_none() {
+            reading.note("has no header and no numbers, so each line is one request");
         }
         let width = match format {
             Format::Text(_) if has_header => extent(head.top),
@@ -110,6 +146,20 @@ impl List {
     }
 }
 
+/// Whether `head` is lines of a site and a name, from its very first.
+fn is_bare_log(head: &Head<'_>, sink: &impl Sink) -> bool {
+    let has_sites = |(column, name): (usize, &str)| {
+        sink.is_site(name)
+            && !head.is_corner(name)
+            && (head.below.is_empty() || head.column(column).any(|name| sink.is_site(name)))
+    };
+    let has_names = match head.below {
+        [] => head.top.filled().count() == 2,
+        _ => head.columns_that(Column::is_text).len() > 1,
+    };
+    has_names && !has_number(head.top) && head.top.filled().any(has_sites)
+}
+
 /// Whether a `row` that lacks a name is a total, such as `Total` or `Tokyo total`, or a footnote.
 fn is_remark(row: &Row, sink: &impl Sink) -> bool {
     let mut cells = row.filled().map(|(_, cell)| cell).filter(|cell| !sink.is_site(cell));
@@ -126,45 +176,66 @@ struct Search<'a> {
     /// The words of each column's heading.
     headings: Vec<Vec<String>>,
     found: [Option<usize>; 3],
+    /// Which of them the user named. A value that is named and not found is 1 on every line.
+    picked: [bool; 3],
 }
 
 impl Search<'_> {
-    /// Follows a pick of `value`, `reader,target` or `reader,target,value`, if there is one.
+    /// Follows a pick of `value`, `reader,target` or `reader,target,value`, if there is one. A value
+    /// of `1` counts the lines.
     fn by_pick(&mut self) -> Result<bool> {
         let Some(pick) = self.reading.pick() else {
             return Ok(false);
         };
         let parts: Vec<&str> = pick.split(',').map(str::trim).collect();
         let skip = if parts.len() == 1 { 2 } else { 0 };
-        for (found, part) in self.found.iter_mut().skip(skip).zip(parts) {
+        for (at, part) in (skip..3).zip(parts) {
             let column = self.head.top.cells().position(|heading| folded(heading) == folded(part));
-            *found = Some(
-                column.ok_or_else(|| no_part(part).near(nearest(part, self.head.top.cells())))?,
-            );
+            let counts_lines = (at, part) == (2, "1") && self.reading.role.is_demand();
+            if column.is_none() && !counts_lines {
+                return Err(no_part(part).near(nearest(part, self.head.top.cells())));
+            }
+            (self.found[at], self.picked[at]) = (column, true);
         }
         self.reading.picked.set(true);
         Ok(true)
     }
 
     fn by_heading(&mut self) {
-        let values = self.head.headings.values;
+        let Headings { readers, targets, values } = *self.head.headings;
         // The files of a grid may have any names, so a heading over numbers must leave no doubt.
         let has_value = self
             .headings
             .iter()
             .any(|heading| rank(heading, values).is_some_and(|rank| rank.0 == 0));
-        for (at, names) in
-            [self.head.headings.readers, self.head.headings.targets].into_iter().enumerate()
-        {
+        for (at, names) in [readers, targets].into_iter().enumerate() {
             self.take_best(at, |column, heading| {
                 let rank = rank(heading, names)?;
+                // Every site is one, so `dest_site` is no more the reader's than `dest` is.
+                let is_other = names[rank.1] == "site" && self::rank(heading, targets).is_some();
                 let is_sure = rank.0 == 0 && (rank.1 == 0 || has_value || heading.len() > 1);
-                (!column.is_numbers() || is_sure).then_some(rank)
+                ((!column.is_numbers() || is_sure) && !is_other).then_some(rank)
             });
         }
-        self.take_best(2, |column, heading| {
-            rank(heading, values).filter(|rank| !column.is_text() || rank.0 == 0)
-        });
+        // The blackbox exporter's metrics start with `probe_`, and its `instance` is what it probes.
+        let is_probe = self.reading.format.get() == Format::Series
+            && self.reading.role == Role::Rtt
+            && self.headings[0].first().is_some_and(|word| word == "probe");
+        if is_probe {
+            self.take_best(1, |_, heading| (heading == ["instance"]).then_some((0, 0)));
+        }
+        let is_foreign = self.is_foreign();
+        if !self.picked[2] {
+            self.take_best(2, |column, heading| {
+                rank(heading, values)
+                    .filter(|rank| (!column.is_text() || rank.0 == 0) && !is_foreign(heading))
+            });
+        }
+    }
+
+    /// Tells the headings of numbers that cannot be the value.
+    fn is_foreign(&self) -> fn(&[String]) -> bool {
+        if self.reading.role.is_demand() { quantity::is_no_weight } else { quantity::is_no_rtt }
     }
 
     /// Takes the free column that ranks best, if one alone does.
@@ -242,15 +313,70 @@ impl Search<'_> {
         let names =
             [0, 1].map(|at| *self.found[at].get_or_insert_with(|| names.next().unwrap_or(at)));
 
-        let mut values = self.free(Column::is_numbers);
-        if head.below.is_empty() {
-            values = self.free(|_| true);
+        Ok((names, self.value(names)?))
+    }
+
+    /// The column of the values, or none where each line is one request.
+    fn value(&self, names: [usize; 2]) -> Result<Option<usize>> {
+        let (head, is_demand) = (self.head, self.reading.role.is_demand());
+        let heading = |column| head.top.cell(column);
+        if let Some(column) = self.found[2].filter(|_| !is_demand)
+            && quantity::has_unit_of_length(&self.headings[column])
+        {
+            return Err(refusal(heading(column), "is a length, not a time"));
         }
+        if self.found[2].is_some() || self.picked[2] {
+            return Ok(self.found[2]);
+        }
+        let mut values = self.free(|column| column.is_numbers() || head.below.is_empty());
         values.retain(|&column| !self.is_clerical(column));
-        match (self.found[2], &values[..]) {
-            (Some(value), _) | (None, &[value]) => Ok((names, Some(value))),
-            (None, []) if is_demand => Ok((names, None)),
-            (None, _) => Err(self.doubt("numbers", &values)),
+        let is_size = |column: usize| quantity::is_size(&self.headings[column]);
+        // Whoever names a log's site and file, and not its bytes, does not mean to weigh by them.
+        let (foreign, values): (Vec<_>, Vec<_>) = values.into_iter().partition(|&column| {
+            self.is_foreign()(&self.headings[column]) || (self.picked[0] && is_size(column))
+        });
+        let mut pairs = HashSet::new();
+        let recurs =
+            !head.below.iter().all(|row| pairs.insert(names.map(|column| row.cell(column))));
+        let has_more = head.top.filled().count() > 3;
+        match (&values[..], &foreign[..]) {
+            (&[value], _)
+                if is_demand
+                    && !self.headings[value].is_empty()
+                    && match is_size(value) {
+                        true => recurs || has_more,
+                        false => recurs && has_more,
+                    } =>
+            {
+                let [site, file, value] = [names[0], names[1], value].map(heading);
+                let pick = |value| self.reading.picking(&format!("{site},{file},{value}"));
+                Err(Error::new(format_args!(
+                    "{} could be each line's weight, or a detail of one request",
+                    quoted(value)
+                ))
+                .hint(format_args!(
+                    "{} weighs by it, and {} counts the lines",
+                    pick(value),
+                    pick("1")
+                )))
+            }
+            (&[value], _) => Ok(Some(value)),
+            ([], _) if is_demand => Ok(None),
+            ([], &[other, ..]) => {
+                let error =
+                    refusal(heading(other), "does not name a time, and no other column does");
+                Err(match quantity::has_unit_of_length(&self.headings[other]) {
+                    true => error,
+                    false => error.hint(format_args!(
+                        "if it is the RTT, pick it: {}",
+                        self.reading.picking(heading(other))
+                    )),
+                })
+            }
+            _ if is_demand && !self.headings[values[0]].is_empty() => Err(self
+                .doubt("numbers", &values)
+                .hint(format_args!("{} counts the lines", self.reading.picking("1")))),
+            _ => Err(self.doubt("numbers", &values)),
         }
     }
 
@@ -271,7 +397,16 @@ impl Search<'_> {
     }
 
     fn is_clerical(&self, column: usize) -> bool {
-        self.headings[column].last().is_some_and(|word| CLERICAL.contains(&word.as_str()))
+        let is_stamp = |cell: &str| {
+            matches!(
+                cell.as_bytes(),
+                [b'1' | b'2', _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', ..]
+            )
+        };
+        match self.headings[column].last() {
+            Some(word) => CLERICAL.contains(&word.as_str()),
+            None => is_stamp(self.head.top.cell(column)),
+        }
     }
 
     /// The columns that pass `test` and are not yet taken.

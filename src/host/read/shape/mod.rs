@@ -6,15 +6,18 @@
 pub mod columns;
 mod grid;
 mod list;
+pub mod quantity;
 
 use super::decode::Content;
 use super::error::{Error, Result, quoted, some_of};
 use super::memory::InMemory;
 use super::names::{checked, words};
-use super::number::{Number, Numbers, Unit, Verdict, is_dash, is_gap, is_numeric, refusal};
+use super::number::{
+    Number, Numbers, Unit, Verdict, is_dash, is_gap, is_no_link, is_numeric, refusal,
+};
 use super::rows::{self, Body, Row};
 use super::size::bytes_in;
-use super::source::{Format, Reading};
+use super::source::{Format, Reading, Role};
 use crate::host::text;
 use grid::Grid;
 use list::List;
@@ -49,10 +52,16 @@ pub trait Sink {
 
     fn value(&mut self, reader: usize, target: usize, number: Number) -> Verdict<()>;
 
-    /// Is offered the unit that the headings state, and says whether it takes it.
-    fn unit(&mut self, _unit: Unit) -> bool {
-        false
+    /// Takes a pair that has no link, if its numbers are times.
+    fn no_link(&mut self, _reader: usize, _target: usize) -> Option<Verdict<()>> {
+        None
     }
+
+    /// Is offered the unit of time that `heading` states.
+    fn take_unit(&mut self, _unit: Unit, _heading: &str, _reading: &Reading<'_>) {}
+
+    /// Is told that the two sides may be the other way round, with the error if that matters.
+    fn doubt_direction(&mut self, _error: Error) {}
 }
 
 /// How a table turned out to be laid out.
@@ -101,7 +110,9 @@ fn feed_exactly(
         let (row, column) = (cell / columns.len(), cell % columns.len());
         if let Some((reader, target)) = readers[row].zip(targets[column]) {
             let number = Number::of_float(value).ok_or("is not a number");
-            number.and_then(|number| sink.value(reader, target, number)).map_err(|is| {
+            let unlinked = (value == f64::INFINITY).then(|| sink.no_link(reader, target)).flatten();
+            let fed = unlinked.unwrap_or_else(|| sink.value(reader, target, number?));
+            fed.map_err(|is| {
                 let place = format!("{}, {}", quoted(&rows[row]), quoted(&columns[column]));
                 refusal(&value.to_string(), is).in_file(format_args!("{}[{place}]", reading.source))
             })?;
@@ -136,12 +147,16 @@ impl<'a, S: Sink> Table<'a, S> {
             Shape::Grid(grid) => (grid.has_header, grid.value_columns().collect(), grid.corner),
         };
         let heading = unit_column.filter(|_| has_header).map(|column| head.top.cell(column));
-        let mut headings = heading.into_iter().chain(head.units.into_iter().flat_map(Row::cells));
-        if let Some((heading, unit)) = headings.find_map(|text| Some((text, time_unit(text)?)))
-            && sink.unit(unit)
-            && unit != Unit::MILLISECONDS
+        if let (Shape::Grid(_), Some(corner), Role::Rtt) = (&shape, heading, reading.role)
+            && quantity::has_unit_of_length(&words(corner))
         {
-            reading.note(format_args!("took the unit from the heading {}", quoted(heading)));
+            return Err(
+                refusal(corner, "says that these are lengths, not times").on_line(head.top.line)
+            );
+        }
+        let mut headings = heading.into_iter().chain(head.units.into_iter().flat_map(Row::cells));
+        if let Some((heading, unit)) = headings.find_map(|text| Some((text, time_unit(text)?))) {
+            sink.take_unit(unit, heading, reading);
         }
         let first = if has_header { rows.len() - head.below.len() } else { head.titles };
         let sample =
@@ -174,13 +189,18 @@ struct Feed<'a, S> {
 impl<S: Sink> Feed<'_, S> {
     #[inline]
     fn cell(&mut self, reader: usize, target: usize, cell: &str) -> Result<()> {
-        match self.numbers.read(cell)? {
-            Some(number) => {
-                self.sink.value(reader, target, number).map_err(|is| refusal(cell, is))?
+        let fed = match self.numbers.read(cell) {
+            Ok(Some(number)) => self.sink.value(reader, target, number),
+            Ok(None) => {
+                self.blanks += usize::from(!is_dash(cell));
+                Ok(())
             }
-            None => self.blanks += usize::from(!is_dash(cell)),
-        }
-        Ok(())
+            Err(error) => is_no_link(cell)
+                .then(|| self.sink.no_link(reader, target))
+                .flatten()
+                .ok_or(error)?,
+        };
+        fed.map_err(|is| refusal(cell, is))
     }
 }
 
@@ -305,7 +325,7 @@ fn is_units(row: &Row) -> bool {
 }
 
 /// The unit of time that a heading such as `RTT (µs)` or `rtt_seconds` states.
-fn time_unit(heading: &str) -> Option<Unit> {
+pub fn time_unit(heading: &str) -> Option<Unit> {
     let words = words(heading);
     // Elsewhere in a heading, or alone in capitals, `us` is a country.
     let may_be_unit = |word: &&String| {

@@ -1,8 +1,11 @@
 //! Loads small files as the command would, and looks at the problem that comes out.
 
 mod demand;
+mod graphs;
+mod guesses;
 mod json;
 mod operations;
+mod ping;
 mod rtt;
 mod sheets;
 mod store;

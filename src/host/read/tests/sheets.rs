@@ -1,7 +1,8 @@
-//! Workbooks that no spreadsheet program would save.
+//! Workbooks: formulas, merged cells, dates, and those that no spreadsheet program would save.
 
 use std::io::{Cursor, Read, Write};
 
+use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
@@ -60,4 +61,62 @@ fn a_small_workbook_cannot_take_much_memory() {
     ] {
         assert_refused(load_demand(edited(from, to), ""), message);
     }
+}
+
+/// A workbook with `table` in its corner, and whatever `finish` adds.
+fn built(table: &str, finish: impl FnOnce(&mut Worksheet)) -> Vec<u8> {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet();
+    for (row, line) in (0..).zip(table.lines()) {
+        sheet.write_row(row, 0, line.split(',')).unwrap();
+    }
+    finish(sheet);
+    workbook.save_to_buffer().unwrap()
+}
+
+#[test]
+fn the_zero_that_a_library_saves_for_a_formula_is_no_result() {
+    let with =
+        |formula: Formula| built("site,a,b\nLima,,1", |it| _ = it.write(1, 1, formula).unwrap());
+    let message = "line 2, column 2: the formula has not been worked out in cell B2; open the";
+    assert_refused(load_demand(with(Formula::new("=2*4")), ""), message);
+    assert_lima_asks(with(Formula::new("=2*4").set_result("8")), &[("a", 8), ("b", 1)]);
+}
+
+#[test]
+fn a_merged_cell_holds_for_all_that_it_covers() {
+    let merge = |sheet: &mut Worksheet, [top, left, bottom, right]: [u16; 4], text| {
+        sheet.merge_range(top.into(), left, bottom.into(), right, text, &Format::new()).unwrap();
+    };
+    let sites = built("\nsite,capacity,zone,region\nLima,,,\nSão Paulo,,,\nOslo,1,,", |sheet| {
+        merge(sheet, [0, 0, 0, 3], "Our sites");
+        merge(sheet, [2, 1, 3, 1], "4");
+        merge(sheet, [2, 2, 3, 3], "south");
+        merge(sheet, [4, 2, 4, 3], "north");
+    });
+    let input =
+        Folder::new().with("sites", sites).load("--rtt @rtt --files 1 --sites @sites").unwrap();
+    assert_eq!(input.capacity, [4, 1, 4]);
+    assert_eq!(input.zones.unwrap().of_site, [1, 0, 1]);
+    assert_eq!(input.regions.unwrap().of_site, [1, 0, 1]);
+
+    let list = "site,file,requests\nLima,a,3\nLima,b,4";
+    assert_lima_asks(built(list, |it| merge(it, [1, 0, 2, 0], "Lima")), &[("a", 3), ("b", 4)]);
+    let shared = built(list, |it| merge(it, [1, 2, 2, 2], "7"));
+    assert_refused(load_demand(shared, ""), r#"line 2, column 3: "7" is in merged cells"#);
+}
+
+#[test]
+fn names_that_are_times_stay_apart() {
+    let times =
+        ["2031-05-01", "2031-05-01 10:00", "2031-05-01 10:00:07", "2031-05-01 23:00", "11:00"];
+    let book = built(&format!("site,file,requests{}", "\nLima,,1".repeat(5)), |sheet| {
+        for (row, time) in (1..).zip(times) {
+            let format = Format::new().set_num_format("yyyy-mm-dd hh:mm");
+            sheet
+                .write_with_format(row, 1, &ExcelDateTime::parse_from_str(time).unwrap(), &format)
+                .unwrap();
+        }
+    });
+    assert_eq!(names(&load_demand(book, "").unwrap().files), [&times[4..], &times[..4]].concat());
 }

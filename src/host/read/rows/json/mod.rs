@@ -9,12 +9,14 @@ mod quoted;
 mod records;
 mod walk;
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use serde_json::Value;
 
 use super::{Emit, Row};
 use crate::host::read::decode::Text;
+use crate::host::read::distinct::Distinct;
 use crate::host::read::error::{Error, Result, quoted, some_of};
 use crate::host::read::number::is_numeric;
 use crate::host::read::source::{Format, Reading};
@@ -61,6 +63,11 @@ pub fn read(text: Text<'_>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()>
         reading.note(format_args!("read the table under {}, and nothing else", label(&table)));
     }
     records.flush(emit)
+}
+
+/// A whole document, with every number and bare word as the string that it was written as.
+pub fn json_value(json: &[u8]) -> Result<Value> {
+    Ok(serde_json::from_reader::<_, Distinct>(quoted::Quoted::new(json, &Cell::new(1)))?.0)
 }
 
 /// The table with far more items than any other.

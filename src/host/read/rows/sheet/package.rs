@@ -1,4 +1,5 @@
-//! Refuses a small workbook that would take much memory or time to open.
+//! Looks into a workbook's parts before it is opened, and refuses a small one that would take much
+//! memory or time.
 //!
 //! calamine holds the strings and styles whole, and believes the count of strings that a file states.
 
@@ -17,10 +18,11 @@ const MAX_RATIO: u64 = 200;
 const MAX_STYLE_BYTES: usize = 1 << 29;
 const STYLE_BYTES: usize = 256;
 
-pub fn check(workbook: &[u8]) -> Result<()> {
+/// Returns whether the workbook says that its formulas have yet to be worked out.
+pub fn check(workbook: &[u8]) -> Result<bool> {
     let mut zip = ZipArchive::new(Cursor::new(workbook)).map_err(unreadable)?;
     let allowed = FREE_BYTES + MAX_RATIO * workbook.len() as u64;
-    let mut left = allowed;
+    let (mut left, mut is_uncalculated) = (allowed, false);
     for index in 0..zip.len() {
         // A part that cannot be unpacked does no harm, and may not be needed.
         let Ok(part) = zip.by_index(index) else { continue };
@@ -30,6 +32,8 @@ pub fn check(workbook: &[u8]) -> Result<()> {
             check_strings(&mut part, left)
         } else if name.ends_with("styles.xml") {
             check_styles(&mut part)
+        } else if name.ends_with("workbook.xml") {
+            asks_for_calculation(&mut part).map(|asks| is_uncalculated |= asks)
         } else {
             Ok(())
         };
@@ -41,7 +45,23 @@ pub fn check(workbook: &[u8]) -> Result<()> {
         }
         checked?;
     }
-    Ok(())
+    Ok(is_uncalculated)
+}
+
+fn asks_for_calculation(xml: impl Read) -> Result<bool> {
+    let mut asks = false;
+    each_tag(xml, |tag| {
+        let says = |name: &str, values: [&str; 2]| {
+            tag.try_get_attribute(name)
+                .ok()
+                .flatten()
+                .is_some_and(|it| values.contains(&&*it.value))
+        };
+        asks = tag.local_name().as_ref() == "calcPr"
+            && (says("fullCalcOnLoad", ["1", "true"]) || says("calcCompleted", ["0", "false"]));
+        Ok(!asks)
+    })?;
+    Ok(asks)
 }
 
 fn check_strings(xml: impl Read, most_bytes: u64) -> Result<()> {

@@ -1,13 +1,15 @@
 //! Lines of cells with commas, semicolons, tabs, bars or spaces between them.
 
 mod lines;
+mod markdown;
 mod quotes;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::{Emit, HEAD_ROWS, Row};
 use crate::host::read::decode::Text;
-use crate::host::read::error::{Result, some_of};
+use crate::host::read::error::{Result, quoted, some_of};
 use crate::host::read::number::is_numeric;
 use crate::host::read::source::{Format, Reading, Role};
 use lines::Lines;
@@ -21,12 +23,27 @@ pub fn read(text: Text<'_>, reading: &Reading<'_>, emit: Emit<'_>) -> Result<()>
     reading.format.set(Format::Text(delimiter));
     let mut lines = Lines::new(text.stream, &text.ahead, delimiter, reading.role);
     let (mut row, mut switched_off) = (Row::default(), Vec::new());
+    let is_markdown = delimiter == b'|' && markdown::is_table(&text.ahead);
+    let (may_be_pattern, mut undressed) =
+        (matches!(reading.role, Role::Rules | Role::Catalog), None);
     while lines.next(&mut row)? {
+        if is_markdown {
+            let plain: Vec<_> = row.cells().map(|it| markdown::plain(it, may_be_pattern)).collect();
+            let changed = row.cells().zip(&plain).find(|(cell, plain)| cell != *plain);
+            let example = |(cell, plain): (_, &Cow<'_, str>)| {
+                format!("{} as {}", quoted(cell), quoted(plain))
+            };
+            undressed = undressed.or_else(|| changed.map(example));
+            row.record = plain.iter().map(AsRef::<str>::as_ref).collect();
+        }
         if !is_comment(&row) {
             emit(&row)?;
         } else if has_numbers && delimiter != b' ' && row.cells().skip(1).any(is_numeric) {
             switched_off.push(row.line);
         }
+    }
+    if let Some(example) = undressed {
+        reading.note(format_args!("left out Markdown's marks, and so read {example}"));
     }
     if !switched_off.is_empty() {
         reading.note(format_args!("skipped the comment on line {}", some_of(switched_off)));
