@@ -29,7 +29,7 @@ pub fn read_log(file: &[u8]) {
     assert_eq!(tally.table(Access::Read).sum::<u64>(), totals.reads);
     assert_eq!(tally.table(Access::Write).sum::<u64>(), totals.writes);
     let left_out = totals.neither + totals.forwarded + totals.outside_window;
-    let lines = file.split(|&byte| byte == b'\n').count() as u64;
+    let lines = file.split(|&byte| byte == b'\n' || byte == b'\r').count() as u64;
     assert!(totals.reads + totals.writes + left_out <= lines);
     assert!(tally.files().iter().all(|name| !name.is_empty()));
     assert!(lines > 1 || totals.reads == 0 || logs::format_of(file).is_some());

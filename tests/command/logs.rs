@@ -74,6 +74,18 @@ fn every_format_counts_the_same_reads() {
 }
 
 #[test]
+fn a_line_may_end_in_any_way_and_be_of_any_length() {
+    let folder = sites();
+    let long = line("GET /b", 200).replace('\n', &format!(" \"{}\"\n", "x".repeat(300_000)));
+    for end in ["\n", "\r\n", "\r"] {
+        let log = [line("GET /a", 200), long.clone(), line("GET /a", 200), "cut".into()].concat();
+        folder.write("ams.log", &log.replace('\n', end));
+        assert_counts(&folder, "--demand ams.log", "ams,a,2\nams,b,1\n");
+        assert!(folder.run("plan --rtt rtt.csv --demand ams.log").err.contains("first line 4"));
+    }
+}
+
+#[test]
 fn errors_and_forwarded_reads_are_no_demand() {
     let folder = sites();
     let log = [

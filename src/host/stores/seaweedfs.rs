@@ -42,7 +42,7 @@ struct Volume {
 /// Whether a text that starts with `ahead` is `/vol/status` or `volume.list`.
 pub fn is_listing(ahead: &str) -> bool {
     let json: String = ahead.split_whitespace().collect();
-    (json.starts_with("{\"V") && json.contains("\"Volumes\":{\"DataCenters\":"))
+    (json.starts_with('{') && json.contains("\"DataCenters\":{"))
         || ahead.lines().any(|line| {
             line.trim_start_matches(['>', ' ']).starts_with("Topology volumeSizeLimit:")
         })

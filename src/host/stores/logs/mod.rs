@@ -60,7 +60,7 @@ pub fn parse_percent(text: &str) -> Result<f64> {
 /// The format of `text`, if it starts as a log does. Its first line may have been cut.
 pub fn format_of(text: impl BufRead) -> Option<Format> {
     let mut lines = Lines::new(text);
-    (0..2).find_map(|_| lines.advance().ok()?.then(|| lines.with_request(|_| lines.format()))?)
+    (0..2).find_map(|_| (lines.advance().ok()? && lines.is_logged()).then(|| lines.format()))
 }
 
 /// The lines of one kind: how many there are, and the first in words.

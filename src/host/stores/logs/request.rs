@@ -89,9 +89,9 @@ pub fn cut(text: &[u8], mark: u8) -> Option<(&[u8], &[u8])> {
 
 /// A status of `-`, `0` or `000` says that the client went away.
 pub fn status(text: &[u8]) -> Option<u16> {
-    match text {
+    match text.strip_suffix(b".0").unwrap_or(text) {
         b"-" | b"0" => Some(0),
-        [_, _, _] => str::from_utf8(text).ok()?.parse().ok(),
+        code @ [_, _, _] => str::from_utf8(code).ok()?.parse().ok(),
         _ => None,
     }
 }
