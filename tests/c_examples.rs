@@ -88,6 +88,14 @@ fn example_1_gives_the_papers_tables() {
 }
 
 #[test]
+fn the_daemon_outlives_a_site_and_takes_in_another() {
+    let output = output_of("c_examples/daemon.c");
+    for expected in ["site D is gone\n", "site F joins\n", "5 sites: ", ", none lost\n"] {
+        assert!(output.contains(expected), "{expected:?} is missing from:\n{output}");
+    }
+}
+
+#[test]
 fn the_assignment_is_the_cheapest() {
     let expected = "job 0 goes to worker 1\njob 1 goes to worker 0\njob 2 goes to worker 3\n\
                     total cost: 2\n";
