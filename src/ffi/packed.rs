@@ -100,7 +100,7 @@ impl Pointers {
         // SAFETY: the caller's contract.
         unsafe {
             let given = self.input(packed)?;
-            Ok(Packed::open(self.table(given.bytes, given.size)?)?)
+            Ok(Packed::reopen(self.table(given.bytes, given.size)?)?)
         }
     }
 }

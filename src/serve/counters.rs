@@ -29,12 +29,12 @@ impl<'a> Counters<'a> {
         Ok(counters)
     }
 
-    /// As [`Self::new`], but it takes the table's `total` on trust.
-    pub(crate) fn resume(
-        files: usize,
-        weights: &'a mut [Weight],
-        total: Weight,
-    ) -> Result<Self, Error> {
+    /// As [`Self::new`], in constant time, for a caller that has kept the table's [`Self::total`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::new`].
+    pub fn resume(files: usize, weights: &'a mut [Weight], total: Weight) -> Result<Self, Error> {
         limits::check_files(files)?;
         if !weights.len().is_multiple_of(files) {
             return Err(Error::Length(Input::Demand));

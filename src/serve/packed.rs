@@ -33,15 +33,19 @@ pub fn unpack(bytes: &[u8]) -> Result<Packed<'_>, Error> {
     if bytes.len() > size || crc32(body) != u32::from_le_bytes(*checksum) {
         return Err(Error::Corrupt);
     }
-    let packed = Packed::open(bytes)?;
+    let packed = Packed::reopen(bytes)?;
     if packed.is_sound() { Ok(packed) } else { Err(Error::Corrupt) }
 }
 
 impl<'a> Packed<'a> {
-    /// Reads the header alone, and sees that every part lies within `bytes`. No later call can then
-    /// panic, whatever the parts hold.
+    /// Opens bytes that [`unpack`] has accepted before, in constant time, for a caller that owns them.
+    /// With any other bytes the answers may be wrong, but no call panics.
+    ///
+    /// # Errors
+    ///
+    /// The header is unsound, or the parts that it states do not fit.
     #[inline]
-    pub(crate) fn open(bytes: &'a [u8]) -> Result<Self, Error> {
+    pub fn reopen(bytes: &'a [u8]) -> Result<Self, Error> {
         let short = |at| field(bytes, at).map(u16::from_le_bytes).ok_or(Error::Corrupt);
         let count = |at| field(bytes, at).map_or(0, u32::from_le_bytes) as usize;
         let (format, flags) = (short(at::FORMAT)?, short(at::FLAGS)?);

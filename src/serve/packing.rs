@@ -103,7 +103,7 @@ fn write<'b>(
 
     let (body, checksum) = bytes.split_at_mut(size - CHECKSUM_SIZE);
     checksum.copy_from_slice(&crc32(body).to_le_bytes());
-    Packed::open(bytes)
+    Packed::reopen(bytes)
 }
 
 fn check(layout: &Layout, placement: &[u8], extras: &Extras<'_>) -> Result<(), Error> {

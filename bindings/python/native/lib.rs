@@ -7,6 +7,7 @@ mod arguments;
 
 mod arrays;
 mod export;
+mod serve;
 mod tasks;
 
 #[pyo3::pymodule]
@@ -19,6 +20,8 @@ mod _native {
     use super::arrays::{assign, combine, estimated_rtt, shortest_paths};
     #[pymodule_export]
     use super::export::export;
+    #[pymodule_export]
+    use super::serve::{Counters, Packed, pack};
     #[pymodule_export]
     use super::tasks::{evaluate, explain, mds, plan, sweep};
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Placed, Report};
+use super::Report;
 use crate::host::failure::Failure;
 use crate::host::wording::quoted;
 use crate::serve::{self, Extras};
@@ -10,13 +10,14 @@ use crate::serve::{self, Extras};
 pub const NO_CODES: &str = "the packed form cannot hold a coded plan, as JSON can";
 
 pub fn write(report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let Some(placed) = report.placed() else {
-        return Ok(());
-    };
-    out.write_all(&bytes(placed, 0).map_err(|failure| io::Error::other(failure.to_string()))?)
+    out.write_all(&bytes(report, 0).map_err(|failure| io::Error::other(failure.to_string()))?)
 }
 
-pub fn bytes(placed: &Placed<'_>, epoch: u64) -> Result<Vec<u8>, Failure> {
+/// There are none without a placement.
+pub fn bytes(report: &Report<'_>, epoch: u64) -> Result<Vec<u8>, Failure> {
+    let Some(placed) = report.placed() else {
+        return Ok(Vec::new());
+    };
     if placed.store.is_coded() {
         return Err(Failure::new(NO_CODES));
     }

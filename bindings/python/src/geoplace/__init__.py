@@ -7,8 +7,11 @@ in milliseconds. `geoplace.results` has the types of everything that they return
 from . import _native, results
 from ._assign import assign
 from ._bytes import decode, encode
+from ._counters import Counters
 from ._errors import InputError
 from ._export import export
+from ._pack import pack
+from ._packed import Packed, unpack
 from ._problem import Reading, Terms
 from ._rtt import estimated_rtt, shortest_paths
 from ._tasks import Interrupted, evaluate, explain, mds, plan, sweep
@@ -18,9 +21,11 @@ __version__: str = _native.VERSION
 
 __all__ = [
     "Assignment",
+    "Counters",
     "Explanation",
     "InputError",
     "Interrupted",
+    "Packed",
     "Reading",
     "Result",
     "Sweep",
@@ -33,8 +38,10 @@ __all__ = [
     "explain",
     "export",
     "mds",
+    "pack",
     "plan",
     "results",
     "shortest_paths",
     "sweep",
+    "unpack",
 ]

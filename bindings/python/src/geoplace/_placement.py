@@ -9,11 +9,12 @@ import numpy as np
 
 from . import _json, _tables, _units
 from ._errors import InputError
+from ._packed import Packed
 from ._tables import Names, Path, Source, is_pandas
 from .results import CodedSlot, Result
 
-#: A result, a parsed JSON plan, `{site: files}`, rows of (site, file), or a table of 0 and 1.
-PlacementLike: TypeAlias = Result | Iterable[Any]
+#: A result, a packed or JSON plan, `{site: files}`, rows of (site, file), or a table of 0 and 1.
+PlacementLike: TypeAlias = Result | Packed | Iterable[Any]
 
 
 class Holder(msgspec.Struct):
@@ -31,6 +32,8 @@ class JsonPlan(msgspec.Struct):
 
 
 def read(place: str, given: PlacementLike | Path, sites: Names, files: Names) -> Source:
+    if isinstance(given, Packed | bytes):
+        return Source(text=bytes(given))
     if file := _tables.file(given):
         return file
     if not (isinstance(given, Result | Mapping) or is_pandas(given, "Series")):
