@@ -6,7 +6,7 @@ fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
     halt()
 }
 
-#[cfg(not(target_os = "none"))]
+#[cfg(not(any(target_os = "none", target_arch = "wasm32")))]
 fn halt() -> ! {
     unsafe extern "C" {
         safe fn abort() -> !;
@@ -14,9 +14,15 @@ fn halt() -> ! {
     abort()
 }
 
+/// Traps, which the host sees as an exception. A bare module has no C library to take `abort` from.
+#[cfg(target_arch = "wasm32")]
+fn halt() -> ! {
+    core::arch::wasm32::unreachable()
+}
+
 /// Raises a fault for the firmware's own handler. An embedded libc's `abort` would bring in signals
 /// and their allocator.
-#[cfg(target_os = "none")]
+#[cfg(all(target_os = "none", not(target_arch = "wasm32")))]
 fn halt() -> ! {
     loop {
         // SAFETY: the instruction only traps.
@@ -46,3 +52,14 @@ core::arch::global_asm!(
     "rust_eh_personality:",
     ".long 0",
 );
+
+#[cfg(target_vendor = "apple")]
+core::arch::global_asm!(
+    ".private_extern _rust_eh_personality",
+    ".weak_definition _rust_eh_personality",
+    "_rust_eh_personality:",
+    ".long 0",
+);
+
+#[cfg(all(windows, target_env = "gnu", target_pointer_width = "64"))]
+core::arch::global_asm!(".weak rust_eh_personality", "rust_eh_personality:", ".long 0");

@@ -1,4 +1,4 @@
-# A user's project. It takes geoplace from GEOPLACE_URL if that is set, and else from the system.
+# A user's project. It takes geoplace from GEOPLACE_URL, from GEOPLACE_SOURCE, or else from the system.
 cmake_minimum_required(VERSION 3.16)
 project(user LANGUAGES C CXX)
 
@@ -6,6 +6,8 @@ if(GEOPLACE_URL)
     include(FetchContent)
     FetchContent_Declare(geoplace GIT_REPOSITORY "${GEOPLACE_URL}" GIT_TAG "${GEOPLACE_COMMIT}")
     FetchContent_MakeAvailable(geoplace)
+elseif(GEOPLACE_SOURCE)
+    add_subdirectory("${GEOPLACE_SOURCE}" geoplace)
 else()
     find_package(geoplace 0.1 REQUIRED)
 endif()
