@@ -1,6 +1,5 @@
-// Times geoplace_holders beside geoplace_route_of, in CPU time. It prints the table in docs/serving.md:
-//
-//   make static && cc -O2 -Iinclude benches/lookup.c build/libgeoplace.a -o build/lookup && build/lookup
+// Times geoplace_holders beside geoplace_route_of, in CPU time.
+// docs/serving.md has its table, and the command that builds it.
 
 #include "../c_examples/check.h"
 

@@ -1,9 +1,9 @@
-// A storage daemon, run as six sites on one machine: each is a process with one poll loop, and pipes
-// are the network. docs/c.md walks through it.
+// A storage daemon, run as six sites on one machine: each is a process with one poll loop, and
+// pipes are the network. docs/c.md walks through it.
 //
-// Every site reads files without pause and serves the others. Site A also counts the reads, plans in
-// slices, and takes the store to each plan one step at a time. D is killed amid the first moves, and F
-// then joins. The program fails if a single read finds no copy, or the wrong bytes.
+// Every site reads files without pause and serves the others. Site A also counts the reads, plans
+// in slices, and takes the store to each plan one step at a time. D is killed amid the first moves,
+// and F then joins. The program fails if a single read finds no copy, or the wrong bytes.
 
 #define _POSIX_C_SOURCE 200809L
 
@@ -21,7 +21,8 @@ enum { A, B, C, D, E, F, SITES };
 enum { FILES = 24, CELLS = SITES * FILES, SLOTS = 16, COPIES = 2 };
 enum { READS_A_TALLY = 20, READS_A_PLAN = 1000, STEPS_A_SLICE = 20000, STEPS_A_PLAN = 2000000 };
 // In a plan, a site's name is a letter, and a file's is empty.
-enum { NAMES_SIZE = 2 * SITES + FILES, PLAN_SIZE = GEOPLACE_PACKED_SIZE(SITES, FILES) + NAMES_SIZE };
+enum { NAMES_SIZE = 2 * SITES + FILES };
+enum { PLAN_SIZE = GEOPLACE_PACKED_SIZE(SITES, FILES) + NAMES_SIZE };
 
 static const uint32_t zone_of[SITES] = {0, 0, 1, 1, 2, 2};
 static const int longitude_of[SITES] = {-120, -80, 0, 10, 100, 140};
@@ -254,7 +255,7 @@ static void order_a_slice(void) {
     if (is_done) stage = MOVING, half_steps = 0;
 }
 
-// A copy is made before readers are told of it, and deleted only after they are told that it is gone.
+// A copy is made before readers are told of it, and deleted after they are told that it is gone.
 static void take_half_a_step(void) {
     geoplace_step step = way.steps[half_steps / 2];
     bool is_copy = step.action == GEOPLACE_ACTION_COPY, is_first_half = half_steps++ % 2 == 0;
@@ -357,7 +358,8 @@ static void start_planner(void) {
     CHECK(geoplace_counters_init(&counters, sizeof counters));
     counters.files = FILES, counters.demand = counts;
     number_members((uint16_t[SITES]){0});
-    for (int cell = 0; cell < F * FILES; cell++) held[cell] = starts_with(cell / FILES, cell % FILES);
+    for (int cell = 0; cell < F * FILES; cell++)
+        held[cell] = starts_with(cell / FILES, cell % FILES);
     ship();
 }
 
@@ -379,7 +381,8 @@ int main(void) {
             else close(pipes[from][to][1]);
         }
     }
-    for (int file = 0; file < FILES; file++) disk[file] = starts_with(self, file) ? contents(file) : 0;
+    for (int file = 0; file < FILES; file++)
+        disk[file] = starts_with(self, file) ? contents(file) : 0;
     if (self == A) start_planner();
     alarm(300); // A fault must not hang the tests.
     run();

@@ -1027,6 +1027,15 @@ GEOPLACE_API size_t geoplace_packed_size(uint32_t sites, uint32_t files);
 GEOPLACE_API int32_t geoplace_pack(const geoplace_problem *problem, const uint8_t *placement,
     const geoplace_extras *extras, void *buffer, size_t buffer_size, geoplace_packed *packed);
 
+// geoplace_fingerprint for a store. With the default terms the two are the same.
+GEOPLACE_API int32_t geoplace_store_fingerprint(const geoplace_problem *problem,
+    const geoplace_terms *terms, uint64_t *fingerprint);
+
+// geoplace_pack for a store, with that fingerprint. Give its leaders in extras.
+GEOPLACE_API int32_t geoplace_store_pack(const geoplace_problem *problem,
+    const geoplace_terms *terms, const uint8_t *placement, const geoplace_extras *extras,
+    void *buffer, size_t buffer_size, geoplace_packed *packed);
+
 // Checks every one of bytes[size], which may lie at any address. GEOPLACE_ERROR_TRUNCATED,
 // _CORRUPT and _FORMAT say what is wrong with them.
 GEOPLACE_API int32_t geoplace_unpack(const void *bytes, size_t size, geoplace_packed *packed);

@@ -296,7 +296,8 @@ struct packed : owned<geoplace_packed> {
     std::array<uint16_t, count> holders(uint32_t reader, uint32_t file,
                                         view<uint16_t> failed = {}) const {
         std::array<uint16_t, count> out;
-        check(geoplace_holders(this, failed.data(), failed.size(), reader, file, out.data(), count));
+        check(geoplace_holders(this, failed.data(), failed.size(), reader, file, out.data(),
+                               count));
         return out;
     }
     uint16_t leader(uint32_t file) const {

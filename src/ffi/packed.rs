@@ -6,6 +6,7 @@ use core::ptr;
 use super::error::{Result, answer, geoplace_error};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
+use super::terms::geoplace_terms;
 use super::versioned::{Versioned, end_of, init};
 use crate::NO_SITE;
 use crate::serve::{self, Extras, Packed};
@@ -77,7 +78,7 @@ impl From<Packed<'_>> for geoplace_packed {
 }
 
 impl Pointers {
-    pub(super) unsafe fn extras<'a>(
+    unsafe fn extras<'a>(
         &self,
         extras: *const geoplace_extras,
         files: usize,
@@ -151,6 +152,44 @@ pub unsafe extern "C" fn geoplace_pack(
         let (extras, output) =
             (pointers.extras(extras, problem.files())?, pointers.output(packed)?);
         output.set(serve::pack(&problem, placement, &extras, buffer)?.into());
+        Ok(())
+    })
+}
+
+/// `geoplace_fingerprint` for a store. With the default terms the two are the same.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_store_fingerprint(
+    problem: *const geoplace_problem,
+    terms: *const geoplace_terms,
+    fingerprint: *mut u64,
+) -> i32 {
+    let pointers = Pointers::NO_WORKSPACE;
+    // SAFETY: the caller's contract.
+    answer(|| unsafe {
+        let number = serve::store_fingerprint(&pointers.store(problem, terms)?);
+        pointers.item_mut(fingerprint)?.write(number);
+        Ok(())
+    })
+}
+
+/// `geoplace_pack` for a store, with that fingerprint. Give its leaders in `extras`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_store_pack(
+    problem: *const geoplace_problem,
+    terms: *const geoplace_terms,
+    placement: *const u8,
+    extras: *const geoplace_extras,
+    buffer: *mut c_void,
+    buffer_size: usize,
+    packed: *mut geoplace_packed,
+) -> i32 {
+    // SAFETY: the caller's contract.
+    answer(|| unsafe {
+        let (pointers, buffer) = Pointers::writing(buffer.cast(), buffer_size)?;
+        let store = pointers.store(problem, terms)?;
+        let placement = pointers.table(placement, store.sites() * store.files())?;
+        let (extras, output) = (pointers.extras(extras, store.files())?, pointers.output(packed)?);
+        output.set(serve::pack_store(&store, placement, &extras, buffer)?.into());
         Ok(())
     })
 }

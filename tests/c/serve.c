@@ -70,6 +70,23 @@ static void packing(void) {
     }
 }
 
+static void packing_a_store(void) {
+    const uint64_t sizes[FILES] = {5, 6, 7};
+    geoplace_problem problem = example();
+    geoplace_terms terms;
+    OK(geoplace_terms_init(&terms, sizeof terms));
+    uint64_t plain, sized;
+    OK(geoplace_fingerprint(&problem, &plain));
+    OK(geoplace_store_fingerprint(&problem, &terms, &sized));
+    EXPECT(sized == plain);
+    terms.sizes = sizes;
+    OK(geoplace_store_fingerprint(&problem, &terms, &sized));
+    geoplace_packed packed = {.struct_size = sizeof packed};
+    OK(geoplace_store_pack(&problem, &terms, best_placement(), NULL, buffer, sizeof buffer,
+                           &packed));
+    EXPECT(sized != plain && packed.fingerprint == sized && !packed.has_leaders && !packed.names);
+}
+
 static void counting(void) {
     uint64_t demand[CELLS] = {0};
     geoplace_counters counters;
@@ -118,6 +135,7 @@ static void carrying(void) {
 
 int main(void) {
     packing();
+    packing_a_store();
     counting();
     carrying();
 }

@@ -56,6 +56,7 @@ def c(header: str) -> Iterator[str]:
             yield from (f"struct {name}, field {at:2}: {it}" for at, it in enumerate(members))
         else:
             yield f"closed struct {name}: {'; '.join(members)}"
+    yield from (f"opaque struct {it}" for it in re.findall(r"typedef struct \w+ (\w+);", code))
     yield from c_functions(header)
 
 
@@ -67,7 +68,7 @@ def c_declarations(header: str) -> str:
 
 
 def c_functions(header: str) -> list[str]:
-    rest = re.sub(r"typedef \w+ \{.*?\} \w+;", "", c_declarations(header))
+    rest = re.sub(r"typedef \w+ (\{.*?\}|\w+) \w+;", "", c_declarations(header))
     return [it.strip() for it in rest.split(";") if it.strip()]
 
 
