@@ -17,6 +17,9 @@ use crate::model::random::Random;
 use crate::workspace::Size;
 use crate::{Error, Ratio, Store, Stretch};
 
+/// A factor so near 1 that no two stretches are as close: their terms have 26 bits.
+const JUST_BELOW: (u64, u64) = ((1 << 56) - 1, 1 << 56);
+
 /// What is wanted of a search.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Wanted {
@@ -77,7 +80,7 @@ pub(super) async fn run<'a>(
         }
         search.cx.offer().await;
     }
-    match search.find_any(u64::MAX).await {
+    match search.find_any(search.cx.form.objective(), u64::MAX).await {
         Verdict::Refuted(witness) => return Ok(Some(witness)),
         Verdict::Settled if wanted == Wanted::BestPlan => search.find_best(stretch).await,
         _ => {}
@@ -109,41 +112,63 @@ impl Search<'_> {
     /// turns with the objective, each longer than the last. Says whether the least is proven.
     async fn least_stretch(&mut self) -> bool {
         let (pace, leeway) = (self.cx.pace, self.cx.form.store.terms.leeway);
+        let objective = self.cx.form.objective();
         let Some(mut achieved) = self.cx.incumbent.score.map(|score| score.stretch) else {
             return false;
         };
         let (mut least, mut turn) = (Ratio::ONE, tuning::FIRST_TURN.max(2 * pace.steps()));
+        // The ratios below this have been tried, and found too tight or too hard.
+        let mut low = least;
         loop {
-            // No ratio below this is tried again in this turn.
-            let mut low = least;
-            while low < achieved {
-                let ratio = if low == Ratio::ONE { low } else { self.between(low, achieved).await };
+            while least < achieved {
+                // Short tries narrow the range. A long one at its top may refute all the rest.
+                let is_last = low >= achieved;
+                let ratio = match low {
+                    _ if is_last => {
+                        self.cx.form.stretches_round(achieved, JUST_BELOW, pace).await.0
+                    }
+                    Ratio::ONE => low,
+                    _ => self.between(low, achieved).await,
+                };
                 self.cx.form.limit_stretch(Some(ratio), pace).await;
                 self.cx.incumbent.score = None;
-                let verdict = self.find_any(turn).await;
+                // The floors are often met, and then the plan is worth making well.
+                let guide =
+                    if ratio == Ratio::ONE || tuning::MODE == 3 { objective } else { Goal::Any };
+                let verdict = self
+                    .find_any(guide, if is_last { turn } else { turn / tuning::SHORT_PARTS })
+                    .await;
                 if let Some(score) = self.cx.incumbent.score {
                     achieved = score.stretch;
+                    if guide == Goal::Any {
+                        self.improver.top_up(&mut self.cx, objective).await;
+                    }
+                    low = if is_last { least } else { low };
                     continue;
                 }
-                low = self
-                    .cx
-                    .form
-                    .stretches_round(ratio, Ratio::ONE, pace)
-                    .await
-                    .1
-                    .unwrap_or(achieved);
-                if verdict != Verdict::Open {
-                    least = low;
-                    self.cx.incumbent.findings.borrow_mut().stretch_bound = Some(least);
+                low = self.cx.form.stretches_round(ratio, (1, 1), pace).await.1.unwrap_or(achieved);
+                match verdict {
+                    Verdict::Open if is_last => break,
+                    Verdict::Open => {}
+                    _ => least = low,
                 }
+                self.cx.incumbent.findings.borrow_mut().stretch_bound = Some(least);
             }
-            let (allowed, _) = self.cx.form.stretches_round(achieved, leeway, pace).await;
+            let (allowed, _) = self
+                .cx
+                .form
+                .stretches_round(
+                    achieved,
+                    (leeway.numerator().into(), leeway.denominator().into()),
+                    pace,
+                )
+                .await;
             self.cx.form.limit_stretch(Some(allowed), pace).await;
             self.cx.incumbent.review(&self.cx.form, pace).await;
             if least == achieved {
                 return true;
             }
-            self.minimise(self.cx.form.objective(), 2 * turn).await;
+            self.minimise(objective, 2 * turn).await;
             achieved =
                 self.cx.incumbent.score.map_or(achieved, |score| score.stretch.min(achieved));
             let Some(longer) = turn.checked_mul(8) else { return false };
@@ -153,17 +178,21 @@ impl Search<'_> {
 
     /// A stretch that a plan can have, from `low` up to but not including `high`, near their middle.
     async fn between(&self, low: Ratio, high: Ratio) -> Ratio {
-        const PARTS: u32 = 1 << 16;
-        let factor = libm::sqrt(f64::from(high) / f64::from(low)) * f64::from(PARTS);
-        let factor = Ratio::new((factor as u32).max(PARTS), PARTS).unwrap_or(Ratio::ONE);
-        let (middle, _) = self.cx.form.stretches_round(low, factor, self.cx.pace).await;
+        const PARTS: u64 = 1 << 16;
+        let factor = libm::sqrt(f64::from(high) / f64::from(low)) * PARTS as f64;
+        let (middle, _) = self
+            .cx
+            .form
+            .stretches_round(low, ((factor as u64).max(PARTS), PARTS), self.cx.pace)
+            .await;
         if middle < high { middle } else { low }
     }
 
-    /// Looks for any plan within the limits, for about `steps`.
-    async fn find_any(&mut self, steps: u64) -> Verdict {
+    /// Looks for any plan within the limits, with an eye to `goal`. Once the quick ways have failed, it
+    /// goes on for about `steps`, or as long as they took.
+    async fn find_any(&mut self, goal: Goal, steps: u64) -> Verdict {
         let Self { cx, improver, prover } = self;
-        let (start, goal) = (cx.pace.steps(), cx.form.objective());
+        let start = cx.pace.steps();
         if cx.incumbent.score.is_some() {
             return Verdict::Settled;
         }
@@ -176,9 +205,10 @@ impl Search<'_> {
         if cx.incumbent.score.is_none() {
             prover.begin(cx, Goal::Any, &improver.layout.classes, improver.prices).await;
         }
-        let mut turns = Turns::new(cx);
+        let (mut turns, end) =
+            (Turns::new(cx), cx.pace.steps().saturating_add(steps.max(cx.pace.steps() - start)));
         while cx.incumbent.score.is_none() {
-            if cx.pace.steps() - start > steps {
+            if cx.pace.steps() > end {
                 return Verdict::Open;
             }
             if !prover.advance(cx).await && cx.incumbent.score.is_none() {
@@ -193,8 +223,7 @@ impl Search<'_> {
                 _ = improver.layout.adopt(cx, goal).await;
                 improver.settle(cx).await;
                 if cx.incumbent.score.is_none() {
-                    let gap = improver.layout.cost.max(1.0) * tuning::BLIND_GAP;
-                    improver.anneal(cx, gap, length).await;
+                    improver.anneal(cx, None, length).await;
                 }
                 turns.end(cx);
             }
@@ -209,8 +238,7 @@ impl Search<'_> {
         if cx.incumbent.cutoff(goal).is_none_or(|cost| cost == 0) {
             return Verdict::Settled;
         }
-        cx.incumbent.recall(&mut improver.layout.classes, cx.pace).await;
-        _ = improver.layout.adopt(cx, goal).await;
+        improver.take_up_best(cx, goal).await;
         improver.negotiate(cx, tuning::SWEEPS).await;
         prover.begin(cx, goal, &improver.layout.classes, improver.prices).await;
         improver.settle(cx).await;
@@ -237,14 +265,15 @@ impl Search<'_> {
             improver.settle(cx).await;
             if cx.form.files <= tuning::ANNEALER_FILES {
                 if turns.count % 2 == 0 {
-                    cx.incumbent.recall(&mut improver.layout.classes, cx.pace).await;
-                    _ = improver.layout.adopt(cx, goal).await;
+                    improver.take_up_best(cx, goal).await;
                 }
                 let cutoff = cx.incumbent.cutoff(goal).unwrap_or(0);
-                improver.anneal(cx, float(cutoff - prover.bound(cx)), length).await;
+                improver.anneal(cx, Some(float(cutoff - prover.bound(cx))), length).await;
             }
             if goal == Goal::Bill && (turns.count == 1 || cx.incumbent.cutoff(goal) < before) {
-                improver.hasten(cx).await;
+                let old = cx.form.rows.limit_bill(cx.incumbent.cutoff(goal));
+                improver.top_up(cx, Goal::Latency).await;
+                cx.form.rows.limit_bill(old);
             }
             turns.end(cx);
         }

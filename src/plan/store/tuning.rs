@@ -1,7 +1,17 @@
 //! Every tuned number.
 
+pub(super) const HOT_COPY: f64 = 0.1;
+pub(super) const SHORT_PARTS: u64 = 32;
+pub(super) const IDLE_EVICTIONS: usize = 6;
+pub(super) const SCARCE_PARTS: usize = 2;
+pub(super) const KNOB_NEG: usize = 0;
+pub(super) const MODE: usize = 2;
+pub(super) const BID_SWEEPS: usize = 12;
+pub(super) const SWEEP_GAIN_PARTS: i128 = 4;
+pub(super) const WRITE_PARTS: i128 = 4;
+pub(super) const LEAST_SHARE: f64 = 0.4;
 pub(super) const SEED: u64 = 0;
-pub(super) const BLIND_GAP: f64 = 0.1;
+pub(super) const BLIND_GAP: f64 = 0.3;
 pub(super) const CUT_DEPTH: usize = 0;
 pub(super) const FIRST_PRICES: f64 = 4.0;
 pub(super) const STIFFNESS: f64 = 2.0;
@@ -28,8 +38,6 @@ pub(super) const FIRST_WAIT: u64 = 2000;
 pub(super) const TURN_PARTS: u64 = 4;
 pub(super) const LONGEST_TURN: u64 = 400000000;
 pub(super) const PROOF_SHARE: f64 = 1.0;
-pub(super) const SWEEP_GAIN_PARTS: i128 = 5;
-pub(super) const BID_SWEEPS: usize = 12;
 pub(super) const LEAST_WORTH: f64 = 0.05;
 pub(super) const EVICTIONS: usize = 40;
 pub(super) const STIFFENING: f64 = 1.7;

@@ -1,11 +1,11 @@
 //! One file's class: whether it is valid, and what it costs.
 
-use super::{Formulation, Goal, NO_WAY};
+use super::{Formulation, Goal};
 use crate::model::bits;
 use crate::plan::store::exact::float;
 use crate::plan::store::memory::Memory;
 use crate::workspace::Size;
-use crate::{Cost, Error, MAX_RTT, Micros, NO_LIMIT, RuleKind, Weight};
+use crate::{Cost, Error, Micros, NO_LIMIT, RuleKind, Weight};
 
 /// What a file's reads and writes come to with a valid class.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,8 +19,8 @@ pub(in crate::plan::store) struct Figures {
 
 pub(super) struct Scratch<'a> {
     /// By reader: its RTT to the nearest holder, to the nearest in a second zone, and to one zone's.
-    waits: [&'a mut [Micros]; 3],
-    seen: &'a mut [u64],
+    pub(super) waits: [&'a mut [Micros]; 3],
+    pub(super) seen: &'a mut [u64],
 }
 
 impl<'a> Scratch<'a> {
@@ -151,61 +151,6 @@ impl Formulation<'_> {
             bits::insert(scratch.seen, site);
         });
         counted
-    }
-
-    /// The least radius round `site` that holds `count` of `class`, with at most `per_zone` from a zone.
-    pub(super) fn radius(
-        &self,
-        site: usize,
-        class: &[u64],
-        mut count: u32,
-        per_zone: u32,
-    ) -> Option<Micros> {
-        let mut scratch = self.scratch.borrow_mut();
-        scratch.seen.fill(0);
-        for (rank, &holder) in self.order[site].iter().enumerate() {
-            let holder = usize::from(holder);
-            if bits::contains(class, holder) && self.in_zone(scratch.seen, holder) < per_zone {
-                bits::insert(scratch.seen, holder);
-                count -= 1;
-                if count == 0 {
-                    return Some(self.distances[site][rank]).filter(|&rtt| rtt <= MAX_RTT);
-                }
-            }
-        }
-        None
-    }
-
-    /// The holder that makes the writes to `file` cheapest, and what they then cost. Among ties it is
-    /// `favourite`, or else the first. There is none if no holder reaches a quorum.
-    pub(in crate::plan::store) fn leader(
-        &self,
-        file: usize,
-        class: &[u64],
-        favourite: Option<usize>,
-    ) -> Option<(usize, Cost)> {
-        let favourite = favourite.filter(|&site| site < self.sites && bits::contains(class, site));
-        let mut holders = favourite.into_iter().chain(bits::members(class));
-        if self.writes[file] == 0 {
-            return holders.next().map(|leader| (leader, 0));
-        }
-        let (mut best, mut least) = (None, NO_WAY);
-        for leader in holders {
-            let way = self.ways[file][leader];
-            if way >= least {
-                continue;
-            }
-            let commit = match self.store.acks(file) {
-                Some(acks) => self.radius(leader, class, acks, self.store.counted_per_zone()),
-                None => bits::members(class).map(|holder| self.rtts_to[holder][leader]).max(),
-            };
-            let commit = commit.filter(|&rtt| rtt <= MAX_RTT);
-            let cost = commit.map_or(NO_WAY, |rtt| way + self.writes[file] * Cost::from(rtt));
-            if cost < least {
-                (best, least) = (Some((leader, cost)), cost);
-            }
-        }
-        best
     }
 
     /// What a copy adds under `goal`, whatever the other copies are.

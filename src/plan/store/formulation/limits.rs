@@ -133,16 +133,16 @@ impl Formulation<'_> {
         })
     }
 
-    /// The stretches that a plan can have on either side of `stretch` times `factor`: the largest that
+    /// The stretches that a plan can have on either side of `stretch` times the fraction `factor`: the largest that
     /// is no more, and the least that is more.
     pub(in crate::plan::store) async fn stretches_round(
         &self,
         stretch: Ratio,
-        factor: Ratio,
+        factor: (u64, u64),
         pace: &Pace,
     ) -> (Ratio, Option<Ratio>) {
-        let above_line = u128::from(stretch.numerator()) * u128::from(factor.numerator());
-        let below_line = u128::from(stretch.denominator()) * u128::from(factor.denominator());
+        let above_line = u128::from(stretch.numerator()) * u128::from(factor.0);
+        let below_line = u128::from(stretch.denominator()) * u128::from(factor.1);
         let (mut below, mut above) = (Ratio::ONE, None);
         for row in 0..self.limits.rows {
             for reader in self.stretched_readers() {

@@ -1,12 +1,13 @@
 //! The store as the search sees it.
 //!
 //! A placement gives each file a *class*, the set of sites that hold it. [`class`] says which classes
-//! are valid and what they cost, [`limits`] how far a read may go, and [`rows`] what ties the files
+//! are valid and what they cost, [`writes`] who leads them, [`limits`] how far a read may go, and [`rows`] what ties the files
 //! together.
 
 mod class;
 mod limits;
 mod rows;
+mod writes;
 
 use core::cell::RefCell;
 

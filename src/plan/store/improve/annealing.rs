@@ -46,14 +46,17 @@ impl<'a> Annealer<'a> {
         cx: &mut Context<'_>,
         layout: &mut Layout<'_>,
         prices: &[f64],
-        gap: f64,
+        gap: Option<f64>,
         steps: u64,
     ) {
         for (row, fine) in self.fines.iter_mut().enumerate() {
             let usual = usual_price(&cx.form, layout, prices, row);
             *fine = [2.0 * prices[row] + usual / 2.0, prices[row] + usual / 64.0];
         }
-        let hottest = gap / cx.form.sites as f64 * tuning::HOTTEST;
+        let copy = usual_price(&cx.form, layout, prices, 0) * cx.form.rows.typical(0);
+        let hottest = gap.map_or(copy * tuning::BLIND_GAP, |gap| {
+            (gap / cx.form.sites as f64 * tuning::HOTTEST).min(copy * tuning::HOT_COPY)
+        });
         let mut best = cx.incumbent.cutoff(layout.goal).map_or(f64::MAX, float);
         let (start, mut has_found) = (cx.pace.steps(), false);
         while cx.pace.steps() - start < steps {

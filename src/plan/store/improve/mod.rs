@@ -11,6 +11,7 @@ use negotiation::Negotiation;
 use super::context::Context;
 use super::formulation::{Goal, Rows};
 use super::memory::Memory;
+use super::tuning;
 use crate::Error;
 use crate::workspace::Size;
 
@@ -49,27 +50,31 @@ impl<'a> Improver<'a> {
     /// Makes the layout fit if it can, fills the room that is left, and offers it.
     pub(super) async fn settle(&mut self, cx: &mut Context<'_>) {
         if self.negotiation.evict(cx, &mut self.layout, self.prices).await {
-            self.negotiation.fill(cx, &mut self.layout, self.prices).await;
+            if self.layout.goal != Goal::Any {
+                self.negotiation
+                    .fill(cx, &mut self.layout, self.prices, &tuning::FILLING_SHARES)
+                    .await;
+            }
             self.layout.offer(cx).await;
         }
     }
 
     /// Anneals the layout for about `steps`, and offers the best that it comes by. A plan may be
-    /// better than the best so far by as much as `gap`.
-    pub(super) async fn anneal(&mut self, cx: &mut Context<'_>, gap: f64, steps: u64) {
+    /// better than the best so far by as much as `gap`, if there is one.
+    pub(super) async fn anneal(&mut self, cx: &mut Context<'_>, gap: Option<f64>, steps: u64) {
         self.annealer.run(cx, &mut self.layout, self.prices, gap, steps).await;
     }
 
-    /// Lowers the best plan's latency at no more than its bill.
-    pub(super) async fn hasten(&mut self, cx: &mut Context<'_>) {
-        let Some(score) = cx.incumbent.score else { return };
-        let (old, goal) = (cx.form.rows.limit_bill(Some(score.bill)), self.layout.goal);
+    /// Makes the best plan the layout.
+    pub(super) async fn take_up_best(&mut self, cx: &mut Context<'_>, goal: Goal) {
         cx.incumbent.recall(&mut self.layout.classes, cx.pace).await;
-        if self.layout.adopt(cx, Goal::Latency).await.is_ok() {
-            self.negotiation.fill(cx, &mut self.layout, &[]).await;
-            self.layout.offer(cx).await;
-        }
-        cx.form.rows.limit_bill(old);
         _ = self.layout.adopt(cx, goal).await;
+    }
+
+    /// Lets each file of the best plan improve `goal` within the room that is left.
+    pub(super) async fn top_up(&mut self, cx: &mut Context<'_>, goal: Goal) {
+        self.take_up_best(cx, goal).await;
+        self.negotiation.fill(cx, &mut self.layout, self.prices, &[0.0]).await;
+        self.layout.offer(cx).await;
     }
 }

@@ -13,14 +13,14 @@ use crate::plan::store::tuning;
 use crate::workspace::Size;
 
 pub(super) struct Negotiation<'a> {
-    /// By row: its price at no excess, and how fast that rises.
+    /// By row: its price at no excess, how fast that rises, and the least that it falls to.
     tariffs: &'a mut [Tariff],
     /// The files, in the order of the last sweep.
     order: &'a mut [u32],
     possible: &'a mut [u64],
 }
 
-type Tariff = [f64; 2];
+type Tariff = [f64; 3];
 
 /// Which files a sweep asks, and what they may choose.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,13 +36,15 @@ enum Sweep {
 
 /// What it costs to raise a row's `excess` by `amount`: the area under its price.
 #[inline]
-fn charge([price, slope]: Tariff, excess: f64, amount: f64) -> f64 {
-    let (low, high) = (price + slope * excess, price + slope * (excess + amount));
-    match (low >= 0.0, high > 0.0) {
-        (true, _) => amount * (low + high) / 2.0,
-        (false, true) => high * high / (2.0 * slope),
-        (false, false) => 0.0,
-    }
+fn charge([price, slope, least]: Tariff, excess: f64, amount: f64) -> f64 {
+    let low = price - least + slope * excess;
+    let high = low + slope * amount;
+    amount * least
+        + match (low >= 0.0, high > 0.0) {
+            (true, _) => amount * (low + high) / 2.0,
+            (false, true) => high * high / (2.0 * slope),
+            (false, false) => 0.0,
+        }
 }
 
 /// What a unit of `row` may be worth where its own price says nothing.
@@ -105,10 +107,11 @@ impl<'a> Negotiation<'a> {
         self.set_tariffs(&cx.form, layout, prices, tuning::STIFFNESS);
         let mut idle = 0;
         for _ in 0..tuning::EVICTIONS {
-            if layout.overruns == 0 {
+            if layout.overruns == 0 || idle > tuning::IDLE_EVICTIONS {
                 break;
             }
-            let kind = if idle % 4 == 3 { Sweep::Stuck } else { Sweep::Overrunning };
+            let kind =
+                if idle == tuning::IDLE_EVICTIONS { Sweep::Stuck } else { Sweep::Overrunning };
             idle = if self.sweep(cx, layout, kind).await > 0 { 0 } else { idle + 1 };
             for (tariff, &excess) in self.tariffs.iter_mut().zip(&*layout.excess) {
                 if excess > 0.0 {
@@ -120,16 +123,17 @@ impl<'a> Negotiation<'a> {
         layout.overruns == 0
     }
 
-    /// Hands out the room that a layout leaves, at falling shares of `prices`, which may be none.
+    /// Hands out the room that a layout leaves, at these falling `shares` of the `prices`.
     pub(super) async fn fill(
         &mut self,
         cx: &mut Context<'_>,
         layout: &mut Layout<'_>,
         prices: &[f64],
+        shares: &[f64],
     ) {
-        for share in tuning::FILLING_SHARES {
+        for share in shares {
             for (row, tariff) in self.tariffs.iter_mut().enumerate() {
-                *tariff = [share * prices.get(row).copied().unwrap_or(0.0), 0.0];
+                *tariff = [share * prices[row], 0.0, 0.0];
             }
             self.sweep(cx, layout, Sweep::Filling).await;
         }
@@ -146,13 +150,13 @@ impl<'a> Negotiation<'a> {
         for (row, tariff) in self.tariffs.iter_mut().enumerate() {
             let span = float(form.rows.limit(row)).max(form.rows.typical(row));
             let scale = prices[row] + usual_price(form, layout, prices, row) / 4.0;
-            *tariff = [prices[row], stiffness * scale / span];
+            *tariff = [prices[row], stiffness * scale / span, prices[row] * tuning::LEAST_SHARE];
         }
     }
 
     fn move_prices(&mut self, layout: &Layout<'_>) {
-        for ([price, slope], &excess) in self.tariffs.iter_mut().zip(&*layout.excess) {
-            *price = (*price + *slope * excess).clamp(*price / 4.0, tuning::MAX_PRICE);
+        for ([price, slope, least], &excess) in self.tariffs.iter_mut().zip(&*layout.excess) {
+            *price = (*price + *slope * excess).clamp(*least, tuning::MAX_PRICE);
         }
     }
 

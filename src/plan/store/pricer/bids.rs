@@ -9,6 +9,7 @@
 //! an end, leaves the others room to move.
 
 use super::Quote;
+use super::cover::Cover;
 use super::node::Node;
 use crate::Error;
 use crate::model::{bits, sort};
@@ -79,23 +80,22 @@ impl<'a> Bids<'a> {
         &mut self,
         form: &Formulation<'_>,
         quote: &Quote<'_>,
+        cover: &Cover<'_>,
         node: &mut Node<'_>,
         pace: &Pace,
     ) -> Option<i128> {
         let (store, file) = (form.store, quote.file);
         self.set_counts(form, file, node, pace)?;
-        for reader in bits::members(quote.readers) {
+        for reader in bits::members(quote.readers).filter(|&it| {
+            quote.has_weight(it) || !store.terms.survive && cover.readers.contains(&(it as u16))
+        }) {
             self.set_bid(form, quote, node, reader, pace)?;
         }
-        for reader in 0..Self::quotas(form) - 1 {
-            let reach = usize::from(quote.reach[reader]);
-            if reach < form.sites || reader == 0 {
-                self.among.fill(0);
-                form.order[reader][..reach]
-                    .iter()
-                    .for_each(|&it| bits::insert(self.among, it.into()));
-                self.set_quota(form, node, 1 + reader, (2, 1), pace)?;
-            }
+        for reader in
+            cover.readers.iter().map(|&it| usize::from(it)).filter(|_| store.terms.survive)
+        {
+            self.among.copy_from_slice(&cover.balls[reader]);
+            self.set_quota(form, node, 1 + reader, (2, 1), pace)?;
         }
         self.set_counts(form, file, node, pace)?;
 
@@ -194,8 +194,10 @@ impl<'a> Bids<'a> {
     ) -> Option<()> {
         let Self { rests, among, taken, asks, most, .. } = self;
         let (paid, sum) = self.quotas[quota].split_at_mut(form.sites);
+        // The quota is withdrawn whole, since the bids outlive a node that cannot meet it.
+        sum[0] = 0;
         for site in bits::members(among) {
-            rests[site] += paid[site];
+            rests[site] += core::mem::take(&mut paid[site]);
             asks[site] = match rests[site] {
                 _ if !bits::contains(node.possible, site) => i64::MAX,
                 _ if bits::contains(node.open, site) => 0,
@@ -219,7 +221,6 @@ impl<'a> Bids<'a> {
             bits::insert(taken, site);
             last = asks[site];
         }
-        // The clamp keeps the sum below within 64 bits.
         let bid = next(taken).map_or(last, |site| last.midpoint(asks[site])).min(*most);
         bits::for_each(among, |site| paid[site] = bid);
         sum[0] = bid * i64::from(count);

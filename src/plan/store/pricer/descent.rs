@@ -1,12 +1,12 @@
 //! Local search on one file's class: add a copy, drop one, or shift one.
 
 use super::{Best, Quote};
-use crate::Error;
-use crate::model::bits;
+use crate::model::{bits, sort};
 use crate::pace::Pace;
 use crate::plan::store::formulation::Formulation;
 use crate::plan::store::memory::{Grid, Memory};
 use crate::workspace::Size;
+use crate::{Cost, Error};
 
 /// What each change does to the reads is found for all changes at once (Whitaker's fast interchange).
 /// Only those that could then still pay are measured in full.
@@ -15,6 +15,8 @@ pub(super) struct Descent<'a> {
     change: &'a mut [i64],
     /// By holder and site: how much of the holder's loss the site would make good.
     relief: Grid<'a, i64>,
+    /// By site: a bound on the writes' cost if it joins the class, and if it takes a holder's place.
+    writes: [&'a mut [Cost]; 2],
     /// The class whose neighbours are tried, and one of them.
     start: &'a mut [u64],
     trial: &'a mut [u64],
@@ -22,13 +24,14 @@ pub(super) struct Descent<'a> {
 
 impl<'a> Descent<'a> {
     pub(super) const fn size(sites: usize) -> Size {
-        Size::ZERO.and::<i64>(sites * (sites + 1) + 2 * bits::words(sites))
+        Size::ZERO.and::<i64>(sites * (sites + 3) + 2 * bits::words(sites))
     }
 
     pub(super) async fn new(sites: usize, memory: &mut Memory<'a>) -> Result<Self, Error> {
         Ok(Self {
             change: memory.take(sites)?,
             relief: memory.grid(sites, sites).await?,
+            writes: [memory.take(sites)?, memory.take(sites)?],
             start: memory.set(sites)?,
             trial: memory.set(sites)?,
         })
@@ -46,43 +49,69 @@ impl<'a> Descent<'a> {
     ) -> bool {
         self.start.copy_from_slice(best.class);
         self.survey(form, quote, pace);
-        let Self { change, relief, start, trial } = self;
+        let Self { change, relief, writes: [joining, replacing], start, trial } = self;
         let (file, before, count) = (quote.file, best.value, bits::count(start) as u32);
-        let writes = quote.scaled(best.figures.writes);
-        let ways = (writes > 0).then(|| &form.ways[file]);
-        let way =
-            |site: usize| ways.map_or(0, |it| quote.scaled(it[site].min(best.figures.writes)));
-        let least_way = bits::members(start).map(way).min().unwrap_or(0);
-        let way_with = |site| way(site).min(least_way);
-        // The writes can fall no lower than their way to the leader.
-        let adding = &mut *change;
-        for site in bits::outside(possible, start) {
-            adding[site] = quote.prices[site] - adding[site] + way_with(site);
-        }
-        let mut consider = |estimate: i64, sites: [Option<usize>; 2]| {
-            if before - writes + estimate < best.value {
-                trial.copy_from_slice(start);
-                sites.into_iter().flatten().for_each(|site| bits::flip(trial, site));
-                best.consider(form, quote, trial, pace);
+        let without_writes = before - quote.scaled(best.figures.writes);
+        let has_writes = form.writes[file] > 0 && quote.counts_latency();
+        let may_add = count < form.store.max_copies(file);
+        // Most steps add or drop a copy and leave the writes as they are, which is quick to try.
+        let adding = bits::outside(possible, start).filter(|_| may_add);
+        let dropping = bits::outside(start, open).filter(|_| count > form.store.copies(file));
+        let gain = |site| {
+            if bits::contains(start, site) {
+                quote.prices[site] - change[site]
+            } else {
+                change[site] - quote.prices[site]
             }
         };
-        if count < form.store.max_copies(file) {
-            bits::outside(possible, start)
-                .for_each(|site| consider(change[site], [Some(site), None]));
-        }
-        for holder in bits::outside(start, open) {
-            let dropping = change[holder] - quote.prices[holder];
-            if count > form.store.copies(file) {
-                consider(dropping + least_way, [Some(holder), None]);
+        if let Some(site) =
+            sort::least(adding.chain(dropping), |site| -gain(site)).filter(|&it| gain(it) > 0)
+        {
+            trial.copy_from_slice(start);
+            bits::flip(trial, site);
+            best.consider(form, quote, trial, pace);
+            if best.value < before {
+                return true;
             }
+        }
+        // To drop a holder cannot shorten the wait for a quorum.
+        let least_writes = if has_writes && form.store.acks(file).is_some() {
+            form.bound_writes(file, start, joining);
+            before - without_writes
+        } else {
+            joining.fill(0);
+            0
+        };
+        for dropped in bits::outside(start, open).map(Some).chain(may_add.then_some(None)) {
+            trial.copy_from_slice(start);
+            dropped.inspect(|&holder| bits::remove(trial, holder));
+            let value = without_writes + dropped.map_or(0, |it| change[it] - quote.prices[it]);
+            if dropped.is_some()
+                && value + least_writes < best.value
+                && count > form.store.copies(file)
+            {
+                best.consider(form, quote, trial, pace);
+            }
+            let mut has_bounds = false;
             for site in bits::outside(possible, start) {
-                consider(
-                    dropping + change[site] - relief[holder][site],
-                    [Some(holder), Some(site)],
-                );
+                let value = value + quote.prices[site]
+                    - change[site]
+                    - dropped.map_or(0, |it| relief[it][site]);
+                if value + quote.scaled(joining[site]) >= best.value {
+                    continue;
+                }
+                if has_writes && !core::mem::replace(&mut has_bounds, true) {
+                    form.bound_writes(file, trial, replacing);
+                    pace.count(form.sites * (3 + 3 * count as usize));
+                }
+                if !has_writes || value + quote.scaled(replacing[site]) < best.value {
+                    bits::insert(trial, site);
+                    best.consider(form, quote, trial, pace);
+                    bits::remove(trial, site);
+                }
             }
         }
-        pace.count(2 * form.sites * (2 + count as usize));
+        pace.count((2 + usize::from(has_writes)) * form.sites * (2 + count as usize));
         best.value < before
     }
 

@@ -4,14 +4,18 @@
 //! must wait for. So no class is judged by another, and each is measured in full.
 
 mod bids;
+mod cover;
 mod descent;
 mod node;
 mod quote;
+#[cfg(test)]
+mod tests;
 mod writes;
 
 pub(super) use quote::Quote;
 
 use bids::Bids;
+use cover::Cover;
 use descent::Descent;
 use node::Node;
 use writes::{Seat, Writes};
@@ -63,6 +67,7 @@ pub(super) struct Pricer<'a> {
     pub(super) copy_prices: &'a mut [f64],
     descent: Descent<'a>,
     bids: Bids<'a>,
+    cover: Cover<'a>,
     writes: Writes<'a>,
     /// The nodes that wait their turn, and a bound on each.
     stack: Grid<'a, u64>,
@@ -71,6 +76,7 @@ pub(super) struct Pricer<'a> {
 }
 
 /// How a node is split: the first part has the choice, and the second lacks it.
+#[derive(Debug)]
 enum Choice {
     Holder(usize),
     Leader(usize),
@@ -87,6 +93,7 @@ impl<'a> Pricer<'a> {
         let parts = Descent::size(sites).plus(Bids::size(sites)).plus(Writes::size(sites));
         Quote::size(sites)
             .plus(parts)
+            .plus(Cover::size(sites))
             .and::<u64>(depth * (Node::SETS * words + 1) + 2 * words + sites)
     }
 
@@ -101,6 +108,7 @@ impl<'a> Pricer<'a> {
             copy_prices: memory.take(sites)?,
             descent: Descent::new(sites, memory).await?,
             bids: Bids::new(form, memory).await?,
+            cover: Cover::new(sites, memory).await?,
             writes: Writes::new(sites, memory)?,
             stack: memory.grid(depth, Node::SETS * bits::words(sites)).await?,
             bounds: memory.take(depth)?,
@@ -155,6 +163,7 @@ impl<'a> Pricer<'a> {
         mut effort: Effort,
         pace: &Pace,
     ) -> i64 {
+        self.cover.load(form, &self.quote, pace);
         self.bids.reset(form, &self.quote, self.best.class);
         let root = Node::of(&mut self.stack[0]);
         root.open.copy_from_slice(open);
@@ -192,17 +201,21 @@ impl<'a> Pricer<'a> {
         let (file, mut sweeps, mut last_gap) = (self.quote.file, 0, i128::MAX);
         loop {
             let cutoff = i128::from(self.cutoff(precision));
-            let Self { quote, best, bids, trial, .. } = self;
+            let Self { quote, best, bids, cover, trial, .. } = self;
             let mut node = Node::of(&mut self.stack[level]);
             pace.count(8 * form.sites);
-            if i128::from(self.bounds[level]) >= cutoff || !node.propagate(form, file) {
+            if i128::from(self.bounds[level]) >= cutoff
+                || !node.propagate(form, file)
+                || !cover.check(form, file, &node, pace)
+            {
                 return None;
             }
             if node.open == node.possible {
                 best.consider(form, quote, node.open, pace);
                 return None;
             }
-            let bound = bids.sweep(form, quote, &mut node, pace).filter(|&it| it < cutoff)?;
+            let bound =
+                bids.sweep(form, quote, cover, &mut node, pace).filter(|&it| it < cutoff)?;
             let seat = match form.writes[file] {
                 0 => None,
                 _ => Some(self.writes.best_seat(
@@ -230,6 +243,11 @@ impl<'a> Pricer<'a> {
                     _ => {}
                 }
             }
+            for site in seat.into_iter().flat_map(|seat| [seat.leader, seat.last]) {
+                if bits::contains(node.possible, site) {
+                    bits::insert(trial, site);
+                }
+            }
             if trial != &best.class {
                 best.consider(form, quote, trial, pace);
             }
@@ -238,7 +256,7 @@ impl<'a> Pricer<'a> {
             let has_paid = gap < last_gap - last_gap / tuning::SWEEP_GAIN_PARTS;
             (sweeps, last_gap) = (sweeps + 1, gap);
             if (!has_paid || sweeps >= tuning::BID_SWEEPS)
-                && let Some(choice) = choose(quote, best, bids, &node, seat, gap)
+                && let Some(choice) = choose(form, quote, (bids, cover), &node, seat, gap)
             {
                 return Some(choice);
             }
@@ -269,23 +287,45 @@ impl<'a> Pricer<'a> {
 /// The writes are decided first while they make up much of the `gap`. Otherwise it is the site that is
 /// paid most, of those in doubt. There is no choice if no site is free.
 fn choose(
+    form: &Formulation<'_>,
     quote: &Quote<'_>,
-    best: &Best<'_>,
-    bids: &Bids<'_>,
+    (bids, cover): (&Bids<'_>, &Cover<'_>),
     node: &Node<'_>,
     seat: Option<Seat>,
     gap: i128,
 ) -> Option<Choice> {
     let paid = |site: usize| i128::from(quote.prices[site]) - i128::from(bids.rests[site]);
-    let site =
-        sort::least(node.free(), |site| 2 * i128::from(bids.rests[site]).abs() - paid(site))?;
-    let writes = quote.scaled(best.figures.writes);
-    let seat =
-        seat.filter(|seat| quote.counts_latency() && 4 * i128::from(writes - seat.waits) > gap);
-    Some(match seat {
-        Some(Seat { leader, .. }) if bits::count(node.leaders) > 1 => Choice::Leader(leader),
-        Some(Seat { leader, .. }) if node.is_free(leader) => Choice::Holder(leader),
-        Some(Seat { last, .. }) if node.is_free(last) => Choice::Holder(last),
-        _ => Choice::Holder(site),
-    })
+    let rank = |site| 2 * i128::from(bids.rests[site]).abs() - paid(site);
+    let scarce = bits::members(cover.scarcest).filter(|&site| node.is_free(site));
+    if bits::count(cover.scarcest) * tuning::SCARCE_PARTS <= form.sites
+        && let Some(site) = sort::least(scarce, rank)
+    {
+        return Some(Choice::Holder(site));
+    }
+    let site = sort::least(node.free(), rank)?;
+    let Some(seat) = seat.filter(|seat| tuning::WRITE_PARTS * i128::from(seat.waits) > gap) else {
+        return Some(Choice::Holder(site));
+    };
+    let has_rivals = bits::count(node.leaders) > 1;
+    let is_quorum = form.store.acks(quote.file).is_some();
+    if has_rivals && !is_quorum {
+        return Some(Choice::Leader(seat.leader));
+    }
+    let by_distance = form.order[seat.leader].iter().map(|&site| usize::from(site));
+    let is_free = |&site: &usize| node.is_free(site);
+    let doubtful = match form.store.acks(quote.file) {
+        Some(1 | 2) => None,
+        Some(_) => {
+            sort::least(by_distance.take_while(|&it| it != seat.last).filter(is_free), |it| {
+                bids.rests[it]
+            })
+        }
+        None => by_distance
+            .rev()
+            .take_while(|&it| it != seat.last)
+            .filter(is_free)
+            .find(|&it| bids.rests[it] <= 0),
+    };
+    let mut sites = [seat.leader, seat.last].into_iter().chain(doubtful).filter(is_free);
+    Some(Choice::Holder(sites.next().unwrap_or(site)))
 }

@@ -111,6 +111,11 @@ impl<'a> Quote<'a> {
         });
     }
 
+    /// Whether it matters how near `reader`'s holder is, within its limit.
+    pub(super) fn has_weight(&self, reader: usize) -> bool {
+        self.weights[reader] != [0; 2]
+    }
+
     /// Whether the cost of reads and writes counts.
     pub(super) fn counts_latency(&self) -> bool {
         self.scale.0 > 0

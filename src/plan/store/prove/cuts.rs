@@ -97,8 +97,9 @@ impl<'a> Cuts<'a> {
             || shares.iter().copied().enumerate().filter(|&(_, share)| share > tuning::WHOLE);
         let split = || held().filter(|&(_, share)| share < 1.0 - tuning::WHOLE);
         let (mut best, mut deepest, mut steps) = (None, tuning::LEAST_DEPTH, shares.len());
-        let thresholds =
-            split().map(|(_, share)| share - tuning::WHOLE / 2.0).take(tuning::CUT_TRIES);
+        let thresholds = split()
+            .map(|(_, share)| (share - tuning::WHOLE).max(tuning::WHOLE))
+            .take(tuning::CUT_TRIES);
         for threshold in thresholds.chain([1.0 - tuning::WHOLE]) {
             let mostly = || held().filter(|&(_, share)| share > threshold);
             let left = i128::from(capacity)

@@ -24,6 +24,7 @@ use super::memory::{Memory, Sets};
 use super::pricer::Effort;
 use super::tuning;
 use crate::Error;
+use crate::model::bits;
 use crate::workspace::Size;
 
 pub(super) struct Prover<'a> {
@@ -34,6 +35,8 @@ pub(super) struct Prover<'a> {
     history: History<'a>,
     /// By file, if there is room for cuts: the share of it that one site holds.
     shares: &'a mut [f64],
+    /// The best class of the file that was priced last.
+    last_class: &'a mut [u64],
     /// The node in hand.
     node: Option<Node>,
     is_plunging: bool,
@@ -71,7 +74,7 @@ impl<'a> Prover<'a> {
             .plus(Master::size(sites, Self::most_rows(sites, files), files))
             .plus(Tree::size(sites, files))
             .plus(History::size(files))
-            .and::<f64>(Self::shares(sites, files) + Rows::of(sites))
+            .and::<f64>(Self::shares(sites, files) + Rows::of(sites) + bits::words(sites))
     }
 
     pub(super) async fn new(
@@ -89,6 +92,7 @@ impl<'a> Prover<'a> {
             tree: Tree::new(sites, files, memory).await?,
             history: History::new(files, memory).await?,
             shares: memory.take(Self::shares(sites, files))?,
+            last_class: memory.set(sites)?,
             node: None,
             is_plunging: false,
             prices: memory.take(Rows::of(sites))?,
@@ -110,11 +114,6 @@ impl<'a> Prover<'a> {
     /// Whether it is proven that no plan beats the best so far; under [`Goal::Any`], that there is none.
     pub(super) fn has_proof(&self, cx: &Context<'_>) -> bool {
         self.bound >= self.cutoff(cx)
-    }
-
-    /// Whether the search is past its first node.
-    pub(super) fn has_branched(&self) -> bool {
-        self.nodes > 1
     }
 
     /// Starts from valid `classes` and an estimate of the `prices`. Any goal but [`Goal::Any`] needs a
@@ -276,8 +275,9 @@ impl<'a> Prover<'a> {
             let effort =
                 Effort { precision: self.precision(&cx.form, value, spare), nodes: node.patience };
             let (bound, round) = self.bound_node(cx, node.index, effort).await;
-            let is_short =
-                value - round.gain - float(bound) > 2.0 * spare + self.master.scale * tuning::NUDGE;
+            let is_short = bound < cutoff
+                && value - round.gain - float(bound)
+                    > 1.5 * spare + self.master.scale * tuning::NUDGE;
             if is_short && node.patience < tuning::MOST_PRICER_NODES {
                 node.patience *= 8;
                 return Some(node);

@@ -4,7 +4,7 @@ use super::Prover;
 use crate::model::sort;
 use crate::plan::store::context::Context;
 use crate::plan::store::exact::{self, product_up, shifted, shifted_up};
-use crate::plan::store::formulation::Total;
+use crate::plan::store::formulation::{Goal, Total};
 use crate::plan::store::pricer::Effort;
 
 /// What a round found.
@@ -31,22 +31,20 @@ impl Prover<'_> {
         let exponent = BOUND_BITS - exact::magnitude(self.master.scale);
         let (mut round, mut values, mut last) = (Round::default(), 0, 0);
         for file in 0..cx.form.files {
+            // Files that are alike mostly come together, and then one search serves them all.
+            let is_repeat = file > 0 && self.has_same_problem(cx, file - 1, file);
+            self.last_class.copy_from_slice(cx.pricer.best.class);
             let to_beat = self.load(cx, file, effort.is_some());
-            let Context { form, pricer, pace, .. } = cx;
-            let sites = self.tree.sites(file);
-            if let Some(effort) = effort {
-                // Files that are alike mostly come together, and then one search serves them all.
-                if file == 0 || !self.has_same_problem(cx, file - 1, file) {
-                    let Context { form, pricer, pace, .. } = cx;
-                    pricer.descend(form, sites, pace).await;
-                    let least = pricer.solve(form, sites, effort, pace).await as u128;
-                    last = shifted(least, exponent - pricer.quote.exponent).min(1 << FILE_BITS);
-                }
-                values += last;
-            } else {
-                pricer.descend(form, sites, pace).await;
+            let (Context { form, pricer, pace, .. }, sites) = (&mut *cx, self.tree.sites(file));
+            pricer.descend(form, sites, pace).await;
+            if (is_repeat || self.goal == Goal::Any) && self.tree.admits(file, self.last_class) {
+                pricer.consider(form, self.last_class, pace);
             }
-            let Context { form, pricer, pace, .. } = cx;
+            if let Some(effort) = effort.filter(|_| !is_repeat) {
+                let least = pricer.solve(form, sites, effort, pace).await as u128;
+                last = shifted(least, exponent - pricer.quote.exponent).min(1 << FILE_BITS);
+            }
+            values += last;
             let gain = libm::ldexp((to_beat - pricer.best.value) as f64, -pricer.quote.exponent);
             let found = (&*pricer.best.class, pricer.best.figures);
             if pricer.has_class()
