@@ -8,3 +8,4 @@ mod evaluate;
 mod generate;
 mod migration;
 mod naive;
+mod plan;

@@ -45,13 +45,21 @@ fn figures(shop: &Shop, placement: &[u8]) -> Option<Figures> {
 fn every_plan(shop: &Shop) -> Vec<Figures> {
     let mut placements = vec![vec![]];
     for site in shop.sites() {
-        let rows = (0..1 << shop.case.files).map(|bits| shop.files().map(move |it| (bits >> it & 1) as u8));
-        let size = |row: &Vec<u8>| shop.files().map(|it| u64::from(row[it]) * shop.size(it)).sum::<u64>();
-        let rows: Vec<Vec<u8>> = rows.map(Vec::from_iter).filter(|row| size(row) <= shop.room(site)).collect();
-        placements = placements.iter().flat_map(|top| rows.iter().map(move |row| [&top[..], row].concat())).collect();
+        let rows = (0..1 << shop.case.files)
+            .map(|bits| shop.files().map(move |it| (bits >> it & 1) as u8));
+        let size =
+            |row: &Vec<u8>| shop.files().map(|it| u64::from(row[it]) * shop.size(it)).sum::<u64>();
+        let rows: Vec<Vec<u8>> =
+            rows.map(Vec::from_iter).filter(|row| size(row) <= shop.room(site)).collect();
+        placements = placements
+            .iter()
+            .flat_map(|top| rows.iter().map(move |row| [&top[..], row].concat()))
+            .collect();
     }
     let has_copies = |placement: &&Vec<u8>| {
-        shop.files().all(|file| shop.counted(&shop.case.holders(placement, file)) >= shop.least_copies(file))
+        shop.files().all(|file| {
+            shop.counted(&shop.case.holders(placement, file)) >= shop.least_copies(file)
+        })
     };
     placements.iter().filter(has_copies).filter_map(|placement| figures(shop, placement)).collect()
 }
@@ -92,7 +100,8 @@ impl Trial {
         let mut terms = *plain.terms();
         terms.leeway = self.leeway;
         let store = Store::new(*plain.problem(), terms).unwrap();
-        let mut memory = vec![0xA5; store::workspace_size(case.sites(), case.files, case.list.len())];
+        let mut memory =
+            vec![0xA5; store::workspace_size(case.sites(), case.files, case.list.len())];
         let mut budget = Budget::max_steps(steps);
         let outcome = store::plan(&store, self.stretch, &mut budget, Workspace::new(&mut memory));
         let has_ended = !budget.is_spent();
@@ -121,14 +130,20 @@ impl Trial {
         assert!(is_allowed(&own) && Some(plan.stretch_bound) <= self.least_stretch);
         assert!(self.stretch == Stretch::Least || self.wanted.contains(&own));
         for rival in self.all.iter().filter(|it| is_allowed(it)) {
-            assert!(plan.objective_bound <= rival.objective && plan.bound <= rival.reads, "{rival:?}");
+            assert!(
+                plan.objective_bound <= rival.objective && plan.bound <= rival.reads,
+                "{rival:?}"
+            );
         }
         let is_todays = |cell: usize| shop.case.current.as_ref().is_some_and(|it| it[cell] == 1);
         for cell in (0..placement.len()).filter(|&cell| placement[cell] == 1 && !is_todays(cell)) {
             let mut fewer = placement.to_vec();
             fewer[cell] = 0;
             let loses = |it: Figures| (it.objective, it.latency) > (own.objective, own.latency);
-            assert!(figures(shop, &fewer).filter(is_allowed).is_none_or(loses), "copy {cell} is idle");
+            assert!(
+                figures(shop, &fewer).filter(is_allowed).is_none_or(loses),
+                "copy {cell} is idle"
+            );
         }
 
         let best = self.wanted.iter().map(|it| (it.objective, it.latency)).min().unwrap();
@@ -234,7 +249,10 @@ fn misuse_is_refused() {
         change(&mut terms);
         Store::new(case.problem(), terms).err()
     };
-    assert_eq!(refusal(|it| it.sizes = Some(&[1, u64::MAX, 0])), Some(Error::Range(Input::Sizes, 1)));
+    assert_eq!(
+        refusal(|it| it.sizes = Some(&[1, u64::MAX, 0])),
+        Some(Error::Range(Input::Sizes, 1))
+    );
     assert_eq!(refusal(|it| it.sizes = Some(&[1])), Some(Error::Length(Input::Sizes)));
     assert_eq!(refusal(|it| it.copies = Some(&[1, 1, 0])), Some(Error::Range(Input::Copies, 2)));
     assert_eq!(refusal(|it| it.writes = Some(&[u64::MAX; 12])), Some(Error::Weight));
@@ -243,7 +261,12 @@ fn misuse_is_refused() {
 
     let store = Store::new(case.problem(), Terms::default()).unwrap();
     let mut memory = vec![0; store::workspace_size(4, 3, 0) - 1];
-    let mut plan = |stretch| store::plan(&store, stretch, &mut Budget::unlimited(), Workspace::new(&mut memory)).err();
+    let mut plan = |stretch| {
+        store::plan(&store, stretch, &mut Budget::unlimited(), Workspace::new(&mut memory)).err()
+    };
     assert_eq!(plan(Stretch::Least), Some(Error::Workspace));
-    assert_eq!(plan(Stretch::AtMost(Ratio::new(1, 2).unwrap())), Some(Error::Range(Input::Stretch, 0)));
+    assert_eq!(
+        plan(Stretch::AtMost(Ratio::new(1, 2).unwrap())),
+        Some(Error::Range(Input::Stretch, 0))
+    );
 }

@@ -1,10 +1,11 @@
 //! Every tuned number.
 
+pub(super) const POWER: f64 = 1.0;
+pub(super) const TRUST: f64 = 1.0;
 pub(super) const HOT_COPY: f64 = 0.1;
 pub(super) const SHORT_PARTS: u64 = 32;
 pub(super) const IDLE_EVICTIONS: usize = 6;
 pub(super) const SCARCE_PARTS: usize = 2;
-pub(super) const KNOB_NEG: usize = 0;
 pub(super) const MODE: usize = 2;
 pub(super) const BID_SWEEPS: usize = 12;
 pub(super) const SWEEP_GAIN_PARTS: i128 = 4;
@@ -15,14 +16,13 @@ pub(super) const BLIND_GAP: f64 = 0.3;
 pub(super) const CUT_DEPTH: usize = 0;
 pub(super) const FIRST_PRICES: f64 = 4.0;
 pub(super) const STIFFNESS: f64 = 2.0;
-pub(super) const HOTTEST: f64 = 1.0;
+pub(super) const HOTTEST: f64 = 0.3;
 pub(super) const COOLING: f64 = 3.0;
 pub(super) const BLOCK: usize = 64;
 pub(super) const FINE_RISE: f64 = 1.05;
 pub(super) const FINE_FALL: f64 = 0.995;
 pub(super) const LEAST_DEPTH: f64 = 0.005;
 pub(super) const CUT_HELD: usize = 0;
-pub(super) const FIRST_PENALTY: f64 = 1e-3;
 pub(super) const CAP_RISE: f64 = 1.5;
 pub(super) const FIRST_CAP: f64 = 0.05;
 pub(super) const WINDOW: usize = 16;
@@ -53,7 +53,7 @@ pub(super) const CUT_TRIES: usize = 8;
 pub(super) const WHOLE: f64 = 1e-5;
 pub(super) const NUDGE: f64 = 1e-8;
 pub(super) const LEAST_PIVOT: f64 = 1e-9;
-pub(super) const PENALTY_RISES: usize = 8;
+pub(super) const LEAST_DUAL_PIVOT: f64 = 1e-7;
 pub(super) const MOST_CAP: f64 = 1e4;
 pub(super) const PIVOTS_EACH: usize = 50;
 pub(super) const REBUILD_PIVOTS: usize = 100;

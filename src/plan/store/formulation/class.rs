@@ -107,7 +107,7 @@ impl Formulation<'_> {
             && bits::is_subset(class, &self.allowed[file])
             && match store.terms.max_per_zone {
                 Some(most) => bits::members(class).all(|site| self.in_zone(class, site) <= most),
-                None => self.counted(class) >= store.copies(file),
+                None => store.copies(file) == 1 || self.counted(class) >= store.copies(file),
             }
             && self.keeps_pins(file, class)
     }
@@ -138,6 +138,21 @@ impl Formulation<'_> {
         sites.iter().zip(&self.zones[site]).map(|(sites, zone)| (sites & zone).count_ones()).sum()
     }
 
+    /// Whether fewer than `per_zone` of `sites` lie in the zone of `site`.
+    #[inline]
+    pub(in crate::plan::store) fn zone_lacks(
+        &self,
+        sites: &[u64],
+        site: usize,
+        per_zone: u32,
+    ) -> bool {
+        match per_zone {
+            // Not every processor can count bits.
+            1 => sites.iter().zip(&self.zones[site]).all(|(sites, zone)| sites & zone == 0),
+            _ => self.in_zone(sites, site) < per_zone,
+        }
+    }
+
     /// How many of `class` count as copies.
     pub(in crate::plan::store) fn counted(&self, class: &[u64]) -> u32 {
         if self.store.problem.rules.zones.is_none() {
@@ -147,7 +162,8 @@ impl Formulation<'_> {
         scratch.seen.fill(0);
         let mut counted = 0;
         bits::for_each(class, |site| {
-            counted += u32::from(self.in_zone(scratch.seen, site) < self.store.counted_per_zone());
+            counted +=
+                u32::from(self.zone_lacks(scratch.seen, site, self.store.counted_per_zone()));
             bits::insert(scratch.seen, site);
         });
         counted

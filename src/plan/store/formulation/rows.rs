@@ -155,12 +155,14 @@ impl Formulation<'_> {
         let (rows, size) = (&self.rows, float(self.store.size(file).into()));
         let price = |total| if rows.has(total) { prices[rows.row(total)] } else { 0.0 };
         by_site.iter_mut().zip(prices).for_each(|(sum, price)| *sum = price * size);
-        if let bill @ f64::MIN_POSITIVE.. = price(Total::Bill) * size {
+        let (bill, moving) =
+            (price(Total::Bill) * size, price(Total::Moves) + price(Total::Moved) * size);
+        if bill != 0.0 {
             for (site, sum) in by_site.iter_mut().enumerate() {
                 *sum += bill * f64::from(self.store.price(site));
             }
         }
-        if let moving @ f64::MIN_POSITIVE.. = price(Total::Moves) + price(Total::Moved) * size {
+        if moving != 0.0 {
             for (site, sum) in by_site.iter_mut().enumerate() {
                 *sum += if self.is_move(file, site) { moving } else { 0.0 };
             }

@@ -29,7 +29,7 @@ impl Formulation<'_> {
         for (&holder, &rtt) in self.order[site].iter().zip(&self.distances[site]) {
             let holder = usize::from(holder);
             if bits::contains(class, holder)
-                && (!has_zones || self.in_zone(seen, holder) < per_zone)
+                && (!has_zones || self.zone_lacks(seen, holder, per_zone))
             {
                 if count == 1 {
                     return (before, rtt);

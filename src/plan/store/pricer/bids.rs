@@ -213,7 +213,7 @@ impl<'a> Bids<'a> {
             }
             cheapest
         };
-        let next = |taken: &[u64]| cheapest(taken, &|site| form.in_zone(taken, site) < per_zone);
+        let next = |taken: &[u64]| cheapest(taken, &|site| form.zone_lacks(taken, site, per_zone));
         taken.fill(0);
         let mut last = 0;
         for _ in 0..count {

@@ -43,7 +43,7 @@ impl<'n> Node<'n> {
         // A copy in a zone that has its count is over the zone's cap, or one that cannot be spared.
         let is_strict = store.terms.max_per_zone.is_some();
         if is_strict || to_waste == 0 && form.counted(open) < copies {
-            let has_room = |site| form.in_zone(open, site) < store.counted_per_zone();
+            let has_room = |site| form.zone_lacks(open, site, store.counted_per_zone());
             bits::retain(possible, |site| bits::contains(open, site) || has_room(site));
         }
         if spare == 0 {

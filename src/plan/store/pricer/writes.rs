@@ -129,9 +129,9 @@ impl<'a> Writes<'a> {
             if i128::from(waits) + it.toll(it.leader) >= it.gap {
                 break;
             }
-            near += u32::from(it.form.in_zone(self.near, site) < per_zone);
+            near += u32::from(it.form.zone_lacks(self.near, site, per_zone));
             bits::insert(self.near, site);
-            if it.form.in_zone(self.held, site) >= per_zone {
+            if !it.form.zone_lacks(self.held, site, per_zone) {
                 continue;
             }
             let toll = if site == it.leader { 0 } else { it.toll(site) };

@@ -22,6 +22,10 @@ pub(super) enum Variable {
 }
 
 impl Variable {
+    pub(super) const fn column(self) -> Option<usize> {
+        if let Self::Column(column) = self { Some(column) } else { None }
+    }
+
     const fn pack(self) -> [u32; 2] {
         match self {
             Self::Slack(row) => [0, row as u32],
@@ -99,14 +103,17 @@ impl<'a> Basis<'a> {
 
     /// The basic columns that are not keys, each with its position.
     pub(super) fn columns(&self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.rows).filter_map(|position| match self.variable(position) {
-            Variable::Column(column) => Some((position, column)),
-            _ => None,
-        })
+        (0..self.rows).filter_map(|position| Some((position, self.variable(position).column()?)))
     }
 
     pub(super) fn position(&self, variable: Variable) -> Option<usize> {
         self.variables[..self.rows].iter().position(|&it| it == variable.pack())
+    }
+
+    /// Adds rows up to this count, each with its slack. A rebuild must follow.
+    pub(super) fn add_rows(&mut self, rows: usize) {
+        (self.rows..rows).for_each(|row| self.variables[row] = Variable::Slack(row).pack());
+        self.rows = rows;
     }
 
     /// Drops a row whose slack is basic, and gives the last row its number. A rebuild must follow.
@@ -120,56 +127,69 @@ impl<'a> Basis<'a> {
         }
     }
 
-    /// Inverts the basis afresh, and takes in the program's new rows. If rounding has spoilt it, only
-    /// the keys are kept.
+    /// Drops all but the keys, and makes up each row with its slack or its overflow.
+    pub(super) async fn reset(
+        &mut self,
+        form: &Formulation<'_>,
+        program: &mut Program<'_>,
+        pace: &Pace,
+    ) {
+        self.columns().for_each(|(_, column)| program.pool.mark(column, false));
+        self.rows = 0;
+        self.add_rows(program.rows(form));
+        self.rebuild(form, program, pace).await;
+        for row in 0..self.rows {
+            if self.values[row] < 0.0 {
+                self.overflow(row);
+            }
+        }
+    }
+
+    /// Inverts the basis afresh.
     pub(super) async fn rebuild(
         &mut self,
         form: &Formulation<'_>,
         program: &mut Program<'_>,
         pace: &Pace,
     ) {
-        let (old, rows) = (self.rows, program.rows(form));
+        let rows = self.rows;
         for row in 0..rows {
-            self.wanted[row] =
-                if row < old { self.variables[row] } else { Variable::Slack(row).pack() };
+            self.wanted[row] = self.variables[row];
+            self.variables[row] = Variable::Slack(row).pack();
+            self.inverse[row][..rows].fill(0.0);
+            self.inverse[row][row] = 1.0;
             self.units[row] = program.typical(form, row);
             // Each limit is a little looser than it is, and no two alike, so that pivots make progress.
             let nudge = tuning::NUDGE * (1.0 + (row * 37 % 101) as f64 / 101.0);
             self.left[row] = float(program.limit(form, row)) + nudge * self.units[row];
+            pace.spend(rows).await;
         }
-        self.rows = rows;
         for &key in &*self.keys {
             program.usage(form, key as usize, |row, amount| self.left[row] -= amount);
             pace.spend(30 + program.cuts.count).await;
         }
-        self.clear(pace).await;
         for index in 0..rows {
-            if let Variable::Column(column) = Variable::unpack(self.wanted[index]) {
-                self.restore(form, program, column);
-                pace.spend(rows * rows / 4).await;
+            match Variable::unpack(self.wanted[index]) {
+                Variable::Slack(_) => {}
+                Variable::Overflow(row) => self.overflow(row),
+                Variable::Column(column) => self.restore(form, program, column),
             }
+            pace.spend(rows * (8 + rows / 8)).await;
         }
-        if !self.find_values(program) {
-            while let Some((position, column)) = { self.columns().next() } {
-                program.pool.mark(column, false);
-                self.variables[position] = Variable::Slack(0).pack();
-            }
-            self.clear(pace).await;
-            self.find_values(program);
+        self.values[..rows].fill(0.0);
+        for row in 0..rows {
+            add(&mut self.values[..rows], &self.inverse[row], self.left[row] / self.units[row]);
         }
     }
 
-    /// Becomes the basis of slacks.
-    async fn clear(&mut self, pace: &Pace) {
-        for row in 0..self.rows {
-            self.variables[row] = Variable::Slack(row).pack();
-            self.inverse[row][..self.rows].fill(0.0);
-            self.inverse[row][row] = 1.0;
-            pace.spend(self.rows).await;
-        }
+    /// Turns the slack of `row`, which is at that position, into its overflow.
+    fn overflow(&mut self, row: usize) {
+        self.variables[row] = Variable::Overflow(row).pack();
+        self.values[row] = -self.values[row];
+        (0..self.rows).for_each(|other| self.inverse[other][row] *= -1.0);
     }
 
-    /// Pivots `column` in for a slack that is not wanted.
+    /// Pivots `column` in for a slack that is not wanted. If rounding has left none, it is dropped.
     fn restore(&mut self, form: &Formulation<'_>, program: &mut Program<'_>, column: usize) {
         self.find_rates(form, program, Variable::Column(column));
         let (mut best, mut largest) = (None, tuning::LEAST_PIVOT);
@@ -189,34 +209,8 @@ impl<'a> Basis<'a> {
         }
     }
 
-    /// Works out the values, with an overflow for each slack that is below 0. Says whether every
-    /// column's share lies from 0 to 1.
-    fn find_values(&mut self, program: &Program<'_>) -> bool {
-        let rows = self.rows;
-        self.values[..rows].fill(0.0);
-        for row in 0..rows {
-            add(&mut self.values[..rows], &self.inverse[row], self.left[row] / self.units[row]);
-        }
-        let mut is_sound = true;
-        for position in 0..rows {
-            match self.variable(position) {
-                Variable::Slack(row) if self.values[position] < 0.0 => {
-                    self.variables[position] = Variable::Overflow(row).pack();
-                    self.values[position] = -self.values[position];
-                    (0..rows).for_each(|row| self.inverse[row][position] *= -1.0);
-                }
-                Variable::Column(column) => {
-                    let key = self.key_share(program, program.pool.file(column));
-                    is_sound &= self.values[position] > -tuning::WHOLE && key > -tuning::WHOLE;
-                }
-                _ => {}
-            }
-        }
-        is_sound
-    }
-
     /// The share of `file` that its key has.
-    pub(super) fn key_share(&self, program: &Program<'_>, file: usize) -> f64 {
+    fn key_share(&self, program: &Program<'_>, file: usize) -> f64 {
         let own = self.columns().filter(|(_, column)| program.pool.of(file).contains(column));
         1.0 - own.map(|(position, _)| self.values[position]).sum::<f64>()
     }
@@ -238,38 +232,106 @@ impl<'a> Basis<'a> {
         }
     }
 
-    /// Brings `entering` into the basis. Says whether anything blocked it.
-    pub(super) fn pivot(
+    /// Brings `entering` into the basis, as far as the others stay at 0 or more. Says whether any blocked it.
+    pub(super) fn raise(
         &mut self,
         form: &Formulation<'_>,
         program: &mut Program<'_>,
         entering: Variable,
     ) -> bool {
         self.find_rates(form, program, entering);
-        let own = match entering {
-            Variable::Column(column) => Some((program.pool.file(column), column)),
-            _ => None,
-        };
-        let Some((block, step, rate)) = self.find_block(program, own.map(|(file, _)| file)) else {
-            return false;
-        };
-        own.inspect(|&(_, column)| program.pool.mark(column, true));
+        let file = entering.column().map(|column| program.pool.file(column));
+        let Some((block, step, rate)) = self.find_block(program, file) else { return false };
         let position = match block {
             Block::Position(position) => Some(position),
-            Block::Key(file) => self.change_key(program, file, rate),
+            Block::Key(file) => self.change_key(program, file).inspect(|&it| self.rates[it] = rate),
         };
-        add(&mut self.values[..self.rows], self.rates, -step);
-        if let Some(position) = position {
-            if let Variable::Column(leaving) = self.variable(position) {
-                program.pool.mark(leaving, false);
-            }
-            self.values[position] = step;
-            self.replace(position, entering);
-        } else if let Some((file, column)) = own {
-            program.pool.mark(self.keys[file] as usize, false);
-            self.keys[file] = column as u32;
+        match (position, entering) {
+            (Some(position), _) => self.pivot(program, position, entering, step),
+            (None, Variable::Column(column)) => self.take_key(program, column),
+            (None, _) => return false,
         }
         true
+    }
+
+    /// Brings `entering` into the basis, as far as takes the variable at `position` to 0. Says whether
+    /// it moves that one at all.
+    pub(super) fn exchange(
+        &mut self,
+        form: &Formulation<'_>,
+        program: &mut Program<'_>,
+        position: usize,
+        entering: Variable,
+    ) -> bool {
+        self.find_rates(form, program, entering);
+        let moves = self.rates[position].abs() > tuning::LEAST_PIVOT;
+        if moves {
+            self.pivot(program, position, entering, self.values[position] / self.rates[position]);
+        }
+        moves
+    }
+
+    /// Makes `column` the key of its file, which has no other basic column.
+    pub(super) fn replace_key(
+        &mut self,
+        form: &Formulation<'_>,
+        program: &mut Program<'_>,
+        column: usize,
+    ) {
+        self.find_rates(form, program, Variable::Column(column));
+        self.take_key(program, column);
+    }
+
+    fn take_key(&mut self, program: &mut Program<'_>, column: usize) {
+        add(&mut self.values[..self.rows], self.rates, -1.0);
+        let old = core::mem::replace(&mut self.keys[program.pool.file(column)], column as u32);
+        program.pool.mark(old as usize, false);
+        program.pool.mark(column, true);
+    }
+
+    fn pivot(&mut self, program: &mut Program<'_>, position: usize, entering: Variable, step: f64) {
+        self.variable(position).column().inspect(|&column| program.pool.mark(column, false));
+        entering.column().inspect(|&column| program.pool.mark(column, true));
+        add(&mut self.values[..self.rows], self.rates, -step);
+        self.values[position] = step;
+        self.replace(position, entering);
+    }
+
+    /// The position of a variable that is below 0 or barred: the one that is so by most, for the length
+    /// of its row (dual steepest edge). A key that is so is given a position.
+    pub(super) fn worst(&mut self, program: &Program<'_>) -> Option<usize> {
+        for (position, &variable) in self.variables[..self.rows].iter().enumerate() {
+            if let Some(column) = Variable::unpack(variable).column() {
+                self.sums[program.pool.file(column)][0] += self.values[position];
+            }
+        }
+        let fault = |column: Option<usize>, value: f64| match column {
+            Some(column) if program.pool.barred[column] => value.abs() + tuning::NUDGE,
+            _ => -value,
+        };
+        let (mut worst, mut most) = (None, 0.0);
+        for position in 0..self.rows {
+            let column = self.variable(position).column();
+            let file = column.map(|column| program.pool.file(column));
+            let own = fault(column, self.values[position]);
+            let keys = file.map_or(0.0, |file| {
+                fault(Some(self.keys[file] as usize), 1.0 - self.sums[file][0])
+            });
+            if own.max(keys) > tuning::NUDGE / 8.0 {
+                let entries = (0..self.rows).map(|row| self.inverse[row][position]);
+                let score = own.max(keys) * own.max(keys) / entries.map(|it| it * it).sum::<f64>();
+                if worst.is_none() || score > most {
+                    (worst, most) = (Some((position, file.filter(|_| keys > own))), score);
+                }
+            }
+        }
+        for position in 0..self.rows {
+            self.variable(position)
+                .column()
+                .inspect(|&column| self.sums[program.pool.file(column)][0] = 0.0);
+        }
+        let (position, file) = worst?;
+        file.map_or(Some(position), |file| self.change_key(program, file))
     }
 
     /// The variable that first falls to 0, how far the entering one has risen by then, and its rate.
@@ -289,10 +351,8 @@ impl<'a> Basis<'a> {
                 first = Some((block, step, rate));
             }
         };
-        let file_at = |variable| match Variable::unpack(variable) {
-            Variable::Column(column) => Some(program.pool.file(column)),
-            _ => None,
-        };
+        let file_at =
+            |variable| Variable::unpack(variable).column().map(|it| program.pool.file(it));
         for (position, &variable) in self.variables[..self.rows].iter().enumerate() {
             let (value, rate) = (self.values[position], self.rates[position]);
             consider(Block::Position(position), value, rate);
@@ -314,8 +374,8 @@ impl<'a> Basis<'a> {
     }
 
     /// Makes another of `file`'s basic columns its key, if it has one. Returns the position that the
-    /// old key, which falls at `rate`, then has.
-    fn change_key(&mut self, program: &Program<'_>, file: usize, rate: f64) -> Option<usize> {
+    /// old key then has.
+    fn change_key(&mut self, program: &Program<'_>, file: usize) -> Option<usize> {
         let is_own = |(_, column): &(usize, usize)| program.pool.of(file).contains(column);
         let (position, column) = self.columns().find(is_own)?;
         let share = self.key_share(program, file);
@@ -327,8 +387,7 @@ impl<'a> Basis<'a> {
             }
         }
         self.variables[position] = Variable::Column(self.keys[file] as usize).pack();
-        (self.keys[file], self.values[position], self.rates[position]) =
-            (column as u32, share, rate);
+        (self.keys[file], self.values[position]) = (column as u32, share);
         Some(position)
     }
 

@@ -35,11 +35,16 @@ impl Prover<'_> {
                 let weight = float(form.store.size(file).max(1).into());
                 let score = match self.goal {
                     Goal::Any => weight * share,
-                    _ => self.history.estimate(file, site, share, weight),
+                    _ => self.history.estimate(file, weight, share),
                 };
                 if is_free && doubt > tuning::WHOLE && score > most {
                     (best, most) = (
-                        Some(Decision { file, site, holds: share > 0.5 || self.goal == Goal::Any }),
+                        Some(Decision {
+                            file,
+                            site,
+                            holds: share > 0.5 || self.goal == Goal::Any,
+                            share,
+                        }),
                         score,
                     );
                 }
@@ -60,7 +65,8 @@ impl Prover<'_> {
                 let is_over = holds && self.master.overrun().any(|row| row == site);
                 let rank = (1 + u8::from(holds) + u8::from(is_over), cx.form.store.size(file));
                 if rank > highest {
-                    (best, highest) = (Some(Decision { file, site, holds }), rank);
+                    (best, highest) =
+                        (Some(Decision { file, site, holds, share: holds.into() }), rank);
                 }
             }
             cx.pace.spend(8 * cx.form.sites).await;
@@ -93,7 +99,7 @@ impl Prover<'_> {
         for row in first + old..first + self.program.cuts.count {
             self.master.caps[row] = self.master.scale / self.program.typical(form, row);
         }
-        self.master.rebuild(form, &mut self.program, cx.pace).await;
+        self.master.basis.add_rows(first + self.program.cuts.count);
         for row in (first..first + old).rev() {
             let basis = &mut self.master.basis;
             if let Some(position) = basis.position(Variable::Slack(row)) {

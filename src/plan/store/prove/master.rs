@@ -1,7 +1,8 @@
-//! The prices that would be best if the pool held every class, by the primal simplex method.
+//! The prices that would be best if the pool held every class, by the simplex method: the dual one
+//! after a branch or a cut, and the primal one after new columns.
 //!
-//! The program always has a solution. A row may be overrun at a *cap* on its price, which also keeps
-//! early prices from swinging, and a column that a branch rules out stays at a penalty until it has left.
+//! The program always has a solution, since a row may be overrun at a *cap* on its price. That also
+//! keeps the early prices from swinging.
 
 use super::basis::{Basis, Variable};
 use super::program::Program;
@@ -21,10 +22,12 @@ pub(super) struct Master<'a> {
     /// About what the whole program costs, and the least gain that is worth a pivot.
     pub(super) scale: f64,
     pub(super) tolerance: f64,
-    penalty: f64,
     /// By position: the cost of its variable, over that of its key.
     costs: &'a mut [f64],
-    copy_prices: &'a mut [f64],
+    /// By row: its entry of the inverse, for the position that is to leave the basis.
+    entries: &'a mut [f64],
+    /// By site: what a file's copy pays at the prices, and at those entries.
+    by_site: [&'a mut [f64]; 2],
     /// The file that is priced next.
     cursor: usize,
     /// The pivots since the basis was last inverted.
@@ -33,7 +36,7 @@ pub(super) struct Master<'a> {
 
 impl<'a> Master<'a> {
     pub(super) const fn size(sites: usize, rows: usize, files: usize) -> Size {
-        Basis::size(rows, files).and::<f64>(3 * rows + sites)
+        Basis::size(rows, files).and::<f64>(4 * rows + 2 * sites)
     }
 
     pub(super) async fn new(
@@ -48,9 +51,9 @@ impl<'a> Master<'a> {
             caps: memory.take(rows)?,
             scale: 1.0,
             tolerance: 0.0,
-            penalty: 0.0,
             costs: memory.take(rows)?,
-            copy_prices: memory.take(sites)?,
+            entries: memory.take(rows)?,
+            by_site: [memory.take(sites)?, memory.take(sites)?],
             cursor: 0,
             pivots: 0,
         })
@@ -63,21 +66,22 @@ impl<'a> Master<'a> {
         program: &mut Program<'_>,
         pace: &Pace,
     ) -> f64 {
-        self.penalty = self.scale * tuning::FIRST_PENALTY;
-        for _ in 0..tuning::PENALTY_RISES {
-            self.optimise(form, program, pace).await;
-            if !self.uses_barred(program, pace).await {
-                break;
-            }
-            self.penalty *= 8.0;
+        if self.basis.rows == 0 {
+            self.basis.reset(form, program, pace).await;
         }
+        self.find_prices(program, pace);
+        if !self.mend(form, program, pace).await {
+            self.start_afresh(form, program, pace).await;
+        }
+        self.optimise(form, program, pace).await;
+        self.find_prices(program, pace);
         for (price, &cap) in self.prices.iter_mut().zip(&*self.caps) {
             *price = if *price > 0.0 { price.min(cap) } else { 0.0 };
         }
         let charge = |row| self.prices[row] * float(program.limit(form, row));
         let mut value = -(0..self.basis.rows).map(charge).sum::<f64>();
         for &key in &*self.basis.keys {
-            value += self.cost(program, key as usize);
+            value += program.pool.costs[key as usize];
             program.usage(form, key as usize, |row, amount| value += self.prices[row] * amount);
             pace.spend(30 + program.cuts.count).await;
         }
@@ -123,45 +127,110 @@ impl<'a> Master<'a> {
         visit(self.basis.keys[file] as usize, left);
     }
 
-    async fn uses_barred(&self, program: &Program<'_>, pace: &Pace) -> bool {
-        let barred = &program.pool.barred;
-        for (file, &key) in self.basis.keys.iter().enumerate() {
-            if barred[key as usize] && self.basis.key_share(program, file) > tuning::NUDGE {
-                return true;
+    /// Pivots until no basic variable is barred or below 0, with as little change to the prices as
+    /// will do. Says whether that came about.
+    async fn mend(
+        &mut self,
+        form: &Formulation<'_>,
+        program: &mut Program<'_>,
+        pace: &Pace,
+    ) -> bool {
+        for file in 0..form.files {
+            let is_alone =
+                || self.basis.columns().all(|(_, column)| !program.pool.of(file).contains(&column));
+            if program.pool.barred[self.basis.keys[file] as usize] && is_alone() {
+                self.cheapest(form, program, file)
+                    .inspect(|&it| self.basis.replace_key(form, program, it));
+                pace.count(16 * self.basis.rows);
             }
             pace.spend(2).await;
         }
-        self.basis
-            .columns()
-            .any(|(position, column)| barred[column] && self.basis.values[position] > tuning::NUDGE)
+        for _ in 0..tuning::PIVOTS_EACH * self.basis.rows {
+            let Some(position) = self.basis.worst(program) else { return true };
+            let leaving =
+                self.basis.variable(position).column().map(|column| program.pool.file(column));
+            let Some((entering, gain)) = self.find_replacement(form, program, position, pace).await
+            else {
+                break;
+            };
+            if !self.basis.exchange(form, program, position, entering) {
+                break;
+            }
+            self.follow_pivot(form, program, entering, gain, pace).await;
+            if let Some(file) =
+                leaving.filter(|&file| program.pool.barred[self.basis.keys[file] as usize])
+                && self.basis.columns().all(|(_, column)| !program.pool.of(file).contains(&column))
+            {
+                self.cheapest(form, program, file)
+                    .inspect(|&it| self.basis.replace_key(form, program, it));
+            }
+        }
+        false
+    }
+
+    /// Gives each file its cheapest column alone.
+    async fn start_afresh(
+        &mut self,
+        form: &Formulation<'_>,
+        program: &mut Program<'_>,
+        pace: &Pace,
+    ) {
+        self.basis.reset(form, program, pace).await;
+        for file in 0..form.files {
+            if let Some(column) = self.cheapest(form, program, file) {
+                program.pool.mark(self.basis.keys[file] as usize, false);
+                program.pool.mark(column, true);
+                self.basis.keys[file] = column as u32;
+            }
+            pace.spend(8 * form.sites).await;
+        }
+        self.basis.reset(form, program, pace).await;
+        self.find_prices(program, pace);
+    }
+
+    fn cheapest(
+        &mut self,
+        form: &Formulation<'_>,
+        program: &Program<'_>,
+        file: usize,
+    ) -> Option<usize> {
+        program.write_copy_prices(form, file, self.prices, self.by_site[0]);
+        program.cheapest(form, file, self.prices, self.by_site[0])
     }
 
     async fn optimise(&mut self, form: &Formulation<'_>, program: &mut Program<'_>, pace: &Pace) {
-        let rows = program.rows(form);
-        if self.basis.rows != rows {
-            self.rebuild(form, program, pace).await;
-        }
-        self.find_prices(program, pace);
         // Rounding could make it cycle.
-        for _ in 0..tuning::PIVOTS_EACH * (rows + form.files) {
+        for _ in 0..tuning::PIVOTS_EACH * (self.basis.rows + form.files) {
             let Some((entering, gain)) = self.find_entering(form, program, pace).await else {
                 break;
             };
-            pace.spend(rows * (24 + rows / 4)).await;
-            if !self.basis.pivot(form, program, entering) {
+            if !self.basis.raise(form, program, entering) {
                 break;
             }
-            self.pivots += 1;
-            if self.pivots > rows + tuning::REBUILD_PIVOTS + form.files / 4 {
-                self.rebuild(form, program, pace).await;
-                self.find_prices(program, pace);
-            } else if let Some(position) = self.basis.position(entering) {
-                for (row, price) in self.prices[..rows].iter_mut().enumerate() {
-                    *price += gain * self.basis.inverse[row][position] / self.basis.units[row];
-                }
+            self.follow_pivot(form, program, entering, gain, pace).await;
+        }
+    }
+
+    /// Brings the prices up to date, now that `entering`, which had this `gain`, is in the basis.
+    async fn follow_pivot(
+        &mut self,
+        form: &Formulation<'_>,
+        program: &mut Program<'_>,
+        entering: Variable,
+        gain: f64,
+        pace: &Pace,
+    ) {
+        let rows = self.basis.rows;
+        pace.spend(rows * (24 + rows / 4)).await;
+        self.pivots += 1;
+        if self.pivots > rows + tuning::REBUILD_PIVOTS + form.files / 4 {
+            self.rebuild(form, program, pace).await;
+            self.find_prices(program, pace);
+        } else if let Some(position) = self.basis.position(entering) {
+            for (row, price) in self.prices[..rows].iter_mut().enumerate() {
+                *price += gain * self.basis.inverse[row][position] / self.basis.units[row];
             }
         }
-        self.find_prices(program, pace);
     }
 
     pub(super) async fn rebuild(
@@ -174,11 +243,6 @@ impl<'a> Master<'a> {
         self.basis.rebuild(form, program, pace).await;
     }
 
-    #[inline]
-    fn cost(&self, program: &Program<'_>, column: usize) -> f64 {
-        program.pool.costs[column] + if program.pool.barred[column] { self.penalty } else { 0.0 }
-    }
-
     /// Sets the prices at which no basic variable gains or loses.
     fn find_prices(&mut self, program: &Program<'_>, pace: &Pace) {
         let basis = &self.basis;
@@ -188,7 +252,7 @@ impl<'a> Master<'a> {
                 Variable::Overflow(row) => self.caps[row] * basis.units[row],
                 Variable::Column(column) => {
                     let key = basis.keys[program.pool.file(column)] as usize;
-                    self.cost(program, column) - self.cost(program, key)
+                    program.pool.costs[column] - program.pool.costs[key]
                 }
             };
         }
@@ -229,10 +293,10 @@ impl<'a> Master<'a> {
             if columns.len() == 1 {
                 continue;
             }
-            program.write_copy_prices(form, file, self.prices, self.copy_prices);
-            let value = |column| program.value(form, column, self.prices, self.copy_prices);
-            let to_beat = value(key) + if program.pool.barred[key] { self.penalty } else { 0.0 };
-            for column in columns.filter(|&column| !program.pool.barred[column]) {
+            program.write_copy_prices(form, file, self.prices, self.by_site[0]);
+            let value = |column| program.value(form, column, self.prices, self.by_site[0]);
+            let to_beat = value(key);
+            for column in program.pool.open(file) {
                 let gain = to_beat - value(column);
                 if gain > most && !program.pool.is_in_use(column) {
                     (best, most) = (Some(Variable::Column(column)), gain);
@@ -240,5 +304,60 @@ impl<'a> Master<'a> {
             }
         }
         best.map(|variable| (variable, most))
+    }
+
+    /// The variable that takes the one at `position` to 0 at least loss, and its gain, which is not above 0.
+    /// Columns that would gain are left to the primal method.
+    async fn find_replacement(
+        &mut self,
+        form: &Formulation<'_>,
+        program: &Program<'_>,
+        position: usize,
+        pace: &Pace,
+    ) -> Option<(Variable, f64)> {
+        let Self {
+            basis,
+            entries,
+            prices,
+            caps,
+            by_site: [copy_prices, copy_rates],
+            tolerance,
+            scale,
+            ..
+        } = self;
+        let sign = if basis.values[position] < 0.0 { -1.0 } else { 1.0 };
+        // A little is added to each loss, so that among near ties the largest pivot wins.
+        let (mut best, mut least, margin) = (None, f64::MAX, tolerance.max(*scale * tuning::NUDGE));
+        let mut consider = |variable, loss: f64, rate: f64| {
+            if rate > tuning::LEAST_DUAL_PIVOT && loss.max(0.0) + margin < least * rate {
+                (best, least) = (Some((variable, -loss)), (loss.max(0.0) + margin) / rate);
+            }
+        };
+        for (row, unit) in basis.units[..basis.rows].iter().enumerate() {
+            let rate = sign * basis.inverse[row][position];
+            entries[row] = rate / unit;
+            consider(Variable::Slack(row), prices[row] * unit, rate);
+            consider(Variable::Overflow(row), (caps[row] - prices[row]) * unit, -rate);
+        }
+        for file in 0..form.files {
+            let (columns, key) = (program.pool.of(file), basis.keys[file] as usize);
+            pace.spend(10 + form.sites + 2 * program.cuts.count + 8 * columns.len()).await;
+            program.write_copy_prices(form, file, prices, copy_prices);
+            program.write_copy_prices(form, file, entries, copy_rates);
+            let value = |column| program.value(form, column, prices, copy_prices);
+            let rate = |column| program.price(form, column, entries, copy_rates);
+            let (keys_value, keys_rate) = (value(key), rate(key));
+            for column in program.pool.open(file).filter(|&column| !program.pool.is_in_use(column))
+            {
+                let rate = rate(column) - keys_rate;
+                if rate > 0.0
+                    && let loss = value(column) - keys_value
+                    && loss > -16.0 * margin
+                {
+                    consider(Variable::Column(column), loss, rate);
+                }
+            }
+        }
+        best
     }
 }

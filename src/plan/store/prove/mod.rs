@@ -131,6 +131,7 @@ impl<'a> Prover<'a> {
         let (form, pool, master) = (&cx.form, &mut self.program.pool, &mut self.master);
         for file in 0..form.files {
             pool.forget(file);
+            self.history.forget(file);
             let figures = form.measure(file, &classes[file]).unwrap_or_default();
             pool.add(form, goal, file, (&classes[file], figures));
             master.basis.keys[file] = pool.of(file).start as u32;
@@ -160,7 +161,10 @@ impl<'a> Prover<'a> {
     /// Takes the search a little further. Says whether there is more of it.
     pub(super) async fn advance(&mut self, cx: &mut Context<'_>) -> bool {
         match self.node.take() {
-            Some(node) if self.tree.bound(node.index) >= self.cutoff(cx) => self.close(node.index),
+            Some(node) if self.tree.bound(node.index) >= self.cutoff(cx) => {
+                self.learn(cx, node.index);
+                self.close(node.index);
+            }
             Some(node) => self.node = self.work_on(cx, node).await,
             None => {
                 let Some(index) = self.tree.take(self.is_plunging) else { return false };
@@ -178,6 +182,18 @@ impl<'a> Prover<'a> {
         self.bound =
             self.tree.least_bound(cx.pace).into_iter().chain(in_hand).min().unwrap_or(u128::MAX);
         !self.has_proof(cx)
+    }
+
+    /// Records what the decision that made node `index` did for the bound.
+    fn learn(&mut self, cx: &Context<'_>, index: usize) {
+        if let Some(decision) = self.tree.decision(index) {
+            let gain = self.tree.rise(index).min(self.cutoff(cx).saturating_sub(self.bound));
+            self.history.record(
+                decision,
+                cx.form.store.size(decision.file).max(1) as f64,
+                float(gain),
+            );
+        }
     }
 
     fn close(&mut self, index: usize) {
@@ -340,6 +356,7 @@ impl<'a> Prover<'a> {
             decision = self.any_undecided(cx).await;
         }
         if let Some(decision) = decision {
+            self.learn(cx, node.index);
             self.tree.branch(node.index, decision);
             let (own, gap) = (
                 self.tree.bound(node.index).saturating_sub(self.bound),

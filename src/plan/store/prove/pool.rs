@@ -69,6 +69,12 @@ impl<'a> Pool<'a> {
         file * self.depth..file * self.depth + usize::from(self.counts[file])
     }
 
+    /// The columns of `file` that are not barred.
+    #[inline]
+    pub(super) fn open(&self, file: usize) -> impl Iterator<Item = usize> {
+        self.of(file).filter(|&column| !self.barred[column])
+    }
+
     #[inline]
     pub(super) fn file(&self, column: usize) -> usize {
         column / self.depth

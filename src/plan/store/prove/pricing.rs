@@ -1,7 +1,6 @@
 //! A round of pricing: each file looks for a cheaper class than the pool has, and so gives a bound.
 
 use super::Prover;
-use crate::model::sort;
 use crate::plan::store::context::Context;
 use crate::plan::store::exact::{self, product_up, shifted, shifted_up};
 use crate::plan::store::formulation::{Goal, Total};
@@ -82,10 +81,7 @@ impl Prover<'_> {
             });
             pace.count(10 * (form.sites + program.cuts.count));
         }
-        let columns = program.pool.of(file).filter(|&column| !program.pool.barred[column]);
-        // Floats of one sign are in the order of their bits.
-        let value = |column| program.value(form, column, prices, pricer.copy_prices).to_bits();
-        if let Some(column) = sort::least(columns, value) {
+        if let Some(column) = program.cheapest(form, file, prices, pricer.copy_prices) {
             pricer.consider(form, &program.pool.classes[column], pace);
         }
         pricer.best.value

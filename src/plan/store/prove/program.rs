@@ -73,7 +73,21 @@ impl Program<'_> {
         });
     }
 
-    /// The cost of `column`, and what it pays.
+    /// What `column` pays, where its file's copies pay `copy_prices`.
+    #[inline]
+    pub(super) fn price(
+        &self,
+        form: &Formulation<'_>,
+        column: usize,
+        prices: &[f64],
+        copy_prices: &[f64],
+    ) -> f64 {
+        let mut price = prices[form.rows.row(Total::Slow)] * self.pool.slow[column] as i64 as f64;
+        bits::for_each(&self.pool.classes[column], |site| price += copy_prices[site]);
+        price
+    }
+
+    /// That, and its cost.
     #[inline]
     pub(super) fn value(
         &self,
@@ -82,9 +96,21 @@ impl Program<'_> {
         prices: &[f64],
         copy_prices: &[f64],
     ) -> f64 {
-        let slow = prices[form.rows.row(Total::Slow)] * self.pool.slow[column] as i64 as f64;
-        let mut value = self.pool.costs[column] + slow;
-        bits::for_each(&self.pool.classes[column], |site| value += copy_prices[site]);
-        value
+        self.pool.costs[column] + self.price(form, column, prices, copy_prices)
+    }
+
+    /// The column of least value that `file` has, and that is not barred.
+    pub(super) fn cheapest(
+        &self,
+        form: &Formulation<'_>,
+        file: usize,
+        prices: &[f64],
+        copy_prices: &[f64],
+    ) -> Option<usize> {
+        let values = self
+            .pool
+            .open(file)
+            .map(|column| (self.value(form, column, prices, copy_prices), column));
+        values.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, column)| column)
     }
 }

@@ -14,6 +14,8 @@ pub(super) struct Decision {
     pub(super) file: usize,
     pub(super) site: usize,
     pub(super) holds: bool,
+    /// The share of that copy in the mix that it was chosen from.
+    pub(super) share: f64,
 }
 
 // A node is a record of these words.
@@ -24,11 +26,13 @@ const COPY: usize = 2;
 const DEPTH: usize = 3;
 /// How many of its children are still open, or have open nodes below them.
 const CHILDREN: usize = 4;
+/// The bits of the decision's share.
+const SHARE: usize = 5;
 
 const ROOT: usize = 0;
 
 pub(super) struct Tree<'a> {
-    nodes: List<'a, [u32; 5]>,
+    nodes: List<'a, [u32; 6]>,
     /// By node: no plan below it costs less.
     bounds: List<'a, [u8; 16]>,
     open: List<'a, u32>,
@@ -53,7 +57,7 @@ impl<'a> Tree<'a> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let nodes = Self::most_nodes(sites, files);
         let lists =
-            Size::ZERO.and::<u32>(nodes).times(3).and::<[u32; 5]>(nodes).and::<[u8; 16]>(nodes);
+            Size::ZERO.and::<u32>(nodes).times(3).and::<[u32; 6]>(nodes).and::<[u8; 16]>(nodes);
         lists.and::<u64>(2 * files * bits::words(sites)).plus(Room::size(sites))
     }
 
@@ -83,7 +87,7 @@ impl<'a> Tree<'a> {
         self.open.truncate(0);
         self.spare.truncate(0);
         self.abandoned = None;
-        self.add([0; 5], 0);
+        self.add([0; 6], 0);
     }
 
     pub(super) fn depth(&self, node: usize) -> usize {
@@ -92,6 +96,11 @@ impl<'a> Tree<'a> {
 
     pub(super) fn bound(&self, node: usize) -> u128 {
         u128::from_ne_bytes(self.bounds[node])
+    }
+
+    /// How far the bound of `node` is above that of its parent.
+    pub(super) fn rise(&self, node: usize) -> u128 {
+        self.bound(node) - self.bound(self.nodes[node][PARENT] as usize)
     }
 
     pub(super) fn raise_bound(&mut self, node: usize, bound: u128) {
@@ -126,7 +135,8 @@ impl<'a> Tree<'a> {
         self.nodes[node][CHILDREN] = 2;
         for holds in [!first.holds, first.holds] {
             let copy = 2 * first.site as u32 + u32::from(holds);
-            self.add([node as u32, first.file as u32, copy, self.nodes[node][DEPTH] + 1, 0], bound);
+            let (depth, share) = (self.nodes[node][DEPTH] + 1, (first.share as f32).to_bits());
+            self.add([node as u32, first.file as u32, copy, depth, 0, share], bound);
         }
     }
 
@@ -145,7 +155,7 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn add(&mut self, record: [u32; 5], bound: u128) {
+    fn add(&mut self, record: [u32; 6], bound: u128) {
         let node = self.spare.last().map_or(self.nodes.len(), |&node| node as usize);
         self.spare.truncate(self.spare.len().saturating_sub(1));
         if node == self.nodes.len() {
@@ -159,7 +169,8 @@ impl<'a> Tree<'a> {
     /// The decision that made `node`, unless it is the root.
     pub(super) fn decision(&self, node: usize) -> Option<Decision> {
         let (file, copy) = (self.nodes[node][FILE] as usize, self.nodes[node][COPY] as usize);
-        (node != ROOT).then_some(Decision { file, site: copy / 2, holds: copy % 2 == 1 })
+        let share = f32::from_bits(self.nodes[node][SHARE]).into();
+        (node != ROOT).then_some(Decision { file, site: copy / 2, holds: copy % 2 == 1, share })
     }
 
     /// Makes `held` and `possible` those of `node`. Says whether the held copies fit.
@@ -182,7 +193,7 @@ impl<'a> Tree<'a> {
         }
         self.room.reset(&form.rows);
         for place in (0..self.path.len()).rev() {
-            let Some(Decision { file, site, holds }) = self.decision(self.path[place] as usize)
+            let Some(Decision { file, site, holds, .. }) = self.decision(self.path[place] as usize)
             else {
                 continue;
             };
