@@ -22,6 +22,8 @@ mod pricer;
 
 mod context;
 
+mod turns;
+
 mod improve;
 
 mod prove;

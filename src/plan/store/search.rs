@@ -12,6 +12,7 @@ use super::memory::Memory;
 use super::outcome::Witness;
 use super::pricer::Pricer;
 use super::prove::Prover;
+use super::turns::Turns;
 use super::{tuning, witness};
 use crate::model::random::Random;
 use crate::workspace::Size;
@@ -66,7 +67,7 @@ pub(super) async fn run<'a>(
     let incumbent = Incumbent::new(&form, findings, &mut memory).await?;
     let pricer = Pricer::new(&form, &mut memory).await?;
     let mut search = Search {
-        cx: Context { form, incumbent, pricer, random: Random::new(tuning::SEED), pace },
+        cx: Context { form, incumbent, pricer, random: Random::new(0), pace },
         improver: Improver::new(sites, files, &mut memory).await?,
         prover: Prover::new(sites, files, &mut memory).await?,
     };
@@ -133,8 +134,7 @@ impl Search<'_> {
                 self.cx.form.limit_stretch(Some(ratio), pace).await;
                 self.cx.incumbent.score = None;
                 // The floors are often met, and then the plan is worth making well.
-                let guide =
-                    if ratio == Ratio::ONE || tuning::MODE == 3 { objective } else { Goal::Any };
+                let guide = if ratio == Ratio::ONE { objective } else { Goal::Any };
                 let verdict = self
                     .find_any(guide, if is_last { turn } else { turn / tuning::SHORT_PARTS })
                     .await;
@@ -225,7 +225,7 @@ impl Search<'_> {
                 if cx.incumbent.score.is_none() {
                     improver.anneal(cx, None, length).await;
                 }
-                turns.end(cx);
+                turns.end(cx, false);
             }
         }
         Verdict::Settled
@@ -239,7 +239,16 @@ impl Search<'_> {
             return Verdict::Settled;
         }
         improver.take_up_best(cx, goal).await;
-        improver.negotiate(cx, tuning::SWEEPS).await;
+        improver
+            .negotiate(
+                cx,
+                if cx.form.files > tuning::ANNEALER_FILES {
+                    tuning::SWEEPS_OF_MANY_FILES
+                } else {
+                    tuning::SWEEPS
+                },
+            )
+            .await;
         prover.begin(cx, goal, &improver.layout.classes, improver.prices).await;
         improver.settle(cx).await;
         let mut turns = Turns::new(cx);
@@ -264,7 +273,7 @@ impl Search<'_> {
             _ = improver.layout.adopt(cx, goal).await;
             improver.settle(cx).await;
             if cx.form.files <= tuning::ANNEALER_FILES {
-                if turns.count % 2 == 0 {
+                if turns.count.is_multiple_of(2) {
                     improver.take_up_best(cx, goal).await;
                 }
                 let cutoff = cx.incumbent.cutoff(goal).unwrap_or(0);
@@ -275,38 +284,7 @@ impl Search<'_> {
                 improver.top_up(cx, Goal::Latency).await;
                 cx.form.rows.limit_bill(old);
             }
-            turns.end(cx);
+            turns.end(cx, cx.incumbent.cutoff(goal) < before);
         }
-    }
-}
-
-/// Shares the steps between the proof and the search for plans.
-struct Turns {
-    start: u64,
-    /// When the search for plans next has a turn, and when its last began.
-    next: u64,
-    began: u64,
-    count: usize,
-}
-
-impl Turns {
-    fn new(cx: &Context<'_>) -> Self {
-        let (start, copies) = (cx.pace.steps(), (cx.form.sites * cx.form.files) as u64);
-        Self { start, next: start + tuning::FIRST_WAIT * copies, began: start, count: 0 }
-    }
-
-    /// How long a turn may be, if one is due.
-    fn take(&mut self, cx: &Context<'_>) -> Option<u64> {
-        self.began = cx.pace.steps();
-        if self.began < self.next {
-            return None;
-        }
-        self.count += 1;
-        Some(((self.began - self.start) / tuning::TURN_PARTS).min(tuning::LONGEST_TURN))
-    }
-
-    fn end(&mut self, cx: &Context<'_>) {
-        let now = cx.pace.steps();
-        self.next = now + ((now - self.began) as f64 * tuning::PROOF_SHARE) as u64;
     }
 }

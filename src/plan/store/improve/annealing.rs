@@ -54,15 +54,16 @@ impl<'a> Annealer<'a> {
             *fine = [2.0 * prices[row] + usual / 2.0, prices[row] + usual / 64.0];
         }
         let copy = usual_price(&cx.form, layout, prices, 0) * cx.form.rows.typical(0);
-        let hottest = gap.map_or(copy * tuning::BLIND_GAP, |gap| {
-            (gap / cx.form.sites as f64 * tuning::HOTTEST).min(copy * tuning::HOT_COPY)
+        let hottest = gap.map_or(copy * tuning::HOTTEST_WITHOUT_PLAN, |gap| {
+            (gap / cx.form.sites as f64 * tuning::HOTTEST_OF_GAP)
+                .min(copy * tuning::HOTTEST_OF_COPY)
         });
         let mut best = cx.incumbent.cutoff(layout.goal).map_or(f64::MAX, float);
         let (start, mut has_found) = (cx.pace.steps(), false);
         while cx.pace.steps() - start < steps {
             let done = (cx.pace.steps() - start) as f64 / steps as f64;
             let temperature = hottest * libm::exp(-tuning::COOLING * done);
-            for _ in 0..tuning::BLOCK {
+            for _ in 0..tuning::CHAINS_PER_FINE {
                 if self.try_chain(cx, layout, temperature)
                     && layout.overruns == 0
                     && layout.cost < best * (1.0 - 1e-12)

@@ -203,7 +203,7 @@ impl<'a> Negotiation<'a> {
         let sites = (layout.nowhere, &*self.possible);
         pricer.descend(form, sites, pace).await;
         if kind == Sweep::Stuck {
-            pricer.solve(form, sites, Effort { precision: 8, nodes: form.sites }, pace).await;
+            pricer.solve(form, sites, Effort::rough(form), pace).await;
         }
         if !pricer.has_class() || pricer.best.class == class {
             return false;

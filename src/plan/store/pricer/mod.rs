@@ -60,6 +60,13 @@ pub(super) struct Effort {
     pub(super) nodes: usize,
 }
 
+impl Effort {
+    /// Enough to find a good class that local search cannot reach.
+    pub(super) fn rough(form: &Formulation<'_>) -> Self {
+        Self { precision: 8, nodes: form.sites }
+    }
+}
+
 pub(super) struct Pricer<'a> {
     pub(super) quote: Quote<'a>,
     pub(super) best: Best<'a>,
@@ -76,7 +83,6 @@ pub(super) struct Pricer<'a> {
 }
 
 /// How a node is split: the first part has the choice, and the second lacks it.
-#[derive(Debug)]
 enum Choice {
     Holder(usize),
     Leader(usize),
@@ -284,8 +290,9 @@ impl<'a> Pricer<'a> {
     }
 }
 
-/// The writes are decided first while they make up much of the `gap`. Otherwise it is the site that is
-/// paid most, of those in doubt. There is no choice if no site is free.
+/// A reader with few sites left in its limit is served first, and then the writes are decided, if they
+/// are much beside the `gap`. Otherwise it is the site that is paid most, of those in doubt. There is no
+/// choice if no site is free.
 fn choose(
     form: &Formulation<'_>,
     quote: &Quote<'_>,

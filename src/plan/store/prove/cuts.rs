@@ -104,10 +104,7 @@ impl<'a> Cuts<'a> {
             let mostly = || held().filter(|&(_, share)| share > threshold);
             let left = i128::from(capacity)
                 - mostly().map(|(file, _)| i128::from(size(file))).sum::<i128>();
-            let sizes = split()
-                .take(tuning::CUT_TRIES)
-                .chain(held().take(tuning::CUT_HELD))
-                .map(|(file, _)| size(file));
+            let sizes = split().take(tuning::CUT_TRIES).map(|(file, _)| size(file));
             for divisor in sizes
                 .flat_map(|size| [size, size.div_ceil(2), size.div_ceil(4)])
                 .filter(|&it| it > 1)

@@ -3,7 +3,6 @@
 use super::tree::Decision;
 use crate::Error;
 use crate::plan::store::memory::Memory;
-use crate::plan::store::tuning;
 use crate::workspace::Size;
 
 /// For deciding against a copy, and for one: the sum of the gains per share moved, and their count.
@@ -45,8 +44,8 @@ impl<'a> History<'a> {
         let rate = |side: usize| {
             let ([sum, count], [all, all_count]) = (self.by_file[file][side], self.overall[side]);
             let usual = if all > 0.0 { all / all_count } else { 1.0 };
-            (sum * tuning::TRUST + usual * size) / (count * tuning::TRUST + 1.0)
+            (sum + usual * size) / (count + 1.0)
         };
-        rate(0) * rate(1) * libm::pow(share * (1.0 - share), tuning::POWER)
+        rate(0) * share * rate(1) * (1.0 - share)
     }
 }

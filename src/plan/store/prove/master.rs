@@ -1,23 +1,24 @@
 //! The prices that would be best if the pool held every class, by the simplex method: the dual one
 //! after a branch or a cut, and the primal one after new columns.
 //!
-//! The program always has a solution, since a row may be overrun at a *cap* on its price. That also
-//! keeps the early prices from swinging.
+//! The program always has a solution, since a row may be overrun at a *cap* on its price. With a
+//! *floor* on the price, that also keeps the early prices from swinging. Both give way when they bind.
 
 use super::basis::{Basis, Variable};
 use super::program::Program;
 use crate::Error;
 use crate::pace::Pace;
 use crate::plan::store::exact::float;
-use crate::plan::store::formulation::Formulation;
+use crate::plan::store::formulation::{Formulation, Goal};
 use crate::plan::store::memory::Memory;
 use crate::plan::store::tuning;
 use crate::workspace::Size;
 
 pub(super) struct Master<'a> {
     pub(super) basis: Basis<'a>,
-    /// By row: its price, from 0 to its cap.
+    /// By row: its price, and the least and the most that it may be.
     pub(super) prices: &'a mut [f64],
+    pub(super) floors: &'a mut [f64],
     pub(super) caps: &'a mut [f64],
     /// About what the whole program costs, and the least gain that is worth a pivot.
     pub(super) scale: f64,
@@ -36,7 +37,7 @@ pub(super) struct Master<'a> {
 
 impl<'a> Master<'a> {
     pub(super) const fn size(sites: usize, rows: usize, files: usize) -> Size {
-        Basis::size(rows, files).and::<f64>(4 * rows + 2 * sites)
+        Basis::size(rows, files).and::<f64>(5 * rows + 2 * sites)
     }
 
     pub(super) async fn new(
@@ -48,6 +49,7 @@ impl<'a> Master<'a> {
         Ok(Self {
             basis: Basis::new(rows, files, memory).await?,
             prices: memory.take(rows)?,
+            floors: memory.take(rows)?,
             caps: memory.take(rows)?,
             scale: 1.0,
             tolerance: 0.0,
@@ -57,6 +59,34 @@ impl<'a> Master<'a> {
             cursor: 0,
             pivots: 0,
         })
+    }
+
+    /// Starts on a program of about this `scale`, with each price in a box round its `estimate`.
+    pub(super) fn begin(
+        &mut self,
+        form: &Formulation<'_>,
+        goal: Goal,
+        scale: f64,
+        estimates: &[f64],
+    ) {
+        let (files, unit) = (form.files as f64, float(form.cost_unit(goal)));
+        (self.basis.rows, self.scale) = (0, scale);
+        // All files together may then miss only a part of one unit, if floats can tell so little.
+        self.tolerance =
+            ((unit / 16.0).min(scale * tuning::NUDGE) / files).max(scale * tuning::LEAST_TOLERANCE);
+        self.floors.fill(0.0);
+        for (row, &estimate) in estimates.iter().enumerate() {
+            let (typical, width) = (form.rows.typical(row), estimate * tuning::BOX_WIDTH);
+            [self.floors[row], self.prices[row], self.caps[row]] = match goal {
+                // The overflow is all that counts.
+                Goal::Any => [0.0, 0.0, 1.0 / typical],
+                _ => [
+                    estimate - width,
+                    estimate,
+                    estimate + width + scale * tuning::FIRST_CAP / (files * typical),
+                ],
+            };
+        }
     }
 
     /// Solves the program, and returns its value.
@@ -96,18 +126,25 @@ impl<'a> Master<'a> {
         })
     }
 
-    /// Raises the caps on the rows that are overrun. Says whether any could be.
-    pub(super) fn raise_caps(&mut self) -> bool {
-        let mut has_risen = false;
+    /// Moves the floors and caps that bind. Says whether any could be.
+    pub(super) fn widen(&mut self) -> bool {
+        let mut has_moved = false;
         for position in 0..self.basis.rows {
-            if let Variable::Overflow(row) = self.basis.variable(position)
-                && self.caps[row] * self.basis.units[row] < self.scale * tuning::MOST_CAP
-            {
-                self.caps[row] *= tuning::CAP_RISE;
-                has_risen = true;
+            match self.basis.variable(position) {
+                Variable::Overflow(row)
+                    if self.caps[row] * self.basis.units[row] < self.scale * tuning::MOST_CAP =>
+                {
+                    self.caps[row] *= tuning::CAP_RISE;
+                }
+                Variable::Slack(row) if self.floors[row] > 0.0 => {
+                    // The box doubles in width.
+                    self.floors[row] = (2.0 * self.floors[row] - self.caps[row]).max(0.0);
+                }
+                _ => continue,
             }
+            has_moved = true;
         }
-        has_risen
+        has_moved
     }
 
     /// Calls `visit` with each of `file`'s basic columns, and its share.
@@ -248,7 +285,7 @@ impl<'a> Master<'a> {
         let basis = &self.basis;
         for position in 0..basis.rows {
             self.costs[position] = match basis.variable(position) {
-                Variable::Slack(_) => 0.0,
+                Variable::Slack(row) => -self.floors[row] * basis.units[row],
                 Variable::Overflow(row) => self.caps[row] * basis.units[row],
                 Variable::Column(column) => {
                     let key = basis.keys[program.pool.file(column)] as usize;
@@ -274,9 +311,10 @@ impl<'a> Master<'a> {
         let (mut best, mut most) = (None, self.tolerance);
         for row in 0..self.basis.rows {
             let (price, unit) = (self.prices[row], self.basis.units[row]);
-            for (variable, gain) in
-                [(Variable::Slack(row), -price), (Variable::Overflow(row), price - self.caps[row])]
-            {
+            for (variable, gain) in [
+                (Variable::Slack(row), self.floors[row] - price),
+                (Variable::Overflow(row), price - self.caps[row]),
+            ] {
                 if gain * unit > most && self.basis.position(variable).is_none() {
                     (best, most) = (Some(variable), gain * unit);
                 }
@@ -319,6 +357,7 @@ impl<'a> Master<'a> {
             basis,
             entries,
             prices,
+            floors,
             caps,
             by_site: [copy_prices, copy_rates],
             tolerance,
@@ -336,7 +375,7 @@ impl<'a> Master<'a> {
         for (row, unit) in basis.units[..basis.rows].iter().enumerate() {
             let rate = sign * basis.inverse[row][position];
             entries[row] = rate / unit;
-            consider(Variable::Slack(row), prices[row] * unit, rate);
+            consider(Variable::Slack(row), (prices[row] - floors[row]) * unit, rate);
             consider(Variable::Overflow(row), (caps[row] - prices[row]) * unit, -rate);
         }
         for file in 0..form.files {

@@ -23,16 +23,15 @@ const PARENT: usize = 0;
 const FILE: usize = 1;
 /// Twice the site, and 1 if it holds the file.
 const COPY: usize = 2;
-const DEPTH: usize = 3;
 /// How many of its children are still open, or have open nodes below them.
-const CHILDREN: usize = 4;
+const CHILDREN: usize = 3;
 /// The bits of the decision's share.
-const SHARE: usize = 5;
+const SHARE: usize = 4;
 
 const ROOT: usize = 0;
 
 pub(super) struct Tree<'a> {
-    nodes: List<'a, [u32; 6]>,
+    nodes: List<'a, [u32; 5]>,
     /// By node: no plan below it costs less.
     bounds: List<'a, [u8; 16]>,
     open: List<'a, u32>,
@@ -57,7 +56,7 @@ impl<'a> Tree<'a> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let nodes = Self::most_nodes(sites, files);
         let lists =
-            Size::ZERO.and::<u32>(nodes).times(3).and::<[u32; 6]>(nodes).and::<[u8; 16]>(nodes);
+            Size::ZERO.and::<u32>(nodes).times(3).and::<[u32; 5]>(nodes).and::<[u8; 16]>(nodes);
         lists.and::<u64>(2 * files * bits::words(sites)).plus(Room::size(sites))
     }
 
@@ -87,11 +86,11 @@ impl<'a> Tree<'a> {
         self.open.truncate(0);
         self.spare.truncate(0);
         self.abandoned = None;
-        self.add([0; 6], 0);
+        self.add([0; 5], 0);
     }
 
-    pub(super) fn depth(&self, node: usize) -> usize {
-        self.nodes[node][DEPTH] as usize
+    pub(super) fn is_root(&self, node: usize) -> bool {
+        node == ROOT
     }
 
     pub(super) fn bound(&self, node: usize) -> u128 {
@@ -135,8 +134,10 @@ impl<'a> Tree<'a> {
         self.nodes[node][CHILDREN] = 2;
         for holds in [!first.holds, first.holds] {
             let copy = 2 * first.site as u32 + u32::from(holds);
-            let (depth, share) = (self.nodes[node][DEPTH] + 1, (first.share as f32).to_bits());
-            self.add([node as u32, first.file as u32, copy, depth, 0, share], bound);
+            self.add(
+                [node as u32, first.file as u32, copy, 0, (first.share as f32).to_bits()],
+                bound,
+            );
         }
     }
 
@@ -155,7 +156,7 @@ impl<'a> Tree<'a> {
         }
     }
 
-    fn add(&mut self, record: [u32; 6], bound: u128) {
+    fn add(&mut self, record: [u32; 5], bound: u128) {
         let node = self.spare.last().map_or(self.nodes.len(), |&node| node as usize);
         self.spare.truncate(self.spare.len().saturating_sub(1));
         if node == self.nodes.len() {
