@@ -127,7 +127,7 @@ GEOPLACE_API const char *geoplace_error_text(int32_t error);
 typedef struct {
     uint64_t low;
     uint64_t high;
-} geoplace_wide;
+} geoplace_uint128;
 
 // ---- The problem --------------------------------------------------------------------------------
 
@@ -499,7 +499,7 @@ typedef struct {
     const uint64_t *extra_capacity;
     // For a store's remedies of these kinds.
     uint64_t max_moved;
-    geoplace_wide max_bill;
+    geoplace_uint128 max_bill;
 } geoplace_conflict;
 
 // The bytes that geoplace_plan_conflict is meant to have. It accepts as many fewer as
@@ -648,7 +648,7 @@ typedef struct {
     uint32_t rule;
     uint64_t value;
     uint64_t zone;
-    geoplace_wide amount;
+    geoplace_uint128 amount;
 } geoplace_violation;
 
 // A read that no placement can serve within its reader's floor, because of rule.
@@ -732,7 +732,7 @@ typedef struct {
     // lent only because no such order was found.
     uint64_t spare_proven;
     // The size of all copies made. A store's quarter and half go by it.
-    geoplace_wide moved;
+    geoplace_uint128 moved;
 } geoplace_migration;
 
 // Sets *step_count to the number of cells in which placement differs from current.
@@ -826,7 +826,7 @@ typedef struct {
     // The most that the sizes of the moves add up to. Default: GEOPLACE_UNLIMITED.
     uint64_t max_moved;
     // Default: GEOPLACE_UNLIMITED in both words, so set both.
-    geoplace_wide max_bill;
+    geoplace_uint128 max_bill;
 } geoplace_terms;
 
 // Sets every field to its default. Pass sizeof *terms.
@@ -851,15 +851,15 @@ typedef struct {
     uint64_t write_cost;
     // The total of the writes: write_cost / write_weight is their average latency.
     uint64_t write_weight;
-    geoplace_wide bill;
+    geoplace_uint128 bill;
     // The size of the moves from current.
-    geoplace_wide moved;
-    geoplace_wide objective;
+    geoplace_uint128 moved;
+    geoplace_uint128 objective;
     // No plan within the same limits has a lower objective.
-    geoplace_wide objective_bound;
+    geoplace_uint128 objective_bound;
     // For GEOPLACE_WITNESS_ROOM: the size of the least copies, and the room for them.
-    geoplace_wide needed;
-    geoplace_wide available;
+    geoplace_uint128 needed;
+    geoplace_uint128 available;
 } geoplace_store_result;
 
 // The bytes that geoplace_store_plan needs.
@@ -917,10 +917,10 @@ typedef struct {
     uint64_t write_weight;
     // The reads that wait longer than slo_latency, if there is a slo_share.
     uint64_t slow;
-    geoplace_wide bill;
+    geoplace_uint128 bill;
     // The size of the moves from current.
-    geoplace_wide moved;
-    geoplace_wide objective;
+    geoplace_uint128 moved;
+    geoplace_uint128 objective;
 } geoplace_store_evaluation;
 
 // The bytes that are enough for the next three calls, and for those that measure a plain placement.

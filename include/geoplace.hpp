@@ -75,6 +75,15 @@ auto sized_or_empty(const Table &table, uint64_t length, int32_t code, const cha
     return table.empty() ? nullptr : sized(table, length, code, name);
 }
 
+// Runs a C _check function, and throws an error that names the entry at fault.
+template <class Check> void check_entries(Check call) {
+    size_t entry = SIZE_MAX;
+    if (const int32_t code = call(&entry)) {
+        const auto place = entry == SIZE_MAX ? "" : " (entry " + std::to_string(entry) + ")";
+        throw error(code, geoplace_error_text(code) + place);
+    }
+}
+
 } // namespace detail
 
 // A geoplace_problem that owns its tables. The sites are those of capacity, and a table left empty
@@ -91,26 +100,27 @@ struct problem {
 
     // The checked C struct. It points into these tables.
     geoplace_problem c() const {
+        const auto it = shaped(capacity.size());
+        detail::check_entries([&](size_t *entry) { return geoplace_problem_check(&it, entry); });
+        return it;
+    }
+
+    // The same for so many sites, with only the lengths of its tables checked.
+    geoplace_problem shaped(uint64_t sites) const {
         using detail::sized, detail::sized_or_empty;
-        const uint64_t sites = capacity.size(), cells = sites * files;
+        const uint64_t cells = sites * files;
         if (sites > GEOPLACE_MAX_SITES) throw error(GEOPLACE_ERROR_SITES);
         geoplace_problem it;
         check(geoplace_problem_init(&it, sizeof it));
         it.sites = static_cast<uint32_t>(sites), it.files = files, it.copies = copies;
         it.rtt = sized(rtt, sites * sites, GEOPLACE_ERROR_RTT, "rtt");
-        it.capacity = capacity.data();
+        it.capacity = sized_or_empty(capacity, sites, GEOPLACE_ERROR_CAPACITY, "capacity");
         it.demand = sized_or_empty(demand, cells, GEOPLACE_ERROR_DEMAND, "demand");
         it.zones = sized_or_empty(zones, sites, GEOPLACE_ERROR_ZONES, "zones");
         it.regions = sized_or_empty(regions, sites, GEOPLACE_ERROR_RULES, "regions");
         it.max_latency = sized_or_empty(max_latency, sites, GEOPLACE_ERROR_RTT, "max_latency");
         it.current = sized_or_empty(current, cells, GEOPLACE_ERROR_CURRENT, "current");
         it.rules = rules.data(), it.rule_count = rules.size(), it.max_moves = max_moves;
-
-        size_t entry = SIZE_MAX;
-        if (const int32_t code = geoplace_problem_check(&it, &entry)) {
-            const auto place = entry == SIZE_MAX ? "" : " (entry " + std::to_string(entry) + ")";
-            throw error(code, geoplace_error_text(code) + place);
-        }
         return it;
     }
 };
@@ -192,6 +202,10 @@ inline const uint8_t *placed(const geoplace_problem &it, view<uint8_t> placement
     return sized(placement, uint64_t{it.sites} * it.files, GEOPLACE_ERROR_PLACEMENT, "placement");
 }
 
+inline const uint16_t *led(const geoplace_problem &it, view<uint16_t> leaders) {
+    return leaders.size() ? sized(leaders, it.files, GEOPLACE_ERROR_LEADERS, "leaders") : nullptr;
+}
+
 } // namespace detail
 
 inline result plan(const problem &given, const options &limits = {}) {
@@ -258,6 +272,172 @@ inline owned<geoplace_migration> migrate(const problem &given, view<uint8_t> pla
     check(geoplace_migrate(&it, placement.data(), out.workspace.get(), out.workspace_size, &out));
     return out;
 }
+
+// migrate in slices. The tables that it was begun with must stay as they are until it is done.
+class ordering : public owned<geoplace_migration> {
+public:
+    // Given most_steps, it begins in next to no time. Otherwise it first counts them.
+    ordering(const problem &given, view<uint8_t> placement, std::optional<size_t> most_steps = {})
+        : ordering(given.shaped(given.capacity.size()), placement, most_steps) {}
+
+    // Over a C _begin call that needs so many bytes beside GEOPLACE_ORDERING_SIZE.
+    template <class Begin>
+    ordering(size_t bytes, Begin begin)
+        : owned(std::min(bytes, SIZE_MAX - GEOPLACE_ORDERING_SIZE) + GEOPLACE_ORDERING_SIZE) {
+        check(begin(workspace.get(), workspace_size, &it_));
+    }
+
+    // Works for about so much, and says whether the order is whole. Until then it has no steps.
+    bool step(uint64_t work = 500000) {
+        uint32_t done;
+        check(geoplace_migrate_step(it_, work, this, &done));
+        return done;
+    }
+
+private:
+    ordering(const geoplace_problem &it, view<uint8_t> placement, std::optional<size_t> most)
+        : ordering(room(it, detail::placed(it, placement), most), [&](auto... rest) {
+              return geoplace_migrate_begin(&it, placement.data(), rest...);
+          }) {}
+
+    static size_t room(const geoplace_problem &it, const uint8_t *to, std::optional<size_t> most) {
+        if (!most) check(geoplace_migrate_count_steps(&it, to, &most.emplace()));
+        return geoplace_migrate_workspace_size(it.sites, it.files, *most);
+    }
+
+    geoplace_ordering *it_ = nullptr;
+};
+
+// The calls for sizes, writes, failure and budgets.
+namespace store {
+
+// A geoplace_terms that owns its tables. With capacity, the problem's own may be left empty.
+struct terms {
+    std::vector<uint64_t> capacity, sizes, writes;
+    std::vector<uint32_t> copies, max_copies, prices;
+    std::vector<uint16_t> current_leaders;
+    uint32_t max_per_zone = 0;
+    geoplace_quorum quorum = GEOPLACE_QUORUM_MAJORITY;
+    uint32_t quorum_zones = 0;
+    bool survive = false;
+    geoplace_ratio slo_share = {0, 1}, leeway = {1, 1};
+    uint32_t slo_latency = 0, min_gain = 0;
+    geoplace_minimise minimise = GEOPLACE_MINIMISE_LATENCY;
+    uint64_t max_moved = GEOPLACE_UNLIMITED;
+    geoplace_uint128 max_bill = {GEOPLACE_UNLIMITED, GEOPLACE_UNLIMITED};
+
+    // The C structs. They point into these tables and the problem's.
+    struct structs {
+        geoplace_problem problem;
+        geoplace_terms terms;
+    };
+
+    structs c(const problem &given) const {
+        const auto it = shaped(given);
+        detail::check_entries(
+            [&](size_t *entry) { return geoplace_store_check(&it.problem, &it.terms, entry); });
+        return it;
+    }
+
+    // The same, with only the lengths of the tables checked.
+    structs shaped(const problem &given) const {
+        using detail::sized_or_empty;
+        const uint64_t sites = given.capacity.empty() ? capacity.size() : given.capacity.size();
+        const uint64_t files = given.files;
+        geoplace_terms it;
+        check(geoplace_terms_init(&it, sizeof it));
+        it.capacity = sized_or_empty(capacity, sites, GEOPLACE_ERROR_CAPACITY, "capacity");
+        it.sizes = sized_or_empty(sizes, files, GEOPLACE_ERROR_SIZES, "sizes");
+        it.writes = sized_or_empty(writes, sites * files, GEOPLACE_ERROR_WRITES, "writes");
+        it.copies = sized_or_empty(copies, files, GEOPLACE_ERROR_COPIES, "copies");
+        it.max_copies = sized_or_empty(max_copies, files, GEOPLACE_ERROR_MAX_COPIES, "max_copies");
+        it.prices = sized_or_empty(prices, sites, GEOPLACE_ERROR_PRICES, "prices");
+        it.current_leaders =
+            sized_or_empty(current_leaders, files, GEOPLACE_ERROR_LEADERS, "current_leaders");
+        it.max_per_zone = max_per_zone, it.quorum = quorum, it.quorum_zones = quorum_zones;
+        it.survive = survive, it.slo_share = slo_share, it.slo_latency = slo_latency;
+        it.min_gain = min_gain, it.minimise = minimise, it.leeway = leeway;
+        it.max_moved = max_moved, it.max_bill = max_bill;
+        return {given.shaped(sites), it};
+    }
+};
+
+struct result : geoplace::result {
+    using geoplace::result::result;
+
+    // Each file's leader. There are none without a plan.
+    view<uint16_t> leaders() const { return {store.leaders, store.leaders ? files : 0}; }
+
+    geoplace_store_result store = {};
+};
+
+struct evaluation : owned<geoplace_evaluation> {
+    using owned::owned;
+
+    geoplace_store_evaluation store = {};
+};
+
+inline result plan(const problem &given, const terms &more, const options &limits = {}) {
+    const auto both = more.c(given);
+    const auto &it = both.problem;
+    result out(it, geoplace_store_plan_workspace_size(it.sites, it.files, it.rule_count));
+    out.store.struct_size = sizeof out.store;
+    detail::run(limits, [&](const geoplace_options *budget) {
+        return geoplace_store_plan(&it, &both.terms, budget, out.workspace.get(),
+                                   out.workspace_size, &out, &out.store);
+    });
+    return out;
+}
+
+inline result conflict(const problem &given, const terms &more, const options &limits = {}) {
+    const auto both = more.c(given);
+    const auto &it = both.problem;
+    result out(it, geoplace_store_conflict_workspace_size(it.sites, it.files, it.rule_count));
+    out.store.struct_size = sizeof out.store, out.conflict.struct_size = sizeof out.conflict;
+    detail::run(limits, [&](const geoplace_options *budget) {
+        return geoplace_store_conflict(&it, &both.terms, budget, out.workspace.get(),
+                                       out.workspace_size, &out, &out.store, &out.conflict);
+    });
+    return out;
+}
+
+// Here and below, no leaders are the best ones or, in a migration, any.
+inline evaluation evaluate(const problem &given, const terms &more, view<uint8_t> placement,
+                           view<uint16_t> leaders = {}, const std::vector<uint16_t> &failed = {}) {
+    const auto [it, its_terms] = more.c(given);
+    evaluation out(geoplace_store_evaluate_workspace_size(it.sites, it.files, it.rule_count));
+    out.store.struct_size = sizeof out.store;
+    check(geoplace_store_evaluate(&it, &its_terms, detail::placed(it, placement),
+                                  detail::led(it, leaders), failed.data(), failed.size(),
+                                  out.workspace.get(), out.workspace_size, &out, &out.store));
+    return out;
+}
+
+// It takes slices as any ordering does. Given most_steps, it begins in next to no time.
+inline ordering begin_migration(const problem &given, const terms &more, view<uint8_t> placement,
+                                view<uint16_t> leaders = {},
+                                std::optional<size_t> most_steps = {}) {
+    const auto both = more.shaped(given);
+    const auto &it = both.problem;
+    const auto *to = detail::placed(it, placement);
+    if (!most_steps)
+        check(geoplace_store_migrate_count_steps(&it, &both.terms, to, &most_steps.emplace()));
+    const size_t bytes = geoplace_store_migrate_workspace_size(it.sites, it.files, *most_steps);
+    return ordering(bytes, [&](auto... rest) {
+        return geoplace_store_migrate_begin(&it, &both.terms, to, detail::led(it, leaders),
+                                            rest...);
+    });
+}
+
+inline owned<geoplace_migration> migrate(const problem &given, const terms &more,
+                                         view<uint8_t> placement, view<uint16_t> leaders = {}) {
+    more.c(given);
+    auto way = begin_migration(given, more, placement, leaders);
+    while (!way.step(GEOPLACE_UNLIMITED)) {}
+    return std::move(static_cast<owned<geoplace_migration> &>(way));
+}
+
+} // namespace store
 
 inline owned<geoplace_assignment> assign(view<int64_t> costs, uint32_t rows, uint32_t columns,
                                          const options &limits = {}) {

@@ -493,8 +493,11 @@ void use_any_size(Run &run) {
 
 } // namespace
 
+// In store.cpp.
+void use_store(Run &run);
+
 extern "C" void fuzz_calls(const uint8_t *data, size_t size) {
     Run run(data, size);
     run.among({read_placement, migrate, use_code, follow_paper, shorten, assign, convert,
-               serve, use_any_size})(run);
+               serve, use_store, use_any_size})(run);
 }

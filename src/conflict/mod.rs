@@ -15,7 +15,7 @@ pub use remedy::Remedy;
 
 use crate::plan::{self, Witness};
 use crate::workspace::Size;
-use crate::{Budget, Error, Problem, Store, Stretch, Terms, Workspace};
+use crate::{Budget, Error, Problem, Store, Stretch, Workspace};
 use causes::{Causes, KINDS};
 use filter::Filter;
 use reason::Reason;
@@ -86,7 +86,7 @@ pub fn conflict<'w>(
     budget: &mut Budget<'_>,
     mut workspace: Workspace<'w>,
 ) -> Result<Option<Conflict<'w>>, Error> {
-    let store = Store::new(*problem, Terms::default())?;
+    let store = problem.as_store();
     let mut reason = Reason::new(problem.sites(), &mut workspace)?;
     let findings = Findings::new(Model::Plain, (&store, stretch), &mut reason, budget, workspace)?;
     let witness = reason.into_witness();

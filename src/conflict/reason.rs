@@ -1,9 +1,10 @@
 //! The plain planner's part, with a [`Witness`] that outlives the workspace of the search that gave it.
 
 use super::trial::{Found, Goal, Planner, Verdict};
+use super::variant::Variant;
 use crate::plan::{Outcome, Witness, feasible, plan};
 use crate::workspace::Size;
-use crate::{Budget, Error, Site, Store, Stretch, Workspace};
+use crate::{Budget, Error, Site, Stretch, Workspace};
 
 pub(super) struct Reason<'w> {
     /// The witness, with its table left empty.
@@ -44,22 +45,26 @@ impl<'w> Reason<'w> {
 impl Planner for Reason<'_> {
     fn run(
         &mut self,
-        (store, stretch): (&Store<'_>, Stretch),
+        variant: Variant<'_, '_>,
         goal: Goal,
+        found: &mut Found,
         budget: &mut Budget<'_>,
         workspace: Workspace<'_>,
     ) -> Result<Verdict, Error> {
-        let search = if goal == Goal::LeastStretch { plan } else { feasible };
-        Ok(match search(&store.problem, stretch, budget, workspace)? {
-            Outcome::Plan(plan) => Verdict::Plan(Found {
-                stretch: plan.stretch,
-                bill: 0,
-                moved: plan.moves.into(),
-                is_final: goal != Goal::LeastStretch || plan.stretch_proven(),
-            }),
+        let (problem, stretch) = &variant.into_problem();
+        let outcome = match goal {
+            Goal::LeastStretch => plan(problem, Stretch::Least, budget, workspace),
+            _ => feasible(problem, *stretch, budget, workspace),
+        };
+        Ok(match outcome.as_ref().map_err(|&error| error)? {
+            Outcome::Plan(plan) => {
+                found.stretch = plan.stretch;
+                found.is_final = goal != Goal::LeastStretch || plan.stretch_proven();
+                Verdict::Plan
+            }
             Outcome::Impossible(witness) => {
                 if goal == Goal::Reason {
-                    self.keep(witness);
+                    self.keep(*witness);
                 }
                 Verdict::Impossible
             }

@@ -128,10 +128,8 @@ impl<'w> Remedies<'w> {
         trial.begin_task();
         for number in all.numbers().filter(of_kind).take(MOST_OF_A_KIND) {
             match all.get(number) {
-                Cause::Stretch => {
-                    lower(&mut self.stretch, trial.least_stretch().map(|it| it.stretch))
-                }
-                Cause::MaxBill => lower(&mut self.bill, trial.least_bill().map(|it| it.bill)),
+                Cause::Stretch => lower(&mut self.stretch, trial.least_stretch()),
+                Cause::MaxBill => lower(&mut self.bill, trial.least_bill()),
                 cause => self.pull(SHARED.len() + number, Lever::Of(cause), trial),
             }
         }
@@ -150,8 +148,8 @@ impl<'w> Remedies<'w> {
         let ((own, easiest), is_size) =
             (lever.span(trial.store), lever == Lever::Of(Cause::MaxMoved));
         let mut works = |value| {
-            let plan = trial.with(lever.at(value)?)?.plan();
-            Some(plan.map(|plan| if is_size { plan.moved as u64 } else { value }))
+            let works = trial.is_cured_by(lever.at(value)?)?;
+            Some(works.then_some(if is_size { trial.found.moved as u64 } else { value }))
         };
         let known = &mut self.values[number];
         if *known == 0 && own != easiest {

@@ -25,10 +25,10 @@
 
 use super::remedies::NEAR_ENOUGH;
 use super::trial::{Found, Goal, Planner, Verdict};
-use super::variant::Model;
+use super::variant::{Model, Variant};
 use super::{Cause, Findings, Remedy};
 use crate::plan::store::{self, Outcome, Witness};
-use crate::{Budget, Error, Store, Stretch, Workspace};
+use crate::{Budget, Error, Minimise, Ratio, Store, Stretch, Workspace};
 
 /// Why a store has no plan, and what would give it one. Its tables live in the workspace.
 #[derive(Debug)]
@@ -91,26 +91,32 @@ pub fn conflict<'w>(
 impl Planner for Witness {
     fn run(
         &mut self,
-        (store, stretch): (&Store<'_>, Stretch),
+        variant: Variant<'_, '_>,
         goal: Goal,
+        found: &mut Found,
         budget: &mut Budget<'_>,
         workspace: Workspace<'_>,
     ) -> Result<Verdict, Error> {
+        let (mut store, mut stretch) = variant.into_store();
+        match goal {
+            Goal::LeastStretch => (stretch, store.terms.leeway) = (Stretch::Least, Ratio::ONE),
+            Goal::LeastBill => store.terms.minimise = Minimise::Bill,
+            Goal::AnyPlan | Goal::Reason => {}
+        }
         let wants_least = matches!(goal, Goal::LeastStretch | Goal::LeastBill);
         let search = if wants_least { store::plan } else { store::feasible };
-        Ok(match search(store, stretch, budget, workspace)? {
-            Outcome::Plan(plan) => Verdict::Plan(Found {
-                stretch: plan.stretch,
-                bill: plan.bill,
-                moved: plan.moved,
-                is_final: match goal {
+        Ok(match search(&store, stretch, budget, workspace)? {
+            Outcome::Plan(plan) => {
+                let gap = plan.objective - plan.objective_bound;
+                let is_final = match goal {
                     Goal::LeastStretch => plan.stretch_proven(),
-                    Goal::LeastBill => {
-                        plan.bill - plan.objective_bound <= plan.bill / u128::from(NEAR_ENOUGH)
-                    }
+                    Goal::LeastBill => gap <= plan.bill / u128::from(NEAR_ENOUGH),
                     Goal::AnyPlan | Goal::Reason => true,
-                },
-            }),
+                };
+                *found =
+                    Found { stretch: plan.stretch, bill: plan.bill, moved: plan.moved, is_final };
+                Verdict::Plan
+            }
             Outcome::Impossible(witness) => {
                 if goal == Goal::Reason {
                     *self = witness;

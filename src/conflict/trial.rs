@@ -1,9 +1,9 @@
 //! Plans variants of the problem, each on a share of the budget.
 
-use super::causes::{Cause, Causes};
+use super::causes::Cause;
 use super::remedy::Remedy;
-use super::variant::Tables;
-use crate::{Budget, Error, Minimise, Ratio, Store, Stretch, Workspace};
+use super::variant::{Tables, Variant};
+use crate::{Budget, Error, Ratio, Store, Stretch, Workspace};
 
 /// The fewest steps that a variant is allowed in the first round: a millisecond or two.
 const LEAST_EFFORT: u64 = 1 << 20;
@@ -14,13 +14,13 @@ const GROWTH: u64 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
-    Plan(Found),
+    Plan,
     Impossible,
     Undecided,
 }
 
-/// The figures of a plan.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The figures of a plan. They stand apart from the verdict, of which the stack holds many copies.
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Found {
     pub(super) stretch: Ratio,
     pub(super) bill: u128,
@@ -30,12 +30,8 @@ pub(super) struct Found {
 }
 
 impl Verdict {
-    pub(super) fn plan(self) -> Option<Found> {
-        if let Self::Plan(found) = self { Some(found) } else { None }
-    }
-
     pub(super) fn is_plan(self) -> bool {
-        self.plan().is_some()
+        self == Self::Plan
     }
 }
 
@@ -51,10 +47,12 @@ pub(super) enum Goal {
 
 /// The plain planner or a store's. A program carries only the one that it asks about.
 pub(super) trait Planner {
+    /// It sets `found` if there is a plan.
     fn run(
         &mut self,
-        variant: (&Store<'_>, Stretch),
+        variant: Variant<'_, '_>,
         goal: Goal,
+        found: &mut Found,
         budget: &mut Budget<'_>,
         workspace: Workspace<'_>,
     ) -> Result<Verdict, Error>;
@@ -63,6 +61,8 @@ pub(super) trait Planner {
 pub(super) struct Trial<'a, 'b, 'w> {
     pub(super) store: &'a Store<'a>,
     pub(super) stretch: Stretch,
+    /// The last plan of any variant.
+    pub(super) found: Found,
     /// It keeps why the last set of causes that was proven to conflict does so.
     planner: &'a mut dyn Planner,
     tables: Tables<'w>,
@@ -86,18 +86,28 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
         workspace: Workspace<'w>,
     ) -> Self {
         let (effort, task_end, cut_short) = (0, 0, false);
-        Self { store, stretch, planner, tables, workspace, budget, effort, task_end, cut_short }
-    }
-
-    pub(super) fn all(&self) -> Causes<'w> {
-        self.tables.all
+        let found = Found { stretch: Ratio::ONE, bill: 0, moved: 0, is_final: false };
+        Self {
+            store,
+            stretch,
+            found,
+            planner,
+            tables,
+            workspace,
+            budget,
+            effort,
+            task_end,
+            cut_short,
+        }
     }
 
     /// Whether the whole problem is proven to have no plan. What that takes sets the first effort.
     pub(super) fn is_impossible(&mut self) -> Result<bool, Error> {
         let (start, whole) = (self.budget.steps(), (self.store, self.stretch));
+        let variant = Variant { whole, kept: &|_| true, remedy: None, tables: &mut self.tables };
+        let workspace = self.workspace.scratch();
         let verdict =
-            self.planner.run(whole, Goal::Reason, self.budget, self.workspace.scratch())?;
+            self.planner.run(variant, Goal::Reason, &mut self.found, self.budget, workspace)?;
         let cells = (self.store.sites() * self.store.files()) as u64;
         self.effort =
             (self.budget.steps() - start).max(16 * cells).saturating_mul(2).max(LEAST_EFFORT);
@@ -126,31 +136,26 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
         self.run(kept, None, Goal::AnyPlan).map(Verdict::is_plan)
     }
 
-    /// Plans the whole problem with `remedy`.
-    pub(super) fn with(&mut self, remedy: Remedy<'_>) -> Option<Verdict> {
-        self.run(&|_| true, Some(remedy), Goal::AnyPlan)
-    }
-
     /// Whether the whole problem is found to have a plan with `remedy`.
     pub(super) fn is_cured_by(&mut self, remedy: Remedy<'_>) -> Option<bool> {
-        self.with(remedy).map(Verdict::is_plan)
+        self.run(&|_| true, Some(&remedy), Goal::AnyPlan).map(Verdict::is_plan)
     }
 
-    /// The whole problem's plan of least stretch.
-    pub(super) fn least_stretch(&mut self) -> Option<Found> {
-        self.run(&|_| true, None, Goal::LeastStretch)?.plan()
+    /// The least stretch that the whole problem is found to have a plan with.
+    pub(super) fn least_stretch(&mut self) -> Option<Ratio> {
+        self.run(&|_| true, None, Goal::LeastStretch)?.is_plan().then_some(self.found.stretch)
     }
 
-    /// Its plan of least bill, with no cap on that.
-    pub(super) fn least_bill(&mut self) -> Option<Found> {
-        let cap = self.all().number(Cause::MaxBill);
-        self.run(&|cause| cause != cap, None, Goal::LeastBill)?.plan()
+    /// The same for the bill.
+    pub(super) fn least_bill(&mut self) -> Option<u128> {
+        let cap = self.tables.all.number(Cause::MaxBill);
+        self.run(&|cause| cause != cap, None, Goal::LeastBill)?.is_plan().then_some(self.found.bill)
     }
 
     fn run(
         &mut self,
         kept: &dyn Fn(usize) -> bool,
-        remedy: Option<Remedy<'_>>,
+        remedy: Option<&Remedy<'_>>,
         goal: Goal,
     ) -> Option<Verdict> {
         self.budget.spend(self.tables.steps()).ok()?;
@@ -158,20 +163,14 @@ impl<'a, 'b, 'w> Trial<'a, 'b, 'w> {
             self.cut_short = true;
             return None;
         }
-        let (mut store, mut stretch) = (*self.store, self.stretch);
-        self.tables.vary(&mut store, &mut stretch, kept, remedy);
-        match goal {
-            Goal::LeastStretch => (stretch, store.terms.leeway) = (Stretch::Least, Ratio::ONE),
-            Goal::LeastBill => store.terms.minimise = Minimise::Bill,
-            Goal::AnyPlan | Goal::Reason => {}
-        }
-
+        let variant =
+            Variant { whole: (self.store, self.stretch), kept, remedy, tables: &mut self.tables };
         let workspace = self.workspace.scratch();
         let (verdict, is_spent) = self.budget.share(self.effort, |share| {
-            let verdict = self.planner.run((&store, stretch), goal, share, workspace);
+            let verdict = self.planner.run(variant, goal, &mut self.found, share, workspace);
             (verdict.unwrap_or(Verdict::Undecided), share.is_spent())
         });
-        let is_settled = verdict.plan().map_or(verdict == Verdict::Impossible, |it| it.is_final);
+        let is_settled = verdict == Verdict::Impossible || verdict.is_plan() && self.found.is_final;
         self.cut_short |= !is_settled && is_spent;
         Some(verdict)
     }

@@ -3,7 +3,9 @@
 use super::causes::{Cause, Causes};
 use super::remedy::Remedy;
 use crate::workspace::Size;
-use crate::{Error, MAX_RTT, Micros, NO_LIMIT, Quorum, Rule, Slo, Store, Stretch, Workspace};
+use crate::{
+    Error, MAX_RTT, Micros, NO_LIMIT, Problem, Quorum, Rule, Slo, Store, Stretch, Workspace,
+};
 
 /// Which planner is asked. A plain problem is held as a store with no terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +23,28 @@ pub(super) struct Tables<'w> {
     capacity: &'w mut [u64],
     /// Each file's least or most copies. A remedy changes only one of them.
     copies: &'w mut [u32],
+}
+
+/// The whole problem with only the causes that are `kept`, and with `remedy` applied.
+pub(super) struct Variant<'a, 'w> {
+    pub(super) whole: (&'a Store<'a>, Stretch),
+    pub(super) kept: &'a dyn Fn(usize) -> bool,
+    pub(super) remedy: Option<&'a Remedy<'a>>,
+    pub(super) tables: &'a mut Tables<'w>,
+}
+
+impl<'a> Variant<'a, '_> {
+    pub(super) fn into_store(self) -> (Store<'a>, Stretch) {
+        let (mut store, mut stretch) = (*self.whole.0, self.whole.1);
+        self.tables.vary(&mut store, &mut stretch, self.kept, self.remedy.copied());
+        (store, stretch)
+    }
+
+    #[inline(never)] // The terms are off the stack before the plain search starts.
+    pub(super) fn into_problem(self) -> (Problem<'a>, Stretch) {
+        let (store, stretch) = self.into_store();
+        (store.problem, stretch)
+    }
 }
 
 impl Model {
@@ -63,7 +87,7 @@ impl<'w> Tables<'w> {
     }
 
     /// Leaves `store` only the causes that are `kept`, and applies `remedy`.
-    pub(super) fn vary<'a>(
+    fn vary<'a>(
         &'a mut self,
         store: &mut Store<'a>,
         stretch: &mut Stretch,

@@ -5,7 +5,7 @@ use super::nearest::Nearest;
 use super::table::{TILE, Table, ones};
 use crate::model::RuleIndex;
 use crate::workspace::Size;
-use crate::{Error, Micros, Problem, Rule, RuleKind, Site, Store, Terms, Workspace};
+use crate::{Error, Micros, Problem, Rule, RuleKind, Site, Store, Workspace};
 
 /// A read that no placement can serve within its reader's floor, because of a ban.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,10 +39,10 @@ pub fn detours(
     workspace: Workspace<'_>,
     found: impl FnMut(Detour),
 ) -> Result<(), Error> {
-    store_detours(&Store::new(*problem, Terms::default())?, workspace, found)
+    store_detours(&problem.as_store(), workspace, found)
 }
 
-/// As [`evaluate::detours`](super::detours), by the store's floors. Under [`Terms::survive`], a
+/// As [`evaluate::detours`](super::detours), by the store's floors. Under [`Terms::survive`](crate::Terms::survive), a
 /// detour's site is the nearest that may hold the file in a second zone.
 ///
 /// # Errors

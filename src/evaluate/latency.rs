@@ -6,7 +6,7 @@ use super::limits::Limits;
 use super::nearest::Nearest;
 use super::table::{TILE, Table, every_file, ones};
 use crate::workspace::Size;
-use crate::{Cost, Error, Micros, NO_LIMIT, Problem, Ratio, Site, Store, Terms, Weight, Workspace};
+use crate::{Cost, Error, Micros, NO_LIMIT, Problem, Ratio, Site, Weight, Workspace};
 
 /// What a placement gives its readers. Its tables live in the workspace.
 ///
@@ -52,13 +52,14 @@ pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
 ///
 /// `placement` is not a table of zeros and ones for `problem`, `failed` names no site, or the
 /// workspace is below [`workspace_size`](super::workspace_size).
+#[inline(never)] // Its frame is off the stack while the C interface checks the problem.
 pub fn evaluate<'w>(
     problem: &Problem<'_>,
     placement: &[u8],
     failed: &[Site],
     mut workspace: Workspace<'w>,
 ) -> Result<Evaluation<'w>, Error> {
-    let store = Store::new(*problem, Terms::default())?;
+    let store = problem.as_store();
     let copies = Table::of_copies(problem, placement, failed, &mut workspace)?;
     let mut limits = Limits::new(&store, &mut workspace)?;
     measure(problem, placement, &copies, &mut limits, &mut workspace, |limits, order, floor| {

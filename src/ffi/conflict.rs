@@ -2,14 +2,14 @@
 
 use core::ffi::c_void;
 
-use super::error::answer;
+use super::error::{answer, in_place};
 use super::options::{geoplace_options, geoplace_ratio};
 use super::plan::geoplace_result;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::versioned::{Versioned, end_of};
-use super::wide::geoplace_wide;
-use crate::conflict::{self, Cause, Remedy};
+use super::uint128::geoplace_uint128;
+use super::versioned::{Output, Versioned, end_of};
+use crate::conflict::{self, Cause, Conflict, Remedy};
 use crate::workspace::{List, Size};
 use crate::{Error, Outcome, Problem, Ratio, Workspace};
 
@@ -89,7 +89,7 @@ pub struct geoplace_conflict {
     pub extra_capacity: *const u64,
     /// For a store's remedies of these kinds.
     pub max_moved: u64,
-    pub max_bill: geoplace_wide,
+    pub max_bill: geoplace_uint128,
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
@@ -213,6 +213,17 @@ impl<'w> Tables<'w> {
     }
 }
 
+#[inline(never)] // The struct stays out of the frame that the search runs under.
+fn set_conflict(
+    output: Output<'_, geoplace_conflict>,
+    tables: Tables<'_>,
+    found: Option<&Conflict<'_>>,
+) {
+    output.set(found.map_or(Versioned::DEFAULT, |it| {
+        tables.fill(it.irreducible, it.causes(), it.waivers(), it.remedies())
+    }));
+}
+
 /// The bytes that `geoplace_plan_conflict` is meant to have. It accepts as many fewer as
 /// `geoplace_plan` does, and may then prove less.
 #[unsafe(no_mangle)]
@@ -240,20 +251,16 @@ pub unsafe extern "C" fn geoplace_plan_conflict(
     // SAFETY: the caller's contract.
     answer(|| unsafe {
         let (pointers, mut workspace) = Pointers::lend(workspace, workspace_size)?;
-        let (problem, options) = (pointers.problem(problem)?, pointers.options(options)?);
+        let (problem, options) = (&pointers.problem(problem), &pointers.options(options));
+        let (problem, options) = (in_place(problem)?, in_place(options)?);
         let (result, output) = (pointers.output(result)?, pointers.output(conflict)?);
-        let tables = Tables::new(&problem, &mut workspace)?;
+        let tables = Tables::new(problem, &mut workspace)?;
         options.with_budget(|budget| {
-            let found = conflict::conflict(&problem, options.stretch()?, budget, workspace)?;
-            let (outcome, conflict) = match &found {
-                Some(it) => (
-                    Outcome::Impossible(it.witness),
-                    tables.fill(it.irreducible, it.causes(), it.waivers(), it.remedies()),
-                ),
-                None => (Outcome::Undecided, Versioned::DEFAULT),
-            };
+            let found = conflict::conflict(problem, options.stretch()?, budget, workspace);
+            let found = in_place(&found)?.as_ref();
+            let outcome = found.map_or(Outcome::Undecided, |it| Outcome::Impossible(it.witness));
             result.set_outcome(&outcome, problem.weight(), budget);
-            output.set(conflict);
+            set_conflict(output, tables, found);
             Ok(())
         })
     })

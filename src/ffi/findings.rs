@@ -5,7 +5,7 @@ use core::ffi::c_void;
 use super::error::{answer, geoplace_error};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::wide::geoplace_wide;
+use super::uint128::geoplace_uint128;
 use crate::evaluate::{self, Detour, Violation};
 
 /// What a placement breaks, in terms of the fields of `geoplace_violation`.
@@ -60,7 +60,7 @@ pub struct geoplace_violation {
     pub rule: u32,
     pub value: u64,
     pub zone: u64,
-    pub amount: geoplace_wide,
+    pub amount: geoplace_uint128,
 }
 
 impl geoplace_violation {

@@ -6,8 +6,8 @@ use super::error::answer;
 use super::ordering::geoplace_ordering;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
+use super::uint128::geoplace_uint128;
 use super::versioned::{Versioned, end_of};
-use super::wide::geoplace_wide;
 use crate::migration::{self, Stage, Step};
 use crate::model::paced;
 use crate::pace::Pace;
@@ -91,7 +91,7 @@ pub struct geoplace_migration {
     /// lent only because no such order was found.
     pub spare_proven: u64,
     /// The size of all copies made. A store's `quarter` and `half` go by it.
-    pub moved: geoplace_wide,
+    pub moved: geoplace_uint128,
 }
 
 // SAFETY: it holds only numbers and raw pointers, and no version ends in padding.

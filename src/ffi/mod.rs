@@ -39,6 +39,6 @@ mod store_migration;
 mod store_plan;
 mod terms;
 mod text;
+mod uint128;
 mod units;
 mod versioned;
-mod wide;

@@ -9,8 +9,8 @@ use super::findings::{geoplace_detour, geoplace_violation, geoplace_violation_ki
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
 use super::terms::geoplace_terms;
+use super::uint128::geoplace_uint128;
 use super::versioned::{Versioned, end_of};
-use super::wide::geoplace_wide;
 use crate::evaluate::store::{self, Evaluation, Percentiles, Violation};
 
 /// The least latencies within which 50%, 95% and 99% of some reads are served.
@@ -51,10 +51,10 @@ pub struct geoplace_store_evaluation {
     pub write_weight: u64,
     /// The reads that wait longer than `slo_latency`, if there is a `slo_share`.
     pub slow: u64,
-    pub bill: geoplace_wide,
+    pub bill: geoplace_uint128,
     /// The size of the moves from `current`.
-    pub moved: geoplace_wide,
-    pub objective: geoplace_wide,
+    pub moved: geoplace_uint128,
+    pub objective: geoplace_uint128,
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.

@@ -106,7 +106,7 @@ pub unsafe extern "C" fn geoplace_store_migrate_begin(
         let ordering = pointers.item_mut(ordering)?;
         ordering.write(geoplace_ordering::keep(pointers, buffer, |pace, workspace| async move {
             let rest = async |steps| pace.spend(steps).await;
-            let store = Store::new(paced::problem(parts, rest).await?, terms)?;
+            let store = paced::store(paced::problem(parts, rest).await?, terms, rest).await?;
             order(&store, goal, pace, workspace).await
         })?);
         Ok(())

@@ -9,8 +9,8 @@ use super::plan::{geoplace_result, geoplace_status, geoplace_witness};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
 use super::terms::geoplace_terms;
+use super::uint128::geoplace_uint128;
 use super::versioned::{Versioned, end_of};
-use super::wide::geoplace_wide;
 use crate::Store;
 use crate::conflict::store as conflict;
 use crate::plan::store::{self, Outcome, Witness};
@@ -30,15 +30,15 @@ pub struct geoplace_store_result {
     pub write_cost: u64,
     /// The total of the writes: `write_cost / write_weight` is their average latency.
     pub write_weight: u64,
-    pub bill: geoplace_wide,
+    pub bill: geoplace_uint128,
     /// The size of the moves from `current`.
-    pub moved: geoplace_wide,
-    pub objective: geoplace_wide,
+    pub moved: geoplace_uint128,
+    pub objective: geoplace_uint128,
     /// No plan within the same limits has a lower objective.
-    pub objective_bound: geoplace_wide,
+    pub objective_bound: geoplace_uint128,
     /// For `GEOPLACE_WITNESS_ROOM`: the size of the least copies, and the room for them.
-    pub needed: geoplace_wide,
-    pub available: geoplace_wide,
+    pub needed: geoplace_uint128,
+    pub available: geoplace_uint128,
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.

@@ -6,8 +6,8 @@ use super::error::{Refusal, Result, check, geoplace_error};
 use super::options::geoplace_ratio;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
+use super::uint128::geoplace_uint128;
 use super::versioned::{Versioned, end_of, init};
-use super::wide::geoplace_wide;
 use crate::{Demand, Error, Minimise, Network, Problem, Quorum, Ratio, Rules, Slo, Store, Terms};
 
 /// Whom a file's leader waits for before a write is done.
@@ -74,7 +74,7 @@ pub struct geoplace_terms {
     /// The most that the sizes of the moves add up to. Default: `GEOPLACE_UNLIMITED`.
     pub max_moved: u64,
     /// Default: `GEOPLACE_UNLIMITED` in both words, so set both.
-    pub max_bill: geoplace_wide,
+    pub max_bill: geoplace_uint128,
 }
 
 // SAFETY: it holds only numbers and raw pointers, the widest last.
@@ -100,7 +100,7 @@ unsafe impl Versioned for geoplace_terms {
         minimise: geoplace_minimise::Latency as u32,
         leeway: geoplace_ratio { numerator: 1, denominator: 1 },
         max_moved: u64::MAX,
-        max_bill: geoplace_wide { low: u64::MAX, high: u64::MAX },
+        max_bill: geoplace_uint128 { low: u64::MAX, high: u64::MAX },
     };
 
     fn skipped_init(&self) -> bool {

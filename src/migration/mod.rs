@@ -62,7 +62,7 @@ pub(crate) use work::at_once;
 
 use crate::pace::Pace;
 use crate::workspace::Size;
-use crate::{Error, Problem, Store, Terms, Workspace};
+use crate::{Error, Problem, Workspace};
 use steps::{Packed, Steps, unpack};
 use work::Work;
 
@@ -191,7 +191,7 @@ pub(crate) async fn order<'w>(
     pace: &Pace,
     mut workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
-    let store = Store::new(*problem, Terms::default())?;
+    let store = problem.as_store();
     let (slots, spare) = (workspace.take::<u32>(store.sites())?, workspace.take(store.sites())?);
     let mut steps = Steps(workspace.list(count)?);
     let mut work = Work::new(&store, placement, count, pace, workspace).await?;

@@ -9,6 +9,7 @@ pub(crate) mod limits;
 mod network;
 #[cfg(feature = "ffi")]
 pub(crate) mod paced;
+mod plain;
 mod problem;
 pub(crate) mod random;
 mod rule_index;

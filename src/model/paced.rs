@@ -1,8 +1,8 @@
-//! The checks that make a [`Problem`], a piece at a time. `rest` is told the steps of
+//! The checks that make a [`Problem`] or a [`Store`], a piece at a time. `rest` is told the steps of
 //! each piece, and may pause. The tables must have the right lengths.
 
-use super::{Demand, MAX_WEIGHT, Network, Problem, Rules, Weight};
-use crate::Error;
+use super::{Demand, MAX_WEIGHT, Network, Problem, Rules, Store, Terms, Weight};
+use crate::{Error, Input};
 
 /// The entries that are looked at between two chances to pause.
 const PIECE: usize = 1 << 14;
@@ -29,6 +29,36 @@ pub(crate) async fn problem<'a>(
         Rules { list, ..rules }.check(sites, files).map_err(|it| shifted(it, index * PIECE))?;
     }
     Ok(Problem::of_checked(network, demand, rules, weight))
+}
+
+pub(crate) async fn store<'a>(
+    problem: Problem<'a>,
+    terms: Terms<'a>,
+    mut rest: impl AsyncFnMut(usize),
+) -> Result<Store<'a>, Error> {
+    let mut total_size = 0u64;
+    for start in (0..problem.files()).step_by(PIECE) {
+        let files = start..problem.files().min(start + PIECE);
+        rest(4 * files.len()).await;
+        let piece = Terms {
+            sizes: terms.sizes.map(|table| &table[files.clone()]),
+            copies: terms.copies.map(|table| &table[files.clone()]),
+            max_copies: terms.max_copies.map(|table| &table[files.clone()]),
+            current_leaders: terms.current_leaders.map(|table| &table[files.clone()]),
+            writes: None,
+            ..terms
+        };
+        let part =
+            Problem::of_checked(problem.network, Demand::uniform(files.len()), problem.rules, 0);
+        let size = Store::new(part, piece).map_err(|it| shifted(it, start))?.total_size();
+        total_size =
+            total_size.checked_add(size).ok_or(Error::Range(Input::Sizes, files.end - 1))?;
+    }
+    let writes = total(terms.writes.unwrap_or_default(), &mut rest).await;
+    if writes > MAX_WEIGHT - problem.weight() {
+        return Err(Error::Range(Input::Writes, 0));
+    }
+    Ok(Store::of_checked(problem, terms, total_size, writes))
 }
 
 async fn total(weights: &[Weight], rest: &mut impl AsyncFnMut(usize)) -> Weight {

@@ -59,6 +59,16 @@ impl<'a> Store<'a> {
         Ok(Self { problem, terms, total_size, total_writes })
     }
 
+    /// A store whose parts have passed every check, and have these totals.
+    pub(crate) const fn of_checked(
+        problem: Problem<'a>,
+        terms: Terms<'a>,
+        total_size: u64,
+        total_writes: Weight,
+    ) -> Self {
+        Self { problem, terms, total_size, total_writes }
+    }
+
     /// The network, the reads and the rules.
     pub const fn problem(&self) -> &Problem<'a> {
         &self.problem

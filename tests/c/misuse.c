@@ -194,7 +194,7 @@ static void steps(void) {
 static void texts(void) {
     const char *unknown = geoplace_error_text(1);
     EXPECT(!strcmp(geoplace_error_text(INT32_MIN), unknown));
-    for (int32_t error = GEOPLACE_OK; error >= GEOPLACE_ERROR_LEADERS; error--)
+    for (int32_t error = GEOPLACE_OK; error >= GEOPLACE_ERROR_MIN_GAIN; error--)
         EXPECT(strcmp(geoplace_error_text(error), unknown));
     EXPECT(strstr(geoplace_error_text(GEOPLACE_ERROR_NULL), "NULL"));
     EXPECT(strstr(geoplace_error_text(GEOPLACE_ERROR_RULES), "rules"));

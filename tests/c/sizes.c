@@ -24,6 +24,11 @@ static void check_shape(uint32_t sites, uint32_t files) {
                geoplace_plan_min_workspace_size(sites, files, rules));
         COVERS(GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rules),
                geoplace_evaluate_workspace_size(sites, files, rules));
+        const size_t steps = rules + 8;
+        COVERS(GEOPLACE_MIGRATE_WORKSPACE_SIZE(sites, files, steps),
+               geoplace_migrate_workspace_size(sites, files, steps));
+        EXPECT(GEOPLACE_MIGRATE_WORKSPACE_SIZE(sites, files, rules) >=
+               geoplace_store_migrate_workspace_size(sites, files, rules));
     }
     EXPECT(GEOPLACE_PACKED_SIZE(sites, files) == geoplace_packed_size(sites, files));
     COVERS(GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(sites, files),

@@ -99,7 +99,43 @@ static void serving() {
     EXPECT((change.leaders(more.leaders) == std::vector<uint16_t>{GEOPLACE_NO_SITE, 1, 0}));
 }
 
+static void stores() {
+    auto problem = owned_example();
+    problem.current = {1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 1};
+    const auto plan = geoplace::plan(problem);
+    const auto whole = geoplace::migrate(problem, plan.table());
+    geoplace::ordering sliced(problem, plan.table());
+    while (!sliced.step(1)) EXPECT(sliced.step_count == 0);
+    EXPECT(sliced.step_count == whole.step_count && whole.step_count > 0);
+    EXPECT(!memcmp(sliced.steps, whole.steps, whole.step_count * sizeof *whole.steps));
+
+    geoplace::store::terms terms;
+    problem.capacity.clear(), terms.capacity = {30, 30, 30, 30}, terms.sizes = {10, 20, 10};
+    terms.writes = {0, 0, 0, 0, 0, 0, 9, 0, 0, 0, 0, 0}, terms.current_leaders = {0, 1, 2};
+    geoplace::options limits;
+    limits.stretch = GEOPLACE_STRETCH_NONE, limits.max_steps = 100000000;
+    const auto best = geoplace::store::plan(problem, terms, limits);
+    EXPECT(best.has_plan() && best.leaders()[0] == 2 && best.store.write_cost == 0);
+    const auto measured = geoplace::store::evaluate(problem, terms, best.table(), best.leaders());
+    EXPECT(measured.cost == best.cost && measured.store.bill.low == best.store.bill.low);
+    const auto way = geoplace::store::migrate(problem, terms, best.table(), best.leaders());
+    EXPECT(way.end.cost == best.cost && way.moved.low == best.store.moved.low);
+    EXPECT(std::any_of(way.steps, way.steps + way.step_count, [](geoplace_step step) {
+        return step.action == GEOPLACE_ACTION_LEAD && step.file == 0 && step.site == 2;
+    }));
+
+    terms.max_bill = {39, 0};
+    EXPECT(geoplace::store::conflict(problem, terms, limits).conflict.max_bill.low == 40);
+    terms.max_copies = {1, 0, 1};
+    EXPECT(refusal(GEOPLACE_ERROR_MAX_COPIES, [&] { geoplace::store::plan(problem, terms); }) ==
+           "max_copies must be 1 or more (entry 1)");
+    terms.sizes.pop_back();
+    EXPECT(refusal(GEOPLACE_ERROR_SIZES, [&] { geoplace::store::plan(problem, terms); }) ==
+           "sizes has 2 entries, and its shape needs 3");
+}
+
 int main() {
+    stores();
     serving();
     results();
     stopping();
