@@ -104,7 +104,7 @@ fn main() {
             random.table(files, 10_000).iter().map(|it| (1 << 32) / (1 + it)).collect();
         let (today, new) = (random.placement(files), random.placement(files));
         let mut rules = Rules::default();
-        (rules.copies, rules.current) = (COPIES as u32, Some(&today));
+        (rules.copies, rules.current) = (COPIES as u32, Some(&today[..]));
         let network = Network::new(&rtt, &[files as u32; SITES]).unwrap();
         let problem = Problem::new(network, Demand::new(files, &demand)).unwrap();
         let problem = problem.with_rules(rules).unwrap();
@@ -114,8 +114,8 @@ fn main() {
         let mut terms = Terms::default();
         terms.capacity = Some(&slots);
         row("slots", &Store::new(problem, terms).unwrap(), &new);
-        (terms.capacity, terms.sizes) = (Some(&room), Some(&sizes));
-        (terms.writes, terms.survive) = (Some(&writes), true);
+        (terms.capacity, terms.sizes) = (Some(&room[..]), Some(&sizes[..]));
+        (terms.writes, terms.survive) = (Some(&writes[..]), true);
         row("sizes, writes, survive", &Store::new(problem, terms).unwrap(), &new);
     }
 }
