@@ -109,6 +109,7 @@ fn longest(store: &Store, stretch: Stretch) {
     let (first, total) = (slices[0], slices.iter().sum::<f64>());
     slices.sort_by(f64::total_cmp);
 
+    drop(planning);
     drop(memory);
     let mut memory = Box::new_uninit_slice(plan::workspace_size(network.sites(), store.files, 0));
     let (start, budget) = (now(), &mut Budget::max_steps(options.max_steps));
@@ -158,7 +159,7 @@ fn again(store: &mut Store, stretch: Stretch, random: &mut Random) {
         *weight = (*weight as f64 * (1.0 + SHIFT * (2.0 * random.next() - 1.0))).round() as u64;
     }
     let cold = follow(store, &options).0;
-    (options.last_placement, options.last_prices) = (Some(&placement), Some(&prices));
+    (options.last_placement, options.last_prices) = (Some(&placement[..]), Some(&prices[..]));
     let warm = follow(store, &options).0;
     for gap in 0..GAPS.len() {
         match (cold.get(gap), warm.get(gap)) {

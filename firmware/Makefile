@@ -1,6 +1,6 @@
 # Firmware examples, and the checks of small targets; see docs/firmware.md.
 #
-#   make run-plan      plan.c on a Cortex-M3 under QEMU; also run-paper and run-rust
+#   make run-plan      plan.c on a Cortex-M3 under QEMU; also run-small, run-paper and run-rust
 #   make report        flash, RAM, stack and callback gaps on Cortex-M3, against their limits
 #   make compare       the same results on this machine, Cortex-M3, RISC-V and MIPS
 
@@ -48,7 +48,7 @@ mips.flags := -static
 mips.run := qemu-mips
 
 M3 := $(BUILD)/cortex-m3
-EXAMPLES := plan paper rust
+EXAMPLES := plan small paper rust
 HEADERS := $(wildcard *.h */*.h board/*.ld) $(ROOT)/include/geoplace.h Makefile
 
 .PHONY: report compare $(EXAMPLES:%=run-%) FORCE
@@ -56,7 +56,7 @@ HEADERS := $(wildcard *.h */*.h board/*.ld) $(ROOT)/include/geoplace.h Makefile
 .DELETE_ON_ERROR:
 .SECONDEXPANSION:
 
-report: $(foreach program,$(EXAMPLES) trials,$(M3)/$(program).out) $(M3)/library.elf
+report: $(foreach program,$(EXAMPLES) small-optimum trials,$(M3)/$(program).out) $(M3)/library.elf
 	python3 report.py $(M3) $(REPORT_FLAGS)
 
 compare: $(MACHINES:%=$(BUILD)/%/trials.out) $(M3)/plan.out $(M3)/rust.out $(BUILD)/host/plan.out
@@ -78,6 +78,12 @@ LINK = $($*.prefix)gcc $(CFLAGS) $(filter %.c %.a,$^) $($*.flags) -o $@
 
 $(BUILD)/%/plan.elf: plan.c $(PARTS)
 	$(LINK)
+
+$(BUILD)/%/small.elf: small.c $(PARTS)
+	$(LINK)
+
+$(BUILD)/%/small-optimum.elf: small.c $(PARTS)
+	$(LINK) -DWITH_PROOF
 
 $(BUILD)/%/paper.elf: paper.c $(PARTS)
 	$(LINK)

@@ -12,7 +12,7 @@ CONDITION = r"(?:eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?"
 INSTRUCTION = re.compile(r"\s*([0-9a-f]+):\t(\.?[a-z]\w*)(?:\.[nw])?\t([^@;\t]*)")
 
 # The way into the plain planner. It is given no closure but its budget's callback.
-PLANNER = "geoplace::plan::solve"
+PLANNER = "geoplace::plan::solve::solve"
 
 
 class Unbounded(Exception):
@@ -143,13 +143,14 @@ class Image:
     def matching(self, pattern: str) -> list[str]:
         return [symbol for symbol in self.symbols if re.search(pattern, symbol)]
 
-    def deepest(self, entry: str) -> list[Function]:
+    def deepest(self, entry: str, after: str | None = None) -> list[Function]:
         """The chain of calls from `entry` whose frames add up to most.
 
         A call through a pointer may reach a callback that is waiting: a C function whose address is
         taken, or a stop closure that any caller has made. It may also reach a closure on offer: any
         other that this function has made, or that the nearest caller to make any has. An offer
-        from outside the plain planner ends at its entry.
+        from outside the plain planner ends at its entry. What the call `after` and its callees have
+        made is on offer, or waiting, from the start.
         """
         self._refuse_recursion()
         named = frozenset().union(*(function.names for function in self.functions))
@@ -175,8 +176,14 @@ class Image:
                 below += [chain(f, frozenset(), waiting) for f in targets]
             return [function, *max(below, key=stack_of, default=[])]
 
-        first = next(function for function in self.functions if function.name == entry)
-        return chain(first, frozenset(), in_c | strays)
+        kept = frozenset() if after is None else self._made_below(self._named(after))
+        return chain(self._named(entry), kept - callbacks, in_c | strays | kept & callbacks)
+
+    def _named(self, name: str) -> Function:
+        return next(function for function in self.functions if function.name == name)
+
+    def _made_below(self, function: Function) -> Functions:
+        return frozenset(function.names).union(*map(self._made_below, function.calls))
 
     def _refuse_recursion(self) -> None:
         try:

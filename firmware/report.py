@@ -13,11 +13,26 @@ from image import Image, Unbounded, stack_of
 
 KIB = 1024
 STACK_LIMIT = 2 * KIB - 1
-# These run the whole plain planner beneath frames of their own.
-OUTER_CALLS = ("geoplace_plan_coded", "geoplace_plan_conflict")
-OUTER_STACK_LIMIT = 4 * KIB - 1
-FLASH_LIMITS = {"paper": 16 * KIB, "plan": 128 * KIB, "rust": 128 * KIB}
-PAPER_RAM_LIMIT = 8 * KIB
+# The calls that may take more, by a pattern of their names. The first that matches counts.
+OUTER_STACK_LIMITS = {
+    # These have the whole store planner's state on the stack.
+    r"geoplace_store_(plan|conflict)": 16 * KIB - 1,
+    # These build the parts of a paused search on the stack.
+    r"geoplace_(store_)?plan_step": 8 * KIB - 1,
+    # These run the whole plain planner beneath frames of their own.
+    r"geoplace_plan_(coded|conflict)": 4 * KIB - 1,
+    r"geoplace_migrate(_step)?|geoplace_store_\w+": 4 * KIB - 1,
+}
+# These go on with work that another call has left in the workspace.
+BEGUN_BY = {
+    "geoplace_plan_step": "geoplace_plan_begin",
+    "geoplace_migrate_step": "geoplace_migrate_begin",
+    "geoplace_store_plan_step": "geoplace_store_plan_begin",
+}
+FLASH_LIMITS = {"paper": 16 * KIB, "small": 42 * KIB, "plan": 128 * KIB, "rust": 128 * KIB}
+RAM_LIMITS = {"paper": 8 * KIB, "small": 32 * KIB}
+# What the plan of small.c may cost over the optimum.
+SMALL_EXCESS_LIMIT = 0.02
 # Twice Budget::STOP_INTERVAL, and 1,024 instructions for each step of it.
 STEP_GAP_LIMIT = 1 << 15
 INSTRUCTION_GAP_LIMIT = 1 << 24
@@ -25,10 +40,13 @@ INSTRUCTION_GAP_LIMIT = 1 << 24
 # Each program's source, and its entry point.
 PROGRAMS = {
     "paper": ("paper.c", "reset"),
+    "small": ("small.c", "reset"),
     "plan": ("plan.c", "reset"),
     "rust": ("rust/", "Reset"),
     "trials": ("trials/", "reset"),
 }
+
+EXAMPLES = [name for name in PROGRAMS if name != "trials"]
 
 FORBIDDEN = {
     "an allocator": r"malloc|sbrk|__rust_alloc|\balloc::",
@@ -41,14 +59,20 @@ UNCALLED = {
         ["paper"],
     ),
     "the plain planner": (r"geoplace::plan::(prove|improve|search)", ["paper"]),
+    "the proof and the annealer": (
+        r"geoplace::plan::(prove::Prover|improve::annealer::Annealer)",
+        ["small"],
+    ),
+    "planning in slices": (r"geoplace::plan::resume::(run|Planning)", EXAMPLES),
+    "sizes and writes": (r"geoplace::(\w+::store::|model::store)", EXAMPLES),
     "the paper's method": (
         r"geoplace_plan_paper|geoplace::plan::paper",
-        ["plan", "rust"],
+        ["small", "plan", "rust"],
     ),
-    "the coded part": (r"geoplace::(code|plan::coded)::", ["paper", "plan", "rust"]),
+    "the coded part": (r"geoplace::(code|plan::coded)::", EXAMPLES),
     "unit conversions": (
         r"geoplace_(micros|weights)|::units::",
-        ["paper", "plan", "rust"],
+        EXAMPLES,
     ),
 }
 
@@ -80,24 +104,37 @@ def sizes(images: dict[str, Image]) -> Iterator[str]:
         if name in FLASH_LIMITS:
             yield from within(f"{source}: flash", image.flash, FLASH_LIMITS[name])
             yield from within(f"{source}: the stack's bound", bound, STACK_LIMIT)
-        if name == "paper":
-            yield from within(f"{source}: RAM", image.static_ram + bound, PAPER_RAM_LIMIT)
+        if name in RAM_LIMITS:
+            yield from within(f"{source}: RAM", image.static_ram + bound, RAM_LIMITS[name])
+
+
+def small_plan(folder: Path) -> Iterator[str]:
+    def read(name: str) -> tuple[str, int, str, int]:
+        pattern = r"(\w+), cost (\d+), stretch (\S+), steps (\d+)"
+        status, cost, stretch, steps = re.findall(pattern, (folder / name).read_text())[0]
+        return status, int(cost), stretch, int(steps)
+
+    _, cost, stretch, steps = read("small.out")
+    status, optimum, least, _ = read("small-optimum.out")
+    heading("`small.c`", "Stretch", "The least", "Cost over the optimum", "Steps")
+    row("16 × 64", stretch, least, f"{cost / optimum - 1:.2%}", steps)
+    if status != "optimal" or stretch != least:
+        yield f"small.c: the stretch is {stretch}, and that of the {status} plan {least}"
+    yield from within("small.c: the cost", cost, int(optimum * (1 + SMALL_EXCESS_LIMIT)))
 
 
 def calls(library: Image) -> Iterator[str]:
     exports = [f.name for f in library.functions if f.name.startswith("geoplace_")]
-    bounds = {name: stack_of(library.deepest(name)) for name in exports}
-    searches = ["geoplace_plan", "geoplace_plan_paper", "geoplace_assign", *OUTER_CALLS]
+    bounds = {name: stack_of(library.deepest(name, BEGUN_BY.get(name))) for name in exports}
+    searches = ["geoplace_plan", "geoplace_plan_small", "geoplace_plan_paper", "geoplace_assign"]
+    listed = searches + [name for name, bound in bounds.items() if bound > STACK_LIMIT]
     heading("Call", "Stack, bound")
-    for name in searches:
+    for name in dict.fromkeys(listed):
         row(f"`{name}`", bounds[name])
-    row(
-        "any other",
-        max(bound for name, bound in bounds.items() if name not in searches),
-    )
+    row("any other", max(bound for name, bound in bounds.items() if name not in listed))
     for name, bound in bounds.items():
-        limit = OUTER_STACK_LIMIT if name in OUTER_CALLS else STACK_LIMIT
-        yield from within(f"{name}: the stack's bound", bound, limit)
+        limits = (limit for names, limit in OUTER_STACK_LIMITS.items() if re.fullmatch(names, name))
+        yield from within(f"{name}: the stack's bound", bound, next(limits, STACK_LIMIT))
 
 
 def gaps(output: str) -> Iterator[str]:
@@ -144,6 +181,7 @@ def main() -> None:
     try:
         images = {name: Image(arguments.folder / f"{name}.elf") for name in [*PROGRAMS, "library"]}
         faults = [*sizes(images), *calls(images["library"]), *contents(images)]
+        faults += small_plan(arguments.folder)
         faults += gaps((arguments.folder / "trials.out").read_text())
         if arguments.largest:
             show_largest(images[arguments.largest], PROGRAMS[arguments.largest][1])

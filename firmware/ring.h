@@ -1,4 +1,4 @@
-// The examples' problem: 16 gateways on a ring of radio links, which share 8 files.
+// The examples' problem: 16 gateways on a ring of radio links, which share 8 files, or RING_FILES.
 #ifndef RING_H
 #define RING_H
 
@@ -7,7 +7,11 @@
 // Inlined into main, a function's frame would lie under the search's.
 #define OWN_FRAME __attribute__((noinline))
 
-enum { SITES = 16, FILES = 8 };
+#ifndef RING_FILES
+#define RING_FILES 8
+#endif
+
+enum { SITES = 16, FILES = RING_FILES };
 
 // The round trip from each gateway to the next, in microseconds.
 static const uint16_t links[SITES] = {4100, 4700, 3900, 4400, 5000, 4200, 3800, 4600,

@@ -425,6 +425,19 @@ GEOPLACE_API int32_t geoplace_plan_begin(const geoplace_problem *problem,
 GEOPLACE_API int32_t geoplace_plan_step(geoplace_search *search, uint64_t steps,
     geoplace_result *result);
 
+// ---- Planning on a small part -------------------------------------------------------------------
+
+// The bytes that geoplace_plan_small needs.
+GEOPLACE_API size_t geoplace_plan_small_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
+
+// geoplace_plan without its proof, for parts with little flash and RAM. Its plans keep every limit
+// and rule, but its bound is a simple one and its slot prices are 0. Where geoplace_plan needs a
+// search to prove that there is no plan, this is undecided. It ends by itself.
+GEOPLACE_API int32_t geoplace_plan_small(const geoplace_problem *problem,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_result *result);
+
 // ---- Why there is no plan -----------------------------------------------------------------------
 
 // One thing that a problem asks for, and how a remedy changes it.
@@ -882,6 +895,28 @@ GEOPLACE_API int32_t geoplace_store_conflict(const geoplace_problem *problem,
     const geoplace_terms *terms, const geoplace_options *options, void *workspace,
     size_t workspace_size, geoplace_result *result, geoplace_store_result *store_result,
     geoplace_conflict *conflict);
+
+// A store's search that is under way, as geoplace_search is a plain one's.
+typedef struct geoplace_store_search geoplace_store_search;
+
+// The bytes that geoplace_store_plan_begin needs.
+GEOPLACE_API size_t geoplace_store_plan_begin_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
+
+// geoplace_plan_begin for a store. It checks every table at once, which takes about a millisecond
+// for each million entries. options->stop must be NULL: to end the search, take no more steps.
+GEOPLACE_API int32_t geoplace_store_plan_begin(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_options *options, void *workspace,
+    size_t workspace_size, geoplace_store_search **search);
+
+// Works for about so many steps, and sets *ended to a geoplace_ended.
+GEOPLACE_API int32_t geoplace_store_plan_step(geoplace_store_search *search, uint64_t steps,
+    uint64_t *ended);
+
+// Fills in the best plan and bounds so far. It writes the placement out, which takes a pass over the
+// sites and files. The pointers hold until the next call on this search.
+GEOPLACE_API int32_t geoplace_store_plan_result(geoplace_store_search *search,
+    geoplace_result *result, geoplace_store_result *store_result);
 
 // The least latencies within which 50%, 95% and 99% of some reads are served.
 typedef struct {
@@ -1408,6 +1443,18 @@ GEOPLACE_API int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32
 
 #define GEOPLACE_PLAN_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 52, 62, 0, 1320, 706, 3616) + 4 * (size_t)(rule_count))
+// The same for less: it knows that past 512 files no tables are kept for annealing.
+#define GEOPLACE_PLAN_TIGHT_WORKSPACE_SIZE(sites, files, rule_count) \
+    (GEOPLACE_POLYNOMIAL_(sites, files, 44, 1, 0, 1433, 384, 4560) + \
+     GEOPLACE_POLYNOMIAL_((files) <= 512 ? (files) : 0, sites, 0, 52, 0, 52, 0, 0) + \
+     GEOPLACE_WORDS_(sites) * (116 * (size_t)(files) + 54 * (size_t)(sites)) + \
+     GEOPLACE_RULES_(sites, files, rule_count))
+#define GEOPLACE_PLAN_SMALL_WORKSPACE_SIZE(sites, files, rule_count) \
+    (GEOPLACE_POLYNOMIAL_(sites, files, 8, 1, 0, 91, 12, 1032) + \
+     GEOPLACE_WORDS_(sites) * 24 * (size_t)(files) + GEOPLACE_RULES_(sites, files, rule_count))
+#define GEOPLACE_PLAN_BEGIN_WORKSPACE_SIZE(sites, files, rule_count) \
+    (GEOPLACE_PLAN_TIGHT_WORKSPACE_SIZE(sites, files, rule_count) + \
+     GEOPLACE_POLYNOMIAL_(sites, files, 0, 2, 0, 8, 0, 16408))
 #define GEOPLACE_PLAN_MIN_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 9, 3, 0, 48, 48, 1152) + 4 * (size_t)(rule_count))
 #define GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rule_count) \
@@ -1422,6 +1469,10 @@ GEOPLACE_API int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32
 #define GEOPLACE_PLAN_PAPER_WORKSPACE_SIZE(sites, files) \
     GEOPLACE_POLYNOMIAL_(sites, files, 1, 15, 8, 0, 96, 320)
 
+// The words in a set of sites, and the bytes that rules add. They are not for use outside this header.
+#define GEOPLACE_WORDS_(sites) (((size_t)(sites) + 63) / 64)
+#define GEOPLACE_RULES_(sites, files, count) \
+    ((count) > 0 ? 4 * (size_t)(count) + (4 + 8 * GEOPLACE_WORDS_(sites)) * (size_t)(files) + 16 : 0)
 // xx x^2 + xy x y + yy y^2 + x1 x + y1 y + constant. It is not for use outside this header.
 #define GEOPLACE_POLYNOMIAL_(x, y, xx, xy, yy, x1, y1, constant) \
     ((size_t)(x) * ((size_t)(x) * (xx) + (size_t)(y) * (xy) + (x1)) + \

@@ -217,6 +217,41 @@ inline result plan(const problem &given, const options &limits = {}) {
     return out;
 }
 
+// plan, a slice at a time. It owns its problem, and as a result it is the best so far.
+class search : public result {
+public:
+    // last is a plan for much the same problem to start from, and must outlive the slices. There is no
+    // time_limit or stop: to end a search, take no more steps.
+    explicit search(problem given, const options &limits = {}, const result *last = nullptr)
+        : search(given.shaped(given.capacity.size()), given, limits, last) {}
+
+    // Works for about so many steps, and says whether there is more to do.
+    bool step(uint64_t slice) {
+        check(geoplace_plan_step(handle_, slice, this));
+        return ended == GEOPLACE_ENDED_PAUSED;
+    }
+
+private:
+    // Moving the tables leaves them where they are.
+    search(const geoplace_problem &it, problem &given, const options &limits, const result *last)
+        : result(it, geoplace_plan_begin_workspace_size(it.sites, it.files, it.rule_count)),
+          problem_(std::move(given)) {
+        if (limits.time_limit || limits.stop)
+            throw error(GEOPLACE_ERROR_OPTION, "a search in slices takes no time_limit or stop");
+        if (last && (last->sites != sites || last->files != files))
+            throw error(GEOPLACE_ERROR_PLACEMENT, "the last plan has other sites or files");
+        geoplace_options budget;
+        check(geoplace_options_init(&budget, sizeof budget));
+        budget.stretch = limits.stretch, budget.max_stretch = limits.max_stretch;
+        budget.max_steps = limits.max_steps;
+        check(geoplace_plan_begin(&it, &budget, last, workspace.get(), workspace_size, &handle_));
+        step(0);
+    }
+
+    problem problem_;
+    geoplace_search *handle_ = nullptr;
+};
+
 inline result plan_coded(const problem &given, const options &limits = {}) {
     const auto it = given.c();
     const auto add = [&](size_t sum, uint32_t slots) {

@@ -8,11 +8,15 @@
 
 use core::mem::{self, MaybeUninit};
 use core::pin::Pin;
+use core::ptr::NonNull;
 use core::slice;
 
 use crate::Error;
 
-const ALIGN: usize = 8;
+#[repr(align(8))]
+struct Aligned;
+
+const ALIGN: usize = align_of::<Aligned>();
 
 /// Memory lent to one call. Its contents and alignment do not matter.
 ///
@@ -88,13 +92,17 @@ impl<'w> Workspace<'w> {
 
     fn slots<T>(&mut self, length: usize) -> Result<&'w mut [MaybeUninit<T>], Error> {
         const { assert!(align_of::<T>() <= ALIGN) };
+        let start = self.reserve(length, size_of::<T>()).ok_or(Error::Workspace)?;
+        // SAFETY: `start` is aligned for `T`, and leads to `length` of them that nothing else borrows.
+        Ok(unsafe { slice::from_raw_parts_mut(start.as_ptr().cast(), length) })
+    }
+
+    /// Sets `length` items of `size` bytes aside, from a multiple of [`ALIGN`]. One copy serves every type.
+    fn reserve(&mut self, length: usize, size: usize) -> Option<NonNull<u8>> {
         if length == 0 {
-            return Ok(&mut []);
+            return Some(NonNull::<Aligned>::dangling().cast());
         }
-        let bytes = length.checked_mul(size_of::<T>()).ok_or(Error::Workspace)?;
-        let part = self.split(bytes)?.free;
-        // SAFETY: `part` is aligned for `T`, holds `length` of them and is borrowed by nothing else.
-        Ok(unsafe { slice::from_raw_parts_mut(part.as_mut_ptr().cast(), length) })
+        Some(NonNull::from(self.split(length.checked_mul(size)?).ok()?.free).cast())
     }
 }
 
@@ -135,10 +143,7 @@ impl<'s> Space<'s> {
         &mut self,
         make: impl FnOnce() -> F,
     ) -> Result<Pin<&'s mut F>, Error> {
-        let room = self.0.split(size_of::<F>() + align_of::<F>())?.free;
-        let start = room.as_ptr().addr().wrapping_neg() % align_of::<F>();
-        // SAFETY: from `start`, `room` is aligned for an `F`, holds one and is borrowed by nothing else.
-        let slot = unsafe { &mut *room.as_mut_ptr().add(start).cast::<MaybeUninit<F>>() };
+        let slot = self.slot()?;
         // SAFETY: it is never moved. It need not be dropped before its memory is used again, since this
         // crate's futures give their address to nothing outside themselves.
         Ok(unsafe { Pin::new_unchecked(slot.write(make())) })
@@ -150,8 +155,20 @@ impl<'s> Space<'s> {
         &mut self,
         make: impl FnOnce(&mut Self) -> Result<T, E>,
     ) -> Result<&'s mut T, E> {
-        let slot = &mut self.0.slots(1)?[0];
+        let slot = self.slot()?;
         Ok(slot.write(make(self)?))
+    }
+
+    /// Room for one value. One with a `u128` in it may need more alignment than a workspace has.
+    fn slot<T>(&mut self) -> Result<&'s mut MaybeUninit<T>, Error> {
+        let slack = align_of::<T>().saturating_sub(ALIGN);
+        let room = self.0.slots::<u8>(size_of::<T>() + slack)?;
+        const { assert!(size_of::<T>() > 0) };
+        let start =
+            if slack > 0 { room.as_ptr().addr().wrapping_neg() % align_of::<T>() } else { 0 };
+        // SAFETY: `room` starts on a multiple of `ALIGN`, so from `start` it is aligned for a `T` and
+        // holds one. It is borrowed by nothing else.
+        Ok(unsafe { &mut *room.as_mut_ptr().add(start).cast() })
     }
 }
 

@@ -34,9 +34,11 @@ mod resume;
 #[cfg(all(feature = "c-runtime", panic = "abort"))]
 mod runtime;
 mod search;
+mod small;
 mod store_evaluation;
 mod store_migration;
 mod store_plan;
+mod store_resume;
 mod terms;
 mod text;
 mod uint128;

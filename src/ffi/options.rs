@@ -132,10 +132,9 @@ impl geoplace_options {
     /// Asks the caller's `stop`, if there is one.
     #[inline(always)] // One frame fewer at the very top of a search's stack.
     pub(super) fn stops_at(&self, progress: &Progress) -> bool {
+        let Some(stop) = self.stop else { return false };
         // SAFETY: the caller gave this function for this context.
-        self.stop.is_some_and(
-            |stop| unsafe { stop(self.context, &geoplace_progress::from(progress)) } != 0,
-        )
+        unsafe { stop(self.context, &geoplace_progress::from(progress)) != 0 }
     }
 }
 

@@ -1,23 +1,26 @@
-//! `geoplace_search`, whose fields are no part of the header.
+//! The searches that C holds by a pointer. Their fields are no part of the header.
 
 use super::error::{Result, geoplace_error};
 use super::pointer::Pointers;
-use crate::plan::resume::Planning;
+use crate::plan::{resume, store};
 use crate::workspace::Space;
 
+// The caller keeps the tables and the workspace for as long as it takes steps.
+pub type geoplace_search = Search<resume::Planning<'static>>;
+pub type geoplace_store_search = Search<store::resume::Planning<'static>>;
+
 #[repr(C)]
-pub struct geoplace_search {
+pub struct Search<P> {
     /// Its own address. That no longer matches once the workspace has been moved, or most likely reused.
     address: usize,
-    /// The caller keeps the tables and the workspace for as long as it takes steps.
-    pub(super) planning: Planning<'static>,
+    pub(super) planning: P,
     /// They know the workspace.
     pub(super) pointers: Pointers,
 }
 
-impl geoplace_search {
+impl<P: 'static> Search<P> {
     pub(super) fn keep(
-        planning: Planning<'static>,
+        planning: P,
         pointers: Pointers,
         space: &mut Space<'static>,
     ) -> Result<*mut Self> {

@@ -7,7 +7,6 @@ pub(crate) mod bits;
 mod demand;
 pub(crate) mod limits;
 mod network;
-#[cfg(feature = "ffi")]
 pub(crate) mod paced;
 mod plain;
 mod problem;

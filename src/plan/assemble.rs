@@ -13,7 +13,7 @@ use crate::workspace::Size;
 use crate::{Cost, Problem, Ratio, Site, Stretch};
 
 // The bytes of shelf for each part, which are the same on every target.
-const BASE_SHELF: usize = 864;
+pub(super) const BASE_SHELF: usize = 864;
 const NEGOTIATION_SHELF: usize = 80;
 const ANNEALER_SHELF: usize = 384;
 const _: () = assert!(size_of::<(Search, Formulation, Incumbent, Builder)>() <= BASE_SHELF);
@@ -21,7 +21,7 @@ const _: () = assert!(size_of::<Negotiation>() <= NEGOTIATION_SHELF);
 const _: () = assert!(size_of::<Annealer>() <= ANNEALER_SHELF);
 
 /// The results, and all that a greedy plan takes.
-const fn base_size(sites: usize, files: usize, rules: usize) -> Size {
+pub(super) const fn base_size(sites: usize, files: usize, rules: usize) -> Size {
     let results = Size::ZERO.and::<u8>(sites * files).and::<Cost>(sites).and::<Site>(sites);
     results
         .and::<u8>(BASE_SHELF)
@@ -79,6 +79,7 @@ pub(super) struct Fit {
 #[bisync]
 impl Fit {
     /// Local search comes before the proof: a good plan matters more than knowing how good it is.
+    #[inline(never)] // Its frame must stay off the stack that the search runs on.
     pub(super) fn new(problem: &Problem<'_>, bytes: usize) -> Self {
         let (sites, files) = (problem.sites(), problem.files());
         let mut left =

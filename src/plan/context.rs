@@ -18,6 +18,16 @@ impl Context<'_, '_, '_> {
         self.incumbent.offer(self.formulation, self.budget).await
     }
 
+    /// Offers today's placement, if it is given.
+    pub(super) async fn offer_current(&mut self) -> Result<(), Stopped> {
+        for file in 0..self.formulation.files {
+            let Some(current) = self.formulation.current(file) else { return Ok(()) };
+            self.incumbent.trial[file].copy_from_slice(current);
+            self.budget.spend(self.formulation.words).await?;
+        }
+        self.offer().await.map(drop)
+    }
+
     /// Works out the room that the trial placement leaves.
     pub(super) async fn count_room(&mut self) -> Result<(), Stopped> {
         self.incumbent.count_room(self.formulation, self.budget).await.map(drop)

@@ -105,6 +105,15 @@ impl<'w> Incumbent<'w> {
         })
     }
 
+    /// Writes the best plan into `placement`, which is all 0.
+    pub(super) async fn write(&self, placement: &mut [u8], sites: usize, budget: &mut Budget<'_>) {
+        let files = placement.len() / sites;
+        for file in 0..files {
+            bits::for_each(&self.classes[file], |site| placement[site * files + file] = 1);
+            budget.rest(sites).await;
+        }
+    }
+
     /// Sets the cutoff from the best plan's score, if there is one.
     pub(super) fn resume(&mut self, cutoff: impl FnOnce(Score) -> Cutoff) {
         self.cutoff = self.score.map_or(Cutoff::Any, cutoff);

@@ -2,7 +2,7 @@
 //!
 //! [`plan`] finds and proves the best plain placement. [`paper`] is the paper's method step by step,
 //! [`coded`] lets slots mix files, and [`conflict`] says which rules stand in the way of any plan.
-//! [`resume`] is the search of [`plan`], a slice at a time.
+//! [`resume`] is the search of [`plan`], a slice at a time, and [`small`] does without the proof.
 
 /// Declares modules of unit tests, which [`resume`] leaves out of its copy.
 macro_rules! unit_tests {
@@ -29,6 +29,7 @@ pub mod paper;
 mod prove;
 pub mod resume;
 mod search;
+pub mod small;
 mod solve;
 pub mod store;
 mod tuning;

@@ -53,7 +53,7 @@ pub struct Plan<'w> {
 
 impl<'w> Plan<'w> {
     /// A search's best placement, with what it achieves and what is proven, under these `limits`.
-    #[inline]
+    #[inline(always)] // Its arguments would lie on the stack that the search runs on.
     pub(super) fn new(
         placement: &'w [u8],
         (cost, moves, stretch): (Cost, u64, Ratio),

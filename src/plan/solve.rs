@@ -5,7 +5,6 @@ use super::memory::{Halt, Memory};
 use super::search::{End, Goal, Parts, Search};
 use super::witness::{self, Reason};
 use super::{Budget, Space, bisync};
-use crate::model::bits;
 use crate::plan::{Outcome, Plan, Witness, min_workspace_size};
 use crate::workspace::Shelf;
 use crate::{Cost, Error, Input, Problem, Ratio, Site, Stretch, Workspace};
@@ -81,10 +80,7 @@ async fn run<'w>(
     let Some(score) = incumbent.score else {
         return Ok(Outcome::Undecided);
     };
-    for file in 0..files {
-        bits::for_each(&incumbent.classes[file], |site| placement[site * files + file] = 1);
-        memory.budget.rest(sites).await;
-    }
+    incumbent.write(placement, sites, memory.budget).await;
     let (score, proven) = ((score.cost, score.moves, score.stretch), (*bound, *least_stretch));
     Ok(Outcome::Plan(Plan::new(placement, score, proven, prices, stretch)))
 }

@@ -3,9 +3,16 @@
 
 use core::ops::Range;
 
+use super::resume::Last;
 use crate::{Budget, Cost, Ratio};
 
 impl Budget<'_> {
+    /// The plan to start from.
+    #[inline(always)]
+    pub(super) fn last_plan(&self) -> Option<Last<'static>> {
+        None
+    }
+
     /// Has `work` done on `0..length`. It takes a step or two for each, which are not charged.
     #[inline(always)]
     pub(super) fn in_pieces(&mut self, length: usize, mut work: impl FnMut(Range<usize>)) {

@@ -20,6 +20,12 @@ static void check_shape(uint32_t sites, uint32_t files) {
     for (size_t rules = 0; rules < 100000; rules = rules * 30 + 1) {
         COVERS(GEOPLACE_PLAN_WORKSPACE_SIZE(sites, files, rules),
                geoplace_plan_workspace_size(sites, files, rules));
+        COVERS(GEOPLACE_PLAN_TIGHT_WORKSPACE_SIZE(sites, files, rules),
+               geoplace_plan_workspace_size(sites, files, rules));
+        COVERS(GEOPLACE_PLAN_SMALL_WORKSPACE_SIZE(sites, files, rules),
+               geoplace_plan_small_workspace_size(sites, files, rules));
+        COVERS(GEOPLACE_PLAN_BEGIN_WORKSPACE_SIZE(sites, files, rules),
+               geoplace_plan_begin_workspace_size(sites, files, rules));
         COVERS(GEOPLACE_PLAN_MIN_WORKSPACE_SIZE(sites, files, rules),
                geoplace_plan_min_workspace_size(sites, files, rules));
         COVERS(GEOPLACE_EVALUATE_WORKSPACE_SIZE(sites, files, rules),

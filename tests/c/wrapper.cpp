@@ -134,7 +134,23 @@ static void stores() {
            "sizes has 2 entries, and its shape needs 3");
 }
 
+static void slices() {
+    geoplace::search begun(owned_example());
+    EXPECT(begun.step(1) && !begun.has_plan());
+    auto first = std::move(begun);
+    while (first.step(100)) {}
+    const auto whole = geoplace::plan(owned_example());
+    EXPECT(first.cost == 50 && first.steps == whole.steps && first.holds(0, 2));
+
+    geoplace::search second(owned_example(), {}, &first);
+    EXPECT(!second.step(GEOPLACE_UNLIMITED) && second.cost == 50);
+    auto other = owned_example();
+    other.files = 2, other.demand.clear();
+    refusal(GEOPLACE_ERROR_PLACEMENT, [&] { geoplace::search third(other, {}, &first); EXPECT(0); });
+}
+
 int main() {
+    slices();
     stores();
     serving();
     results();

@@ -19,6 +19,7 @@ mod prices;
 mod regressions;
 mod sample;
 mod slices;
+mod small;
 mod store;
 mod witnesses;
 mod workspaces;

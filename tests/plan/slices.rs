@@ -94,7 +94,7 @@ fn between_slices_it_has_what_one_call_has_after_the_same_steps() {
         plans += compare_pauses(&case, stretch, slice, 25);
     });
     assert!(plans > 500, "{plans}");
-    assert!(compare_pauses(&store(6, 5000), Stretch::None, 1_000_000, 9) > 2);
+    assert!(compare_pauses(&store(6, 5000), Stretch::Least, 1_000_000, 9) > 2);
 }
 
 #[test]

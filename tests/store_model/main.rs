@@ -9,3 +9,4 @@ mod generate;
 mod migration;
 mod naive;
 mod plan;
+mod slices;

@@ -97,6 +97,16 @@ impl<'w> Builder<'w> {
         }
     }
 
+    /// Gives the files of the trial the copies that they lack, and finishes it.
+    pub(super) async fn mend(
+        &mut self,
+        context: &mut Context<'_, '_, '_>,
+    ) -> Result<bool, Stopped> {
+        context.count_room().await?;
+        self.complete(context, Care::Thorough).await?;
+        self.finish(context).await
+    }
+
     /// Fits the trial, which is a plan, to its demand and offers it. Files exchange copies, so many
     /// `pairs` for each, and then the copies that they can do without are placed afresh.
     pub(super) async fn polish(

@@ -9,11 +9,13 @@ unit_tests!(
 );
 mod class;
 mod likeness;
+mod ratios;
 mod rows;
 unit_tests!(
     mod tests;
 );
 
+pub(super) use ratios::midpoint;
 pub(super) use rows::{FullRows, Rows, Usage, excess, within_limits};
 
 use super::bisync;

@@ -79,7 +79,6 @@ pub fn plan<'w>(
     mut workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
     refuse_rules(problem.rules())?;
-    problem.network().require_links()?;
     let (sites, files) = (problem.sites(), problem.files());
     let placement = workspace.take::<u8>(sites * files)?;
     let table = workspace.take::<u8>(sites * files)?;

@@ -127,6 +127,8 @@ pub(super) enum Event {
 pub(super) struct Prover<'w> {
     next: Next,
     opening: Option<Opening>,
+    /// Whether the first prices are the best for much the same problem, and so as good as a sample's.
+    pub(super) is_warm: bool,
     /// About what the best plan costs, scaled. It is no bound.
     estimate: i64,
     bounds: Bounds<'w>,
@@ -166,6 +168,7 @@ impl<'w> Prover<'w> {
         Ok(Self {
             next: Next::Finish,
             opening: None,
+            is_warm: false,
             estimate: 0,
             node: space.keep(async |_| Node::new(formulation, memory).await).await?,
             relaxation: space

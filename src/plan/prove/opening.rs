@@ -41,6 +41,7 @@ impl Prover<'_> {
     ) -> Result<Next, Stopped> {
         let formulation = context.formulation;
         let is_sampled = formulation.files >= 2 * SAMPLE_FILES;
+        let has_prices = is_sampled || self.is_warm;
         // Where limits leave no slot to spare, only a dive finds a plan soon. On many sites it is slow.
         let dives_first = formulation.has_limits() && !formulation.has_many_sites;
         // The pricer is slow on many sites, and on thousands of files that must have several copies.
@@ -54,7 +55,7 @@ impl Prover<'_> {
         };
         let (following, next) = match stage {
             Opening::FirstBound => (Opening::Sample, bound(tuning::FIRST_ROUGH_BOUND, is_slow)),
-            Opening::Sample if is_sampled => {
+            Opening::Sample if is_sampled && !self.is_warm => {
                 choose_sample(context, &mut self.node.groups).await?;
                 let rounds = formulation.by_sites(tuning::ESTIMATE_ROUNDS);
                 (Opening::Reopen, self.estimate_prices(Mode::Sampling, rounds))
@@ -65,7 +66,7 @@ impl Prover<'_> {
             }
             // Among thousands of files an exact round takes little longer than the master does. It gives
             // a bound, and the rare classes that tight limits ask for.
-            Opening::Estimate if is_sampled && !is_slow => {
+            Opening::Estimate if has_prices && !is_slow => {
                 self.relaxation.pricing.deepen(tuning::NODES_AFTER_OPENING);
                 (
                     Opening::BreakTies { tries: tuning::FIT_TRIES },
@@ -73,7 +74,7 @@ impl Prover<'_> {
                 )
             }
             Opening::Estimate => {
-                let rounds = if is_sampled {
+                let rounds = if has_prices {
                     tuning::ROUNDS_AFTER_SAMPLE
                 } else {
                     formulation.by_sites(tuning::ESTIMATE_ROUNDS)

@@ -7,6 +7,7 @@ use core::mem;
 use core::ops::{Deref, DerefMut, Range};
 use core::task::Poll;
 
+use super::Last;
 use super::standing::{Standing, Tables};
 use crate::budget::Stopped;
 use crate::model::bits;
@@ -19,14 +20,23 @@ pub(in crate::plan) struct Budget<'b> {
     /// That of the whole search. It is charged just as it is in one call.
     whole: crate::Budget<'b>,
     standing: &'b RefCell<Standing<'b>>,
+    last: Last<'b>,
     /// The steps left of this slice.
     left: u64,
     is_paused: bool,
 }
 
 impl<'b> Budget<'b> {
-    pub(super) fn new(whole: crate::Budget<'b>, standing: &'b RefCell<Standing<'b>>) -> Self {
-        Self { whole, standing, left: standing.borrow().slice, is_paused: false }
+    pub(super) fn new(
+        whole: crate::Budget<'b>,
+        standing: &'b RefCell<Standing<'b>>,
+        last: Last<'b>,
+    ) -> Self {
+        Self { whole, standing, last, left: standing.borrow().slice, is_paused: false }
+    }
+
+    pub(in crate::plan) fn last_plan(&self) -> Option<Last<'b>> {
+        Some(self.last)
     }
 
     /// It pauses before it charges, so at a pause the search has just what one call ends with whose

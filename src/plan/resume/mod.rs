@@ -34,6 +34,7 @@ use budget::Budget;
 use standing::{Standing, Tables};
 
 use super::Outcome;
+use crate::model::paced;
 use crate::workspace::Space;
 use crate::{
     Cost, Demand, Ended, Error, Input, Network, Problem, Progress, Ratio, Rules, Stretch, Weight,
@@ -84,6 +85,13 @@ impl Default for Options<'_> {
             last_prices: None,
         }
     }
+}
+
+/// What the [`Options`] have of the last plan.
+#[derive(Clone, Copy)]
+pub(super) struct Last<'a> {
+    pub(super) placement: Option<&'a [u8]>,
+    pub(super) prices: Option<&'a [Cost]>,
 }
 
 /// A search that is under way. All its state is in the workspace, and to drop it is to abandon it.
@@ -229,9 +237,10 @@ async fn run<'w>(
     if let Some(stop) = stop {
         whole = whole.with_stop(stop);
     }
-    let budget = &mut Budget::new(whole, standing);
+    let last = Last { placement: options.last_placement, prices: options.last_prices };
+    let budget = &mut Budget::new(whole, standing, last);
     let outcome = async {
-        let problem = check::problem(parts, budget).await?;
+        let problem = paced::problem(parts, async |steps| budget.rest(steps).await).await?;
         let (sites, files) = (problem.sites(), problem.files());
         let placement = zeros(sites * files, &mut room, budget).await?;
         let draft = zeros(sites * files, &mut room, budget).await?;

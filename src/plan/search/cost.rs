@@ -28,6 +28,8 @@ pub(super) struct Lowering {
 #[derive(Clone, Copy)]
 enum Task {
     Begin,
+    /// The exact search begins at once, since the plan and the prices are near the best.
+    BeginNear,
     /// Local search before the exact search.
     Open(Method),
     Prove,
@@ -68,6 +70,11 @@ impl Lowering {
         }
     }
 
+    /// The same, for a plan and prices that are near the best if `is_near`.
+    pub(super) fn near_best(self, is_near: bool) -> Self {
+        Self { task: if is_near { Task::BeginNear } else { self.task }, ..self }
+    }
+
     /// Says whether it is done.
     pub(super) async fn step(
         &mut self,
@@ -76,6 +83,7 @@ impl Lowering {
     ) -> Result<bool, Stopped> {
         let method = match self.task {
             Task::Begin => return self.begin(parts, budget).await.map(|()| false),
+            Task::BeginNear => return self.start_proof(parts, budget).await.map(|()| false),
             Task::Prove => return self.prove(parts, budget).await,
             Task::Open(method) | Task::Mend(method) | Task::Improve(method) => method,
         };
@@ -101,6 +109,7 @@ impl Lowering {
 
     /// Negotiation goes first, and gives the exact search its first prices. With few files that is all
     /// that it is for, and it is short.
+    #[inline(never)] // Its frame must stay off the stack that the exact search runs on.
     async fn begin(
         &mut self,
         parts: &mut Parts<'_>,
@@ -160,6 +169,7 @@ impl Lowering {
         let (context, tools) = &mut parts.split(budget);
         if let (Some(prover), Some(negotiation)) = (&mut tools.prover, &tools.negotiation) {
             prover.start(context, Start::Cost(negotiation.duals)).await?;
+            prover.is_warm = matches!(self.task, Task::BeginNear);
         }
         (self.task, self.began) = (Task::Prove, budget.steps());
         Ok(())

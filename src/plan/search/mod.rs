@@ -7,6 +7,7 @@
 //! in turns of growing effort, and whenever the budget stops it, each part has had a fair share.
 
 mod cost;
+mod last;
 mod moves;
 mod parts;
 mod probe;
@@ -24,6 +25,7 @@ use super::planner;
 use super::{Budget, bisync};
 use super::{ideal, tuning};
 use crate::budget::Stopped;
+use crate::plan::resume::Last;
 use crate::{Ratio, Stretch};
 
 /// How far a search goes.
@@ -45,6 +47,8 @@ pub(super) struct Search<'a> {
 enum Stage {
     First,
     Any(Probe),
+    /// The cost has a turn before the stretch, on the last plan.
+    Prelude(Lowering),
     Stretch(Narrowing),
     /// The cost gets a turn while the least stretch is still in doubt.
     Interlude(Lowering),
@@ -84,9 +88,9 @@ impl<'a> Search<'a> {
                     self.after_stretch(answer, budget);
                 }
             }
-            Stage::Interlude(lowering) => {
+            Stage::Prelude(lowering) | Stage::Interlude(lowering) => {
                 if lowering.step(parts, budget).await? {
-                    self.turn += 1;
+                    self.turn += u32::from(matches!(self.stage, Stage::Interlude(_)));
                     self.narrow(budget);
                 }
             }
@@ -122,16 +126,15 @@ impl<'a> Search<'a> {
             budget.progress.bound = self.parts.bound;
             budget.show_bound(self.parts.bound);
         }
+        self.parts.split(budget).0.offer_current().await?;
+        if let Some(last) = budget.last_plan()
+            && self.parts.take_up(last, budget).await?
+        {
+            self.go_on_from_last(last, budget);
+            return Ok(());
+        }
         let (context, tools) = &mut self.parts.split(budget);
         let formulation = context.formulation;
-        if formulation.current(0).is_some() {
-            for file in 0..formulation.files {
-                let current = formulation.current(file).unwrap_or_default();
-                context.incumbent.trial[file].copy_from_slice(current);
-                context.budget.spend(formulation.words).await?;
-            }
-            context.offer().await?;
-        }
         let (sites, files) = (formulation.sites as u64, formulation.files as u64);
         let is_hurried = self.goal == Goal::AnyPlan || sites * sites * files > tuning::SLOW_GREEDY;
         if is_hurried && context.incumbent.score.is_none() {
@@ -158,6 +161,19 @@ impl<'a> Search<'a> {
             None => self.look_for_any(),
         }
         Ok(())
+    }
+
+    /// The least stretch does not depend on demand, so the last plan most likely has it, and the cost
+    /// has the first turn.
+    fn go_on_from_last(&mut self, last: Last<'_>, budget: &Budget<'_>) {
+        let has_prices = last.prices.is_some_and(|prices| prices.iter().any(|&price| price > 0));
+        let is_in_doubt = self.stretch == Stretch::Least && self.parts.stretch() > Ratio::ONE;
+        if self.stretch == Stretch::Least {
+            self.parts.formulation.limit_stretch(Some(self.parts.stretch()));
+        }
+        let until = if is_in_doubt { budget.steps() } else { u64::MAX };
+        let lowering = Lowering::new(&self.parts, until).near_best(has_prices);
+        self.stage = if is_in_doubt { Stage::Prelude(lowering) } else { Stage::Cost(lowering) };
     }
 
     fn look_for_any(&mut self) {
@@ -204,6 +220,7 @@ impl<'a> Search<'a> {
         self.stage = Stage::Stretch(Narrowing::new(&self.parts, self.turn, effort, budget));
     }
 
+    #[inline(never)] // Its frame must stay off the stack that the search runs on.
     fn after_stretch(&mut self, answer: Answer, budget: &Budget<'_>) {
         let stretch = self.parts.stretch();
         debug_assert!(

@@ -4,6 +4,7 @@
 //! and one exact search just below proves it. Otherwise exact searches bisect what is left.
 
 use super::Parts;
+use super::planner::formulation::midpoint;
 use super::planner::{Budget, bisync};
 use super::probe::{Answer, Means, Probe};
 use crate::Ratio;
@@ -93,7 +94,7 @@ impl Narrowing {
         parts: &Parts<'_>,
         budget: &mut Budget<'_>,
     ) -> Result<(Ratio, Means), Stopped> {
-        let below = parts.neighbours(self.ceiling, budget).await?.0;
+        let below = parts.formulation.neighbours(self.ceiling, parts.stretch(), budget).await?.0;
         let exact = match self.doubt {
             Some(_) => self.means.exact / tuning::DOUBT_DISCOUNT,
             None => self.means.exact,
@@ -124,7 +125,10 @@ impl Narrowing {
         self.aim = match (self.aim, answer) {
             (Aim::Descend { mut low, mut failures }, _) => {
                 if answer != Answer::Found {
-                    (low, failures) = (parts.neighbours(ratio, budget).await?.1, failures + 1);
+                    (low, failures) = (
+                        parts.formulation.neighbours(ratio, parts.stretch(), budget).await?.1,
+                        failures + 1,
+                    );
                 }
                 let (few, many) = tuning::DESCENT_FAILURES;
                 let most = if parts.formulation.has_many_sites || self.means.negotiates {
@@ -139,7 +143,8 @@ impl Narrowing {
             (Aim::Middle, Answer::Solved) if has_local => Aim::Below,
             (_, Answer::Solved) => Aim::Middle,
             (_, Answer::Refuted) => {
-                parts.least_stretch = parts.neighbours(ratio, budget).await?.1;
+                parts.least_stretch =
+                    parts.formulation.neighbours(ratio, parts.stretch(), budget).await?.1;
                 budget.show_least_stretch(parts.least_stretch);
                 if has_local && self.doubt.is_none() { Aim::Below } else { Aim::Middle }
             }
@@ -151,52 +156,4 @@ impl Narrowing {
         };
         Ok(())
     }
-}
-
-#[bisync]
-impl Parts<'_> {
-    /// The nearest ratios below and above `ratio` that a plan's stretch could be. They stop at 1 and at
-    /// the best plan's stretch.
-    async fn neighbours(
-        &self,
-        ratio: Ratio,
-        budget: &mut Budget<'_>,
-    ) -> Result<(Ratio, Ratio), Stopped> {
-        let formulation = &self.formulation;
-        let (mut below, mut above) = (Ratio::ONE, self.stretch());
-        let mut plain_seen = false;
-        for file in formulation.representatives() {
-            budget.spend(formulation.words).await?;
-            if !formulation.has_bans(file) && core::mem::replace(&mut plain_seen, true) {
-                continue;
-            }
-            for reader in (0..formulation.sites)
-                .filter(|&reader| formulation.problem.rules.service_level(reader).is_none())
-            {
-                let (divisor, distances) =
-                    (formulation.divisor(reader, file), formulation.linked_distances(reader));
-                let within = distances.partition_point(|&rtt| rtt <= divisor.limit(ratio));
-                if let Some(&rtt) = distances.get(within) {
-                    above = above.min(divisor.stretch(rtt));
-                }
-                let mut lower = distances[..within]
-                    .iter()
-                    .rev()
-                    .map(|&rtt| divisor.stretch(rtt))
-                    .take_while(|&stretch| stretch > below);
-                below = lower.find(|&stretch| stretch < ratio).unwrap_or(below);
-                budget.spend(128).await?;
-            }
-        }
-        Ok((below, above))
-    }
-}
-
-/// A ratio from `low` to `high`, near the middle; or nearer `low`, if they are far apart.
-fn midpoint(low: Ratio, high: Ratio) -> Ratio {
-    let fixed =
-        |ratio: Ratio| (u64::from(ratio.numerator()) << 16) / u64::from(ratio.denominator());
-    let middle = fixed(low).midpoint(fixed(high)).min(fixed(low) + fixed(low) / 2);
-    let ratio = u32::try_from(middle).ok().and_then(|middle| Ratio::new(middle, 1 << 16));
-    ratio.unwrap_or(high).min(high).max(low)
 }

@@ -30,6 +30,8 @@ mod prove;
 
 mod search;
 
+pub mod resume;
+
 use core::cell::RefCell;
 use core::pin::pin;
 
@@ -50,8 +52,11 @@ pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
     if !super::within_limits(sites, files) {
         return usize::MAX;
     }
-    let results = Size::ZERO.and::<u8>(sites * files).and::<Site>(files).and::<f64>(sites);
-    results.plus(search::size(sites, files, rules)).buffer()
+    results_size(sites, files).plus(search::size(sites, files, rules)).buffer()
+}
+
+const fn results_size(sites: usize, files: usize) -> Size {
+    Size::ZERO.and::<u8>(sites * files).and::<Site>(files).and::<f64>(sites)
 }
 
 /// Finds the plan of least objective within the limits that `stretch` sets, and proves it.
@@ -96,8 +101,7 @@ fn solve<'w>(
     if workspace.buffer_size() < workspace_size(sites, files, store.problem.rules.list.len()) {
         return Err(Error::Workspace);
     }
-    let results = Size::ZERO.and::<u8>(sites * files).and::<Site>(files).and::<f64>(sites);
-    let results = workspace.split(results.bytes())?;
+    let results = workspace.split(results_size(sites, files).bytes())?;
 
     let (pace, findings) = (Pace::default(), RefCell::default());
     let memory = Memory { workspace: workspace.scratch(), pace: &pace };
@@ -121,6 +125,10 @@ fn show_progress(findings: &Findings<'_>, budget: &mut Budget<'_>) {
         budget.progress.bound = narrow(findings.bound.min(score.objective));
         budget.progress.stretch = Some(score.stretch);
     }
+}
+
+fn is_optimal(findings: &Findings<'_>) -> bool {
+    findings.limits_are_final && findings.score.is_some_and(|it| findings.bound >= it.objective)
 }
 
 /// The best plan of `findings`, if there is one, with its tables in `workspace`.
@@ -155,7 +163,7 @@ fn write_plan<'w>(
         stretch: score.stretch,
         stretch_bound: findings.stretch_bound.unwrap_or(Ratio::ONE),
         allowed_stretch: score.allowed,
-        optimal: findings.limits_are_final && objective_bound == score.objective,
+        optimal: is_optimal(findings),
         moves: score.moves,
         moved: score.moved,
         slot_prices,
