@@ -10,6 +10,8 @@ mod export;
 mod serve;
 mod tasks;
 
+mod planning;
+
 #[pyo3::pymodule]
 mod _native {
     use pyo3::prelude::*;
@@ -20,6 +22,8 @@ mod _native {
     use super::arrays::{assign, combine, estimated_rtt, shortest_paths};
     #[pymodule_export]
     use super::export::export;
+    #[pymodule_export]
+    use super::planning::Planning;
     #[pymodule_export]
     use super::serve::{Counters, Packed, pack};
     #[pymodule_export]

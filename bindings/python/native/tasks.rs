@@ -17,14 +17,14 @@ use pyo3::prelude::*;
 
 use crate::arguments::{Budget, Problem, Slots, Table, refusal};
 
-fn detached<T: Send>(
+pub fn detached<T: Send>(
     py: Python<'_>,
     task: impl Send + FnOnce() -> Result<T, Failure>,
 ) -> PyResult<T> {
     py.detach(task).map_err(refusal)
 }
 
-fn limits(text: &str) -> PyResult<Limits> {
+pub fn limits(text: &str) -> PyResult<Limits> {
     stretch::parse_limits(text).map_err(|cause| refusal(format_args!("stretch: {cause}")))
 }
 
@@ -37,7 +37,7 @@ fn open(page: Option<PathBuf>, inputs: &[PathBuf]) -> Result<Option<Destination>
     page.map(|path| Destination::open("page", &path, inputs)).transpose()
 }
 
-fn json(render: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) -> Result<Vec<u8>, Failure> {
+pub fn json(render: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) -> Result<Vec<u8>, Failure> {
     let mut text = Vec::new();
     render(&mut text)?;
     Ok(text)

@@ -1,5 +1,7 @@
 //! The workspaces that the library is lent.
 
+use std::mem::MaybeUninit;
+
 use crate::host::failure::Failure;
 use crate::{Problem, Workspace};
 
@@ -32,6 +34,10 @@ impl Memory {
 
     /// Exactly the bytes asked for, since a search's result may depend on their number.
     pub fn workspace(&mut self) -> Workspace<'_> {
-        Workspace::uninit(&mut self.buffer.spare_capacity_mut()[..self.bytes])
+        Workspace::uninit(self.bytes())
+    }
+
+    pub fn bytes(&mut self) -> &mut [MaybeUninit<u8>] {
+        &mut self.buffer.spare_capacity_mut()[..self.bytes]
     }
 }

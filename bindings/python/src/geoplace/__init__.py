@@ -12,6 +12,7 @@ from ._errors import InputError
 from ._export import export
 from ._pack import pack
 from ._packed import Packed, unpack
+from ._planning import Planning
 from ._problem import Reading, Terms
 from ._rtt import estimated_rtt, shortest_paths
 from ._tasks import Interrupted, evaluate, explain, mds, plan, sweep
@@ -26,6 +27,7 @@ __all__ = [
     "InputError",
     "Interrupted",
     "Packed",
+    "Planning",
     "Reading",
     "Result",
     "Sweep",

@@ -71,7 +71,9 @@ def _remarks(result: Record) -> list[str]:
         remarks.append(f"lost: {listed(result.lost)}")
     if plain := result.plain:
         stretch = decimal(rounded_up(plain.stretch))
-        remarks.append(f"best plain plan: average {decimal(plain.average_ms)} ms, stretch {stretch}")
+        remarks.append(
+            f"best plain plan: average {decimal(plain.average_ms)} ms, stretch {stretch}"
+        )
     if looser := result.looser:
         remarks.append(f"with stretch='none': {_figures(looser)}")
     for name, rival in ("today", result.current), ("own favourites", result.favourites):

@@ -1,0 +1,173 @@
+//! A search that is taken a slice at a time.
+
+use std::mem::MaybeUninit;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use geoplace::plan::{resume, store};
+use geoplace::{Cost, Ended};
+use geoplace_host::failure::Failure;
+use geoplace_host::read::Input;
+use geoplace_host::report::{Baselines, Found, Report, Search, Subject};
+use geoplace_host::run::{self, Effort, Memory};
+use geoplace_host::task::stretch::Limits;
+use geoplace_host::task::{Form, Format};
+use pyo3::prelude::*;
+use self_cell::{MutBorrow, self_cell};
+
+use crate::arguments::Problem;
+use crate::tasks::{detached, json, limits};
+
+/// All that a search borrows.
+struct Given {
+    input: Input,
+    limits: Limits,
+    /// The placement and the slot prices to start from.
+    last: Option<(Vec<u8>, Vec<Cost>)>,
+    memory: MutBorrow<Memory>,
+}
+
+enum Planner<'a> {
+    Plain(resume::Planning<'a>),
+    Store(store::resume::Planning<'a>),
+}
+
+self_cell!(
+    struct Paused {
+        owner: Given,
+        #[not_covariant]
+        dependent: Planner,
+    }
+);
+
+fn subject(input: &Input, limits: Limits) -> Result<Subject<'_>, Failure> {
+    Subject::new(input)?.with_leeway(limits.leeway)
+}
+
+impl Given {
+    fn begin(&self, max_steps: u64) -> Result<Planner<'_>, Failure> {
+        let subject = subject(&self.input, self.limits)?;
+        let memory: &mut [MaybeUninit<u8>] = self.memory.borrow_mut().bytes();
+        let stretch = self.limits.stretch;
+        if !subject.is_plain {
+            let planning =
+                store::resume::Planning::begin(&subject.model, stretch, max_steps, memory)?;
+            return Ok(Planner::Store(planning));
+        }
+        let mut options = resume::Options::default();
+        (options.stretch, options.max_steps) = (stretch, max_steps);
+        if let Some((placement, prices)) = &self.last {
+            (options.last_placement, options.last_prices) =
+                (Some(&placement[..]), Some(&prices[..]));
+        }
+        Ok(Planner::Plain(resume::Planning::begin(&subject.problem, &options, memory)?))
+    }
+}
+
+impl Planner<'_> {
+    fn step(&mut self, steps: u64) -> Result<Option<Ended>, Failure> {
+        Ok(match self {
+            Self::Plain(planning) => planning.step(steps)?,
+            Self::Store(planning) => planning.step(steps)?,
+        })
+    }
+
+    fn steps(&self) -> u64 {
+        match self {
+            Self::Plain(planning) => planning.steps(),
+            Self::Store(planning) => planning.steps(),
+        }
+    }
+
+    fn objective(&self) -> Option<(u128, u128)> {
+        match self {
+            Self::Plain(it) => {
+                it.outcome().plan().map(|plan| (plan.cost.into(), plan.bound.into()))
+            }
+            Self::Store(it) => it.objective(),
+        }
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Planning(Mutex<Paused>);
+
+impl Planning {
+    fn paused(&self) -> MutexGuard<'_, Paused> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The best plan so far, as a start for `subject`.
+    fn start_for(&self, subject: Subject<'_>) -> Result<Option<(Vec<u8>, Vec<Cost>)>, Failure> {
+        self.paused().with_dependent(|Given { input: own, .. }, planner| {
+            let (Planner::Plain(planning), true) = (planner, subject.is_plain) else {
+                return Err(Failure::new("last: a store is always planned afresh; leave it out"));
+            };
+            let input = subject.input;
+            if !(own.sites.iter().eq(input.sites.iter()) && own.files.iter().eq(input.files.iter()))
+            {
+                return Err(Failure::new("last: it has other sites or files than this problem"));
+            }
+            Ok(planning.outcome().plan().map(|it| (it.placement.to_vec(), it.slot_prices.to_vec())))
+        })
+    }
+}
+
+#[pymethods]
+impl Planning {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        problem: Problem<'_>,
+        stretch: Option<&str>,
+        max_steps: u64,
+        last: Option<&Self>,
+    ) -> PyResult<Self> {
+        let (problem, limits) = (problem.options()?, stretch.map(limits).transpose()?);
+        detached(py, || {
+            let input = problem.load()?;
+            let limits = limits.unwrap_or(input.default_stretch().into());
+            let subject = subject(&input, limits)?;
+            let last = last.map(|last| last.start_for(subject)).transpose()?.flatten();
+            let size = match subject.is_plain {
+                true => resume::workspace_size,
+                false => store::resume::workspace_size,
+            };
+            let memory = MutBorrow::new(Memory::for_problem(&subject.problem, size)?);
+            let given = Given { input, limits, last, memory };
+            Ok(Self(Mutex::new(Paused::try_new(given, |given| given.begin(max_steps))?)))
+        })
+    }
+
+    /// Says whether there is more to do, and gives the steps and the objective with its bound.
+    fn step(&self, py: Python<'_>, steps: u64) -> PyResult<(bool, u64, Option<(u128, u128)>)> {
+        detached(py, || {
+            self.paused().with_dependent_mut(|_, planner| {
+                Ok((planner.step(steps)?.is_none(), planner.steps(), planner.objective()))
+            })
+        })
+    }
+
+    /// The JSON of the best plan so far.
+    fn report(&self, py: Python<'_>, routes: bool) -> PyResult<Vec<u8>> {
+        detached(py, || {
+            self.paused().with_dependent_mut(|given, planner| {
+                let ended = match planner.step(0)? {
+                    Some(Ended::Finished) => run::Ended::Finished,
+                    Some(Ended::Memory) => run::Ended::Memory,
+                    _ => run::Ended::MaxSteps,
+                };
+                let (effort, Limits { stretch, leeway }) =
+                    (Effort { steps: planner.steps(), ended }, given.limits);
+                let subject = subject(&given.input, given.limits)?;
+                let found = match planner {
+                    Planner::Plain(it) => Found::of_plain(subject, stretch, it.outcome())?,
+                    Planner::Store(it) => Found::of_store(subject, it.outcome())?,
+                };
+                let search = Search { stretch, leeway, coded: false, effort };
+                let baselines = Baselines::new(subject, &[])?;
+                let report = Report::of_search(subject, search, found, baselines, None)?;
+                json(|out| Form { format: Format::Json, routes }.render(&report, out))
+            })
+        })
+    }
+}
