@@ -3,8 +3,11 @@
 //! `cargo bench --bench slices -- [longest|again] [SITESxFILES...]`. Times are the thread's CPU time on
 //! Linux, and the wall's elsewhere.
 
+mod clock;
+
 use std::time::Duration;
 
+use clock::{millis, now};
 use geoplace::plan::resume::{self, Options, Planning};
 use geoplace::{Budget, Demand, Network, Problem, Rules, Stretch, Workspace, plan};
 
@@ -16,28 +19,6 @@ const LIMIT: (u64, u64) = (1_000_000_000, 400);
 const GAPS: [f64; 3] = [0.02, 0.01, 0.001];
 /// A shift changes every weight by up to this share, either way.
 const SHIFT: f64 = 0.1;
-
-#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
-#[allow(unsafe_code)]
-fn now() -> Duration {
-    const THREAD_CPU_TIME: i32 = 3;
-    unsafe extern "C" {
-        fn clock_gettime(clock: i32, time: *mut [u64; 2]) -> i32;
-    }
-    let mut time = [0; 2];
-    // SAFETY: a `timespec` is two words here.
-    assert_eq!(unsafe { clock_gettime(THREAD_CPU_TIME, &mut time) }, 0);
-    Duration::new(time[0], time[1] as u32)
-}
-
-#[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
-fn now() -> Duration {
-    std::time::UNIX_EPOCH.elapsed().unwrap()
-}
-
-fn millis(time: Duration) -> f64 {
-    1e3 * time.as_secs_f64()
-}
 
 struct Random(u64);
 
