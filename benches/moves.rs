@@ -105,7 +105,8 @@ fn main() {
         let (today, new) = (random.placement(files), random.placement(files));
         let mut rules = Rules::default();
         (rules.copies, rules.current) = (COPIES as u32, Some(&today[..]));
-        let network = Network::new(&rtt, &[files as u32; SITES]).unwrap();
+        let ample = [files as u32; SITES];
+        let network = Network::new(&rtt, &ample).unwrap();
         let problem = Problem::new(network, Demand::new(files, &demand)).unwrap();
         let problem = problem.with_rules(rules).unwrap();
 
