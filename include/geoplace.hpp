@@ -559,6 +559,26 @@ inline packed pack(const problem &given, view<uint8_t> placement, const extras &
     });
 }
 
+namespace store {
+
+inline uint64_t fingerprint(const problem &given, const terms &more) {
+    const auto [it, its_terms] = more.c(given);
+    uint64_t number;
+    check(geoplace_store_fingerprint(&it, &its_terms, &number));
+    return number;
+}
+
+inline packed pack(const problem &given, const terms &more, view<uint8_t> placement,
+                   const extras &with = {}) {
+    const auto both = more.c(given);
+    return detail::pack(both.first, with, [&](auto... rest) {
+        return geoplace_store_pack(&both.first, &both.second, detail::placed(both.first, placement),
+                                   rest...);
+    });
+}
+
+} // namespace store
+
 // It keeps a copy of the bytes.
 inline packed unpack(view<uint8_t> bytes) {
     packed out(bytes.size());

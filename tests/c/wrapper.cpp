@@ -87,6 +87,12 @@ static void serving() {
     EXPECT(refusal(GEOPLACE_ERROR_TRUNCATED, [&] { geoplace::unpack({packed.bytes, 50}); }) ==
            "the packed placement is cut short");
 
+    geoplace::store::terms terms;
+    terms.sizes = {1, 2, 3};
+    const uint64_t sized = geoplace::store::fingerprint(problem, terms);
+    EXPECT(geoplace::store::pack(problem, terms, plan.table(), more).fingerprint == sized);
+    EXPECT(sized != packed.fingerprint);
+
     geoplace::counters reads(SITES, FILES, problem.demand);
     auto copy = reads;
     copy.count(0, 0, 8), copy.decay({1, 2});
