@@ -571,9 +571,9 @@ inline uint64_t fingerprint(const problem &given, const terms &more) {
 inline packed pack(const problem &given, const terms &more, view<uint8_t> placement,
                    const extras &with = {}) {
     const auto both = more.c(given);
-    return detail::pack(both.first, with, [&](auto... rest) {
-        return geoplace_store_pack(&both.first, &both.second, detail::placed(both.first, placement),
-                                   rest...);
+    return detail::pack(both.problem, with, [&](auto... rest) {
+        return geoplace_store_pack(&both.problem, &both.terms,
+                                   detail::placed(both.problem, placement), rest...);
     });
 }
 
