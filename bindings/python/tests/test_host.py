@@ -124,3 +124,39 @@ def test_a_quiet_file_is_kept_unless_it_is_dropped():
 def test_a_misspelt_keyword_is_refused():
     with pytest.raises(TypeError, match="'gap'"):
         geoplace.plan(**EXAMPLE, gap="drop")
+
+
+def test_a_graph_is_a_table_of_rtts():
+    links = [{"source": "a", "target": "b", "rtt": 4}, {"source": "b", "target": "c", "rtt": 5}]
+    data = {"directed": False, "nodes": [{"id": name} for name in "abc"], "edges": links}
+
+    class Graph:
+        """As much of NetworkX's as is read."""
+
+        def is_directed(self):
+            return False
+
+        def nodes(self, data):
+            return [(name, {}) for name in "abc"]
+
+        def edges(self, data):
+            return [(it["source"], it["target"], {"rtt": it["rtt"]}) for it in links]
+
+    for graph in (data, Graph()):
+        result = geoplace.plan(graph, files=3, multi_hop=True)
+        assert [site.floor_ms for site in result.sites] == [9, 5, 9]
+
+
+def test_samples_are_combined_and_a_log_is_counted():
+    rtt = pd.DataFrame({"from": "a", "to": "b", "rtt": [4e6, 9e6, 5e6]})
+    log = pd.DataFrame({"site": "a", "file": ["x", "x", "y"], "duration_ms": [1, 1, 900]})
+    with pytest.raises(geoplace.InputError, match="samples='median' combines"):
+        geoplace.plan(rtt, log, rtt_unit="ns")
+    result = geoplace.plan(rtt, log, rtt_unit="ns", samples="median")
+    assert (result.placement["a"], result.worst_ms) == (["x"], 5)
+
+
+def test_an_infinite_rtt_is_no_link():
+    never = float("inf")
+    result = geoplace.plan([[0, never, 1], [never, 0, 2], [1, 2, 0]], files=2)
+    assert result.placement["n0"] == result.placement["n1"] != result.placement["n2"]

@@ -54,3 +54,18 @@ def test_a_slot_that_nobody_gave_is_warned_of(caplog):
         assert not caplog.messages
         geoplace.plan(**EXAMPLE | {"sites": sites})
     assert "'D'; give them theirs in the table, or give capacity=0" in caplog.text
+
+
+def test_sizes_prices_and_writes_reach_the_result():
+    result = geoplace.evaluate(
+        **EXAMPLE | {"sites": {site: {"price": "0.5/GB"} for site in SITES}},
+        capacity="3 GB",
+        catalog={"W*": "2 GB", "W1": {"size": 10**9}},
+        writes={"B": {"W3": 10}},
+        placement=pd.DataFrame(
+            {"site": SITES, "file": [*FILES, "W3"], "leader": [True, True, True, False]}
+        ),
+    )
+    exact = result.to_dict()["exact"]
+    # C leads W3 as it was told to, though D is nearer to the writer.
+    assert (exact["bill"], exact["write_cost"]) == ("7/2", "50000")

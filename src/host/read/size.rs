@@ -95,9 +95,16 @@ pub fn split_unit(cell: &str) -> (&str, Option<u64>) {
     }
 }
 
+const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', '₹'];
+
+/// Whether `cell` is a currency and nothing else.
+pub fn is_currency(cell: &str) -> bool {
+    cell.strip_prefix(CURRENCIES) == Some("") || ["USD", "EUR", "GBP", "JPY", "INR"].contains(&cell)
+}
+
 /// `cell` without a sign of currency at either end.
 pub fn without_currency(cell: &str) -> &str {
-    let bare = cell.trim_matches(['$', '€', '£', '¥', '₹']).trim();
+    let bare = cell.trim_matches(CURRENCIES).trim();
     if bare.is_empty() { cell } else { bare }
 }
 

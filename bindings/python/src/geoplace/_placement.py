@@ -54,7 +54,7 @@ def _holder(
 def _slots(place: str, given: Any) -> Iterator[tuple[str, list[Any], list[str]]]:
     """Each site once, with the file or the coefficients of each of its slots, and what it leads."""
     if isinstance(given, Result):
-        leads = {site.name: getattr(site, "leads", None) for site in given.sites}
+        leads = {site.name: site.leads for site in given.sites}
         yield from ((site, it, leads[site] or []) for site, it in given.placement.items())
     elif isinstance(given, Mapping) and isinstance(given.get("format"), int):
         plan = _json.parsed(place, given, JsonPlan)

@@ -237,7 +237,7 @@ impl Asked<'_> {
         if !twins.is_empty() {
             let twins =
                 some_of(twins.iter().map(|(a, b)| format!("{} and {}", quoted(a), quoted(b))));
-            reading.note(format_args!("these are different files, though spelt alike: {twins}"));
+            reading.warn(format_args!("these are different files, though spelt alike: {twins}"));
         }
     }
 }

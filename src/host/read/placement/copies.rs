@@ -91,6 +91,11 @@ impl<'a> Copies<'a> {
             Content::Packed(bytes) => copies.add_holders(&packed::holders(&bytes)?, reading)?,
             content => COLUMNS.read(content, reading, |record| copies.add_line(&record))?,
         }
+        let Placement { held, coded, .. } = &copies.placement;
+        let is_empty = !held.contains(&1) && coded.is_empty() && copies.others.is_empty();
+        if is_empty && !reading.source.is_exact() {
+            reading.warn("has no copies in it");
+        }
         Ok(copies)
     }
 

@@ -17,10 +17,6 @@ const MOST_DROPPED: usize = 100;
 pub fn read_current(reading: &Reading<'_>, input: &mut Input, drop_unlisted: bool) -> Result<()> {
     let copies = Copies::read(reading, input, Purpose::Current)?;
     copies.sites.report(reading);
-    if !copies.placement.held.contains(&1) && copies.others.is_empty() && !reading.source.is_exact()
-    {
-        reading.warn("has no copies in it");
-    }
     let meant = respelt(&copies, reading)?;
     let Copies { mut placement, other_sites, other_files, others, leaders, .. } = copies;
     let (sites, listed) = (input.sites.len(), input.files.len());

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{MISSING, Samples, Table, UNLINKED};
 use crate::host::read::error::{Error, Result, quoted};
-use crate::host::read::names::{Names, folded, is_total, report_spellings};
+use crate::host::read::names::{Names, folded, is_total, plain, report_spellings};
 use crate::host::read::number::{Number, Unit, Verdict};
 use crate::host::read::shape::{Headings, Side, Sink};
 use crate::host::read::source::Reading;
@@ -219,7 +219,9 @@ impl Given {
             };
             if group.len() > 1 && within() <= 1 && !order.iter().copied().any(clashes) {
                 let uses = |name: usize| order.iter().filter_map(|&to| self.get(name, to)).count();
-                let commonest = group.iter().copied().rev().max_by_key(|&name| uses(name));
+                let is_plain = |name: usize| self.names[name].chars().all(|it| plain(it) == it);
+                let commonest =
+                    group.iter().copied().rev().max_by_key(|&name| (uses(name), is_plain(name)));
                 group.iter().for_each(|&name| identities[name] = commonest);
             }
             // A site of that name is on both sides, and is nearest to itself.

@@ -1,6 +1,6 @@
 //! A table whose columns are known by their headings, in any order.
 
-use super::{check_width, extent, is_units, report_titles, time_unit};
+use super::{check_width, extent, is_units, report_titles, time_unit, unit_of_size};
 use crate::host::read::decode::Content;
 use crate::host::read::error::{Error, Origin, Result, quoted, some_of};
 use crate::host::read::escape::from_cell;
@@ -154,7 +154,7 @@ impl<const N: usize> Columns<N> {
                     units = rows.get(at + 1).filter(|row| is_units(row)).filter(names_nothing);
                     bytes = std::array::from_fn(|field| {
                         let column = columns[field]?;
-                        let below = units.and_then(|row| bytes_in(&key(row.cell(column))));
+                        let below = units.and_then(|row| unit_of_size(row.cell(column)));
                         below.or(stated_unit(&key(header.cell(column))).map(|(_, bytes)| bytes))
                     });
                     (columns, at + 1 + usize::from(units.is_some()), extent(header))
@@ -286,7 +286,7 @@ fn key(heading: &str) -> String {
 /// The headings of the columns that may state a unit of bytes.
 const MEASURED: [&str; 4] = ["capacity", "size", "filesize", "price"];
 
-/// What a heading with a `key` such as `sizegb`, `priceperkib` or `bytes` measures, and the bytes in
+/// What a heading with a `key` such as `sizegb`, `priceperkib` or `mb` measures, and the bytes in
 /// its unit.
 fn stated_unit(key: &str) -> Option<(&'static str, u64)> {
     let stated = MEASURED.into_iter().find_map(|name| {
@@ -296,7 +296,7 @@ fn stated_unit(key: &str) -> Option<(&'static str, u64)> {
             bytes_in(unit.strip_prefix("per").or(unit.strip_prefix("in")).unwrap_or(unit))?,
         ))
     });
-    stated.or((key == "bytes").then_some(("bytes", 1)))
+    stated.or(bytes_in(key).filter(|_| key.len() > 1).map(|bytes| ("bytes", bytes)))
 }
 
 /// The key of `heading`, without any unit of bytes.

@@ -16,7 +16,7 @@ use super::number::{
     Number, Numbers, Unit, Verdict, is_dash, is_gap, is_no_link, is_numeric, refusal,
 };
 use super::rows::{self, Body, Row};
-use super::size::bytes_in;
+use super::size::{bytes_in, is_currency};
 use super::source::{Format, Reading, Role};
 use crate::host::text;
 use grid::Grid;
@@ -318,10 +318,16 @@ fn is_units(row: &Row) -> bool {
     // A single letter is as likely a name.
     let is_unit = |cell: &str| {
         let cell = cell.trim_matches(['(', ')', '[', ']']);
-        (Unit::named(cell).is_some() || bytes_in(cell).is_some())
+        (Unit::named(cell).is_some() || unit_of_size(cell).is_some())
             && (cell.len() > 1 || matches!(cell, "s" | "%"))
     };
-    row.cells().all(|cell| is_dash(cell) || is_unit(cell))
+    row.cells().all(|cell| is_dash(cell) || is_unit(cell) || is_currency(cell))
+}
+
+/// The bytes in the unit that a `cell` such as `GB`, `(TiB)` or `$/GB` states.
+fn unit_of_size(cell: &str) -> Option<u64> {
+    let cell = cell.trim_matches(['(', ')', '[', ']']);
+    bytes_in(cell.split_once('/').filter(|(money, _)| is_currency(money)).map_or(cell, |it| it.1))
 }
 
 /// The unit of time that a heading such as `RTT (µs)` or `rtt_seconds` states.

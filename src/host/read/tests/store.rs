@@ -177,3 +177,10 @@ fn flags_become_terms() {
         assert!(crate::host::read::values::slo(bad).is_err(), "{bad}");
     }
 }
+
+#[test]
+fn a_heading_or_a_row_of_units_gives_a_column_its_unit() {
+    let input = with_table("--sites", "site,capacity,price\n,(TiB),$/GB\nLima,2,3\n").unwrap();
+    assert_eq!((input.room[0], input.bill_divisor), (2 << 40, 1_000_000_000));
+    assert_eq!(with_table("--catalog", "file,MB\n*,1.5\n").unwrap().size(0), 1_500_000);
+}
