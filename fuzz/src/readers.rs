@@ -138,9 +138,10 @@ fn write(file: &[u8]) -> Source {
     source("file")
 }
 
-/// A message names its file, and nothing in it acts on a terminal.
+/// A message names its file or flag, and nothing in it acts on a terminal.
 fn check_message(message: &str) {
-    assert!(message.contains("geoplace-fuzz-") || message.starts_with("--"), "{message}");
+    let names_flag = message.trim_start_matches("warning: ").starts_with("--");
+    assert!(message.contains("geoplace-fuzz-") || names_flag, "{message}");
     assert!(message.lines().all(|line| printable(line) == line), "{message:?}");
 }
 
