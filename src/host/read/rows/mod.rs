@@ -113,7 +113,9 @@ pub fn read<B: Body>(
         Content::Workbook(bytes) => sheet::read(bytes, reading, emit),
         Content::Packed(_) => Err(Error::new("this is a packed placement, not a table")),
         Content::Exact(_) => Err(Error::new("this is another kind of table")),
-        Content::Folder => Err(Error::new(spelt("this is a folder, which only --rtt, --demand, --writes and --current can be"))),
+        Content::Folder => Err(Error::new(spelt(
+            "this is a folder, which only --rtt, --demand, --writes and --current can be",
+        ))),
     };
     let body = streamed.and_then(|()| body.map_or_else(|| begin(head), Ok));
     if reading.format.get().is_json() { body.map_err(Error::in_no_column) } else { body }

@@ -23,6 +23,9 @@ const HEADINGS: Headings = Headings {
     ],
 };
 
+/// From, to, and the RTT.
+type Sample = (u16, u16, Micros);
+
 /// The RTTs as the file gives them, under every spelling of a name.
 #[derive(Debug, Default)]
 pub struct Given {
@@ -34,8 +37,8 @@ pub struct Given {
     columns: (usize, Vec<bool>),
     unit: Option<Unit>,
     unit_assumed: bool,
-    /// How to combine samples, and each with its pair, until all are read.
-    samples: Option<(Samples, Vec<(u16, u16, Micros)>)>,
+    /// How to combine samples, and those so far, until all are read.
+    samples: Option<(Samples, Vec<Sample>)>,
     /// The error for a table that matters which way round it is, when its headings do not say.
     pub doubt: Option<Error>,
 }

@@ -114,7 +114,7 @@ fn names_that_are_times_stay_apart() {
         for (row, time) in (1..).zip(times) {
             let format = Format::new().set_num_format("yyyy-mm-dd hh:mm");
             sheet
-                .write_with_format(row, 1, &ExcelDateTime::parse_from_str(time).unwrap(), &format)
+                .write_with_format(row, 1, ExcelDateTime::parse_from_str(time).unwrap(), &format)
                 .unwrap();
         }
     });
