@@ -191,6 +191,12 @@ fn a_remedy_that_is_a_flag_gives_a_plan() {
         }
     }
     folder
+        .run(&format!("plan {SIZED} --max-latency 3"))
+        .exits(1)
+        .says("C must find every file within --max-latency of 3 ms. That takes 5.5 TB")
+        .says("- --max-latency 3, at C")
+        .says("- allow --max-latency 5");
+    folder
         .run(&format!("plan {SIZED} --copies 3"))
         .exits(1)
         .says("Impossible: the files' copies need 16.5 TB; there is room for 11 TB.")

@@ -78,6 +78,11 @@ pub(super) fn requirements<'a>(
             Cause::MaxMoved => {
                 Clause::new("max_moved", max_moved(subject, terms.max_moved.unwrap_or(0)))
             }
+            Cause::MaxLatency(site) if !input.has_own_latency(site.into()) => {
+                let level = text::Millis(subject.service_level(site.into()).unwrap_or(0));
+                let flag = setting("--max-latency", level);
+                Clause::new("max_latency", format!("{flag}, at {}", subject.site(site)))
+            }
             Cause::MaxLatency(site) => {
                 let level = subject.service_level(site.into()).map(ms).unwrap_or_default();
                 service_level(subject, site, "", &format!("of {level}"))
@@ -183,7 +188,9 @@ fn remedy<'a>(subject: Subject<'a>, remedy: Remedy<'_>) -> Option<Clause<'a>> {
         Remedy::SloShare(share) => slo(Slo::new(share, terms.slo?.latency)),
         Remedy::EveryMaxLatency(level) => {
             let flag = setting("--max-latency", text::Millis(level));
-            allow("max_latency", format!("{flag}, and no site a lower max_latency_ms"))
+            let has_own = (0..subject.problem.sites()).any(|it| subject.input.has_own_latency(it));
+            let rest = if has_own { ", and no site a lower max_latency_ms" } else { "" };
+            allow("max_latency", flag + rest)
         }
         Remedy::Copies(copies) if !is_copies_flag(subject) => {
             Clause::new("copies", format!("ask for at most {} of any file", count(copies, "copy")))
@@ -191,6 +198,11 @@ fn remedy<'a>(subject: Subject<'a>, remedy: Remedy<'_>) -> Option<Clause<'a>> {
         Remedy::Zones => Clause::new("zones", "let copies share a zone: leave out the zone column"),
         Remedy::Copies(copies) => {
             Clause::new("copies", format!("ask for {}", setting("--copies", copies)))
+        }
+        Remedy::MaxLatency { site, level } if !subject.input.has_own_latency(site.into()) => {
+            let text =
+                format!("give {} a max_latency_ms of {}", subject.site(site), text::Millis(level));
+            Clause::new("max_latency", text)
         }
         Remedy::MaxLatency { site, level } => {
             service_level(subject, site, "raise ", &format!("to {}", ms(level)))

@@ -182,13 +182,17 @@ impl<'a> Shelves<'a> {
             // Floats above 0 are in the order of their bits.
             (Reverse((worth.to_bits(), holders.map(|&it| subject.rtt(site, it)).min())), file)
         };
-        let is_wanted = |&file: &usize| self.fits(site, file) && subject.demand(site, file) > 0;
-        let wanted = (0..self.copies.len()).filter(is_wanted);
-        let mut wanted: Vec<_> = wanted.filter(|&it| self.may_add(site, it)).map(rank).collect();
+        let is_wanted = |&file: &usize| {
+            subject.demand(site, file) > 0 && self.fits(site, file) && self.may_add(site, file)
+        };
+        let mut wanted: Vec<_> = (0..self.copies.len()).filter(is_wanted).collect();
+        // Ranking is dear, so with slots only those that can win one are ranked.
         if !subject.input.has_sizes() && room < wanted.len() as u64 {
-            wanted.select_nth_unstable(room as usize);
-            wanted.truncate(room as usize);
+            let mut demands: Vec<_> = wanted.iter().map(|&it| subject.demand(site, it)).collect();
+            let least = *demands.select_nth_unstable_by_key(room as usize, |&it| Reverse(it)).1;
+            wanted.retain(|&file| subject.demand(site, file) >= least);
         }
+        let mut wanted: Vec<_> = wanted.into_iter().map(rank).collect();
         wanted.sort_unstable();
         for (_, file) in wanted {
             if self.fits(site, file) {

@@ -82,8 +82,10 @@ impl<'a> Violation<'a> {
         let limit = subject.service_level(reader.into()).unwrap_or(0);
         let (name, worst, limit) = (subject.site(reader), ms(worst), ms(limit));
         let when = if subject.terms().survive { " once a zone is lost" } else { "" };
-        let text = format!("{name} waits up to {worst}{when}; its max_latency_ms is {limit}");
+        let level = subject.level_name(reader.into());
+        let text = format!("{name} waits up to {worst}{when}; {level} is {limit}");
         let origin = subject.input.site_origin(reader.into()).map(Cow::Borrowed);
+        let origin = origin.filter(|_| subject.input.has_own_latency(reader.into()));
         Self { site: Some(reader), origin, ..Self::new("max_latency", text) }
     }
 

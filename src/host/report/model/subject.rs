@@ -3,6 +3,7 @@
 use crate::host::failure::Failure;
 use crate::host::read::Input;
 use crate::host::text::{self, count};
+use crate::host::wording::spelt;
 use crate::{Micros, Minimise, NO_LIMIT, Problem, Ratio, Terms, Weight};
 
 /// The user's problem: with its names, and as the library takes it.
@@ -130,6 +131,11 @@ impl<'a> Subject<'a> {
     /// The `max_latency_ms` of `site`.
     pub fn service_level(&self, site: usize) -> Option<Micros> {
         Some(self.input.max_latency.as_ref()?[site]).filter(|&level| level != NO_LIMIT)
+    }
+
+    /// What the user calls the service level of `site`.
+    pub fn level_name(&self, site: usize) -> String {
+        spelt(if self.input.has_own_latency(site) { "its max_latency_ms" } else { "--max-latency" })
     }
 
     /// What `reader` waits for `holder`.

@@ -133,9 +133,10 @@ impl<'a> WhyNot<'a> {
             store::Witness::Reader { reader, available } => {
                 let needed = subject.model.total_size();
                 let reason = format!(
-                    "{} must find every file within its max_latency_ms of {}. That takes {}, and \
+                    "{} must find every file within {} of {}. That takes {}, and \
                      {}there is room for {}",
                     subject.site(reader),
+                    subject.level_name(reader.into()),
                     ms(subject.service_level(reader.into()).unwrap_or(0)),
                     subject.exact_amount(needed),
                     if subject.terms().survive { "once a zone is lost " } else { "" },
