@@ -321,7 +321,9 @@ def test_a_failure_comes_first_and_hides_no_loss(show, tmp_path):
     for site in plan["sites"]:
         before = site["intact"]
         wanted = [before["average_ms"], site["average_ms"], before["worst_ms"], site["worst_ms"]]
-        assert shown[site["name"]] == pytest.approx([*wanted, 100 * before["lost_share"]], abs=0.051)
+        assert shown[site["name"]] == pytest.approx(
+            [*wanted, 100 * before["lost_share"]], abs=0.051
+        )
 
     with (EXAMPLE / "demand.csv").open(encoding="utf-8") as file:
         requests = sum(int(cell) for row in list(csv.reader(file))[1:] for cell in row[1:])

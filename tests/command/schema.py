@@ -25,6 +25,7 @@ VIDEO += " --catalog video-catalog.csv"
 WRITES = "--rtt rtt-estimated.csv --demand db-reads.csv --writes db-writes.csv"
 DATABASE = f"{WRITES} --sites db-sites.csv --copies 3"
 STRICT = "--max-copies 2 --max-per-zone 1 --survive --quorum 2 --slo 99%:1ms --max-bill 1"
+STRICT += " --sites eu.csv --max-moved 0"
 HARD = "--rtt scattered.csv --files 12"
 
 
@@ -88,11 +89,7 @@ RUNS = [
     (f"plan {VIDEO} --slo 90%:150ms --minimise bill --max-steps 1000000", "feasible"),
     (f"plan {DATABASE} --survive --stretch least+5%", "optimal"),
     (f"plan {DATABASE} --stretch none --current optimal.json", "optimal"),
-    (
-        f"evaluate {WRITES} --sites eu.csv {STRICT} --placement weak.csv"
-        " --current optimal.json --max-moved 0",
-        "invalid",
-    ),
+    (f"evaluate {WRITES} {STRICT} --placement weak.csv --current optimal.json", "invalid"),
     (f"plan {FIVE} --copies 2 --max-copies 2 --capacity 5 --stretch 1", "impossible"),
     (f"plan {PAIR} --files 1 --copies 2 --sites one-zone.csv --max-per-zone 1", "impossible"),
     (f"plan {DATABASE} --quorum 5", "impossible"),
