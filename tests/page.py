@@ -60,7 +60,10 @@ def browser():
     quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
     with sync_playwright() as playwright:
         if IS_FIREFOX:
-            yield playwright.firefox.launch(executable_path=path, channel="moz-firefox")
+            # Playwright loses track of a page that comes back from the cache, so Back loads it anew.
+            uncached = {"browser.sessionhistory.max_total_viewers": 0}
+            launch = playwright.firefox.launch
+            yield launch(executable_path=path, channel="moz-firefox", firefox_user_prefs=uncached)
             return
         # As root, Chromium starts only without its sandbox.
         sandbox = os.geteuid() != 0
