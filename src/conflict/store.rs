@@ -10,8 +10,11 @@
 //!
 //! // To survive the loss of either site, both must hold the file, and that takes a bill of 3 × 40.
 //! let mut terms = Terms::default();
-//! (terms.sizes, terms.capacity, terms.prices) = (Some(&[40]), Some(&[50, 50]), Some(&[1, 2]));
-//! (terms.survive, terms.max_bill) = (true, Some(100));
+//! terms.sizes = Some(&[40]);
+//! terms.capacity = Some(&[50, 50]);
+//! terms.prices = Some(&[1, 2]);
+//! terms.survive = true;
+//! terms.max_bill = Some(100);
 //! let network = Network::new(&[0, 10, 10, 0], &[1, 1])?;
 //! let store = Store::new(Problem::new(network, Demand::uniform(1))?, terms)?;
 //!

@@ -23,7 +23,8 @@
 //! // Two sites exchange files of 70 and 50 bytes, and each has room for 100.
 //! let (mut rules, mut terms) = (Rules::default(), Terms::default());
 //! rules.current = Some(&[1, 0, 0, 1]);
-//! (terms.sizes, terms.capacity) = (Some(&[70, 50]), Some(&[100, 100]));
+//! terms.sizes = Some(&[70, 50]);
+//! terms.capacity = Some(&[100, 100]);
 //! let network = Network::new(&[0, 10, 10, 0], &[1, 1])?;
 //! let store = Store::new(Problem::new(network, Demand::uniform(2))?.with_rules(rules)?, terms)?;
 //!

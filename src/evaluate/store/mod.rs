@@ -10,8 +10,10 @@
 //! // One file of 500 bytes lies at both ends of a line, and is written from the far end.
 //! let network = Network::new(&[0, 10, 30, 10, 0, 20, 30, 20, 0], &[1, 1, 1])?;
 //! let mut terms = Terms::default();
-//! (terms.capacity, terms.sizes) = (Some(&[800; 3]), Some(&[500]));
-//! (terms.writes, terms.quorum) = (Some(&[0, 0, 2]), Quorum::All);
+//! terms.capacity = Some(&[800; 3]);
+//! terms.sizes = Some(&[500]);
+//! terms.writes = Some(&[0, 0, 2]);
+//! terms.quorum = Quorum::All;
 //! let store = Store::new(Problem::new(network, Demand::uniform(1))?, terms)?;
 //!
 //! let mut memory = [0; store::workspace_size(3, 1, 0)];
