@@ -36,6 +36,7 @@ impl<'w> Workspace<'w> {
     }
 
     /// Lends memory that need not be initialised. Pages that the call does not use stay untouched.
+    #[inline(always)] // It is little larger than its call.
     pub fn uninit(buffer: &'w mut [MaybeUninit<u8>]) -> Self {
         let start = buffer.as_ptr().addr().wrapping_neg() % ALIGN;
         let length = Size::of_buffer(buffer.len()).bytes();

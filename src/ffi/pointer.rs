@@ -31,6 +31,7 @@ impl Pointers {
     }
 
     /// For a call that writes `length` items at `start` while it still reads its inputs.
+    #[inline(always)] // So `lend` is one function, which takes less flash than two.
     pub(super) unsafe fn writing<'w, T>(
         start: *mut T,
         length: usize,
@@ -53,6 +54,7 @@ impl Pointers {
     }
 
     /// The `length` items at `start`.
+    #[inline(always)] // It is smaller than its call.
     pub(super) unsafe fn table<'a, T>(&self, start: *const T, length: usize) -> Result<&'a [T]> {
         let start = self.admit(start.cast_mut(), length)?;
         // SAFETY: the address and size are sound, and the caller vouches for the memory.

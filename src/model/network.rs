@@ -35,19 +35,26 @@ impl<'a> Network<'a> {
         Self { rtt, capacity }
     }
 
+    #[inline(always)] // It is smaller than its call.
     pub(crate) fn check_rtts(&self, cells: Range<usize>) -> Result<(), Error> {
-        self.find_rtt(cells, NO_LINK - 1).map_or(Ok(()), |cell| Err(Error::Rtt(cell)))
+        self.refuse_up_to(NO_LINK - 1, cells)
     }
 
     /// For calls that cannot honour [`NO_LINK`].
+    #[inline(always)] // Likewise.
     pub(crate) fn require_links(&self) -> Result<(), Error> {
-        self.find_rtt(0..self.rtt.len(), NO_LINK).map_or(Ok(()), |cell| Err(Error::NoLink(cell)))
+        self.refuse_up_to(NO_LINK, 0..self.rtt.len())
     }
 
-    /// The first of `cells` off the diagonal whose RTT is over [`MAX_RTT`], and no more than `most`.
-    fn find_rtt(&self, mut cells: Range<usize>, most: Micros) -> Option<usize> {
-        let is_over = |cell: usize| MAX_RTT < self.rtt[cell] && self.rtt[cell] <= most;
-        cells.find(|&cell| is_over(cell) && cell % (self.sites() + 1) != 0)
+    /// Refuses the first of `cells` off the diagonal whose RTT is over [`MAX_RTT`], and no more than `most`.
+    fn refuse_up_to(&self, most: Micros, cells: Range<usize>) -> Result<(), Error> {
+        for cell in cells {
+            let rtt = self.rtt[cell];
+            if MAX_RTT < rtt && rtt <= most && cell % (self.sites() + 1) != 0 {
+                return Err(if rtt == NO_LINK { Error::NoLink(cell) } else { Error::Rtt(cell) });
+            }
+        }
+        Ok(())
     }
 
     /// The same sites with other capacities, one a site.

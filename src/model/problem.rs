@@ -18,6 +18,7 @@ impl<'a> Problem<'a> {
     /// # Errors
     ///
     /// The demand does not have one row a site, or is past one of the crate's `MAX_` limits.
+    #[inline(always)] // Out of line, its copies of the problem take flash that the smallest parts lack.
     pub fn new(network: Network<'a>, demand: Demand<'a>) -> Result<Self, Error> {
         let cells = limits::check_shape(network.sites(), demand.files())?;
         let weight = demand.checked_total(cells)?;
