@@ -9,8 +9,8 @@ use crate::{Progress, Ratio, Stretch};
 /// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
 /// proof took: the answer should not be held back for the whole time limit.
 const CONFLICT_STEPS: u64 = 1 << 29;
-/// A plan with no limits gets the steps that the plan itself took, or these (some tens of
-/// milliseconds) if they are more.
+/// A plan with no limits gets a quarter of the steps that the plan itself took, and all of them to
+/// find a first placement; or these (some tens of milliseconds) if they are more.
 const LOOSER_STEPS: u64 = 1 << 25;
 /// After these steps, in which a small one is proven, it need only be within 1% of its bound.
 const LOOSER_EXACT_STEPS: u64 = 1 << 21;
@@ -79,7 +79,9 @@ pub(super) fn looser(
     let is_bound_on_cost = subject.terms().min_gain == 0;
     let is_enough = |it: &Progress| {
         let is_close = |cost| it.steps > LOOSER_EXACT_STEPS && it.bound >= cost - cost / 100;
-        is_bound_on_cost && !is_a_tenth_less(it.bound) || it.cost.is_some_and(is_close)
+        let is_late = it.steps > LOOSER_STEPS.max(search.effort.steps / 4);
+        let is_ruled_out = is_bound_on_cost && !is_a_tenth_less(it.bound);
+        is_ruled_out || it.cost.is_some_and(|cost| is_late || is_close(cost))
     };
     let allowance = allowance.at_most(search.effort.steps.max(LOOSER_STEPS)).until(&is_enough);
     let subject = if search.leeway == Ratio::ONE {
