@@ -2,6 +2,8 @@
 
 // One file's search.
 
+/// A bid goes one part in this many up its range. Higher ones stall where the copies are counted.
+pub(super) const BID_PARTS: i64 = 4;
 /// A node is swept again while each sweep closes one part in this many of its gap,
 pub(super) const SWEEP_GAIN_PARTS: i128 = 4;
 /// but no more often than this: by then a split gains more.
@@ -9,7 +11,7 @@ pub(super) const BID_SWEEPS: usize = 12;
 /// The writes are decided first if they cost more than one part in this many of the gap.
 pub(super) const WRITE_PARTS: i128 = 4;
 /// A reader is served first if one part in this many of the sites, or fewer, can serve it.
-pub(super) const SCARCE_PARTS: usize = 2;
+pub(super) const SCARCE_PARTS: usize = 3;
 /// The nodes that a file may take at first. Nearly all need far fewer.
 pub(super) const PRICER_NODES: usize = 512;
 /// Past this, it is quicker to branch on the whole placement.

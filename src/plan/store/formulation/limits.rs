@@ -55,17 +55,19 @@ impl Formulation<'_> {
     /// Finds `reader`'s floor. Where it has none there is no plan, and any number will do.
     pub(super) fn find_floor(&mut self, reader: usize) {
         let (store, Limits { room, floors, divisors, .. }) = (self.store, &mut self.limits);
+        // With bans a divisor reaches some site that has room, even if every file is empty.
+        let total = store.total_size().max(self.has_bans.into());
         let (mut all, mut largest) = (0, 0);
         room.fill(0);
         for (&site, &rtt) in self.order[reader].iter().zip(&self.distances[reader]) {
             // A zone counts for no more than all files, which keeps its sum within 64 bits.
             let zone = &mut room[store.problem.rules.zone(site.into())];
-            let more = store.capacity(site.into()).min(store.total_size() - *zone);
+            let more = store.capacity(site.into()).min(total - *zone);
             *zone += more;
             all += u128::from(more);
             largest = if store.terms.survive { largest.max(*zone) } else { 0 };
             floors[reader] = rtt.min(MAX_RTT);
-            if all - u128::from(largest) >= store.total_size().into() {
+            if all - u128::from(largest) >= total.into() {
                 break;
             }
         }
@@ -74,7 +76,7 @@ impl Formulation<'_> {
 
     /// Gives `file` a row of its own if its bans keep it from some reader's floor.
     pub(super) fn find_divisors(&mut self, file: usize) {
-        if self.rules.of(file).next().is_none() {
+        if !self.has_bans || self.rules.of(file).next().is_none() {
             return;
         }
         let row = self.limits.rows;

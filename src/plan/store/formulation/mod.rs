@@ -18,7 +18,7 @@ use super::exact::common_divisor;
 use super::memory::{Grid, Memory, Sets};
 use crate::model::{RuleIndex, bits};
 use crate::workspace::Size;
-use crate::{Cost, Error, MAX_RTT, Micros, Minimise, Ratio, Site, Store, Weight};
+use crate::{Cost, Error, MAX_RTT, Micros, Minimise, Ratio, RuleKind, Site, Store, Weight};
 
 /// In [`Formulation::ways`]: some writer has no link to this leader.
 pub(super) const NO_WAY: Cost = Cost::MAX;
@@ -39,6 +39,8 @@ pub(super) struct Formulation<'a> {
     pub(super) files: usize,
     pub(super) rows: Rows<'a>,
     rules: RuleIndex<'a>,
+    /// Whether any rule keeps a file from a site.
+    has_bans: bool,
     /// For each reader, every site, nearest first.
     pub(super) order: Grid<'a, Site>,
     /// The RTTs to those sites.
@@ -47,6 +49,8 @@ pub(super) struct Formulation<'a> {
     pub(super) rtts_to: Grid<'a, Micros>,
     /// The longest RTT of a link.
     longest: Micros,
+    /// Whether every two sites have a link.
+    pub(super) is_linked: bool,
     /// For each site, the sites of its zone.
     pub(super) zones: Sets<'a>,
     /// For each file, every reader's weight.
@@ -89,10 +93,12 @@ impl<'a> Formulation<'a> {
             files,
             rows: Rows::new(store, memory).await?,
             rules: RuleIndex::new(&store.problem, &mut memory.workspace)?,
+            has_bans: store.problem.rules.list.iter().any(|rule| rule.kind() != RuleKind::Pin),
             order: memory.grid(sites, sites).await?,
             distances: memory.grid(sites, sites).await?,
             rtts_to: memory.grid(sites, sites).await?,
             longest: 0,
+            is_linked: true,
             zones: memory.sets(sites, sites).await?,
             reads: memory.grid(files, sites).await?,
             ways: memory.grid(terms.writes.map_or(0, |_| files), sites).await?,
@@ -131,6 +137,7 @@ impl<'a> Formulation<'a> {
             if rules.zone(other) == rules.zone(site) {
                 bits::insert(&mut self.zones[site], other);
             }
+            self.is_linked &= rtt <= MAX_RTT;
             if rtt <= MAX_RTT {
                 self.longest = self.longest.max(rtt);
                 unit = common_divisor(unit, rtt.into());
@@ -184,6 +191,13 @@ impl<'a> Formulation<'a> {
         }
     }
 
+    /// The copies that `file` must have, counted by zone. A quorum may ask for more than its own rule.
+    #[inline]
+    pub(super) fn least_copies(&self, file: usize) -> u32 {
+        let quorum = self.store.acks(file).filter(|_| self.writes[file] > 0);
+        self.store.copies(file).max(quorum.unwrap_or(0))
+    }
+
     /// The stretch now allowed.
     pub(super) fn stretch(&self) -> Option<Ratio> {
         self.limits.stretch
@@ -211,14 +225,12 @@ impl<'a> Formulation<'a> {
         let has_rules = |file| self.rules.of(file).next().is_some();
         let ways = |file| (self.writes[file] > 0).then(|| (self.writes[file], &self.ways[file]));
         let reads_count = goal == Goal::Latency || store.terms.slo.is_some();
-        let writes_count =
-            goal == Goal::Latency || ways(a).is_some_and(|it| it.1.contains(&NO_WAY));
+        let writes_count = goal == Goal::Latency || !self.is_linked;
         a == b
             || traits(a) == traits(b)
                 && !has_rules(a)
                 && !has_rules(b)
                 && (!reads_count || self.reads[a] == self.reads[b])
-                && (ways(a) == ways(b)
-                    || !writes_count && ways(b).is_none_or(|it| !it.1.contains(&NO_WAY)))
+                && (!writes_count || ways(a) == ways(b))
     }
 }

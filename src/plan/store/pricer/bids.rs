@@ -5,8 +5,8 @@
 //! levies a tax. What is left of a site's price is its *rest*. Whatever the bids, a class is worth at
 //! least their sum plus the rests of its sites.
 //!
-//! Each bid in turn is set to the middle of the range that is best for the bound. The middle, unlike
-//! an end, leaves the others room to move.
+//! Each bid in turn is set within the range that is best for the bound. At an end of it, the bid would
+//! leave the others no room to move.
 
 use super::Quote;
 use super::cover::Cover;
@@ -16,6 +16,7 @@ use crate::model::{bits, sort};
 use crate::pace::Pace;
 use crate::plan::store::formulation::Formulation;
 use crate::plan::store::memory::{Grid, Memory};
+use crate::plan::store::tuning;
 use crate::workspace::Size;
 
 pub(super) struct Bids<'a> {
@@ -32,6 +33,12 @@ pub(super) struct Bids<'a> {
     asks: &'a mut [i64],
     /// No bid is higher.
     most: i64,
+}
+
+/// The bid to make, of those from `low` to `high`.
+#[inline]
+fn within(low: i64, high: i64) -> i64 {
+    low + (high - low) / tuning::BID_PARTS
 }
 
 impl<'a> Bids<'a> {
@@ -152,7 +159,7 @@ impl<'a> Bids<'a> {
             bits::insert(node.open, only?);
             second = first;
         }
-        self.bid(form, quote, reader, first.midpoint(second).min(self.most));
+        self.bid(form, quote, reader, within(first, second).min(self.most));
         Some(())
     }
 
@@ -180,7 +187,7 @@ impl<'a> Bids<'a> {
             pace.count(3 * form.sites + eager * eager);
         }
         self.among.copy_from_slice(&form.allowed[file]);
-        self.set_quota(form, node, 0, (store.copies(file), store.counted_per_zone()), pace)
+        self.set_quota(form, node, 0, (form.least_copies(file), store.counted_per_zone()), pace)
     }
 
     /// Sets what `quota` pays. It wants `count` sites of `self.among`, at most `per_zone` from a zone.
@@ -221,7 +228,7 @@ impl<'a> Bids<'a> {
             bits::insert(taken, site);
             last = asks[site];
         }
-        let bid = next(taken).map_or(last, |site| last.midpoint(asks[site])).min(*most);
+        let bid = next(taken).map_or(last, |site| within(last, asks[site])).min(*most);
         bits::for_each(among, |site| paid[site] = bid);
         sum[0] = bid * i64::from(count);
         // In a zone that has its count, the other sites must not be drawn to open: they are all paid

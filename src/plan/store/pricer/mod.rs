@@ -224,6 +224,8 @@ impl<'a> Pricer<'a> {
                 bids.sweep(form, quote, cover, &mut node, pace).filter(|&it| it < cutoff)?;
             let seat = match form.writes[file] {
                 0 => None,
+                // With enough copies, all of them linked, there is a quorum.
+                _ if form.is_linked && !quote.counts_latency() => None,
                 _ => Some(self.writes.best_seat(
                     (form, quote, bids),
                     &mut node,

@@ -32,7 +32,7 @@ impl<'n> Node<'n> {
     /// Draws what follows from `file`'s rules. Says whether any class may be left.
     pub(super) fn propagate(&mut self, form: &Formulation<'_>, file: usize) -> bool {
         let Self { open, possible, leaders } = self;
-        let (store, copies) = (form.store, form.store.copies(file));
+        let (store, copies) = (form.store, form.least_copies(file));
         form.pinned(file, possible).for_each(|site| bits::insert(open, site));
         let Some(spare) = store.max_copies(file).checked_sub(bits::count(open) as u32) else {
             return false;

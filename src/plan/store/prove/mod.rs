@@ -27,7 +27,6 @@ use super::context::Context;
 use super::exact::float;
 use super::formulation::{Goal, Rows};
 use super::memory::{Memory, Sets};
-use super::tuning;
 use crate::Error;
 use crate::model::bits;
 use crate::workspace::Size;
