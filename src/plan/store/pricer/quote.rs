@@ -80,14 +80,14 @@ impl<'a> Quote<'a> {
         };
         let factor = libm::ldexp(1.0, self.exponent);
         self.readers.fill(0);
-        for site in 0..form.sites {
+        for (site, &reads) in reads.iter().enumerate() {
             self.prices[site] = ((price(site) * factor) as i64).clamp(0, self.ceiling);
             let (limit, distances) = (form.limits(file)[site], &form.distances[site]);
             let is_limited = distances[form.sites - 1] > limit;
             let reach =
                 if is_limited { distances.partition_point(|&it| it <= limit) } else { form.sites };
             self.reach[site] = reach as u16;
-            self.weights[site] = [reads[site] * self.scale.0, self.slow(reads[site])];
+            self.weights[site] = [reads * self.scale.0, self.slow(reads)];
             if is_limited || self.weights[site] != [0; 2] {
                 bits::insert(self.readers, site);
             }
