@@ -3,7 +3,6 @@
 import http.client
 import itertools
 import random
-import statistics
 import threading
 import time
 from collections.abc import Iterable
@@ -54,26 +53,26 @@ class Readers:
 
     def replay(
         self, reads: list[Read], method: str = "GET", until: threading.Event | None = None
-    ) -> list[float]:
-        """The milliseconds of each read. With `until`, the reads repeat until it is set."""
+    ) -> list[tuple[Read, float]]:
+        """Each read and its milliseconds. With `until`, the reads repeat until it is set."""
 
-        def client(share: list[Read]) -> list[float]:
+        def client(share: list[Read]) -> list[tuple[Read, float]]:
             turns: Iterable[Read] = share
             if until:
                 turns = itertools.takewhile(lambda _: not until.is_set(), itertools.cycle(share))
-            return [self._time(read, method) for read in turns]
+            return [(read, self._time(read, method)) for read in turns]
 
         by_site = [[read for read in reads if read.site == site] for site in range(len(SITES))]
         shares = [own[first::CLIENTS] for own in by_site for first in range(CLIENTS)]
         with ThreadPoolExecutor(len(shares)) as pool:
             return [*itertools.chain(*pool.map(client, shares))]
 
-    def average(self, reads: list[Read]) -> float:
-        """In milliseconds, over connections between the sites that are already open."""
+    def measure(self, reads: list[Read]) -> list[tuple[Read, float]]:
+        """Replays the reads over connections between the sites that are already open."""
         # A HEAD is no demand, so this leaves the plan as it is.
         one_of_each = {(read.site, read.file): read for read in reads}.values()
         self.replay([read for read in one_of_each for _ in range(CLIENTS)], "HEAD")
-        return statistics.fmean(self.replay(reads))
+        return self.replay(reads)
 
     def _time(self, read: Read, method: str) -> float:
         time.sleep(PAUSE)

@@ -70,6 +70,11 @@ class Guards(unittest.TestCase):
             self.assertEqual(self.contents(), ["data", left])
             self.new.unlink(missing_ok=True)
 
+    def test_two_names_for_one_place_are_not_two_copies(self) -> None:
+        self.new.parent.rmdir()
+        self.new.parent.symlink_to(self.old.parent)
+        self.assertEqual((self.moves("true"), self.contents()), (1, ["data", "data"]))
+
     def test_a_missing_source_stops_the_script(self) -> None:
         self.old.unlink()
         self.assertNotEqual(self.moves("true"), 0)

@@ -10,6 +10,7 @@ import os
 import re
 import shutil
 import signal
+import statistics
 import sys
 import tempfile
 import threading
@@ -59,15 +60,15 @@ class Trial:
         listing, today = self.store.listing(), self.placement()
 
         self.start_fronts(listing)
-        before = self.readers.average(reads)
+        before = self.readers.measure(reads)
         plan = self.plan(listing, ROOM, "--demand", "logs")
         planned = [set(site["holds"]) for site in plan["sites"]]
-        self.compare("before", plan["current"]["average_ms"], expected(reads, today), before)
+        self.compare("before", plan["current"]["average_ms"], today, before)
 
         self.move(reads, len(plan["migration"]["steps"]))
         check(self.placement() == planned, "the store is not as planned")
-        after = self.readers.average(reads)
-        self.compare("after", plan["average_ms"], expected(reads, planned), after)
+        after = self.readers.measure(reads)
+        self.compare("after", plan["average_ms"], planned, after)
         check(plan["average_ms"] < plan["current"]["average_ms"], "the plan gains nothing")
 
         self.lose_a_site(reads, planned)
@@ -113,9 +114,20 @@ class Trial:
             with self.network.at(site):
                 self.fronts.append(nginx.start(self.processes, home, log, "include routes.conf;"))
 
-    def compare(self, when: str, predicted: float, true: float, measured: float) -> None:
+    def compare(
+        self,
+        when: str,
+        predicted: float,
+        placement: list[set[str]],
+        times: list[tuple[Read, float]],
+    ) -> None:
+        rtts = [RTT[read.site][nearest(read, placement)] for read, _ in times]
+        # The plan states this average only if it counted each read once.
+        true, measured = statistics.fmean(rtts), statistics.fmean(ms for _, ms in times)
         check(abs(predicted - true) < 1e-3, f"{when}, the plan says {predicted} ms and not {true}")
-        print(f"  {when}: predicted {predicted:.2f} ms, measured {measured:.2f} ms")
+        excess = statistics.median(ms - rtt for (_, ms), rtt in zip(times, rtts, strict=True))
+        print(f"  {when}: predicted {predicted:.2f} ms, measured {measured:.2f} ms", end="; ")
+        print(f"the median read takes {excess:.2f} ms more than its RTT")
         slack = max(TOLERANCE * predicted, TOLERANCE_MS)
         if self.scale.is_timed and abs(measured - predicted) > slack:
             self.misses.append(f"{when}, the measured average is over {slack:.1f} ms off")
@@ -179,11 +191,6 @@ class Trial:
 def nearest(read: Read, placement: list[set[str]]) -> int:
     holders = [site for site, files in enumerate(placement) if read.file in files]
     return min(holders, key=RTT[read.site].__getitem__)
-
-
-def expected(reads: list[Read], placement: list[set[str]]) -> float:
-    """The average that the plan must state, if it counted each read once."""
-    return sum(RTT[read.site][nearest(read, placement)] for read in reads) / len(reads)
 
 
 def connect(processes: Processes, may_use_namespaces: bool) -> Proxies:

@@ -120,6 +120,14 @@ fn what_a_system_cannot_carry_is_refused_by_name() {
 }
 
 #[test]
+fn a_site_is_not_taken_for_the_settings_of_a_remote() {
+    let folder = stored([&["x"], &[], &[]], &[]);
+    folder.write("plan.json", &folder.read("plan.json").replace("\"c\"", "\"a,b=c\""));
+    folder.run("export plan.json --to rclone").refuses("no remote can be named \"a,b=c\"");
+    folder.run("export plan.json --to rclone --address a,b=c=far:").exits(0);
+}
+
+#[test]
 fn the_plan_is_not_overwritten() {
     let folder = stored([&["x"], &[], &[]], &[]);
     folder.run("export plan.json --to rclone --output plan.json").refuses("also an input");

@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer};
 use super::Result;
 use super::address::{Addresses, check_apart};
 use super::grouping::Grouping;
-use super::plan::{Action, Plan, path_of};
+use super::plan::{Plan, path_of};
 use super::script::Script;
 use crate::host::wording::quoted;
 
@@ -118,6 +118,14 @@ fn root(site: &str, address: &str) -> Result<String> {
 /// The moves. A site with no address is the remote of its name.
 pub fn script(plan: &Plan, addresses: &Addresses) -> Result<String> {
     let addresses = addresses.of(&plan.sites, Some("{site}:"))?;
+    // With other characters, rclone would take the name for a folder or for a backend's settings.
+    let is_remote = |name: &str| name.chars().all(|c| c.is_alphanumeric() || "_-.+@ ".contains(c));
+    let mut sites = plan.sites.iter().zip(&addresses);
+    if let Some((site, _)) =
+        sites.find(|(site, it)| it.starts_with(&format!("{site}:")) && !is_remote(site))
+    {
+        return Err(format!("no remote can be named {}; give it an address", quoted(site)));
+    }
     let roots = plan.sites.iter().zip(&addresses).map(|(site, address)| root(site, address));
     let roots = roots.collect::<Result<Vec<_>>>()?;
     check_apart(&plan.sites, &roots, |inner, outer| inner.starts_with(outer))?;
@@ -125,6 +133,8 @@ pub fn script(plan: &Plan, addresses: &Addresses) -> Result<String> {
 
     let (steps, mut script) = (plan.steps()?, Script::new(plan, include_str!("rclone.sh"))?);
     script.sites("Each site's remote or folder.", &roots)?;
+    let changed: BTreeSet<_> = steps.iter().map(|step| &*plan.sites[step.site]).collect();
+    script.call("apart", changed.iter().copied())?;
     script.steps(|script, index| {
         let (step, path) = (&steps[index], path_of(&steps[index].file));
         if path.contains(|c| c == QUOTE || pictured(c).is_some()) || path.starts_with(STAGING) {
@@ -132,8 +142,6 @@ pub fn script(plan: &Plan, addresses: &Addresses) -> Result<String> {
         }
         script.step(step, &encoded(path))
     })?;
-    let copies = steps.iter().filter(|step| matches!(step.action, Action::Copy { .. }));
-    let targets: BTreeSet<_> = copies.map(|step| &*plan.sites[step.site]).collect();
-    script.call("tidy", targets)?;
+    script.call("tidy", changed)?;
     Ok(script.finish())
 }

@@ -56,6 +56,21 @@ delete() {
     fi
 }
 
+# apart SITE...: stops if a mark left at one of them shows at another site. Two remotes for one
+# place would pass for two copies, and a deletion would take both.
+apart() {
+    local marks=$staging/run-$$-$RANDOM/ site found
+    local -A mark=()
+    for site; do
+        mark[$site]=${#mark[@]}
+        rclone touch -- "${address[$site]}$marks${mark[$site]}"
+    done
+    for site in "${!address[@]}"; do
+        found=$(list "${address[$site]}$marks")
+        [[ $found == "${mark[$site]-}" ]] || fail "${site@Q} is the same place as another site"
+    done
+}
+
 # tidy SITE...: removes what is left in the staging folders.
 tidy() {
     local site

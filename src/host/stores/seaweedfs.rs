@@ -28,9 +28,11 @@ struct Status {
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
 struct Topology {
-    /// By data centre, rack and server.
-    data_centers: BTreeMap<String, BTreeMap<String, BTreeMap<String, Option<Vec<Volume>>>>>,
+    data_centers: BTreeMap<String, BTreeMap<String, Rack>>,
 }
+
+/// Each server's volumes.
+type Rack = BTreeMap<String, Option<Vec<Volume>>>;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]

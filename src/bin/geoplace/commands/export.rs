@@ -65,7 +65,8 @@ impl Export {
         };
         read.map_err(|error| Failure::new(format!("{name}: {error}")))?;
         let nginx = NginxOptions { listen, volumes, fragment };
-        let export = task::export(&name, &json, &ExportOptions { to, address, master, nginx })?;
+        let export: task::Export =
+            task::export(&name, &json, &ExportOptions { to, address, master, nginx })?;
         export.write(output.as_deref().filter(|&path| path != "-"), &[plan]).map(|()| Exit::Done)
     }
 }
