@@ -1,8 +1,10 @@
-//! The checks that make a [`Problem`] or a [`Store`], a piece at a time. `rest` is told the steps of
+//! The checks that make a [`Problem`] or a [`Store`](crate::Store), a piece at a time. `rest` is told the steps of
 //! each piece, and may pause. The tables must have the right lengths.
 
-use super::{Demand, MAX_WEIGHT, Network, Problem, Rules, Store, Terms, Weight};
-use crate::{Error, Input};
+use super::{Demand, MAX_WEIGHT, Network, Problem, Rules, Weight};
+use crate::Error;
+#[cfg(feature = "ffi")]
+use crate::{Input, Store, Terms};
 
 /// The entries that are looked at between two chances to pause.
 const PIECE: usize = 1 << 14;
@@ -31,6 +33,7 @@ pub(crate) async fn problem<'a>(
     Ok(Problem::of_checked(network, demand, rules, weight))
 }
 
+#[cfg(feature = "ffi")]
 pub(crate) async fn store<'a>(
     problem: Problem<'a>,
     terms: Terms<'a>,

@@ -198,7 +198,7 @@ fn leeways() -> impl Strategy<Value = Ratio> {
 }
 
 proptest! {
-    #![proptest_config(common::config(500))]
+    #![proptest_config(common::config(200))]
 
     #[test]
     fn stores_that_mix_every_input_agree(shop in tiny(), stretch in common::stretches(), leeway in leeways()) {

@@ -12,7 +12,7 @@ use crate::model::bits;
 use crate::model::random::Random;
 use crate::plan::incumbent::{Cutoff, Incumbent};
 use crate::plan::memory::Memory;
-use crate::workspace::Shelf;
+use crate::workspace::{Shelf, Space};
 
 /// Gives `test` a prover that has been started, with no plan so far. Most have been used before.
 fn for_all_provers(
@@ -26,7 +26,7 @@ fn for_all_provers(
         let memory =
             &mut Memory { workspace: &mut memory.workspace.scratch(), budget: memory.budget };
         let depth = Prover::depth(formulation.sites, formulation.files);
-        let prover = &mut Prover::new(formulation, depth, &mut shelf.space(), memory).unwrap();
+        let prover = &mut Prover::new(formulation, depth, &mut Space::on(&mut shelf), memory).unwrap();
         let context = &mut Context { formulation, incumbent, budget: memory.budget };
         for steps in [random.below(40), 0] {
             let start =
