@@ -16,8 +16,10 @@ fail() {
 # Installs these Debian packages, unless they are all there.
 need() {
     dpkg --status "$@" >/dev/null 2>&1 && return
-    apt-get -o DPkg::Lock::Timeout=600 update -qq
-    apt-get -o DPkg::Lock::Timeout=600 install -y -qq --no-install-recommends "$@"
+    # Two steps may ask at once, and apt does not wait for the lock on its lists.
+    local apt=(flock "${TMPDIR:-/tmp}/geoplace-apt.lock" apt-get -o DPkg::Lock::Timeout=600 -qq)
+    "${apt[@]}" update
+    "${apt[@]}" install -y --no-install-recommends "$@"
 }
 
 # Runs a program that plans Example 1 of the paper, and checks its answer.

@@ -36,7 +36,9 @@ def compare(binary: str, cases: list[Case]) -> None:
         if answer["status"] == "impossible":
             continue
         stretch = answer["exact"]["stretch"] if case.stretch == "least" else case.stretch
-        rival = peer.solve(case, None if stretch == "none" else Fraction(stretch), MOST_SECONDS, 100 * GAP)
+        rival = peer.solve(
+            case, None if stretch == "none" else Fraction(stretch), MOST_SECONDS, 100 * GAP
+        )
         ratios.append(min(rival["seconds"], MOST_SECONDS) / seconds)
         times = f"{seconds:7.3f} s, gap {gap(answer):.2%}; HiGHS {rival['seconds']:6.2f} s"
         print(f"{case.name:48} {times}; {ratios[-1]:6.1f}x", flush=True)

@@ -75,20 +75,26 @@ def store(
 
     if kinds & {"writes", "all"}:
         shares = random.choice([0.02, 0.2, 1.0], files)
-        it.tables["writes"] = grid(random.poisson(reads * shares * random.lognormal(size=reads.shape) / 2))
+        it.tables["writes"] = grid(
+            random.poisson(reads * shares * random.lognormal(size=reads.shape) / 2)
+        )
         it.flags["quorum"] = "all" if "all" in kinds else "majority"
     if "most" in kinds:
         it.flags["max-copies"] = str(least + random.randint(3))
     if "survive" in kinds:
         it.flags["survive"] = None
     if "latency" in kinds:
-        it.flags["max-latency"] = str(int(numpy.percentile(rtt, random.uniform(80, 95), axis=1).max() / 1000))
+        it.flags["max-latency"] = str(
+            int(numpy.percentile(rtt, random.uniform(80, 95), axis=1).max() / 1000)
+        )
     if "ratio" in kinds:
         it.flags["stretch"] = str(random.choice(["2", "2.5", "4"]))
     if "bill" in kinds:
         it.flags["max-bill"] = str(int(30 * sizes.sum() * (least + random.uniform(0.3, 2))))
     if "slo" in kinds:
-        it.flags["slo"] = f"{random.choice([80, 90, 95])}%:{int(numpy.percentile(rtt, 40) / 1000)}ms"
+        it.flags["slo"] = (
+            f"{random.choice([80, 90, 95])}%:{int(numpy.percentile(rtt, 40) / 1000)}ms"
+        )
         it.flags["minimise"] = "latency" if "bill" in kinds else "bill"
     if kinds & {"moved", "gain"}:
         it.tables["current"] = deal(random, sizes, capacity, least)
@@ -116,7 +122,9 @@ def write(stores: Iterable[Store], folder: Path) -> Path:
     for it in stores:
         (folder / it.name).mkdir()
         for table, rows in it.tables.items():
-            with (folder / it.name / f"{table}.csv").open("w", newline="", encoding="utf-8") as text:
+            with (folder / it.name / f"{table}.csv").open(
+                "w", newline="", encoding="utf-8"
+            ) as text:
                 csv.writer(text).writerows(rows)
         rtt = str(folder.resolve() / it.name / "rtt.csv")
         index.append({"name": it.name, "group": "generated", "rtt": rtt, "flags": it.flags})

@@ -60,7 +60,6 @@ impl<'a> Store<'a> {
     }
 
     /// A store whose parts have passed every check, and have these totals.
-    #[cfg(feature = "ffi")]
     pub(crate) const fn of_checked(
         problem: Problem<'a>,
         terms: Terms<'a>,
