@@ -21,7 +21,7 @@ OUTER_STACK_LIMITS = {
     r"geoplace_(store_)?plan_step": 8 * KIB - 1,
     # These run the whole plain planner beneath frames of their own.
     r"geoplace_plan_(coded|conflict)": 4 * KIB - 1,
-    r"geoplace_migrate(_step)?|geoplace_store_\w+": 4 * KIB - 1,
+    r"geoplace_migrate_step|geoplace_store_\w+": 4 * KIB - 1,
 }
 # These go on with work that another call has left in the workspace.
 BEGUN_BY = {
@@ -127,7 +127,8 @@ def calls(library: Image) -> Iterator[str]:
     exports = [f.name for f in library.functions if f.name.startswith("geoplace_")]
     bounds = {name: stack_of(library.deepest(name, BEGUN_BY.get(name))) for name in exports}
     searches = ["geoplace_plan", "geoplace_plan_small", "geoplace_plan_paper", "geoplace_assign"]
-    listed = searches + [name for name, bound in bounds.items() if bound > STACK_LIMIT]
+    outer = [name for name, bound in bounds.items() if bound > STACK_LIMIT]
+    listed = [*searches, "geoplace_migrate", *outer]
     heading("Call", "Stack, bound")
     for name in dict.fromkeys(listed):
         row(f"`{name}`", bounds[name])

@@ -1462,7 +1462,7 @@ GEOPLACE_API int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32
 // step_count is at most the copies held today and the plan's moves together. Add
 // GEOPLACE_ORDERING_SIZE for geoplace_migrate_begin.
 #define GEOPLACE_MIGRATE_WORKSPACE_SIZE(sites, files, step_count) \
-    (GEOPLACE_POLYNOMIAL_(sites, files, 0, 1, 0, 96, 8, 256) + 96 * (size_t)(step_count))
+    (GEOPLACE_POLYNOMIAL_(sites, files, 0, 1, 0, 96, 8, 2304) + 96 * (size_t)(step_count))
 #define GEOPLACE_ASSIGN_MIN_WORKSPACE_SIZE(rows, columns) \
     GEOPLACE_POLYNOMIAL_(rows, columns, 0, 0, 0, 96, 96, 128)
 // It is also enough for geoplace_colorings.

@@ -7,8 +7,8 @@ use super::ordering::geoplace_ordering;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
 use super::uint128::geoplace_uint128;
-use super::versioned::{Versioned, end_of};
-use crate::migration::{self, Stage, Step};
+use super::versioned::{Output, Versioned, end_of};
+use crate::migration::{self, Migration, Stage, Step};
 use crate::model::paced;
 use crate::pace::Pace;
 use crate::workspace::{List, Size};
@@ -114,18 +114,21 @@ impl<'w> Tables<'w> {
         Ok(Self { steps: workspace.list(steps)?, dropped: workspace.list(steps)? })
     }
 
-    /// All but the spare room and the size moved. Each step comes with the file that it drops, if any.
+    /// Each step comes with the file that it drops, if any.
     pub(super) async fn fill(
-        mut self,
+        &mut self,
         steps: impl Iterator<Item = (Step, Option<u32>)>,
-        stages: [Stage; 4],
         pace: &Pace,
-    ) -> geoplace_migration {
+    ) {
         for (step, dropped) in steps {
             self.steps.push(fields(step));
             dropped.into_iter().for_each(|file| _ = self.dropped.push(file));
             pace.spend(10).await;
         }
+    }
+
+    /// All but the spare room and the size moved.
+    pub(super) fn describe(&self, stages: [Stage; 4]) -> geoplace_migration {
         let [current, quarter, half, end] = stages.map(Into::into);
         geoplace_migration {
             step_count: self.steps.len() as u32,
@@ -148,15 +151,26 @@ async fn order(
     mut workspace: Workspace<'_>,
 ) -> Result<geoplace_migration, Error> {
     let changes = migration::count_changes(problem, placement, pace).await?;
-    let tables = Tables::new(changes, &mut workspace)?;
-    let way = migration::order(problem, placement, changes, pace, workspace).await?;
-    let stages = [way.current, way.quarter, way.half, way.end];
-    Ok(geoplace_migration {
+    let mut tables = Tables::new(changes, &mut workspace)?;
+    let way = migration::order(&problem.as_store(), placement, changes, pace, workspace).await?;
+    tables.fill(way.steps_and_losses(), pace).await;
+    Ok(describe(&way, &tables))
+}
+
+fn describe(way: &Migration<'_>, tables: &Tables<'_>) -> geoplace_migration {
+    geoplace_migration {
         spare: way.spare.as_ptr(),
         spare_proven: way.spare.iter().any(|&slots| slots > 0).into(),
         moved: u128::from(way.end.moves).into(),
-        ..tables.fill(way.steps_and_losses(), stages, pace).await
-    })
+        ..tables.describe([way.current, way.quarter, way.half, way.end])
+    }
+}
+
+#[inline(never)] // Its frame must not lie beneath those of the ordering.
+fn deliver(way: &Migration<'_>, mut tables: Tables<'_>, output: Output<'_, geoplace_migration>) {
+    let pace = Pace::default();
+    migration::at_once(&pace, tables.fill(way.steps_and_losses(), &pace));
+    output.set(describe(way, &tables));
 }
 
 /// Sets `*step_count` to the number of cells in which `placement` differs from `current`.
@@ -197,10 +211,13 @@ pub unsafe extern "C" fn geoplace_migrate(
 ) -> i32 {
     // SAFETY: the caller's contract.
     answer(|| unsafe {
-        let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
+        let (pointers, mut workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, placement) = pointers.placed(problem, placement)?;
-        let (output, pace) = (pointers.output(migration)?, Pace::default());
-        output.set(migration::at_once(&pace, order(&problem, placement, &pace, workspace))?);
+        let output = pointers.output(migration)?;
+        let tables = Tables::new(migration::count_steps(&problem, placement)?, &mut workspace)?;
+        let way = migration::migrate(&problem, placement, workspace);
+        // By reference, since `?` would make a second copy on the stack.
+        deliver(way.as_ref().map_err(|&error| error)?, tables, output);
         Ok(())
     })
 }

@@ -20,14 +20,14 @@ async fn order(
     mut workspace: Workspace<'_>,
 ) -> Result<geoplace_migration, Error> {
     let changes = migration::count_changes(store.problem(), placement, pace).await?;
-    let tables = Tables::new(store::most_steps(store, changes), &mut workspace)?;
+    let mut tables = Tables::new(store::most_steps(store, changes), &mut workspace)?;
     let way = store::order(store, placement, leaders, changes, pace, workspace).await?;
-    let stages = [way.current, way.quarter, way.half, way.end];
+    tables.fill(way.steps_and_losses(), pace).await;
     Ok(geoplace_migration {
         spare_room: way.spare.as_ptr(),
         spare_proven: way.spare_proven.into(),
         moved: way.moved.into(),
-        ..tables.fill(way.steps_and_losses(), stages, pace).await
+        ..tables.describe([way.current, way.quarter, way.half, way.end])
     })
 }
 

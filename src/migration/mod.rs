@@ -58,13 +58,17 @@ mod work;
 pub use steps::{Stage, Step};
 
 pub(crate) use paced::count_changes;
+#[cfg(feature = "ffi")]
 pub(crate) use work::at_once;
 
 use crate::pace::Pace;
-use crate::workspace::Size;
-use crate::{Error, Problem, Workspace};
+use crate::workspace::{Shelf, Size, Space};
+use crate::{Error, Problem, Store, Workspace};
 use steps::{Packed, Steps, unpack};
 use work::Work;
+
+/// The bytes of workspace in which [`migrate`] keeps its state, which is too large for a small stack.
+const SHELF: usize = 2048;
 
 /// The way from today's placement to a new one. Its tables live in the workspace.
 #[derive(Clone, Copy, Debug)]
@@ -121,7 +125,7 @@ pub fn count_steps(problem: &Problem<'_>, placement: &[u8]) -> Result<usize, Err
 /// their number, which is never more than sites times files.
 pub const fn workspace_size(sites: usize, files: usize, steps: usize) -> usize {
     let results = Size::ZERO.and::<u32>(sites).and::<Packed>(steps);
-    results.and::<u64>(sites).plus(Work::size(sites, files, steps)).buffer()
+    results.and::<u8>(SHELF).and::<u64>(sites).plus(Work::size(sites, files, steps)).buffer()
 }
 
 /// Orders the steps from [`Rules::current`](crate::Rules::current) to `placement`. It takes about a
@@ -134,10 +138,13 @@ pub const fn workspace_size(sites: usize, files: usize, steps: usize) -> usize {
 pub fn migrate<'w>(
     problem: &Problem<'_>,
     placement: &[u8],
-    workspace: Workspace<'w>,
+    mut workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
     let (count, pace) = (count_steps(problem, placement)?, Pace::default());
-    at_once(&pace, order(problem, placement, count, &pace, workspace))
+    let mut shelf = Shelf::new(&mut workspace, SHELF)?;
+    let mut space = Space::on(&mut shelf);
+    let store = space.keep(|_| Ok::<_, Error>(problem.as_store()))?;
+    work::finish(&pace, space.pin(|| order(store, placement, count, &pace, workspace))?)
 }
 
 /// [`migrate`], for a thread that must not block. Each poll does about `steps` of work, counted as a
@@ -178,23 +185,22 @@ pub async fn migrate_in_slices<'w>(
     let pace = Pace::default();
     let work = async {
         let count = count_changes(problem, placement, &pace).await?;
-        order(problem, placement, count, &pace, workspace).await
+        order(&problem.as_store(), placement, count, &pace, workspace).await
     };
     work::in_slices(&pace, steps, work).await
 }
 
-/// Orders the `count` changes to `placement`.
+/// Orders the `count` changes to `placement`, in a `store` that has no terms.
 pub(crate) async fn order<'w>(
-    problem: &Problem<'_>,
+    store: &Store<'_>,
     placement: &[u8],
     count: usize,
     pace: &Pace,
     mut workspace: Workspace<'w>,
 ) -> Result<Migration<'w>, Error> {
-    let store = problem.as_store();
     let (slots, spare) = (workspace.take::<u32>(store.sites())?, workspace.take(store.sites())?);
     let mut steps = Steps(workspace.list(count)?);
-    let mut work = Work::new(&store, placement, count, pace, workspace).await?;
+    let mut work = Work::new(store, placement, count, pace, workspace).await?;
     work.order_by_last_exits(spare, pace).await?;
     let [current, quarter, half, end] = work.replay(None, &mut steps, pace).await;
     slots.iter_mut().zip(spare).for_each(|(slots, spare)| *slots = *spare as u32);

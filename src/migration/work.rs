@@ -1,7 +1,7 @@
 //! The phases of a migration, and the two ways to run them.
 
 use core::future::poll_fn;
-use core::pin::pin;
+use core::pin::{Pin, pin};
 use core::task::Poll;
 
 use super::changes::Changes;
@@ -97,7 +97,11 @@ impl<'a> Work<'a> {
 
 /// Does all of `work`, which counts its steps on `pace`.
 pub(crate) fn at_once<T>(pace: &Pace, work: impl Future<Output = T>) -> T {
-    let mut work = pin!(work);
+    finish(pace, pin!(work))
+}
+
+/// The same, for work that is kept elsewhere than on the stack.
+pub(super) fn finish<T>(pace: &Pace, mut work: Pin<&mut impl Future<Output = T>>) -> T {
     loop {
         if let Ok(result) = pace.run(work.as_mut(), &mut Budget::unlimited(), |_| {}) {
             return result;
