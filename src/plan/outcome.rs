@@ -73,7 +73,9 @@ impl<'w> Plan<'w> {
             slot_prices,
         }
     }
+}
 
+impl Plan<'_> {
     /// Whether no plain plan has a lower stretch.
     pub fn stretch_proven(&self) -> bool {
         self.stretch == self.stretch_bound
