@@ -217,10 +217,14 @@ impl<'a> Formulation<'a> {
 
     /// Whether two files can trade classes with no change to any row, or to the cost under `goal`.
     pub(super) fn are_alike(&self, goal: Goal, a: usize, b: usize) -> bool {
+        self.store.size(a) == self.store.size(b) && self.are_alike_but_for_size(goal, a, b)
+    }
+
+    pub(super) fn are_alike_but_for_size(&self, goal: Goal, a: usize, b: usize) -> bool {
         let store = self.store;
         let traits = |file| {
-            let counts = (store.size(file), store.copies(file), store.max_copies(file));
-            (counts, self.writes[file] > 0, self.current(file))
+            let counts = (store.copies(file), self.least_copies(file), store.max_copies(file));
+            (counts, self.current(file))
         };
         let has_rules = |file| self.rules.of(file).next().is_some();
         let ways = |file| (self.writes[file] > 0).then(|| (self.writes[file], &self.ways[file]));

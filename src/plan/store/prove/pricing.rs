@@ -39,11 +39,20 @@ impl Prover<'_> {
             if (is_repeat || self.goal == Goal::Any) && self.tree.admits(file, self.last_class) {
                 pricer.consider(form, self.last_class, pace);
             }
-            if let Some(effort) = effort.filter(|_| !is_repeat) {
-                let least = pricer.solve(form, sites, effort, pace).await as u128;
-                last = shifted(least, exponent - pricer.quote.exponent).min(1 << FILE_BITS);
+            if let Some(effort) = effort {
+                let (size, before) =
+                    (form.store.size(file), form.store.size(file.saturating_sub(1)));
+                last = if !is_repeat {
+                    let least = pricer.solve(form, sites, effort, pace).await as u128;
+                    shifted(least, exponent - pricer.quote.exponent)
+                } else if size == before {
+                    last
+                } else {
+                    (last / u128::from(before)).saturating_mul(size.into())
+                };
+                last = last.min(1 << FILE_BITS);
+                values += last;
             }
-            values += last;
             let gain = libm::ldexp((to_beat - pricer.best.value) as f64, -pricer.quote.exponent);
             let found = (&*pricer.best.class, pricer.best.figures);
             if pricer.has_class()
@@ -87,9 +96,17 @@ impl Prover<'_> {
         pricer.best.value
     }
 
+    /// Whether each class's value for file `b` is that for `a`, times the ratio of their sizes.
     fn has_same_problem(&self, cx: &Context<'_>, a: usize, b: usize) -> bool {
-        let cuts = &self.program.cuts;
-        cx.form.are_alike(self.goal, a, b)
+        let (form, cuts) = (&cx.form, &self.program.cuts);
+        let is_free = |total| self.master.prices[form.rows.row(total)] == 0.0;
+        let goes_by_size = self.goal != Goal::Latency
+            && cuts.count == 0
+            && is_free(Total::Moves)
+            && is_free(Total::Slow);
+        let (from, to) = (form.store.size(a), form.store.size(b));
+        (from == to || goes_by_size && from > 0)
+            && form.are_alike_but_for_size(self.goal, a, b)
             && self.tree.sites(a) == self.tree.sites(b)
             && cuts.weights[a][..cuts.count] == cuts.weights[b][..cuts.count]
     }
