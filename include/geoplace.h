@@ -1446,7 +1446,7 @@ GEOPLACE_API int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32
 // The same for less: it knows that past 512 files no tables are kept for annealing.
 #define GEOPLACE_PLAN_TIGHT_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 44, 1, 0, 1433, 384, 4560) + \
-     GEOPLACE_POLYNOMIAL_((files) <= 512 ? (files) : 0, sites, 0, 52, 0, 52, 0, 0) + \
+     GEOPLACE_POLYNOMIAL_((files) <= 512 ? (files) : 0, sites, 0, 52, 0, 58, 0, 0) + \
      GEOPLACE_WORDS_(sites) * (116 * (size_t)(files) + 54 * (size_t)(sites)) + \
      GEOPLACE_RULES_(sites, files, rule_count))
 #define GEOPLACE_PLAN_SMALL_WORKSPACE_SIZE(sites, files, rule_count) \
