@@ -113,6 +113,7 @@ impl Search<'_> {
     /// turns with the objective, each longer than the last. Says whether the least is proven.
     async fn least_stretch(&mut self) -> bool {
         let (pace, leeway) = (self.cx.pace, self.cx.form.store.terms.leeway);
+        let leeway = (leeway.numerator().into(), leeway.denominator().into());
         let objective = self.cx.form.objective();
         let Some(mut achieved) = self.cx.incumbent.score.map(|score| score.stretch) else {
             return false;
@@ -135,9 +136,8 @@ impl Search<'_> {
                 self.cx.incumbent.score = None;
                 // The floors are often met, and then the plan is worth making well.
                 let guide = if ratio == Ratio::ONE { objective } else { Goal::Any };
-                let verdict = self
-                    .find_any(guide, if is_last { turn } else { turn / tuning::SHORT_PARTS })
-                    .await;
+                let steps = if is_last { turn } else { turn / tuning::SHORT_PARTS };
+                let verdict = self.find_any(guide, steps).await;
                 if let Some(score) = self.cx.incumbent.score {
                     achieved = score.stretch;
                     if guide == Goal::Any {
@@ -154,15 +154,7 @@ impl Search<'_> {
                 }
                 self.cx.incumbent.findings.borrow_mut().stretch_bound = Some(least);
             }
-            let (allowed, _) = self
-                .cx
-                .form
-                .stretches_round(
-                    achieved,
-                    (leeway.numerator().into(), leeway.denominator().into()),
-                    pace,
-                )
-                .await;
+            let (allowed, _) = self.cx.form.stretches_round(achieved, leeway, pace).await;
             self.cx.form.limit_stretch(Some(allowed), pace).await;
             self.cx.incumbent.review(&self.cx.form, pace).await;
             if least == achieved {
@@ -180,11 +172,8 @@ impl Search<'_> {
     async fn between(&self, low: Ratio, high: Ratio) -> Ratio {
         const PARTS: u64 = 1 << 16;
         let factor = libm::sqrt(f64::from(high) / f64::from(low)) * PARTS as f64;
-        let (middle, _) = self
-            .cx
-            .form
-            .stretches_round(low, ((factor as u64).max(PARTS), PARTS), self.cx.pace)
-            .await;
+        let factor = ((factor as u64).max(PARTS), PARTS);
+        let (middle, _) = self.cx.form.stretches_round(low, factor, self.cx.pace).await;
         if middle < high { middle } else { low }
     }
 
@@ -205,8 +194,8 @@ impl Search<'_> {
         if cx.incumbent.score.is_none() {
             prover.begin(cx, Goal::Any, &improver.layout.classes, improver.prices).await;
         }
-        let (mut turns, end) =
-            (Turns::new(cx), cx.pace.steps().saturating_add(steps.max(cx.pace.steps() - start)));
+        let end = cx.pace.steps().saturating_add(steps.max(cx.pace.steps() - start));
+        let mut turns = Turns::new(cx);
         while cx.incumbent.score.is_none() {
             if cx.pace.steps() > end {
                 return Verdict::Open;
@@ -239,16 +228,9 @@ impl Search<'_> {
             return Verdict::Settled;
         }
         improver.take_up_best(cx, goal).await;
-        improver
-            .negotiate(
-                cx,
-                if cx.form.files > tuning::ANNEALER_FILES {
-                    tuning::SWEEPS_OF_MANY_FILES
-                } else {
-                    tuning::SWEEPS
-                },
-            )
-            .await;
+        let has_many_files = cx.form.files > tuning::ANNEALER_FILES;
+        let sweeps = if has_many_files { tuning::SWEEPS_OF_MANY_FILES } else { tuning::SWEEPS };
+        improver.negotiate(cx, sweeps).await;
         prover.begin(cx, goal, &improver.layout.classes, improver.prices).await;
         improver.settle(cx).await;
         let mut turns = Turns::new(cx);
@@ -272,7 +254,7 @@ impl Search<'_> {
             prover.round(cx, &mut improver.layout.classes).await;
             _ = improver.layout.adopt(cx, goal).await;
             improver.settle(cx).await;
-            if cx.form.files <= tuning::ANNEALER_FILES {
+            if !has_many_files {
                 if turns.count.is_multiple_of(2) {
                     improver.take_up_best(cx, goal).await;
                 }
