@@ -69,7 +69,8 @@ $(EXAMPLES:%=run-%): run-%: $(M3)/%.elf
 	timeout 600 $($(notdir $(@D)).run) $< < /dev/null > $@ || { tail $@; exit 1; }
 
 $(BUILD)/%/libgeoplace.a: FORCE
-	MAKEFLAGS=-s $(MAKE) -C $(ROOT) static BUILD=$(@D) CARGO_TARGET_DIR=$(TARGETS)/$* PROFILE=$($*.profile) \
+	MAKEFLAGS=-s $(MAKE) -C $(ROOT) static BUILD=$(@D) PROFILE=$($*.profile) \
+	    CARGO_TARGET_DIR=$(if $($*.target),$(TARGETS)/$*,$(ROOT)/target) \
 	    TARGET=$($*.target) CROSS_COMPILE=$($*.prefix) $($*.ld) \
 	    $(if $($*.target),CARGO='firmware/cargo.sh $($*.target)')
 
