@@ -22,6 +22,10 @@ need() {
     "${apt[@]}" install -y --no-install-recommends "$@"
 }
 
+# Builds target/debug/geoplace as the tests do. `cargo build` would compile it all again, since the tests'
+# dependencies turn on more features.
+build_command() { cargo test --locked --no-run --test read; }
+
 # Runs a program that plans Example 1 of the paper, and checks its answer.
 plans_example_1() {
     local output

@@ -30,9 +30,12 @@ def generated(seed, sites, files):
 
 @pytest.fixture(scope="session")
 def binary():
-    build = ["cargo", "build", "--locked", "--message-format=json-render-diagnostics"]
+    # Asking for a test shares the build of `cargo test`, whose features differ from `cargo build`'s.
+    build = ["cargo", "test", "--locked", "--no-run", "--test", "read"]
+    build.append("--message-format=json-render-diagnostics")
     output = subprocess.run(build, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
-    return next(filter(None, (json.loads(it).get("executable") for it in output.splitlines())))
+    built = (json.loads(line) for line in output.splitlines())
+    return next(it["executable"] for it in built if it.get("target", {}).get("kind") == ["bin"])
 
 
 @pytest.fixture
