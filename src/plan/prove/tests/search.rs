@@ -26,7 +26,8 @@ fn for_all_provers(
         let memory =
             &mut Memory { workspace: &mut memory.workspace.scratch(), budget: memory.budget };
         let depth = Prover::depth(formulation.sites, formulation.files);
-        let prover = &mut Prover::new(formulation, depth, &mut Space::on(&mut shelf), memory).unwrap();
+        let prover =
+            &mut Prover::new(formulation, depth, &mut Space::on(&mut shelf), memory).unwrap();
         let context = &mut Context { formulation, incumbent, budget: memory.budget };
         for steps in [random.below(40), 0] {
             let start =
