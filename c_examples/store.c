@@ -33,8 +33,9 @@ int main(void) {
     CHECK(geoplace_options_init(&options, sizeof options));
     options.stretch = GEOPLACE_STRETCH_NONE, options.max_steps = 100000000;
 
-    const size_t size = geoplace_store_plan_workspace_size(SITES, FILES, 0);
-    void *workspace = malloc(size);
+    // The call refuses less than geoplace_store_plan_workspace_size(SITES, FILES, 0).
+    static uint8_t workspace[256 * 1024];
+    const size_t size = sizeof workspace;
     geoplace_result plan = {.struct_size = sizeof plan};
     geoplace_store_result store = {.struct_size = sizeof store};
     CHECK(geoplace_store_plan(&problem, &terms, &options, workspace, size, &plan, &store));
@@ -65,5 +66,4 @@ int main(void) {
                                                        : "hand %s over to %s\n",
                file_names[step.file], site_names[step.site]);
     }
-    free(workspace);
 }

@@ -91,13 +91,18 @@ impl Planner<'_> {
 #[pyclass(frozen)]
 pub struct Planning(Mutex<Paused>);
 
+/// A placement and its slot prices.
+type LastPlan = (Vec<u8>, Vec<Cost>);
+/// The best objective so far, and its bound.
+type Standing = (u128, u128);
+
 impl Planning {
     fn paused(&self) -> MutexGuard<'_, Paused> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The best plan so far, as a start for `subject`.
-    fn start_for(&self, subject: Subject<'_>) -> Result<Option<(Vec<u8>, Vec<Cost>)>, Failure> {
+    fn start_for(&self, subject: Subject<'_>) -> Result<Option<LastPlan>, Failure> {
         self.paused().with_dependent(|Given { input: own, .. }, planner| {
             let (Planner::Plain(planning), true) = (planner, subject.is_plain) else {
                 return Err(Failure::new("last: a store is always planned afresh; leave it out"));
@@ -139,7 +144,7 @@ impl Planning {
     }
 
     /// Says whether there is more to do, and gives the steps and the objective with its bound.
-    fn step(&self, py: Python<'_>, steps: u64) -> PyResult<(bool, u64, Option<(u128, u128)>)> {
+    fn step(&self, py: Python<'_>, steps: u64) -> PyResult<(bool, u64, Option<Standing>)> {
         detached(py, || {
             self.paused().with_dependent_mut(|_, planner| {
                 Ok((planner.step(steps)?.is_none(), planner.steps(), planner.objective()))

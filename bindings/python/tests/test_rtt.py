@@ -27,8 +27,9 @@ def test_paths_come_back_as_they_were_given():
         "a": {"b": inf, "a": 0, "c": 2},
         "c": {"b": inf, "a": inf, "c": 0},
     }
-    with pytest.raises(geoplace.InputError, match=r"rtt\['a', 'b'\]"):
-        geoplace.plan(paths, files=1)
+    # c has a link to no other site, so it must hold every file.
+    assert geoplace.plan(paths, files=2).status == "impossible"
+    assert geoplace.plan(paths, files=2, capacity={"a": 0, "b": 0, "c": 2}).status == "optimal"
 
 
 def test_paths_are_those_of_the_command(command):
