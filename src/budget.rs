@@ -12,6 +12,7 @@ pub struct Budget<'a> {
     limit: u64,
     /// The step count at which the limit and the callback are next looked at.
     next_check: u64,
+    gap: Option<Ratio>,
     ended: Ended,
     stop: Option<&'a mut dyn FnMut(&Progress) -> bool>,
     pub(crate) progress: Progress,
@@ -43,6 +44,8 @@ pub enum Ended {
     Callback,
     /// It had tried all that its workspace has room for, and a larger one would let it go on.
     Memory,
+    /// Its plan was proven to be within the [gap](Budget::with_gap).
+    Gap,
 }
 
 impl<'a> Budget<'a> {
@@ -57,13 +60,23 @@ impl<'a> Budget<'a> {
     /// Stops the search after `limit` steps.
     pub const fn max_steps(limit: u64) -> Self {
         let progress = Progress { steps: 0, cost: None, bound: 0, stretch: None };
-        Self { limit, next_check: 0, ended: Ended::Finished, stop: None, progress }
+        Self { limit, next_check: 0, gap: None, ended: Ended::Finished, stop: None, progress }
     }
 
     /// Also stops the search once `stop` returns true. It is not called again after that.
     #[must_use]
     pub fn with_stop(mut self, stop: &'a mut dyn FnMut(&Progress) -> bool) -> Self {
         self.stop = Some(stop);
+        self
+    }
+
+    /// Also ends the search once `(cost - bound) / cost` is proven to be at most `gap`. For a store, the
+    /// cost is its objective. Under [`Stretch::Least`](crate::Stretch) the stretch is proven first.
+    ///
+    /// The coded search and the paper's method take no notice of it.
+    #[must_use]
+    pub const fn with_gap(mut self, gap: Ratio) -> Self {
+        self.gap = Some(gap);
         self
     }
 
@@ -87,6 +100,17 @@ impl<'a> Budget<'a> {
     pub(crate) fn note_memory(&mut self, is_short: bool) {
         if !self.is_spent() {
             self.ended = if is_short { Ended::Memory } else { Ended::Finished };
+        }
+    }
+
+    pub(crate) const fn gap(&self) -> Option<Ratio> {
+        self.gap
+    }
+
+    /// Records that a search which was not stopped has ended within the gap.
+    pub(crate) fn note_gap(&mut self) {
+        if !self.is_spent() {
+            self.ended = Ended::Gap;
         }
     }
 

@@ -14,6 +14,7 @@
 //! | go from today's placement to a plan | [`migration`] |
 //! | ship a plan, look up holders, count reads | [`serve`] |
 //! | plan with sizes, writes, failure and budgets | [`Store`], [`plan::store`] |
+//! | plan millions of files, from lists and on every core | [`Bulk`], [`plan::bulk`] |
 //! | learn which rules conflict | [`plan::conflict`] |
 //! | let slots mix files | [`plan::coded`], [`code`] |
 //! | size everything at compile time | [`fixed`] |
@@ -33,6 +34,8 @@ mod workspace;
 mod budget;
 
 mod pace;
+
+mod threads;
 
 mod model;
 
@@ -62,11 +65,12 @@ mod ffi;
 pub use budget::{Budget, Ended, Progress};
 pub use error::{Error, Input};
 pub use model::{
-    Cost, Demand, MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT, Micros, Minimise, NO_LIMIT,
-    NO_LINK, NO_SITE, Network, Place, Problem, Quorum, Ratio, Rule, RuleKind, Rules, Site, Slo,
-    Store, Stretch, Terms, Weight, units,
+    Bulk, Copies, Cost, Demand, Entries, MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT,
+    Micros, Minimise, NO_LIMIT, NO_LINK, NO_SITE, Network, Place, Problem, Quorum, Ratio, Rule,
+    RuleKind, Rules, Site, Slo, Store, Stretch, Tables, Terms, Weight, units,
 };
 pub use plan::{Outcome, Plan, plan};
+pub use threads::{Job, MAX_THREADS, OneThread, Threads};
 pub use workspace::Workspace;
 
 #[cfg(doctest)]

@@ -43,6 +43,8 @@ pub enum geoplace_ended {
     Memory = 3,
     /// Nothing yet: `geoplace_plan_step` has more to do.
     Paused = 4,
+    /// Its plan was proven to be within `gap`.
+    Gap = 5,
 }
 
 impl From<Ended> for geoplace_ended {
@@ -52,6 +54,7 @@ impl From<Ended> for geoplace_ended {
             Ended::Steps => Self::Steps,
             Ended::Callback => Self::Callback,
             Ended::Memory => Self::Memory,
+            Ended::Gap => Self::Gap,
         }
     }
 }

@@ -4,8 +4,10 @@
 //! column a file: 1 where the site holds the file, and 0 where it does not.
 
 pub(crate) mod bits;
+mod bulk;
 mod demand;
 pub(crate) mod limits;
+mod lists;
 mod network;
 pub(crate) mod paced;
 mod plain;
@@ -19,8 +21,10 @@ mod stretch;
 mod terms;
 pub mod units;
 
+pub use bulk::{Bulk, Tables};
 pub use demand::Demand;
 pub use limits::{MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT};
+pub use lists::{Copies, Entries};
 pub use network::Network;
 pub use problem::Problem;
 pub(crate) use rule_index::RuleIndex;

@@ -54,6 +54,14 @@ impl Ratio {
     pub const fn denominator(self) -> u32 {
         self.denominator
     }
+
+    /// Whether `bound` falls short of `cost` by no more than this share of it.
+    pub(crate) fn spans(self, bound: u128, cost: u128) -> bool {
+        // Objectives stay far below 2^128, but a product with 32 bits more may not.
+        let cut = 32u32.saturating_sub(cost.leading_zeros());
+        let short = cost.saturating_sub(bound).div_ceil(1 << cut);
+        short * u128::from(self.denominator) <= (cost >> cut) * u128::from(self.numerator)
+    }
 }
 
 impl Ord for Ratio {

@@ -13,6 +13,7 @@ macro_rules! unit_tests {
 }
 
 mod assemble;
+pub mod bulk;
 mod chains;
 pub mod coded;
 pub mod conflict;

@@ -509,19 +509,3 @@ pub(super) mod coded {
     /// A coefficient is 1 in this many more draws, a third of all, so that XOR is tried.
     pub const EXTRA_ONES: usize = 128;
 }
-
-/// The planner without the proof.
-pub(super) mod small {
-    /// A run that only has to keep the limits has this many sweeps, and this many of the quench.
-    pub(in crate::plan) const PROBE_SWEEPS: (u32, u32) = (8, 40);
-    /// Where a failure ends the search for a plan or for a lower stretch, it takes this many.
-    pub(in crate::plan) const LAST_TRIES: u32 = 4;
-    /// A run at the cost has this many sweeps, and this many of the quench.
-    pub(in crate::plan) const SWEEPS: (u32, u32) = (40, 60);
-    /// Before each, the best plan is polished with this many pairs for each file.
-    pub(in crate::plan) const EXCHANGES: usize = 24;
-    /// A run has helped if it gains one of this many parts of the cost.
-    pub(in crate::plan) const HELP_PARTS: u64 = 1024;
-    /// The search ends after this many in a row that have not.
-    pub(in crate::plan) const IDLE_RUNS: u32 = 4;
-}

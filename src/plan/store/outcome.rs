@@ -5,18 +5,18 @@ use crate::{Cost, Ratio, Site};
 /// How the search ended.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub enum Outcome<'w> {
+pub enum Outcome<'w, Placement = &'w [u8]> {
     /// A placement that keeps every limit, rule and budget.
-    Plan(Plan<'w>),
+    Plan(Plan<'w, Placement>),
     /// It is proven that there is none.
     Impossible(Witness),
     /// The budget or the workspace ran out with neither a plan nor a proof.
     Undecided,
 }
 
-impl<'w> Outcome<'w> {
+impl<'w, Placement: Copy> Outcome<'w, Placement> {
     /// The plan, if there is one.
-    pub const fn plan(self) -> Option<Plan<'w>> {
+    pub const fn plan(self) -> Option<Plan<'w, Placement>> {
         match self {
             Self::Plan(plan) => Some(plan),
             _ => None,
@@ -29,9 +29,10 @@ impl<'w> Outcome<'w> {
 /// It has no copy that it could drop at no loss, today's copies aside.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Plan<'w> {
-    /// `placement[site * files + file]` is 1 where the site holds the file, and 0 elsewhere.
-    pub placement: &'w [u8],
+pub struct Plan<'w, Placement = &'w [u8]> {
+    /// `placement[site * files + file]` is 1 where the site holds the file, and 0 elsewhere. The plan of a
+    /// [`Bulk`](crate::Bulk) has [`Copies`](crate::Copies).
+    pub placement: Placement,
     /// Each file's leader: the holder that makes its writes cheapest.
     pub leaders: &'w [Site],
     /// The sum of reads times their latency.
@@ -65,10 +66,31 @@ pub struct Plan<'w> {
     pub slot_prices: &'w [f64],
 }
 
-impl Plan<'_> {
+impl<'w, Placement> Plan<'w, Placement> {
     /// Whether no plan has a lower stretch.
     pub fn stretch_proven(&self) -> bool {
         self.stretch == self.stretch_bound
+    }
+
+    /// The same plan, with its placement in another form.
+    pub(in crate::plan) fn with<Other>(&self, placement: Other) -> Plan<'w, Other> {
+        Plan {
+            placement,
+            leaders: self.leaders,
+            cost: self.cost,
+            bound: self.bound,
+            write_cost: self.write_cost,
+            bill: self.bill,
+            objective: self.objective,
+            objective_bound: self.objective_bound,
+            stretch: self.stretch,
+            stretch_bound: self.stretch_bound,
+            allowed_stretch: self.allowed_stretch,
+            optimal: self.optimal,
+            moves: self.moves,
+            moved: self.moved,
+            slot_prices: self.slot_prices,
+        }
     }
 }
 

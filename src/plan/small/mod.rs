@@ -5,6 +5,8 @@
 //! simple bound, so its plans are seldom called optimal. It calls a problem impossible only for want of
 //! slots, or where one reader or one file is the cause.
 
+mod tuning;
+
 use super::assemble::{BASE_SHELF, base_size};
 use super::construct::{Builder, Care};
 use super::context::Context;
@@ -12,7 +14,6 @@ use super::formulation::{Formulation, midpoint};
 use super::improve::{Negotiation, Schedule, Status};
 use super::incumbent::{Cutoff, Incumbent};
 use super::memory::{Halt, Memory};
-use super::tuning::small as tuning;
 use super::{Outcome, Plan, ideal, witness};
 use crate::budget::Stopped;
 use crate::workspace::{Shelf, Space};
