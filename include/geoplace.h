@@ -256,7 +256,7 @@ typedef struct {
 } geoplace_progress;
 
 // Wherever a call takes these, NULL means the defaults: the least stretch, and no end but a proof.
-// That can take very long, so set max_steps or stop for all but small problems.
+// That can take very long, so set max_steps, stop or gap for all but small problems.
 typedef struct {
     uint32_t struct_size;
     // A geoplace_stretch.
@@ -271,6 +271,10 @@ typedef struct {
     // Ends the search after this many steps, each a nanosecond or two on a server. Default:
     // GEOPLACE_UNLIMITED.
     uint64_t max_steps;
+    // Ends the search once (cost - bound) / cost is proven to be at most this, such as 1/100. For a
+    // store the cost is its objective, and the least stretch is proven first. The coded search, the
+    // paper's method and the assignment take no notice of it. Default: 0/0; a numerator of 0 is none.
+    geoplace_ratio gap;
 } geoplace_options;
 
 // Sets every field to its default. Pass sizeof *options.
@@ -307,6 +311,8 @@ typedef enum {
     GEOPLACE_ENDED_MEMORY = 3,
     // Nothing yet: geoplace_plan_step has more to do.
     GEOPLACE_ENDED_PAUSED = 4,
+    // Its plan was proven to be within gap.
+    GEOPLACE_ENDED_GAP = 5,
 } geoplace_ended;
 
 // Why no plan exists, in terms of the fields of geoplace_result.

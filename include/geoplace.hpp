@@ -132,6 +132,7 @@ struct options {
     std::optional<std::chrono::duration<double>> time_limit;
     // Return true to end the search with its best plan. An exception ends it too, and is rethrown.
     std::function<bool(const geoplace_progress &)> stop;
+    geoplace_ratio gap = {0, 1};
 };
 
 // A C result with the workspace that its pointers lead into. It can be moved, but not copied.
@@ -171,6 +172,21 @@ struct result : owned<geoplace_result> {
 
 namespace detail {
 
+// All of the options but time_limit and stop.
+inline geoplace_options numbers(const options &given) {
+    geoplace_options it;
+    check(geoplace_options_init(&it, sizeof it));
+    it.stretch = given.stretch, it.max_stretch = given.max_stretch;
+    it.max_steps = given.max_steps, it.gap = given.gap;
+    return it;
+}
+
+inline geoplace_options for_slices(const options &given) {
+    if (given.time_limit || given.stop)
+        throw error(GEOPLACE_ERROR_OPTION, "a search in slices takes no time_limit or stop");
+    return numbers(given);
+}
+
 // Runs a C search under these options. No exception may pass through the library's frames.
 template <class Search> void run(const options &given, Search search) {
     using clock = std::chrono::steady_clock;
@@ -180,9 +196,7 @@ template <class Search> void run(const options &given, Search search) {
         std::exception_ptr thrown;
     } state{given, clock::now(), nullptr};
 
-    geoplace_options it;
-    check(geoplace_options_init(&it, sizeof it));
-    it.stretch = given.stretch, it.max_stretch = given.max_stretch, it.max_steps = given.max_steps;
+    auto it = numbers(given);
     it.context = &state;
     it.stop = [](void *context, const geoplace_progress *progress) -> int32_t {
         auto &[limits, start, thrown] = *static_cast<watch *>(context);
@@ -236,14 +250,9 @@ private:
     search(const geoplace_problem &it, problem &given, const options &limits, const result *last)
         : result(it, geoplace_plan_begin_workspace_size(it.sites, it.files, it.rule_count)),
           problem_(std::move(given)) {
-        if (limits.time_limit || limits.stop)
-            throw error(GEOPLACE_ERROR_OPTION, "a search in slices takes no time_limit or stop");
+        const auto budget = detail::for_slices(limits);
         if (last && (last->sites != sites || last->files != files))
             throw error(GEOPLACE_ERROR_PLACEMENT, "the last plan has other sites or files");
-        geoplace_options budget;
-        check(geoplace_options_init(&budget, sizeof budget));
-        budget.stretch = limits.stretch, budget.max_stretch = limits.max_stretch;
-        budget.max_steps = limits.max_steps;
         check(geoplace_plan_begin(&it, &budget, last, workspace.get(), workspace_size, &handle_));
         step(0);
     }

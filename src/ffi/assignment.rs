@@ -124,7 +124,7 @@ pub unsafe extern "C" fn geoplace_assign(
         let options = pointers.options(options)?;
         let output = pointers.output(assignment)?;
         let duals = workspace.take::<Halves>(dual_count(rows, columns))?;
-        let outcome = options.with_budget(|budget| {
+        let outcome = options.with_gapless_budget(|budget| {
             assignment::assign(costs, rows as usize, columns as usize, budget, workspace)
         })?;
         output.set(geoplace_assignment::new(&outcome, duals));

@@ -78,7 +78,7 @@ pub unsafe extern "C" fn geoplace_plan_coded(
         let (result_output, plan_output) = (pointers.output(result)?, pointers.output(plan)?);
         let code_output = pointers.output(code)?;
         let stretch = options.stretch()?;
-        let (outcome, mut result) = options.with_budget(|budget| {
+        let (outcome, mut result) = options.with_gapless_budget(|budget| {
             let outcome = coded::plan(&problem, stretch, budget, workspace);
             (outcome, geoplace_result::undecided(problem.weight(), budget))
         });

@@ -57,7 +57,7 @@ pub unsafe extern "C" fn geoplace_colorings(
                 Colorings::of_graph(&Graph::new(sites, rows)?, capacity, colors, workspace)?
             }
         };
-        output.write(options.with_budget(|budget| {
+        output.write(options.with_gapless_budget(|budget| {
             loop {
                 match colorings.next(budget) {
                     Next::Found(coloring) if found(context, coloring.table().as_ptr()) == 0 => {}

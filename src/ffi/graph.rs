@@ -34,7 +34,9 @@ pub unsafe extern "C" fn geoplace_shortest_paths(
         limits::check_sites(count)?;
         let (pointers, rtt) = Pointers::writing(rtt, cells(sites, sites))?;
         let (options, output) = (pointers.options(options)?, pointers.item_mut(paths)?);
-        let paths = match options.with_budget(|budget| graph::shortest_paths(count, rtt, budget))? {
+        let paths = match options
+            .with_gapless_budget(|budget| graph::shortest_paths(count, rtt, budget))?
+        {
             Paths::Connected => geoplace_paths::Connected,
             Paths::Missing { .. } => geoplace_paths::Missing,
             Paths::Stopped => geoplace_paths::Stopped,

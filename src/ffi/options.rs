@@ -71,7 +71,7 @@ impl From<&Progress> for geoplace_progress {
 }
 
 /// Wherever a call takes these, NULL means the defaults: the least stretch, and no end but a proof.
-/// That can take very long, so set `max_steps` or `stop` for all but small problems.
+/// That can take very long, so set `max_steps`, `stop` or `gap` for all but small problems.
 #[repr(C)]
 pub struct geoplace_options {
     pub struct_size: u32,
@@ -89,6 +89,10 @@ pub struct geoplace_options {
     /// Ends the search after this many steps, each a nanosecond or two on a server. Default:
     /// `GEOPLACE_UNLIMITED`.
     pub max_steps: u64,
+    /// Ends the search once `(cost - bound) / cost` is proven to be at most this, such as 1/100. For a
+    /// store the cost is its objective, and the least stretch is proven first. The coded search, the
+    /// paper's method and the assignment take no notice of it. Default: 0/0; a numerator of 0 is none.
+    pub gap: geoplace_ratio,
 }
 
 // SAFETY: it holds only numbers and pointers that may be null, the widest last.
@@ -101,6 +105,7 @@ unsafe impl Versioned for geoplace_options {
         stop: None,
         context: ptr::null_mut(),
         max_steps: u64::MAX,
+        gap: geoplace_ratio::NONE,
     };
 
     fn skipped_init(&self) -> bool {
@@ -122,9 +127,29 @@ impl geoplace_options {
         }
     }
 
+    pub(super) fn gap(&self) -> Result<Option<Ratio>> {
+        let geoplace_ratio { numerator, denominator } = self.gap;
+        let gap = || Ratio::new(numerator, denominator).ok_or(geoplace_error::Option);
+        (numerator > 0).then(gap).transpose()
+    }
+
     /// Runs `search` on the budget that these options set.
     #[inline]
-    pub(super) fn with_budget<T>(&self, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
+    pub(super) fn with_budget<T>(
+        &self,
+        search: impl FnOnce(&mut Budget<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut stop = |progress: &Progress| self.stops_at(progress);
+        let mut budget = Budget::max_steps(self.max_steps).with_stop(&mut stop);
+        if let Some(gap) = self.gap()? {
+            budget = budget.with_gap(gap);
+        }
+        search(&mut budget)
+    }
+
+    /// The same for a search that takes no notice of a gap, and so need not carry its conversion.
+    #[inline]
+    pub(super) fn with_gapless_budget<T>(&self, search: impl FnOnce(&mut Budget<'_>) -> T) -> T {
         let mut stop = |progress: &Progress| self.stops_at(progress);
         search(&mut Budget::max_steps(self.max_steps).with_stop(&mut stop))
     }

@@ -73,7 +73,7 @@ pub unsafe extern "C" fn geoplace_plan_paper(
         let (problem, options) = (&pointers.problem(problem), &pointers.options(options));
         let (problem, options) = (in_place(problem)?, in_place(options)?);
         let output = pointers.output(solution)?;
-        let outcome = options.with_budget(|budget| paper::plan(problem, budget, workspace));
+        let outcome = options.with_gapless_budget(|budget| paper::plan(problem, budget, workspace));
         output.set(in_place(&outcome)?.into());
         Ok(())
     })

@@ -55,7 +55,10 @@ pub unsafe extern "C" fn geoplace_store_plan_begin(
         let search = pointers.item_mut(search)?;
         let (handle, rest) =
             workspace.split_at_mut_checked(HANDLE).ok_or(geoplace_error::Workspace)?;
-        let planning = Planning::begin(&store, options.stretch()?, options.max_steps, rest)?;
+        let mut planning = Planning::begin(&store, options.stretch()?, options.max_steps, rest)?;
+        if let Some(gap) = options.gap()? {
+            planning = planning.with_gap(gap);
+        }
         search.write(geoplace_store_search::keep(planning, pointers, &mut Space::over(handle))?);
         Ok(())
     })

@@ -24,6 +24,7 @@ const ENDINGS: &[&CStr] = &[
     c"the stop callback ended the search",
     c"the search had tried all that its workspace has room for",
     c"the search is paused, and has more to do",
+    c"the plan was proven to be within the gap",
 ];
 
 fn text(texts: &[&'static CStr], value: u64) -> *const c_char {

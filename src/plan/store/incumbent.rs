@@ -9,7 +9,7 @@ use super::memory::{Memory, Sets};
 use crate::model::bits;
 use crate::pace::Pace;
 use crate::workspace::Size;
-use crate::{Cost, Error, Ratio, Site};
+use crate::{Cost, Ended, Error, Ratio, Site};
 
 /// What a placement achieves.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +59,30 @@ pub(super) struct Findings<'a> {
     pub(super) limits_are_final: bool,
     /// The price of each site's capacity.
     pub(super) prices: &'a mut [f64],
+}
+
+impl Findings<'_> {
+    pub(super) fn is_optimal(&self) -> bool {
+        self.limits_are_final && self.score.is_some_and(|it| self.bound >= it.objective)
+    }
+
+    /// Whether there is a `gap`, and the best plan is proven to be within it.
+    pub(super) fn is_within(&self, gap: Option<Ratio>) -> bool {
+        let spans = |(gap, score): (Ratio, Score)| gap.spans(self.bound, score.objective);
+        self.limits_are_final && gap.zip(self.score).is_some_and(spans)
+    }
+
+    /// What has ended a search for the best plan, which was not stopped and has no witness.
+    pub(super) fn ending(&self, gap: Option<Ratio>) -> Ended {
+        if self.is_optimal() {
+            Ended::Finished
+        } else if self.is_within(gap) {
+            Ended::Gap
+        } else {
+            // Only the room for branches can have run out.
+            Ended::Memory
+        }
+    }
 }
 
 pub(super) struct Incumbent<'a> {

@@ -32,19 +32,19 @@ mod search;
 
 pub mod resume;
 
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::pin::pin;
 
 pub use outcome::{Outcome, Plan, Witness};
 
 use incumbent::Findings;
 use memory::Memory;
-use search::Wanted;
+use search::{Request, Wanted};
 
 use crate::model::bits;
 use crate::pace::Pace;
 use crate::workspace::Size;
-use crate::{Budget, Cost, Error, Input, Minimise, Ratio, Site, Store, Stretch, Workspace};
+use crate::{Budget, Cost, Ended, Error, Minimise, Ratio, Site, Store, Stretch, Workspace};
 
 /// The workspace that [`plan`] needs, in bytes, with `rules` entries in
 /// [`Rules::list`](crate::Rules::list). Past the crate's limits it is `usize::MAX`.
@@ -95,9 +95,7 @@ fn solve<'w>(
     mut workspace: Workspace<'w>,
 ) -> Result<Outcome<'w>, Error> {
     let (sites, files) = (store.sites(), store.files());
-    if matches!(stretch, Stretch::AtMost(ratio) if ratio < Ratio::ONE) {
-        return Err(Error::Range(Input::Stretch, 0));
-    }
+    let request = Cell::new(Request { gap: budget.gap(), ..Request::new(stretch, wanted)? });
     if workspace.buffer_size() < workspace_size(sites, files, store.problem.rules.list.len()) {
         return Err(Error::Workspace);
     }
@@ -105,7 +103,7 @@ fn solve<'w>(
 
     let (pace, findings) = (Pace::default(), RefCell::default());
     let memory = Memory { workspace: workspace.scratch(), pace: &pace };
-    let search = pin!(search::run(store, (stretch, wanted), &findings, memory));
+    let search = pin!(search::run(store, &request, &findings, memory));
     budget.note_memory(false);
     (budget.progress.cost, budget.progress.bound, budget.progress.stretch) = (None, 0, None);
     let end = pace.run(search, budget, |budget| show_progress(&findings.borrow(), budget));
@@ -113,8 +111,11 @@ fn solve<'w>(
         return Ok(Outcome::Impossible(witness));
     }
     let plan = write_plan(store, &findings.borrow(), results)?;
-    // Only the budget and the room for branches leave a search short of what is wanted.
-    budget.note_memory(plan.is_none_or(|plan| wanted == Wanted::BestPlan && !plan.optimal));
+    match findings.borrow().ending(budget.gap()) {
+        _ if wanted == Wanted::AnyPlan => budget.note_memory(plan.is_none()),
+        Ended::Gap => budget.note_gap(),
+        ended => budget.note_memory(ended == Ended::Memory),
+    }
     Ok(plan.map_or(Outcome::Undecided, Outcome::Plan))
 }
 
@@ -125,10 +126,6 @@ fn show_progress(findings: &Findings<'_>, budget: &mut Budget<'_>) {
         budget.progress.bound = narrow(findings.bound.min(score.objective));
         budget.progress.stretch = Some(score.stretch);
     }
-}
-
-fn is_optimal(findings: &Findings<'_>) -> bool {
-    findings.limits_are_final && findings.score.is_some_and(|it| findings.bound >= it.objective)
 }
 
 /// The best plan of `findings`, if there is one, with its tables in `workspace`.
@@ -163,7 +160,7 @@ fn write_plan<'w>(
         stretch: score.stretch,
         stretch_bound: findings.stretch_bound.unwrap_or(Ratio::ONE),
         allowed_stretch: score.allowed,
-        optimal: is_optimal(findings),
+        optimal: findings.is_optimal(),
         moves: score.moves,
         moved: score.moved,
         slot_prices,

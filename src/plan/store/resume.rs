@@ -1,18 +1,18 @@
 //! The search of [`plan`](super::plan), a slice at a time, as [`plan::resume`](crate::plan::resume) is
 //! for a plain problem. However it is sliced, it takes the same path as one call.
 
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::fmt;
 use core::mem::MaybeUninit;
 use core::pin::Pin;
 
 use super::incumbent::Findings;
 use super::memory::Memory;
-use super::search::{self, Wanted};
-use super::{Outcome, Witness, is_optimal, results_size, write_plan};
+use super::search::{self, Request, Wanted};
+use super::{Outcome, Witness, results_size, write_plan};
 use crate::pace::Pace;
 use crate::workspace::Space;
-use crate::{Budget, Ended, Error, Input, Ratio, Store, Stretch, Workspace};
+use crate::{Budget, Ended, Error, Ratio, Store, Stretch, Workspace};
 
 /// The bytes for the paused search's own state, which are the same on every target.
 const STATE: usize = 32 << 10;
@@ -29,6 +29,7 @@ type End = Result<Option<Witness>, Error>;
 pub struct Planning<'w> {
     search: Pin<&'w mut (dyn Future<Output = End> + 'w)>,
     store: &'w Store<'w>,
+    request: &'w Cell<Request>,
     pace: &'w Pace,
     findings: &'w RefCell<Findings<'w>>,
     results: Workspace<'w>,
@@ -56,20 +57,25 @@ impl<'w> Planning<'w> {
         workspace: &'w mut [MaybeUninit<u8>],
     ) -> Result<Self, Error> {
         let (sites, files) = (store.sites(), store.files());
-        if matches!(stretch, Stretch::AtMost(ratio) if ratio < Ratio::ONE) {
-            return Err(Error::Range(Input::Stretch, 0));
-        }
+        let request = Cell::new(Request::new(stretch, Wanted::BestPlan)?);
         if workspace.len() < workspace_size(sites, files, store.problem.rules.list.len()) {
             return Err(Error::Workspace);
         }
         let (state, workspace) = workspace.split_at_mut(STATE);
         let (mut space, mut workspace) = (Space::over(state), Workspace::uninit(workspace));
         let results = workspace.split(results_size(sites, files).bytes())?;
-        let (store, pace, findings) =
-            &*space.keep(|_| Ok::<_, Error>((*store, Pace::default(), RefCell::default())))?;
-        let (wanted, memory) = ((stretch, Wanted::BestPlan), Memory { workspace, pace });
-        let search = space.pin(|| search::run(store, wanted, findings, memory))?;
-        Ok(Self { search, store, pace, findings, results, max_steps, end: None })
+        let (store, request, pace, findings) = &*space
+            .keep(|_| Ok::<_, Error>((*store, request, Pace::default(), RefCell::default())))?;
+        let memory = Memory { workspace, pace };
+        let search = space.pin(|| search::run(store, request, findings, memory))?;
+        Ok(Self { search, store, request, pace, findings, results, max_steps, end: None })
+    }
+
+    /// Also ends the search once its plan is proven to be within `gap`, as [`Budget::with_gap`] does.
+    #[must_use]
+    pub fn with_gap(self, gap: Ratio) -> Self {
+        self.request.set(Request { gap: Some(gap), ..self.request.get() });
+        self
     }
 
     /// Works for about so many `steps`. Once the search is over, it says what ended it and does nothing more.
@@ -86,7 +92,7 @@ impl<'w> Planning<'w> {
         Ok(match self.end.transpose()? {
             _ if self.steps() > self.max_steps => Some(Ended::Steps),
             None => None,
-            Some(None) if !is_optimal(&self.findings.borrow()) => Some(Ended::Memory),
+            Some(None) => Some(self.findings.borrow().ending(self.request.get().gap)),
             Some(_) => Some(Ended::Finished),
         })
     }

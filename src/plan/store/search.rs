@@ -1,7 +1,7 @@
 //! The stages of the search: any plan, the least stretch, the least objective, and under
 //! [`Minimise::Bill`](crate::Minimise) the least latency at that bill.
 
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 
 use super::context::Context;
 use super::exact::float;
@@ -16,7 +16,7 @@ use super::turns::Turns;
 use super::{tuning, witness};
 use crate::model::random::Random;
 use crate::workspace::Size;
-use crate::{Error, Ratio, Store, Stretch};
+use crate::{Error, Input, Ratio, Store, Stretch};
 
 /// A factor so near 1 that no two stretches are as close: their terms have 26 bits.
 const JUST_BELOW: (u64, u64) = ((1 << 56) - 1, 1 << 56);
@@ -28,17 +28,37 @@ pub(super) enum Wanted {
     BestPlan,
 }
 
+/// What a search is asked for.
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    pub(super) stretch: Stretch,
+    pub(super) wanted: Wanted,
+    pub(super) gap: Option<Ratio>,
+}
+
+impl Request {
+    pub(super) fn new(stretch: Stretch, wanted: Wanted) -> Result<Self, Error> {
+        if matches!(stretch, Stretch::AtMost(ratio) if ratio < Ratio::ONE) {
+            return Err(Error::Range(Input::Stretch, 0));
+        }
+        Ok(Self { stretch, wanted, gap: None })
+    }
+}
+
 /// How a stage ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verdict {
     /// It has what it looked for.
     Settled,
     Refuted(Witness),
+    /// Its plan is proven to be within the gap.
+    Close,
     /// Its steps or its room ran out.
     Open,
 }
 
 struct Search<'a> {
+    request: &'a Cell<Request>,
     cx: Context<'a>,
     improver: Improver<'a>,
     prover: Prover<'a>,
@@ -55,10 +75,11 @@ pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
 /// The whole search. It keeps `findings` up to date, and ends with a witness if there is no plan.
 pub(super) async fn run<'a>(
     store: &'a Store<'a>,
-    (stretch, wanted): (Stretch, Wanted),
+    request: &'a Cell<Request>,
     findings: &'a RefCell<Findings<'a>>,
     mut memory: Memory<'a>,
 ) -> Result<Option<Witness>, Error> {
+    let Request { stretch, wanted, .. } = request.get();
     let (sites, files, pace) = (store.sites(), store.files(), memory.pace);
     if let Some(witness) = witness::too_little_room(store, pace).await {
         return Ok(Some(witness));
@@ -67,6 +88,7 @@ pub(super) async fn run<'a>(
     let incumbent = Incumbent::new(&form, findings, &mut memory).await?;
     let pricer = Pricer::new(&form, &mut memory).await?;
     let mut search = Search {
+        request,
         cx: Context { form, incumbent, pricer, random: Random::new(0), pace },
         improver: Improver::new(sites, files, &mut memory).await?,
         prover: Prover::new(sites, files, &mut memory).await?,
@@ -102,10 +124,16 @@ impl Search<'_> {
         }
         self.cx.incumbent.findings.borrow_mut().limits_are_final = true;
         let objective = self.cx.form.objective();
-        if self.minimise(objective, u64::MAX).await == Verdict::Settled && objective == Goal::Bill {
+        let verdict = self.minimise(objective, u64::MAX).await;
+        if objective == Goal::Bill && verdict != Verdict::Open {
             self.cx.form.rows.limit_bill(self.cx.incumbent.cutoff(Goal::Bill));
             self.improver.prices.fill(0.0);
-            self.minimise(Goal::Latency, u64::MAX).await;
+            // The gap is the bill's, so it leaves the latency no more than one pass.
+            if self.request.get().gap.is_some() {
+                self.improver.top_up(&mut self.cx, Goal::Latency).await;
+            } else {
+                self.minimise(Goal::Latency, u64::MAX).await;
+            }
         }
     }
 
@@ -180,7 +208,7 @@ impl Search<'_> {
     /// Looks for any plan within the limits, with an eye to `goal`. Once the quick ways have failed, it
     /// goes on for about `steps`, or as long as they took.
     async fn find_any(&mut self, goal: Goal, steps: u64) -> Verdict {
-        let Self { cx, improver, prover } = self;
+        let Self { cx, improver, prover, .. } = self;
         let start = cx.pace.steps();
         if cx.incumbent.score.is_some() {
             return Verdict::Settled;
@@ -222,10 +250,15 @@ impl Search<'_> {
 
     /// Makes `goal` least within the limits, for about `steps`. There is a plan to start from.
     async fn minimise(&mut self, goal: Goal, steps: u64) -> Verdict {
-        let Self { cx, improver, prover } = self;
+        let Self { request, cx, improver, prover } = self;
+        let is_close =
+            |cx: &Context<'_>| cx.incumbent.findings.borrow().is_within(request.get().gap);
         let (start, is_objective) = (cx.pace.steps(), goal == cx.form.objective());
         if cx.incumbent.cutoff(goal).is_none_or(|cost| cost == 0) {
             return Verdict::Settled;
+        }
+        if is_close(cx) {
+            return Verdict::Close;
         }
         improver.take_up_best(cx, goal).await;
         let has_many_files = cx.form.files > tuning::ANNEALER_FILES;
@@ -246,6 +279,9 @@ impl Search<'_> {
             if !has_more || cx.pace.steps() - start > steps {
                 return if prover.has_proof(cx) { Verdict::Settled } else { Verdict::Open };
             }
+            if is_close(cx) {
+                return Verdict::Close;
+            }
             let Some(length) = turns.take(cx) else { continue };
             let before = cx.incumbent.cutoff(goal);
             if prover.prices.iter().any(|&price| price > 0.0) {
@@ -254,7 +290,7 @@ impl Search<'_> {
             prover.round(cx, &mut improver.layout.classes).await;
             _ = improver.layout.adopt(cx, goal).await;
             improver.settle(cx).await;
-            if !has_many_files {
+            if !has_many_files && !is_close(cx) {
                 if turns.count.is_multiple_of(2) {
                     improver.take_up_best(cx, goal).await;
                 }
@@ -265,6 +301,9 @@ impl Search<'_> {
                 let old = cx.form.rows.limit_bill(cx.incumbent.cutoff(goal));
                 improver.top_up(cx, Goal::Latency).await;
                 cx.form.rows.limit_bill(old);
+            }
+            if is_close(cx) {
+                return Verdict::Close;
             }
             turns.end(cx, cx.incumbent.cutoff(goal) < before);
         }
