@@ -7,7 +7,7 @@ use super::witness::{self, Reason};
 use super::{Budget, Space, bisync};
 use crate::plan::{Outcome, Plan, Witness, min_workspace_size};
 use crate::workspace::Shelf;
-use crate::{Cost, Error, Input, Problem, Ratio, Site, Stretch, Workspace};
+use crate::{Cost, Ended, Error, Input, Problem, Ratio, Site, Stretch, Workspace};
 
 #[bisync]
 pub(super) async fn solve<'w>(
@@ -34,12 +34,15 @@ pub(super) async fn solve<'w>(
         Err(Halt::Stopped) => Outcome::Undecided,
         Err(Halt::NoRoom) => return Err(Error::Workspace),
     };
-    // With room for its proof, only the budget leaves a search short of its goal.
-    budget.note_memory(match outcome {
+    // With room for its proof, only the budget or its gap leaves a search short of its goal.
+    let is_short = match outcome {
         Outcome::Plan(plan) => goal == Goal::BestPlan && !plan.optimal,
         Outcome::Impossible(_) => false,
         Outcome::Undecided => true,
-    });
+    };
+    if !is_short || budget.ended() != Ended::Gap {
+        budget.note_memory(is_short);
+    }
     Ok(outcome)
 }
 
@@ -65,7 +68,10 @@ async fn run<'w>(
     if let Some(witness) = witness::lone_cause(search.parts.formulation, memory.budget).await? {
         return Ok(Outcome::Impossible(witness));
     }
-    if advance(search, memory.budget).await == Some(End::Refuted) {
+    let end = advance(search, memory.budget).await;
+    if end == Some(End::Gap) {
+        memory.budget.note_gap();
+    } else if end == Some(End::Refuted) {
         return Ok(Outcome::Impossible(
             match witness::explain(&mut search.parts, crowded, memory).await {
                 Ok(Some(Reason::Crowded(count))) => Witness::Crowded(&crowded[..count]),

@@ -8,6 +8,7 @@ mod common;
 mod budgets;
 mod everyday;
 mod exact;
+mod gaps;
 mod generate;
 mod greedy;
 mod judge;

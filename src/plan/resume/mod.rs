@@ -169,6 +169,16 @@ impl<'w> Planning<'w> {
         Ok((Self { search, standing, view: Some(standing.borrow()) }, space))
     }
 
+    /// Ends the search at a proven `gap`, as [`Budget::with_gap`](crate::Budget::with_gap) does. After
+    /// the first step it has no effect.
+    #[must_use]
+    pub fn with_gap(mut self, gap: Ratio) -> Self {
+        self.view = None;
+        self.standing.borrow_mut().gap = Some(gap);
+        self.view = Some(self.standing.borrow());
+        self
+    }
+
     /// Works for about so many `steps`, each a nanosecond or two on a server. Once the search is over,
     /// it says what ended it and does nothing more.
     ///
@@ -236,6 +246,9 @@ async fn run<'w>(
     let mut whole = crate::Budget::max_steps(options.max_steps);
     if let Some(stop) = stop {
         whole = whole.with_stop(stop);
+    }
+    if let Some(gap) = standing.borrow().gap {
+        whole = whole.with_gap(gap);
     }
     let last = Last { placement: options.last_placement, prices: options.last_prices };
     let budget = &mut Budget::new(whole, standing, last);

@@ -9,6 +9,8 @@ pub(super) struct Standing<'w> {
     /// The steps that the present slice may take, and those charged before it.
     pub(super) slice: u64,
     pub(super) steps: u64,
+    /// The gap that will do, which the first slice reads.
+    pub(super) gap: Option<Ratio>,
     /// The total demand, once the problem has been checked.
     pub(super) weight: Weight,
     pub(super) tables: Tables<'w>,
@@ -43,6 +45,7 @@ impl Standing<'_> {
         Self {
             slice: 0,
             steps: 0,
+            gap: None,
             weight: 0,
             tables: Tables::default(),
             end: None,

@@ -54,7 +54,7 @@ enum Stage {
     Interlude(Lowering),
     Cost(Lowering),
     Moves(Bisection),
-    Last,
+    Last(End),
     Done(End),
 }
 
@@ -65,6 +65,8 @@ pub(super) enum End {
     Refuted,
     /// It has nothing more to try.
     Exhausted,
+    /// Its plan is proven to be within the budget's gap.
+    Gap,
 }
 
 #[bisync]
@@ -94,23 +96,26 @@ impl<'a> Search<'a> {
                     self.narrow(budget);
                 }
             }
+            Stage::Cost(_) if parts.is_within(budget.gap()) => self.stage = Stage::Last(End::Gap),
             Stage::Cost(lowering) => {
                 if lowering.step(parts, budget).await? {
                     self.stage = if parts.is_proven() {
                         Stage::Moves(Bisection::new())
+                    } else if parts.is_within(budget.gap()) {
+                        Stage::Last(End::Gap)
                     } else {
-                        Stage::Last
+                        Stage::Last(End::Exhausted)
                     };
                 }
             }
             Stage::Moves(bisection) => {
                 if bisection.step(parts, budget).await? {
-                    self.stage = Stage::Last;
+                    self.stage = Stage::Last(End::Exhausted);
                 }
             }
-            Stage::Last => {
+            &mut Stage::Last(end) => {
                 parts.fill_spare_slots(budget).await?;
-                self.stage = Stage::Done(End::Exhausted);
+                self.stage = Stage::Done(end);
             }
             Stage::Done(end) => return Ok(Some(*end)),
         }

@@ -63,6 +63,14 @@ impl<'a> Parts<'a> {
         self.bound >= self.cost()
     }
 
+    /// Whether the best plan is not proven best, but is proven to be within `gap` of it.
+    pub(super) fn is_within(&self, gap: Option<Ratio>) -> bool {
+        let is_settled = !self.incumbent.ranks_stretch || self.least_stretch >= self.stretch();
+        is_settled
+            && !self.is_proven()
+            && gap.is_some_and(|gap| gap.spans(self.bound.into(), self.cost().into()))
+    }
+
     /// The steps of a first turn at the cost.
     pub(super) fn effort(&self) -> u64 {
         first_effort(self.formulation.sites * self.formulation.files)
