@@ -7,9 +7,10 @@ use std::fmt::Debug;
 
 use common::Case;
 use common::sweeps::alike_in_every_workspace;
-use geoplace::evaluate::{self, Domain, Route, Violation};
+use geoplace::evaluate::{self, Domain, Route, Violation, bulk};
 use geoplace::{
-    Error, Input, NO_LIMIT, NO_SITE, Place, Ratio, Rule, RuleKind, Site, Stretch, Workspace,
+    Bulk, Copies, Entries, Error, Input, NO_LIMIT, NO_LINK, NO_SITE, Place, Ratio, Rule, RuleKind,
+    Site, Store, Stretch, Tables, Terms, Workspace,
 };
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -312,4 +313,135 @@ fn misuse_is_refused_and_leaves_the_routes_untouched() {
     assert_eq!(route(&good, 2, 0), Err(Error::Range(Input::Site, 2)));
     assert_eq!(route(&good, 0, 2), Err(Error::Range(Input::File, 2)));
     assert_eq!(route(&[1, 0, 2, 1], 0, 0), Err(Error::Range(Input::Placement, 2)));
+}
+
+/// A problem of several windows, and a placement. Odd files are rare, so that the windows differ.
+fn long_store(seed: u64) -> (Case, Vec<u8>) {
+    let mut state = seed;
+    let mut below = |end: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % end
+    };
+    let (sites, files) = (24, 6000 + below(2000));
+    let mut placement: Vec<_> = (0..sites * files).map(|_| u8::from(below(2) == 0)).collect();
+    for _ in 0..6 {
+        let (file, kept) = (below(files), [below(2 * sites), below(2 * sites)]);
+        (0..sites).for_each(|site| placement[site * files + file] = kept.contains(&site).into());
+    }
+    let kinds = [RuleKind::Pin, RuleKind::Forbid, RuleKind::Only];
+    let mut rule = |kind| Rule::new(kind, Place::Site(below(sites) as u32), below(files) as u32);
+    let list = kinds.into_iter().cycle().take(12).map(&mut rule).collect();
+    let mut rtt = || if seed % 2 == 1 && below(9) == 0 { NO_LINK } else { below(500) as u32 };
+    let case = Case {
+        rtt: (0..sites * sites).map(|_| rtt()).collect(),
+        demand: (0..sites * files).map(|_| below(300).saturating_sub(250) as u64).collect(),
+        current: Some((0..sites * files).map(|_| u8::from(below(3) == 0)).collect()),
+        zones: Some((0..sites).map(|_| below(9) as u32).collect()),
+        max_latency: Some((0..sites).map(|_| [NO_LIMIT, 300][below(2)]).collect()),
+        list,
+        copies: 2,
+        ..Case::line(&vec![files as u32 / 2; sites], files)
+    };
+    (case, placement)
+}
+
+/// The starts, the sites and the values of the cells of `table` that are not 0, file by file.
+fn by_file<T: Copy + Into<u64>>(table: &[T], files: usize) -> (Vec<u32>, Vec<Site>, Vec<u64>) {
+    let (mut starts, mut sites, mut values) = (vec![0], Vec::new(), Vec::new());
+    for file in 0..files {
+        let column = (0..).zip(table[file..].iter().step_by(files).map(|&it| it.into()));
+        for (site, value) in column.filter(|&(_, value)| value != 0) {
+            sites.push(site);
+            values.push(value);
+        }
+        starts.push(sites.len() as u32);
+    }
+    (starts, sites, values)
+}
+
+fn sorted<T: Debug>(items: impl IntoIterator<Item = T>) -> Vec<String> {
+    let mut texts: Vec<_> = items.into_iter().map(|it| format!("{it:?}")).collect();
+    texts.sort();
+    texts
+}
+
+#[test]
+fn lists_a_window_at_a_time_give_what_whole_tables_do() {
+    for seed in 0..6 {
+        let (case, placement) = long_store(seed);
+        let (problem, mut whole) = (case.problem(), memory(&case));
+        let (reads, held) = (by_file(&case.demand, case.files), by_file(&placement, case.files));
+        let tables = Tables::new(Entries::new(&reads.0, &reads.1, &reads.2));
+        let lists = &Bulk::new(*problem.network(), tables, *problem.rules(), Terms::default());
+        let (lists, copies) = (lists.as_ref().unwrap(), Copies::new(&held.0, &held.1));
+        let mut memory = vec![0xA5; bulk::workspace_size(lists)];
+        assert!(memory.len() < 8 * case.demand.len() * 2 / 3);
+
+        for failed in [&[][..], &[3, 7]] {
+            let found = bulk::evaluate(lists, copies, None, failed, Workspace::new(&mut memory));
+            let truth =
+                evaluate::evaluate(&problem, &placement, failed, Workspace::new(&mut whole));
+            assert_eq!((found.unwrap().reads, found.unwrap().leaders), (truth.unwrap(), &[][..]));
+        }
+        assert_eq!(
+            bulk::worst_failure(lists, copies, Domain::Zone, Workspace::new(&mut memory)),
+            evaluate::worst_failure(&problem, &placement, Domain::Zone, Workspace::new(&mut whole))
+        );
+        let (mut found, mut truth) = (Vec::new(), Vec::new());
+        bulk::detours(lists, Workspace::new(&mut memory), |it| found.push(it)).unwrap();
+        evaluate::detours(&problem, Workspace::new(&mut whole), |it| truth.push(it)).unwrap();
+        assert!(!truth.is_empty() && sorted(found) == sorted(truth));
+
+        let mut found = Vec::new();
+        bulk::violations(lists, copies, None, Workspace::new(&mut memory), |it| {
+            found.push(match it {
+                bulk::Violation::Capacity { site, stored } => {
+                    Violation::Capacity { site, held: stored as u32 }
+                }
+                bulk::Violation::Copies { file, counted } => {
+                    Violation::Copies { file, zones: counted }
+                }
+                bulk::Violation::Rule(broken) => broken,
+                other => panic!("{other:?}"),
+            });
+        })
+        .unwrap();
+        let mut truth = Vec::new();
+        evaluate::violations(&problem, &placement, Workspace::new(&mut whole), |it| truth.push(it))
+            .unwrap();
+        assert_eq!(sorted(found), sorted(truth));
+    }
+}
+
+#[test]
+fn the_percentiles_and_second_zones_of_several_windows_are_the_models() {
+    for seed in [0, 2] {
+        let (mut case, mut placement) = long_store(seed);
+        let (sites, files) = (case.sites(), case.files);
+        case.zones = None;
+        // Every file is in two zones, so that each reader has a worst read after a loss.
+        placement[..2 * files].fill(1);
+        let mut terms = Terms::default();
+        terms.survive = true;
+        let lists = Bulk::from(Store::new(case.problem(), terms).unwrap());
+        let mut memory = vec![0xA5; bulk::workspace_size(&lists)];
+        let copies = Copies::table(files, &placement);
+        let found = bulk::evaluate(&lists, copies, None, &[], Workspace::new(&mut memory)).unwrap();
+
+        for reader in 0..sites {
+            let rtt = |site| if site == reader { 0 } else { case.rtt[reader * sites + site] };
+            let (mut second, mut waits) = (0, Vec::new());
+            for file in 0..files {
+                let mut ways: Vec<_> =
+                    case.holders(&placement, file).into_iter().map(rtt).collect();
+                ways.sort_unstable();
+                second = second.max(ways[1]);
+                waits.extend(vec![ways[0]; case.demand[reader * files + file] as usize]);
+            }
+            waits.sort_unstable();
+            let p95 = waits[(95 * waits.len()).div_ceil(100) - 1];
+            let own = (found.worst_after_loss[reader], found.site_percentiles[reader].p95);
+            assert_eq!(own, (second, p95));
+        }
+    }
 }

@@ -57,25 +57,13 @@ pub fn worst_failure(
     mut workspace: Workspace<'_>,
 ) -> Result<Failure, Error> {
     let copies = Table::of_copies(problem, placement, &[], &mut workspace)?;
-    let mut nearest = Nearest::new(problem.sites(), &mut workspace)?;
     let mut tally = Tally::new(problem, domain, &mut workspace)?;
-    let redundant = workspace.take::<u64>(copies.tiles())?;
-
-    for (tile, redundant) in redundant.iter_mut().enumerate() {
-        *redundant = tally.count_sole_copies(copies.tile(tile));
-    }
-    for reader in 0..problem.sites() {
-        let order = nearest.order(&problem.network, reader);
-        for (tile, &redundant) in redundant.iter().enumerate() {
-            tally.add_reads(problem, &copies, order, tile, redundant);
-        }
-    }
-    let held: u32 = (0..copies.tiles()).map(|tile| copies.anywhere(tile).count_ones()).sum();
-    Ok(tally.worst(problem.files() as u32 - held))
+    tally.add(problem, &copies, workspace)?;
+    Ok(tally.worst())
 }
 
 /// What each domain's failure would change. All but `domain` are indexed by domain.
-struct Tally<'w> {
+pub(super) struct Tally<'w> {
     /// Each site's domain.
     domain: &'w mut [Site],
     /// The files that lie in this domain alone.
@@ -89,6 +77,8 @@ struct Tally<'w> {
     /// Some of one tile's files. All zero between calls.
     marks: &'w mut [u64],
     served: Weight,
+    /// The files that are lost already.
+    unheld: u32,
 }
 
 impl<'w> Tally<'w> {
@@ -97,7 +87,7 @@ impl<'w> Tally<'w> {
         counts.and::<[Cost; 2]>(sites).and::<[Micros; 2]>(sites).and::<u64>(sites)
     }
 
-    fn new(
+    pub(super) fn new(
         problem: &Problem<'_>,
         by: Domain,
         workspace: &mut Workspace<'w>,
@@ -115,7 +105,31 @@ impl<'w> Tally<'w> {
             longest: workspace.take(sites)?,
             marks: workspace.take(sites)?,
             served: 0,
+            unheld: 0,
         })
+    }
+
+    /// Adds the files of `problem`.
+    pub(super) fn add(
+        &mut self,
+        problem: &Problem<'_>,
+        copies: &Table<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<(), Error> {
+        let mut nearest = Nearest::new(problem.sites(), &mut workspace)?;
+        let redundant = workspace.take::<u64>(copies.tiles())?;
+        for (tile, redundant) in redundant.iter_mut().enumerate() {
+            *redundant = self.count_sole_copies(copies.tile(tile));
+        }
+        for reader in 0..problem.sites() {
+            let order = nearest.order(&problem.network, reader);
+            for (tile, &redundant) in redundant.iter().enumerate() {
+                self.add_reads(problem, copies, order, tile, redundant);
+            }
+        }
+        let held: u32 = (0..copies.tiles()).map(|tile| copies.anywhere(tile).count_ones()).sum();
+        self.unheld += problem.files() as u32 - held;
+        Ok(())
     }
 
     /// Counts the files of a tile that lie in one domain, and returns those that lie in more.
@@ -189,8 +203,7 @@ impl<'w> Tally<'w> {
         }
     }
 
-    /// The worst failure, where `unheld` files are lost already.
-    fn worst(&self, unheld: u32) -> Failure {
+    pub(super) fn worst(&self) -> Failure {
         let whole: Cost = self.cost.iter().map(|[before, _]| before).sum();
         // The longest read that a failure leaves alone is that of one of the two slowest domains.
         let (mut slowest, mut second) = (0, 0);
@@ -203,7 +216,7 @@ impl<'w> Tally<'w> {
                 (self.cost[index], self.longest[index]);
             Failure {
                 index: domain.into(),
-                lost_files: unheld + self.sole[index],
+                lost_files: self.unheld + self.sole[index],
                 cost: whole - cost + cost_after,
                 weight: self.served - self.unserved[index],
                 worst: longest_after.max(if longest == slowest { second } else { slowest }),

@@ -80,7 +80,7 @@ pub(crate) struct Reads {
 
 /// Adds up the readers. `of_reader` is given one's sites in order and its floor, and returns its reads
 /// and its stretch.
-pub(super) fn measure<'w>(
+fn measure<'w>(
     problem: &Problem<'_>,
     placement: &[u8],
     copies: &Table<'_>,

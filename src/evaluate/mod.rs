@@ -3,7 +3,7 @@
 //! A placement is a table of bytes: `placement[site * files + file]` is 1 where the site holds the
 //! file, and 0 elsewhere. It need not keep the problem's capacities or rules. Nothing here shares
 //! code with the search, so it can check a [`Plan`](crate::Plan). [`store`] measures sizes, writes and
-//! budgets too.
+//! budgets too, and [`bulk`] does so for millions of files.
 //!
 //! A reader reads from its nearest holder. Among ties it takes itself, then the lowest index. It
 //! never reads from one that it has no link to.
@@ -29,6 +29,7 @@
 //! ```
 
 mod bans;
+pub mod bulk;
 mod failure;
 mod latency;
 mod limits;
@@ -37,6 +38,7 @@ mod routes;
 pub mod store;
 pub(crate) mod table;
 mod violations;
+mod windows;
 
 pub use bans::{Detour, detours};
 pub use failure::{Domain, Failure, worst_failure};

@@ -29,7 +29,7 @@ pub(crate) fn every_file(tile: usize, files: usize) -> u64 {
 }
 
 /// Checks that `placement` is a table of zeros and ones for `problem`.
-fn check(problem: &Problem<'_>, placement: &[u8]) -> Result<(), Error> {
+pub(super) fn check(problem: &Problem<'_>, placement: &[u8]) -> Result<(), Error> {
     Error::expect_length(Input::Placement, placement, problem.sites() * problem.files())?;
     Table::first_unsound(placement).map_or(Ok(()), |cell| Err(Error::Range(Input::Placement, cell)))
 }

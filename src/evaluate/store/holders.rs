@@ -1,6 +1,5 @@
 //! One file's holders, counted by zone.
 
-use crate::evaluate::table::Table;
 use crate::model::sort;
 use crate::workspace::{List, Size};
 use crate::{Error, Micros, Site, Store, Workspace};
@@ -30,11 +29,11 @@ impl<'a> Holders<'a> {
         Ok(Self { store, sites, in_zone, counted: 0, zones: 0 })
     }
 
-    /// Turns to the holders of `file`.
-    pub(super) fn turn_to(&mut self, copies: &Table<'_>, file: usize) {
+    /// Turns to another file's `holders`.
+    pub(super) fn turn_to(&mut self, holders: impl Iterator<Item = usize>) {
         self.forget_zones();
         self.sites.truncate(0);
-        copies.holders(file).for_each(|site| _ = self.sites.push(site as Site));
+        holders.for_each(|site| _ = self.sites.push(site as Site));
         (0..self.sites.len()).for_each(|index| self.count(self.sites[index]));
     }
 

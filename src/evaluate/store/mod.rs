@@ -24,6 +24,7 @@
 //! ```
 
 mod holders;
+mod reads;
 mod spread;
 mod violations;
 mod writes;
@@ -32,12 +33,15 @@ pub use super::bans::store_detours as detours;
 pub use spread::Percentiles;
 pub use violations::{Violation, violations};
 
-use super::latency::{self, measure};
-use super::limits::{Limits, Zones};
-use super::table::Table;
+pub(super) use violations::find_violations;
+
+use super::limits::Zones;
+use super::{bans, failure, table, windows};
 use crate::workspace::Size;
-use crate::{Cost, Error, Micros, Minimise, NO_LIMIT, Site, Store, Weight, Workspace};
-use spread::Spread;
+use crate::{
+    Bulk, Copies, Cost, Error, Micros, Minimise, NO_LIMIT, Site, Store, Weight, Workspace,
+};
+use reads::Readers;
 use writes::{Writes, check_leaders};
 
 /// What a placement gives a store. Its tables live in the workspace.
@@ -87,11 +91,17 @@ pub struct Evaluation<'w> {
 /// The workspace that is enough for any call of this module and of [`evaluate`](super), in bytes,
 /// with `rules` entries in [`Rules::list`](crate::Rules::list).
 pub const fn workspace_size(sites: usize, files: usize, rules: usize) -> usize {
-    let reads = latency::size(sites, files, rules).plus(Spread::size(sites, files));
-    let results = Writes::size(sites, files).and::<Micros>(sites).and::<u64>(sites);
-    let largest = reads.plus(results).or(violations::size(sites, files, rules));
     let plain = Size::of_buffer(super::workspace_size(sites, files, rules));
-    largest.or(plain).plus(Zones::size(sites)).buffer()
+    size(sites, files, rules).or(plain.plus(Zones::size(sites))).buffer()
+}
+
+/// What is enough for any call that goes a window at a time.
+pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
+    let results = Readers::size(sites, files).plus(Writes::size(sites, files));
+    let span = windows::span(sites, files);
+    let in_window = bans::size(sites, span, rules).or(failure::size(sites, span));
+    let window = windows::size(sites, files, rules).plus(in_window).plus(Zones::size(sites));
+    results.plus(Sizes::size(sites)).plus(window)
 }
 
 /// Measures `placement` without the copies at the `failed` sites.
@@ -108,31 +118,46 @@ pub fn evaluate<'w>(
     placement: &[u8],
     leaders: Option<&[Site]>,
     failed: &[Site],
+    workspace: Workspace<'w>,
+) -> Result<Evaluation<'w>, Error> {
+    table::check(&store.problem, placement)?;
+    let placement = Copies::table(store.files(), placement);
+    measure(&Bulk::from(*store), placement, leaders, true, failed, workspace)
+}
+
+/// The same for a `placement` that is known to fit. Without writes, `elects` may be false.
+pub(super) fn measure<'w>(
+    bulk: &Bulk<'_>,
+    placement: Copies<'_>,
+    leaders: Option<&[Site]>,
+    elects: bool,
+    failed: &[Site],
     mut workspace: Workspace<'w>,
 ) -> Result<Evaluation<'w>, Error> {
-    let (problem, survive) = (&store.problem, store.terms.survive);
+    let (store, files) = (&bulk.store, bulk.files());
     check_leaders(store, leaders)?;
-    let copies = Table::of_copies(problem, placement, failed, &mut workspace)?;
-    let mut limits = Limits::new(store, &mut workspace)?;
-    let mut spread = Spread::new(problem, &mut workspace)?;
-    let worst_after_loss = workspace.take(if survive { store.sites() } else { 0 })?;
-    let stored = workspace.take(store.sites())?;
-    let writes = Writes::new(store, &copies, leaders, &mut workspace)?;
+    table::check_failed(&store.problem, failed)?;
+    let led = if elects { files } else { 0 };
+    let writes = Writes::new(bulk, led, placement, leaders, failed, &mut workspace)?;
+    let Sizes { stored, bill, moves, moved, .. } = Sizes::new(bulk, placement, &mut workspace)?;
+    let readers = Readers::new(bulk, placement, failed, &mut workspace)?;
 
-    let after_loss = survive && failed.is_empty();
-    let of_reader = |limits: &mut Limits<'_>, order: &[Site], floor: Option<Micros>| {
-        let reads = spread.add_reader(problem, &copies, order);
-        let mut longest = reads.longest;
-        if let Some(worst) = worst_after_loss.get_mut(usize::from(order[0])) {
-            let (second, reached) = limits.zones.longest_after_loss(problem, &copies, order);
-            *worst = if reached == store.files() { second } else { NO_LIMIT };
-            longest = if after_loss { second } else { longest };
-        }
-        (reads, floor.map(|floor| limits.stretch(&copies, order, floor, longest, after_loss)))
+    let Readers { spread, second: worst_after_loss, .. } = readers;
+    for (worst, &reached) in worst_after_loss.iter_mut().zip(&*readers.reached) {
+        *worst = if reached as usize == files { *worst } else { NO_LIMIT };
+    }
+    let reads = super::Evaluation {
+        cost: readers.costs.iter().sum(),
+        weight: readers.weights.iter().sum(),
+        stretch: readers.stretch,
+        floors: readers.floors,
+        worst: readers.worst,
+        site_costs: readers.costs,
+        site_weights: readers.weights,
+        lost: readers.lost.into_slice(),
+        moves,
+        cut_off: readers.cut_off.iter().map(|&files| u64::from(files)).sum(),
     };
-    let reads = measure(problem, placement, &copies, &mut limits, &mut workspace, of_reader)?;
-
-    let (bill, moved) = add_sizes(store, placement, stored);
     let write_cost = writes.site_costs.iter().sum();
     let for_moves = u128::from(store.move_cost()) * u128::from(reads.moves);
     Ok(Evaluation {
@@ -158,19 +183,45 @@ pub fn evaluate<'w>(
     })
 }
 
-/// Fills `stored` with each site's size, and returns the bill and the size moved.
-fn add_sizes(store: &Store<'_>, placement: &[u8], stored: &mut [u64]) -> (u128, u128) {
-    let (files, mut bill, mut moved) = (store.files(), 0, 0);
-    for (site, row) in placement.chunks_exact(files).enumerate() {
-        let sizes =
-            || row.iter().enumerate().map(|(file, &held)| store.size(file) * u64::from(held));
-        stored[site] = sizes().sum();
-        bill += u128::from(stored[site]) * u128::from(store.price(site));
-        if let Some(current) = store.problem.rules.current {
-            let today = &current[site * files..][..files];
-            let new = sizes().zip(today).map(|(size, &held)| size * u64::from(held == 0));
-            moved += u128::from(new.sum::<u64>());
-        }
+/// What the copies take.
+struct Sizes<'w> {
+    stored: &'w [u64],
+    /// Whether each site holds anything, if only an empty file.
+    is_used: &'w [bool],
+    bill: u128,
+    moves: u64,
+    moved: u128,
+}
+
+impl<'w> Sizes<'w> {
+    const fn size(sites: usize) -> Size {
+        Size::ZERO.and::<u64>(sites).and::<bool>(sites)
     }
-    (bill, moved)
+
+    fn new(
+        bulk: &Bulk<'_>,
+        placement: Copies<'_>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self, Error> {
+        let (stored, is_used) =
+            (workspace.take::<u64>(bulk.sites())?, workspace.take(bulk.sites())?);
+        let (mut moves, mut moved) = (0, 0);
+        for file in 0..bulk.files() {
+            let size = bulk.store.size(file);
+            for site in placement.holders(file) {
+                (stored[site], is_used[site]) = (stored[site] + size, true);
+            }
+            let Some(current) = bulk.tables.current else { continue };
+            let mut today = current.holders(file).peekable();
+            for site in placement.holders(file) {
+                while today.next_if(|&other| other < site).is_some() {}
+                if today.peek() != Some(&site) {
+                    (moves, moved) = (moves + 1, moved + u128::from(size));
+                }
+            }
+        }
+        let price = |site| u128::from(stored[site]) * u128::from(bulk.store.price(site));
+        let bill = (0..bulk.sites()).map(price).sum();
+        Ok(Self { stored, is_used, bill, moves, moved })
+    }
 }

@@ -1,9 +1,10 @@
 //! How the reads are spread over latencies.
 
-use crate::evaluate::latency::{Reads, reads_in};
-use crate::evaluate::table::Table;
-use crate::workspace::{List, Plain, Size};
-use crate::{Error, MAX_RTT, Micros, Problem, Site, Weight, Workspace};
+use crate::evaluate::latency::Reads;
+use crate::evaluate::table::{TILE, ones};
+use crate::evaluate::windows::Window;
+use crate::workspace::{Plain, Size};
+use crate::{Cost, Error, MAX_RTT, Micros, Site, Weight, Workspace};
 
 /// The least latencies within which so many percent of some reads are served. Without reads they
 /// are 0.
@@ -31,11 +32,10 @@ type Flow = u64;
 const LATENCY_BITS: u32 = MAX_RTT.count_ones();
 
 pub(super) struct Spread<'w> {
-    /// Each reader's percentiles, once it is added.
+    /// Each reader's percentiles, once it is finished.
     pub(super) by_site: &'w mut [Percentiles],
-    flows: List<'w, Flow>,
-    /// The weight that each holder serves. All zero between readers.
-    served: &'w mut [Weight],
+    /// A row for each reader, with a place for each holder or, if those are fewer, for each file.
+    flows: &'w mut [Flow],
 }
 
 /// A reader reads each file from one holder.
@@ -45,39 +45,62 @@ const fn most_flows(sites: usize, files: usize) -> usize {
 
 impl<'w> Spread<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
-        Size::ZERO.and::<Percentiles>(sites).and::<Flow>(most_flows(sites, files)).and::<u64>(sites)
+        Size::ZERO.and::<Percentiles>(sites).and::<Flow>(most_flows(sites, files))
     }
 
-    pub(super) fn new(problem: &Problem<'_>, workspace: &mut Workspace<'w>) -> Result<Self, Error> {
-        let sites = problem.sites();
-        let flows = workspace.list(most_flows(sites, problem.files()))?;
-        Ok(Self { by_site: workspace.take(sites)?, flows, served: workspace.take(sites)? })
+    pub(super) fn new(
+        sites: usize,
+        files: usize,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self, Error> {
+        let flows = workspace.take(most_flows(sites, files))?;
+        Ok(Self { by_site: workspace.take(sites)?, flows })
     }
 
-    /// Adds the reader whose sites are in `order`, and returns its reads.
-    pub(super) fn add_reader(
-        &mut self,
-        problem: &Problem<'_>,
-        copies: &Table<'_>,
-        order: &[Site],
-    ) -> Reads {
-        let (reader, start) = (usize::from(order[0]), self.flows.len());
-        let serves = |holder, weight| self.served[holder] += weight;
-        let reads = reads_in(problem, copies, order, 0..copies.tiles(), serves);
-        for (holder, weight) in self.served.iter_mut().enumerate().filter(|(_, it)| **it > 0) {
-            let latency = problem.network.rtt(reader, holder);
-            self.flows.push(core::mem::take(weight) << LATENCY_BITS | Flow::from(latency));
+    /// Adds the reads in `window` of the reader whose sites are in `order`, and returns them.
+    pub(super) fn add(&mut self, window: &Window<'_>, order: &[Site]) -> Reads {
+        let (problem, reader) = (&window.store.problem, usize::from(order[0]));
+        let width = self.flows.len() / problem.sites();
+        let (row, mut reads) = (&mut self.flows[reader * width..][..width], Reads::default());
+        for tile in 0..window.copies.tiles() {
+            let asked = window.asked.tile(tile)[reader];
+            let cut_off = window.copies.first(tile, order, |holder, files| {
+                let latency = problem.network.rtt(reader, holder);
+                let weight = |bit| problem.demand.weight(reader, tile * TILE + bit);
+                let weight: Weight = ones(files & asked).map(weight).sum();
+                let first_file = tile * TILE + files.trailing_zeros() as usize;
+                let flow = &mut row[if width < problem.sites() { first_file } else { holder }];
+                *flow = (*flow + (weight << LATENCY_BITS)) | Flow::from(latency);
+                reads.cost += weight * Cost::from(latency);
+                reads.served += weight;
+                reads.longest = reads.longest.max(latency);
+            });
+            reads.cut_off += cut_off.count_ones();
         }
-        self.by_site[reader] = percentiles(&self.flows[start..]);
         reads
     }
 
+    /// Drops the flows that have no weight, and finds each reader's percentiles.
+    pub(super) fn finish(&mut self) {
+        let flows = core::mem::take(&mut self.flows);
+        let (width, mut kept) = (flows.len() / self.by_site.len(), 0);
+        for (reader, own) in self.by_site.iter_mut().enumerate() {
+            let start = kept;
+            for place in reader * width..(reader + 1) * width {
+                flows[kept] = flows[place];
+                kept += usize::from(flows[place] >> LATENCY_BITS > 0);
+            }
+            *own = percentiles(&flows[start..kept]);
+        }
+        self.flows = &mut flows[..kept];
+    }
+
     pub(super) fn percentiles(&self) -> Percentiles {
-        percentiles(&self.flows)
+        percentiles(self.flows)
     }
 
     pub(super) fn slower_than(&self, latency: Micros) -> Weight {
-        within(&self.flows, MAX_RTT) - within(&self.flows, latency)
+        within(self.flows, MAX_RTT) - within(self.flows, latency)
     }
 }
 

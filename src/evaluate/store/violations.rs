@@ -1,15 +1,13 @@
 //! The capacities, rules and terms that a placement breaks.
 
+use super::reads::Readers;
 use super::writes::Election;
-use super::{add_sizes, check_leaders};
-use crate::evaluate::latency::{moves, reads_in};
-use crate::evaluate::limits::Limits;
-use crate::evaluate::table::Table;
+use super::{Sizes, check_leaders};
+use crate::evaluate::latency::Reads;
 use crate::evaluate::violations::{broken_rules, ill_served};
-use crate::evaluate::{self, Nearest};
+use crate::evaluate::{self, table, windows};
 use crate::model::RuleIndex;
-use crate::workspace::Size;
-use crate::{Error, NO_SITE, Site, Store, Weight, Workspace};
+use crate::{Bulk, Copies, Error, MAX_RTT, NO_SITE, Site, Store, Weight, Workspace};
 
 /// One way in which a placement breaks its store's capacities, rules or terms.
 ///
@@ -103,12 +101,6 @@ pub enum Violation {
     },
 }
 
-pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
-    let tables = Table::size(sites, files).plus(Limits::size(sites, files, rules));
-    let indices = Nearest::size(sites).plus(RuleIndex::size(files, rules));
-    tables.plus(indices).plus(Election::size(sites)).and::<u64>(sites).and::<bool>(sites)
-}
-
 /// Gives `found` everything that `placement` and its `leaders` break: capacities, copies and leaders
 /// by file, pins and bans by file, service levels, and then the budgets. A leader of [`NO_SITE`] is
 /// left to be chosen, and breaks nothing.
@@ -120,36 +112,50 @@ pub fn violations(
     store: &Store<'_>,
     placement: &[u8],
     leaders: Option<&[Site]>,
-    mut workspace: Workspace<'_>,
+    workspace: Workspace<'_>,
     mut found: impl FnMut(Violation),
 ) -> Result<(), Error> {
-    let (problem, terms, sites) = (&store.problem, &store.terms, store.sites());
-    check_leaders(store, leaders)?;
-    let copies = Table::of_copies(problem, placement, &[], &mut workspace)?;
-    let mut limits = Limits::new(store, &mut workspace)?;
-    let mut nearest = Nearest::new(sites, &mut workspace)?;
-    let index = RuleIndex::new(problem, &mut workspace)?;
-    let mut election = Election::new(store, &mut workspace)?;
-    let (stored, named) = (workspace.take(sites)?, workspace.take(sites)?);
+    table::check(&store.problem, placement)?;
+    let placement = Copies::table(store.files(), placement);
+    find_violations(&Bulk::from(*store), placement, leaders, workspace, &mut found)
+}
 
-    let (bill, moved) = add_sizes(store, placement, stored);
-    for (site, row) in placement.chunks_exact(store.files()).enumerate() {
-        if stored[site] > store.capacity(site) || store.capacity(site) == 0 && row.contains(&1) {
+/// The same for a `placement` that is known to fit.
+pub(in crate::evaluate) fn find_violations(
+    bulk: &Bulk<'_>,
+    placement: Copies<'_>,
+    leaders: Option<&[Site]>,
+    mut workspace: Workspace<'_>,
+    found: &mut dyn FnMut(Violation),
+) -> Result<(), Error> {
+    let (store @ Store { problem, terms, .. }, sites) = (&bulk.store, bulk.sites());
+    check_leaders(store, leaders)?;
+    // Nothing may fail once `found` has been called.
+    if workspace.free() < super::size(sites, bulk.files(), problem.rules.list.len()).bytes() {
+        return Err(Error::Workspace);
+    }
+    let Sizes { stored, is_used, bill, moves, moved } =
+        Sizes::new(bulk, placement, &mut workspace)?;
+    for site in 0..sites {
+        if stored[site] > store.capacity(site) || store.capacity(site) == 0 && is_used[site] {
             found(Violation::Capacity { site: site as Site, stored: stored[site] });
         }
     }
-    let lacks_links = (0..sites).any(|it| nearest.order(&problem.network, it).len() < sites);
-    let mut redundant = 0;
+    let lacks_links = (0..sites).any(|it| lacks_links(store, it));
+    let (mut election, mut redundant) = (Election::new(bulk, &mut workspace)?, 0);
     for file in 0..store.files() {
-        election.turn_to(&copies, file);
-        redundant += usize::from(election.holders.zones > 1);
+        election.turn_to(file, placement.holders(file));
+        redundant += u32::from(election.holders.zones > 1);
         let leader = leaders.map_or(NO_SITE, |leaders| leaders[file]);
-        wrong_holders(store, file, leader, lacks_links, &mut election, &mut found);
+        wrong_holders(store, file, leader, lacks_links, &mut election, found);
     }
-    broken_rules(problem, &copies, &index, named, &mut |it| found(Violation::Rule(it)));
-    slow_readers(store, &copies, &mut nearest, &mut limits, redundant, &mut found);
+    if !problem.rules.list.is_empty() {
+        wrong_places(bulk, placement, workspace.scratch(), found)?;
+    }
+    if lacks_links || problem.rules.max_latency.is_some() || terms.slo.is_some() {
+        slow_readers(store, &Readers::new(bulk, placement, &[], &mut workspace)?, redundant, found);
+    }
 
-    let moves = moves(problem, placement);
     if problem.rules.max_moves.is_some_and(|most| moves > most) {
         found(Violation::Rule(evaluate::Violation::MaxMoves { moves }));
     }
@@ -198,38 +204,50 @@ fn wrong_holders(
     }
 }
 
+/// The pins and bans.
+fn wrong_places(
+    bulk: &Bulk<'_>,
+    placement: Copies<'_>,
+    workspace: Workspace<'_>,
+    found: &mut dyn FnMut(Violation),
+) -> Result<(), Error> {
+    windows::for_each(bulk, Some(placement), &[], workspace, |window, mut scratch| {
+        let problem = &window.store.problem;
+        let (index, named) = (RuleIndex::new(problem, &mut scratch)?, scratch.take(bulk.sites())?);
+        broken_rules(problem, window.copies, &index, named, &mut |mut broken| {
+            use evaluate::Violation::{Ban, Pin};
+            if let Pin { rule } | Ban { rule, .. } = &mut broken {
+                *rule = window.rules[*rule] as usize;
+            }
+            found(Violation::Rule(broken));
+        });
+        Ok(())
+    })
+}
+
+fn lacks_links(store: &Store<'_>, reader: usize) -> bool {
+    (0..store.sites()).any(|holder| store.problem.network.rtt(reader, holder) > MAX_RTT)
+}
+
 /// `redundant` is the number of files that lie in two zones or more.
 fn slow_readers(
     store: &Store<'_>,
-    copies: &Table<'_>,
-    nearest: &mut Nearest<'_>,
-    limits: &mut Limits<'_>,
-    redundant: usize,
+    readers: &Readers<'_>,
+    redundant: u32,
     found: &mut dyn FnMut(Violation),
 ) {
-    let (problem, slo, mut slow) = (&store.problem, store.terms.slo, 0);
     for reader in 0..store.sites() {
-        let order = nearest.order(&problem.network, reader);
-        let has_limit =
-            problem.rules.service_level(reader).is_some() || order.len() < store.sites();
-        if !has_limit && slo.is_none() {
-            continue;
-        }
-        let mut reads = reads_in(problem, copies, order, 0..copies.tiles(), |holder, weight| {
-            if slo.is_some_and(|slo| problem.network.rtt(reader, holder) > slo.latency) {
-                slow += weight;
-            }
-        });
-        if store.terms.survive && has_limit {
-            let (longest, reached) = limits.zones.longest_after_loss(problem, copies, order);
-            reads.longest = reads.longest.max(longest);
-            if reached < redundant {
-                let (reader, files) = (reader as Site, (redundant - reached) as u32);
-                found(Violation::CutOffAfterLoss { reader, files });
+        let mut longest = readers.worst[reader];
+        if store.terms.survive {
+            longest = longest.max(readers.second[reader]);
+            if let files @ 1.. = redundant - readers.reached[reader] {
+                found(Violation::CutOffAfterLoss { reader: reader as Site, files });
             }
         }
-        ill_served(problem, reader, reads, &mut |it| found(Violation::Rule(it)));
+        let reads = Reads { longest, cut_off: readers.cut_off[reader], ..Reads::default() };
+        ill_served(&store.problem, reader, reads, &mut |it| found(Violation::Rule(it)));
     }
+    let slow = store.terms.slo.map_or(0, |slo| readers.spread.slower_than(slo.latency));
     if let Some(most) = store.max_slow().filter(|&most| slow > most) {
         found(Violation::Slo { slow, most });
     }

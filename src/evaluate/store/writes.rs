@@ -1,9 +1,10 @@
 //! Each file's leader, and what its writes wait.
 
 use super::holders::Holders;
-use crate::evaluate::table::Table;
 use crate::workspace::{List, Size};
-use crate::{Cost, Error, Input, MAX_RTT, Micros, NO_SITE, Site, Store, Weight, Workspace};
+use crate::{
+    Bulk, Copies, Cost, Error, Input, MAX_RTT, Micros, NO_SITE, Site, Store, Weight, Workspace,
+};
 
 /// Checks that `leaders` has a site, or none, for each file of `store`.
 pub(super) fn check_leaders(store: &Store<'_>, leaders: Option<&[Site]>) -> Result<(), Error> {
@@ -24,25 +25,30 @@ pub(super) struct Writes<'w> {
 impl<'w> Writes<'w> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let results = Size::ZERO.and::<Site>(files).and::<u32>(files);
-        let results = results.and::<Cost>(sites).and::<Weight>(sites);
+        let results = results.and::<Cost>(sites).and::<Weight>(sites).and::<bool>(sites);
         results.plus(Election::size(sites))
     }
 
+    /// Those of the first `files` files, which are all or none.
     pub(super) fn new(
-        store: &Store<'_>,
-        copies: &Table<'_>,
+        bulk: &Bulk<'_>,
+        files: usize,
+        placement: Copies<'_>,
         given: Option<&[Site]>,
+        failed: &[Site],
         workspace: &mut Workspace<'w>,
     ) -> Result<Self, Error> {
-        let (sites, network) = (store.sites(), &store.problem.network);
-        let leaders = workspace.filled(store.files(), NO_SITE)?;
-        let mut unwritable = workspace.list(store.files())?;
+        let (sites, network) = (bulk.sites(), bulk.network());
+        let leaders = workspace.filled(files, NO_SITE)?;
+        let mut unwritable = workspace.list(files)?;
         let (costs, weights) = (workspace.take::<Cost>(sites)?, workspace.take::<Weight>(sites)?);
-        let mut election = Election::new(store, workspace)?;
+        let works = workspace.filled(sites, true)?;
+        failed.iter().for_each(|&site| works[usize::from(site)] = false);
+        let mut election = Election::new(bulk, workspace)?;
 
         let mut worst = 0;
         for (file, leader) in leaders.iter_mut().enumerate() {
-            election.turn_to(copies, file);
+            election.turn_to(file, placement.holders(file).filter(|&site| works[site]));
             let commit;
             (*leader, commit) = election.leader(file, given.map_or(NO_SITE, |given| given[file]));
             let Some(commit) = commit else {
@@ -51,10 +57,11 @@ impl<'w> Writes<'w> {
                 }
                 continue;
             };
-            for writer in election.writers.iter().map(|&site| usize::from(site)) {
+            for &[writer, weight] in election.writers.iter() {
+                let writer = writer as usize;
                 let wait = network.rtt(writer, usize::from(*leader)) + commit;
-                costs[writer] += store.writes(writer, file) * Cost::from(wait);
-                weights[writer] += store.writes(writer, file);
+                costs[writer] += weight * Cost::from(wait);
+                weights[writer] += weight;
                 worst = worst.max(wait);
             }
         }
@@ -65,32 +72,31 @@ impl<'w> Writes<'w> {
 
 /// Chooses leaders, one file after another.
 pub(super) struct Election<'a> {
-    store: &'a Store<'a>,
+    bulk: &'a Bulk<'a>,
     pub(super) holders: Holders<'a>,
-    writers: List<'a, Site>,
+    /// Each writer, and its weight.
+    writers: List<'a, [u64; 2]>,
     candidates: List<'a, Site>,
 }
 
 impl<'a> Election<'a> {
     pub(super) const fn size(sites: usize) -> Size {
-        Holders::size(sites).and::<Site>(sites).and::<Site>(sites)
+        Holders::size(sites).and::<[u64; 2]>(sites).and::<Site>(sites)
     }
 
     pub(super) fn new<'w: 'a>(
-        store: &'a Store<'a>,
+        bulk: &'a Bulk<'a>,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self, Error> {
-        let (writers, candidates) =
-            (workspace.list(store.sites())?, workspace.list(store.sites())?);
-        Ok(Self { store, holders: Holders::new(store, workspace)?, writers, candidates })
+        let (writers, candidates) = (workspace.list(bulk.sites())?, workspace.list(bulk.sites())?);
+        Ok(Self { bulk, holders: Holders::new(&bulk.store, workspace)?, writers, candidates })
     }
 
-    pub(super) fn turn_to(&mut self, copies: &Table<'_>, file: usize) {
-        self.holders.turn_to(copies, file);
+    pub(super) fn turn_to(&mut self, file: usize, holders: impl Iterator<Item = usize>) {
+        self.holders.turn_to(holders);
         self.writers.truncate(0);
-        if self.store.terms.writes.is_some() {
-            let writers = (0..self.store.sites()).filter(|&site| self.store.writes(site, file) > 0);
-            writers.for_each(|site| _ = self.writers.push(site as Site));
+        if let Some(writes) = self.bulk.tables.writes {
+            writes.for_each(file, |site, weight| _ = self.writers.push([site as u64, weight]));
         }
     }
 
@@ -101,7 +107,7 @@ impl<'a> Election<'a> {
     /// The leader of `file`, which is the `given` one if that holds it; and what the leader waits for
     /// its quorum, if there are writes and it can serve them.
     pub(super) fn leader(&mut self, file: usize, given: Site) -> (Site, Option<Micros>) {
-        let Self { store, holders, writers, candidates } = self;
+        let Self { bulk: Bulk { store, .. }, holders, writers, candidates } = self;
         // The first of the cheapest leads, so today's leader goes first.
         let today = store.terms.current_leaders.map_or(NO_SITE, |leaders| leaders[file]);
         let first = [given, today].into_iter().find(|site| holders.sites.contains(site));
@@ -111,7 +117,7 @@ impl<'a> Election<'a> {
             candidates.push(site);
         }
 
-        let writes = || writers.iter().map(|&site| (site.into(), store.writes(site.into(), file)));
+        let writes = || writers.iter().map(|&[site, weight]| (site as usize, weight));
         let total: Weight = writes().map(|(_, weight)| weight).sum();
         let (mut least, mut best) = (Cost::MAX, (*candidates.first().unwrap_or(&NO_SITE), None));
         for &leader in candidates.iter().filter(|_| total > 0) {
