@@ -909,19 +909,16 @@ typedef struct geoplace_store_search geoplace_store_search;
 GEOPLACE_API size_t geoplace_store_plan_begin_workspace_size(uint32_t sites, uint32_t files,
     size_t rule_count);
 
-// geoplace_plan_begin for a store. It checks every table at once, which takes about a millisecond
-// for each million entries. options->stop must be NULL: to end the search, take no more steps.
+// geoplace_plan_begin for a store. options->stop must be NULL: to end the search, take no more
+// steps. Of a plan to start from, it reads last->placement and last_store->room_prices. Each of
+// those four may be NULL.
 GEOPLACE_API int32_t geoplace_store_plan_begin(const geoplace_problem *problem,
-    const geoplace_terms *terms, const geoplace_options *options, void *workspace,
-    size_t workspace_size, geoplace_store_search **search);
+    const geoplace_terms *terms, const geoplace_options *options, const geoplace_result *last,
+    const geoplace_store_result *last_store, void *workspace, size_t workspace_size,
+    geoplace_store_search **search);
 
-// Works for about so many steps, and sets *ended to a geoplace_ended.
+// geoplace_plan_step for a store.
 GEOPLACE_API int32_t geoplace_store_plan_step(geoplace_store_search *search, uint64_t steps,
-    uint64_t *ended);
-
-// Fills in the best plan and bounds so far. It writes the placement out, which takes a pass over the
-// sites and files. The pointers hold until the next call on this search.
-GEOPLACE_API int32_t geoplace_store_plan_result(geoplace_store_search *search,
     geoplace_result *result, geoplace_store_result *store_result);
 
 // The least latencies within which 50%, 95% and 99% of some reads are served.
@@ -1019,6 +1016,12 @@ GEOPLACE_API int32_t geoplace_store_migrate_begin(const geoplace_problem *proble
     (44 + (size_t)(files) * (((size_t)(sites) + 7) / 8) + \
      ((sites) < 256 ? 1u : 2u) * ((size_t)(sites) * ((size_t)(sites) + 1) + (size_t)(files)))
 
+// A packing that is under way. It lives in its buffer, which must stay where it is.
+typedef struct geoplace_packing geoplace_packing;
+
+// The further bytes that geoplace_pack_begin needs, for the paused state.
+#define GEOPLACE_PACKING_SIZE 8192
+
 // What may be packed with a placement. Wherever a call takes this, NULL means none of it.
 typedef struct {
     uint32_t struct_size;
@@ -1076,6 +1079,18 @@ GEOPLACE_API int32_t geoplace_store_fingerprint(const geoplace_problem *problem,
 GEOPLACE_API int32_t geoplace_store_pack(const geoplace_problem *problem,
     const geoplace_terms *terms, const uint8_t *placement, const geoplace_extras *extras,
     void *buffer, size_t buffer_size, geoplace_packed *packed);
+
+// geoplace_store_pack for an event loop; with NULL terms, geoplace_pack. It sets *packing to one
+// that has taken no step, in next to no time, and keeps it in the last GEOPLACE_PACKING_SIZE bytes of
+// buffer. It copies the structs, and reads their tables and placement until its last slice.
+GEOPLACE_API int32_t geoplace_pack_begin(const geoplace_problem *problem,
+    const geoplace_terms *terms, const uint8_t *placement, const geoplace_extras *extras,
+    void *buffer, size_t buffer_size, geoplace_packing **packing);
+
+// Works for about so many steps, as geoplace_migrate_step does. Once *done is 1, packed is
+// filled in. A bad entry of a table, or too short a buffer, is the error of a slice.
+GEOPLACE_API int32_t geoplace_pack_step(geoplace_packing *packing, uint64_t steps,
+    geoplace_packed *packed, uint32_t *done);
 
 // Checks every one of bytes[size], which may lie at any address. GEOPLACE_ERROR_TRUNCATED,
 // _CORRUPT and _FORMAT say what is wrong with them.
@@ -1160,6 +1175,143 @@ GEOPLACE_API int32_t geoplace_carry_demand(const geoplace_change *change, const 
 // the file is new.
 GEOPLACE_API int32_t geoplace_carry_leaders(const geoplace_change *change, const uint16_t *old,
     uint16_t *leaders);
+
+// ---- Millions of files --------------------------------------------------------------------------
+//
+// A bulk is a store whose tables of sites by files may be lists of their entries that are not 0,
+// so that time and memory grow with those. Each call takes a problem, its terms and the lists, and
+// is in all else like the store's call of the same name. NULL terms make it a plain problem.
+
+#define GEOPLACE_BULK_MAX_FILES 67108864
+
+// The most sites times files. The other limits are those of any problem.
+#define GEOPLACE_BULK_MAX_CELLS 4294967295
+
+// The same with a weight for each entry. It is the compressed sparse column form of [sites][files].
+typedef struct {
+    // [files + 1]
+    const uint32_t *starts;
+    // [count]
+    const uint16_t *sites;
+    // [count]
+    const uint64_t *weights;
+    size_t count;
+} geoplace_entries;
+
+// A placement as lists. The holders of a file are the sites from starts[file] up to but not
+// including starts[file + 1], and they rise.
+typedef struct {
+    // [files + 1]: from 0 to count, and never falling.
+    const uint32_t *starts;
+    // [count]
+    const uint16_t *sites;
+    size_t count;
+} geoplace_copies;
+
+// Each of these whose starts is set stands for the table of that name in the problem or the terms,
+// which must then be NULL. Wherever a call takes this, NULL means no lists.
+typedef struct {
+    uint32_t struct_size;
+    geoplace_entries demand;
+    geoplace_entries writes;
+    geoplace_copies current;
+} geoplace_lists;
+
+// Sets every field to its default. Pass sizeof *lists.
+GEOPLACE_API int32_t geoplace_lists_init(geoplace_lists *lists, size_t size);
+
+// geoplace_store_check in bulk. For a fault within a list, *entry is the index of its file.
+GEOPLACE_API int32_t geoplace_bulk_check(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, size_t *entry);
+
+// The most jobs that a search runs at once.
+#define GEOPLACE_MAX_THREADS 64
+
+// Does job index of work: a few milliseconds, which wait for nothing.
+typedef void (*geoplace_job)(void *work, uint32_t index);
+
+// A parallel-for. The library starts no thread itself, and its result is the same however many there
+// are. Wherever a call takes this, NULL means the caller's thread alone.
+typedef struct {
+    uint32_t struct_size;
+    // How many jobs can run at once. 0 counts as 1.
+    uint32_t count;
+    // Calls job(work, index) for each index below jobs, in any order and on any threads, and
+    // returns once those calls have. No index may go to two threads. A job that it leaves out, as when
+    // a thread cannot be started, is run afterwards; so are all if this is NULL.
+    void (*run)(void *context, uint32_t jobs, geoplace_job job, void *work);
+    // Passed to run.
+    void *context;
+} geoplace_threads;
+
+// Sets every field to its default. Pass sizeof *threads.
+GEOPLACE_API int32_t geoplace_threads_init(geoplace_threads *threads, size_t size);
+
+// A plan's placement. It lives in the plan's workspace, which must stay where it is.
+typedef struct geoplace_bulk_placement geoplace_bulk_placement;
+
+// The placement of a plan in bulk. Without a plan it is NULL, and has no copies.
+typedef struct {
+    uint32_t struct_size;
+    // For geoplace_bulk_copies.
+    const geoplace_bulk_placement *placement;
+    size_t copy_count;
+} geoplace_bulk_result;
+
+// Sets *size to the bytes that geoplace_bulk_plan needs.
+GEOPLACE_API int32_t geoplace_bulk_plan_workspace_size(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, const geoplace_threads *threads,
+    size_t *size);
+
+// geoplace_store_plan in bulk. With many files it seldom ends in a proof, so set a gap. stop is
+// called on the caller's thread. result->placement is NULL, as are the leaders without writes.
+GEOPLACE_API int32_t geoplace_bulk_plan(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, const geoplace_options *options,
+    const geoplace_threads *threads, void *workspace, size_t workspace_size,
+    geoplace_result *result, geoplace_store_result *store_result,
+    geoplace_bulk_result *bulk_result);
+
+// Writes a plan's placement as the lists of a geoplace_copies: starts[files + 1] and
+// sites[copy_count]. They lie outside the plan's workspace, which may then be reused.
+GEOPLACE_API int32_t geoplace_bulk_copies(const geoplace_bulk_placement *placement,
+    uint32_t *starts, uint16_t *sites, size_t copy_count);
+
+// geoplace_store_fingerprint in bulk. It is the same for lists as for the tables that they stand for.
+GEOPLACE_API int32_t geoplace_bulk_fingerprint(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, uint64_t *fingerprint);
+
+// geoplace_store_pack in bulk. It writes the same bytes for lists as for tables.
+GEOPLACE_API int32_t geoplace_bulk_pack(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, const geoplace_copies *placement,
+    const geoplace_extras *extras, void *buffer, size_t buffer_size, geoplace_packed *packed);
+
+// Sets *size to the bytes that are enough for the next four calls.
+GEOPLACE_API int32_t geoplace_bulk_evaluate_workspace_size(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, size_t *size);
+
+// geoplace_store_evaluate in bulk. The leaders in its result are NULL unless there are writes.
+GEOPLACE_API int32_t geoplace_bulk_evaluate(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, const geoplace_copies *placement,
+    const uint16_t *leaders, const uint16_t *failed, size_t failed_count, void *workspace,
+    size_t workspace_size, geoplace_evaluation *evaluation,
+    geoplace_store_evaluation *store_evaluation);
+
+// geoplace_store_violations in bulk.
+GEOPLACE_API int32_t geoplace_bulk_violations(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, const geoplace_copies *placement,
+    const uint16_t *leaders, void *workspace, size_t workspace_size, void (*found)(void *context,
+    const geoplace_violation *violation), void *context);
+
+// geoplace_store_detours in bulk.
+GEOPLACE_API int32_t geoplace_bulk_detours(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, void *workspace,
+    size_t workspace_size, void (*found)(void *context, const geoplace_detour *detour),
+    void *context);
+
+// geoplace_worst_failure in bulk. Its time grows with the sites times the files.
+GEOPLACE_API int32_t geoplace_bulk_worst_failure(const geoplace_problem *problem,
+    const geoplace_terms *terms, const geoplace_lists *lists, const geoplace_copies *placement,
+    uint32_t domain, void *workspace, size_t workspace_size, geoplace_failure *failure);
 
 // ---- Linear codes -------------------------------------------------------------------------------
 //

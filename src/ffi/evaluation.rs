@@ -78,6 +78,14 @@ pub enum geoplace_domain {
     Zone = 1,
 }
 
+pub(super) fn domain_of(domain: u32) -> Result<Domain> {
+    match domain {
+        _ if domain == geoplace_domain::Site as u32 => Ok(Domain::Site),
+        _ if domain == geoplace_domain::Zone as u32 => Ok(Domain::Zone),
+        _ => Err(geoplace_error::Option),
+    }
+}
+
 /// The failure of site or zone `index`, and the figures of `geoplace_evaluate` after it.
 #[repr(C)]
 pub struct geoplace_failure {
@@ -93,6 +101,12 @@ pub struct geoplace_failure {
 // SAFETY: it holds only numbers, the widest last.
 unsafe impl Versioned for geoplace_failure {
     const FIRST_SIZE: usize = end_of!(weight);
+}
+
+impl From<Failure> for geoplace_failure {
+    fn from(Failure { index, lost_files, cost, weight, worst }: Failure) -> Self {
+        Self { struct_size: 0, index, lost_files, worst, cost, weight }
+    }
 }
 
 impl Pointers {
@@ -209,14 +223,9 @@ pub unsafe extern "C" fn geoplace_worst_failure(
         let (pointers, workspace) = Pointers::lend(workspace, workspace_size)?;
         let (problem, placement) = pointers.placed(problem, placement)?;
         let output = pointers.output(failure)?;
-        let domain = match domain {
-            _ if domain == geoplace_domain::Site as u32 => Domain::Site,
-            _ if domain == geoplace_domain::Zone as u32 => Domain::Zone,
-            _ => return Err(geoplace_error::Option),
-        };
-        let Failure { index, lost_files, cost, weight, worst } =
-            evaluate::worst_failure(&problem, placement, domain, workspace)?;
-        output.set(geoplace_failure { struct_size: 0, index, lost_files, worst, cost, weight });
+        output.set(
+            evaluate::worst_failure(&problem, placement, domain_of(domain)?, workspace)?.into(),
+        );
         Ok(())
     })
 }

@@ -3,9 +3,10 @@
 use core::ffi::c_void;
 
 use super::error::answer;
-use super::ordering::geoplace_ordering;
+use super::handle::geoplace_ordering;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
+use super::task::{self, TASK_SIZE};
 use super::uint128::geoplace_uint128;
 use super::versioned::{Output, Versioned, end_of};
 use crate::migration::{self, Migration, Stage, Step};
@@ -16,6 +17,8 @@ use crate::{Error, NO_SITE, Problem, Workspace};
 
 /// The further bytes that a `_migrate_begin` call needs, for the paused state.
 pub const GEOPLACE_ORDERING_SIZE: usize = 8192;
+
+const _: () = assert!(GEOPLACE_ORDERING_SIZE == TASK_SIZE);
 
 #[repr(C)]
 pub enum geoplace_action {
@@ -239,9 +242,9 @@ pub unsafe extern "C" fn geoplace_migrate_begin(
         let parts = pointers.parts(problem)?;
         let placement = pointers.table(placement, parts.0.sites() * parts.1.files())?;
         let ordering = pointers.item_mut(ordering)?;
-        ordering.write(geoplace_ordering::keep(pointers, buffer, |pace, workspace| async move {
+        ordering.write(task::begin(pointers, buffer, |pace, rest| async move {
             let problem = paced::problem(parts, async |steps| pace.spend(steps).await).await?;
-            order(&problem, placement, pace, workspace).await
+            order(&problem, placement, pace, Workspace::uninit(rest)).await
         })?);
         Ok(())
     })
@@ -258,15 +261,5 @@ pub unsafe extern "C" fn geoplace_migrate_step(
     done: *mut u32,
 ) -> i32 {
     // SAFETY: the caller's contract.
-    answer(|| unsafe {
-        let ordering = geoplace_ordering::admit(ordering)?;
-        let (output, done) =
-            (ordering.pointers.output(migration)?, ordering.pointers.item_mut(done)?);
-        let end = ordering.step(steps).transpose()?;
-        done.write(end.is_some().into());
-        if let Some(way) = end {
-            output.set(way);
-        }
-        Ok(())
-    })
+    unsafe { task::step(ordering, steps, migration, done) }
 }

@@ -12,6 +12,8 @@
 #![allow(unsafe_code, non_camel_case_types)]
 
 mod assignment;
+mod bulk;
+mod bulk_evaluation;
 mod change;
 mod code;
 mod coded;
@@ -22,9 +24,10 @@ mod error;
 mod evaluation;
 mod findings;
 mod graph;
+mod handle;
+mod lists;
 mod migration;
 mod options;
-mod ordering;
 mod packed;
 mod paper;
 mod plan;
@@ -33,14 +36,15 @@ mod problem;
 mod resume;
 #[cfg(all(feature = "c-runtime", panic = "abort"))]
 mod runtime;
-mod search;
 mod small;
 mod store_evaluation;
 mod store_migration;
 mod store_plan;
 mod store_resume;
+mod task;
 mod terms;
 mod text;
+mod threads;
 mod uint128;
 mod units;
 mod versioned;

@@ -170,7 +170,7 @@ impl Pointers {
         options: *const geoplace_options,
     ) -> Result<geoplace_options> {
         // SAFETY: the caller's contract.
-        if options.is_null() { Ok(Versioned::DEFAULT) } else { unsafe { self.input(options) } }
+        unsafe { self.or_default(options) }
     }
 }
 

@@ -1,15 +1,23 @@
 //! `geoplace_packed`: a placement as bytes to ship, and the lookups in it.
 
 use core::ffi::{c_char, c_void};
-use core::ptr;
+use core::{ptr, slice};
 
 use super::error::{Result, answer, geoplace_error};
+use super::handle::geoplace_packing;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
+use super::task::{self, TASK_SIZE};
 use super::terms::geoplace_terms;
 use super::versioned::{Versioned, end_of, init};
 use crate::NO_SITE;
+use crate::model::paced;
 use crate::serve::{self, Extras, Packed};
+
+/// The further bytes that `geoplace_pack_begin` needs, for the paused state.
+pub const GEOPLACE_PACKING_SIZE: usize = 8192;
+
+const _: () = assert!(GEOPLACE_PACKING_SIZE == TASK_SIZE);
 
 /// What may be packed with a placement. Wherever a call takes this, NULL means none of it.
 #[repr(C)]
@@ -32,6 +40,7 @@ unsafe impl Versioned for geoplace_extras {
 
 /// Packed bytes that are known to be sound. It points into them, and holds while they do not change.
 #[repr(C)]
+#[derive(Clone, Copy)]
 pub struct geoplace_packed {
     pub struct_size: u32,
     pub sites: u32,
@@ -78,14 +87,14 @@ impl From<Packed<'_>> for geoplace_packed {
 }
 
 impl Pointers {
-    unsafe fn extras<'a>(
+    pub(super) unsafe fn extras<'a>(
         &self,
         extras: *const geoplace_extras,
         files: usize,
     ) -> Result<Extras<'a>> {
         // SAFETY: the caller's contract.
         unsafe {
-            let given = if extras.is_null() { Versioned::DEFAULT } else { self.input(extras)? };
+            let given = self.or_default(extras)?;
             Ok(Extras {
                 epoch: given.epoch,
                 leaders: self.optional(given.leaders, files)?,
@@ -194,6 +203,49 @@ pub unsafe extern "C" fn geoplace_store_pack(
     })
 }
 
+/// `geoplace_store_pack` for an event loop; with NULL `terms`, `geoplace_pack`. It sets `*packing` to one
+/// that has taken no step, in next to no time, and keeps it in the last `GEOPLACE_PACKING_SIZE` bytes of
+/// `buffer`. It copies the structs, and reads their tables and `placement` until its last slice.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_pack_begin(
+    problem: *const geoplace_problem,
+    terms: *const geoplace_terms,
+    placement: *const u8,
+    extras: *const geoplace_extras,
+    buffer: *mut c_void,
+    buffer_size: usize,
+    packing: *mut *mut geoplace_packing,
+) -> i32 {
+    // SAFETY: the caller's contract. The bytes are only written until they are packed.
+    answer(|| unsafe {
+        let (pointers, buffer) = Pointers::writing(buffer.cast(), buffer_size)?;
+        let (parts, terms) = pointers.store_parts(problem, terms)?;
+        let (sites, files) = (parts.0.sites(), parts.1.files());
+        let (placement, extras) =
+            (pointers.table(placement, sites * files)?, pointers.extras(extras, files)?);
+        let packing = pointers.item_mut(packing)?;
+        packing.write(task::begin(pointers, buffer, |pace, rest| async move {
+            let bytes = slice::from_raw_parts_mut(rest.as_mut_ptr().cast(), rest.len());
+            let store = paced::store(parts, terms, pace).await?;
+            serve::pack_paced(&store, placement, &extras, bytes, pace).await.map(Into::into)
+        })?);
+        Ok(())
+    })
+}
+
+/// Works for about so many `steps`, as `geoplace_migrate_step` does. Once `*done` is 1, `packed` is
+/// filled in. A bad entry of a table, or too short a buffer, is the error of a slice.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn geoplace_pack_step(
+    packing: *mut geoplace_packing,
+    steps: u64,
+    packed: *mut geoplace_packed,
+    done: *mut u32,
+) -> i32 {
+    // SAFETY: the caller's contract.
+    unsafe { task::step(packing, steps, packed, done) }
+}
+
 /// Checks every one of `bytes[size]`, which may lie at any address. `GEOPLACE_ERROR_TRUNCATED`,
 /// `_CORRUPT` and `_FORMAT` say what is wrong with them.
 #[unsafe(no_mangle)]
@@ -229,9 +281,8 @@ pub unsafe extern "C" fn geoplace_holders(
     answer(|| unsafe {
         let (pointers, output) = Pointers::writing(holders, count)?;
         let (packed, failed) = (pointers.packed(packed)?, pointers.table(failed, failed_count)?);
-        let holders = packed.holders(reader as usize, file as usize, failed)?;
-        output.fill(NO_SITE);
-        output.iter_mut().zip(holders).for_each(|(slot, site)| *slot = site);
+        let mut holders = packed.holders(reader as usize, file as usize, failed)?;
+        output.fill_with(|| holders.next().unwrap_or(NO_SITE));
         Ok(())
     })
 }

@@ -119,3 +119,8 @@ impl Pointers {
 pub(super) fn cells(rows: u32, columns: u32) -> usize {
     (rows as usize).saturating_mul(columns as usize)
 }
+
+/// A result's table, which is NULL where it does not apply.
+pub(super) fn or_null<T>(table: &[T]) -> *const T {
+    if table.is_empty() { ptr::null() } else { table.as_ptr() }
+}

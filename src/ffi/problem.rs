@@ -6,7 +6,7 @@ use super::error::{Refusal, Result, check};
 use super::pointer::Pointers;
 use super::versioned::{Versioned, end_of, init};
 use crate::model::limits;
-use crate::{Demand, Network, Problem, Rule, Rules};
+use crate::{Demand, Error, Network, Problem, Rule, Rules};
 
 pub const GEOPLACE_MAX_SITES: usize = 4096;
 pub const GEOPLACE_MAX_FILES: usize = 4_194_304;
@@ -118,6 +118,17 @@ unsafe impl Versioned for geoplace_problem {
     }
 }
 
+/// The tables of a problem, of which no entry has been looked at.
+pub(super) type Parts<'a> = (Network<'a>, Demand<'a>, Rules<'a>);
+
+/// Gives sites times files, once they are seen to be within some limits.
+pub(super) trait CheckShape:
+    FnOnce(usize, usize) -> core::result::Result<usize, Error>
+{
+}
+
+impl<F: FnOnce(usize, usize) -> core::result::Result<usize, Error>> CheckShape for F {}
+
 impl Pointers {
     /// The checked problem that `problem` describes.
     #[inline(never)] // Its copies of the struct are off the stack before a search starts.
@@ -141,16 +152,24 @@ impl Pointers {
 
     /// The tables of `problem`, of which no entry has been looked at.
     #[inline(always)] // One copy of them fewer on the stack.
-    pub(super) unsafe fn parts<'a>(
+    pub(super) unsafe fn parts<'a>(&self, problem: *const geoplace_problem) -> Result<Parts<'a>> {
+        // SAFETY: the caller's contract.
+        unsafe { self.parts_within(problem, limits::check_shape) }
+    }
+
+    /// The same within other limits.
+    #[inline(always)] // As for `parts`.
+    pub(super) unsafe fn parts_within<'a>(
         &self,
         problem: *const geoplace_problem,
-    ) -> Result<(Network<'a>, Demand<'a>, Rules<'a>)> {
+        check_shape: impl CheckShape,
+    ) -> Result<Parts<'a>> {
         // SAFETY: the caller's contract, with each table's shape as the header gives it.
         unsafe {
             let given = self.input(problem)?;
             let (sites, files) = (given.sites as usize, given.files as usize);
             // The limits come first, since the length of every table rests on them.
-            let cells = limits::check_shape(sites, files)?;
+            let cells = check_shape(sites, files)?;
             let rtt = self.table(given.rtt, sites * sites)?;
             let network = Network::unchecked(rtt, self.table(given.capacity, sites)?);
             let demand = match self.optional(given.demand, cells)? {

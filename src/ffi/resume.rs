@@ -4,11 +4,11 @@ use core::ffi::c_void;
 use core::mem::MaybeUninit;
 
 use super::error::{answer, geoplace_error};
+use super::handle::geoplace_search;
 use super::options::geoplace_options;
 use super::plan::{geoplace_ended, geoplace_result};
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
-use super::search::geoplace_search;
 use super::versioned::Versioned;
 use crate::plan::resume::{self, Options, Planning};
 use crate::{Outcome, Progress};
@@ -55,18 +55,22 @@ pub unsafe extern "C" fn geoplace_plan_begin(
             Pointers::writing(workspace.cast::<MaybeUninit<u8>>(), workspace_size)?;
         let (parts, given) = (pointers.parts(problem)?, pointers.options(options)?);
         let (sites, files) = (parts.0.sites(), parts.1.files());
-        let last = if last.is_null() { Versioned::DEFAULT } else { pointers.input(last)? };
+        let last = pointers.or_default(last)?;
         let options = Options {
             stretch: given.stretch()?,
             max_steps: given.max_steps,
             last_placement: pointers.optional(last.placement, sites * files)?,
             last_prices: pointers.optional(last.slot_prices, sites)?,
         };
-        let search = pointers.item_mut(search)?;
+        let (search, gap) = (pointers.item_mut(search)?, given.gap()?);
         let stop = move |progress: &Progress| given.stops_at(progress);
-        let (planning, mut space) = Planning::begin_with(&parts, &options, workspace, |space| {
-            space.keep(|_| Ok(stop)).map(|stop| Some(stop as _))
-        })?;
+        let (mut planning, mut space) =
+            Planning::begin_with(&parts, &options, workspace, |space| {
+                space.keep(|_| Ok(stop)).map(|stop| Some(stop as _))
+            })?;
+        if let Some(gap) = gap {
+            planning = planning.with_gap(gap);
+        }
         search.write(geoplace_search::keep(planning, pointers, &mut space)?);
         Ok(())
     })
@@ -86,7 +90,7 @@ pub unsafe extern "C" fn geoplace_plan_step(
 ) -> i32 {
     // SAFETY: the caller's contract.
     answer(|| unsafe {
-        let geoplace_search { planning, pointers, .. } = geoplace_search::admit(search)?;
+        let geoplace_search { held: planning, pointers, .. } = geoplace_search::admit(search)?;
         let output = pointers.output(result)?;
         let ended = planning.step(steps).map_err(geoplace_error::from)?;
         let mut result = geoplace_result {

@@ -1,12 +1,11 @@
 //! `geoplace_store_evaluation`: what a placement gives a store, and what it breaks.
 
 use core::ffi::c_void;
-use core::ptr;
 
 use super::error::{answer, geoplace_error};
 use super::evaluation::geoplace_evaluation;
 use super::findings::{geoplace_detour, geoplace_violation, geoplace_violation_kind};
-use super::pointer::Pointers;
+use super::pointer::{Pointers, or_null};
 use super::problem::geoplace_problem;
 use super::terms::geoplace_terms;
 use super::uint128::geoplace_uint128;
@@ -69,11 +68,8 @@ impl From<Evaluation<'_>> for geoplace_store_evaluation {
             struct_size: 0,
             percentiles: geoplace_percentiles { p50, p95, p99 },
             site_percentiles: it.site_percentiles.as_ptr().cast(),
-            worst_after_loss: match it.worst_after_loss {
-                [] => ptr::null(),
-                table => table.as_ptr(),
-            },
-            leaders: it.leaders.as_ptr(),
+            worst_after_loss: or_null(it.worst_after_loss),
+            leaders: or_null(it.leaders),
             site_write_costs: it.site_write_costs.as_ptr(),
             site_write_weights: it.site_write_weights.as_ptr(),
             stored: it.stored.as_ptr(),

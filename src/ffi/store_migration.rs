@@ -3,10 +3,11 @@
 use core::ffi::c_void;
 
 use super::error::answer;
+use super::handle::geoplace_ordering;
 use super::migration::{Tables, geoplace_migration};
-use super::ordering::geoplace_ordering;
 use super::pointer::Pointers;
 use super::problem::geoplace_problem;
+use super::task;
 use super::terms::geoplace_terms;
 use crate::migration::{self, store};
 use crate::model::paced;
@@ -104,10 +105,9 @@ pub unsafe extern "C" fn geoplace_store_migrate_begin(
         let (parts, terms) = pointers.store_parts(problem, terms)?;
         let goal = pointers.led((parts.0.sites(), parts.1.files()), placement, leaders)?;
         let ordering = pointers.item_mut(ordering)?;
-        ordering.write(geoplace_ordering::keep(pointers, buffer, |pace, workspace| async move {
-            let rest = async |steps| pace.spend(steps).await;
-            let store = paced::store(paced::problem(parts, rest).await?, terms, rest).await?;
-            order(&store, goal, pace, workspace).await
+        ordering.write(task::begin(pointers, buffer, |pace, workspace| async move {
+            let store = paced::store(parts, terms, pace).await?;
+            order(&store, goal, pace, Workspace::uninit(workspace)).await
         })?);
         Ok(())
     })

@@ -1,12 +1,13 @@
 //! `geoplace_store_result`, and the searches that fill it in.
 
 use core::ffi::c_void;
+use core::ptr;
 
 use super::conflict::{Tables, geoplace_conflict};
 use super::error::answer;
 use super::options::{geoplace_options, geoplace_ratio};
 use super::plan::{geoplace_result, geoplace_status, geoplace_witness};
-use super::pointer::Pointers;
+use super::pointer::{Pointers, or_null};
 use super::problem::geoplace_problem;
 use super::terms::geoplace_terms;
 use super::uint128::geoplace_uint128;
@@ -53,8 +54,18 @@ impl geoplace_store_result {
         outcome: &Outcome<'_>,
         result: &mut geoplace_result,
     ) -> Self {
-        let mut it =
-            Self { write_weight: store.weight() - store.problem().weight(), ..Self::DEFAULT };
+        result.placement = outcome.plan().map_or(ptr::null(), |plan| plan.placement.as_ptr());
+        Self::without_placement(store, outcome, result)
+    }
+
+    /// The same for a placement in any form, which it leaves out.
+    pub(super) fn without_placement<Placement>(
+        store: &Store<'_>,
+        outcome: &Outcome<'_, Placement>,
+        result: &mut geoplace_result,
+    ) -> Self {
+        result.weight = store.problem().weight();
+        let mut it = Self { write_weight: store.weight() - result.weight, ..Self::DEFAULT };
         match outcome {
             Outcome::Plan(plan) => it.set_plan(plan, result),
             Outcome::Impossible(witness) => it.set_witness(*witness, result),
@@ -63,13 +74,17 @@ impl geoplace_store_result {
         it
     }
 
-    fn set_plan(&mut self, plan: &store::Plan<'_>, result: &mut geoplace_result) {
+    fn set_plan<Placement>(
+        &mut self,
+        plan: &store::Plan<'_, Placement>,
+        result: &mut geoplace_result,
+    ) {
         result.status = geoplace_status::of_plan(plan.optimal);
-        result.placement = plan.placement.as_ptr();
         (result.cost, result.bound, result.moves) = (plan.cost, plan.bound, plan.moves);
         (result.stretch, result.stretch_bound) = (plan.stretch.into(), plan.stretch_bound.into());
         self.allowed_stretch = plan.allowed_stretch.map_or(geoplace_ratio::NONE, Into::into);
-        (self.leaders, self.room_prices) = (plan.leaders.as_ptr(), plan.slot_prices.as_ptr());
+        self.leaders = or_null(plan.leaders);
+        self.room_prices = plan.slot_prices.as_ptr();
         (self.write_cost, self.bill, self.moved) =
             (plan.write_cost, plan.bill.into(), plan.moved.into());
         (self.objective, self.objective_bound) =

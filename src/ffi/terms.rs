@@ -5,10 +5,11 @@ use core::ptr;
 use super::error::{Refusal, Result, check, geoplace_error};
 use super::options::geoplace_ratio;
 use super::pointer::Pointers;
-use super::problem::geoplace_problem;
+use super::problem::{CheckShape, Parts, geoplace_problem};
 use super::uint128::geoplace_uint128;
 use super::versioned::{Versioned, end_of, init};
-use crate::{Demand, Error, Minimise, Network, Problem, Quorum, Ratio, Rules, Slo, Store, Terms};
+use crate::model::limits;
+use crate::{Error, Minimise, Problem, Quorum, Ratio, Slo, Store, Terms};
 
 /// Whom a file's leader waits for before a write is done.
 #[repr(C)]
@@ -137,9 +138,6 @@ impl geoplace_terms {
     }
 }
 
-/// The tables of a problem, of which no entry has been looked at.
-type Parts<'a> = (Network<'a>, Demand<'a>, Rules<'a>);
-
 impl Pointers {
     /// The checked store that `problem` and `terms` describe.
     pub(super) unsafe fn store<'a>(
@@ -170,16 +168,27 @@ impl Pointers {
         problem: *const geoplace_problem,
         terms: *const geoplace_terms,
     ) -> Result<(Parts<'a>, Terms<'a>)> {
+        // SAFETY: the caller's contract.
+        unsafe { self.store_parts_within(problem, terms, limits::check_shape) }
+    }
+
+    /// The same within other limits.
+    pub(super) unsafe fn store_parts_within<'a>(
+        &self,
+        problem: *const geoplace_problem,
+        terms: *const geoplace_terms,
+        check_shape: impl CheckShape,
+    ) -> Result<(Parts<'a>, Terms<'a>)> {
         // SAFETY: the caller's contract, with each table's shape as the header gives it.
         unsafe {
-            let given = if terms.is_null() { Versioned::DEFAULT } else { self.input(terms)? };
+            let given = self.or_default(terms)?;
             let mut problem = self.input(problem)?;
             problem.struct_size = size_of::<geoplace_problem>() as u32;
             if problem.capacity.is_null() && !given.capacity.is_null() {
                 // The slots then count for nothing, and any row of numbers stands in for them.
                 problem.capacity = problem.rtt;
             }
-            let parts = self.parts(&raw const problem)?;
+            let parts = self.parts_within(&raw const problem, check_shape)?;
             let (sites, files) = (parts.0.sites(), parts.1.files());
             let terms = Terms {
                 capacity: self.optional(given.capacity, sites)?,

@@ -81,6 +81,13 @@ impl Pointers {
         if value.skipped_init() { Err(geoplace_error::Init) } else { Ok(value) }
     }
 
+    /// The same for a struct that the caller may leave out.
+    #[inline(always)] // It is smaller than its call.
+    pub(super) unsafe fn or_default<T: Versioned>(&self, input: *const T) -> Result<T> {
+        // SAFETY: the caller's contract.
+        if input.is_null() { Ok(T::DEFAULT) } else { unsafe { self.input(input) } }
+    }
+
     /// The caller's struct, to be filled in once the call has succeeded.
     pub(super) unsafe fn output<'a, T: Versioned>(&self, output: *mut T) -> Result<Output<'a, T>> {
         // SAFETY: the caller's contract.

@@ -58,8 +58,7 @@ mod work;
 pub use steps::{Stage, Step};
 
 pub(crate) use paced::count_changes;
-#[cfg(feature = "ffi")]
-pub(crate) use work::at_once;
+pub(crate) use work::{at_once, in_slices};
 
 use crate::pace::Pace;
 use crate::workspace::{Shelf, Size, Space};

@@ -110,7 +110,7 @@ pub(super) fn finish<T>(pace: &Pace, mut work: Pin<&mut impl Future<Output = T>>
 }
 
 /// Does `work`, which counts its steps on `pace`, about `steps` at each poll.
-pub(super) async fn in_slices<T>(pace: &Pace, steps: u64, work: impl Future<Output = T>) -> T {
+pub(crate) async fn in_slices<T>(pace: &Pace, steps: u64, work: impl Future<Output = T>) -> T {
     let mut work = pin!(work);
     poll_fn(|context| match pace.run(work.as_mut(), &mut Budget::max_steps(steps), |_| {}) {
         Ok(result) => Poll::Ready(result),

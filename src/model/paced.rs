@@ -1,14 +1,13 @@
-//! The checks that make a [`Problem`] or a [`Store`](crate::Store), a piece at a time. `rest` is told the steps of
-//! each piece, and may pause. The tables must have the right lengths.
+//! The checks that make a [`Problem`] or a [`Store`], a piece at a time.
 
 use super::{Demand, MAX_WEIGHT, Network, Problem, Rules, Weight};
-use crate::Error;
-#[cfg(feature = "ffi")]
-use crate::{Input, Store, Terms};
+use crate::pace::Pace;
+use crate::{Error, Input, Store, Terms};
 
 /// The entries that are looked at between two chances to pause.
 const PIECE: usize = 1 << 14;
 
+/// `rest` is told the steps of each piece, and may pause. The demand must have the right length.
 pub(crate) async fn problem<'a>(
     (network, demand, rules): (Network<'a>, Demand<'a>, Rules<'a>),
     mut rest: impl AsyncFnMut(usize),
@@ -33,12 +32,26 @@ pub(crate) async fn problem<'a>(
     Ok(Problem::of_checked(network, demand, rules, weight))
 }
 
-#[cfg(feature = "ffi")]
+/// The shape must be within the limits.
 pub(crate) async fn store<'a>(
-    problem: Problem<'a>,
+    parts: (Network<'a>, Demand<'a>, Rules<'a>),
     terms: Terms<'a>,
-    mut rest: impl AsyncFnMut(usize),
+    pace: &Pace,
 ) -> Result<Store<'a>, Error> {
+    let (files, cells) = (parts.1.files(), parts.0.sites() * parts.1.files());
+    let lengths = [
+        (Input::Demand, parts.1.weights().map(<[_]>::len), cells),
+        (Input::Sizes, terms.sizes.map(<[_]>::len), files),
+        (Input::Copies, terms.copies.map(<[_]>::len), files),
+        (Input::MaxCopies, terms.max_copies.map(<[_]>::len), files),
+        (Input::Leaders, terms.current_leaders.map(<[_]>::len), files),
+        (Input::Writes, terms.writes.map(<[_]>::len), cells),
+    ];
+    if let Some(&(input, ..)) = lengths.iter().find(|it| it.1.is_some_and(|given| given != it.2)) {
+        return Err(Error::Length(input));
+    }
+    let mut rest = async |steps| pace.spend(steps).await;
+    let problem = problem(parts, rest).await?;
     let mut total_size = 0u64;
     for start in (0..problem.files()).step_by(PIECE) {
         let files = start..problem.files().min(start + PIECE);

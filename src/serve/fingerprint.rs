@@ -1,7 +1,23 @@
 //! One number for a whole problem. It is stored in packed placements, so it never changes: a later
 //! input joins it only where that input is set.
 
-use crate::{Minimise, NO_LIMIT, Place, Problem, Quorum, Ratio, Rule, Store, Terms};
+use core::ops::Range;
+
+use super::pieces::in_pieces;
+use crate::migration::at_once;
+use crate::model::limits;
+use crate::pace::Pace;
+use crate::{
+    Bulk, Entries, Minimise, NO_LIMIT, Place, Problem, Quorum, Ratio, Rule, Store, Terms, Weight,
+};
+
+/// The steps that one number takes.
+const STEPS: usize = 2;
+
+/// A table of sites by files, as its entry at any site and file.
+trait Cells: Fn(usize, usize) -> u64 + Copy {}
+
+impl<F: Fn(usize, usize) -> u64 + Copy> Cells for F {}
 
 /// Mixes numbers, not their bytes, so that it is the same on every target. Each step can be undone, so
 /// two lists that differ in one number never meet.
@@ -30,8 +46,36 @@ impl Hash {
         }
     }
 
-    fn add_table(&mut self, tag: u8, table: Option<&[impl Copy + Into<u64>]>) {
-        self.add_input(tag, table.map(|table| table.iter().copied()));
+    async fn add_table(&mut self, tag: u8, table: Option<&[impl Copy + Into<u64>]>, pace: &Pace) {
+        if let Some(table) = table {
+            self.add(tag);
+            let add = |piece: Range<usize>| self.add_all(table[piece].iter().copied());
+            in_pieces((table.len(), STEPS), pace, add).await;
+        }
+    }
+
+    async fn add_row(&mut self, cell: impl Cells, site: usize, files: usize, pace: &Pace) {
+        let add = |piece: Range<usize>| self.add_all(piece.map(|file| cell(site, file)));
+        in_pieces((files, STEPS), pace, add).await;
+    }
+
+    async fn add_cells(&mut self, tag: u8, cell: Option<impl Cells>, of: &Store<'_>, pace: &Pace) {
+        if let Some(cell) = cell {
+            self.add(tag);
+            for site in 0..of.sites() {
+                self.add_row(cell, site, of.files(), pace).await;
+            }
+        }
+    }
+
+    /// A table by its entries that are not 0, each after its place.
+    fn add_entries(&mut self, tag: u8, entries: Option<Entries<'_>>) {
+        if let Some(entries) = entries {
+            self.add(tag);
+            for file in 0..entries.files() {
+                entries.for_each(file, |site, weight| self.add_all([place(site, file), weight]));
+            }
+        }
     }
 }
 
@@ -40,8 +84,67 @@ impl Hash {
 /// It is the same on every target and in every version. The order of the rules and the diagonal of the
 /// RTT table play no part. It guards against mistakes, not against an adversary.
 pub fn fingerprint(problem: &Problem<'_>) -> u64 {
-    let Problem { network, demand, rules, .. } = problem;
-    let (sites, files) = (problem.sites(), problem.files());
+    store_fingerprint(&problem.as_store())
+}
+
+/// As [`fingerprint`], with the terms. Under the default terms it is that of the problem.
+pub fn store_fingerprint(store: &Store<'_>) -> u64 {
+    let pace = Pace::default();
+    at_once(&pace, of_store(store, &pace))
+}
+
+/// As [`store_fingerprint`], and the same as that of an equal [`Store`], however the tables are given.
+///
+/// Where no `Store` could be as large, its time grows only with the entries.
+pub fn bulk_fingerprint(bulk: &Bulk<'_>) -> u64 {
+    let (tables, pace) = (&bulk.tables, Pace::default());
+    let is_small = limits::check_shape(bulk.sites(), bulk.files()).is_ok();
+    let small = is_small.then_some(tables);
+    let [reads, writes] = [small.map(|it| &it.reads), small.and_then(|it| it.writes.as_ref())]
+        .map(|entries| entries.map(|it| move |site, file| weight(it, site, file)));
+    let current = small.and_then(|it| it.current.as_ref());
+    let current =
+        current.map(|it| move |site, file| it.holders(file).any(|holder| holder == site).into());
+    let mut hash = at_once(&pace, of_parts(&bulk.store, (reads, writes, current), &pace));
+    if is_small {
+        return hash.0;
+    }
+    hash.add_entries(20, Some(tables.reads));
+    hash.add_entries(21, tables.writes);
+    let places = tables.current.map(|current| {
+        (0..bulk.files()).flat_map(move |file| current.holders(file).map(move |it| place(it, file)))
+    });
+    hash.add_input(22, places);
+    hash.0
+}
+
+fn weight(entries: &Entries<'_>, site: usize, file: usize) -> Weight {
+    let mut found = 0;
+    entries.for_each(file, |own, weight| found += if own == site { weight } else { 0 });
+    found
+}
+
+/// A site and a file as one number, which is above every tag.
+fn place(site: usize, file: usize) -> u64 {
+    (file as u64 + 1) << 16 | site as u64
+}
+
+pub(super) async fn of_store(store: &Store<'_>, pace: &Pace) -> u64 {
+    let (problem, files) = (&store.problem, store.files());
+    let reads = |site, file| problem.demand.weight(site, file);
+    let writes = store.terms.writes.map(|it| move |site, file| it[site * files + file]);
+    let current =
+        problem.rules.current.map(|it| move |site, file| u64::from(it[site * files + file]));
+    of_parts(store, (Some(reads), writes, current), pace).await.0
+}
+
+async fn of_problem(
+    store: &Store<'_>,
+    (reads, current): (Option<impl Cells>, Option<impl Cells>),
+    pace: &Pace,
+) -> Hash {
+    let Problem { network, rules, .. } = &store.problem;
+    let (sites, files) = (store.sites(), store.files());
     let mut hash = Hash::START;
     hash.add_all([sites as u32, files as u32, rules.copies]);
     for site in 0..sites {
@@ -49,13 +152,21 @@ pub fn fingerprint(problem: &Problem<'_>) -> u64 {
         hash.add(rules.zone(site) as u32);
         hash.add(rules.service_level(site).unwrap_or(NO_LIMIT));
         hash.add_all((0..sites).map(|holder| network.rtt(site, holder)));
-        hash.add_all((0..files).map(|file| demand.weight(site, file)));
+        pace.spend(STEPS * sites).await;
+        if let Some(reads) = reads {
+            hash.add_row(reads, site, files, pace).await;
+        }
     }
-    hash.add(rules.list.iter().map(of_rule).fold(0, u64::wrapping_add));
-    hash.add_table(1, rules.regions);
-    hash.add_table(2, rules.current);
+    let mut sum = 0;
+    let add = |piece: Range<usize>| {
+        sum = rules.list[piece].iter().map(of_rule).fold(sum, u64::wrapping_add);
+    };
+    in_pieces((rules.list.len(), 4 * STEPS), pace, add).await;
+    hash.add(sum);
+    hash.add_table(1, rules.regions, pace).await;
+    hash.add_cells(2, current, store, pace).await;
     hash.add_input(3, rules.max_moves.map(|most| [most]));
-    hash.0
+    hash
 }
 
 fn of_rule(rule: &Rule) -> u64 {
@@ -68,8 +179,12 @@ fn of_rule(rule: &Rule) -> u64 {
     hash.0
 }
 
-/// As [`fingerprint`], with the terms. Under the default terms it is that of the problem.
-pub fn store_fingerprint(store: &Store<'_>) -> u64 {
+/// All of `store` but its tables of sites by files, and those of them that are given here.
+async fn of_parts(
+    store: &Store<'_>,
+    (reads, writes, current): (Option<impl Cells>, Option<impl Cells>, Option<impl Cells>),
+    pace: &Pace,
+) -> Hash {
     // Every field is named, so that a new one cannot be forgotten.
     let Terms {
         capacity,
@@ -77,7 +192,7 @@ pub fn store_fingerprint(store: &Store<'_>) -> u64 {
         copies,
         max_copies,
         max_per_zone,
-        writes,
+        writes: _,
         quorum,
         current_leaders,
         survive,
@@ -99,22 +214,22 @@ pub fn store_fingerprint(store: &Store<'_>) -> u64 {
         Minimise::Latency => None,
         Minimise::Bill => Some([1u8]),
     };
-    let mut hash = Hash(fingerprint(&store.problem));
-    hash.add_table(4, capacity);
-    hash.add_table(5, sizes);
-    hash.add_table(6, copies);
-    hash.add_table(7, max_copies);
+    let mut hash = of_problem(store, (reads, current), pace).await;
+    hash.add_table(4, capacity, pace).await;
+    hash.add_table(5, sizes, pace).await;
+    hash.add_table(6, copies, pace).await;
+    hash.add_table(7, max_copies, pace).await;
     hash.add_input(8, max_per_zone.map(|most| [most]));
-    hash.add_table(9, writes);
+    hash.add_cells(9, writes, store, pace).await;
     hash.add_input(10, quorum);
-    hash.add_table(11, current_leaders);
+    hash.add_table(11, current_leaders, pace).await;
     hash.add_input(12, survive.then_some([1u8]));
     hash.add_input(13, slo.map(|slo| parts(slo.share).into_iter().chain([slo.latency])));
-    hash.add_table(14, prices);
+    hash.add_table(14, prices, pace).await;
     hash.add_input(15, max_bill.map(|most| [most as u64, (most >> 64) as u64]));
     hash.add_input(16, max_moved.map(|most| [most]));
     hash.add_input(17, (min_gain > 0).then_some([min_gain]));
     hash.add_input(18, minimise);
     hash.add_input(19, (leeway != Ratio::ONE).then(|| parts(leeway)));
-    hash.0
+    hash
 }

@@ -1,7 +1,6 @@
 //! Where each part of a packed placement lies. `docs/serving.md` gives the same, byte by byte.
 
-use crate::model::limits;
-use crate::{MAX_CELLS, MAX_FILES, MAX_SITES, NO_SITE, Site};
+use crate::{Bulk, MAX_SITES, NO_SITE, Site};
 
 /// The first byte is in no text file, so nothing else that holds a placement starts like this.
 pub(super) const MAGIC: [u8; 4] = *b"\x89GPK";
@@ -28,7 +27,7 @@ pub(super) const HAS_NAMES: u16 = 2;
 /// Up to this many, a site's index takes one byte and leaves 0xFF for none.
 const MOST_NARROW_SITES: usize = 255;
 
-/// The sizes of the parts, for a shape that is within the crate's limits.
+/// The sizes of the parts, for a shape that is within the limits of a [`Bulk`].
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layout {
     pub(super) sites: usize,
@@ -37,8 +36,10 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    #[inline]
     pub(super) fn new(sites: usize, files: usize, has_leaders: bool) -> Option<Self> {
-        limits::check_shape(sites, files).ok().map(|_| Self { sites, files, has_leaders })
+        let is_sound = sites > 0 && files > 0 && is_within_limits(sites, files);
+        is_sound.then_some(Self { sites, files, has_leaders })
     }
 
     /// The bytes of one site's index.
@@ -109,10 +110,16 @@ pub(super) fn has(class: &[u8], site: usize) -> bool {
 }
 
 /// The bytes that are enough to [`pack`](super::pack) a placement of this shape, leaders included.
-/// Names take their own length more. Past the crate's limits it is `usize::MAX`.
+/// Names take their own length more. Past the limits of a [`Bulk`] it is `usize::MAX`.
 pub const fn packed_size(sites: usize, files: usize) -> usize {
-    if sites > MAX_SITES || files > MAX_FILES || sites.saturating_mul(files) > MAX_CELLS {
+    if !is_within_limits(sites, files) {
         return usize::MAX;
     }
     Layout { sites, files, has_leaders: true }.names() + CHECKSUM_SIZE
+}
+
+const fn is_within_limits(sites: usize, files: usize) -> bool {
+    sites <= MAX_SITES
+        && files <= Bulk::MAX_FILES
+        && sites as u64 * files as u64 <= Bulk::MAX_CELLS as u64
 }

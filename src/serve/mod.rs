@@ -33,14 +33,17 @@ mod holders;
 mod layout;
 mod packed;
 mod packing;
+mod pieces;
 
 pub use change::{Change, NO_FILE};
 pub use counters::Counters;
-pub use fingerprint::{fingerprint, store_fingerprint};
+pub use fingerprint::{bulk_fingerprint, fingerprint, store_fingerprint};
 pub use holders::Holders;
 pub use layout::packed_size;
 pub use packed::{Packed, unpack};
-pub use packing::{Extras, pack, pack_store};
+#[cfg(feature = "ffi")]
+pub(crate) use packing::pack_paced;
+pub use packing::{Extras, pack, pack_bulk, pack_in_slices, pack_store};
 
 /// This library's version as one number: 1.2.3 is 1,002,003.
 pub const VERSION: u32 = {

@@ -30,7 +30,7 @@ pub fn unpack(bytes: &[u8]) -> Result<Packed<'_>, Error> {
         return Err(Error::Truncated);
     }
     let (body, checksum) = bytes.split_last_chunk().ok_or(Error::Corrupt)?;
-    if bytes.len() > size || crc32(body) != u32::from_le_bytes(*checksum) {
+    if bytes.len() > size || crc32(0, body) != u32::from_le_bytes(*checksum) {
         return Err(Error::Corrupt);
     }
     let packed = Packed::reopen(bytes)?;
@@ -125,6 +125,7 @@ impl<'a> Packed<'a> {
     }
 
     /// Whether there is such a site and file, and the site holds it.
+    #[inline]
     pub fn holds(&self, site: usize, file: usize) -> bool {
         file < self.files() && has(self.class(file), site)
     }
@@ -135,6 +136,7 @@ impl<'a> Packed<'a> {
     }
 
     /// The leader of `file`, if there is such a file and it has one.
+    #[inline]
     pub fn leader(&self, file: usize) -> Option<Site> {
         Some(self.list(self.layout.leaders(), self.layout.names()).get(file))
             .filter(|&leader| leader != NO_SITE)
@@ -184,17 +186,18 @@ impl<'a> Packed<'a> {
     /// Whether the parts are such as `pack` writes. A checksum vouches only that they arrived whole.
     fn is_sound(&self) -> bool {
         let (sites, files) = (self.sites(), self.files());
-        let is_file_sound = |file| {
-            (sites..sites.next_multiple_of(8)).all(|unused| !self.holds(unused, file))
-                && self.leader(file).is_none_or(|leader| self.holds(leader.into(), file))
-        };
+        let classes = &self.bytes[self.layout.class(0)..self.layout.leaders()];
+        let spare_bits = !(u8::MAX >> (sites.next_multiple_of(8) - sites));
+        let mut last_bytes = classes.iter().rev().step_by(self.layout.class_size());
+        let is_led_well = |file| self.leader(file).is_none_or(|it| self.holds(it.into(), file));
         let are_names_sound = match self.names() {
-            Some(names) => are_names(names, sites + files),
+            Some(names) => names.last() == Some(&0) && count_names(names) == sites + files,
             None => self.bytes.len() == self.layout.names() + CHECKSUM_SIZE,
         };
         (0..sites).all(|site| usize::from(self.zones().get(site)) < sites)
             && (0..sites).all(|reader| self.is_order_sound(reader))
-            && (0..files).all(is_file_sound)
+            && (spare_bits == 0 || last_bytes.all(|byte| byte & spare_bits == 0))
+            && (!self.has_leaders() || (0..files).all(is_led_well))
             && are_names_sound
     }
 
@@ -217,7 +220,7 @@ fn field<const SIZE: usize>(bytes: &[u8], at: usize) -> Option<[u8; SIZE]> {
     bytes.get(at..)?.first_chunk().copied()
 }
 
-/// Whether `names` is `count` names, each followed by a zero byte.
-pub(super) fn are_names(names: &[u8], count: usize) -> bool {
-    names.last() == Some(&0) && names.iter().filter(|&&byte| byte == 0).count() == count
+/// The names that end within `bytes`. Each is followed by a zero byte.
+pub(super) fn count_names(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == 0).count()
 }

@@ -1,11 +1,16 @@
 //! Writes the packed form of a placement.
 
+use core::ops::Range;
+
 use super::checksum::crc32;
 use super::layout::{self, CHECKSUM_SIZE, HEADER_SIZE, Layout, at, put_sites};
-use super::packed::{Packed, are_names};
-use super::{VERSION, fingerprint, store_fingerprint};
+use super::packed::{Packed, count_names};
+use super::pieces::in_pieces;
+use super::{VERSION, bulk_fingerprint, fingerprint};
+use crate::migration::{at_once, in_slices};
 use crate::model::sort;
-use crate::{Error, Input, NO_LINK, NO_SITE, Network, Problem, Site, Store};
+use crate::pace::Pace;
+use crate::{Bulk, Copies, Error, Input, NO_LINK, NO_SITE, Network, Problem, Site, Store};
 
 /// What may be packed with a placement. Start from [`Extras::default`] and set what applies.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,7 +40,7 @@ pub fn pack<'b>(
     extras: &Extras<'_>,
     buffer: &'b mut [u8],
 ) -> Result<Packed<'b>, Error> {
-    write(problem, fingerprint(problem), placement, extras, buffer)
+    pack_store(&problem.as_store(), placement, extras, buffer)
 }
 
 /// As [`pack`], with a fingerprint that covers the store's terms too.
@@ -49,19 +54,118 @@ pub fn pack_store<'b>(
     extras: &Extras<'_>,
     buffer: &'b mut [u8],
 ) -> Result<Packed<'b>, Error> {
-    write(store.problem(), store_fingerprint(store), placement, extras, buffer)
+    let pace = Pace::default();
+    at_once(&pace, pack_paced(store, placement, extras, buffer, &pace))
 }
 
-fn write<'b>(
-    problem: &Problem<'_>,
-    fingerprint: u64,
+/// [`pack_store`], about `steps` of work at each poll, as
+/// [`migrate_in_slices`](crate::migration::migrate_in_slices) is. Under the default terms it gives the
+/// bytes of [`pack`].
+///
+/// # Errors
+///
+/// Those of [`pack`].
+pub async fn pack_in_slices<'b>(
+    store: &Store<'_>,
     placement: &[u8],
+    extras: &Extras<'_>,
+    steps: u64,
+    buffer: &'b mut [u8],
+) -> Result<Packed<'b>, Error> {
+    let pace = Pace::default();
+    in_slices(&pace, steps, pack_paced(store, placement, extras, buffer, &pace)).await
+}
+
+/// As [`pack_store`], and with the bytes that it gives for an equal [`Store`].
+///
+/// # Errors
+///
+/// Those of [`pack`]. A fault within a list is an [`Error::Range`] at the index of its file.
+pub fn pack_bulk<'b>(
+    bulk: &Bulk<'_>,
+    placement: Copies<'_>,
     extras: &Extras<'_>,
     buffer: &'b mut [u8],
 ) -> Result<Packed<'b>, Error> {
+    placement.check(Input::Placement, (bulk.sites(), bulk.files()))?;
+    let (pace, fingerprint) = (Pace::default(), bulk_fingerprint(bulk));
+    at_once(&pace, write(&bulk.store.problem, fingerprint, &placement, extras, buffer, &pace))
+}
+
+pub(crate) async fn pack_paced<'b>(
+    store: &Store<'_>,
+    placement: &[u8],
+    extras: &Extras<'_>,
+    buffer: &'b mut [u8],
+    pace: &Pace,
+) -> Result<Packed<'b>, Error> {
+    Error::expect_length(Input::Placement, placement, store.sites() * store.files())?;
+    let mut unsound = None;
+    let check = |mut piece: Range<usize>| {
+        if unsound.is_none() && placement[piece.clone()].iter().fold(0, |all, it| all | it) > 1 {
+            unsound = piece.find(|&cell| placement[cell] > 1);
+        }
+    };
+    in_pieces((placement.len(), 1), pace, check).await;
+    if let Some(cell) = unsound {
+        return Err(Error::Range(Input::Placement, cell));
+    }
+    let fingerprint = fingerprint::of_store(store, pace).await;
+    let table = Table { files: store.files(), cells: placement };
+    write(&store.problem, fingerprint, &table, extras, buffer, pace).await
+}
+
+/// A placement that has been checked, in either form.
+trait Placement {
+    fn holds(&self, site: usize, file: usize) -> bool;
+
+    /// Adds the holders of `files` to their `classes`, each of `size` bytes.
+    fn put(&self, files: Range<usize>, classes: &mut [u8], size: usize);
+}
+
+/// [`Copies`] would do for this, but a row at a time is several times quicker.
+struct Table<'a> {
+    files: usize,
+    cells: &'a [u8],
+}
+
+impl Placement for Table<'_> {
+    fn holds(&self, site: usize, file: usize) -> bool {
+        self.cells[site * self.files + file] == 1
+    }
+
+    fn put(&self, files: Range<usize>, classes: &mut [u8], size: usize) {
+        for (site, row) in self.cells.chunks_exact(self.files).enumerate() {
+            for (class, held) in classes.chunks_exact_mut(size).zip(&row[files.clone()]) {
+                class[site / 8] |= held << (site % 8);
+            }
+        }
+    }
+}
+
+impl Placement for Copies<'_> {
+    fn holds(&self, site: usize, file: usize) -> bool {
+        self.holders(file).any(|holder| holder == site)
+    }
+
+    fn put(&self, files: Range<usize>, classes: &mut [u8], size: usize) {
+        for (class, file) in classes.chunks_exact_mut(size).zip(files) {
+            self.holders(file).for_each(|site| class[site / 8] |= 1 << (site % 8));
+        }
+    }
+}
+
+async fn write<'b>(
+    problem: &Problem<'_>,
+    fingerprint: u64,
+    placement: &impl Placement,
+    extras: &Extras<'_>,
+    buffer: &'b mut [u8],
+    pace: &Pace,
+) -> Result<Packed<'b>, Error> {
     let (sites, files) = (problem.sites(), problem.files());
     let layout = Layout { sites, files, has_leaders: extras.leaders.is_some() };
-    check(&layout, placement, extras)?;
+    check(&layout, placement, extras, pace).await?;
     let names = extras.names.unwrap_or_default();
     let size = layout.names() + names.len() + CHECKSUM_SIZE;
     let stated_size = u32::try_from(size).map_err(|_| Error::Length(Input::Names))?;
@@ -69,17 +173,15 @@ fn write<'b>(
 
     let flags = extras.leaders.map_or(0, |_| layout::HAS_LEADERS)
         | extras.names.map_or(0, |_| layout::HAS_NAMES);
-    let mut put = |at: usize, field: &[u8]| bytes[at..][..field.len()].copy_from_slice(field);
-    put(0, &layout::MAGIC);
-    put(at::SIZE, &stated_size.to_le_bytes());
-    put(at::FORMAT, &layout::FORMAT.to_le_bytes());
-    put(at::FLAGS, &flags.to_le_bytes());
-    put(at::SITES, &(sites as u32).to_le_bytes());
-    put(at::FILES, &(files as u32).to_le_bytes());
-    put(at::VERSION, &VERSION.to_le_bytes());
-    put(at::FINGERPRINT, &fingerprint.to_le_bytes());
-    put(at::EPOCH, &extras.epoch.to_le_bytes());
-    put(layout.names(), names);
+    put(bytes, 0, &layout::MAGIC);
+    put(bytes, at::SIZE, &stated_size.to_le_bytes());
+    put(bytes, at::FORMAT, &layout::FORMAT.to_le_bytes());
+    put(bytes, at::FLAGS, &flags.to_le_bytes());
+    put(bytes, at::SITES, &(sites as u32).to_le_bytes());
+    put(bytes, at::FILES, &(files as u32).to_le_bytes());
+    put(bytes, at::VERSION, &VERSION.to_le_bytes());
+    put(bytes, at::FINGERPRINT, &fingerprint.to_le_bytes());
+    put(bytes, at::EPOCH, &extras.epoch.to_le_bytes());
 
     let width = layout.width();
     let zones = (0..sites).map(|site| problem.rules.zone(site) as Site);
@@ -90,43 +192,55 @@ fn write<'b>(
             1 => put_order::<1>(&problem.network, reader, order.as_chunks_mut().0),
             _ => put_order::<2>(&problem.network, reader, order.as_chunks_mut().0),
         }
+        pace.spend(128 * sites).await;
     }
-    let classes = &mut bytes[layout.class(0)..layout.leaders()];
-    classes.fill(0);
-    for (site, row) in placement.chunks_exact(files).enumerate() {
-        for (class, held) in classes.chunks_exact_mut(layout.class_size()).zip(row) {
-            class[site / 8] |= held << (site % 8);
+    let put_files = |piece: Range<usize>| {
+        let classes = &mut bytes[layout.class(piece.start)..layout.class(piece.end)];
+        classes.fill(0);
+        placement.put(piece.clone(), classes, layout.class_size());
+        if let Some(leaders) = extras.leaders {
+            let start = layout.leaders() + piece.start * width;
+            put_sites(&mut bytes[start..], width, leaders[piece].iter().copied());
         }
-    }
-    let leaders = extras.leaders.unwrap_or_default().iter().copied();
-    put_sites(&mut bytes[layout.leaders()..], width, leaders);
+    };
+    in_pieces((files, sites), pace, put_files).await;
+    let put_names = |piece: Range<usize>| put(bytes, layout.names() + piece.start, &names[piece]);
+    in_pieces((names.len(), 1), pace, put_names).await;
 
-    let (body, checksum) = bytes.split_at_mut(size - CHECKSUM_SIZE);
-    checksum.copy_from_slice(&crc32(body).to_le_bytes());
+    let (body, mut checksum) = (size - CHECKSUM_SIZE, 0);
+    in_pieces((body, 1), pace, |piece| checksum = crc32(checksum, &bytes[piece])).await;
+    put(bytes, body, &checksum.to_le_bytes());
     Packed::reopen(bytes)
 }
 
-fn check(layout: &Layout, placement: &[u8], extras: &Extras<'_>) -> Result<(), Error> {
-    let Layout { sites, files, .. } = *layout;
-    Error::expect_length(Input::Placement, placement, sites * files)?;
-    if let Some(cell) = placement.iter().position(|&held| held > 1) {
-        return Err(Error::Range(Input::Placement, cell));
-    }
+fn put(bytes: &mut [u8], at: usize, field: &[u8]) {
+    bytes[at..][..field.len()].copy_from_slice(field);
+}
+
+async fn check(
+    &Layout { sites, files, .. }: &Layout,
+    placement: &impl Placement,
+    extras: &Extras<'_>,
+    pace: &Pace,
+) -> Result<(), Error> {
     if let Some(leaders) = extras.leaders {
         Error::expect_length(Input::Leaders, leaders, files)?;
-        let holds = |site: Site, file| placement.get(usize::from(site) * files + file) == Some(&1);
-        let is_sound = |file: usize| match leaders[file] {
-            NO_SITE => true,
-            leader => usize::from(leader) < sites && holds(leader, file),
-        };
-        if let Some(file) = (0..files).find(|&file| !is_sound(file)) {
-            return Err(Error::Range(Input::Leaders, file));
+        for (file, &leader) in leaders.iter().enumerate() {
+            let site = usize::from(leader);
+            if leader != NO_SITE && !(site < sites && placement.holds(site, file)) {
+                return Err(Error::Range(Input::Leaders, file));
+            }
+            pace.spend(4).await;
         }
     }
-    match extras.names {
-        Some(names) if !are_names(names, sites + files) => Err(Error::Length(Input::Names)),
-        _ => Ok(()),
+    if let Some(names) = extras.names {
+        let mut count = 0;
+        in_pieces((names.len(), 1), pace, |piece| count += count_names(&names[piece])).await;
+        if names.last() != Some(&0) || count != sites + files {
+            return Err(Error::Length(Input::Names));
+        }
     }
+    Ok(())
 }
 
 /// Fills `order` with the sites that `reader` has a link to, nearest first, and then with "none".

@@ -73,14 +73,12 @@ static void a_store_in_slices_gives_the_plan_of_one_call(void) {
     geoplace_result whole = blank(), result = blank();
     geoplace_store_result more;
     geoplace_store_search *search;
-    uint64_t ended;
     more.struct_size = sizeof more;
     OK(geoplace_store_plan(&problem, NULL, NULL, SECOND_WORKSPACE, &whole, &more));
-    OK(geoplace_store_plan_begin(&problem, NULL, NULL, workspace(0) + 1,
+    OK(geoplace_store_plan_begin(&problem, NULL, NULL, NULL, NULL, workspace(0) + 1,
                                  geoplace_store_plan_begin_workspace_size(SITES, FILES, 0), &search));
-    do OK(geoplace_store_plan_step(search, 100, &ended));
-    while (ended == GEOPLACE_ENDED_PAUSED);
-    OK(geoplace_store_plan_result(search, &result, &more));
+    do OK(geoplace_store_plan_step(search, 100, &result, &more));
+    while (result.ended == GEOPLACE_ENDED_PAUSED);
     EXPECT(result.status == GEOPLACE_STATUS_OPTIMAL && more.objective.low == 50);
     EXPECT(result.steps == whole.steps && !memcmp(result.placement, whole.placement, CELLS));
 }

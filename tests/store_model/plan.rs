@@ -1,6 +1,6 @@
 //! The store's planner against a search of every placement.
 
-use geoplace::plan::store::{self, Outcome, Plan, Witness};
+use geoplace::plan::store::{self, Outcome, Plan, Witness, resume};
 use geoplace::{Budget, Ended, Error, Input, Minimise, NO_SITE, Quorum, Ratio, Store, Stretch};
 use geoplace::{Terms, Workspace};
 use proptest::prelude::*;
@@ -94,24 +94,48 @@ impl Trial {
         Self { shop, stretch, leeway, least_stretch, wanted, all }
     }
 
-    /// Plans within `steps`, and checks every claim. Returns the steps that it took, if it ended.
-    fn check(&self, steps: u64) -> Option<u64> {
-        let (case, plain) = (&self.shop.case, self.shop.store());
+    fn store(&self) -> Store<'_> {
+        let plain = self.shop.store();
         let mut terms = *plain.terms();
         terms.leeway = self.leeway;
-        let store = Store::new(*plain.problem(), terms).unwrap();
+        Store::new(*plain.problem(), terms).unwrap()
+    }
+
+    /// Plans from these hints, and checks every claim at each pause. Returns the plan's own.
+    fn check_from(&self, placement: &[u8], prices: &[f64]) -> Option<(Vec<u8>, Vec<f64>)> {
+        let (store, rules) = (self.store(), self.shop.case.list.len());
+        let mut memory =
+            Box::new_uninit_slice(resume::workspace_size(store.sites(), store.files(), rules));
+        let planning = resume::Planning::begin(&store, self.stretch, 1 << 32, &mut memory).unwrap();
+        let mut planning =
+            planning.with_last_placement(placement).unwrap().with_last_prices(prices).unwrap();
+        while planning.step(1 + planning.steps() / 4).unwrap().is_none() {
+            self.check_outcome(planning.outcome(), false);
+        }
+        assert_eq!(planning.step(0), Ok(Some(Ended::Finished)));
+        self.check_outcome(planning.outcome(), true);
+        planning.outcome().plan().map(|it| (it.placement.to_vec(), it.slot_prices.to_vec()))
+    }
+
+    /// Plans within `steps`, and checks every claim. Returns the steps that it took, if it ended.
+    fn check(&self, steps: u64) -> Option<u64> {
+        let (case, store) = (&self.shop.case, self.store());
         let mut memory =
             vec![0xA5; store::workspace_size(case.sites(), case.files, case.list.len())];
         let mut budget = Budget::max_steps(steps);
         let outcome = store::plan(&store, self.stretch, &mut budget, Workspace::new(&mut memory));
         let has_ended = !budget.is_spent();
-        match outcome.unwrap() {
+        self.check_outcome(outcome.unwrap(), has_ended);
+        assert_ne!(budget.ended(), Ended::Memory);
+        has_ended.then_some(budget.steps())
+    }
+
+    fn check_outcome(&self, outcome: Outcome<'_>, has_ended: bool) {
+        match outcome {
             Outcome::Plan(plan) => self.check_plan(&plan, has_ended),
             Outcome::Impossible(witness) => self.check_witness(witness),
             _ => assert!(!has_ended),
         }
-        assert_ne!(budget.ended(), Ended::Memory);
-        has_ended.then_some(budget.steps())
     }
 
     fn check_plan(&self, plan: &Plan<'_>, has_ended: bool) {
@@ -203,6 +227,20 @@ proptest! {
     #[test]
     fn stores_that_mix_every_input_agree(shop in tiny(), stretch in common::stretches(), leeway in leeways()) {
         Trial::new(shop, stretch, leeway).check_at_every_budget();
+    }
+
+    #[test]
+    fn hints_change_nothing_that_is_true(
+        shop in prop_oneof![tiny(), packed()],
+        (stretch, leeway) in (common::stretches(), leeways()),
+        placement in prop::collection::vec(0..=2u8, 16),
+        prices in prop::collection::vec(select(&[0.0, 0.5, 7.0, 1e300, -1.0, f64::NAN]), 8),
+    ) {
+        let (sites, files) = (shop.case.sites(), shop.case.files);
+        let trial = Trial::new(shop, stretch, leeway);
+        if let Some(own) = trial.check_from(&placement[..sites * files], &prices[..sites]) {
+            trial.check_from(&own.0, &own.1);
+        }
     }
 
     #[test]

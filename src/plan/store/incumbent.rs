@@ -47,6 +47,8 @@ impl Score {
 pub(super) struct Findings<'a> {
     /// The best placement, if there is a `score`.
     pub(super) classes: Sets<'a>,
+    /// The same as a table of sites by files, so that a caller can read it at any pause.
+    pub(super) placement: &'a mut [u8],
     pub(super) leaders: &'a mut [Site],
     pub(super) score: Option<Score>,
     /// No plan within that plan's limits has a lower objective.
@@ -91,6 +93,8 @@ pub(super) struct Incumbent<'a> {
     pub(super) score: Option<Score>,
     /// The placement on offer. Any part of the search may overwrite it.
     pub(super) trial: Sets<'a>,
+    /// Its table and its leaders, once it has been scored.
+    placement: &'a mut [u8],
     leaders: &'a mut [Site],
     room: Room<'a>,
     other: &'a mut [u64],
@@ -99,6 +103,7 @@ pub(super) struct Incumbent<'a> {
 impl<'a> Incumbent<'a> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
         let plan = Size::ZERO.and::<u64>(files * bits::words(sites)).and::<Site>(files);
+        let plan = plan.and::<u8>(sites * files);
         plan.times(2).plus(Room::size(sites)).and::<u64>(bits::words(sites)).and::<f64>(sites)
     }
 
@@ -109,12 +114,13 @@ impl<'a> Incumbent<'a> {
     ) -> Result<Self, Error> {
         let (sites, files) = (form.sites, form.files);
         let (classes, leaders) = (memory.sets(files, sites).await?, memory.table(files).await?);
-        let prices = memory.take(sites)?;
-        findings.replace(Findings { classes, leaders, prices, ..Findings::default() });
+        let (placement, prices) = (memory.table(sites * files).await?, memory.take(sites)?);
+        findings.replace(Findings { classes, placement, leaders, prices, ..Findings::default() });
         Ok(Self {
             findings,
             score: None,
             trial: memory.sets(files, sites).await?,
+            placement: memory.table(sites * files).await?,
             leaders: memory.table(files).await?,
             room: Room::new(sites, memory)?,
             other: memory.set(sites)?,
@@ -131,10 +137,15 @@ impl<'a> Incumbent<'a> {
         recall(self.findings, classes, pace).await;
     }
 
-    /// Offers the best placement under other limits or rows than it was kept for.
+    /// Offers the best placement under other limits than it was kept for.
     pub(super) async fn review(&mut self, form: &Formulation<'_>, pace: &Pace) {
         self.score = None;
-        if self.findings.borrow().score.is_some() {
+        let Some(best) = self.findings.borrow().score else { return };
+        if best.allowed.is_none() && form.stretch().is_some_and(|most| best.stretch <= most) {
+            // Limits that it keeps, where there were none, change nothing else about it.
+            self.score = Some(Score { allowed: form.stretch(), ..best });
+            self.findings.borrow_mut().score = self.score;
+        } else {
             recall(self.findings, &mut self.trial, pace).await;
             self.offer(form, pace).await;
         }
@@ -158,6 +169,7 @@ impl<'a> Incumbent<'a> {
         }
         let mut findings = self.findings.borrow_mut();
         mem::swap(&mut findings.classes, &mut self.trial);
+        mem::swap(&mut findings.placement, &mut self.placement);
         mem::swap(&mut findings.leaders, &mut self.leaders);
         // A bound holds under tighter limits too, but not under looser ones.
         let loosest = |allowed: Option<Ratio>| (allowed.is_none(), allowed);
@@ -187,6 +199,9 @@ impl<'a> Incumbent<'a> {
             score.stretch = form.stretch_of(file, class, score.stretch);
             let today = form.store.terms.current_leaders.map(|leaders| leaders[file].into());
             self.leaders[file] = form.leader(file, class, today)?.0 as Site;
+            for (site, held) in self.placement[file..].iter_mut().step_by(form.files).enumerate() {
+                *held = bits::contains(class, site).into();
+            }
             pace.spend((4 + tries) * form.measure_steps(file, class)).await;
         }
         Some(score)

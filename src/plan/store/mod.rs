@@ -41,9 +41,8 @@ use incumbent::Findings;
 use memory::Memory;
 use search::{Request, Wanted};
 
-use crate::model::bits;
 use crate::pace::Pace;
-use crate::workspace::Size;
+use crate::workspace::{Plain, Size};
 use crate::{Budget, Cost, Ended, Error, Minimise, Ratio, Site, Store, Stretch, Workspace};
 
 /// The workspace that [`plan`] needs, in bytes, with `rules` entries in
@@ -110,7 +109,7 @@ fn solve<'w>(
     if let Some(witness) = end.unwrap_or(Ok(None))? {
         return Ok(Outcome::Impossible(witness));
     }
-    let plan = write_plan(store, &findings.borrow(), results)?;
+    let plan = best_plan(store, &findings.borrow()).map(|it| copy(&it, results)).transpose()?;
     match findings.borrow().ending(budget.gap()) {
         _ if wanted == Wanted::AnyPlan => budget.note_memory(plan.is_none()),
         Ended::Gap => budget.note_gap(),
@@ -128,29 +127,30 @@ fn show_progress(findings: &Findings<'_>, budget: &mut Budget<'_>) {
     }
 }
 
-/// The best plan of `findings`, if there is one, with its tables in `workspace`.
-fn write_plan<'w>(
-    store: &Store<'_>,
-    findings: &Findings<'_>,
-    mut workspace: Workspace<'w>,
-) -> Result<Option<Plan<'w>>, Error> {
-    let Some(score) = findings.score else { return Ok(None) };
-    let (sites, files, terms) = (store.sites(), store.files(), &store.terms);
-    let placement = workspace.take::<u8>(sites * files)?;
-    for file in 0..files {
-        bits::for_each(&findings.classes[file], |site| placement[site * files + file] = 1);
+/// The same plan, with its tables in `workspace`.
+fn copy<'w>(plan: &Plan<'_>, mut workspace: Workspace<'w>) -> Result<Plan<'w>, Error> {
+    fn table<'w, T: Plain>(table: &[T], workspace: &mut Workspace<'w>) -> Result<&'w [T], Error> {
+        let copy = workspace.take(table.len())?;
+        copy.copy_from_slice(table);
+        Ok(copy)
     }
-    let (leaders, slot_prices) = (workspace.take(files)?, workspace.take(sites)?);
-    leaders.copy_from_slice(findings.leaders);
-    slot_prices.copy_from_slice(findings.prices);
+    Ok(plan.with_tables(
+        table(plan.placement, &mut workspace)?,
+        table(plan.leaders, &mut workspace)?,
+        table(plan.slot_prices, &mut workspace)?,
+    ))
+}
+
+fn best_plan<'f>(store: &Store<'_>, findings: &'f Findings<'_>) -> Option<Plan<'f>> {
+    let (score, terms) = (findings.score?, &store.terms);
     let objective_bound = findings.bound.min(score.objective);
     let has_moves = store.problem.rules.current.is_some() && terms.min_gain > 0;
     let is_of_reads = terms.minimise == Minimise::Latency
         && store.weight() == store.problem.weight()
         && !has_moves;
-    Ok(Some(Plan {
-        placement,
-        leaders,
+    Some(Plan {
+        placement: findings.placement,
+        leaders: findings.leaders,
         cost: score.reads,
         bound: findings.read_bound.max(if is_of_reads { objective_bound as Cost } else { 0 }),
         write_cost: score.writes,
@@ -163,6 +163,6 @@ fn write_plan<'w>(
         optimal: findings.is_optimal(),
         moves: score.moves,
         moved: score.moved,
-        slot_prices,
-    }))
+        slot_prices: findings.prices,
+    })
 }

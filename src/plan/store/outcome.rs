@@ -74,9 +74,18 @@ impl<'w, Placement> Plan<'w, Placement> {
 
     /// The same plan, with its placement in another form.
     pub(in crate::plan) fn with<Other>(&self, placement: Other) -> Plan<'w, Other> {
+        self.with_tables(placement, self.leaders, self.slot_prices)
+    }
+
+    pub(super) fn with_tables<'o, Other>(
+        &self,
+        placement: Other,
+        leaders: &'o [Site],
+        slot_prices: &'o [f64],
+    ) -> Plan<'o, Other> {
         Plan {
             placement,
-            leaders: self.leaders,
+            leaders,
             cost: self.cost,
             bound: self.bound,
             write_cost: self.write_cost,
@@ -89,7 +98,7 @@ impl<'w, Placement> Plan<'w, Placement> {
             optimal: self.optimal,
             moves: self.moves,
             moved: self.moved,
-            slot_prices: self.slot_prices,
+            slot_prices,
         }
     }
 }

@@ -30,18 +30,21 @@ pub(super) enum Wanted {
 
 /// What a search is asked for.
 #[derive(Clone, Copy)]
-pub(super) struct Request {
+pub(super) struct Request<'a> {
     pub(super) stretch: Stretch,
     pub(super) wanted: Wanted,
     pub(super) gap: Option<Ratio>,
+    /// Those of a plan for much the same store. They are only hints.
+    pub(super) last_placement: Option<&'a [u8]>,
+    pub(super) last_prices: Option<&'a [f64]>,
 }
 
-impl Request {
+impl Request<'_> {
     pub(super) fn new(stretch: Stretch, wanted: Wanted) -> Result<Self, Error> {
         if matches!(stretch, Stretch::AtMost(ratio) if ratio < Ratio::ONE) {
             return Err(Error::Range(Input::Stretch, 0));
         }
-        Ok(Self { stretch, wanted, gap: None })
+        Ok(Self { stretch, wanted, gap: None, last_placement: None, last_prices: None })
     }
 }
 
@@ -58,7 +61,9 @@ enum Verdict {
 }
 
 struct Search<'a> {
-    request: &'a Cell<Request>,
+    request: &'a Cell<Request<'a>>,
+    /// Until they have been tried.
+    last_prices: Option<&'a [f64]>,
     cx: Context<'a>,
     improver: Improver<'a>,
     prover: Prover<'a>,
@@ -75,11 +80,11 @@ pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
 /// The whole search. It keeps `findings` up to date, and ends with a witness if there is no plan.
 pub(super) async fn run<'a>(
     store: &'a Store<'a>,
-    request: &'a Cell<Request>,
+    request: &'a Cell<Request<'a>>,
     findings: &'a RefCell<Findings<'a>>,
     mut memory: Memory<'a>,
 ) -> Result<Option<Witness>, Error> {
-    let Request { stretch, wanted, .. } = request.get();
+    let Request { stretch, wanted, last_prices, .. } = request.get();
     let (sites, files, pace) = (store.sites(), store.files(), memory.pace);
     if let Some(witness) = witness::too_little_room(store, pace).await {
         return Ok(Some(witness));
@@ -89,6 +94,7 @@ pub(super) async fn run<'a>(
     let pricer = Pricer::new(&form, &mut memory).await?;
     let mut search = Search {
         request,
+        last_prices,
         cx: Context { form, incumbent, pricer, random: Random::new(0), pace },
         improver: Improver::new(sites, files, &mut memory).await?,
         prover: Prover::new(sites, files, &mut memory).await?,
@@ -103,6 +109,7 @@ pub(super) async fn run<'a>(
         }
         search.cx.offer().await;
     }
+    search.offer_last().await;
     match search.find_any(search.cx.form.objective(), u64::MAX).await {
         Verdict::Refuted(witness) => return Ok(Some(witness)),
         Verdict::Settled if wanted == Wanted::BestPlan => search.find_best(stretch).await,
@@ -112,6 +119,17 @@ pub(super) async fn run<'a>(
 }
 
 impl Search<'_> {
+    /// Offers the last plan's placement, unless it is today's. One that is no plan is left in the
+    /// layout, to be mended.
+    async fn offer_last(&mut self) {
+        if let Some(placement) = self.request.get().last_placement
+            && self.improver.load(&self.cx, placement).await
+        {
+            self.improver.layout.propose(&mut self.cx).await;
+            self.cx.offer().await;
+        }
+    }
+
     async fn find_best(&mut self, stretch: Stretch) {
         let mut read_bound = 0;
         for file in 0..self.cx.form.files {
@@ -148,7 +166,9 @@ impl Search<'_> {
         };
         let (mut least, mut turn) = (Ratio::ONE, tuning::FIRST_TURN.max(2 * pace.steps()));
         // The ratios below this have been tried, and found too tight or too hard.
-        let mut low = least;
+        // The last plan's stretch is likely to be the least still, so one try may refute them all.
+        let (first, has_last) = (achieved, self.request.get().last_placement.is_some());
+        let mut low = if has_last { achieved } else { least };
         loop {
             while least < achieved {
                 // Short tries narrow the range. A long one at its top may refute all the rest.
@@ -185,6 +205,9 @@ impl Search<'_> {
             let (allowed, _) = self.cx.form.stretches_round(achieved, leeway, pace).await;
             self.cx.form.limit_stretch(Some(allowed), pace).await;
             self.cx.incumbent.review(&self.cx.form, pace).await;
+            if achieved < first && first <= allowed {
+                self.offer_last().await;
+            }
             if least == achieved {
                 return true;
             }
@@ -250,15 +273,23 @@ impl Search<'_> {
 
     /// Makes `goal` least within the limits, for about `steps`. There is a plan to start from.
     async fn minimise(&mut self, goal: Goal, steps: u64) -> Verdict {
-        let Self { request, cx, improver, prover } = self;
+        let Self { request, last_prices, cx, improver, prover } = self;
         let is_close =
             |cx: &Context<'_>| cx.incumbent.findings.borrow().is_within(request.get().gap);
-        let (start, is_objective) = (cx.pace.steps(), goal == cx.form.objective());
+        let start = cx.pace.steps();
         if cx.incumbent.cutoff(goal).is_none_or(|cost| cost == 0) {
             return Verdict::Settled;
         }
         if is_close(cx) {
             return Verdict::Close;
+        }
+        if let Some(prices) = last_prices.take().filter(|_| goal == cx.form.objective()) {
+            bound_at(prices, cx, improver, prover).await;
+            if prover.has_proof(cx) {
+                return Verdict::Settled;
+            } else if is_close(cx) {
+                return Verdict::Close;
+            }
         }
         improver.take_up_best(cx, goal).await;
         let has_many_files = cx.form.files > tuning::ANNEALER_FILES;
@@ -267,22 +298,15 @@ impl Search<'_> {
         prover.begin(cx, goal, &improver.layout.classes, improver.prices).await;
         improver.settle(cx).await;
         let mut turns = Turns::new(cx);
-        loop {
+        while !is_close(cx) {
             let has_more = prover.advance(cx).await;
-            if is_objective {
-                let mut findings = cx.incumbent.findings.borrow_mut();
-                if prover.bound(cx) > findings.bound {
-                    findings.bound = prover.bound(cx);
-                    findings.prices.copy_from_slice(&prover.prices[..cx.form.sites]);
-                }
+            if goal == cx.form.objective() {
+                keep_bound(cx, prover);
             }
             if !has_more || cx.pace.steps() - start > steps {
                 return if prover.has_proof(cx) { Verdict::Settled } else { Verdict::Open };
             }
-            if is_close(cx) {
-                return Verdict::Close;
-            }
-            let Some(length) = turns.take(cx) else { continue };
+            let Some(length) = turns.take(cx).filter(|_| !is_close(cx)) else { continue };
             let before = cx.incumbent.cutoff(goal);
             if prover.prices.iter().any(|&price| price > 0.0) {
                 improver.prices.copy_from_slice(prover.prices);
@@ -302,10 +326,38 @@ impl Search<'_> {
                 improver.top_up(cx, Goal::Latency).await;
                 cx.form.rows.limit_bill(old);
             }
-            if is_close(cx) {
-                return Verdict::Close;
-            }
             turns.end(cx, cx.incumbent.cutoff(goal) < before);
         }
+        Verdict::Close
+    }
+}
+
+/// Bounds the objective in one round at the sites' `prices`, which may be any numbers. They become the
+/// estimates, unless that shows them to be far off.
+async fn bound_at(
+    prices: &[f64],
+    cx: &mut Context<'_>,
+    improver: &mut Improver<'_>,
+    prover: &mut Prover<'_>,
+) {
+    let goal = cx.form.objective();
+    let cost = float(cx.incumbent.cutoff(goal).unwrap_or(0));
+    for (estimate, &price) in improver.prices.iter_mut().zip(prices) {
+        *estimate = if price > 0.0 { price.min(cost) } else { 0.0 };
+    }
+    cx.incumbent.recall(&mut improver.layout.classes, cx.pace).await;
+    prover.begin(cx, goal, &improver.layout.classes, improver.prices).await;
+    prover.find_first_bound(cx).await;
+    keep_bound(cx, prover);
+    if float(prover.bound(cx)) < cost * tuning::LEAST_HINTED_BOUND {
+        improver.prices.fill(0.0);
+    }
+}
+
+fn keep_bound(cx: &Context<'_>, prover: &Prover<'_>) {
+    let mut findings = cx.incumbent.findings.borrow_mut();
+    if prover.bound(cx) > findings.bound {
+        findings.bound = prover.bound(cx);
+        findings.prices.copy_from_slice(&prover.prices[..cx.form.sites]);
     }
 }

@@ -27,6 +27,8 @@ pub(super) const FIRST_NODES: usize = 48;
 pub(super) const LEAST_WORTH: f64 = 0.05;
 /// The first prices are this many times that. High prices mean few copies, which are quick to weigh.
 pub(super) const FIRST_PRICES: f64 = 4.0;
+/// Prices from the last plan are dropped if their bound is below this share of the cost: a guess does as well.
+pub(super) const LEAST_HINTED_BOUND: f64 = 0.5;
 /// How many times its price a row gains when it is used twice over. Stiffer prices jam the files.
 pub(super) const STIFFNESS: f64 = 2.0;
 /// A price falls to no less than this share in one sweep, or every file would take every empty site.

@@ -165,7 +165,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Makes it the trial placement.
-    pub(super) async fn propose(&self, cx: &mut Context<'_>) {
+    pub(in crate::plan::store) async fn propose(&self, cx: &mut Context<'_>) {
         for file in 0..cx.form.files {
             cx.incumbent.trial[file].copy_from_slice(&self.classes[file]);
             cx.pace.spend(4).await;

@@ -13,6 +13,7 @@ use super::formulation::{Goal, Rows};
 use super::memory::Memory;
 use super::tuning;
 use crate::Error;
+use crate::model::bits;
 use crate::workspace::Size;
 
 pub(super) struct Improver<'a> {
@@ -63,6 +64,21 @@ impl<'a> Improver<'a> {
     /// better than the best so far by as much as `gap`, if there is one.
     pub(super) async fn anneal(&mut self, cx: &mut Context<'_>, gap: Option<f64>, steps: u64) {
         self.annealer.run(cx, &mut self.layout, self.prices, gap, steps).await;
+    }
+
+    /// Makes the layout's classes those of `placement`, a table of sites by files that need not be
+    /// valid. Says whether it differs from today's.
+    pub(super) async fn load(&mut self, cx: &Context<'_>, placement: &[u8]) -> bool {
+        let mut differs = false;
+        for file in 0..cx.form.files {
+            let class = &mut self.layout.classes[file];
+            class.fill(0);
+            let column = placement[file..].iter().step_by(cx.form.files).enumerate();
+            column.filter(|&(_, &held)| held != 0).for_each(|(site, _)| bits::insert(class, site));
+            differs |= cx.form.current(file) != Some(class);
+            cx.pace.spend(2 * cx.form.sites).await;
+        }
+        differs
     }
 
     /// Makes the best plan the layout.

@@ -133,6 +133,14 @@ impl<'a> Prover<'a> {
         self.prices.fill(0.0);
     }
 
+    /// Takes a search that has just begun as far as its first bound, which is at the estimated prices.
+    pub(super) async fn find_first_bound(&mut self, cx: &mut Context<'_>) {
+        // The first advance only enters the root.
+        if self.advance(cx).await {
+            self.advance(cx).await;
+        }
+    }
+
     /// Takes the search a little further. Says whether there is more of it.
     pub(super) async fn advance(&mut self, cx: &mut Context<'_>) -> bool {
         match self.node.take() {
