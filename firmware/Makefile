@@ -1,6 +1,6 @@
 # Firmware examples, and the checks of small targets; see docs/firmware.md.
 #
-#   make run-plan      plan.c on a Cortex-M3 under QEMU; also run-small, run-paper and run-rust
+#   make run-plan      plan.c on a Cortex-M3 under QEMU; also run-small, run-prove and so on
 #   make report        flash, RAM, stack and callback gaps on Cortex-M3, against their limits
 #   make compare       the same results on this machine, Cortex-M3, RISC-V and MIPS
 
@@ -48,7 +48,7 @@ mips.flags := -static
 mips.run := qemu-mips
 
 M3 := $(BUILD)/cortex-m3
-EXAMPLES := plan small paper rust
+EXAMPLES := plan small small-proof prove paper rust
 HEADERS := $(wildcard *.h */*.h board/*.ld) $(ROOT)/include/geoplace.h Makefile
 
 .PHONY: report compare $(EXAMPLES:%=run-%) FORCE
@@ -84,7 +84,13 @@ $(BUILD)/%/small.elf: small.c $(PARTS)
 	$(LINK)
 
 $(BUILD)/%/small-optimum.elf: small.c $(PARTS)
+	$(LINK) -DWHOLE
+
+$(BUILD)/%/small-proof.elf: small.c $(PARTS)
 	$(LINK) -DWITH_PROOF
+
+$(BUILD)/%/prove.elf: prove.c $(PARTS)
+	$(LINK)
 
 $(BUILD)/%/paper.elf: paper.c $(PARTS)
 	$(LINK)

@@ -29,10 +29,22 @@ BEGUN_BY = {
     "geoplace_migrate_step": "geoplace_migrate_begin",
     "geoplace_store_plan_step": "geoplace_store_plan_begin",
 }
-FLASH_LIMITS = {"paper": 16 * KIB, "small": 42 * KIB, "plan": 128 * KIB, "rust": 128 * KIB}
-RAM_LIMITS = {"paper": 8 * KIB, "small": 32 * KIB}
-# What the plan of small.c may cost over the optimum.
-SMALL_EXCESS_LIMIT = 0.02
+FLASH_LIMITS = {
+    "paper": 16 * KIB,
+    "small": 32 * KIB,
+    "small-proof": 64 * KIB,
+    "prove": 64 * KIB,
+    "plan": 128 * KIB,
+    "rust": 128 * KIB,
+}
+RAM_LIMITS = {"paper": 8 * KIB, "small": 32 * KIB, "small-proof": 32 * KIB, "prove": 16 * KIB}
+# The run of the whole planner that each small one is held to, and what it may cost over that. With no
+# excess, it must be proven too.
+SMALL_PLANS = {
+    "small": ("small-optimum", 0.02),
+    "small-proof": ("small-optimum", 0),
+    "prove": ("plan", 0),
+}
 # Twice Budget::STOP_INTERVAL, and 1,024 instructions for each step of it.
 STEP_GAP_LIMIT = 1 << 15
 INSTRUCTION_GAP_LIMIT = 1 << 24
@@ -41,6 +53,8 @@ INSTRUCTION_GAP_LIMIT = 1 << 24
 PROGRAMS = {
     "paper": ("paper.c", "reset"),
     "small": ("small.c", "reset"),
+    "small-proof": ("small.c -DWITH_PROOF", "reset"),
+    "prove": ("prove.c", "reset"),
     "plan": ("plan.c", "reset"),
     "rust": ("rust/", "Reset"),
     "trials": ("trials/", "reset"),
@@ -56,18 +70,19 @@ FORBIDDEN = {
 UNCALLED = {
     "floating point": (
         r"^__aeabi_(c?[df][a-z2]|u?[il]2[df])|[ds]f[23]$|libm::",
-        ["paper"],
+        ["paper", "small"],
     ),
     "the plain planner": (r"geoplace::plan::(prove|improve|search)", ["paper"]),
     "the proof and the annealer": (
         r"geoplace::plan::(prove::Prover|improve::annealer::Annealer)",
-        ["small"],
+        ["small", "small-proof", "prove"],
     ),
+    "the compact proof": (r"geoplace::plan::small::proof", ["paper", "small", "plan", "rust"]),
     "planning in slices": (r"geoplace::plan::resume::(run|Planning)", EXAMPLES),
     "sizes and writes": (r"geoplace::(\w+::store::|model::store)", EXAMPLES),
     "the paper's method": (
         r"geoplace_plan_paper|geoplace::plan::paper",
-        ["small", "plan", "rust"],
+        [name for name in EXAMPLES if name != "paper"],
     ),
     "the coded part": (r"geoplace::(code|plan::coded)::", EXAMPLES),
     "unit conversions": (
@@ -108,27 +123,31 @@ def sizes(images: dict[str, Image]) -> Iterator[str]:
             yield from within(f"{source}: RAM", image.static_ram + bound, RAM_LIMITS[name])
 
 
-def small_plan(folder: Path) -> Iterator[str]:
+def small_plans(folder: Path) -> Iterator[str]:
     def read(name: str) -> tuple[str, int, str, int]:
-        pattern = r"(\w+), cost (\d+), stretch (\S+), steps (\d+)"
-        status, cost, stretch, steps = re.findall(pattern, (folder / name).read_text())[0]
-        return status, int(cost), stretch, int(steps)
+        pattern = r"(\w+), cost (\d+)(?:, stretch (\S+), steps (\d+))?"
+        status, cost, stretch, steps = re.findall(pattern, (folder / f"{name}.out").read_text())[0]
+        return status, int(cost), stretch, int(steps or 0)
 
-    _, cost, stretch, steps = read("small.out")
-    status, optimum, least, _ = read("small-optimum.out")
-    heading("`small.c`", "Stretch", "The least", "Cost over the optimum", "Steps")
-    row("16 × 64", stretch, least, f"{cost / optimum - 1:.2%}", steps)
-    if status != "optimal" or stretch != least:
-        yield f"small.c: the stretch is {stretch}, and that of the {status} plan {least}"
-    yield from within("small.c: the cost", cost, int(optimum * (1 + SMALL_EXCESS_LIMIT)))
+    heading("Program", "Status", "Stretch", "Cost over the optimum", "Steps")
+    for name, (whole, excess) in SMALL_PLANS.items():
+        source = PROGRAMS[name][0]
+        status, cost, stretch, steps = read(name)
+        proof, optimum, least, _ = read(whole)
+        row(f"`{source}`", status, stretch, f"{cost / optimum - 1:.2%}", steps)
+        if proof != "optimal" or least not in ("", stretch):
+            yield f"{source}: the stretch is {stretch}, and that of the {proof} plan {least}"
+        if excess == 0 and (status, cost) != (proof, optimum):
+            yield f"{source}: {status} at {cost}, and the whole planner {proof} at {optimum}"
+        yield from within(f"{source}: the cost", cost, optimum + int(optimum * excess))
 
 
 def calls(library: Image) -> Iterator[str]:
     exports = [f.name for f in library.functions if f.name.startswith("geoplace_")]
     bounds = {name: stack_of(library.deepest(name, BEGUN_BY.get(name))) for name in exports}
-    searches = ["geoplace_plan", "geoplace_plan_small", "geoplace_plan_paper", "geoplace_assign"]
+    planners = [f"geoplace_plan{kind}" for kind in ("", "_small", "_small_prove", "_paper")]
     outer = [name for name, bound in bounds.items() if bound > STACK_LIMIT]
-    listed = [*searches, "geoplace_migrate", *outer]
+    listed = [*planners, "geoplace_assign", "geoplace_migrate", *outer]
     heading("Call", "Stack, bound")
     for name in dict.fromkeys(listed):
         row(f"`{name}`", bounds[name])
@@ -182,7 +201,7 @@ def main() -> None:
     try:
         images = {name: Image(arguments.folder / f"{name}.elf") for name in [*PROGRAMS, "library"]}
         faults = [*sizes(images), *calls(images["library"]), *contents(images)]
-        faults += small_plan(arguments.folder)
+        faults += small_plans(arguments.folder)
         faults += gaps((arguments.folder / "trials.out").read_text())
         if arguments.largest:
             show_largest(images[arguments.largest], PROGRAMS[arguments.largest][1])

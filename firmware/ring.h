@@ -4,6 +4,8 @@
 
 #include <geoplace.h>
 
+#include "board/board.h"
+
 // Inlined into main, a function's frame would lie under the search's.
 #define OWN_FRAME __attribute__((noinline))
 
@@ -40,6 +42,15 @@ static void describe(geoplace_problem *problem, const uint32_t *capacity) {
     geoplace_problem_init(problem, sizeof *problem);
     problem->sites = SITES, problem->rtt = &rtt[0][0], problem->capacity = capacity;
     problem->files = FILES, problem->demand = &demand[0][0];
+}
+
+static inline void show(const geoplace_result *result) {
+    board_print(result->status == GEOPLACE_STATUS_OPTIMAL ? "optimal" : "feasible");
+    board_print_number(", cost ", result->cost);
+    board_print_number(", stretch ", result->stretch.numerator);
+    board_print_number("/", result->stretch.denominator);
+    board_print_number(", steps ", result->steps);
+    board_print("\n");
 }
 
 #endif

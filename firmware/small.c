@@ -1,15 +1,19 @@
 // Plans 16 sites by 64 files without the proof, in 32 KiB of RAM.
 //
-// With WITH_PROOF it proves the optimum instead, which the report holds this plan to.
+// With WITH_PROOF it goes on to prove the optimum, in as little RAM. With WHOLE it runs the whole planner,
+// which the report holds both to.
 
 #define RING_FILES 64
 
 #include "board/board.h"
 #include "ring.h"
 
-#ifdef WITH_PROOF
+#if defined WHOLE
 #define PLAN geoplace_plan
 #define WORKSPACE_SIZE GEOPLACE_PLAN_TIGHT_WORKSPACE_SIZE
+#elif defined WITH_PROOF
+#define PLAN geoplace_plan_small_prove
+#define WORKSPACE_SIZE(sites, files, rule_count) (18 * 1024)
 #else
 #define PLAN geoplace_plan_small
 #define WORKSPACE_SIZE GEOPLACE_PLAN_SMALL_WORKSPACE_SIZE
@@ -34,11 +38,6 @@ int main(void) {
     result.struct_size = sizeof result;
     if (PLAN(&problem, NULL, workspace, sizeof workspace, &result) != GEOPLACE_OK) return 1;
 
-    board_print(result.status == GEOPLACE_STATUS_OPTIMAL ? "optimal" : "feasible");
-    board_print_number(", cost ", result.cost);
-    board_print_number(", stretch ", result.stretch.numerator);
-    board_print_number("/", result.stretch.denominator);
-    board_print_number(", steps ", result.steps);
-    board_print("\n");
+    show(&result);
     return result.placement ? 0 : 1;
 }

@@ -439,8 +439,20 @@ GEOPLACE_API size_t geoplace_plan_small_workspace_size(uint32_t sites, uint32_t 
 
 // geoplace_plan without its proof, for parts with little flash and RAM. Its plans keep every limit
 // and rule, but its bound is a simple one and its slot prices are 0. Where geoplace_plan needs a
-// search to prove that there is no plan, this is undecided. It ends by itself.
+// search to prove that there is no plan, this is undecided. It ends by itself, and takes no
+// notice of gap.
 GEOPLACE_API int32_t geoplace_plan_small(const geoplace_problem *problem,
+    const geoplace_options *options, void *workspace, size_t workspace_size,
+    geoplace_result *result);
+
+// The bytes that geoplace_plan_small_prove needs.
+GEOPLACE_API size_t geoplace_plan_small_prove_workspace_size(uint32_t sites, uint32_t files,
+    size_t rule_count);
+
+// geoplace_plan_small, and then a compact exact search, which proves the least stretch, the least
+// cost or that there is no plan. It is meant for up to about 20 sites and 100 files. Among equally good
+// plans it does not look for the fewest moves, and its witness of a search is GEOPLACE_WITNESS_SEARCH.
+GEOPLACE_API int32_t geoplace_plan_small_prove(const geoplace_problem *problem,
     const geoplace_options *options, void *workspace, size_t workspace_size,
     geoplace_result *result);
 

@@ -73,7 +73,7 @@ impl<'a> Budget<'a> {
     /// Also ends the search once `(cost - bound) / cost` is proven to be at most `gap`. For a store, the
     /// cost is its objective. Under [`Stretch::Least`](crate::Stretch) the stretch is proven first.
     ///
-    /// The coded search and the paper's method take no notice of it.
+    /// The coded search, the paper's method and [`small::plan`](crate::plan::small::plan) take no notice of it.
     #[must_use]
     pub const fn with_gap(mut self, gap: Ratio) -> Self {
         self.gap = Some(gap);
@@ -153,8 +153,8 @@ impl<'a> Budget<'a> {
             self.ended = Ended::Callback;
             return Err(Stopped);
         }
-        let due = progress.steps.saturating_add(Self::STOP_INTERVAL);
-        self.next_check = due.min(self.limit.saturating_add(1));
+        let left = (self.limit - progress.steps).min(Self::STOP_INTERVAL - 1);
+        self.next_check = progress.steps.saturating_add(left + 1);
         Ok(())
     }
 }

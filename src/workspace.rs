@@ -61,12 +61,8 @@ impl<'w> Workspace<'w> {
 
     /// Sets `bytes` aside as a workspace of their own.
     pub(crate) fn split(&mut self, bytes: usize) -> Result<Self, Error> {
-        if bytes > self.free.len() {
-            return Err(Error::Workspace);
-        }
-        let (free, rest) = mem::take(&mut self.free).split_at_mut(bytes.next_multiple_of(ALIGN));
-        self.free = rest;
-        Ok(Self { free })
+        let whole = bytes.checked_next_multiple_of(ALIGN).ok_or(Error::Workspace)?;
+        Ok(Self { free: self.slots(whole)? })
     }
 
     /// Hands out `length` copies of `value`.
@@ -75,14 +71,20 @@ impl<'w> Workspace<'w> {
         length: usize,
         value: T,
     ) -> Result<&'w mut [T], Error> {
-        let mut list = self.list(length)?;
-        list.extend(length, value);
-        Ok(list.into_slice())
+        let slots = self.slots(length)?;
+        slots.fill(MaybeUninit::new(value));
+        Ok(List { slots, length }.into_slice())
     }
 
     /// Hands out `length` zeros.
     pub(crate) fn take<T: Plain>(&mut self, length: usize) -> Result<&'w mut [T], Error> {
         self.filled(length, T::ZERO)
+    }
+
+    /// Sets `length` items of `size` bytes aside, to be cleared.
+    pub(crate) fn zeros(&mut self, length: usize, size: usize) -> Option<Zeros<'w>> {
+        let bytes = length.checked_mul(size)?;
+        Some(Zeros { bytes: self.slots(bytes).ok()?, cleared: 0 })
     }
 
     /// Hands out an empty list with room for `capacity` items, without touching that room.
@@ -91,6 +93,7 @@ impl<'w> Workspace<'w> {
         Ok(List { slots, length: 0 })
     }
 
+    #[inline(always)] // One frame fewer under whatever takes memory.
     fn slots<T>(&mut self, length: usize) -> Result<&'w mut [MaybeUninit<T>], Error> {
         const { assert!(align_of::<T>() <= ALIGN) };
         let start = self.reserve(length, size_of::<T>()).ok_or(Error::Workspace)?;
@@ -103,7 +106,38 @@ impl<'w> Workspace<'w> {
         if length == 0 {
             return Some(NonNull::<Aligned>::dangling().cast());
         }
-        Some(NonNull::from(self.split(length.checked_mul(size)?).ok()?.free).cast())
+        let bytes = length.checked_mul(size).filter(|&bytes| bytes <= self.free.len())?;
+        let (taken, rest) =
+            mem::take(&mut self.free).split_at_mut_checked(bytes.next_multiple_of(ALIGN))?;
+        self.free = rest;
+        Some(NonNull::from(taken).cast())
+    }
+}
+
+/// A table that is cleared a piece at a time. It knows only bytes, so one copy serves every type.
+pub(crate) struct Zeros<'w> {
+    /// They start on a multiple of [`ALIGN`], and the first `cleared` are 0.
+    bytes: &'w mut [MaybeUninit<u8>],
+    cleared: usize,
+}
+
+impl<'w> Zeros<'w> {
+    /// Clears up to `most` more bytes, and says how many.
+    #[inline]
+    pub(crate) fn clear(&mut self, most: usize) -> usize {
+        let rest = self.bytes.get_mut(self.cleared..).unwrap_or_default();
+        let count = most.min(rest.len());
+        rest[..count].fill(MaybeUninit::new(0));
+        self.cleared += count;
+        count
+    }
+
+    /// The items that have been cleared.
+    pub(crate) fn into_slice<T: Plain>(self) -> &'w mut [T] {
+        const { assert!(align_of::<T>() <= ALIGN) };
+        let length = self.cleared / size_of::<T>();
+        // SAFETY: the bytes are aligned for `T`, and so many of them are 0, which makes `Plain` values.
+        unsafe { slice::from_raw_parts_mut(self.bytes.as_mut_ptr().cast(), length) }
     }
 }
 
@@ -246,7 +280,12 @@ impl Size {
 
     /// With one more slice of `length` items.
     pub(crate) const fn and<T: Plain>(self, length: usize) -> Self {
-        let bytes = length.saturating_mul(size_of::<T>());
+        self.and_items(length, size_of::<T>())
+    }
+
+    #[cfg_attr(target_os = "none", inline(never))] // Dozens of copies of it would take much flash.
+    const fn and_items(self, length: usize, size: usize) -> Self {
+        let bytes = length.saturating_mul(size);
         self.plus(Self(bytes.saturating_add(ALIGN - 1) / ALIGN * ALIGN))
     }
 

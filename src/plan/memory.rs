@@ -4,11 +4,11 @@ use core::ops::Range;
 
 use super::{Budget, bisync};
 use crate::budget::Stopped;
-use crate::workspace::Plain;
+use crate::workspace::{Plain, Zeros};
 use crate::{Error, Workspace};
 
-/// The items that are cleared between two looks at the budget.
-const PIECE: usize = 1 << 12;
+/// The bytes that are cleared between two looks at the budget.
+const PIECE: usize = 1 << 14;
 
 /// Why a part of the search could not go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,12 +41,15 @@ pub(super) struct Memory<'m, 'w, 'b> {
 impl<'w> Memory<'_, 'w, '_> {
     /// Hands out `length` zeros.
     pub(super) async fn take<T: Plain + 'w>(&mut self, length: usize) -> Result<&'w mut [T], Halt> {
-        let mut zeros = self.workspace.list(length)?;
-        while let count @ 1.. = zeros.room().min(PIECE) {
-            zeros.extend(count, T::ZERO);
-            self.budget.spend(count * size_of::<T>() / 8).await?;
+        Ok(self.zeros(length, size_of::<T>()).await?.into_slice())
+    }
+
+    async fn zeros(&mut self, length: usize, size: usize) -> Result<Zeros<'w>, Halt> {
+        let mut zeros = self.workspace.zeros(length, size).ok_or(Halt::NoRoom)?;
+        while let bytes @ 1.. = zeros.clear(PIECE) {
+            self.budget.spend(bytes / 8).await?;
         }
-        Ok(zeros.into_slice())
+        Ok(zeros)
     }
 
     /// Hands out `count` empty sets of `words` words each.

@@ -136,7 +136,9 @@ impl Builder<'_> {
 
 /// Adds today's copies to the trial, as far as the rules and the room allow.
 #[bisync]
-pub(super) async fn keep_current(context: &mut Context<'_, '_, '_>) -> Result<(), Stopped> {
+pub(in crate::plan) async fn keep_current(
+    context: &mut Context<'_, '_, '_>,
+) -> Result<(), Stopped> {
     let (formulation, Incumbent { trial, room, .. }) =
         (context.formulation, &mut context.incumbent);
     for file in 0..formulation.files {

@@ -9,6 +9,9 @@ use crate::{MAX_FILES, MAX_SITES};
 
 const FILE_BITS: u32 = MAX_FILES.ilog2();
 const SITE_BITS: u32 = MAX_SITES.ilog2();
+/// The leading bits of a gain that are kept, after the first. With its length, they fit what is left.
+const GAIN_BITS: u32 = 22;
+const _: () = assert!(u64::BITS.ilog2() + GAIN_BITS + FILE_BITS + SITE_BITS <= u64::BITS);
 
 /// A binary heap of copies. Gains are kept to the bits that a file and a site leave of one word.
 pub(super) struct Heap<'w>(List<'w, u64>);
@@ -21,9 +24,11 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    /// Among equal gains, the lowest file is first. The bits of positive floats rise with them.
+    /// Among equal gains, the lowest file is first. A gain is kept as its length and its leading bits.
     fn pack(self, gain: i64) -> u64 {
-        let gain = u64::from((gain as f32).to_bits()) << 33 >> (FILE_BITS + SITE_BITS);
+        let odd = 2 * gain as u64 + 1;
+        let leading = odd << odd.leading_zeros() << 1 >> (u64::BITS - GAIN_BITS);
+        let gain = u64::from(u64::BITS - 1 - odd.leading_zeros()) << GAIN_BITS | leading;
         (gain << FILE_BITS | (MAX_FILES - 1 - self.file) as u64) << SITE_BITS | self.site as u64
     }
 

@@ -13,6 +13,7 @@ unit_tests!(
 );
 
 use greedy::Aim;
+pub(super) use greedy::keep_current;
 use heap::{Entry, Heap};
 
 use super::bisync;
@@ -25,6 +26,7 @@ use super::planner;
 use super::tuning;
 use crate::Site;
 use crate::budget::Stopped;
+use crate::model::random::Random;
 use crate::workspace::Size;
 
 /// How much work a first plan gets.
@@ -84,7 +86,7 @@ impl<'w> Builder<'w> {
         context.count_room().await?;
         if context.formulation.max_moves.is_some() {
             // The moves go first to the copies that files lack.
-            greedy::keep_current(context).await?;
+            keep_current(context).await?;
         } else if care != Care::Hasty && !context.formulation.has_limits() {
             self.add_by_gain(context, Aim::Ahead).await?;
         }
@@ -133,11 +135,19 @@ impl<'w> Builder<'w> {
         self.add_by_gain(context, Aim::Demand).await?;
         // What no demand claims stays as it is today, since anything else would be a move.
         if context.formulation.current(0).is_some() {
-            greedy::keep_current(context).await?;
+            keep_current(context).await?;
         } else {
             self.add_by_gain(context, Aim::AnyRead).await?;
         }
         context.offer().await
+    }
+
+    /// A file that wants about as many copies as the one of this `rank` in demand.
+    #[inline]
+    pub(super) fn lender(&self, rank: usize, random: &mut Random) -> usize {
+        let near =
+            (rank + random.below(2 * tuning::LENDER_RANGE)).saturating_sub(tuning::LENDER_RANGE);
+        self.by_demand[near.min(self.by_demand.len() - 1)] as usize
     }
 
     /// Turns the neighbourhood to `file`, as the trial holds it.

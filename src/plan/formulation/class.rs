@@ -46,10 +46,15 @@ impl<'a> Formulation<'a> {
         let Some(zones) = self.problem.rules.zones else {
             return bits::count(class).min(self.copies().saturating_add(1));
         };
-        let leads = |&site: &usize| {
-            bits::members(class).find(|&other| zones[other] == zones[site]) == Some(site)
-        };
-        bits::members(class).filter(leads).take(self.copies().saturating_add(1)).count()
+        let mut spread = 0;
+        for site in bits::members(class) {
+            let leader = bits::members(class).find(|&other| zones[other] == zones[site]);
+            spread += usize::from(leader == Some(site));
+            if spread > self.copies() {
+                break;
+            }
+        }
+        spread
     }
 
     /// Whether a copy at `site` would be one of those that `class` still needs.

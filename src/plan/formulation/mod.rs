@@ -89,8 +89,19 @@ impl<'a> Formulation<'a> {
             .and::<u64>(files * words)
     }
 
-    /// Indexes `problem`, which has at least as many slots as files. It starts with no stretch limit.
+    /// [Indexes](Self::index) `problem`, and works out whether its files are many.
+    #[inline]
     pub(super) async fn new(
+        problem: &'a Problem<'a>,
+        memory: &mut Memory<'_, 'a, '_>,
+    ) -> Result<Self, Halt> {
+        let mut formulation = Self::index(problem, memory).await?;
+        formulation.has_many_files = formulation.is_slow_to_price();
+        Ok(formulation)
+    }
+
+    /// Indexes `problem`, which has a slot for every copy. It starts with no stretch limit.
+    pub(super) async fn index(
         problem: &'a Problem<'a>,
         memory: &mut Memory<'_, 'a, '_>,
     ) -> Result<Self, Halt> {
@@ -152,7 +163,6 @@ impl<'a> Formulation<'a> {
             stretch: None,
             reach,
         };
-        formulation.has_many_files = formulation.is_slow_to_price();
         formulation.index_files(memory).await?;
         formulation.limit_stretch(None);
         Ok(formulation)
@@ -160,9 +170,9 @@ impl<'a> Formulation<'a> {
 
     /// Exact rounds are slow where files are many, and many where their copies nearly fill the slots.
     fn is_slow_to_price(&self) -> bool {
-        let work = (self.sites as u64 * self.copies() as u64)
-            .saturating_pow(2)
-            .saturating_mul(self.files as u64);
+        // With a slot for every copy, there are no more copies than sites, and the work is below 2^64.
+        let breadth = (self.sites * self.copies()) as u64;
+        let work = breadth * breadth * self.files as u64;
         let is_full = self.spare_slots() < self.slots() / tuning::NEARLY_FULL_PARTS;
         self.files > tuning::ANNEALER_FILES
             || self.files >= tuning::MANY_FILES && (work >= tuning::SLOW_ROUND || is_full)
@@ -251,8 +261,12 @@ impl<'a> Formulation<'a> {
     /// `reader`'s rank of its nearest site in `set`, among ranks `start..end`; or `end` if none is.
     #[inline]
     pub(super) fn nearest(&self, reader: usize, set: &[u64], start: usize, end: usize) -> usize {
-        let order = &self.order(reader)[..end];
-        (start..end).find(|&rank| bits::contains(set, order[rank].into())).unwrap_or(end)
+        let order = &self.order[reader * self.holders..][..end];
+        let mut rank = start.min(end);
+        while rank < end && !bits::contains(set, order[rank].into()) {
+            rank += 1;
+        }
+        rank
     }
 
     #[inline]

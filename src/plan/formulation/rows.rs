@@ -1,4 +1,6 @@
-//! The rows that tie files together: one for each site's slots, then one for each [`Total`].
+//! The rows that tie files together: one for each site's slots, then one for the moves if today's
+//! placement is given. They have it even with no cap, since the search for the fewest sets caps of its own.
+//! Rows past the sites' are called *totals*.
 //!
 //! Everything else about a placement concerns one file at a time. The rest of the planner sees rows
 //! only as positions in a vector, of dual prices or of the *room* that is left.
@@ -9,58 +11,6 @@ use super::planner::memory::{Halt, Memory};
 use crate::model::bits;
 use crate::workspace::Size;
 
-/// A sum over all copies that has a limit. A new row is a new case here. Whatever it reads of a file
-/// belongs in [`Formulation::traits`] too.
-#[derive(Clone, Copy)]
-enum Total {
-    /// The copies that today's placement lacks.
-    Moves,
-}
-
-impl Total {
-    const ALL: [Self; 1] = [Self::Moves];
-
-    /// Whether the problem has this row. Moves have one even with no cap, since the search for the
-    /// fewest sets caps of its own.
-    fn applies(self, formulation: &Formulation<'_>) -> bool {
-        match self {
-            Self::Moves => !formulation.current.is_empty(),
-        }
-    }
-
-    fn limit(self, formulation: &Formulation<'_>) -> i64 {
-        match self {
-            Self::Moves => {
-                let slots = formulation.slots();
-                formulation.max_moves.map_or(slots, |most| most.min(slots)) as i64
-            }
-        }
-    }
-
-    /// No class uses more.
-    fn most_use(self, formulation: &Formulation<'_>) -> i64 {
-        match self {
-            Self::Moves => formulation.sites as i64,
-        }
-    }
-
-    /// What one copy at `site` uses.
-    #[inline]
-    fn of_copy(self, usage: &Usage<'_>, site: usize) -> i64 {
-        match self {
-            Self::Moves => (!bits::contains(usage.current, site)).into(),
-        }
-    }
-
-    /// The sum of that over `class`.
-    #[inline]
-    fn of_class(self, usage: &Usage<'_>, class: &[u64]) -> i64 {
-        match self {
-            Self::Moves => bits::count_outside(class, usage.current).into(),
-        }
-    }
-}
-
 /// A problem's rows. Row `site` is that of the site's slots.
 #[derive(Clone, Copy)]
 pub(in crate::plan) struct Rows<'f>(pub(super) &'f Formulation<'f>);
@@ -68,11 +18,11 @@ pub(in crate::plan) struct Rows<'f>(pub(super) &'f Formulation<'f>);
 impl<'f> Rows<'f> {
     /// No problem of `sites` sites has more rows.
     pub(in crate::plan) const fn most(sites: usize) -> usize {
-        sites + Total::ALL.len()
+        sites + 1
     }
 
     pub(in crate::plan) fn count(self) -> usize {
-        self.0.sites + self.totals().count()
+        self.0.sites + usize::from(!self.0.current.is_empty())
     }
 
     /// Sets `room` to what an empty placement leaves of each row.
@@ -80,34 +30,27 @@ impl<'f> Rows<'f> {
         for (room, &slots) in room.iter_mut().zip(self.0.capacity) {
             *room = slots.into();
         }
-        for (row, total) in self.totals() {
-            room[row] = total.limit(self.0);
+        if !self.0.current.is_empty() {
+            room[self.0.sites] = self.0.max_moves.unwrap_or(u64::MAX).min(self.0.slots()) as i64;
         }
     }
 
     /// No class uses more of `row`. It is at least 1.
     pub(in crate::plan) fn most_use(self, row: usize) -> i64 {
-        let total = self.totals().find(|&(own, _)| own == row);
-        total.map_or(Usage::SLOTS, |(_, total)| total.most_use(self.0))
+        if row < self.0.sites { Usage::SLOTS } else { self.0.sites as i64 }
     }
 
     #[inline]
     pub(in crate::plan) fn usage(self, file: usize) -> Usage<'f> {
-        Usage { rows: self, current: self.0.current(file).unwrap_or_default() }
-    }
-
-    /// The totals that apply, each after its row.
-    #[inline]
-    fn totals(self) -> impl Iterator<Item = (usize, Total)> {
-        (self.0.sites..).zip(Total::ALL.into_iter().filter(move |total| total.applies(self.0)))
+        Usage { sites: self.0.sites, current: self.0.current(file).unwrap_or_default() }
     }
 }
 
 /// What one file's copies use of each row.
 #[derive(Clone, Copy)]
 pub(in crate::plan) struct Usage<'f> {
-    rows: Rows<'f>,
-    /// The file's holders today.
+    sites: usize,
+    /// The file's holders today. It is empty if the moves have no row.
     current: &'f [u64],
 }
 
@@ -115,11 +58,27 @@ impl Usage<'_> {
     /// What a copy takes of its site's row.
     const SLOTS: i64 = 1;
 
+    #[inline]
+    fn moves_row(&self) -> Option<usize> {
+        (!self.current.is_empty()).then_some(self.sites)
+    }
+
+    /// 1 if a copy at `site` is a move, or else 0.
+    #[inline]
+    fn copy_moves(&self, site: usize) -> i64 {
+        (!bits::contains(self.current, site)).into()
+    }
+
+    #[inline]
+    fn class_moves(&self, class: &[u64]) -> i64 {
+        bits::count_outside(class, self.current).into()
+    }
+
     /// Calls `visit` with each row that `class` may use, and how much.
     #[inline]
     pub(in crate::plan) fn of_class(&self, class: &[u64], mut visit: impl FnMut(usize, i64)) {
-        for (row, total) in self.rows.totals() {
-            visit(row, total.of_class(self, class));
+        if let Some(row) = self.moves_row() {
+            visit(row, self.class_moves(class));
         }
         bits::for_each(class, |site| visit(site, Self::SLOTS));
     }
@@ -127,8 +86,8 @@ impl Usage<'_> {
     /// The same for one copy.
     #[inline]
     fn of_copy(&self, site: usize, mut visit: impl FnMut(usize, i64)) {
-        for (row, total) in self.rows.totals() {
-            visit(row, total.of_copy(self, site));
+        if let Some(row) = self.moves_row() {
+            visit(row, self.copy_moves(site));
         }
         visit(site, Self::SLOTS);
     }
@@ -150,8 +109,8 @@ impl Usage<'_> {
                 )
             });
         }
-        for (row, total) in self.rows.totals() {
-            visit(row, total.of_class(self, class) - total.of_class(self, base));
+        if let Some(row) = self.moves_row() {
+            visit(row, self.class_moves(class) - self.class_moves(base));
         }
     }
 
@@ -193,7 +152,7 @@ impl Usage<'_> {
 
     /// Whether a copy at `site` adds to a total that is over its limit.
     pub(in crate::plan) fn overruns_total(&self, site: usize, room: &[i64]) -> bool {
-        self.rows.totals().any(|(row, total)| room[row] < 0 && total.of_copy(self, site) > 0)
+        self.moves_row().is_some_and(|row| room[row] < 0 && self.copy_moves(site) > 0)
     }
 
     /// Whether it uses any row that is.
@@ -209,9 +168,9 @@ impl Usage<'_> {
         site: usize,
         room: &[i64],
     ) -> bool {
-        self.rows.totals().all(|(row, total)| {
-            let freed = old.map_or(0, |old| total.of_copy(&old, site));
-            total.of_copy(self, site) - freed <= room[row].max(0)
+        self.moves_row().is_none_or(|row| {
+            let freed = old.map_or(0, |old| old.copy_moves(site));
+            self.copy_moves(site) - freed <= room[row].max(0)
         })
     }
 
@@ -229,26 +188,31 @@ impl Usage<'_> {
 
     /// The same, but for the slots at `to`.
     pub(in crate::plan) fn shift_keeps_totals(&self, from: usize, to: usize, room: &[i64]) -> bool {
-        self.rows.totals().all(|(row, total)| {
-            total.of_copy(self, to) - total.of_copy(self, from) <= room[row].max(0)
-        })
+        self.moves_row()
+            .is_none_or(|row| self.copy_moves(to) - self.copy_moves(from) <= room[row].max(0))
     }
 
     /// Makes `class` the `new` one, and `room` what that leaves.
     pub(in crate::plan) fn replace(&self, class: &mut [u64], new: &[u64], room: &mut [i64]) {
-        self.of_difference(new, class, |row, more| room[row] -= more);
+        self.release(class, room);
         class.copy_from_slice(new);
+        self.take(class, 1, room);
     }
 
     /// Takes from `room` what `files` such files use with `class`. It may go below 0.
     #[inline]
     pub(in crate::plan) fn take(&self, class: &[u64], files: u32, room: &mut [i64]) {
-        self.of_class(class, |row, amount| room[row] -= amount * i64::from(files));
+        self.add(class, -i64::from(files), room);
     }
 
     /// Gives back what one such file uses.
     pub(in crate::plan) fn release(&self, class: &[u64], room: &mut [i64]) {
-        self.of_class(class, |row, amount| room[row] += amount);
+        self.add(class, 1, room);
+    }
+
+    #[inline]
+    fn add(&self, class: &[u64], times: i64, room: &mut [i64]) {
+        self.of_class(class, |row, amount| room[row] += amount * times);
     }
 
     #[inline]
@@ -265,8 +229,8 @@ impl Usage<'_> {
         for (word, full) in sites.iter_mut().zip(&*full.sites) {
             *word &= !full;
         }
-        for ((_, total), _) in self.rows.totals().zip(full.totals).filter(|&(_, full)| full) {
-            bits::retain(sites, |site| total.of_copy(self, site) == 0);
+        if full.moves {
+            bits::retain(sites, |site| self.copy_moves(site) == 0);
         }
     }
 }
@@ -274,8 +238,7 @@ impl Usage<'_> {
 /// The rows that have no room left.
 pub(in crate::plan) struct FullRows<'w> {
     sites: &'w mut [u64],
-    /// In the order of their rows.
-    totals: [bool; Total::ALL.len()],
+    moves: bool,
 }
 
 #[bisync]
@@ -288,22 +251,17 @@ impl<'w> FullRows<'w> {
         sites: usize,
         memory: &mut Memory<'_, 'w, '_>,
     ) -> Result<Self, Halt> {
-        Ok(Self {
-            sites: memory.take(bits::words(sites)).await?,
-            totals: [false; Total::ALL.len()],
-        })
+        Ok(Self { sites: memory.take(bits::words(sites)).await?, moves: false })
     }
 
     /// Becomes the rows that have no `room`.
     pub(in crate::plan) fn find(&mut self, rows: Rows<'_>, room: &[i64]) {
-        let (sites, totals) = room.split_at(rows.0.sites);
+        let sites = &room[..rows.0.sites];
         self.sites.fill(0);
         for (site, _) in sites.iter().enumerate().filter(|&(_, &room)| room <= 0) {
             bits::insert(self.sites, site);
         }
-        for (full, &room) in self.totals.iter_mut().zip(totals) {
-            *full = room <= 0;
-        }
+        self.moves = !rows.0.current.is_empty() && room[rows.0.sites] <= 0;
     }
 }
 

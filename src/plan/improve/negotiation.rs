@@ -9,16 +9,15 @@
 //! until it fits.
 
 use super::Status;
+use super::planner::bisync;
 use super::planner::construct::Builder;
 use super::planner::context::Context;
 use super::planner::formulation::{Formulation, Rows, excess, within_limits};
 use super::planner::incumbent::Incumbent;
 use super::planner::memory::{Halt, Memory};
-use super::planner::neighbourhood::{Neighbourhood, max_price};
-use super::planner::{Budget, bisync};
+use super::planner::neighbourhood::max_price;
 use crate::Cost;
 use crate::budget::Stopped;
-use crate::model::bits;
 use crate::model::random::Random;
 use crate::plan::tuning;
 use crate::workspace::Size;
@@ -182,18 +181,19 @@ impl<'w> Negotiation<'w> {
     ) -> Result<(), Stopped> {
         let Context { formulation, incumbent: Incumbent { trial, room, .. }, budget } = context;
         let (sites, files, most) = (formulation.sites, formulation.files, max_price(formulation));
-        let Builder { neighbourhood, by_demand, .. } = builder;
         let borrows =
             self.schedule.borrows || self.sweep >= self.schedule.sweeps && formulation.has_limits();
         let start = self.random.below(files);
         for turn in (start..files).chain(0..start) {
-            let file = by_demand[turn] as usize;
+            let file = builder.by_demand[turn] as usize;
             let usage = formulation.rows().usage(file);
             // The quench leaves alone the files that are in nobody's way.
             if self.sweep > self.schedule.sweeps && !usage.overruns(&trial[file], room) {
                 budget.spend(8 + sites / 4).await?;
                 continue;
             }
+            let lender = borrows.then(|| builder.lender(turn, &mut self.random));
+            let neighbourhood = &mut builder.neighbourhood;
             let rise = level_penalty * self.total_excess(sites, room);
             usage.release(&trial[file], room);
             // A copy pays the mean of the prices with it and without.
@@ -202,48 +202,10 @@ impl<'w> Negotiation<'w> {
             budget.spend(4 * sites).await?;
 
             neighbourhood.load(formulation, file, &trial[file], 1, budget).await?;
-            if !neighbourhood.is_valid(formulation) {
-                neighbourhood.complete(formulation, budget).await?;
-            }
-            let mut value = i64::MAX;
-            keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget).await?;
-            if borrows {
-                let near = turn + self.random.below(2 * tuning::LENDER_RANGE);
-                let lender = by_demand[near.saturating_sub(tuning::LENDER_RANGE).min(files - 1)];
-                neighbourhood.set_class(formulation, &trial[lender as usize], budget).await?;
-                if neighbourhood.class() != &trial[file] && neighbourhood.is_valid(formulation) {
-                    keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget)
-                        .await?;
-                }
-            }
-            if self.schedule.kicks {
-                neighbourhood.set_class(formulation, &trial[file], budget).await?;
-                if neighbourhood.kick(formulation, &mut self.random, budget).await? {
-                    keep_descent(formulation, neighbourhood, &mut trial[file], &mut value, budget)
-                        .await?;
-                }
-            }
-            debug_assert!(bits::count(&trial[file]) > 0);
+            let kicks = self.schedule.kicks.then_some(&mut self.random);
+            neighbourhood.explore(formulation, trial, lender, kicks, budget).await?;
             usage.take(&trial[file], 1, room);
         }
         Ok(())
     }
-}
-
-/// Descends from the neighbourhood's class, and writes the result to `class` if it is below `value`.
-#[bisync]
-async fn keep_descent(
-    formulation: &Formulation<'_>,
-    neighbourhood: &mut Neighbourhood<'_>,
-    class: &mut [u64],
-    value: &mut i64,
-    budget: &mut Budget<'_>,
-) -> Result<(), Stopped> {
-    neighbourhood.descend(formulation, budget).await?;
-    let found = neighbourhood.value(formulation);
-    if found < *value {
-        *value = found;
-        class.copy_from_slice(neighbourhood.class());
-    }
-    budget.spend(formulation.sites).await
 }

@@ -43,12 +43,9 @@ impl Neighbourhood<'_> {
             self.survey(formulation, budget).await?;
             let mut best = None;
             for site in bits::outside(self.open, self.class).filter(|&site| self.tally[site] > 0) {
-                let (net, needs) =
-                    ((self.price[site] - self.saving[site]) as f64, self.tally[site] as f64);
-                // A site that pays for itself is the better, the more needs it meets.
-                let each = if net > 0.0 { net / needs } else { (net - 1.0) * needs };
-                if best.is_none_or(|(least, _)| each < least) {
-                    best = Some((each, site));
+                let (net, needs) = (self.price[site] - self.saving[site], self.tally[site]);
+                if best.is_none_or(|(least, _)| is_cheaper((net, needs), least)) {
+                    best = Some(((net, needs), site));
                 }
             }
             let Some((_, site)) = best else { return Ok(false) };
@@ -98,4 +95,16 @@ impl Neighbourhood<'_> {
         budget.spend(4 * formulation.sites).await?;
         Ok(needy)
     }
+}
+
+/// Compares two sites by what each pays, net of its saving, for each need that it meets. One that pays
+/// for itself is the better, the more needs it meets.
+fn is_cheaper((net, needs): (i64, i64), (other_net, other_needs): (i64, i64)) -> bool {
+    let (own, other) = if net > 0 && other_net > 0 {
+        ((net, other_needs), (other_net, needs))
+    } else {
+        ((net - 1, needs), (other_net - 1, other_needs))
+    };
+    let product = |(net, needs): (i64, i64)| i128::from(net) * i128::from(needs as u32);
+    product(own) < product(other)
 }

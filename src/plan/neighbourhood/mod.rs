@@ -5,6 +5,7 @@
 
 mod complete;
 mod descend;
+mod explore;
 unit_tests!(
     mod tests;
 );
@@ -48,7 +49,7 @@ pub(super) struct Change {
 
 /// The dearest that a row may be, so that no class's value overflows.
 pub(super) fn max_price(formulation: &Formulation<'_>) -> i64 {
-    (1 << 60) / Rows::most(formulation.sites) as i64
+    ((1 << 60) / Rows::most(formulation.sites) as u64) as i64
 }
 
 #[bisync]
