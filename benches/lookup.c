@@ -1,29 +1,31 @@
 // Times geoplace_holders beside geoplace_route_of, in CPU time.
 // docs/serving.md has its table, and the command that builds it.
 
-#include "../c_examples/check.h"
+#include "common.h"
 
-#include <time.h>
+enum { LOOKUPS = 1 << 16, ROUNDS = 80, ROUTES = 5, ZONES = 8 };
 
-enum { LOOKUPS = 1 << 20, ROUNDS = 5, ZONES = 8 };
+static double nanoseconds_each(clock_t start, int calls) { return millis_since(start) * 1e6 / calls; }
 
-static uint32_t draw(uint32_t count) {
-    static uint64_t state = 1;
-    state = state * 6364136223846793005u + 1442695040888963407u;
-    return (uint32_t)((state >> 32) * count >> 32);
+// The longest slice of a packing.
+static double time_slices(const geoplace_problem *problem, const uint8_t *placement) {
+    size_t size = geoplace_packed_size(problem->sites, problem->files) + GEOPLACE_PACKING_SIZE;
+    uint8_t *buffer = table(size, 1);
+    geoplace_packed packed = {.struct_size = sizeof packed};
+    geoplace_packing *packing;
+    double longest = 0;
+    clock_t start = clock();
+    CHECK(geoplace_pack_begin(problem, NULL, placement, NULL, buffer, size, &packing));
+    for (uint32_t done = 0; !done; start = clock()) {
+        CHECK(geoplace_pack_step(packing, SLICE, &packed, &done));
+        double slice = millis_since(start);
+        if (slice > longest) longest = slice;
+    }
+    free(buffer);
+    return longest;
 }
 
-static void *table(size_t count, size_t size) {
-    void *start = calloc(count, size);
-    if (!start) exit(EXIT_FAILURE);
-    return start;
-}
-
-static double nanoseconds_each(clock_t start, int calls) {
-    return (double)(clock() - start) * 1e9 / CLOCKS_PER_SEC / calls;
-}
-
-// The best of a few rounds, each for random readers and files with one site down.
+// The best of many rounds, each for random readers and files with one site down.
 static double time_holders(const geoplace_packed *packed, size_t count) {
     uint16_t failed = 3, holders[GEOPLACE_MAX_SITES];
     double best = 1e9;
@@ -66,19 +68,19 @@ static void measure(uint32_t sites, uint32_t files, uint32_t copies) {
 
     geoplace_route route;
     start = clock();
-    for (int call = 0; call < ROUNDS; call++)
+    for (int call = 0; call < ROUTES; call++)
         CHECK(geoplace_route_of(&problem, placement, NULL, 0, draw(sites), draw(files), &route));
-    double route_of = nanoseconds_each(start, ROUNDS);
+    double route_of = nanoseconds_each(start, ROUTES);
 
-    printf("| %u x %u | %u | %zu | %.2f ms | %.2f ms | %.0f ns | %.0f ns | %.2f ms |\n", sites,
-           files, copies, packed.size, pack / 1e6, unpack / 1e6, time_holders(&packed, 2),
-           time_holders(&packed, copies), route_of / 1e6);
+    printf("| %u x %u | %u | %zu | %.2f ms | %.2f ms | %.2f ms | %.0f ns | %.0f ns | %.2f ms |\n",
+           sites, files, copies, packed.size, pack / 1e6, time_slices(&problem, placement),
+           unpack / 1e6, time_holders(&packed, 2), time_holders(&packed, copies), route_of / 1e6);
     free(rtt), free(capacity), free(zones), free(demand), free(placement), free(buffer);
 }
 
 int main(void) {
-    puts("| Sites x files | Copies | Bytes | Pack | Unpack | Two holders | All | route_of |");
-    puts("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
+    puts("| Sites x files | Copies | Bytes | Pack | Slice | Unpack | Two holders | All | route_of |");
+    puts("| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
     measure(32, 10000, 3);
     measure(32, 10000, 16);
     measure(32, 1000000, 3);

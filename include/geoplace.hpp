@@ -220,6 +220,11 @@ inline const uint16_t *led(const geoplace_problem &it, view<uint16_t> leaders) {
     return leaders.size() ? sized(leaders, it.files, GEOPLACE_ERROR_LEADERS, "leaders") : nullptr;
 }
 
+inline void check_last(const result &own, const result *last) {
+    if (last && (last->sites != own.sites || last->files != own.files))
+        throw error(GEOPLACE_ERROR_PLACEMENT, "the last plan has other sites or files");
+}
+
 } // namespace detail
 
 inline result plan(const problem &given, const options &limits = {}) {
@@ -251,8 +256,7 @@ private:
         : result(it, geoplace_plan_begin_workspace_size(it.sites, it.files, it.rule_count)),
           problem_(std::move(given)) {
         const auto budget = detail::for_slices(limits);
-        if (last && (last->sites != sites || last->files != files))
-            throw error(GEOPLACE_ERROR_PLACEMENT, "the last plan has other sites or files");
+        detail::check_last(*this, last);
         check(geoplace_plan_begin(&it, &budget, last, workspace.get(), workspace_size, &handle_));
         step(0);
     }
@@ -407,7 +411,9 @@ struct terms {
 };
 
 struct result : geoplace::result {
-    using geoplace::result::result;
+    result(const geoplace_problem &shape, size_t bytes) : geoplace::result(shape, bytes) {
+        store.struct_size = sizeof store;
+    }
 
     // Each file's leader. There are none without a plan.
     view<uint16_t> leaders() const { return {store.leaders, store.leaders ? files : 0}; }
@@ -416,7 +422,7 @@ struct result : geoplace::result {
 };
 
 struct evaluation : owned<geoplace_evaluation> {
-    using owned::owned;
+    explicit evaluation(size_t bytes) : owned(bytes) { store.struct_size = sizeof store; }
 
     geoplace_store_evaluation store = {};
 };
@@ -425,7 +431,6 @@ inline result plan(const problem &given, const terms &more, const options &limit
     const auto both = more.c(given);
     const auto &it = both.problem;
     result out(it, geoplace_store_plan_workspace_size(it.sites, it.files, it.rule_count));
-    out.store.struct_size = sizeof out.store;
     detail::run(limits, [&](const geoplace_options *budget) {
         return geoplace_store_plan(&it, &both.terms, budget, out.workspace.get(),
                                    out.workspace_size, &out, &out.store);
@@ -433,11 +438,43 @@ inline result plan(const problem &given, const terms &more, const options &limit
     return out;
 }
 
+// plan, a slice at a time, as geoplace::search is. It owns its problem and its terms.
+class search : public result {
+public:
+    search(problem given, terms more, const options &limits = {}, const result *last = nullptr)
+        : search(more.shaped(given), given, more, limits, last) {}
+
+    // Works for about so many steps, and says whether there is more to do.
+    bool step(uint64_t slice) {
+        check(geoplace_store_plan_step(handle_, slice, this, &store));
+        return ended == GEOPLACE_ENDED_PAUSED;
+    }
+
+private:
+    // Moving the tables leaves them where they are.
+    search(const terms::structs &it, problem &given, terms &more, const options &limits,
+           const result *last)
+        : result(it.problem, geoplace_store_plan_begin_workspace_size(
+                                 it.problem.sites, it.problem.files, it.problem.rule_count)),
+          problem_(std::move(given)), terms_(std::move(more)) {
+        const auto budget = detail::for_slices(limits);
+        detail::check_last(*this, last);
+        check(geoplace_store_plan_begin(&it.problem, &it.terms, &budget, last,
+                                        last ? &last->store : nullptr, workspace.get(),
+                                        workspace_size, &handle_));
+        step(0);
+    }
+
+    problem problem_;
+    terms terms_;
+    geoplace_store_search *handle_ = nullptr;
+};
+
 inline result conflict(const problem &given, const terms &more, const options &limits = {}) {
     const auto both = more.c(given);
     const auto &it = both.problem;
     result out(it, geoplace_store_conflict_workspace_size(it.sites, it.files, it.rule_count));
-    out.store.struct_size = sizeof out.store, out.conflict.struct_size = sizeof out.conflict;
+    out.conflict.struct_size = sizeof out.conflict;
     detail::run(limits, [&](const geoplace_options *budget) {
         return geoplace_store_conflict(&it, &both.terms, budget, out.workspace.get(),
                                        out.workspace_size, &out, &out.store, &out.conflict);
@@ -450,7 +487,6 @@ inline evaluation evaluate(const problem &given, const terms &more, view<uint8_t
                            view<uint16_t> leaders = {}, const std::vector<uint16_t> &failed = {}) {
     const auto [it, its_terms] = more.c(given);
     evaluation out(geoplace_store_evaluate_workspace_size(it.sites, it.files, it.rule_count));
-    out.store.struct_size = sizeof out.store;
     check(geoplace_store_evaluate(&it, &its_terms, detail::placed(it, placement),
                                   detail::led(it, leaders), failed.data(), failed.size(),
                                   out.workspace.get(), out.workspace_size, &out, &out.store));
@@ -545,16 +581,40 @@ struct packed : owned<geoplace_packed> {
 
 namespace detail {
 
+// Extras with their names as C takes them. Moving it leaves its tables where they are.
+class flat_extras {
+public:
+    explicit flat_extras(const extras &given) : epoch_(given.epoch), leaders_(given.leaders) {
+        for (const auto &name : given.names)
+            names_.insert(names_.end(), name.c_str(), name.c_str() + name.size() + 1);
+    }
+
+    // The bytes to pack them in, and so many more.
+    size_t room(const geoplace_problem &shape, size_t more) const {
+        const size_t size = geoplace_packed_size(shape.sites, shape.files);
+        return size == SIZE_MAX ? size : size + names_.size() + more;
+    }
+
+    geoplace_extras c(const geoplace_problem &shape) const {
+        geoplace_extras it;
+        check(geoplace_extras_init(&it, sizeof it));
+        it.epoch = epoch_;
+        it.leaders = sized_or_empty(leaders_, shape.files, GEOPLACE_ERROR_LEADERS, "leaders");
+        it.names = names_.empty() ? nullptr : names_.data(), it.names_size = names_.size();
+        return it;
+    }
+
+private:
+    uint64_t epoch_;
+    std::vector<uint16_t> leaders_;
+    std::vector<char> names_;
+};
+
 // Runs a C packer with these extras.
 template <class Pack> packed pack(const geoplace_problem &shape, const extras &given, Pack call) {
-    std::string names;
-    for (const auto &name : given.names) names += name + '\0';
-    geoplace_extras it;
-    check(geoplace_extras_init(&it, sizeof it));
-    it.epoch = given.epoch;
-    it.leaders = sized_or_empty(given.leaders, shape.files, GEOPLACE_ERROR_LEADERS, "leaders");
-    it.names = names.empty() ? nullptr : names.data(), it.names_size = names.size();
-    packed out(geoplace_packed_size(shape.sites, shape.files) + names.size());
+    const flat_extras flat(given);
+    const auto it = flat.c(shape);
+    packed out(flat.room(shape, 0));
     check(call(&it, out.workspace.get(), out.workspace_size, &out));
     return out;
 }
@@ -587,6 +647,33 @@ inline packed pack(const problem &given, const terms &more, view<uint8_t> placem
 }
 
 } // namespace store
+
+// pack or store::pack in slices. The problem, the terms and the placement must stay as they are until
+// it is done.
+class packing : public packed {
+public:
+    packing(const problem &given, const store::terms &more, view<uint8_t> placement,
+            const extras &with = {})
+        : packing(more.shaped(given), placement, detail::flat_extras(with)) {}
+
+    // Works for about so much, and says whether the bytes are whole. Until then there are none.
+    bool step(uint64_t work = 500000) {
+        uint32_t done;
+        check(geoplace_pack_step(handle_, work, this, &done));
+        return done;
+    }
+
+private:
+    packing(const store::terms::structs &it, view<uint8_t> placement, detail::flat_extras with)
+        : packed(with.room(it.problem, GEOPLACE_PACKING_SIZE)), extras_(std::move(with)) {
+        const auto its_extras = extras_.c(it.problem);
+        check(geoplace_pack_begin(&it.problem, &it.terms, detail::placed(it.problem, placement),
+                                  &its_extras, workspace.get(), workspace_size, &handle_));
+    }
+
+    detail::flat_extras extras_;
+    geoplace_packing *handle_ = nullptr;
+};
 
 // It keeps a copy of the bytes.
 inline packed unpack(view<uint8_t> bytes) {
@@ -673,6 +760,149 @@ struct change {
         return it;
     }
 };
+
+// The calls for millions of files.
+namespace bulk {
+
+// A geoplace_copies that owns its lists. With no starts, it is left out.
+struct copies {
+    std::vector<uint32_t> starts;
+    std::vector<uint16_t> sites;
+
+    // There are none for a file past the last.
+    view<uint16_t> holders(size_t file) const {
+        if (starts.empty() || file >= starts.size() - 1) return {};
+        return {sites.data() + starts[file], starts[file + 1] - starts[file]};
+    }
+
+    // The C struct. A wrong length is this error.
+    geoplace_copies c(uint32_t files, int32_t code = GEOPLACE_ERROR_PLACEMENT) const {
+        const auto *first = detail::sized_or_empty(starts, uint64_t{files} + 1, code, "starts");
+        return {first, sites.data(), sites.size()};
+    }
+};
+
+// A geoplace_entries, likewise.
+struct entries : copies {
+    std::vector<uint64_t> weights;
+
+    geoplace_entries c(uint32_t files, int32_t code) const {
+        const auto it = copies::c(files, code);
+        return {it.starts, it.sites, detail::sized(weights, it.count, code, "weights"), it.count};
+    }
+};
+
+// A geoplace_lists that owns them.
+struct lists {
+    entries demand, writes;
+    copies current;
+
+    struct structs : store::terms::structs {
+        geoplace_lists lists;
+    };
+
+    // The checked C structs. They point into these lists and the other tables.
+    structs c(const problem &given, const store::terms &more) const {
+        structs it{more.shaped(given), {}};
+        check(geoplace_lists_init(&it.lists, sizeof it.lists));
+        it.lists.demand = demand.c(given.files, GEOPLACE_ERROR_DEMAND);
+        it.lists.writes = writes.c(given.files, GEOPLACE_ERROR_WRITES);
+        it.lists.current = current.c(given.files, GEOPLACE_ERROR_CURRENT);
+        detail::check_entries([&](size_t *entry) {
+            return geoplace_bulk_check(&it.problem, &it.terms, &it.lists, entry);
+        });
+        return it;
+    }
+};
+
+// A geoplace_threads. If run throws, which it may only once its calls have returned, the search goes
+// on without it, and the exception is rethrown at the end.
+struct threads {
+    using job = std::function<void(uint32_t index)>;
+
+    uint32_t count = 1;
+    std::function<void(uint32_t jobs, const job &)> run;
+};
+
+// Its table is empty: the placement is in held.
+struct result : store::result {
+    using store::result::result;
+
+    bool holds(size_t site, size_t file) const {
+        const auto holders = held.holders(file);
+        return std::binary_search(holders.begin(), holders.end(), site);
+    }
+
+    copies held;
+};
+
+inline result plan(const problem &given, const store::terms &more, const lists &tables,
+                   const options &limits = {}, const threads &lent = {}) {
+    const auto it = tables.c(given, more);
+    struct loan {
+        const threads &from;
+        std::exception_ptr thrown;
+    } state{lent, nullptr};
+    geoplace_threads pool;
+    check(geoplace_threads_init(&pool, sizeof pool));
+    pool.count = lent.count, pool.context = &state;
+    pool.run = [](void *context, uint32_t jobs, geoplace_job job, void *work) {
+        auto &[from, thrown] = *static_cast<loan *>(context);
+        try {
+            if (from.run && !thrown) from.run(jobs, [=](uint32_t index) { job(work, index); });
+        } catch (...) {
+            thrown = std::current_exception();
+        }
+    };
+
+    size_t bytes;
+    check(geoplace_bulk_plan_workspace_size(&it.problem, &it.terms, &it.lists, &pool, &bytes));
+    result out(it.problem, bytes);
+    geoplace_bulk_result found = {sizeof found, nullptr, 0};
+    detail::run(limits, [&](const geoplace_options *budget) {
+        return geoplace_bulk_plan(&it.problem, &it.terms, &it.lists, budget, &pool,
+                                  out.workspace.get(), bytes, &out, &out.store, &found);
+    });
+    if (state.thrown) std::rethrow_exception(state.thrown);
+    if (!found.placement) return out;
+    auto &[starts, sites] = out.held;
+    starts.resize(out.files + 1), sites.resize(found.copy_count);
+    check(geoplace_bulk_copies(found.placement, starts.data(), sites.data(), sites.size()));
+    return out;
+}
+
+inline store::evaluation evaluate(const problem &given, const store::terms &more,
+                                  const lists &tables, const copies &placement,
+                                  view<uint16_t> leaders = {},
+                                  const std::vector<uint16_t> &failed = {}) {
+    const auto it = tables.c(given, more);
+    const auto held = placement.c(given.files);
+    size_t bytes;
+    check(geoplace_bulk_evaluate_workspace_size(&it.problem, &it.terms, &it.lists, &bytes));
+    store::evaluation out(bytes);
+    check(geoplace_bulk_evaluate(&it.problem, &it.terms, &it.lists, &held,
+                                 detail::led(it.problem, leaders), failed.data(), failed.size(),
+                                 out.workspace.get(), bytes, &out, &out.store));
+    return out;
+}
+
+inline uint64_t fingerprint(const problem &given, const store::terms &more, const lists &tables) {
+    const auto it = tables.c(given, more);
+    uint64_t number;
+    check(geoplace_bulk_fingerprint(&it.problem, &it.terms, &it.lists, &number));
+    return number;
+}
+
+inline packed pack(const problem &given, const store::terms &more, const lists &tables,
+                   const copies &placement, const extras &with = {}) {
+    const auto it = tables.c(given, more);
+    const auto held = placement.c(given.files);
+    return detail::pack(it.problem, with, [&](auto... rest) {
+        return geoplace_bulk_pack(&it.problem, &it.terms, &it.lists, &held, rest...);
+    });
+}
+
+} // namespace bulk
 
 } // namespace geoplace
 

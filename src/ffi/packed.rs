@@ -281,9 +281,7 @@ pub unsafe extern "C" fn geoplace_holders(
     answer(|| unsafe {
         let (pointers, output) = Pointers::writing(holders, count)?;
         let (packed, failed) = (pointers.packed(packed)?, pointers.table(failed, failed_count)?);
-        let mut holders = packed.holders(reader as usize, file as usize, failed)?;
-        output.fill_with(|| holders.next().unwrap_or(NO_SITE));
-        Ok(())
+        Ok(packed.fill_holders(reader as usize, file as usize, failed, output)?)
     })
 }
 

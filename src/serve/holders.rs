@@ -3,8 +3,7 @@
 use core::iter::FusedIterator;
 
 use super::layout::{Sites, has};
-use crate::model::bits;
-use crate::{NO_SITE, Site};
+use crate::Site;
 
 /// The sites that one step of a walk looks at, which is one for each bit of a word.
 const RUN: usize = 64;
@@ -22,7 +21,8 @@ enum Stage {
     First,
     /// The first holder lies in this zone.
     Fallback(Site),
-    Rest,
+    /// This holder, if any, was given ahead of its turn.
+    Rest(Option<Site>),
 }
 
 impl<'a> Holders<'a> {
@@ -33,50 +33,74 @@ impl<'a> Holders<'a> {
         zones: Sites<'a>,
         failed: &'a [Site],
     ) -> Self {
-        let mut nearest = Nearest { order, class, failed, given: NO_SITE, start: 0, held: 0 };
-        nearest.held = nearest.run();
+        let nearest = Nearest { order, class, failed, start: 0, held: run(order, 0, class) };
         Self { nearest, zones, stage: Stage::First }
-    }
-
-    /// Takes the nearest holder outside `zone` ahead of its turn, if there is one.
-    #[inline]
-    fn take_outside(&mut self, zone: Site) -> Option<Site> {
-        let (mut ahead, nearest) = (self.nearest.clone(), &mut self.nearest);
-        loop {
-            let (site, bit) = ahead.take()?;
-            if self.zones.get(site.into()) != zone {
-                nearest.given = site;
-                nearest.held &= if ahead.start == nearest.start { !bit } else { !0 };
-                return Some(site);
-            }
-        }
     }
 }
 
 impl Iterator for Holders<'_> {
     type Item = Site;
 
-    #[inline(always)] // In a caller's loop the stages fold away.
+    #[inline]
     fn next(&mut self) -> Option<Site> {
+        let zone = |site: Site| self.zones.get(site.into());
         match self.stage {
             Stage::First => {
-                let (first, _) = self.nearest.take()?;
-                self.stage = Stage::Fallback(self.zones.get(first.into()));
-                return Some(first);
+                let first = self.nearest.next()?;
+                self.stage = Stage::Fallback(zone(first));
+                Some(first)
             }
-            Stage::Fallback(zone) => {
-                self.stage = Stage::Rest;
-                if let Some(fallback) = self.take_outside(zone) {
-                    return Some(fallback);
-                }
+            Stage::Fallback(first_zone) => {
+                let fallback = self.nearest.clone().find(|&site| zone(site) != first_zone);
+                self.stage = Stage::Rest(fallback);
+                fallback.or_else(|| self.nearest.next())
             }
-            Stage::Rest => {}
+            Stage::Rest(given) => self.nearest.find(|&site| Some(site) != given),
         }
-        self.nearest.take().map(|(site, _)| site)
     }
 }
 
 impl FusedIterator for Holders<'_> {}
+
+/// Writes what [`Holders`] gives to the start of `output`, where a site's index is one byte, and returns
+/// how many there are. It sifts all the sites at once, with no branch on any.
+#[inline]
+pub(super) fn sift(
+    order: &[u8],
+    class: &[u8],
+    zones: &[u8],
+    failed: &[Site],
+    output: &mut [Site],
+) -> usize {
+    let mut is_working = [0; 256];
+    for (flags, &bits) in is_working.as_chunks_mut().0.iter_mut().zip(class) {
+        *flags = spread(bits);
+    }
+    for &site in failed {
+        is_working[usize::from(site as u8)] = 0;
+    }
+    let (mut list, mut count) = ([0; 256], 0u8);
+    for &site in order {
+        list[usize::from(count)] = site;
+        count += is_working[usize::from(site)];
+    }
+    let list = &mut list[..count.into()];
+    let zone = |site: u8| zones.get(usize::from(site));
+    let fallback = (1..list.len()).find(|&at| zone(list[at]) != zone(list[0]));
+    for at in (2..=fallback.unwrap_or(0)).rev() {
+        list.swap(at, at - 1);
+    }
+    output.iter_mut().zip(&*list).for_each(|(slot, &site)| *slot = site.into());
+    list.len()
+}
+
+/// Each of the `bits` as a byte of 0 or 1, lowest first.
+#[inline]
+fn spread(bits: u8) -> [u8; 8] {
+    const ONES: u64 = u64::MAX / 255;
+    let own_bits = (u64::from(bits) * ONES) & 0x8040_2010_0804_0201;
+    ((own_bits + 0x7F * ONES) >> 7 & ONES).to_le_bytes()
+}
 
 /// The working holders, nearest first.
 #[derive(Clone, Debug)]
@@ -84,67 +108,45 @@ struct Nearest<'a> {
     order: Sites<'a>,
     class: &'a [u8],
     failed: &'a [Site],
-    /// The holder that was given ahead of its turn, or [`NO_SITE`].
-    given: Site,
     /// Where the current run of the order starts.
     start: usize,
-    /// The places in that run whose sites are working holders, and are yet to be given.
+    /// The places in that run whose sites hold the file, and are yet to be given.
     held: u64,
 }
 
-impl Nearest<'_> {
-    /// The next holder, and the bit that it had in its run.
-    #[inline(always)] // It is a few instructions, but for the call.
-    fn take(&mut self) -> Option<(Site, u64)> {
-        while self.held == 0 {
-            if self.start + RUN >= 8 * self.class.len() {
-                return None;
+impl Iterator for Nearest<'_> {
+    type Item = Site;
+
+    #[inline]
+    fn next(&mut self) -> Option<Site> {
+        loop {
+            while self.held == 0 {
+                if self.start + RUN >= 8 * self.class.len() {
+                    return None;
+                }
+                self.start += RUN;
+                self.held = run(self.order, self.start, self.class);
             }
-            self.start += RUN;
-            self.held = self.run();
-        }
-        let place = self.held.trailing_zeros();
-        self.held &= self.held - 1;
-        Some((self.order.get(self.start + place as usize), 1 << place))
-    }
-
-    /// What `held` is at the start of the current run. A branch on each site would be mispredicted at
-    /// nearly every holder.
-    #[inline(always)] // Out of line, it keeps the whole walk in memory.
-    fn run(&self) -> u64 {
-        match self.order {
-            Sites::Narrow(order) if order.len() <= RUN => only_run(order, self.class, self.failed),
-            _ => one_of_runs(self.clone()),
+            let site = self.order.get(self.start + self.held.trailing_zeros() as usize);
+            self.held &= self.held - 1;
+            if !self.failed.contains(&site) {
+                return Some(site);
+            }
         }
     }
 }
 
-/// Where one word has a bit for every site.
-#[inline]
-fn only_run(order: &[u8], class: &[u8], failed: &[Site]) -> u64 {
-    let held = class.iter().rfold(0, |high, &low| high << 8 | u64::from(low));
-    let working = failed.iter().fold(held, |working, site| working & !(1 << site));
-    let bit = |site: u8| working.rotate_right(site.into()) & 1;
-    let bits = order.iter().rfold(0, |later, &site| later << 1 | bit(site));
-    // The entries that say none come last, and have given bits that mean nothing.
-    let unlinked = order.iter().rev().take_while(|&&site| site == u8::MAX).count();
-    bits & u64::MAX.unbounded_shr((RUN - order.len() + unlinked) as u32)
-}
-
-fn one_of_runs(Nearest { order, class, failed, given, start, .. }: Nearest<'_>) -> u64 {
+/// A bit for each place of `order` from `start` on, set where that site is in `class`. A branch on each
+/// site would be mispredicted at nearly every holder.
+fn run(order: Sites<'_>, start: usize, class: &[u8]) -> u64 {
     fn bits<T: Copy>(order: &[T], start: usize, holds: impl Fn(T) -> bool) -> u64 {
         let run = &order[start..order.len().min(start + RUN)];
         run.iter().rfold(0, |later, &site| later << 1 | u64::from(holds(site)))
     }
-    let mut held = match order {
+    match order {
         Sites::Narrow(order) => bits(order, start, |site| has(class, site.into())),
         Sites::Wide(order) => {
             bits(order, start, |site| has(class, Site::from_le_bytes(site).into()))
         }
-    };
-    bits::for_each(&[held], |place| {
-        let site = order.get(start + place);
-        held ^= u64::from(site == given || failed.contains(&site)) << place;
-    });
-    held
+    }
 }

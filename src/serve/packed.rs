@@ -1,7 +1,7 @@
 //! Checks packed bytes, and reads them where they lie.
 
 use super::checksum::crc32;
-use super::holders::Holders;
+use super::holders::{Holders, sift};
 use super::layout::{self, CHECKSUM_SIZE, HEADER_SIZE, Layout, Sites, at, has};
 use crate::model::bits;
 use crate::{Error, Input, MAX_SITES, NO_SITE, Site};
@@ -112,6 +112,40 @@ impl<'a> Packed<'a> {
     where
         'a: 's,
     {
+        self.check_lookup(reader, file, failed)?;
+        Ok(Holders::new(self.order(reader), self.class(file), self.zones(), failed))
+    }
+
+    /// Fills `output` with the first of those holders, and then with [`NO_SITE`]. It is quicker than
+    /// taking them one by one.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::holders`].
+    #[inline]
+    pub fn fill_holders(
+        &self,
+        reader: usize,
+        file: usize,
+        failed: &[Site],
+        output: &mut [Site],
+    ) -> Result<(), Error> {
+        self.check_lookup(reader, file, failed)?;
+        match (self.order(reader), self.class(file), self.zones()) {
+            (Sites::Narrow(order), class, Sites::Narrow(zones)) => {
+                let count = sift(order, class, zones, failed, output);
+                output.iter_mut().skip(count).for_each(|slot| *slot = NO_SITE);
+            }
+            (order, class, zones) => {
+                let mut holders = Holders::new(order, class, zones, failed);
+                output.fill_with(|| holders.next().unwrap_or(NO_SITE));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn check_lookup(&self, reader: usize, file: usize, failed: &[Site]) -> Result<(), Error> {
         if let Some(index) = failed.iter().position(|&site| usize::from(site) >= self.sites()) {
             return Err(Error::Range(Input::Site, index));
         }
@@ -121,7 +155,7 @@ impl<'a> Packed<'a> {
         if file >= self.files() {
             return Err(Error::Range(Input::File, file));
         }
-        Ok(Holders::new(self.order(reader), self.class(file), self.zones(), failed))
+        Ok(())
     }
 
     /// Whether there is such a site and file, and the site holds it.

@@ -83,6 +83,72 @@ static void a_store_in_slices_gives_the_plan_of_one_call(void) {
     EXPECT(result.steps == whole.steps && !memcmp(result.placement, whole.placement, CELLS));
 }
 
+static void a_store_starts_from_its_last_plan_and_checks_its_tables_in_slices(void) {
+    const geoplace_problem problem = example();
+    geoplace_result last = blank(), result = blank();
+    geoplace_store_result last_store = {.struct_size = sizeof last_store}, more = last_store;
+    geoplace_store_search *search;
+    OK(geoplace_store_plan(&problem, NULL, NULL, SECOND_WORKSPACE, &last, &last_store));
+    OK(geoplace_store_plan_begin(&problem, NULL, NULL, &last, &last_store, WORKSPACE, &search));
+    while (!result.placement) OK(geoplace_store_plan_step(search, 1, &result, &more));
+    EXPECT(!memcmp(result.placement, last.placement, CELLS));
+    OK(geoplace_store_plan_step(search, GEOPLACE_UNLIMITED, &result, &more));
+    EXPECT(result.status == GEOPLACE_STATUS_OPTIMAL && result.steps < last.steps);
+    EXPECT(geoplace_store_plan_begin(&problem, NULL, NULL, NULL, &more, WORKSPACE, &search) ==
+           GEOPLACE_ERROR_OVERLAP);
+
+    geoplace_terms terms;
+    OK(geoplace_terms_init(&terms, sizeof terms));
+    terms.copies = (const uint32_t[FILES]){1, 0, 1};
+    OK(geoplace_store_plan_begin(&problem, &terms, NULL, NULL, NULL, WORKSPACE, &search));
+    EXPECT(geoplace_store_plan_step(search, 1000, &result, &more) == GEOPLACE_ERROR_COPIES);
+}
+
+// With a gap of all the cost, the first plan will do.
+static void a_gap_ends_each_search(void) {
+    geoplace_problem problem = example();
+    geoplace_options options = default_options();
+    geoplace_result whole = blank(), result = blank();
+    geoplace_store_result more = {.struct_size = sizeof more};
+    geoplace_search *search;
+    geoplace_store_search *store_search;
+    options.gap = (geoplace_ratio){1, 1};
+    OK(geoplace_plan(&problem, &options, SECOND_WORKSPACE, &whole));
+    OK(geoplace_plan_begin(&problem, &options, NULL, WORKSPACE, &search));
+    OK(geoplace_plan_step(search, GEOPLACE_UNLIMITED, &result));
+    EXPECT(whole.ended == GEOPLACE_ENDED_GAP && result.ended == GEOPLACE_ENDED_GAP);
+    EXPECT(whole.status == GEOPLACE_STATUS_FEASIBLE && whole.bound < whole.cost);
+
+    OK(geoplace_store_plan(&problem, NULL, &options, SECOND_WORKSPACE, &whole, &more));
+    OK(geoplace_store_plan_begin(&problem, NULL, &options, NULL, NULL, WORKSPACE, &store_search));
+    OK(geoplace_store_plan_step(store_search, GEOPLACE_UNLIMITED, &result, &more));
+    EXPECT(whole.ended == GEOPLACE_ENDED_GAP && result.ended == GEOPLACE_ENDED_GAP);
+    EXPECT(strstr(geoplace_ended_text(whole.ended), "gap"));
+
+    options.gap.denominator = 0;
+    EXPECT(geoplace_plan(&problem, &options, WORKSPACE, &result) == GEOPLACE_ERROR_OPTION);
+    EXPECT(geoplace_plan_begin(&problem, &options, NULL, WORKSPACE, &search) ==
+           GEOPLACE_ERROR_OPTION);
+}
+
+static void packing_in_slices_gives_the_bytes_of_one_call(void) {
+    const geoplace_problem problem = example();
+    const size_t size = GEOPLACE_PACKED_SIZE(SITES, FILES) + GEOPLACE_PACKING_SIZE;
+    geoplace_packed whole = {.struct_size = sizeof whole}, sliced = whole;
+    geoplace_packing *packing;
+    uint32_t done = 0;
+    OK(geoplace_pack(&problem, best_placement(), NULL, SECOND_WORKSPACE, &whole));
+    OK(geoplace_pack_begin(&problem, NULL, best_placement(), NULL, workspace(0) + 1, size, &packing));
+    while (!done) OK(geoplace_pack_step(packing, 1, &sliced, &done));
+    EXPECT(sliced.size == whole.size && !memcmp(sliced.bytes, whole.bytes, whole.size));
+
+    EXPECT(geoplace_pack_begin(&problem, NULL, best_placement(), NULL, workspace(0),
+                               GEOPLACE_PACKING_SIZE - 1, &packing) == GEOPLACE_ERROR_WORKSPACE);
+    OK(geoplace_pack_begin(&problem, NULL, best_placement(), NULL, workspace(0),
+                           GEOPLACE_PACKING_SIZE + whole.size - 1, &packing));
+    EXPECT(geoplace_pack_step(packing, GEOPLACE_UNLIMITED, &sliced, &done) == GEOPLACE_ERROR_OUTPUT);
+}
+
 static void the_small_planner_finds_the_best_plan(void) {
     const geoplace_problem problem = example();
     const size_t size = geoplace_plan_small_workspace_size(SITES, FILES, 0);
@@ -103,5 +169,8 @@ int main(void) {
     the_callback_ends_a_search();
     misuse_is_refused();
     a_store_in_slices_gives_the_plan_of_one_call();
+    a_store_starts_from_its_last_plan_and_checks_its_tables_in_slices();
+    a_gap_ends_each_search();
+    packing_in_slices_gives_the_bytes_of_one_call();
     the_small_planner_finds_the_best_plan();
 }

@@ -155,7 +155,59 @@ static void slices() {
     refusal(GEOPLACE_ERROR_PLACEMENT, [&] { geoplace::search third(other, {}, &first); EXPECT(0); });
 }
 
+static void store_slices() {
+    geoplace::store::terms terms;
+    terms.capacity = {30, 30, 30, 30}, terms.sizes = {10, 20, 10};
+    const auto whole = geoplace::store::plan(owned_example(), terms);
+    geoplace::store::search begun(owned_example(), terms);
+    auto first = std::move(begun);
+    while (first.step(100)) {}
+    EXPECT(first.cost == whole.cost && first.steps == whole.steps && first.leaders().size() == 3);
+
+    geoplace::options loose;
+    loose.stretch = GEOPLACE_STRETCH_NONE, loose.gap = {1, 1};
+    geoplace::store::search second(owned_example(), terms, loose, &first);
+    EXPECT(!second.step(GEOPLACE_UNLIMITED) && second.ended == GEOPLACE_ENDED_GAP);
+    EXPECT(!memcmp(second.placement, first.placement, CELLS));
+
+    const auto problem = owned_example();
+    const geoplace::extras more{7, {}, {"A", "B", "C", "D", "x", "y", "z"}};
+    geoplace::packing started(problem, terms, first.table(), more);
+    auto packing = std::move(started);
+    while (!packing.step(1)) EXPECT(packing.data().size() == 0);
+    EXPECT(packing.checksum == geoplace::store::pack(problem, terms, first.table(), more).checksum);
+
+    terms.max_copies = {1, 0, 1};
+    geoplace::store::search unsound(owned_example(), terms);
+    EXPECT(refusal(GEOPLACE_ERROR_MAX_COPIES, [&] { unsound.step(1000); }) != "no exception");
+}
+
+static void bulks() {
+    auto problem = owned_example();
+    geoplace::bulk::lists lists;
+    lists.demand.starts = {0, 4, 8, 12}, lists.demand.sites = {0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3};
+    lists.demand.weights = {8, 1, 1, 1, 1, 8, 1, 1, 1, 1, 8, 8};
+    const auto plan = [&] { return geoplace::bulk::plan(problem, {}, lists); };
+    EXPECT(refusal(GEOPLACE_ERROR_DEMAND, plan).find("given twice") != std::string::npos);
+
+    problem.demand.clear();
+    const auto best = plan();
+    EXPECT(best.cost == 50 && best.holds(0, 2) && !best.holds(1, 2) && !best.holds(0, 3));
+    EXPECT((best.held.sites == std::vector<uint16_t>{3, 1, 0, 2}) && best.leaders().size() == 0);
+    EXPECT(geoplace::bulk::evaluate(problem, {}, lists, best.held).cost == 50);
+    const auto packed = geoplace::pack(owned_example(), {best_placement(), CELLS});
+    EXPECT(geoplace::bulk::pack(problem, {}, lists, best.held).checksum == packed.checksum);
+    EXPECT(geoplace::bulk::fingerprint(problem, {}, lists) == packed.fingerprint);
+
+    lists.demand.sites[5] = 0;
+    EXPECT(refusal(GEOPLACE_ERROR_DEMAND, plan).find("(entry 1)") != std::string::npos);
+    lists.demand.weights.pop_back();
+    EXPECT(refusal(GEOPLACE_ERROR_DEMAND, plan) == "weights has 11 entries, and its shape needs 12");
+}
+
 int main() {
+    bulks();
+    store_slices();
     slices();
     stores();
     serving();

@@ -97,6 +97,12 @@ fn check(case: &Case, placement: &[u8], failed: &[Site], has_leaders: bool) {
         for reader in 0..sites {
             let found: Vec<_> = packed.holders(reader, file, failed).unwrap().collect();
             assert_eq!(found, holders(case, placement, failed, reader, file));
+            for length in [2, sites + 1] {
+                let (mut filled, mut wanted) = (vec![7; length], found.clone());
+                packed.fill_holders(reader, file, failed, &mut filled).unwrap();
+                wanted.resize(length, NO_SITE);
+                assert_eq!(filled, wanted);
+            }
         }
     }
 }

@@ -347,7 +347,7 @@ async fn bound_at(
     }
     cx.incumbent.recall(&mut improver.layout.classes, cx.pace).await;
     prover.begin(cx, goal, &improver.layout.classes, improver.prices).await;
-    prover.find_first_bound(cx).await;
+    prover.bound_at_estimates(cx).await;
     keep_bound(cx, prover);
     if float(prover.bound(cx)) < cost * tuning::LEAST_HINTED_BOUND {
         improver.prices.fill(0.0);

@@ -27,6 +27,8 @@ use super::context::Context;
 use super::exact::float;
 use super::formulation::{Goal, Rows};
 use super::memory::{Memory, Sets};
+use super::pricer::Effort;
+use super::tuning;
 use crate::Error;
 use crate::model::bits;
 use crate::workspace::Size;
@@ -133,11 +135,14 @@ impl<'a> Prover<'a> {
         self.prices.fill(0.0);
     }
 
-    /// Takes a search that has just begun as far as its first bound, which is at the estimated prices.
-    pub(super) async fn find_first_bound(&mut self, cx: &mut Context<'_>) {
+    /// Bounds a search that has just begun, in one round at the estimated prices. They are taken to be
+    /// good, so each file has the patience of a later round. The search must then begin again.
+    pub(super) async fn bound_at_estimates(&mut self, cx: &mut Context<'_>) {
         // The first advance only enters the root.
-        if self.advance(cx).await {
-            self.advance(cx).await;
+        self.advance(cx).await;
+        if let Some(root) = self.node {
+            let effort = Effort { precision: tuning::FIRST_PRECISION, nodes: tuning::PRICER_NODES };
+            self.bound = self.bound_node(cx, root.index, effort).await.bound;
         }
     }
 

@@ -139,7 +139,12 @@ impl Prover<'_> {
     }
 
     /// Raises the bound of node `index` by an exact round.
-    async fn bound_node(&mut self, cx: &mut Context<'_>, index: usize, effort: Effort) -> Round {
+    pub(super) async fn bound_node(
+        &mut self,
+        cx: &mut Context<'_>,
+        index: usize,
+        effort: Effort,
+    ) -> Round {
         let round = self.price(cx, Some(effort)).await;
         if self.tree.is_root(index)
             && self.program.cuts.count == 0
