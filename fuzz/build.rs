@@ -8,6 +8,6 @@ fn main() {
         .std("c++17")
         .warnings_into_errors(true)
         .include("../include")
-        .files(["calls/searches.cpp", "calls/calls.cpp", "calls/store.cpp"])
+        .files(["calls/searches.cpp", "calls/calls.cpp", "calls/store.cpp", "calls/bulk.cpp"])
         .compile("calls");
 }

@@ -23,7 +23,7 @@ Sites draw_sites(Run &run, const geoplace_problem &problem, size_t count) {
 // ---- Placements ----
 
 void read_placement(Run &run) {
-    geoplace_problem problem = draw_problem(run, true);
+    geoplace_problem problem = with_cuts(run, draw_problem(run, true));
     uint32_t sites = problem.sites, files = problem.files;
     const geoplace_problem *given = run.item(problem);
     const uint8_t *placement = run.input(draw_table(run, sites * files, 2 + run.below(files)));
@@ -103,7 +103,7 @@ void read_placement(Run &run) {
 
 // Packs a placement, looks a file up in it, counts reads and carries tables over.
 void serve(Run &run) {
-    geoplace_problem problem = draw_problem(run, true);
+    geoplace_problem problem = with_cuts(run, draw_problem(run, true));
     uint32_t sites = problem.sites, files = problem.files;
     const Table table = spoilt(run, run.table<uint8_t>(sites * files, [&] { return run.below(2); }));
     const geoplace_problem *given = run.item(problem);
@@ -113,6 +113,9 @@ void serve(Run &run) {
     if (!run.call(geoplace_pack, {}, given, placement, nullptr, run.output<uint8_t>(size), size,
                   packed))
         return;
+    auto *fingerprint = run.output<uint64_t>();
+    if (run.call(geoplace_fingerprint, {}, given, fingerprint))
+        CHECK(*fingerprint == packed->fingerprint);
     auto *copy = run.output<uint8_t>(table.size());
     if (run.call(geoplace_packed_placement, {}, packed, copy, table.size()))
         CHECK(std::equal(table.begin(), table.end(), copy));
@@ -144,6 +147,23 @@ void serve(Run &run) {
         for (uint16_t site : was)
             for (uint32_t at = 0; at < files; at++)
                 CHECK(*carried++ == (site == GEOPLACE_NO_SITE ? 0 : table[site * files + at]));
+
+    auto file_was = run.table<uint32_t>(1 + run.below(9), [&] {
+        return run.one_in(4) ? GEOPLACE_NO_FILE : run.usually(run.below(files));
+    });
+    change.files = file_was.size(), change.file_was = run.input(file_was);
+    auto *demand = run.output<uint64_t>(was.size() * file_was.size());
+    if (run.call(geoplace_carry_demand, {}, run.item(change), run.input(counts), demand))
+        for (uint16_t site : was)
+            for (uint32_t old : file_was) {
+                bool is_new = site == GEOPLACE_NO_SITE || old == GEOPLACE_NO_FILE;
+                CHECK(*demand++ == (is_new ? 0 : counts[site * files + old]));
+            }
+    const Sites led_by = draw_sites(run, problem, files);
+    auto *leaders = run.output<uint16_t>(file_was.size());
+    if (run.call(geoplace_carry_leaders, {}, run.item(change), run.input(led_by), leaders))
+        for (size_t at = 0; at < file_was.size(); at++)
+            CHECK(leaders[at] == GEOPLACE_NO_SITE || was.at(leaders[at]) == led_by.at(file_was[at]));
 }
 
 // A placement that fits the capacities.
@@ -187,6 +207,8 @@ void migrate(Run &run) {
               std::min({problem.copies, zones(problem.current, file), zones(goal.data(), file)}));
     }
     CHECK(store == goal && migration->end.cost == Judge(problem).measure(goal.data()).cost);
+    check_ordering(run, geoplace_migrate_workspace_size(sites, files, *count), *migration,
+                   [&](auto... rest) { return geoplace_migrate_begin(&problem, goal.data(), rest...); });
 }
 
 // ---- Codes ----
@@ -458,6 +480,12 @@ void use_any_size(Run &run) {
     CHECK(geoplace_migrate_workspace_size(sites, files, slots) >= slots);
     CHECK(geoplace_code_workspace_size(sites, files, slots, rules) >= rules);
     CHECK(geoplace_plan_coded_workspace_size(sites, files, slots, rules) >= rules);
+    for (auto size : {geoplace_plan_begin_min_workspace_size, geoplace_plan_small_workspace_size,
+                      geoplace_store_plan_workspace_size, geoplace_store_plan_begin_workspace_size,
+                      geoplace_store_conflict_workspace_size, geoplace_store_evaluate_workspace_size,
+                      geoplace_store_migrate_workspace_size})
+        CHECK(size(sites, files, rules) >= rules);
+    CHECK(geoplace_packed_size(sites, files) >= (sites ? files : 0));
 
     size_t size = run.one_in(2) ? run.wild() : run.below(256);
     auto room = [&] { return static_cast<void *>(run.output<uint8_t>(size <= 1024 ? size : 0)); };
@@ -465,6 +493,12 @@ void use_any_size(Run &run) {
     run.call(geoplace_problem_init, refused, static_cast<geoplace_problem *>(room()), size);
     run.call(geoplace_code_init, refused, static_cast<geoplace_code *>(room()), size);
     run.call(geoplace_options_init, refused, static_cast<geoplace_options *>(room()), size);
+    run.call(geoplace_terms_init, refused, static_cast<geoplace_terms *>(room()), size);
+    run.call(geoplace_extras_init, refused, static_cast<geoplace_extras *>(room()), size);
+    run.call(geoplace_counters_init, refused, static_cast<geoplace_counters *>(room()), size);
+    run.call(geoplace_change_init, refused, static_cast<geoplace_change *>(room()), size);
+    run.call(geoplace_lists_init, refused, static_cast<geoplace_lists *>(room()), size);
+    run.call(geoplace_threads_init, refused, static_cast<geoplace_threads *>(room()), size);
 
     geoplace_problem problem = draw_problem(run, false);
     problem.files = files, problem.demand = nullptr;
@@ -482,6 +516,7 @@ void use_any_size(Run &run) {
         run.call(function, errors, given, options, memory.start, memory.size, outputs...);
     };
     search(geoplace_plan, run.versioned<geoplace_result>());
+    search(geoplace_plan_small, run.versioned<geoplace_result>());
     search(geoplace_plan_conflict, run.versioned<geoplace_result>(),
            run.versioned<geoplace_conflict>());
     search(geoplace_plan_coded, run.versioned<geoplace_result>(), run.versioned<geoplace_code>(),
@@ -493,11 +528,8 @@ void use_any_size(Run &run) {
 
 } // namespace
 
-// In store.cpp.
-void use_store(Run &run);
-
 extern "C" void fuzz_calls(const uint8_t *data, size_t size) {
     Run run(data, size);
     run.among({read_placement, migrate, use_code, follow_paper, shorten, assign, convert,
-               serve, use_store, use_any_size})(run);
+               serve, use_any_size})(run);
 }

@@ -76,6 +76,16 @@ inline geoplace_problem draw_problem(Run &run, bool with_rules) {
     return problem;
 }
 
+// Now and then, takes some links away.
+inline geoplace_problem with_cuts(Run &run, geoplace_problem problem) {
+    if (!run.one_in(4)) return problem;
+    std::vector<uint32_t> rtt(problem.rtt, problem.rtt + problem.sites * problem.sites);
+    for (uint32_t cuts = run.below(2 * problem.sites); cuts--;)
+        rtt[run.below(rtt.size())] = GEOPLACE_NO_LINK;
+    problem.rtt = run.input(rtt);
+    return problem;
+}
+
 inline size_t slots_of(const geoplace_problem &problem) {
     size_t slots = 0;
     for (uint32_t site = 0; site < problem.sites; site++) slots += problem.capacity[site];
@@ -95,12 +105,50 @@ inline geoplace_options draw_options(Run &run) {
     options.stretch = run.usually(run.below(3));
     options.max_stretch = {run.usually(8 + run.below(run.among({1, 4, 32}))), run.usually(8)};
     options.max_steps = run.below(1 << run.among({8, 13, 17, 20, 20}));
+    if (run.one_in(3)) options.gap = {run.usually(run.below(run.among({3, 102}))), run.usually(100)};
     if (run.one_in(4)) {
         options.stop = count_down;
         options.context = &run.countdown, run.countdown = run.below(64);
         if (run.one_in(2)) options.max_steps = GEOPLACE_UNLIMITED;
     }
     return options;
+}
+
+// A search that has ended at its gap has a plan within it.
+inline void check_gap(const geoplace_options &options, const geoplace_result &result,
+                      unsigned __int128 cost, unsigned __int128 bound) {
+    CHECK(bound <= cost);
+    if (result.struct_size < sizeof result) return;
+    CHECK(std::strcmp(geoplace_ended_text(result.ended), "unknown") != 0);
+    if (result.ended != GEOPLACE_ENDED_GAP) return;
+    CHECK(result.status == GEOPLACE_STATUS_FEASIBLE && options.gap.numerator > 0);
+    CHECK(cost >> 96 || (cost - bound) * options.gap.denominator <= cost * options.gap.numerator);
+}
+
+// The steps of the next slice. They grow, so that a long search has few.
+inline uint64_t draw_slice(Run &run, uint64_t steps_so_far) {
+    return run.rarely() ? run.wild() : run.below(1 << 12) + steps_so_far / 4;
+}
+
+// A struct for a call to fill in.
+template <class T> T blank() {
+    T value{};
+    value.struct_size = sizeof value;
+    return value;
+}
+
+// The ordering that `begin` starts, in any slices, has the steps of the `whole` one of so many `bytes`.
+template <class Begin>
+void check_ordering(Run &run, size_t bytes, const geoplace_migration &whole, Begin begin) {
+    Table scratch(bytes + GEOPLACE_ORDERING_SIZE);
+    geoplace_ordering *ordering;
+    auto sliced = blank<geoplace_migration>();
+    CHECK(begin(scratch.data(), scratch.size(), &ordering) == GEOPLACE_OK);
+    for (uint32_t done = 0; !done;)
+        CHECK(geoplace_migrate_step(ordering, draw_slice(run, 4), &sliced, &done) == GEOPLACE_OK);
+    CHECK(sliced.step_count == whole.step_count);
+    CHECK(!whole.step_count ||
+          !std::memcmp(sliced.steps, whole.steps, whole.step_count * sizeof *whole.steps));
 }
 
 // Measures placements with the evaluator, which shares no code with the search.
@@ -112,8 +160,7 @@ public:
 
     geoplace_evaluation measure(const uint8_t *placement,
                                 const std::vector<uint16_t> &failed = {}) {
-        geoplace_evaluation evaluation{};
-        evaluation.struct_size = sizeof evaluation;
+        auto evaluation = blank<geoplace_evaluation>();
         CHECK(geoplace_evaluate(&problem, placement, failed.data(), failed.size(), memory.data(),
                                 memory.size(), &evaluation) == GEOPLACE_OK);
         return evaluation;

@@ -95,6 +95,10 @@ struct Workspace {
 
 using Errors = std::vector<int32_t>;
 
+// The types that the header only names, and that so have no size.
+template <class T, class = void> constexpr bool is_handle = true;
+template <class T> constexpr bool is_handle<T, std::void_t<decltype(sizeof(T))>> = false;
+
 class Run : public Choices {
 public:
     using Choices::Choices;
@@ -135,10 +139,9 @@ public:
     }
 
     // Dirty bytes at any address: as many as are meant, the fewest, any number between, or too few.
-    Workspace workspace(size_t least, size_t meant) {
+    Workspace workspace(size_t least, size_t meant, size_t most = 1 << 22) {
         CHECK(least <= meant);
-        constexpr size_t MOST = 1 << 22;
-        size_t top = std::min(meant, MOST), bottom = std::min(least, MOST);
+        size_t top = std::min(meant, most), bottom = std::min(least, most);
         size_t between = bottom + (below(top - bottom + 1) >> below(4));
         size_t size = among({top, top, bottom, between, between, top + below(4096)});
         if (rarely()) size = below(bottom + 1);
@@ -190,8 +193,8 @@ private:
         if constexpr (std::is_function_v<Target>) {
             argument = nullptr;
         } else if constexpr (std::is_pointer_v<T> && !std::is_void_v<Target>) {
-            bool shifts =
-                std::is_same_v<Target, geoplace_options> || (alignof(Target) > 1 && one_in(2));
+            bool shifts = std::is_same_v<Target, geoplace_options>;
+            if constexpr (!is_handle<Target>) shifts |= alignof(Target) > 1 && one_in(2);
             argument =
                 shifts ? reinterpret_cast<T>(reinterpret_cast<uintptr_t>(argument) + 1) : nullptr;
         }

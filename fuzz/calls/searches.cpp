@@ -1,6 +1,8 @@
 // The calls that search for a plan. The evaluator checks each plan, and on small problems a trial of
 // every placement checks each bound and each claim that there is no plan.
 
+#include <tuple>
+
 #include "problem.hpp"
 
 namespace {
@@ -15,7 +17,8 @@ bool allows(const geoplace_options &options, geoplace_ratio stretch) {
 
 // What any search may say of its own result.
 void check_claims(const geoplace_options &options, const geoplace_result &result) {
-    CHECK(result.status <= GEOPLACE_STATUS_IMPOSSIBLE);
+    CHECK(std::strcmp(geoplace_status_text(result.status), "unknown") != 0);
+    CHECK(std::strcmp(geoplace_witness_text(result.witness), "unknown") != 0);
     CHECK((result.status == GEOPLACE_STATUS_IMPOSSIBLE) == (result.witness != 0));
     if (result.witness == GEOPLACE_WITNESS_SLOTS || result.witness == GEOPLACE_WITNESS_WEIGHTS)
         CHECK(result.needed > result.available);
@@ -39,23 +42,74 @@ void check_proof(const geoplace_problem &problem, const geoplace_options &option
     });
 }
 
-void plan(Run &run, const geoplace_problem &problem, const geoplace_options &options) {
-    auto [memory, size] = run.workspace(
-        geoplace_plan_min_workspace_size(problem.sites, problem.files, problem.rule_count),
-        geoplace_plan_workspace_size(problem.sites, problem.files, problem.rule_count));
-    auto *result = run.versioned<geoplace_result>();
-    if (!run.call(geoplace_plan, {}, run.item(problem), run.item(options), memory, size, result))
-        return;
-    check_claims(options, *result);
-    check_proof(problem, options, *result);
-    CHECK(has_plan(result->status) == (result->placement != nullptr));
-    if (!result->placement) return;
+void check_plan(const geoplace_problem &problem, const geoplace_options &options,
+                const geoplace_result &result) {
+    check_claims(options, result);
+    check_gap(options, result, result.cost, result.bound);
+    CHECK(has_plan(result.status) == (result.placement != nullptr));
+    if (!result.placement) return;
     Judge judge(problem);
-    CHECK(judge.keeps_the_rules(result->placement));
-    geoplace_evaluation measured = judge.measure(result->placement);
-    CHECK(measured.lost_files == 0 && measured.stretch == result->stretch);
-    CHECK(measured.cost == result->cost && measured.weight == result->weight);
-    CHECK(measured.moves == result->moves);
+    CHECK(judge.keeps_the_rules(result.placement));
+    geoplace_evaluation measured = judge.measure(result.placement);
+    CHECK(measured.lost_files == 0 && measured.stretch == result.stretch);
+    CHECK(measured.cost == result.cost && measured.weight == result.weight);
+    CHECK(measured.moves == result.moves);
+}
+
+using Size = size_t (*)(uint32_t, uint32_t, size_t);
+
+// A call that plans as geoplace_plan does, and its least and its meant workspace.
+struct Planner {
+    decltype(&geoplace_plan) plan;
+    Size least, meant;
+};
+
+Workspace lend(Run &run, const geoplace_problem &problem, Size least, Size meant) {
+    return run.workspace(least(problem.sites, problem.files, problem.rule_count),
+                         meant(problem.sites, problem.files, problem.rule_count));
+}
+
+void plan(Run &run, const geoplace_problem &problem, const geoplace_options &options,
+          Planner planner) {
+    auto [memory, size] = lend(run, problem, planner.least, planner.meant);
+    auto *result = run.versioned<geoplace_result>();
+    if (!run.call(planner.plan, {}, run.item(problem), run.item(options), memory, size, result))
+        return;
+    check_plan(problem, options, *result);
+    check_proof(problem, options, *result);
+}
+
+// Every pause has a true result. Without a last plan, the end is that of one call.
+void plan_in_slices(Run &run, const geoplace_problem &problem, geoplace_options options) {
+    auto last = blank<geoplace_result>();
+    if (run.one_in(3))
+        last.placement = run.input(draw_table(run, problem.sites * problem.files, 1 + run.below(4)));
+    if (run.one_in(3))
+        last.slot_prices = run.input(run.table<uint64_t>(
+            problem.sites, [&] { return run.one_in(8) ? run.wild() : run.below(256); }));
+    auto [memory, size] = lend(run, problem, geoplace_plan_begin_min_workspace_size,
+                               geoplace_plan_begin_workspace_size);
+    auto **search = run.output<geoplace_search *>();
+    if (!run.call(geoplace_plan_begin, {}, run.item(problem), run.item(options), run.item(last),
+                  memory, size, search))
+        return;
+    auto result = blank<geoplace_result>();
+    do {
+        auto *paused = run.versioned<geoplace_result>();
+        if (!run.call(geoplace_plan_step, {}, *search, draw_slice(run, result.steps), paused)) return;
+        check_plan(problem, options, result = *paused);
+    } while (result.ended == GEOPLACE_ENDED_PAUSED);
+    check_proof(problem, options, result);
+    if (last.placement || last.slot_prices || options.stop || run.misused) return;
+
+    const auto [sites, files, rules] = std::tuple(problem.sites, problem.files, problem.rule_count);
+    Table scratch(size + geoplace_plan_workspace_size(sites, files, rules) -
+                  geoplace_plan_begin_workspace_size(sites, files, rules));
+    auto whole = blank<geoplace_result>();
+    CHECK(geoplace_plan(&problem, &options, scratch.data(), scratch.size(), &whole) == GEOPLACE_OK);
+    CHECK(whole.status == result.status && whole.ended == result.ended);
+    CHECK(whole.steps == result.steps && whole.bound == result.bound);
+    CHECK(!whole.placement || !std::memcmp(whole.placement, result.placement, sites * files));
 }
 
 // With `remedy` applied, the planner must not find the problem impossible.
@@ -91,8 +145,7 @@ void check_remedy(geoplace_problem problem, geoplace_options options, const geop
     }
     options.stop = nullptr, options.max_steps = 1 << 16;
     Table memory(geoplace_plan_workspace_size(problem.sites, problem.files, problem.rule_count));
-    geoplace_result result{};
-    result.struct_size = sizeof result;
+    auto result = blank<geoplace_result>();
     CHECK(geoplace_plan(&problem, &options, memory.data(), memory.size(), &result) == GEOPLACE_OK);
     CHECK(result.status != GEOPLACE_STATUS_IMPOSSIBLE);
 }
@@ -133,8 +186,7 @@ void plan_coded(Run &run, const geoplace_problem &problem, const geoplace_option
     check_claims(options, *result);
     if (!has_plan(result->status)) return check_proof(problem, options, *result);
     Table scratch(for_problem(geoplace_code_workspace_size, code->slots));
-    geoplace_code_evaluation measured{};
-    measured.struct_size = sizeof measured;
+    auto measured = blank<geoplace_code_evaluation>();
     CHECK(geoplace_code_evaluate(&problem, code, nullptr, 0, scratch.data(), scratch.size(),
                                  &measured) == GEOPLACE_OK);
     CHECK(measured.cost == result->cost && measured.stretch == result->stretch);
@@ -169,12 +221,18 @@ void plan_paper(Run &run, const geoplace_problem &problem, const geoplace_option
 
 extern "C" void fuzz_searches(const uint8_t *data, size_t size) {
     Run run(data, size);
-    uint32_t search = run.below(8);
-    bool with_rules = run.one_in(search == 7 ? 8 : 2) || search == 4;
+    const Planner full = {geoplace_plan, geoplace_plan_min_workspace_size,
+                          geoplace_plan_workspace_size};
+    const Planner small = {geoplace_plan_small, geoplace_plan_small_workspace_size,
+                           geoplace_plan_small_workspace_size};
+    uint32_t search = run.below(12);
+    bool with_rules = run.one_in(search == 11 ? 8 : 2) || search == 8;
     geoplace_options options = draw_options(run);
     geoplace_problem problem = draw_problem(run, with_rules);
-    if (search < 4) plan(run, problem, options);
-    else if (search == 4) explain(run, problem, options);
-    else if (search < 7) plan_coded(run, problem, options);
+    if (search < 9) problem = with_cuts(run, problem);
+    if (search < 5) plan(run, problem, options, search < 3 ? full : small);
+    else if (search < 8) plan_in_slices(run, problem, options);
+    else if (search == 8) explain(run, problem, options);
+    else if (search < 11) plan_coded(run, problem, options);
     else plan_paper(run, problem, options, with_rules);
 }

@@ -1,89 +1,129 @@
 // The calls for a store. The evaluator checks each plan, and each migration is replayed.
 
-#include "problem.hpp"
+#include <cmath>
+
+#include "store.hpp"
 
 namespace {
 
-struct Store {
-    geoplace_problem problem;
-    geoplace_terms terms;
-
-    uint64_t size(uint32_t file) const { return terms.sizes ? terms.sizes[file] : 1; }
-    uint64_t room(uint32_t site) const {
-        return terms.capacity ? terms.capacity[site] : problem.capacity[site];
-    }
-    size_t bytes(size_t (*size)(uint32_t, uint32_t, size_t)) const {
-        return size(problem.sites, problem.files, problem.rule_count);
-    }
-};
-
-bool operator==(geoplace_uint128 a, geoplace_uint128 b) {
-    return a.low == b.low && a.high == b.high;
+// Its tables are gone once it returns.
+Figures figures_of(const Store &it, const uint8_t *placement) {
+    Table scratch(it.bytes(geoplace_store_evaluate_workspace_size));
+    Figures found;
+    CHECK(geoplace_store_evaluate(&it.problem, &it.terms, placement, nullptr, nullptr, 0,
+                                  scratch.data(), scratch.size(), &found.reads,
+                                  &found.store) == GEOPLACE_OK);
+    return found;
 }
 
-const uint16_t *draw_leaders(Run &run, const geoplace_problem &problem) {
-    if (run.one_in(2)) return nullptr;
-    return run.input(spoilt(run, run.table<uint16_t>(problem.files, [&]() -> uint16_t {
-        return run.one_in(4) ? GEOPLACE_NO_SITE : run.below(problem.sites);
-    })));
-}
-
-Store draw_store(Run &run) {
-    Store it{draw_problem(run, true), {}};
-    auto &[problem, terms] = it;
-    const uint32_t sites = problem.sites, files = problem.files;
-    CHECK(geoplace_terms_init(&terms, sizeof terms) == GEOPLACE_OK);
-    auto counts = [&](size_t length, uint32_t least, uint32_t values) {
-        return run.input(
-            spoilt(run, run.table<uint32_t>(length, [&] { return least + run.below(values); })));
-    };
-    auto amounts = [&](size_t length, uint32_t values, uint64_t unit) {
-        return run.input(
-            spoilt(run, run.table<uint64_t>(length, [&] { return run.below(values) * unit; })));
-    };
-    // The largest unit makes sums over the sites pass 64 bits.
-    const uint64_t unit = run.among<uint64_t>({1, 1, 1000, UINT64_MAX / (4 * files + 2)});
-    if (!run.one_in(4))
-        terms.sizes = amounts(files, 5, unit), terms.capacity = amounts(sites, 4 * files + 2, unit);
-    if (run.one_in(3)) terms.copies = counts(files, 1, 3);
-    if (run.one_in(4)) terms.max_copies = counts(files, 1, 4);
-    if (run.one_in(2)) terms.prices = counts(sites, run.one_in(8) ? UINT32_MAX - 3 : 0, 4);
-    if (run.one_in(2) && !problem.demand) terms.writes = amounts(sites * files, 3, 1);
-    terms.current_leaders = draw_leaders(run, problem);
-    terms.max_per_zone = run.one_in(4) ? run.usually(1 + run.below(2)) : 0;
-    terms.quorum = run.usually(run.below(3)), terms.quorum_zones = run.usually(1 + run.below(3));
-    terms.survive = run.one_in(4), terms.minimise = run.usually(run.below(2));
-    if (run.one_in(4)) terms.slo_share = {run.usually(run.below(11)), run.usually(10)};
-    terms.slo_latency = problem.rtt[run.below(sites * sites)];
-    terms.min_gain = run.usually(run.below(3)), terms.leeway = {run.usually(20 + run.below(3)), 20};
-    if (run.one_in(4)) terms.max_bill = {run.wild(), run.one_in(8)};
-    if (problem.current && run.one_in(2)) terms.max_moved = run.wild();
-    terms.struct_size = run.struct_size(sizeof terms);
-    return it;
+void check_plan(const Store &it, const geoplace_options &options, const geoplace_result &result,
+                const geoplace_store_result &more) {
+    if (!result.placement) return;
+    Table scratch(it.bytes(geoplace_store_evaluate_workspace_size));
+    CHECK(geoplace_store_violations(&it.problem, &it.terms, result.placement, more.leaders,
+                                    scratch.data(), scratch.size(), refuse_violation,
+                                    nullptr) == GEOPLACE_OK);
+    check_figures(options, result, more, figures_of(it, result.placement));
 }
 
 void plan(Run &run, const Store &it) {
+    const geoplace_options options = draw_options(run);
     auto [memory, size] = run.workspace(it.bytes(geoplace_store_plan_workspace_size));
     auto *result = run.versioned<geoplace_result>();
     auto *more = run.versioned<geoplace_store_result>();
-    if (!run.call(geoplace_store_plan, {}, run.item(it.problem), run.item(it.terms),
-                  run.item(draw_options(run)), memory, size, result, more) ||
-        run.misused || !result->placement)
+    if (run.call(geoplace_store_plan, {}, run.item(it.problem), run.item(it.terms),
+                 run.item(options), memory, size, result, more) &&
+        !run.misused)
+        check_plan(it, options, *result, *more);
+}
+
+// Every pause has a true result. Without a last plan, the end is that of one call.
+void plan_in_slices(Run &run, const Store &it) {
+    const uint32_t sites = it.problem.sites, files = it.problem.files;
+    geoplace_options options = draw_options(run);
+    if (options.stop) options.stop = nullptr, options.max_steps = 1 << 20;
+    const Table rival = run.misused ? Table() : any_plan(it);
+    auto last = blank<geoplace_result>(), result = last;
+    auto last_more = blank<geoplace_store_result>(), more = last_more;
+    if (run.one_in(2))
+        last.placement =
+            run.input(rival.empty() || run.one_in(2) ? draw_table(run, sites * files, 2) : rival);
+    if (run.one_in(2))
+        last_more.room_prices = run.input(run.table<double>(sites, [&] {
+            const double any = std::ldexp(run.below(256) - 8.0, int(run.below(2100)) - 1060);
+            return run.among<double>({0, run.below(256) / 8.0, double(run.wild()), any, NAN});
+        }));
+    auto [memory, size] = run.workspace(it.bytes(geoplace_store_plan_begin_workspace_size));
+    auto **search = run.output<geoplace_store_search *>();
+    if (!run.call(geoplace_store_plan_begin, {}, run.item(it.problem), run.item(it.terms),
+                  run.item(options), run.item(last), run.item(last_more), memory, size, search))
         return;
-    Table scratch(it.bytes(geoplace_store_evaluate_workspace_size));
-    auto broken = [](void *, const geoplace_violation *violation) { CHECK(violation->kind == 0); };
-    CHECK(geoplace_store_violations(&it.problem, &it.terms, result->placement, more->leaders,
-                                    scratch.data(), scratch.size(), broken,
-                                    nullptr) == GEOPLACE_OK);
-    geoplace_evaluation reads{};
-    geoplace_store_evaluation measured{};
-    reads.struct_size = sizeof reads, measured.struct_size = sizeof measured;
-    CHECK(geoplace_store_evaluate(&it.problem, &it.terms, result->placement, nullptr, nullptr, 0,
-                                  scratch.data(), scratch.size(), &reads,
-                                  &measured) == GEOPLACE_OK);
-    CHECK(reads.cost == result->cost && reads.stretch == result->stretch);
-    CHECK(measured.write_cost == more->write_cost && measured.objective == more->objective);
-    CHECK(measured.bill == more->bill && measured.moved == more->moved);
+    do {
+        auto *paused = run.versioned<geoplace_result>();
+        auto *paused_more = run.versioned<geoplace_store_result>();
+        if (!run.call(geoplace_store_plan_step, {}, *search, draw_slice(run, result.steps), paused,
+                      paused_more))
+            return;
+        result = *paused, more = *paused_more;
+        if (!run.misused) check_plan(it, options, result, more);
+    } while (result.ended == GEOPLACE_ENDED_PAUSED);
+    if (run.misused) return;
+    if (!rival.empty()) check_rival(options, result, more, figures_of(it, rival.data()));
+    if (last.placement || last_more.room_prices) return;
+
+    Table scratch(it.bytes(geoplace_store_plan_workspace_size));
+    CHECK(geoplace_store_plan(&it.problem, &it.terms, &options, scratch.data(), scratch.size(),
+                              &last, &last_more) == GEOPLACE_OK);
+    CHECK(last.status == result.status && last.ended == result.ended && last.steps == result.steps);
+    CHECK(!last.placement || !std::memcmp(last.placement, result.placement, sites * files));
+}
+
+// Packs a placement with leaders and names, at once and in slices, and opens it again.
+void pack(Run &run, const Store &it) {
+    const uint32_t sites = it.problem.sites, files = it.problem.files;
+    const geoplace_problem *problem = run.item(it.problem);
+    const geoplace_terms *terms = run.item(it.terms);
+    const uint8_t *placement = run.input(draw_table(run, sites * files, 1 + run.below(3)));
+    std::vector<char> names;
+    for (uint32_t left = run.one_in(2) ? sites + files : 0; left; left -= !names.back())
+        names.push_back(run.one_in(2) ? 0 : char(run.bits(1)));
+    geoplace_extras extras;
+    CHECK(geoplace_extras_init(&extras, sizeof extras) == GEOPLACE_OK);
+    extras.epoch = run.wild(), extras.leaders = draw_leaders(run, it.problem);
+    if (!names.empty()) extras.names = run.input(spoilt(run, names));
+    extras.names_size = names.size(), extras.struct_size = run.struct_size(sizeof extras);
+
+    size_t entry;
+    run.call(geoplace_store_check, {}, problem, terms, &entry);
+    size_t size = geoplace_packed_size(sites, files) + names.size();
+    auto *whole = run.versioned<geoplace_packed>();
+    const bool is_packed = run.call(geoplace_store_pack, {GEOPLACE_ERROR_LEADERS}, problem, terms,
+                                    placement, run.item(extras), run.output<uint8_t>(size), size,
+                                    whole);
+    const Workspace buffer = run.workspace(size + GEOPLACE_PACKING_SIZE);
+    auto **packing = run.output<geoplace_packing *>();
+    if (!run.call(geoplace_pack_begin, {}, problem, terms, placement, run.item(extras),
+                  buffer.start, buffer.size, packing))
+        return;
+    auto *sliced = run.versioned<geoplace_packed>();
+    const Errors errors = {GEOPLACE_ERROR_LEADERS, GEOPLACE_ERROR_OUTPUT};
+    for (uint32_t done = 0; !done;)
+        if (!run.call(geoplace_pack_step, errors, *packing, draw_slice(run, 4), sliced, &done)) return;
+    if (!is_packed) return;
+    CHECK(sliced->size == whole->size && !std::memcmp(sliced->bytes, whole->bytes, whole->size));
+
+    const Table bytes = spoilt(run, Table(whole->bytes, whole->bytes + whole->size));
+    auto *opened = run.versioned<geoplace_packed>();
+    auto *fingerprint = run.output<uint64_t>();
+    if (!run.call(geoplace_unpack, {}, run.input(bytes), bytes.size(), opened)) return;
+    CHECK(opened->checksum == whole->checksum && opened->epoch == extras.epoch);
+    CHECK(opened->version == geoplace_version_number());
+    if (run.call(geoplace_store_fingerprint, {}, problem, terms, fingerprint))
+        CHECK(*fingerprint == opened->fingerprint);
+    const uint32_t file = run.usually(run.below(files));
+    auto *leader = run.output<uint16_t>();
+    if (run.call(geoplace_packed_leader, {}, opened, file, leader))
+        CHECK(*leader == (extras.leaders ? extras.leaders[file] : GEOPLACE_NO_SITE));
 }
 
 void explain(Run &run, const Store &it) {
@@ -127,7 +167,8 @@ void measure(Run &run, const Store &it) {
           p99 <= *std::max_element(reads->worst, reads->worst + it.problem.sites));
 }
 
-void migrate(Run &run, Store it) {
+void migrate(Run &run, const Store &given) {
+    Store it = given;
     const uint32_t sites = it.problem.sites, files = it.problem.files;
     Table now = draw_table(run, sites * files, 2), goal = draw_table(run, sites * files, 2);
     it.problem.current = run.input(now);
@@ -157,27 +198,15 @@ void migrate(Run &run, Store it) {
     }
     CHECK(now == goal && way->step_count <= *count);
 
-    Table scratch(bytes + GEOPLACE_ORDERING_SIZE);
-    geoplace_ordering *ordering;
-    geoplace_migration sliced{};
-    sliced.struct_size = sizeof sliced;
-    CHECK(geoplace_store_migrate_begin(&it.problem, &it.terms, goal.data(), leaders, scratch.data(),
-                                       scratch.size(), &ordering) == GEOPLACE_OK);
-    for (uint32_t done = 0; !done;)
-        CHECK(geoplace_migrate_step(ordering, 1 + run.below(1 << 14), &sliced, &done) ==
-              GEOPLACE_OK);
-    CHECK(sliced.step_count == way->step_count);
-    CHECK(!way->step_count ||
-          !std::memcmp(sliced.steps, way->steps, way->step_count * sizeof *way->steps));
+    check_ordering(run, bytes, *way, [&](auto... rest) {
+        return geoplace_store_migrate_begin(&it.problem, &it.terms, goal.data(), leaders, rest...);
+    });
 }
 
 } // namespace
 
-void use_store(Run &run) {
-    const uint32_t call = run.below(4);
-    const Store store = draw_store(run);
-    if (call == 0) plan(run, store);
-    else if (call == 1) explain(run, store);
-    else if (call == 2) measure(run, store);
-    else migrate(run, store);
+extern "C" void fuzz_stores(const uint8_t *data, size_t size) {
+    Run run(data, size);
+    auto call = run.among({plan, plan_in_slices, plan_in_slices, explain, measure, pack, migrate});
+    call(run, draw_store(run));
 }

@@ -10,6 +10,10 @@ pub use workbook::zipped;
 unsafe extern "C" {
     /// `calls/searches.cpp`
     pub fn fuzz_searches(data: *const u8, size: usize);
+    /// `calls/store.cpp`
+    pub fn fuzz_stores(data: *const u8, size: usize);
+    /// `calls/bulk.cpp`
+    pub fn fuzz_bulk(data: *const u8, size: usize);
     /// `calls/calls.cpp`
     pub fn fuzz_calls(data: *const u8, size: usize);
 }

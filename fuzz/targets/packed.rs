@@ -23,6 +23,9 @@ fn check(packed: Packed<'_>) {
     packed.placement(&mut placement).unwrap();
     for (reader, file) in (0..sites * files).map(|cell| (cell / files, cell % files)) {
         let mut holders: Vec<_> = packed.holders(reader, file, &[]).unwrap().collect();
+        let mut filled = vec![0; holders.len() + 1];
+        packed.fill_holders(reader, file, &[], &mut filled).unwrap();
+        assert_eq!(filled.split_last(), Some((&NO_SITE, &holders[..])));
         assert!(holders.iter().all(|&site| placement[usize::from(site) * files + file] == 1));
         assert_eq!(holders.first() == Some(&(reader as u16)), packed.holds(reader, file));
         holders.sort_unstable();
