@@ -483,7 +483,8 @@ void use_any_size(Run &run) {
     for (auto size : {geoplace_plan_begin_min_workspace_size, geoplace_plan_small_workspace_size,
                       geoplace_store_plan_workspace_size, geoplace_store_plan_begin_workspace_size,
                       geoplace_store_conflict_workspace_size, geoplace_store_evaluate_workspace_size,
-                      geoplace_store_migrate_workspace_size})
+                      geoplace_store_migrate_workspace_size,
+                      geoplace_plan_small_prove_workspace_size})
         CHECK(size(sites, files, rules) >= rules);
     CHECK(geoplace_packed_size(sites, files) >= (sites ? files : 0));
 

@@ -225,14 +225,16 @@ extern "C" void fuzz_searches(const uint8_t *data, size_t size) {
                           geoplace_plan_workspace_size};
     const Planner small = {geoplace_plan_small, geoplace_plan_small_workspace_size,
                            geoplace_plan_small_workspace_size};
-    uint32_t search = run.below(12);
-    bool with_rules = run.one_in(search == 11 ? 8 : 2) || search == 8;
+    const Planner proving = {geoplace_plan_small_prove, geoplace_plan_small_prove_workspace_size,
+                             geoplace_plan_small_prove_workspace_size};
+    uint32_t search = run.below(14);
+    bool with_rules = run.one_in(search == 13 ? 8 : 2) || search == 10;
     geoplace_options options = draw_options(run);
     geoplace_problem problem = draw_problem(run, with_rules);
-    if (search < 9) problem = with_cuts(run, problem);
-    if (search < 5) plan(run, problem, options, search < 3 ? full : small);
-    else if (search < 8) plan_in_slices(run, problem, options);
-    else if (search == 8) explain(run, problem, options);
-    else if (search < 11) plan_coded(run, problem, options);
+    if (search < 11) problem = with_cuts(run, problem);
+    if (search < 7) plan(run, problem, options, search < 3 ? full : search < 4 ? small : proving);
+    else if (search < 10) plan_in_slices(run, problem, options);
+    else if (search == 10) explain(run, problem, options);
+    else if (search < 13) plan_coded(run, problem, options);
     else plan_paper(run, problem, options, with_rules);
 }

@@ -24,7 +24,8 @@ impl<'a> Memory<'a> {
         const PIECE: usize = 1 << 12;
         let mut list = self.workspace.list(length)?;
         while list.room() > 0 {
-            self.pace.spend(PIECE.min(list.room())).await;
+            // The time goes with the bytes, and most of all in fresh pages.
+            self.pace.spend(PIECE.min(list.room()) * size_of::<T>().div_ceil(2)).await;
             list.extend(PIECE, T::ZERO);
         }
         Ok(list.into_slice())
