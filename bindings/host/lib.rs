@@ -8,4 +8,4 @@ mod host;
 
 // The host layer names the core's items from the root.
 use geoplace::*;
-pub use host::{failure, output, read, report, run, stores, task, text, wording};
+pub use host::{failure, heap, output, read, report, run, stores, tables, task, text, wording};

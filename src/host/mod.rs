@@ -12,6 +12,10 @@ pub mod wording;
 
 pub mod text;
 
+pub mod heap;
+
+pub mod tables;
+
 pub mod stores;
 
 pub mod read;

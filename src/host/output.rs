@@ -3,11 +3,22 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use same_file::Handle;
 use tempfile::{NamedTempFile, PersistError};
 
 use crate::host::failure::Failure;
+
+/// The draft that was begun last. Its name is never used again.
+static DRAFT: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+/// Removes a half-written draft, for a process that is about to end without unwinding.
+pub fn discard_draft() {
+    if let Ok(Some(draft)) = DRAFT.try_lock().as_deref() {
+        let _ = fs::remove_file(draft);
+    }
+}
 
 /// The files among `paths`, and standard input.
 fn opened(paths: &[PathBuf]) -> impl Iterator<Item = io::Result<Handle>> {
@@ -32,9 +43,12 @@ fn unwritable(path: &Path, error: &io::Error) -> Failure {
 /// An empty file beside `path`, with the permissions that `path` has or would get.
 fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
     let folder = path.parent().unwrap_or(path);
-    let draft = tempfile::Builder::new()
-        .prefix(".geoplace-")
-        .make_in(folder, |name| File::create_new(name))?;
+    let draft = tempfile::Builder::new().prefix(".geoplace-").make_in(folder, |name| {
+        let path = Some(name.into());
+        let file = File::create_new(name)?;
+        *DRAFT.lock().unwrap_or_else(PoisonError::into_inner) = path;
+        Ok(file)
+    })?;
     if let Ok(old) = fs::metadata(path) {
         draft.as_file().set_permissions(old.permissions())?;
     }

@@ -11,6 +11,7 @@ mod explain;
 mod export;
 mod fair;
 mod folder;
+mod large;
 mod last_copy;
 mod logs;
 mod output;

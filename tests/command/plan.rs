@@ -158,7 +158,7 @@ fn a_capacity_that_was_left_out_is_pointed_to() {
 fn a_count_in_a_flag_is_refused_with_its_range() {
     for (flag, message) in [
         ("--files -1", "give a whole number of 1 or more"),
-        ("--files 4194305", "the most is 4194304"),
+        ("--files 67108865", "the most is 67108864"),
         ("--files 1 --capacity -1", "give a whole number of 0 or more"),
         ("--files 1 --copies 0", "give a whole number of 1 or more"),
     ] {

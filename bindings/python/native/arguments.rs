@@ -2,18 +2,22 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use geoplace::Ratio;
+use geoplace_host::failure::Failure;
+use geoplace_host::heap;
 use geoplace_host::read::{
-    self, Dialect, Files, Holder, InMemory, Options, Source, StoreOptions, values,
+    self, Dialect, Files, Holder, InMemory, Options, Pairs, Source, StoreOptions, values,
 };
 use geoplace_host::run::Allowance;
 use geoplace_host::stores::grouping::Grouping;
 use geoplace_host::stores::logs::{LogOptions, parse_percent};
-use numpy::PyReadonlyArray2;
-use pyo3::exceptions::PyValueError;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::de::value::{Error, StrDeserializer};
@@ -27,6 +31,21 @@ pyo3::create_exception!(
 
 pub fn refusal(cause: impl Display) -> PyErr {
     InputError::new_err(cause.to_string())
+}
+
+/// Runs `task`. Its want of memory is a `MemoryError`, and any other failure an `InputError`.
+pub fn guarded<T>(task: impl FnOnce() -> Result<T, Failure>) -> PyResult<T> {
+    heap::guarded(task).unwrap_or_else(|shortage| Err(shortage.into())).map_err(|failure| {
+        if failure.is_shortage {
+            PyMemoryError::new_err(failure.to_string())
+        } else {
+            refusal(failure)
+        }
+    })
+}
+
+pub fn gap(text: Option<String>) -> PyResult<Option<Ratio>> {
+    parsed("gap", text, values::gap)
 }
 
 /// A flag by which one thread interrupts the search of another.
@@ -52,6 +71,8 @@ pub struct Budget {
     elapsed: f64,
     time_limit: Option<f64>,
     max_steps: Option<u64>,
+    gap: Option<String>,
+    threads: Option<NonZeroUsize>,
     stop: Py<Stop>,
 }
 
@@ -61,6 +82,11 @@ impl Budget {
         let now = Instant::now();
         let start = now.checked_sub(duration(self.elapsed)).unwrap_or(now);
         Allowance::new(start, self.time_limit.map(duration), self.max_steps, &self.stop.get().0)
+    }
+
+    /// The same, with what only the planner heeds.
+    pub fn for_planning(&self) -> PyResult<Allowance<'_>> {
+        Ok(self.allowance().with_gap(gap(self.gap.clone())?).with_threads(self.threads))
     }
 }
 
@@ -73,24 +99,55 @@ type Holding = (String, Vec<String>, Vec<BTreeMap<String, u8>>, Vec<String>);
 /// Known by its attributes.
 #[derive(FromPyObject)]
 pub enum Table<'py> {
-    Path { path: PathBuf },
-    Text { text: Vec<u8> },
-    Grid { rows: Vec<String>, columns: Vec<String>, values: PyReadonlyArray2<'py, f64> },
-    Records { records: Vec<Vec<String>> },
-    Holders { holders: Vec<Holding> },
+    Path {
+        path: PathBuf,
+    },
+    Text {
+        text: Vec<u8>,
+    },
+    Grid {
+        rows: Vec<String>,
+        columns: Vec<String>,
+        values: PyReadonlyArray2<'py, f64>,
+    },
+    Pairs {
+        rows: Vec<String>,
+        columns: Vec<String>,
+        row: PyReadonlyArray1<'py, u32>,
+        column: PyReadonlyArray1<'py, u32>,
+        amounts: PyReadonlyArray1<'py, f64>,
+        is_typed: bool,
+    },
+    Records {
+        records: Vec<Vec<String>>,
+    },
+    Holders {
+        holders: Vec<Holding>,
+    },
 }
 
 impl Table<'_> {
     /// As the argument `name`.
-    pub fn source(self, name: &str) -> Source {
+    pub fn source(self, name: &str) -> PyResult<Source> {
+        guarded(|| Ok(self.copied(name)))
+    }
+
+    fn copied(self, name: &str) -> Source {
         let table = match self {
             Self::Path { path } => return path.into_os_string().into(),
             Self::Text { text } => InMemory::Text(text),
             Self::Grid { rows, columns, values } => InMemory::Grid {
                 rows,
                 columns,
-                values: values.as_array().iter().copied().collect(),
+                values: heap::collect(values.as_array().iter().copied()),
             },
+            Self::Pairs { rows, columns, row, column, amounts, is_typed } => {
+                let (row, column, amounts) =
+                    (row.as_array(), column.as_array(), amounts.as_array());
+                let cells =
+                    heap::collect((0..amounts.len()).map(|at| (row[at], column[at], amounts[at])));
+                InMemory::Pairs(Pairs { rows, columns, cells, is_typed })
+            }
             Self::Records { records } => InMemory::Records(records),
             Self::Holders { holders } => {
                 let holder = |(name, holds, coded, leads)| Holder { name, holds, leads, coded };
@@ -175,10 +232,10 @@ struct Store<'py> {
 impl Store<'_> {
     fn options(self) -> PyResult<StoreOptions> {
         Ok(StoreOptions {
-            catalog: self.catalog.map(|table| table.source("catalog")),
+            catalog: self.catalog.map(|table| table.source("catalog")).transpose()?,
             max_copies: self.max_copies,
             max_per_zone: self.max_per_zone,
-            writes: self.writes.map(|table| table.source("writes")),
+            writes: self.writes.map(|table| table.source("writes")).transpose()?,
             quorum: parsed("quorum", self.quorum, values::quorum)?,
             survive: self.survive,
             max_latency: parsed("max_latency", self.max_latency, values::time)?,
@@ -195,9 +252,9 @@ impl Problem<'_> {
     pub fn options(self) -> PyResult<Options> {
         let encoding = self.encoding.as_deref().map(read::encoding).transpose();
         Ok(Options {
-            rtt: self.rtt.source("rtt"),
+            rtt: self.rtt.source("rtt")?,
             files: match self.files {
-                Some(Asked::Demand(table)) => Files::Demand(table.source("demand")),
+                Some(Asked::Demand(table)) => Files::Demand(table.source("demand")?),
                 Some(Asked::Numbered(count)) => Files::Numbered(count),
                 Some(Asked::Named(names)) => Files::Named(names),
                 None => Files::Listed,
@@ -205,10 +262,10 @@ impl Problem<'_> {
             capacity: parsed("capacity", self.capacity, str::parse)?,
             store: self.store.options()?,
             logs: self.logs.options()?,
-            sites: self.sites.map(|table| table.source("sites")),
+            sites: self.sites.map(|table| table.source("sites")).transpose()?,
             copies: self.copies,
-            rules: self.rules.map(|table| table.source("rules")),
-            current: self.current.map(|table| table.source("current")),
+            rules: self.rules.map(|table| table.source("rules")).transpose()?,
+            current: self.current.map(|table| table.source("current")).transpose()?,
             max_moves: self.max_moves,
             drop_unlisted: self.drop_unlisted,
             rtt_unit: self.rtt_unit.map(|word| choice("rtt_unit", &word)).transpose()?,

@@ -5,6 +5,8 @@
 // Each module uses only those above it.
 mod arguments;
 
+mod answer;
+
 mod arrays;
 mod export;
 mod serve;
@@ -35,8 +37,9 @@ mod _native {
         module.add("Panic", module.py().get_type::<pyo3::panic::PanicException>())?;
         module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
         module.add("MAX_SITES", geoplace::MAX_SITES)?;
-        module.add("MAX_FILES", geoplace::MAX_FILES)?;
-        module.add("MAX_CELLS", geoplace::MAX_CELLS)?;
+        module.add("MAX_FILES", geoplace::Bulk::MAX_FILES)?;
+        module.add("MAX_CELLS", geoplace::Bulk::MAX_CELLS)?;
+        module.add("MAX_COUNTED_FILES", geoplace::MAX_FILES)?;
         module.add("MAX_RTT", geoplace::MAX_RTT)?;
         module.add("FORBIDDEN", geoplace::assignment::FORBIDDEN)
     }

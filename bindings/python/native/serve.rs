@@ -7,6 +7,7 @@ use geoplace_host::task::{self, EvaluateOptions};
 use pyo3::prelude::*;
 
 use crate::arguments::{Problem, Table, refusal};
+use crate::tasks::detached;
 
 #[pyfunction]
 pub fn pack(
@@ -15,10 +16,11 @@ pub fn pack(
     placement: Table<'_>,
     epoch: u64,
 ) -> PyResult<Vec<u8>> {
-    let (problem, placement) = (problem.options()?, placement.source("placement"));
+    let (problem, placement) = (problem.options()?, placement.source("placement")?);
     let options = EvaluateOptions { placement, fail: Vec::new(), stretch: None };
-    py.detach(|| report::packed::bytes(&task::evaluate(&mut problem.load()?, &options)?, epoch))
-        .map_err(refusal)
+    detached(py, || {
+        report::packed::bytes(&task::evaluate(&mut problem.load()?, &options, &[])?, epoch)
+    })
 }
 
 /// Bytes that have been checked.

@@ -15,13 +15,14 @@ use geoplace_host::task::{
 };
 use pyo3::prelude::*;
 
-use crate::arguments::{Budget, Problem, Slots, Table, refusal};
+use crate::answer::{Answer, json};
+use crate::arguments::{Budget, Problem, Slots, Table, guarded, refusal};
 
 pub fn detached<T: Send>(
     py: Python<'_>,
     task: impl Send + FnOnce() -> Result<T, Failure>,
 ) -> PyResult<T> {
-    py.detach(task).map_err(refusal)
+    py.detach(|| guarded(task))
 }
 
 pub fn limits(text: &str) -> PyResult<Limits> {
@@ -37,21 +38,24 @@ fn open(page: Option<PathBuf>, inputs: &[PathBuf]) -> Result<Option<Destination>
     page.map(|path| Destination::open("page", &path, inputs)).transpose()
 }
 
-pub fn json(render: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) -> Result<Vec<u8>, Failure> {
-    let mut text = Vec::new();
-    render(&mut text)?;
-    Ok(text)
-}
-
 const PAGE: Form = Form { format: Format::Html, routes: false };
 
-/// Writes the page, if one is asked for, and gives the JSON.
-fn deliver(report: &Report<'_>, form: Form, page: Option<Destination>) -> Result<Vec<u8>, Failure> {
+/// Those in which a report is rendered.
+fn forms(routes: bool, page: Option<&Destination>) -> Vec<Form> {
+    [Form { format: Format::Json, routes }].into_iter().chain(page.map(|_| PAGE)).collect()
+}
+
+/// Writes the page, if one is asked for.
+fn deliver(
+    report: &Report<'_>,
+    routes: bool,
+    page: Option<Destination>,
+) -> Result<Answer, Failure> {
     if let Some(destination) = page {
         // The caller has the verdict in the result.
         Delivery { destination, form: PAGE }.write(report, &mut io::sink())?;
     }
-    json(|out| form.render(report, out))
+    Answer::new(report, routes)
 }
 
 /// Also gives any note on the time that the report took.
@@ -64,16 +68,15 @@ pub fn plan(
     coded: bool,
     routes: bool,
     page: Option<PathBuf>,
-) -> PyResult<(Vec<u8>, Option<String>)> {
-    let allowance = budget.allowance();
+) -> PyResult<(Answer, Option<String>)> {
+    let allowance = budget.for_planning()?;
     let options = PlanOptions { stretch: stretch.map(limits).transpose()?, coded };
-    let (problem, form) = (problem.options()?, Form { format: Format::Json, routes });
+    let problem = problem.options()?;
     detached(py, || {
         let page = open(page, &problem.paths())?;
-        let forms: &[Form] = if page.is_some() { &[form, PAGE] } else { &[form] };
         let input = problem.load()?;
-        let (report, note) = task::plan(&input, options, allowance, forms)?;
-        Ok((deliver(&report, form, page)?, note))
+        let (report, note) = task::plan(&input, options, allowance, &forms(routes, page.as_ref()))?;
+        Ok((deliver(&report, routes, page)?, note))
     })
 }
 
@@ -86,13 +89,13 @@ pub fn evaluate(
     stretch: Option<&str>,
     routes: bool,
     page: Option<PathBuf>,
-) -> PyResult<Vec<u8>> {
+) -> PyResult<Answer> {
     let (problem, stretch) = (problem.options()?, stretch.map(limits).transpose()?);
-    let options = EvaluateOptions { placement: placement.source("placement"), fail, stretch };
+    let options = EvaluateOptions { placement: placement.source("placement")?, fail, stretch };
     detached(py, || {
         let page = open(page, &[problem.paths(), options.placement.paths()].concat())?;
         let mut input = problem.load()?;
-        deliver(&task::evaluate(&mut input, &options)?, Form { format: Format::Json, routes }, page)
+        deliver(&task::evaluate(&mut input, &options, &forms(routes, page.as_ref()))?, routes, page)
     })
 }
 
@@ -108,7 +111,7 @@ pub fn sweep(
     stretch: Option<&str>,
     page: Option<PathBuf>,
 ) -> PyResult<Vec<u8>> {
-    let (allowance, problem) = (budget.allowance(), problem.options()?);
+    let (allowance, problem) = (budget.for_planning()?, problem.options()?);
     let stretches = stretches.iter().map(|text| limits(text)).collect::<PyResult<_>>()?;
     let add_slots =
         parsed::<Size>("add_slots", &add_slots)?.iter().map(|size| size.count).collect();

@@ -122,8 +122,8 @@ def test_a_quiet_file_is_kept_unless_it_is_dropped():
 
 
 def test_a_misspelt_keyword_is_refused():
-    with pytest.raises(TypeError, match="'gap'"):
-        geoplace.plan(**EXAMPLE, gap="drop")
+    with pytest.raises(TypeError, match="'gapes'"):
+        geoplace.plan(**EXAMPLE, gapes="drop")
 
 
 def test_a_graph_is_a_table_of_rtts():

@@ -114,7 +114,7 @@ def changed(table, value):
         ({"demand": {"AA": {"W1": 1}}}, "no site named 'AA'; did you mean 'A'?"),
         ({"demand": DEMAND[1:]}, "the rows of demand: without names there must be 4"),
         ({"demand": None, "files": None}, "give demand, or files"),
-        ({"demand": None, "files": 10**9}, "from 1 to 4,194,304 files, not 1,000,000,000"),
+        ({"demand": None, "files": 10**9}, "from 1 to 67,108,864 files, not 1,000,000,000"),
         ({"files": "abc"}, "files: expected names, not 'abc'"),
         ({"sites": SITES[1:]}, "all 4 sites must be named here"),
         ({"sites": ["A", None, "C", "D"]}, "sites: the name at position 1 is missing"),

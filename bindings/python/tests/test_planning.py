@@ -28,13 +28,15 @@ def steps_to_two_percent(planning):
     return planning.steps
 
 
-def test_a_start_from_the_last_plan_is_near_its_bound_sooner():
-    last = geoplace.Planning(**PLAIN)
+@pytest.mark.parametrize(("terms", "times"), [({}, 3), ({"max_copies": 9}, 1.5)])
+def test_a_start_from_the_last_plan_is_near_its_bound_sooner(terms, times):
+    given = PLAIN | terms
+    last = geoplace.Planning(**given, max_steps=300_000_000)
     assert last.result().status == "undecided"
     while last.step():
         pass
-    cold, warm = geoplace.Planning(**PLAIN), geoplace.Planning(**PLAIN, last=last)
-    assert 3 * steps_to_two_percent(warm) < steps_to_two_percent(cold)
+    cold, warm = geoplace.Planning(**given), geoplace.Planning(**given, last=last)
+    assert times * steps_to_two_percent(warm) < steps_to_two_percent(cold)
 
 
 def test_a_last_plan_of_another_problem_is_refused():

@@ -11,6 +11,8 @@ mod flags;
 
 mod commands;
 
+mod system;
+
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -20,6 +22,7 @@ use geoplace::*;
 
 fn main() -> ExitCode {
     let start = Instant::now();
+    system::survive_file_limit();
     let exit = commands::Cli::parse().run(start).unwrap_or_else(|failure| {
         terminal::tell(format_args!("error: {failure}"));
         commands::Exit::BadInput

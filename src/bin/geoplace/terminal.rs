@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use geoplace::{Progress, Weight};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::host::output::discard_draft;
 use crate::host::run::{Watch, Watcher};
 use crate::host::text::{self, average_ms};
 
@@ -40,6 +41,7 @@ fn catch_interrupt() {
         let _ = ctrlc::set_handler(|| {
             // Supervisors such as timeout(1) signal the process and then its group: that is one press.
             if INTERRUPTED.get_or_init(Instant::now).elapsed() > Duration::from_secs(1) {
+                discard_draft();
                 process::exit(130);
             }
         });

@@ -5,77 +5,74 @@ use std::collections::BTreeMap;
 use super::Input;
 use super::demand::check_size;
 use super::error::{Result, quoted, some_of};
-use super::names::{Matcher, Names};
+use super::names::{Cursor, Matcher, Names};
 use super::source::Reading;
-
-/// Where the files went when some were added.
-pub struct Renumbering {
-    /// The new number of each earlier file.
-    pub numbers: Vec<usize>,
-    files: usize,
-}
-
-impl Renumbering {
-    pub fn new(numbers: Vec<usize>, files: usize) -> Self {
-        Self { numbers, files }
-    }
-
-    /// A `table` of sites by the earlier files, with a column of 0 for each new one.
-    pub fn widen<T: Copy + Default>(&self, table: Vec<T>, sites: usize) -> Vec<T> {
-        if self.numbers.iter().copied().eq(0..self.files) {
-            return table;
-        }
-        let mut wide = vec![T::default(); sites * self.files];
-        let rows = wide.chunks_mut(self.files).zip(table.chunks(self.numbers.len().max(1)));
-        for (wide, row) in rows {
-            self.numbers.iter().zip(row).for_each(|(&number, &cell)| wide[number] = cell);
-        }
-        wide
-    }
-}
+use crate::host::heap;
+use crate::host::tables::{Renumbering, Weights};
 
 impl Input {
-    /// Adds files that nobody reads or writes.
-    pub(super) fn add_files(&mut self, added: &Names) -> Result<Renumbering> {
+    /// Adds files that nobody reads or writes. Returns where the earlier ones went, and the numbers
+    /// of these.
+    pub(super) fn add_files(&mut self, added: &Names) -> Result<(Renumbering, Vec<u32>)> {
         let (sites, listed) = (self.sites.len(), self.files.len());
         let files = listed + added.len();
         if added.is_empty() {
-            return Ok(Renumbering::new((0..listed).collect(), files));
+            return Ok((
+                Renumbering { numbers: heap::collect(0..listed as u32), files },
+                Vec::new(),
+            ));
         }
         check_size(sites, files)?;
-        let all: Names = self.files.iter().chain(added.iter()).collect();
         // Numbered files stay in the order of their numbers.
-        let order = if self.files.iter().is_sorted() { all.order() } else { (0..files).collect() };
-        let mut numbers = vec![0; files];
-        order.iter().enumerate().for_each(|(number, &file)| numbers[file] = number);
-        numbers.truncate(listed);
-
-        let moved = Renumbering::new(numbers, files);
-        self.files = all.select(&order);
-        if listed > 0 {
-            let demand = self.demand.take().unwrap_or_else(|| vec![1; sites * listed]);
-            self.demand = Some(moved.widen(demand, sites));
+        let is_sorted = self.files.is_sorted();
+        let order = if is_sorted { added.order() } else { heap::collect(0..added.len()) };
+        let mut earlier = std::mem::take(&mut self.files);
+        earlier.forget_index();
+        let (mut numbers, mut own) = (heap::with_capacity(listed), heap::filled(0, added.len()));
+        let mut earlier = earlier.iter().peekable();
+        for next in order.into_iter().map(Some).chain([None]) {
+            let is_before = |name: &&str| !is_sorted || next.is_none_or(|it| *name < &added[it]);
+            while let Some(name) = earlier.next_if(is_before) {
+                numbers.push(self.files.push(name) as u32);
+            }
+            next.inspect(|&next| own[next] = self.files.push(&added[next]) as u32);
         }
-        self.writes = self.writes.take().map(|writes| moved.widen(writes, sites));
-        Ok(moved)
+
+        let moved = Renumbering { numbers, files };
+        if listed > 0 {
+            let demand = self.demand.take().unwrap_or_else(|| Weights::uniform(sites, listed));
+            self.demand = Some(demand.renumbered(&moved));
+        }
+        self.writes = self.writes.take().map(|writes| writes.renumbered(&moved));
+        Ok((moved, own))
     }
 
-    /// Makes each of `names` a file of the problem, and returns its number.
+    /// Makes each of `names` a file of the problem, and returns where the earlier files went, and
+    /// its number.
     ///
-    /// A near miss of a file is that file, unless `names` spells it in another way too.
-    pub(super) fn adopt(&mut self, names: &Names, reading: &Reading<'_>) -> Result<Vec<usize>> {
+    /// A near miss of a file is that file, unless `names` spells it in another way too, or its
+    /// table does and so `is_listed` it.
+    pub(super) fn adopt(
+        &mut self,
+        names: &Names,
+        is_listed: impl Fn(usize) -> bool,
+        reading: &Reading<'_>,
+    ) -> Result<(Renumbering, Vec<u32>)> {
         let matcher = Matcher::of(reading, "file", &self.files);
-        let mut found: Vec<_> = names.iter().map(|name| self.files.position(name)).collect();
+        let mut cursor = Cursor::default();
+        let position = |name| Some(cursor.find(&self.files, name)? as u32);
+        let mut found = heap::collect(names.iter().map(position));
         let mut spellings = BTreeMap::<usize, Vec<usize>>::new();
         for at in (0..names.len()).filter(|&at| found[at].is_none()) {
-            if let Some(file) = matcher.find(&names[at])? {
+            if let Some(file) = matcher.find_loosely(&names[at])? {
                 spellings.entry(file).or_default().push(at);
             }
         }
+        drop(matcher);
         let (same, apart): (Vec<_>, Vec<_>) = spellings.iter().partition(|(file, others)| {
-            others.len() == 1 && names.position(&self.files[**file]).is_none()
+            others.len() == 1 && !is_listed(**file) && names.position(&self.files[**file]).is_none()
         });
-        same.iter().for_each(|&(&file, others)| found[others[0]] = Some(file));
+        same.iter().for_each(|&(&file, others)| found[others[0]] = Some(file as u32));
         let pairs = |found: &[(&usize, &Vec<usize>)], link: &str| {
             some_of(found.iter().map(|&(&file, others)| {
                 format!("{} {link} {}", quoted(&names[others[0]]), quoted(&self.files[file]))
@@ -90,11 +87,13 @@ impl Input {
         }
 
         let new: Vec<usize> = (0..names.len()).filter(|&at| found[at].is_none()).collect();
-        let moved = self.add_files(&names.select(&new))?;
-        let number = |(name, found): (&str, Option<usize>)| match found {
-            Some(file) => Some(moved.numbers[file]),
-            None => self.files.position(name),
+        let (moved, added) = match new.len() == names.len() {
+            true => self.add_files(names)?,
+            false => self.add_files(&names.select(&new))?,
         };
-        Ok(names.iter().zip(found).filter_map(number).collect())
+        let mut added = added.into_iter();
+        let known = found.into_iter().map(|file| Some(moved.numbers[file? as usize]));
+        let numbers = known.filter_map(|number| number.or_else(|| added.next())).collect();
+        Ok((moved, numbers))
     }
 }

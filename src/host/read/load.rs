@@ -2,7 +2,6 @@
 
 use super::catalog::Catalog;
 use super::error::{Error, Note, Result};
-use super::files::Renumbering;
 use super::names::Names;
 use super::observed::Observed;
 use super::options::{Files, Gaps, Options};
@@ -12,6 +11,8 @@ use super::select::Selector;
 use super::sites::{self, Details};
 use super::source::{Role, Source};
 use super::{Groups, Input, demand, placement, prices, rules};
+use crate::host::heap;
+use crate::host::tables::{Renumbering, Weights, most_whole};
 use crate::host::wording::spelt;
 use crate::{NO_LIMIT, Terms};
 
@@ -43,12 +44,19 @@ impl Options {
         observed: &Observed,
         mut notes: Vec<Note>,
     ) -> Result<Input> {
-        let catalog = self.add_files(&mut input, &mut notes)?;
+        let mut catalog = self.add_files(&mut input, &mut notes)?;
         // Today's placement may bring files of its own, to which patterns and rules apply too.
         if let Some(source) = &self.current {
-            source.read(Role::Placement, self.dialect, &mut notes, |reading| {
+            let moved = source.read(Role::Placement, self.dialect, &mut notes, |reading| {
                 placement::read_current(reading, &mut input, self.drop_unlisted)
             })?;
+            catalog.iter_mut().for_each(|catalog| catalog.renumber(&moved));
+            let (sites, most) = (input.sites.len(), most_whole(input.sites.len()));
+            if input.files.len() > most {
+                let text =
+                    format!("on {sites} sites, the moves are put in order for up to {most} files");
+                notes.push(Note::new(source, text + ", so the steps are left out"));
+            }
         }
         if let Some((source, catalog)) = self.store.catalog.as_ref().zip(catalog) {
             source.read(Role::Catalog, self.dialect, &mut notes, |reading| {
@@ -65,6 +73,7 @@ impl Options {
             })?;
             (input.rules, input.rule_origins) = (rules.list, rules.origins);
         }
+        input.files.forget_index();
         Ok(Input { notes, ..input })
     }
 
@@ -86,10 +95,10 @@ impl Options {
                 if !matches!(self.files, Files::Demand(_)) {
                     reading.note(spelt("with no --demand, each site reads each file once"));
                 }
-                let numbers = input.adopt(&writes.files, reading)?;
+                let (_, numbers) = input.adopt(&writes.files, |_| false, reading)?;
                 let files = input.files.len();
-                input.demand.get_or_insert_with(|| vec![1; sites * files]);
-                input.writes = Some(Renumbering::new(numbers, files).widen(writes.amounts, sites));
+                input.demand.get_or_insert_with(|| Weights::uniform(sites, files));
+                input.writes = Some(writes.amounts.renumbered(&Renumbering { numbers, files }));
                 Ok(())
             })?;
         }
@@ -113,7 +122,7 @@ impl Options {
         terms.minimise = store.minimise.unwrap_or_default();
         input.settings = terms;
         if let (None, Some(most)) = (&input.listed.max_copies, store.max_copies) {
-            input.listed.max_copies = Some(vec![most; input.files.len()]);
+            input.listed.max_copies = Some(heap::filled(most, input.files.len()));
         }
         input.in_bytes |= store.max_moved.is_some_and(|size| size.in_bytes);
         let is_vast = input.room.iter().any(|&room| room > u32::MAX.into());
@@ -162,7 +171,7 @@ impl Options {
             }
             &Files::Numbered(files) => {
                 check_size(files as usize)?;
-                input.files = (1..=files).map(|file| format!("f{file}")).collect();
+                (1..=files).for_each(|file| _ = input.files.push(&format!("f{file}")));
             }
             Files::Named(files) => {
                 check_size(files.len())?;
@@ -255,6 +264,7 @@ impl Input {
         let placement = source.read(Role::Placement, self.dialect, &mut notes, |reading| {
             placement::read(reading, self)
         })?;
+        self.files.forget_index();
         self.notes.append(&mut notes);
         Ok(placement)
     }

@@ -42,12 +42,12 @@ mod store;
 mod tests;
 pub mod values;
 
-use crate::{Demand, Micros, Network, Problem, Rule, Rules, Site, Terms, Weight};
+use crate::{Micros, Rule, Site, Terms};
 
 pub use dialect::{Dialect, Mark, encoding};
 pub use error::{Error, Note, Origin};
 pub use escape::{printable, to_cell};
-pub use memory::{Holder, InMemory};
+pub use memory::{Holder, InMemory, Pairs};
 pub use names::Names;
 pub use options::{Files, Gaps, Options, StoreOptions, Symmetric, TimeUnit};
 pub use rtt::Samples;
@@ -55,6 +55,7 @@ use select::Selector;
 pub use size::{Exact, Size};
 pub use source::Source;
 
+use super::tables::{Held, Weights};
 use super::wording::spelt;
 
 /// A problem as the user stated it. Sites and files are numbered in the order of their names.
@@ -72,11 +73,11 @@ pub struct Input {
     /// Whether a size, a capacity or a price stated a unit of bytes.
     pub in_bytes: bool,
     /// Absent when every site asks equally for every file.
-    pub demand: Option<Vec<Weight>>,
+    pub demand: Option<Weights>,
     /// Whether the weights differ from the user's numbers by a common factor.
     pub demand_scaled: bool,
     /// In the unit of the demand.
-    pub writes: Option<Vec<Weight>>,
+    pub writes: Option<Weights>,
     pub prices: Option<Vec<u32>>,
     /// What a bill in `prices` is divided by to give the user's.
     pub bill_divisor: u128,
@@ -129,8 +130,8 @@ pub struct Coordinates {
 /// What each site holds.
 #[derive(Clone, Debug, Default)]
 pub struct Placement {
-    /// Sites by files: 1 where the site holds a plain copy.
-    pub held: Vec<u8>,
+    /// The plain copies.
+    pub held: Held,
     pub coded: Vec<CodedSlot>,
     /// Each file's leader or [`NO_SITE`](crate::NO_SITE), if there are writes and it names any.
     pub leaders: Option<Vec<Site>>,
@@ -150,29 +151,6 @@ pub struct CodedSlot {
 }
 
 impl Input {
-    /// The problem, with its rules, as the core takes it.
-    pub fn problem(&self) -> Result<Problem<'_>, crate::Error> {
-        self.problem_with(&self.capacity)
-    }
-
-    /// The same with other slots.
-    pub fn problem_with<'a>(&'a self, capacity: &'a [u32]) -> Result<Problem<'a>, crate::Error> {
-        let files = self.files.len();
-        let demand = match &self.demand {
-            Some(weights) => Demand::new(files, weights),
-            None => Demand::uniform(files),
-        };
-        let mut rules = Rules::default();
-        rules.copies = self.copies;
-        rules.zones = self.zones.as_ref().map(|zones| &*zones.of_site);
-        rules.regions = self.regions.as_ref().map(|regions| &*regions.of_site);
-        rules.list = &self.rules;
-        rules.max_latency = self.max_latency.as_deref();
-        rules.current = self.current.as_ref().map(|current| &*current.held);
-        rules.max_moves = self.max_moves;
-        Problem::new(Network::new(&self.rtt, capacity)?, demand)?.with_rules(rules)
-    }
-
     /// The line that made the rule at this index of `rules`.
     pub fn rule_origin(&self, rule: usize) -> &Origin {
         &self.rule_origins[self.rule_origins.partition_point(|&(end, _)| end <= rule)].1

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 use super::error::{Error, Note, Result, quoted, some_of};
 use super::names::{Matcher, Names, nearest};
-use super::{Files, Holder, InMemory, Input, Options, Source, decode};
+use super::{Files, Holder, InMemory, Input, Options, Pairs, Source, decode};
 use crate::host::stores::grouping::Grouping;
 use crate::host::stores::listing::Listing;
 use crate::host::stores::logs::{self, Access, Format, LogOptions, Owner, Tally};
 use crate::host::stores::{folder, rclone, seaweedfs};
+use crate::host::tables::most_files;
 use crate::host::text::{count, list};
 use crate::host::wording::spelt;
-use crate::{MAX_CELLS, MAX_FILES};
 
 /// How much of a file tells whether it is a listing.
 const AHEAD: u64 = 1 << 12;
@@ -249,8 +249,7 @@ impl Reader<'_> {
     ) -> Result<Option<[Option<Source>; 2]>> {
         let Some(found) = self.find_logs(source)? else { return Ok(None) };
         let sites = self.sites.names;
-        let mut tally =
-            Tally::new(&self.logs, listed, sites.len(), MAX_FILES.min(MAX_CELLS / sites.len()));
+        let mut tally = Tally::new(&self.logs, listed, sites.len(), most_files(sites.len()));
         let mut warnings = Vec::new();
         for (file, site) in &found {
             let named = file.strip_prefix(&source.path).ok().and_then(|it| it.iter().next());
@@ -272,11 +271,11 @@ impl Reader<'_> {
         let table = |access, requests: u64| {
             (requests > 0).then(|| {
                 let rows = tally.sites().map(|site| sites[site].to_owned()).collect();
-                let values = tally.table(access).map(|count| count as f64).collect();
-                Source::in_memory(
-                    &source.to_string(),
-                    InMemory::Grid { rows, columns: tally.files(), values },
-                )
+                let cells = tally.pairs().zip(tally.table(access));
+                let cells = cells.map(|((row, file), it)| (row as u32, file as u32, it as f64));
+                let (columns, cells) = (tally.files(), cells.collect());
+                let pairs = Pairs { rows, columns, cells, is_typed: false };
+                Source::in_memory(&source.to_string(), InMemory::Pairs(pairs))
             })
         };
         Ok(Some([

@@ -24,10 +24,11 @@ impl<'a> Patterns<'a> {
         Self { matcher: Matcher::of(reading, "file", files), reading, order: OnceCell::new() }
     }
 
-    pub fn check_matches(matches: usize) -> Result<()> {
-        match matches {
-            ..=MAX_MATCHES => Ok(()),
-            _ => Err(Error::new(format_args!("the patterns fit over {MAX_MATCHES} files in all"))),
+    /// In a large problem, each file may be fitted a few times.
+    pub fn check_matches(&self, matches: usize) -> Result<()> {
+        match MAX_MATCHES.max(4 * self.matcher.names.len()) {
+            most if matches <= most => Ok(()),
+            most => Err(Error::new(format_args!("the patterns fit over {most} files in all"))),
         }
     }
 

@@ -9,7 +9,7 @@ use std::{fs, io};
 
 use super::dialect::Dialect;
 use super::error::{Note, Result, no_part};
-use super::memory::InMemory;
+use super::memory::{InMemory, Pairs};
 use crate::host::stores::folder::files_under;
 
 /// A file, a folder, standard input or a table in memory, and the part of it to read.
@@ -43,7 +43,9 @@ impl Source {
 
     /// Whether it is to be taken as it is.
     pub(super) fn is_exact(&self) -> bool {
-        self.memory.as_deref().is_some_and(|table| !matches!(table, InMemory::Text(_)))
+        self.memory.as_deref().is_some_and(|table| {
+            !matches!(table, InMemory::Text(_) | InMemory::Pairs(Pairs { is_typed: true, .. }))
+        })
     }
 
     /// Every file that reading this will open.

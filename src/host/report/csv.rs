@@ -1,5 +1,6 @@
 //! A placement or its routes as CSV that a spreadsheet shows as text.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::summary::recovery;
@@ -12,6 +13,9 @@ pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Resu
     let Some(placed) = report.placed() else {
         return Ok(());
     };
+    if !routes {
+        return write_copies(placed, out);
+    }
     let mut writer = csv::Writer::from_writer(out);
     let mut row = |cells: &[&str]| {
         // The plain conversion would hide the kind of an error, and with it a closed pipe.
@@ -20,25 +24,40 @@ pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Resu
             _ => io::Error::from(error),
         })
     };
-    if routes { write_routes(&placed.store, &mut row) } else { write_copies(placed, &mut row) }?;
+    write_routes(&placed.store, &mut row)?;
     writer.flush()
 }
 
 type Row<'a> = &'a mut dyn FnMut(&[&str]) -> io::Result<()>;
 
-fn write_copies(placed: &Placed<'_>, row: Row<'_>) -> io::Result<()> {
+/// There may be a hundred million lines, so each name is looked at once.
+fn write_copies(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
     let (store, subject, leaders) = (&placed.store, placed.store.subject, placed.leaders());
-    let width = if leaders.is_some() { 3 } else { 2 };
-    row(&["site", "file", "leader"][..width])?;
+    let mut out = io::BufWriter::with_capacity(1 << 16, out);
+    writeln!(out, "site,file{}", if leaders.is_some() { ",leader" } else { "" })?;
+    let is_plain: Vec<_> = subject.input.files.iter().map(|name| field(name) == name).collect();
     for &site in &subject.input.row_order {
-        let name = to_cell(subject.site(site));
+        let start = format!("{},", field(subject.site(site)));
         for file in store.holds(site) {
-            let leads = leaders.is_some_and(|leaders| usize::from(leaders[file]) == site);
-            let leads = if leads { "true" } else { "false" };
-            row(&[&name, &to_cell(subject.file(file)), leads][..width])?;
+            let name = subject.file(file);
+            let end = match leaders.map(|leaders| usize::from(leaders[file]) == site) {
+                Some(true) => ",true\n",
+                Some(false) => ",false\n",
+                None => "\n",
+            };
+            let name = if is_plain[file] { name.into() } else { field(name) };
+            [&*start, &name, end].iter().try_for_each(|text| out.write_all(text.as_bytes()))?;
         }
     }
-    Ok(())
+    out.flush()
+}
+
+/// `name` as a cell, in quotes if it needs them. A cell has no line break.
+fn field(name: &str) -> Cow<'_, str> {
+    match to_cell(name) {
+        cell if cell.contains([',', '"']) => format!("\"{}\"", cell.replace('"', "\"\"")).into(),
+        cell => cell,
+    }
 }
 
 fn write_routes(store: &Store<'_>, row: Row<'_>) -> io::Result<()> {

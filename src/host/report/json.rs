@@ -23,8 +23,22 @@ pub const FORMAT: u32 = 1;
 const NEAREST_SITES: usize = 256;
 
 pub fn write(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
+    write_document(report, routes, true, out)
+}
+
+/// The same with every `holds` empty, for a front that takes the copies by number.
+pub fn write_outline(report: &Report<'_>, routes: bool, out: &mut dyn Write) -> io::Result<()> {
+    write_document(report, routes, false, out)
+}
+
+fn write_document(
+    report: &Report<'_>,
+    routes: bool,
+    holds: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let routes = report.placed().filter(|_| routes).map(|it| Routes::new(&it.store)).transpose()?;
-    encoding::write(&Document { report, routes: routes.as_ref() }, out)
+    encoding::write(&Document { report, routes: routes.as_ref(), holds }, out)
 }
 
 /// An average, rounded to the nanosecond.
@@ -50,11 +64,12 @@ pub fn notes(subject: Subject<'_>) -> Value {
 struct Document<'a> {
     report: &'a Report<'a>,
     routes: Option<&'a Routes<'a>>,
+    holds: bool,
 }
 
 impl Serialize for Document<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { report, routes } = *self;
+        let Self { report, routes, holds } = *self;
         let subject = report.subject;
         let mut map = serializer.serialize_map(None)?;
         entries(&mut map, head(report))?;
@@ -70,7 +85,7 @@ impl Serialize for Document<'_> {
                     map.serialize_entry("violations", &Seq(violations))?;
                 }
                 let rows = subject.input.row_order.iter();
-                let sites = rows.map(|&site| SiteEntry { placed, site, routes });
+                let sites = rows.map(|&site| SiteEntry { placed, site, routes, holds });
                 map.serialize_entry("sites", &Seq(sites))?;
                 if let Some(migration) = &placed.migration {
                     map.serialize_entry(
@@ -114,7 +129,7 @@ pub fn with(mut object: Value, more: Value) -> Value {
 fn head(report: &Report<'_>) -> Value {
     let placed = report.placed();
     let (reads, proof) = (placed.map(|it| &it.reads), placed.and_then(|it| it.proof.as_ref()));
-    let weight = reads.map_or(report.subject.problem.weight(), |reads| reads.weight);
+    let weight = reads.map_or(report.subject.problem.read_weight(), |reads| reads.weight);
     let stretch = reads.and_then(|reads| reads.stretch);
     let stretch_bound = proof.map(|proof| proof.stretch_bound);
     json!({
@@ -193,15 +208,18 @@ fn comparisons(placed: &Placed<'_>) -> Value {
     let per_read = |sum: u64| sum as f64 / reads.weight.max(1) as f64;
     let is_outage = !placed.store.failed.is_empty();
     let figures = |reads| figures(subject, reads);
-    let Rival { is_today, reads: rival, violations, .. } = &placed.baselines.rival;
-    let violations: Value = violations.iter().map(|it| violation(subject, it)).collect();
-    let rival = with(figures(rival), json!({"violations": violations}));
+    let rival = |is_today| {
+        let rival: &Rival<'_> =
+            placed.baselines.rival.as_ref().filter(|it| it.is_today == is_today)?;
+        let violations: Value = rival.violations.iter().map(|it| violation(subject, it)).collect();
+        Some(with(figures(&rival.reads), json!({"violations": violations})))
+    };
     without_nulls(json!({
         "failed": is_outage.then(|| subject.site_names(&placed.store.failed)),
         "lost": placed.proof.is_none().then(|| subject.file_names(&reads.lost)),
         "intact": placed.intact.as_ref().map(figures),
-        "current": is_today.then_some(&rival),
-        "favourites": (!is_today).then_some(&rival),
+        "current": rival(true),
+        "favourites": rival(false),
         "looser": placed.looser.as_ref().map(figures),
         "blind": figures(&placed.baselines.blind),
         "plain": placed.proof.as_ref().and_then(|proof| proof.plain).map(|plain| json!({
@@ -329,11 +347,12 @@ struct SiteEntry<'a> {
     placed: &'a Placed<'a>,
     site: usize,
     routes: Option<&'a Routes<'a>>,
+    holds: bool,
 }
 
 impl Serialize for SiteEntry<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { placed, site, routes } = *self;
+        let Self { placed, site, routes, holds } = *self;
         let (store, reads) = (&placed.store, &placed.reads);
         let (subject, own) = (store.subject, reads.sites[site]);
 
@@ -361,7 +380,8 @@ impl Serialize for SiteEntry<'_> {
         });
         let mut map = serializer.serialize_map(None)?;
         entries(&mut map, with(with(figures, percentiles(own.percentiles)), more))?;
-        map.serialize_entry("holds", &Seq(store.holds(site).map(|file| subject.file(file))))?;
+        let held = store.holds(site).take(if holds { usize::MAX } else { 0 });
+        map.serialize_entry("holds", &Seq(held.map(|file| subject.file(file))))?;
         let named = |&(file, coefficient): &(usize, u8)| (subject.file(file), coefficient);
         map.serialize_entry(
             "coded",

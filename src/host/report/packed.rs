@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::Report;
 use crate::host::failure::Failure;
+use crate::host::heap;
 use crate::host::wording::quoted;
 use crate::serve::{self, Extras};
 
@@ -33,12 +34,9 @@ pub fn bytes(report: &Report<'_>, epoch: u64) -> Result<Vec<u8>, Failure> {
     (extras.epoch, extras.leaders, extras.names) = (epoch, placed.leaders(), Some(&names[..]));
 
     let (problem, held) = (&subject.problem, &placed.store.placement.held);
-    let mut bytes = vec![0; serve::packed_size(problem.sites(), problem.files()) + names.len()];
-    let packed = match subject.is_plain {
-        true => serve::pack(problem, held, &extras, &mut bytes),
-        false => serve::pack_store(&subject.model, held, &extras, &mut bytes),
-    };
-    let size = packed?.bytes().len();
+    let mut bytes =
+        heap::filled(0, serve::packed_size(problem.sites(), problem.files()) + names.len());
+    let size = serve::pack_bulk(problem, held.copies(), &extras, &mut bytes)?.bytes().len();
     bytes.truncate(size);
     Ok(bytes)
 }

@@ -47,6 +47,7 @@ pub fn verdict(report: &Report<'_>) -> String {
         Some(Ended::MaxSteps) => ("The steps ran out", " A higher --max-steps may help."),
         Some(Ended::Interrupted) => ("The search was interrupted", ""),
         Some(Ended::Memory) => ("The search used up its memory", ""),
+        Some(Ended::Gap) => ("It is within the gap that was asked for", ""),
         _ => ("The search ended", ""),
     };
     let more = spelt(more);
@@ -57,32 +58,43 @@ pub fn verdict(report: &Report<'_>) -> String {
                 "Undecided. {ended} with neither a {kind} nor a proof that there is none.{more}"
             )
         }
-        Answer::Placed(placed) => match (&placed.proof, placed.violations.len()) {
-            (Some(proof), _) if proof.optimal => match report.subject.input.rounded.as_slice() {
-                [] => format!("Optimal {kind} for {what}."),
-                rounded => {
-                    format!("Optimal {kind} for {what}, for the rounded {}.", list(rounded, 3))
+        Answer::Placed(placed) => {
+            match (&placed.proof, placed.violations.iter().map(|it| it.count).sum::<usize>()) {
+                (Some(proof), _) if proof.optimal => {
+                    match report.subject.input.rounded.as_slice() {
+                        [] => format!("Optimal {kind} for {what}."),
+                        rounded => {
+                            format!(
+                                "Optimal {kind} for {what}, for the rounded {}.",
+                                list(rounded, 3)
+                            )
+                        }
+                    }
                 }
-            },
-            (Some(_), _) if cause == Some(Ended::Finished) => {
-                format!("The best {kind} found for {what}. It is not proven optimal.")
-            }
-            (Some(_), _) => format!("A {kind} for {what}, not proven optimal. {ended}.{more}"),
-            (None, broken) => {
-                let rules = match broken {
-                    0 => "keeps every rule.".to_owned(),
-                    n => format!("breaks the rules in {}.{}", count(n, "way"), spelt(hint(report))),
-                };
-                match placed.store.failed.len() {
-                    0 => format!("This placement of {what} {rules}"),
-                    failed => format!(
-                        "With {} failed, {}. Before the failure, this placement of {what} {rules}",
-                        count(failed, "site"),
-                        harm(&placed.reads)
-                    ),
+                (Some(_), _) if cause == Some(Ended::Finished) => {
+                    format!("The best {kind} found for {what}. It is not proven optimal.")
+                }
+                (Some(_), _) => format!("A {kind} for {what}, not proven optimal. {ended}.{more}"),
+                (None, broken) => {
+                    let rules = match broken {
+                        0 => "keeps every rule.".to_owned(),
+                        n => format!(
+                            "breaks the rules in {}.{}",
+                            count(n, "way"),
+                            spelt(hint(report))
+                        ),
+                    };
+                    match placed.store.failed.len() {
+                        0 => format!("This placement of {what} {rules}"),
+                        failed => format!(
+                            "With {} failed, {}. Before the failure, this placement of {what} {rules}",
+                            count(failed, "site"),
+                            harm(&placed.reads)
+                        ),
+                    }
                 }
             }
-        },
+        }
     }
 }
 
@@ -131,7 +143,7 @@ pub fn rival_name(rival: &Rival<'_>) -> &'static str {
 /// The main figures of a placement, and what they compare with.
 pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
     let Placed { store, reads, proof, baselines, .. } = placed;
-    let (subject, rival) = (store.subject, &baselines.rival);
+    let (subject, rival) = (store.subject, baselines.rival.as_ref());
     let is_least = report.search.is_some_and(|search| search.stretch == Stretch::Least);
     let left_out = |files: &[u32]| match subject.file_names(files) {
         names if names.is_empty() => "no file".to_owned(),
@@ -167,7 +179,10 @@ pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
         ("Coding", coding(placed)),
         ("Best plain plan", plain(placed)),
         ("Before failure", placed.intact.as_ref().map(|intact| figures(subject, intact))),
-        (rival_name(rival), (rival.is_today || !is_outage).then(|| compared(placed))),
+        (
+            rival.map_or("", rival_name),
+            rival.filter(|it| it.is_today || !is_outage).map(|it| compared(placed, it)),
+        ),
         ("Worst failure", placed.worst_failure.as_ref().map(|it| outage(subject, it))),
     ];
     let found = findings.into_iter().filter_map(|(label, text)| Some((label, text?)));
@@ -175,7 +190,7 @@ pub fn findings(report: &Report<'_>, placed: &Placed<'_>) -> Vec<Finding> {
 }
 
 fn cut_off(subject: Subject<'_>, reads: &Reads) -> String {
-    let weight = subject.problem.weight();
+    let weight = subject.problem.read_weight();
     format!(
         "{} with no link to any holder. The figures leave out {} of requests",
         count(reads.cut_off, "route"),
@@ -226,7 +241,7 @@ fn writes(subject: Subject<'_>, reads: &Reads) -> Option<String> {
 
 fn stored(subject: Subject<'_>, reads: &Reads) -> String {
     let (stored, room) = (reads.stored(), subject.total_room());
-    let copies = stored as f64 / subject.model.total_size().max(1) as f64;
+    let copies = stored as f64 / subject.problem.total_size().max(1) as f64;
     let (stored, room) = (subject.bare_amount(stored), subject.amount(room));
     format!("{stored} of {room}, which is {copies:.2} times the size of the files")
 }
@@ -290,7 +305,7 @@ impl SlotPrices {
     pub fn of(placed: &Placed<'_>) -> Option<Self> {
         let (subject, sites) = (placed.store.subject, placed.reads.sites.len());
         // One byte is worth too little to show, so the unit is a round one near a mean file's size.
-        let mean_size = subject.model.total_size() / subject.problem.files() as u64;
+        let mean_size = subject.problem.total_size() / subject.problem.files() as u64;
         let unit = 1000_u64.pow(mean_size.checked_ilog10().unwrap_or(0) / 3);
         let prices = (0..sites).map(|site| Some(placed.slot_price(site)? * unit as f64));
         let prices: Vec<_> = prices.collect::<Option<_>>()?;
@@ -416,8 +431,8 @@ fn figures(subject: Subject<'_>, reads: &Reads) -> String {
     text
 }
 
-fn compared(placed: &Placed<'_>) -> String {
-    let (subject, other) = (placed.store.subject, &placed.baselines.rival.reads);
+fn compared(placed: &Placed<'_>, rival: &Rival<'_>) -> String {
+    let (subject, other) = (placed.store.subject, &rival.reads);
     if other.lost.len() == subject.problem.files() {
         return "no site holds any of the files".into();
     }
@@ -429,7 +444,7 @@ fn compared(placed: &Placed<'_>) -> String {
 /// The bills or else the latency costs of a placement and of its rival, if the two serve the same
 /// requests: averages over different files do not compare.
 fn objectives(placed: &Placed<'_>) -> Option<(u128, u128)> {
-    let (own, other) = (&placed.reads, &placed.baselines.rival.reads);
+    let (own, other) = (&placed.reads, &placed.baselines.rival.as_ref()?.reads);
     let is_alike = own.lost == other.lost && own.total_weight() == other.total_weight();
     is_alike.then(|| match placed.store.subject.minimises_bill() {
         true => (own.bill, other.bill),
@@ -439,7 +454,7 @@ fn objectives(placed: &Placed<'_>) -> Option<(u128, u128)> {
 
 /// Whether the rival breaks a limit or a rule, and whether it wins: the end of a sentence about it.
 pub fn standing(placed: &Placed<'_>) -> Option<String> {
-    let violations = &placed.baselines.rival.violations;
+    let violations = &placed.baselines.rival.as_ref()?.violations;
     let is_limit = |it: &Violation<'_>| matches!(it.kind, "stretch" | "max_latency" | "slo");
     let breaks = match (violations.iter().any(is_limit), violations.iter().all(is_limit)) {
         _ if violations.is_empty() => None,
@@ -472,8 +487,8 @@ fn gain(placed: &Placed<'_>, own: u128, other: u128) -> String {
 
 /// The rules and limits that today's placement breaks.
 pub fn broken_today(placed: &Placed<'_>) -> impl ExactSizeIterator<Item = String> {
-    let rival = &placed.baselines.rival;
-    let violations = if rival.is_today { &*rival.violations } else { &[] };
+    let rival = placed.baselines.rival.as_ref().filter(|rival| rival.is_today);
+    let violations = rival.map_or(&[][..], |rival| &rival.violations);
     violations.iter().map(|it| it.text.clone())
 }
 

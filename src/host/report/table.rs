@@ -104,7 +104,7 @@ fn write_sites(placed: &Placed<'_>, out: &mut dyn Write) -> io::Result<()> {
     let (subject, input) = (store.subject, store.subject.input);
     let decimals = text::decimals(reads.times().chain(intact.iter().flat_map(Reads::times)));
     let rows = || input.row_order.iter().map(|&site| (site, reads.sites[site]));
-    let used = |site| store.holds(site).count() + store.mixes(site).count();
+    let used = |site| store.holds(site).len() + store.mixes(site).count();
     let filled = |(site, own): (usize, SiteReads)| match subject.room[site] {
         room if own.stored == room => subject.bare_amount(room),
         room => format!("{} of {}", subject.bare_amount(own.stored), subject.bare_amount(room)),
@@ -180,7 +180,14 @@ fn contents(placed: &Placed<'_>, site: usize, is_brief: bool) -> Vec<String> {
     let total = files.len() + store.mixes(site).count();
     let shown = if is_brief { FAVOURITES } else { total };
     if is_brief {
-        files.sort_by_cached_key(|&file| Reverse(subject.demand(site, file)));
+        let rank = |&file: &usize| (Reverse(subject.demand(site, file)), file);
+        let mut ranked: Vec<_> = files.iter().map(rank).collect();
+        if ranked.len() > shown {
+            ranked.select_nth_unstable(shown);
+            ranked.truncate(shown);
+        }
+        ranked.sort_unstable();
+        files = ranked.into_iter().map(|(_, file)| file).collect();
     }
     let leads = |file: usize| placed.leaders().is_some_and(|it| usize::from(it[file]) == site);
     let plain = files

@@ -1,11 +1,12 @@
 //! The budget of a search, which heeds the clock, a count of steps and the user.
 
+use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use crate::{Budget, Progress, Weight};
+use crate::{Budget, Progress, Ratio, Weight};
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
@@ -33,6 +34,10 @@ pub struct Allowance<'w> {
     /// The time before the deadline that is kept for the work on a plan.
     reserve: Duration,
     steps: u64,
+    /// A search ends once it has proven its plan to be so near the best.
+    pub gap: Option<Ratio>,
+    /// For a search of many files. Without a number, there is one for each core.
+    pub threads: Option<NonZeroUsize>,
     /// Says when a search that may end early has found enough.
     is_enough: Option<Enough<'w>>,
 }
@@ -56,6 +61,8 @@ pub enum Ended {
     Interrupted,
     /// It had tried all that its workspace has room for.
     Memory,
+    /// Its plan is proven to be within the gap that was asked for.
+    Gap,
 }
 
 impl<'w> Allowance<'w> {
@@ -69,7 +76,23 @@ impl<'w> Allowance<'w> {
         let limit = time_limit.or(max_steps.is_none().then_some(DEFAULT_TIME_LIMIT));
         let deadline = limit.and_then(|limit| start.checked_add(limit));
         let steps = max_steps.unwrap_or(u64::MAX);
-        Self { watcher, deadline, reserve: Duration::ZERO, steps, is_enough: None }
+        Self {
+            watcher,
+            deadline,
+            reserve: Duration::ZERO,
+            steps,
+            gap: None,
+            threads: None,
+            is_enough: None,
+        }
+    }
+
+    pub fn with_gap(self, gap: Option<Ratio>) -> Self {
+        Self { gap, ..self }
+    }
+
+    pub fn with_threads(self, threads: Option<NonZeroUsize>) -> Self {
+        Self { threads, ..self }
     }
 
     /// Sets `time` aside for the work on a plan, though at most `share` of what is left.
@@ -104,6 +127,11 @@ impl<'w> Allowance<'w> {
         self.deadline.map(|deadline| if has_plan { deadline - self.reserve } else { deadline })
     }
 
+    /// Whether there is `time` before the deadline.
+    pub fn has(self, time: Duration) -> bool {
+        self.deadline.is_none() || time <= self.left()
+    }
+
     /// The time until the deadline, or 0 if there is none.
     fn left(self) -> Duration {
         self.deadline.map_or(Duration::ZERO, |end| end.saturating_duration_since(Instant::now()))
@@ -130,11 +158,15 @@ impl<'w> Allowance<'w> {
             cause.is_some()
         };
         let mut budget = Budget::max_steps(self.steps).with_stop(&mut stop);
+        if let Some(gap) = self.gap {
+            budget = budget.with_gap(gap);
+        }
         let found = search(&mut budget);
         let (steps, ended) = (budget.steps(), budget.ended());
         let ended = match ended {
             crate::Ended::Steps => Ended::MaxSteps,
             crate::Ended::Memory => Ended::Memory,
+            crate::Ended::Gap => Ended::Gap,
             _ => cause.unwrap_or(Ended::Finished),
         };
         (found, Effort { steps, ended })

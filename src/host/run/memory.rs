@@ -3,7 +3,8 @@
 use std::mem::MaybeUninit;
 
 use crate::host::failure::Failure;
-use crate::{Problem, Workspace};
+use crate::host::heap::Shortage;
+use crate::{Bulk, Problem, Workspace, evaluate};
 
 /// Memory for the core. It is never initialised here, so pages that a call leaves alone cost nothing.
 #[derive(Debug)]
@@ -17,10 +18,7 @@ impl Memory {
         let mut buffer = Vec::new();
         match buffer.try_reserve_exact(bytes) {
             Ok(()) => Ok(Self { buffer, bytes }),
-            Err(_) => Err(Failure::new(format!(
-                "this problem needs {} MiB of memory, which the system refused",
-                bytes.div_ceil(1 << 20)
-            ))),
+            Err(_) => Err(Shortage(bytes).into()),
         }
     }
 
@@ -30,6 +28,11 @@ impl Memory {
         size: impl FnOnce(usize, usize, usize) -> usize,
     ) -> Result<Self, Failure> {
         Self::new(size(problem.sites(), problem.files(), problem.rules().list.len()))
+    }
+
+    /// What any call of [`evaluate::bulk`] needs.
+    pub fn for_measuring(problem: &Bulk<'_>) -> Result<Self, Failure> {
+        Self::new(evaluate::bulk::workspace_size(problem))
     }
 
     /// Exactly the bytes asked for, since a search's result may depend on their number.

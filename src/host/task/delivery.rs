@@ -6,6 +6,7 @@ use std::time::Duration;
 use crate::host::failure::Failure;
 use crate::host::output::Destination;
 use crate::host::report::{self, Report, Status, Subject};
+use crate::host::wording::spelt;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -48,14 +49,24 @@ impl Form {
         Ok(())
     }
 
+    /// Refuses what takes whole tables, if the problem is too large for them.
+    pub fn check_size(&self, subject: Subject<'_>) -> Result<(), Failure> {
+        match (self.format, self.routes) {
+            (Format::Html, _) => subject.check_whole("the HTML page"),
+            (Format::Packed, _) | (_, false) => Ok(()),
+            (_, true) => subject.check_whole(&spelt("--routes")),
+        }
+    }
+
     /// About how long the report on a plan will take, where one placement took `measuring`.
     pub fn time_needed(&self, subject: Subject<'_>, measuring: Duration) -> Duration {
         let problem = &subject.problem;
         let cells = (problem.sites() * problem.files()) as u64;
-        let mean_size = (subject.model.total_size() / problem.files() as u64).max(1);
+        let mean_size = (subject.problem.total_size() / problem.files() as u64).max(1);
         let copies = (subject.total_room() / u128::from(mean_size)).min(cells.into()) as u64;
         let most_moves = problem.rules().max_moves.map_or(copies, |most| most.min(copies));
-        let moves = if problem.rules().current.is_some() { most_moves } else { 0 };
+        let is_ordered = subject.input.fits_whole() && !self.format.is_bare();
+        let moves = if subject.input.current.is_some() && is_ordered { most_moves } else { 0 };
         // In nanoseconds. A page walks every route, and lays the sites out.
         let (once, per_cell) = match (self.format, self.routes) {
             (Format::Html, _) => (20_000_000, 150),

@@ -1,5 +1,6 @@
 //! The report on a placement that is given.
 
+use super::Form;
 use super::stretch::Limits;
 use crate::host::failure::Failure;
 use crate::host::read::{Input, Note, Source};
@@ -15,11 +16,15 @@ pub struct EvaluateOptions {
     pub stretch: Option<Limits>,
 }
 
-/// What reading the placement has to say joins the notes of `input`.
+/// What reading the placement has to say joins the notes of `input`. The report is one that can
+/// be rendered in each of `forms`.
 pub fn evaluate<'a>(
     input: &'a mut Input,
     options: &EvaluateOptions,
+    forms: &[Form],
 ) -> Result<Report<'a>, Failure> {
+    let subject = Subject::new(input)?;
+    forms.iter().try_for_each(|form| form.check_size(subject))?;
     let placement = input.read_placement(&options.placement)?;
     let stretch = options.stretch.map_or(Stretch::None, |limits| limits.stretch);
     if stretch == Stretch::Least {

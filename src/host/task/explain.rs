@@ -15,7 +15,8 @@ pub fn explain<'a>(
 ) -> Result<Explanation<'a>, Failure> {
     let subject = Subject::new(input)?;
     super::refusal::for_paper(subject)?;
-    let problem = &subject.problem;
+    let whole = subject.whole()?;
+    let problem = whole.problem();
     let mut memory = Memory::new(paper::workspace_size(problem.sites(), problem.files()))?;
     let (outcome, _) = allowance.run("coloring", problem.weight(), |budget| {
         paper::plan(problem, budget, memory.workspace())

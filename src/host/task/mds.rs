@@ -34,7 +34,7 @@ pub fn mds(input: &read::Input) -> Result<Store<'_>, Failure> {
         return Err(too_few_rows());
     }
     let size = |sites, files, rules| code::workspace_size(sites, files, slots, rules);
-    let mut memory = Memory::for_problem(&subject.problem, size)?;
+    let mut memory = Memory::for_problem(subject.whole()?.problem(), size)?;
     let (mut holders, mut generator) = (vec![0; slots], vec![0; slots * files]);
     match code::mds(network, files, &mut holders, &mut generator, memory.workspace()) {
         Ok(code) => Ok(Store::of_code(subject, &code)),

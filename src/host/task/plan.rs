@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use super::search::{add_reasons, has_limits, looser, search};
+use super::search::{add_reasons, has_limits, looser, pool, search};
 use super::stretch::Limits;
 use super::{Form, refusal};
 use crate::host::failure::Failure;
 use crate::host::read::Input;
 use crate::host::report::{
-    Answer, Baselines, Found, Report, Search, Subject, most_time_for_failures,
+    Answer, Baselines, Found, Report, Rival, Search, Subject, most_time_for_failures,
 };
 use crate::host::run::{Allowance, Ended, Memory};
 use crate::host::wording::spelt;
@@ -23,6 +23,9 @@ const REPORT_SHARE: f64 = 0.9;
 const FAILURES_SHARE: f64 = 0.5;
 /// The share of the search's time that is kept for learning what the limits cost.
 const LOOSER_SHARE: f64 = 0.05;
+/// A rival takes several times as long as one placement does to measure, and most of the time is the
+/// search's.
+const AMPLE_TIME: u32 = 40;
 /// A report that takes this long is worth a note, if the search was cut short for it.
 const LONG_REPORT: Duration = Duration::from_secs(2);
 
@@ -45,14 +48,17 @@ pub fn plan<'a>(
     let Limits { stretch, leeway } = options.stretch.unwrap_or(default.into());
     let subject = Subject::new(input)?.with_leeway(leeway)?;
     if options.coded {
-        check_coded(subject)?;
+        check_coded(subject, allowance)?;
     }
-    let baselines = Baselines::new(subject, &[])?;
+    forms.iter().try_for_each(|form| form.check_size(subject))?;
+    let is_bare = forms.iter().all(|form| form.format.is_bare());
+    let baselines = baselines(subject, is_bare, allowance)?;
+    let lacks_time = baselines.is_brief() && !is_bare;
     let time_needed = |form: &Form| form.time_needed(subject, baselines.measuring);
     let reporting = forms.iter().map(time_needed).sum();
     let before_report = allowance.reserving(reporting, REPORT_SHARE);
-    // A bare placement has no place to say what the limits cost.
-    let prices_limits = has_limits(subject, stretch) && forms.iter().any(|it| !it.format.is_bare());
+    // A brief report has no place to say what the limits cost.
+    let prices_limits = has_limits(subject, stretch) && !baselines.is_brief();
     let searching =
         before_report.reserving(Duration::MAX, if prices_limits { LOOSER_SHARE } else { 0.0 });
 
@@ -85,11 +91,31 @@ pub fn plan<'a>(
         let (seconds, limit) = (reporting.as_secs(), spelt("--time-limit"));
         format!("note: a report this large takes about {seconds} s, which count against {limit}")
     });
-    Ok((report, note))
+    let brief = lacks_time.then(|| {
+        spelt("note: within this --time-limit, the report has no comparison and no worst failure")
+    });
+    Ok((report, brief.or(note)))
 }
 
-fn check_coded(subject: Subject<'_>) -> Result<(), Failure> {
+/// A bare placement needs no rival, and a very large problem goes without if the time is short.
+fn baselines<'a>(
+    subject: Subject<'a>,
+    is_bare: bool,
+    allowance: Allowance<'_>,
+) -> Result<Baselines<'a>, Failure> {
+    if subject.input.fits_whole() && !is_bare {
+        return Baselines::new(subject, &[], &pool(subject, allowance)?);
+    }
+    let brief = Baselines::brief(subject, &[])?;
+    let is_wanted = !is_bare && allowance.has(AMPLE_TIME * brief.measuring);
+    Ok(Baselines { rival: is_wanted.then(|| Rival::new(subject, &[])).transpose()?, ..brief })
+}
+
+fn check_coded(subject: Subject<'_>, allowance: Allowance<'_>) -> Result<(), Failure> {
     refusal::for_code(subject, &spelt("--coded"))?;
+    if allowance.gap.is_some() {
+        return Err(Failure::new(spelt("--gap does not apply to --coded; leave one of them out")));
+    }
     if subject.input.current.is_some() {
         return Err(Failure::new(spelt(
             "--coded cannot be combined with --current or --max-moves, \
@@ -104,11 +130,12 @@ fn search_coded<'a>(
     stretch: Stretch,
     allowance: Allowance<'_>,
 ) -> Result<(Found<'a>, Search), Failure> {
-    let problem = &subject.problem;
+    let whole = subject.whole()?;
+    let problem = whole.problem();
     let slots = usize::try_from(problem.network().slots()).unwrap_or(usize::MAX);
     let size = |sites, files, rules| coded::workspace_size(sites, files, slots, rules);
     let mut memory = Memory::for_problem(problem, size)?;
-    let searching = allowance.reserving(most_time_for_failures(problem), FAILURES_SHARE);
+    let searching = allowance.reserving(most_time_for_failures(&subject.problem), FAILURES_SHARE);
     let (outcome, effort) = searching.run("coding", problem.weight(), |budget| {
         coded::plan(problem, stretch, budget, memory.workspace())
     });

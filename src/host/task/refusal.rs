@@ -1,4 +1,4 @@
-//! The methods that cannot take a store's inputs, and why.
+//! The methods that cannot take a store's inputs or a very large problem, and why.
 
 use crate::host::failure::Failure;
 use crate::host::report::Subject;
@@ -18,7 +18,7 @@ pub(super) fn for_paper(subject: Subject<'_>) -> Result<(), Failure> {
 
 fn refuse(subject: Subject<'_>, what: &str, why: &str) -> Result<(), Failure> {
     if subject.is_plain {
-        return Ok(());
+        return subject.check_whole(what);
     }
     let input = subject.input.store_input().unwrap_or_else(|| spelt("a margin on --stretch"));
     Err(Failure::new(format!("{what} has no place for {input}, since {why}; a plain `plan` does")))

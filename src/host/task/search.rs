@@ -2,9 +2,9 @@
 
 use crate::host::failure::Failure;
 use crate::host::report::{Found, Reads, Search, Subject};
-use crate::host::run::{Allowance, Ended, Memory};
-use crate::plan::{self, conflict, store};
-use crate::{Progress, Ratio, Stretch};
+use crate::host::run::{Allowance, Ended, Memory, Pool};
+use crate::plan::{self, bulk, conflict, store};
+use crate::{Progress, Ratio, Stretch, Threads};
 
 /// Once "impossible" is proven, the reasons get these steps (a second or so), or eight times what the
 /// proof took: the answer should not be held back for the whole time limit.
@@ -15,6 +15,9 @@ const LOOSER_STEPS: u64 = 1 << 25;
 /// After these steps, in which a small one is proven, it need only be within 1% of its bound.
 const LOOSER_EXACT_STEPS: u64 = 1 << 21;
 
+/// With many files, it gets just one of so many parts of the plan's own steps.
+const BULK_LOOSER_PARTS: u64 = 8;
+
 /// Searches for a plan with no coded slot. `task` is for the line that shows the progress.
 pub(super) fn search<'a>(
     subject: Subject<'a>,
@@ -22,18 +25,37 @@ pub(super) fn search<'a>(
     allowance: Allowance<'_>,
     task: &str,
 ) -> Result<(Found<'a>, Search), Failure> {
-    let Subject { problem, model, is_plain, .. } = &subject;
-    let size = if *is_plain { plan::workspace_size } else { store::workspace_size };
-    let mut memory = Memory::for_problem(problem, size)?;
-    let workspace = memory.workspace();
-    let (found, effort) = allowance.run(task, model.weight(), |budget| match is_plain {
-        true => Found::of_plain(subject, stretch, plan::plan(problem, stretch, budget, workspace)?),
-        false => Found::of_store(subject, store::plan(model, stretch, budget, workspace)?),
-    });
+    let (problem, weight) = (&subject.problem, subject.problem.weight());
+    let (found, effort) = if subject.has_few_files() {
+        let model = &subject.whole()?;
+        let (problem, is_plain) = (model.problem(), subject.is_plain);
+        let size = if is_plain { plan::workspace_size } else { store::workspace_size };
+        let mut memory = Memory::for_problem(problem, size)?;
+        let workspace = memory.workspace();
+        allowance.run(task, weight, |budget| match is_plain {
+            true => {
+                Found::of_plain(subject, stretch, plan::plan(problem, stretch, budget, workspace)?)
+            }
+            false => Found::of_store(subject, store::plan(model, stretch, budget, workspace)?),
+        })
+    } else {
+        let pool = &pool(subject, allowance)?;
+        let mut memory = Memory::new(bulk::workspace_size(problem, pool.count()))?;
+        allowance.run(task, weight, |budget| {
+            let outcome = bulk::plan(problem, stretch, pool, budget, memory.workspace())?;
+            Found::of_copies(subject, outcome, |copies| copies)
+        })
+    };
     Ok((found?, Search { stretch, leeway: subject.terms().leeway, coded: false, effort }))
 }
 
-/// If `search` has proven that there is no plan, adds what conflicts and what would mend it.
+/// The threads for work on `subject`. With few files, none are worth starting.
+pub(super) fn pool(subject: Subject<'_>, allowance: Allowance<'_>) -> Result<Pool, Failure> {
+    if subject.has_few_files() { Ok(Pool::default()) } else { Pool::new(allowance.threads) }
+}
+
+/// If `search` has proven that there is no plan, adds what conflicts and what would mend it. That
+/// takes whole tables.
 pub(super) fn add_reasons<'a>(
     subject: Subject<'a>,
     search: Search,
@@ -41,7 +63,12 @@ pub(super) fn add_reasons<'a>(
     allowance: Allowance<'_>,
 ) -> Result<(), Failure> {
     let Found::Impossible(why) = found else { return Ok(()) };
-    let (problem, stretch) = (&subject.problem, search.stretch);
+    if !subject.input.fits_whole() {
+        why.reason += ". In a problem this large, the rules that conflict are not looked for";
+        return Ok(());
+    }
+    let (model, allowance) = (&subject.whole()?, allowance.with_gap(None));
+    let (problem, stretch) = (model.problem(), search.stretch);
     let allowance = allowance.at_most(CONFLICT_STEPS.max(search.effort.steps.saturating_mul(8)));
     let (done, _) = allowance.run("impossible; finding out why", problem.weight(), |budget| {
         if subject.is_plain {
@@ -50,8 +77,7 @@ pub(super) fn add_reasons<'a>(
             found.inspect(|found| why.add_conflict(subject, stretch, found));
         } else {
             let mut memory = Memory::for_problem(problem, conflict::store::workspace_size)?;
-            let found =
-                conflict::store::conflict(&subject.model, stretch, budget, memory.workspace())?;
+            let found = conflict::store::conflict(model, stretch, budget, memory.workspace())?;
             found.inspect(|found| why.add_store_conflict(subject, stretch, found));
         }
         Ok(())
@@ -83,7 +109,11 @@ pub(super) fn looser(
         let is_ruled_out = is_bound_on_cost && !is_a_tenth_less(it.bound);
         is_ruled_out || it.cost.is_some_and(|cost| is_late || is_close(cost))
     };
-    let allowance = allowance.at_most(search.effort.steps.max(LOOSER_STEPS)).until(&is_enough);
+    let (steps, gap) = match subject.has_few_files() {
+        true => (search.effort.steps.max(LOOSER_STEPS), None),
+        false => (search.effort.steps / BULK_LOOSER_PARTS, allowance.gap),
+    };
+    let allowance = allowance.at_most(steps).with_gap(gap).until(&is_enough);
     let subject = if search.leeway == Ratio::ONE {
         subject
     } else {

@@ -4,7 +4,8 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import SupportsFloat, TypeVar
+from fractions import Fraction
+from typing import SupportsFloat, TypeAlias, TypeVar
 
 from . import _native
 from ._errors import InputError
@@ -13,18 +14,35 @@ from ._units import UINT64_MAX, whole
 #: Where a signal does not end a wait, Ctrl-C is seen within this long.
 POLL_SECONDS = 0.1
 Answer = TypeVar("Answer")
+#: A share, such as 0.01 or "1%".
+Gap: TypeAlias = float | Fraction | str
+
+
+def gap_text(gap: Gap | None) -> str | None:
+    """As the command takes it. A number is cut to nine decimals, which only makes it stricter."""
+    if isinstance(gap, SupportsFloat) and not isinstance(gap, bool) and 0 <= float(gap) < 1:
+        return f"{int(Fraction(str(gap)) * 10**9)}e-9"
+    return None if gap is None else str(gap)
 
 
 class Budget:
     """What one call may spend, counted from now."""
 
-    def __init__(self, time_limit: float | None, max_steps: int | None) -> None:
+    def __init__(
+        self,
+        time_limit: float | None,
+        max_steps: int | None,
+        gap: Gap | None = None,
+        threads: int | None = None,
+    ) -> None:
         self._start = time.monotonic()
         is_seconds = isinstance(time_limit, SupportsFloat) and float(time_limit) >= 0
         if not (time_limit is None or is_seconds):
             raise InputError(f"time_limit: expected seconds, 0 or more, not {time_limit!r}")
         self.time_limit = None if time_limit is None else float(time_limit)
         self.max_steps = None if max_steps is None else whole("max_steps", max_steps, 0, UINT64_MAX)
+        self.gap = gap_text(gap)
+        self.threads = None if threads is None else whole("threads", threads, least=1)
         self.stop = _native.Stop()
         self.is_interrupted = False
 

@@ -19,7 +19,7 @@ class Counters:
 
     def __init__(self, sites: Iterable[str], files: Iterable[str]) -> None:
         self.sites = _names("sites", sites, _native.MAX_SITES)
-        self.files = _names("files", files, _native.MAX_FILES)
+        self.files = _names("files", files, _native.MAX_COUNTED_FILES)
         self._sites, self._files = Index("site", self.sites), Index("file", self.files)
         self._counters = _native.Counters(len(self.sites), len(self.files))
 

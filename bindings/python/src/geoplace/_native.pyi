@@ -6,11 +6,14 @@ from numpy.typing import NDArray
 VERSION: str
 MAX_SITES: int
 MAX_FILES: int
+MAX_COUNTED_FILES: int
 MAX_CELLS: int
 MAX_RTT: int
 FORBIDDEN: int
 
 _Page: TypeAlias = str | PathLike[str] | None
+# The JSON with no `holds`, the files, and the numbers of those that each site holds.
+_Answer: TypeAlias = tuple[bytes, list[str], list[NDArray[Any]]]
 
 class InputError(ValueError): ...
 class Panic(BaseException): ...
@@ -38,15 +41,20 @@ class Counters:
 
 class Planning:
     def __init__(
-        self, problem: object, stretch: str | None, max_steps: int, last: Planning | None
+        self,
+        problem: object,
+        stretch: str | None,
+        max_steps: int,
+        gap: str | None,
+        last: Planning | None,
     ) -> None: ...
     def step(self, steps: int) -> tuple[bool, int, tuple[int, int] | None]: ...
-    def report(self, routes: bool) -> bytes: ...
+    def report(self, routes: bool) -> _Answer: ...
 
 # A problem, a table and a budget are any objects with the attributes that native/arguments.rs names.
 def plan(
     problem: object, budget: object, stretch: str | None, coded: bool, routes: bool, page: _Page
-) -> tuple[bytes, str | None]: ...
+) -> tuple[_Answer, str | None]: ...
 def evaluate(
     problem: object,
     placement: object,
@@ -54,7 +62,7 @@ def evaluate(
     stretch: str | None,
     routes: bool,
     page: _Page,
-) -> bytes: ...
+) -> _Answer: ...
 def sweep(
     problem: object,
     budget: object,

@@ -7,14 +7,15 @@ from typing import Any, TypeAlias
 import msgspec
 import numpy as np
 
-from . import _json, _tables, _units
+from . import _json, _pairs, _tables, _units
 from ._errors import InputError
 from ._packed import Packed
 from ._tables import Names, Path, Source, is_pandas
-from .results import CodedSlot, Result
+from .results import CodedSlot, Copies, Result
 
-#: A result, a packed or JSON plan, `{site: files}`, rows of (site, file), or a table of 0 and 1.
-PlacementLike: TypeAlias = Result | Packed | Iterable[Any]
+#: A result or its copies, a packed or JSON plan, `{site: files}`, rows of (site, file), or a table
+#: of 0 and 1, which may be sparse.
+PlacementLike: TypeAlias = Result | Copies | Packed | Iterable[Any]
 
 
 class Holder(msgspec.Struct):
@@ -36,6 +37,14 @@ def read(place: str, given: PlacementLike | Path, sites: Names, files: Names) ->
         return Source(text=bytes(given))
     if file := _tables.file(given):
         return file
+    if isinstance(given, Copies):
+        names, ones = (given.sites, given.files), np.ones(len(given))
+        return _pairs.source(names, given.site, given.file, ones, is_typed=False)
+    if _pairs.is_sparse(given):
+        return _pairs.of_matrix(place, given, sites, files, is_held=True)
+    given = _pairs.as_pandas(given)
+    if pairs := _pairs.of_copies(given):
+        return pairs
     if not (isinstance(given, Result | Mapping) or is_pandas(given, "Series")):
         return _tabled(place, given, sites, files)
     return Source(holders=[_holder(place, *entry) for entry in _slots(place, given) if entry[1]])

@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING
 
 from . import _native
+from ._budget import Gap, gap_text
 from ._errors import InputError
 from ._network import ONE_SLOT, Capacity, Sites
 from ._placement import PlacementLike
 from ._problem import Files, Problem, RuleRows, Rules, Terms
 from ._tables import Path, Table
-from ._tasks import Stretch, _answer, _limits
+from ._tasks import Stretch, _limits, _result
 from ._units import UINT64_MAX, whole
 from .results import Result
 
@@ -50,6 +51,7 @@ class Planning:
         drop_unlisted: bool = False,
         stretch: Stretch | None = None,
         max_steps: int | None = None,
+        gap: Gap | None = None,
         last: "Planning | None" = None,
         **terms: "Unpack[Terms]",
     ) -> None:
@@ -59,7 +61,10 @@ class Planning:
         ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
         problem = Problem(rtt, demand, files, capacity, sites, ruling, terms)
         start = None if last is None else last._search
-        self._search: _native.Planning = _native.Planning(problem, _limits(stretch), most, start)
+        self._search: _native.Planning = _native.Planning(
+            problem, _limits(stretch), most, gap_text(gap), start
+        )
+        self._files = problem.file_names
         self.steps: int = 0
         self.objective: int | None = None
         self.bound: int | None = None
@@ -77,4 +82,4 @@ class Planning:
         It runs no further search, so it lacks the conflicts and the cost of the limits that `plan`
         adds. While there is more to do, `search.ended` is "max_steps".
         """
-        return _answer(self._search.report(bool(routes)), Result)
+        return _result(self._search.report(bool(routes)), self._files)

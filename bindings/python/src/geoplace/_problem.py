@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 
-from . import _native, _placement, _tables
+from . import _native, _pairs, _placement, _tables
 from ._catalog import Catalog, CatalogLike
 from ._errors import InputError
 from ._network import Capacity, Network, Sites
@@ -118,6 +118,11 @@ class Problem:
         self.current = None if current is None else self.placement("current", current)
         self.max_moves = None if moves is None else whole("max_moves", moves, 0, UINT64_MAX)
 
+    @property
+    def file_names(self) -> list[str]:
+        """In the order in which they were given, unless they are in a file or a long frame."""
+        return self._files.given or []
+
     def placement(self, place: str, given: PlacementLike | Path) -> Source:
         return _placement.read(place, given, self._sites, self._files)
 
@@ -127,10 +132,15 @@ class Problem:
                 raise InputError("give demand, or files or catalog for an equal demand")
             names = self._name_files(files)
             return names if np.iterable(files) else len(names)
-        if unread := _tables.unread(demand):
+        demand = _pairs.as_pandas(demand)
+        if unread := _pairs.of_frame(demand) or _tables.unread(demand):
             if files is not None:
                 raise InputError("files: leave it out, since demand names the files")
             return unread
+        if _pairs.is_sparse(demand):
+            width = _pairs.width("demand", demand)
+            self._name_files(self._unnamed_columns(width) if files is None else files)
+            return _pairs.of_matrix("demand", demand, self._sites, self._files)
 
         table = _tables.grid("demand", demand, absent=0, known=self._sites.known)
         width = table.values.shape[1]
@@ -140,7 +150,7 @@ class Problem:
 
     def _unnamed_columns(self, width: int) -> list[str] | int:
         """The names that the catalogue gives a demand's columns, or else their number."""
-        if set(self._listed) <= {f"f{file + 1}" for file in range(width)}:
+        if not self._listed or set(self._listed) <= {f"f{file + 1}" for file in range(width)}:
             return width
         if len(self._listed) != width:
             cause = f"demand has no names, so all {width} files must be named here in order"
@@ -150,8 +160,11 @@ class Problem:
     def _writes(self, writes: Table | Path | None) -> Source | None:
         if writes is None:
             return None
-        if unread := _tables.unread(writes):
+        writes = _pairs.as_pandas(writes)
+        if unread := _pairs.of_frame(writes) or _tables.unread(writes):
             return unread
+        if _pairs.is_sparse(writes):
+            return _pairs.of_matrix("writes", writes, self._sites, self._files)
         table = _tables.grid("writes", writes, absent=0, known=self._sites.known)
         names = self._files.of("the columns of writes", table.columns, table.values.shape[1])
         return self._rates(table, names)

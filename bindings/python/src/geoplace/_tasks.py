@@ -5,10 +5,13 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from . import _json, _native, _tables, _units
-from ._budget import Budget
+import numpy as np
+
+from . import _copies, _json, _native, _tables, _units
+from ._budget import Budget, Gap
 from ._network import ONE_SLOT, Capacity, Sites
 from ._placement import PlacementLike
 from ._problem import Files, Problem, Reading, RuleRows, Rules, Terms, Words, words
@@ -52,6 +55,8 @@ def plan(
     coded: bool = False,
     time_limit: float | None = None,
     max_steps: int | None = None,
+    gap: Gap | None = None,
+    threads: int | None = None,
     routes: bool = False,
     page: Path | None = None,
     **terms: "Unpack[Terms]",
@@ -60,7 +65,8 @@ def plan(
 
     A table is an array, lists, a pandas frame or `{row: {column: number}}`. It is matched by its
     names where it has them, and otherwise by position. It may also be a frame with a row for each
-    pair of names. Any table, `sites`, `catalog`, `rules` and `current` may be the path of a file.
+    pair of names. `demand`, `writes` and `current` may be SciPy sparse matrices, which stay sparse.
+    Any table, `sites`, `catalog`, `rules` and `current` may be the path of a file.
     A size is a whole number, or text such as "40 TB" or "512 MiB".
 
     Args:
@@ -83,6 +89,8 @@ def plan(
         coded: Lets a slot hold a mix of files. The default stretch is then 1.
         time_limit: Seconds, after which the best plan so far is returned. The default is 10.
         max_steps: A budget under which runs repeat exactly. It lifts the default time limit.
+        gap: Ends the search once the plan is proven this near the best, such as 0.01 or "1%".
+        threads: For a problem of over 32,768 files. They change no plan. The default is every core.
         routes: Adds each reader's holder and next holder for each file.
         page: Where to write the report as one HTML page.
         catalog: `{file: size}`, or a frame or `{file: {column: value}}` with any of `size`, `copies`
@@ -120,14 +128,15 @@ def plan(
 
     Raises:
         InputError: An argument is wrong.
+        MemoryError: The system refused the memory for a large table.
         Interrupted: Ctrl-C stopped the search.
     """
-    budget = Budget(time_limit, max_steps)
+    budget = Budget(time_limit, max_steps, gap, threads)
     ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
     problem = Problem(rtt, demand, files, capacity, sites, ruling, terms)
     options = _limits(stretch), bool(coded), bool(routes), page
-    text, note = budget.run(lambda: _native.plan(problem, budget, *options), keeps_best=True)
-    result = _answer(text, Result)
+    answer, note = budget.run(lambda: _native.plan(problem, budget, *options), keeps_best=True)
+    result = _result(answer, problem.file_names)
     if note:
         LOG.info("%s", note)
     if budget.is_interrupted:
@@ -175,8 +184,8 @@ def evaluate(
     problem = Problem(rtt, demand, files, capacity, sites, ruling, terms)
     given = problem.placement("placement", placement)
     options = words("fail", fail), _limits(stretch), bool(routes), page
-    text = Budget(math.inf, None).run(lambda: _native.evaluate(problem, given, *options))
-    return _answer(text, Result)
+    answer = Budget(math.inf, None).run(lambda: _native.evaluate(problem, given, *options))
+    return _result(answer, problem.file_names)
 
 
 def sweep(
@@ -197,6 +206,8 @@ def sweep(
     stretch: Stretch | None = None,
     time_limit: float | None = None,
     max_steps: int | None = None,
+    gap: Gap | None = None,
+    threads: int | None = None,
     page: Path | None = None,
     **terms: "Unpack[Terms]",
 ) -> Sweep:
@@ -217,7 +228,7 @@ def sweep(
     Raises:
         InputError: An argument is wrong.
     """
-    budget = Budget(time_limit, max_steps)
+    budget = Budget(time_limit, max_steps, gap, threads)
     ruling = Rules(copies, rules, current, max_moves, drop_unlisted)
     problem = Problem(rtt, demand, files, capacity, sites, ruling, terms)
     limits = [_units.limits(it) for it in _tables.items("stretches", stretches, "a list")]
@@ -272,6 +283,18 @@ def mds(
 
 def _limits(stretch: Stretch | None) -> str | None:
     return None if stretch is None else _units.limits(stretch)
+
+
+def _result(answer: "_native._Answer", given: list[str]) -> Result:
+    """All copies of a file share one name. `given` has the files in the caller's order, if known."""
+    outline, files, held = answer
+    result, names = _answer(outline, Result), np.array(files, object)
+    for site, own in zip(result.sites, held, strict=True):
+        site.holds = names[own].tolist()
+    if held:
+        sites = [site.name for site in result.sites]
+        vars(result)["_list_copies"] = partial(_copies.listed, sites, files, held, given)
+    return result
 
 
 def _answer(text: bytes, kind: type[Answer]) -> Answer:

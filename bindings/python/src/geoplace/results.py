@@ -11,7 +11,8 @@ from typing import Any, ClassVar, Literal, TypeAlias
 
 import msgspec
 
-from . import _display, _json
+from . import _copies, _display, _json
+from ._copies import Copies
 from ._errors import InputError, unknown
 from ._text import Sheet
 
@@ -23,6 +24,7 @@ __all__ = [
     "Coding",
     "Color",
     "ColoredSlot",
+    "Copies",
     "Copy",
     "Delete",
     "Detour",
@@ -58,7 +60,7 @@ __all__ = [
 ]
 
 Status: TypeAlias = Literal["optimal", "feasible", "impossible", "undecided", "invalid"]
-Ended: TypeAlias = Literal["finished", "time_limit", "max_steps", "interrupted", "memory"]
+Ended: TypeAlias = Literal["finished", "time_limit", "max_steps", "interrupted", "memory", "gap"]
 #: A coded slot: the sum of files times coefficients, in GF(2^8) with the polynomial 0x11D.
 CodedSlot: TypeAlias = dict[str, int]
 #: For each site, its plain files and then its coded slots.
@@ -337,7 +339,7 @@ class Note(_Record, kw_only=True):
     text: str
 
 
-class Result(_Shown, kw_only=True):
+class Result(_Shown, kw_only=True, dict=True):
     """All that `plan` or `evaluate` has to say. Without a placement, its figures are None."""
 
     format: int
@@ -382,6 +384,17 @@ class Result(_Shown, kw_only=True):
         if not self.sites:
             raise InputError(f"this result has no placement; {self!r}")
         return {site.name: [*site.holds, *site.coded] for site in self.sites}
+
+    @property
+    def copies(self) -> Copies:
+        """The plain copies as arrays. Where the call had the files in an order, they keep it."""
+        kept = vars(self)
+        if "_list_copies" in kept:
+            kept["_copies"] = kept.pop("_list_copies")()
+        elif "_copies" not in kept:
+            kept["_copies"] = _copies.named({it: self.site(it).holds for it in self.placement})
+        copies: Copies = kept["_copies"]
+        return copies
 
     def site(self, name: str) -> Site:
         """The entry of `sites` with that name."""

@@ -43,7 +43,11 @@ impl Evaluate {
         let problem = Options::from(input);
         let delivery = delivery.open(&[problem.paths(), placement.paths()].concat())?;
         let mut input = problem.load()?;
-        let report = task::evaluate(&mut input, &EvaluateOptions { placement, fail, stretch })?;
+        let report = task::evaluate(
+            &mut input,
+            &EvaluateOptions { placement, fail, stretch },
+            &[delivery.form],
+        )?;
         tell_notes(report.subject.input);
         if report.placed().is_some_and(|placed| placed.store.is_coded()) {
             delivery.form.check_coded()?;

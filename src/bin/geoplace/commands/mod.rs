@@ -39,7 +39,8 @@ Example:
   geoplace example    # writes a small problem here, and prints the command that plans it
 
 Exit status:
-  0 with a plan, 1 when impossible, 2 for bad input, 3 with neither a plan nor a proof"
+  0 with a plan, 1 when impossible, 2 for bad input or a want of memory or disk,
+  3 with neither a plan nor a proof"
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -112,13 +113,16 @@ fn load(problem: &Options, allowance: Allowance<'_>) -> Result<Input, Failure> {
     let (reading, finished) = mpsc::channel::<()>();
     let watchdog = allowance.end(false).map(|end| {
         let left = end.saturating_duration_since(Instant::now()).saturating_add(READING_GRACE);
-        thread::spawn(move || {
+        thread::Builder::new().spawn(move || {
             if finished.recv_timeout(left) == Err(RecvTimeoutError::Timeout) {
                 tell("undecided: time ran out while the input was read; raise --time-limit");
                 process::exit(Exit::Undecided as i32);
             }
         })
     });
+    let watchdog = watchdog.transpose();
+    let watchdog =
+        watchdog.map_err(|error| Failure::new(format!("cannot start a thread: {error}")))?;
     let input = problem.load();
     drop(reading);
     // It may be about to end the process, and must not do so part way through a report.

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Exit, deliver, load};
-use crate::flags::{BudgetArgs, DeliveryArgs, InputArgs};
+use crate::flags::{DeliveryArgs, InputArgs, SearchArgs};
 use crate::host::failure::Failure;
 use crate::host::read::Options;
 use crate::host::task::stretch::{self, Limits};
@@ -36,7 +36,7 @@ pub struct Plan {
     coded: bool,
 
     #[command(flatten)]
-    budget: BudgetArgs,
+    budget: SearchArgs,
 
     #[command(flatten)]
     delivery: DeliveryArgs,

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Exit, load};
-use crate::flags::{BudgetArgs, InputArgs, OutputArgs};
+use crate::flags::{InputArgs, OutputArgs, SearchArgs};
 use crate::host::failure::Failure;
 use crate::host::read::{Exact, Options, Size};
 use crate::host::report::{html, sweep};
@@ -44,7 +44,7 @@ pub struct Sweep {
     input: InputArgs,
 
     #[command(flatten)]
-    budget: BudgetArgs,
+    budget: SearchArgs,
 
     #[command(flatten)]
     output: OutputArgs<Format>,

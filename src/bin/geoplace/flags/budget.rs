@@ -1,7 +1,11 @@
 //! The flags that say how long a search may run.
 
+use std::num::NonZeroUsize;
 use std::time::{Duration, Instant};
 
+use geoplace::Ratio;
+
+use crate::host::read::values;
 use crate::host::run::Allowance;
 use crate::terminal::Terminal;
 
@@ -31,5 +35,31 @@ impl BudgetArgs {
     /// All that the flags allow a process that began at `start`.
     pub fn allowance(&self, start: Instant) -> Allowance<'static> {
         Allowance::new(start, self.time_limit, self.max_steps, &Terminal)
+    }
+}
+
+// The same, and what only the planner heeds.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Search")]
+pub struct SearchArgs {
+    #[command(flatten)]
+    budget: BudgetArgs,
+
+    /// Stop once the plan is proven this near the best, such as 1% or 0.01; the time limit still holds
+    #[arg(long, value_name = "SHARE", value_parser = values::gap, allow_negative_numbers = true)]
+    gap: Option<Ratio>,
+
+    /// The threads for a problem of over 32,768 files; they change no plan [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = threads, allow_negative_numbers = true)]
+    threads: Option<NonZeroUsize>,
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().or(Err("expected a whole number of 1 or more"))
+}
+
+impl SearchArgs {
+    pub fn allowance(&self, start: Instant) -> Allowance<'static> {
+        self.budget.allowance(start).with_gap(self.gap).with_threads(self.threads)
     }
 }

@@ -2,7 +2,7 @@
 
 use clap::{ArgGroup, Args};
 use encoding_rs::Encoding;
-use geoplace::{MAX_FILES, Micros, Minimise, Quorum, Slo};
+use geoplace::{Bulk, Micros, Minimise, Quorum, Slo};
 
 use super::logs::LogArgs;
 use crate::host::read::{
@@ -28,7 +28,7 @@ pub struct InputArgs {
 
     /// In place of --demand: every site asks equally for files f1 to fK
     #[arg(long, value_name = "K", conflicts_with = "demand", help_heading = PROBLEM)]
-    #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(1, MAX_FILES as u64))]
+    #[arg(allow_negative_numbers = true, value_parser = whole::<u32>(1, Bulk::MAX_FILES as u64))]
     files: Option<u32>,
 
     /// The slots of each site that --sites gives no capacity, or its room, such as 40TB [default: 1]

@@ -5,6 +5,6 @@ mod input;
 mod logs;
 mod output;
 
-pub use budget::BudgetArgs;
+pub use budget::{BudgetArgs, SearchArgs};
 pub use input::InputArgs;
 pub use output::{DeliveryArgs, OutputArgs};

@@ -4,19 +4,18 @@ mod scale;
 mod sums;
 
 use std::collections::BTreeSet;
-use std::hash::BuildHasher;
-
-use hashbrown::DefaultHashBuilder;
+use std::ops::Range;
 
 use super::decimal::Decimal;
 use super::decode;
 use super::error::{Error, Result, quoted, some_of};
-use super::names::{Matcher, Names, folded, is_total};
+use super::names::{BATCH, Folding, Matcher, Names, folded, is_total};
 use super::number::{Number, Verdict};
 use super::roster::Roster;
 use super::shape::{self, Headings, Layout, Side, Sink};
 use super::source::{Reading, Role};
-use crate::{MAX_CELLS, MAX_FILES};
+use crate::Bulk;
+use crate::host::tables::Weights;
 pub use scale::make_whole;
 use sums::Sums;
 
@@ -81,8 +80,8 @@ const WRITES: Headings = Headings {
 #[derive(Debug)]
 pub struct Demand {
     pub files: Names,
-    /// Sites by files, as the bits of [`Decimal`]s until [`make_whole`] has seen them.
-    pub amounts: Vec<u64>,
+    /// They are the bits of [`Decimal`]s until [`make_whole`] has seen them.
+    pub amounts: Weights,
 }
 
 pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
@@ -92,37 +91,40 @@ pub fn read(reading: &Reading<'_>, roster: &Roster) -> Result<Demand> {
         sites: Matcher::of(reading, "site", &roster.all),
         files: Names::default(),
         last_file: 0,
+        batch: Batch::default(),
         sums: Sums::new(roster.chosen()),
         seen: vec![false; roster.all.len()],
     };
     let layout = shape::read(decode::open(reading)?, reading, &mut asked)?;
+    asked.add_batch()?;
+    asked.files.forget_index();
     asked.report(layout, reading)?;
-    let Asked { mut files, mut sums, .. } = asked;
+    let Asked { files, sums, .. } = asked;
     let mut order = files.order();
-    sums.widen(files.len());
     if !reading.source.is_exact()
         && let Some(total) = total_among(&files, &sums, reading)
     {
         order.retain(|&file| file != total);
     }
     check_size(roster.chosen(), order.len())?;
-    files = files.select(&order);
-    Ok(Demand { files, amounts: sums.into_columns(&order) })
+    let amounts = sums.into_weights(files.len(), &order);
+    Ok(Demand { files: files.select(&order), amounts })
 }
 
 /// Refuses a number of files that the core would.
 pub fn check_size(sites: usize, files: usize) -> Result<()> {
     match files {
         0 => Err(Error::new("there are no files in it")),
-        _ if files > MAX_FILES => {
-            Err(Error::new(format_args!("there are more files than the limit of {MAX_FILES}")))
-        }
-        _ if files.saturating_mul(sites) > MAX_CELLS => {
-            let most = MAX_CELLS / sites;
+        _ if files > Bulk::MAX_FILES => Err(Error::new(format_args!(
+            "there are more files than the limit of {}",
+            Bulk::MAX_FILES
+        ))),
+        _ if files.saturating_mul(sites) > Bulk::MAX_CELLS => {
+            let most = Bulk::MAX_CELLS / sites;
             Err(Error::new(format_args!(
                 "there are more files than the limit of {most} on {sites} sites"
             ))
-            .hint(format_args!("sites times files may be up to {MAX_CELLS}")))
+            .hint(format_args!("sites times files may be up to {}", Bulk::MAX_CELLS)))
         }
         _ => Ok(()),
     }
@@ -136,10 +138,22 @@ struct Asked<'a> {
     /// In the order that they were met.
     files: Names,
     last_file: usize,
+    batch: Batch,
     sums: Sums,
     /// Whether each site of the roster was named.
     seen: Vec<bool>,
 }
+
+/// Lines of a list whose files are yet to be looked up, which is far quicker for many at once.
+#[derive(Default)]
+struct Batch {
+    names: String,
+    /// Where each line's name lies, and its site and amount.
+    lines: Vec<(Range<usize>, usize, Decimal)>,
+}
+
+/// The index of the file on the last line of the batch.
+const IN_BATCH: usize = usize::MAX;
 
 impl Sink for Asked<'_> {
     fn headings(&self) -> &'static Headings {
@@ -153,19 +167,27 @@ impl Sink for Asked<'_> {
     #[inline]
     fn named(&mut self, side: Side, name: &str) -> Result<Option<usize>> {
         if side == Side::Target {
-            // A list that is sorted either way names the same file again, or the next.
-            let likely =
-                (self.last_file..self.files.len()).take(2).find(|&file| &self.files[file] == name);
-            self.last_file = likely.unwrap_or_else(|| self.files.add(name));
-            // One more than the limit may be a total.
-            return check_size(self.sums.rows().len(), self.last_file.max(1))
-                .map(|()| Some(self.last_file));
+            return self.file(name).map(Some);
         }
         match self.sites.find(name)? {
             Some(site) => self.unnamed(side, site).map(Some),
             None if is_total(name) && !self.sites.is_exact => Ok(None),
             None => Err(self.sites.unknown(name)),
         }
+    }
+
+    #[inline]
+    fn listed(&mut self, side: Side, name: &str) -> Result<Option<usize>> {
+        if side == Side::Reader {
+            return self.named(side, name);
+        }
+        if self.batch.lines.len() == BATCH {
+            self.add_batch()?;
+        }
+        let Batch { names, lines } = &mut self.batch;
+        lines.push((names.len()..names.len() + name.len(), 0, Decimal(0)));
+        names.push_str(name);
+        Ok(Some(IN_BATCH))
     }
 
     /// Rows without names follow the RTT table's, and columns are `f1`, `f2` and so on.
@@ -181,14 +203,35 @@ impl Sink for Asked<'_> {
     #[inline]
     fn value(&mut self, reader: usize, file: usize, number: Number) -> Verdict<()> {
         let amount = number.amount()?;
-        if let Some(site) = self.roster.site(reader) {
-            self.sums.add(site, file, amount, self.files.len());
+        match (self.roster.site(reader), file, self.batch.lines.last_mut()) {
+            (Some(site), IN_BATCH, Some(line)) => (line.1, line.2) = (site, amount),
+            (Some(site), ..) => self.sums.add(site, file, amount, self.files.len()),
+            (None, ..) => {}
         }
         Ok(())
     }
 }
 
 impl Asked<'_> {
+    #[inline]
+    fn file(&mut self, name: &str) -> Result<usize> {
+        self.last_file = self.files.add_after(self.last_file, name);
+        // One more than the limit may be a total.
+        check_size(self.sums.rows, self.last_file.max(1)).map(|()| self.last_file)
+    }
+
+    fn add_batch(&mut self) -> Result<()> {
+        let Batch { mut names, mut lines } = std::mem::take(&mut self.batch);
+        self.files.prepare(lines.iter().map(|(name, ..)| &names[name.clone()]));
+        for (name, site, amount) in lines.drain(..) {
+            let file = self.file(&names[name])?;
+            self.sums.add(site, file, amount, self.files.len());
+        }
+        names.clear();
+        self.batch = Batch { names, lines };
+        Ok(())
+    }
+
     fn report(&self, layout: Layout, reading: &Reading<'_>) -> Result<()> {
         let noun = if reading.role == Role::Writes { "writes" } else { "demand" };
         if !self.seen.contains(&true) {
@@ -227,13 +270,7 @@ impl Asked<'_> {
 
     /// In a list, where names recur, one may have been typed in two ways.
     fn report_lookalikes(&self, reading: &Reading<'_>) {
-        let hasher = DefaultHashBuilder::default();
-        let keys = self.files.iter().map(|name| hasher.hash_one(folded(name)));
-        let mut keys: Vec<(u64, usize)> = keys.zip(0..).collect();
-        keys.sort_unstable();
-        let alike = keys.windows(2).filter(|pair| pair[0].0 == pair[1].0);
-        let twins: BTreeSet<_> =
-            alike.map(|pair| (&self.files[pair[0].1], &self.files[pair[1].1])).collect();
+        let twins: BTreeSet<_> = Folding::new(&self.files).twins().collect();
         if !twins.is_empty() {
             let twins =
                 some_of(twins.iter().map(|(a, b)| format!("{} and {}", quoted(a), quoted(b))));
@@ -252,10 +289,13 @@ fn mismatch(roster: &Roster) -> Error {
 fn total_among(files: &Names, sums: &Sums, reading: &Reading<'_>) -> Option<usize> {
     let total =
         (0..files.len()).rfind(|&file| is_total(&files[file])).filter(|_| files.len() > 1)?;
+    let mut rows = vec![(Decimal(0), Decimal(0)); sums.rows];
+    sums.for_each(|row, column, amount| {
+        let (all, stated) = rows[row];
+        rows[row] = (all + amount, if column == total { stated + amount } else { stated });
+    });
     let adds_up = |divisor: usize| {
-        sums.rows().all(|row| {
-            let stated = Decimal(row[total]);
-            let all = row.iter().fold(Decimal(0), |sum, &cell| sum + Decimal(cell));
+        rows.iter().all(|(all, stated)| {
             let others = (all.to_f64() - stated.to_f64()) / divisor as f64;
             // The cells of a spreadsheet are often rounded, each on its own.
             (others - stated.to_f64()).abs() <= others * 0.02

@@ -5,6 +5,7 @@ use crate::host::read::Input;
 use crate::host::read::decimal::Decimal;
 use crate::host::read::error::Note;
 use crate::host::read::source::Source;
+use crate::host::tables::Weights;
 use crate::host::text;
 
 /// Turns the [`Decimal`]s of the reads and the writes into weights, by one factor.
@@ -13,7 +14,8 @@ use crate::host::text;
 /// [`MAX_WEIGHT`], the greatest that keeps it within.
 pub fn make_whole(input: &mut Input, source: &Source, notes: &mut Vec<Note>) {
     let mut tables = [("demand", &mut input.demand), ("writes", &mut input.writes)];
-    let cells = || tables.iter().flat_map(|(_, table)| table.as_deref()).flatten().copied();
+    let cells =
+        || tables.iter().flat_map(|(_, table)| table.iter().flat_map(Weights::values)).copied();
     // Only whole numbers have bits that add up to so little.
     match cells().fold(0, u64::saturating_add) {
         0 => {
@@ -35,7 +37,7 @@ pub fn make_whole(input: &mut Input, source: &Source, notes: &mut Vec<Note>) {
     let (mut lost, rounded_before) = (0, input.rounded.len());
     for (name, table) in &mut tables {
         let mut is_rounded = false;
-        for cell in table.iter_mut().flatten().filter(|cell| **cell != 0) {
+        for cell in table.iter_mut().flat_map(Weights::values_mut).filter(|cell| **cell != 0) {
             is_rounded |= Decimal(*cell).shifted(power).places() > 0;
             *cell = Decimal(*cell).rounded(power);
             lost += usize::from(*cell == 0);

@@ -1,9 +1,9 @@
 //! How a name from one file finds its place among those of another.
 
 use std::cell::{OnceCell, RefCell};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
-use super::{Names, folded, nearest};
+use super::{Folding, Names, nearest};
 use crate::host::read::error::{Error, Result, quoted, some_of};
 use crate::host::read::source::Reading;
 
@@ -15,8 +15,7 @@ pub struct Matcher<'a> {
     noun: &'static str,
     /// Whether only the very name will do.
     pub is_exact: bool,
-    /// Each folded name's number, or none where several fold alike.
-    loose: OnceCell<HashMap<String, Option<usize>>>,
+    loose: OnceCell<Folding<'a>>,
     /// The names that were matched loosely.
     respelled: RefCell<BTreeMap<String, usize>>,
 }
@@ -33,7 +32,7 @@ impl<'a> Matcher<'a> {
 
     /// Whether `name` matches at all, even if it matches several.
     pub fn knows(&self, name: &str) -> bool {
-        self.names.position(name).is_some() || self.loose().contains_key(&folded(name))
+        self.names.position(name).is_some() || !self.alike(name).is_empty()
     }
 
     /// The number of `name`, if it has one. It is an error for it to match several.
@@ -68,33 +67,30 @@ impl<'a> Matcher<'a> {
         );
     }
 
-    fn find_loosely(&self, name: &str) -> Result<Option<usize>> {
+    /// The same for a name that is known not to be there exactly.
+    pub fn find_loosely(&self, name: &str) -> Result<Option<usize>> {
         if let Some(&number) = self.respelled.borrow().get(name) {
             return Ok(Some(number));
         }
-        let key = folded(name);
-        match self.loose().get(&key) {
-            None => Ok(None),
-            Some(&Some(number)) => {
+        match *self.alike(name) {
+            [] => Ok(None),
+            [number] => {
                 self.respelled.borrow_mut().insert(name.into(), number);
                 Ok(Some(number))
             }
-            Some(None) => {
-                let alike = self.names.iter().filter(|other| folded(other) == key).map(quoted);
+            ref several => {
+                let alike = several.iter().map(|&number| quoted(&self.names[number]));
                 let cause = format!("{} could be any of {}", quoted(name), some_of(alike));
                 Err(Error::new(cause).hint("spell it exactly"))
             }
         }
     }
 
-    fn loose(&self) -> &HashMap<String, Option<usize>> {
-        self.loose.get_or_init(|| {
-            let mut loose = HashMap::new();
-            for (number, name) in self.names.iter().enumerate().filter(|_| !self.is_exact) {
-                loose.entry(folded(name)).and_modify(|only| *only = None).or_insert(Some(number));
-            }
-            loose
-        })
+    fn alike(&self, name: &str) -> Vec<usize> {
+        if self.is_exact {
+            return Vec::new();
+        }
+        self.loose.get_or_init(|| Folding::new(self.names)).alike(name).collect()
     }
 }
 

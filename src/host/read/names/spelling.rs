@@ -1,5 +1,7 @@
 //! The ways in which people write one name.
 
+use std::borrow::Cow;
+
 /// The ASCII character for one that a word processor or an East Asian keyboard puts in its place.
 pub fn plain(character: char) -> char {
     match character {
@@ -28,10 +30,16 @@ fn unaccented(letter: char) -> char {
 /// and the kind of space, dash or quote.
 pub fn folded(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
-    let lowered = if name.is_ascii() {
-        name.to_ascii_lowercase()
-    } else {
-        name.chars().map(plain).flat_map(char::to_lowercase).map(unaccented).collect()
+    fold_into(&mut key, name);
+    key
+}
+
+/// Makes `key` the [`folded`] form of `name`.
+pub fn fold_into(key: &mut String, name: &str) {
+    key.clear();
+    let lowered: Cow<'_, str> = match name.is_ascii() {
+        true => name.into(),
+        false => name.chars().map(plain).flat_map(char::to_lowercase).map(unaccented).collect(),
     };
     for character in lowered.trim_end_matches('.').chars() {
         match character {
@@ -41,10 +49,9 @@ pub fn folded(name: &str) -> String {
                     key.push(' ');
                 }
             }
-            c => key.push(c),
+            c => key.push(c.to_ascii_lowercase()),
         }
     }
-    key
 }
 
 /// The one of `names` that `name` is most like, if any is like it at all.

@@ -1,17 +1,21 @@
 //! The copies that a placement lists, with their names looked up.
 
-use std::collections::{HashMap, HashSet};
+use std::borrow::Cow;
+
+use hashbrown::{HashMap, HashSet};
 
 use super::{packed, plan};
 use crate::host::read::decode::{self, Content};
+use crate::host::read::demand::check_size;
 use crate::host::read::error::{Error, Result, quoted};
 use crate::host::read::escape::from_cell;
-use crate::host::read::names::{Matcher, Names, checked, folded};
+use crate::host::read::names::{Cursor, Matcher, Names, checked, folded};
 use crate::host::read::number::{is_dash, refusal};
 use crate::host::read::shape::columns::{Columns, Record};
 use crate::host::read::sites::SITE;
 use crate::host::read::source::Reading;
-use crate::host::read::{CodedSlot, Holder, InMemory, Input, Placement};
+use crate::host::read::{CodedSlot, Holder, InMemory, Input, Pairs};
+use crate::host::tables::Marks;
 use crate::host::wording::spelt;
 use crate::{NO_SITE, Site};
 
@@ -47,23 +51,22 @@ pub struct Copies<'a> {
     pub sites: Matcher<'a>,
     pub files: Matcher<'a>,
     /// The copies whose site and file are both part of the problem.
-    pub placement: Placement,
+    pub held: Marks,
+    pub coded: Vec<CodedSlot>,
+    cursor: Cursor,
     /// The sites and the files that are not. They are numbered on from those that are.
     pub other_sites: Names,
     pub other_files: Names,
     /// The site and file of every other copy.
-    pub others: HashSet<(usize, usize)>,
+    pub others: HashSet<(u32, u32)>,
     /// The site that leads each file. Without writes nothing is led, and none is read.
-    pub leaders: HashMap<usize, usize>,
+    pub leaders: HashMap<u32, u32>,
 }
 
 /// One leader for each of `input`'s files, if `pairs` of file and site name any at its sites.
-pub fn leader_table(
-    pairs: impl Iterator<Item = (usize, usize)>,
-    input: &Input,
-) -> Option<Vec<Site>> {
+pub fn leader_table(pairs: impl Iterator<Item = (usize, u32)>, input: &Input) -> Option<Vec<Site>> {
     let mut table = None;
-    for (file, site) in pairs.filter(|&(_, site)| site < input.sites.len()) {
+    for (file, site) in pairs.filter(|&(_, site)| (site as usize) < input.sites.len()) {
         table.get_or_insert_with(|| vec![NO_SITE; input.files.len()])[file] = site as Site;
     }
     table
@@ -71,28 +74,31 @@ pub fn leader_table(
 
 impl<'a> Copies<'a> {
     pub fn read(reading: &Reading<'_>, input: &'a Input, purpose: Purpose) -> Result<Self> {
-        let held = vec![0; input.sites.len() * input.files.len()];
         let mut copies = Self {
             input,
             purpose,
             sites: Matcher::of(reading, "site", &input.roster.all),
             files: Matcher::of(reading, "file", &input.files),
-            placement: Placement { held, ..Placement::default() },
+            held: Marks::new(input.sites.len(), input.files.len()),
+            coded: Vec::new(),
+            cursor: Cursor::default(),
             other_sites: Names::default(),
             other_files: Names::default(),
             others: HashSet::new(),
             leaders: HashMap::new(),
         };
+        let mut add = |holder: &Holder| copies.add_holder(holder, reading);
         match decode::open(reading)? {
-            Content::Exact(InMemory::Holders(holders)) => copies.add_holders(holders, reading)?,
+            Content::Exact(InMemory::Holders(holders)) => holders.iter().try_for_each(add)?,
+            Content::Exact(InMemory::Pairs(pairs)) => copies.add_pairs(pairs)?,
             Content::Json(text) if text.ahead.matches(['{', '[']).next() == Some("{") => {
-                copies.add_holders(&plan::holders(&decode::whole(text.stream)?)?, reading)?;
+                plan::holders(text, &mut add)?;
             }
-            Content::Packed(bytes) => copies.add_holders(&packed::holders(&bytes)?, reading)?,
+            Content::Packed(bytes) => packed::holders(&bytes, &mut add)?,
             content => COLUMNS.read(content, reading, |record| copies.add_line(&record))?,
         }
-        let Placement { held, coded, .. } = &copies.placement;
-        let is_empty = !held.contains(&1) && coded.is_empty() && copies.others.is_empty();
+        copies.coded.sort_by_key(|slot| slot.site);
+        let is_empty = copies.held.count() + copies.coded.len() + copies.others.len() == 0;
         if is_empty && !reading.source.is_exact() {
             reading.warn("has no copies in it");
         }
@@ -102,7 +108,9 @@ impl<'a> Copies<'a> {
     fn add_line(&mut self, record: &Record<'_>) -> Result<()> {
         // A spreadsheet may have dropped the apostrophe that guards a name, or a name may have one.
         let name = |cell, known: &Names| match from_cell(cell) {
-            name if known.position(&name).is_none() && known.position(cell).is_some() => {
+            Cow::Owned(name)
+                if known.position(&name).is_none() && known.position(cell).is_some() =>
+            {
                 cell.into()
             }
             name => name,
@@ -130,27 +138,33 @@ impl<'a> Copies<'a> {
     }
 
     fn lead(&mut self, site: usize, (name, file): (&str, usize)) -> Result<()> {
-        match self.leaders.insert(file, site) {
+        match self.leaders.insert(file as u32, site as u32) {
             Some(_) => Err(Error::new(format_args!("{} has a second leader", quoted(name)))),
             None => Ok(()),
         }
     }
 
-    fn add_holders(&mut self, holders: &[Holder], reading: &Reading<'_>) -> Result<()> {
-        for holder in holders {
-            let name = quoted(&holder.name);
-            if self.purpose == Purpose::Current && !holder.coded.is_empty() {
-                let cause = spelt("has a coded slot, and --current takes plain copies only");
-                return Err(Error::new(format_args!("{name} {cause}")));
-            }
-            let site = self.site(checked(&holder.name)?)?;
-            self.add_slots(site, holder).map_err(|error| match reading.source.is_exact() {
-                true => error.in_file(format_args!("{}[{name}]", reading.source)),
-                false => error,
-            })?;
+    /// Each pair whose value is not 0 is a copy.
+    fn add_pairs(&mut self, Pairs { rows, columns, cells, .. }: &Pairs) -> Result<()> {
+        for &(row, column, _) in cells.iter().filter(|cell| cell.2 != 0.0) {
+            let (site, file) = (checked(&rows[row as usize])?, checked(&columns[column as usize])?);
+            let numbers = (self.site(site)?, self.file(file)?);
+            self.add((site, numbers.0), (file, numbers.1))?;
         }
-        self.placement.coded.sort_by_key(|slot| slot.site);
         Ok(())
+    }
+
+    fn add_holder(&mut self, holder: &Holder, reading: &Reading<'_>) -> Result<()> {
+        let name = quoted(&holder.name);
+        if self.purpose == Purpose::Current && !holder.coded.is_empty() {
+            let cause = spelt("has a coded slot, and --current takes plain copies only");
+            return Err(Error::new(format_args!("{name} {cause}")));
+        }
+        let site = self.site(checked(&holder.name)?)?;
+        self.add_slots(site, holder).map_err(|error| match reading.source.is_exact() {
+            true => error.in_file(format_args!("{}[{name}]", reading.source)),
+            false => error,
+        })
     }
 
     fn add_slots(&mut self, site: usize, holder: &Holder) -> Result<()> {
@@ -163,8 +177,8 @@ impl<'a> Copies<'a> {
             let number = self.file(checked(file)?)?;
             let (sites, files) = (self.input.sites.len(), self.input.files.len());
             let is_held = match site < sites && number < files {
-                true => self.placement.held[site * files + number] == 1,
-                false => self.others.contains(&(site, number)),
+                true => self.held.contains(site, number),
+                false => self.others.contains(&(site as u32, number as u32)),
             };
             if !is_held {
                 let (site, file) = (quoted(name), quoted(file));
@@ -182,7 +196,7 @@ impl<'a> Copies<'a> {
                 return Err(Error::new(format_args!("a slot of {site} names {file} twice")));
             }
             if site < self.input.sites.len() {
-                self.placement.coded.push(CodedSlot { site, coefficients });
+                self.coded.push(CodedSlot { site, coefficients });
             }
         }
         Ok(())
@@ -199,10 +213,14 @@ impl<'a> Copies<'a> {
 
     fn file(&mut self, name: &str) -> Result<usize> {
         let files = &self.input.files;
+        if let Some(file) = self.cursor.find(files, name) {
+            return Ok(file);
+        }
         match self.purpose {
             // What a near miss stands for depends on the other names, so it waits until all are read.
             Purpose::Current => {
-                Ok(files.position(name).unwrap_or_else(|| files.len() + self.other_files.add(name)))
+                let file = files.len() + self.other_files.add(name);
+                check_size(self.input.sites.len(), self.other_files.len()).map(|()| file)
             }
             Purpose::Evaluate => self.files.require(name).map_err(|error| {
                 error.hint(spelt("a file that nobody asks for must be in --current too"))
@@ -213,8 +231,8 @@ impl<'a> Copies<'a> {
     fn add(&mut self, site: (&str, usize), file: (&str, usize)) -> Result<()> {
         let (sites, files) = (self.input.sites.len(), self.input.files.len());
         let is_new = match site.1 < sites && file.1 < files {
-            true => std::mem::replace(&mut self.placement.held[site.1 * files + file.1], 1) == 0,
-            false => self.others.insert((site.1, file.1)),
+            true => self.held.insert(site.1, file.1),
+            false => self.others.insert((site.1 as u32, file.1 as u32)),
         };
         if is_new {
             return Ok(());

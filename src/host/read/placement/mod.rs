@@ -21,5 +21,7 @@ pub fn read(reading: &Reading<'_>, input: &Input) -> Result<Placement> {
     }
     copies.sites.report(reading);
     copies.files.report(reading);
-    Ok(Placement { leaders: leader_table(copies.leaders.into_iter(), input), ..copies.placement })
+    let leaders = copies.leaders.into_iter().map(|(file, site)| (file as usize, site));
+    let (held, leaders) = (copies.held.to_held(), leader_table(leaders, input));
+    Ok(Placement { held, coded: copies.coded, leaders, ..Placement::default() })
 }

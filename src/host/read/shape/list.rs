@@ -126,7 +126,7 @@ impl List {
         }
         let mut indices = [0; 2];
         for (at, side) in [Side::Reader, Side::Target].into_iter().enumerate() {
-            let index = checked(names[at]).and_then(|name| feed.sink.named(side, name));
+            let index = checked(names[at]).and_then(|name| feed.sink.listed(side, name));
             let Some(index) = index.map_err(|error| error.in_column(self.names[at]))? else {
                 feed.remarks.push(row.line);
                 return Ok(());

@@ -10,7 +10,7 @@ pub mod quantity;
 
 use super::decode::Content;
 use super::error::{Error, Result, quoted, some_of};
-use super::memory::InMemory;
+use super::memory::{InMemory, Pairs};
 use super::names::{checked, words};
 use super::number::{
     Number, Numbers, Unit, Verdict, is_dash, is_gap, is_no_link, is_numeric, refusal,
@@ -52,6 +52,11 @@ pub trait Sink {
 
     fn value(&mut self, reader: usize, target: usize, number: Number) -> Verdict<()>;
 
+    /// As [`Self::named`], for a line of a list. The index serves only for that line's number.
+    fn listed(&mut self, side: Side, name: &str) -> Result<Option<usize>> {
+        self.named(side, name)
+    }
+
     /// Takes a pair that has no link, if its numbers are times.
     fn no_link(&mut self, _reader: usize, _target: usize) -> Option<Verdict<()>> {
         None
@@ -77,9 +82,20 @@ pub enum Layout {
 
 /// Feeds `sink` every number in `content`.
 pub fn read<S: Sink>(content: Content<'_>, reading: &Reading<'_>, sink: &mut S) -> Result<Layout> {
-    if let Content::Exact(InMemory::Grid { rows, columns, values }) = content {
-        feed_exactly(rows, columns, values, reading, sink)?;
-        return Ok(Layout::Grid { unnamed_rows: None, unnamed_columns: None });
+    let named = Layout::Grid { unnamed_rows: None, unnamed_columns: None };
+    match content {
+        Content::Exact(InMemory::Grid { rows, columns, values }) => {
+            let lines = values.chunks(columns.len().max(1)).enumerate();
+            let cells =
+                lines.flat_map(|(row, line)| (0..).zip(line).map(move |(at, &it)| (row, at, it)));
+            return feed_exactly(rows, columns, cells, reading, sink).map(|()| named);
+        }
+        Content::Exact(InMemory::Pairs(Pairs { rows, columns, cells, is_typed })) => {
+            let cells = cells.iter().map(|&(row, column, it)| (row as usize, column as usize, it));
+            feed_exactly(rows, columns, cells, reading, sink)?;
+            return Ok(if *is_typed { Layout::List } else { named });
+        }
+        _ => {}
     }
     let table = rows::read(content, reading, |rows| Table::start(rows, reading, sink))?;
     let Table { shape, feed } = table;
@@ -98,7 +114,7 @@ pub fn read<S: Sink>(content: Content<'_>, reading: &Reading<'_>, sink: &mut S) 
 fn feed_exactly(
     rows: &[String],
     columns: &[String],
-    values: &[f64],
+    cells: impl Iterator<Item = (usize, usize, f64)>,
     reading: &Reading<'_>,
     sink: &mut impl Sink,
 ) -> Result<()> {
@@ -106,8 +122,7 @@ fn feed_exactly(
         names.iter().map(|name| sink.named(side, checked(name)?)).collect()
     };
     let (readers, targets) = (indices(Side::Reader, rows)?, indices(Side::Target, columns)?);
-    for (cell, &value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-        let (row, column) = (cell / columns.len(), cell % columns.len());
+    for (row, column, value) in cells.filter(|(.., value)| !value.is_nan()) {
         if let Some((reader, target)) = readers[row].zip(targets[column]) {
             let number = Number::of_float(value).ok_or("is not a number");
             let unlinked = (value == f64::INFINITY).then(|| sink.no_link(reader, target)).flatten();

@@ -9,7 +9,7 @@ fn weights(amounts: &[&str]) -> (Vec<u64>, bool) {
     let lines = amounts.iter().enumerate().map(|(file, amount)| format!("Lima,f{file},{amount}\n"));
     let input =
         load(format!("site,file,requests\n{}", lines.collect::<String>()), " --only Lima").unwrap();
-    (input.demand.unwrap(), input.demand_scaled)
+    (input.demand.unwrap().table().to_vec(), input.demand_scaled)
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn every_shape_gives_the_same_weights() {
         let input = load(content, "").unwrap_or_else(|error| panic!("{error}\n{shown}"));
         assert_eq!(names(&input.files), ["app", "logs"], "{shown}");
         assert_eq!(
-            (input.demand.unwrap(), input.demand_scaled),
+            (input.demand.unwrap().table().to_vec(), input.demand_scaled),
             (WEIGHTS.to_vec(), false),
             "{shown}"
         );
@@ -76,7 +76,7 @@ fn files_may_have_any_names() {
     ] {
         let input = load(table, "").unwrap_or_else(|error| panic!("{error}\n{table}"));
         assert_eq!(
-            (&names(&input.files)[..2], &input.demand.as_ref().unwrap()[..2]),
+            (&names(&input.files)[..2], &input.demand.as_ref().unwrap().table()[..2]),
             (&files[..], &lima[..]),
             "{table}"
         );
@@ -92,7 +92,7 @@ fn a_long_list_in_any_order_fills_the_same_table() {
         list += &format!("{},{file:03}x,{line}\n", SITES[site]);
         expected[site * files + file] += line as u64;
     }
-    assert_eq!(load(list, "").unwrap().demand.unwrap(), expected);
+    assert_eq!(load(list, "").unwrap().demand.unwrap().table().to_vec(), expected);
 }
 
 #[test]
@@ -114,14 +114,14 @@ fn a_doubtful_mark_is_asked_about() {
         load(table, ""),
         r#"line 2, column 2: "1.500" could be a fraction or a number of thousands; --decimal"#,
     );
-    assert_eq!(load(table, " --decimal comma").unwrap().demand.unwrap()[..2], [1500, 25]);
-    assert_eq!(load(table, " --decimal point").unwrap().demand.unwrap()[..2], [15, 250]);
+    assert_eq!(load(table, " --decimal comma").unwrap().demand.unwrap().table()[..2], [1500, 25]);
+    assert_eq!(load(table, " --decimal point").unwrap().demand.unwrap().table()[..2], [15, 250]);
 }
 
 #[test]
 fn what_is_dropped_or_absent_is_said() {
     let input = load(DEMAND, " --only Lima,Oslo").unwrap();
-    assert_eq!(input.demand.as_ref().unwrap()[..], WEIGHTS[..4]);
+    assert_eq!(input.demand.as_ref().unwrap().table()[..], WEIGHTS[..4]);
     assert_noted(&input, r#"dropped the demand of "São Paulo""#);
     let input = load("site,app\nlima,1\nOslo,2\n", "").unwrap();
     assert_noted(&input, r#"read "lima" as "Lima""#);
@@ -161,10 +161,10 @@ fn an_error_names_the_place_and_the_cause() {
         folder.load("--rtt @rtt --demand @demand"),
         r#""AB" could be any of "ab", "Ab""#,
     );
-    let star: String = (0..40).map(|site| format!("hub,s{site},1\n")).collect();
+    let star: String = (0..80).map(|site| format!("hub,s{site},1\n")).collect();
     assert_refused(
-        folder.with("rtt", star).load("--rtt @rtt --multi-hop --files 4000000"),
-        "limit of 3273603 on 41 sites",
+        folder.with("rtt", star).load("--rtt @rtt --multi-hop --files 60000000"),
+        "limit of 53024287 on 81 sites",
     );
 }
 

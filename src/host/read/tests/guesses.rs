@@ -28,8 +28,9 @@ fn a_detail_of_a_request_is_not_its_weight() {
 
 #[test]
 fn a_column_that_may_be_either_is_asked_about() {
-    let lima =
-        |detail, pick| load_demand(log(detail), pick).map(|it| it.demand.unwrap()[..2].to_vec());
+    let lima = |detail, pick| {
+        load_demand(log(detail), pick).map(|it| it.demand.unwrap().table()[..2].to_vec())
+    };
     for detail in ["bytes_sent", "score"] {
         let message = format!("#pop,url,{detail}' weighs by it, and 'demand#pop,url,1' counts");
         assert_refused(lima(detail, ""), &message);

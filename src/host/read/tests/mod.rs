@@ -69,7 +69,8 @@ fn load_demand(content: impl AsRef<[u8]>, flags: &str) -> Result<Input, String> 
 #[track_caller]
 fn assert_lima_asks(content: impl AsRef<[u8]>, expected: &[(&str, u64)]) -> Input {
     let input = load_demand(content, "").unwrap();
-    let asked: Vec<_> = input.files.iter().zip(input.demand.clone().unwrap()).collect();
+    let asked: Vec<_> =
+        input.files.iter().zip(input.demand.as_ref().unwrap().table().to_vec()).collect();
     assert_eq!(asked, expected);
     input
 }

@@ -178,7 +178,7 @@ fn a_file_that_only_todays_placement_has_is_one_with_no_demand() {
     let folder = store().with("current", "site,file\nOslo,us/a\nLima,old\n");
     let input = folder.load(&format!("{FLAGS} --current @current")).unwrap();
     assert_eq!(names(&input.files), ["eu/a", "eu/b", "old", "us/a"]);
-    assert_eq!(input.demand.unwrap()[4..8], [2, 1, 0, 3]);
+    assert_eq!(input.demand.unwrap().table()[4..8], [2, 1, 0, 3]);
     assert_eq!(input.current.unwrap().held[..8], [0, 0, 1, 0, 0, 0, 0, 1]);
 }
 

@@ -25,7 +25,7 @@ fn a_listed_file_is_kept_and_flags_fill_what_the_catalogue_leaves_open() {
                    eu/logs/b,2 kB,,\narchive,0,,\n";
     let input = with_table("--copies 2 --max-copies 4 --catalog", catalog).unwrap();
     assert_eq!(names(&input.files), ["archive", "eu/a", "eu/logs/b", "us/c"]);
-    assert_eq!(input.demand.as_ref().unwrap()[..4], [0, 1, 2, 3]);
+    assert_eq!(input.demand.as_ref().unwrap().table()[..4], [0, 1, 2, 3]);
     let terms = input.terms();
     assert_eq!(terms.sizes.unwrap(), [0, (1 << 53) + 1, 2000, 1229]);
     assert_eq!(terms.copies.unwrap(), [2, 3, 2, 2]);
@@ -39,7 +39,7 @@ fn a_listed_file_is_kept_and_flags_fill_what_the_catalogue_leaves_open() {
 fn a_catalogue_stands_without_demand() {
     let folder = Folder::new().with("files", "Name;Size (MiB)\nb;1,5\na;2\nTotal;3,5\n");
     let input = folder.load("--rtt @rtt --catalog @files --capacity 1GB").unwrap();
-    assert_eq!((names(&input.files), &input.demand), (vec!["a", "b"], &None));
+    assert_eq!((names(&input.files), input.demand.is_some()), (vec!["a", "b"], false));
     assert_eq!(input.terms().sizes.unwrap(), [2 << 20, 3 << 19]);
     assert_eq!(input.terms().capacity.unwrap(), [1_000_000_000; 3]);
     let patterns = folder.with("files", "file,copies\n*,2\n");
@@ -126,8 +126,8 @@ fn prices_and_the_largest_bill_share_one_scale() {
 fn writes_are_scaled_with_the_demand_and_may_bring_files() {
     let input = with_table("--writes", "site,file,writes\nOslo,new,0.25\nLima,US/C,2\n").unwrap();
     assert_eq!(names(&input.files), ["eu/a", "eu/logs/b", "new", "us/c"]);
-    assert_eq!(input.demand.as_ref().unwrap()[..8], [100, 200, 0, 300, 400, 500, 0, 600]);
-    assert_eq!(input.writes.as_ref().unwrap()[..8], [0, 0, 0, 200, 0, 0, 25, 0]);
+    assert_eq!(input.demand.as_ref().unwrap().table()[..8], [100, 200, 0, 300, 400, 500, 0, 600]);
+    assert_eq!(input.writes.as_ref().unwrap().table()[..8], [0, 0, 0, 200, 0, 0, 25, 0]);
     assert!(input.demand_scaled && input.rounded.is_empty());
 
     let vast = with_table("--writes", "site,file,writes\nLima,us/c,1e30\n").unwrap();
@@ -139,7 +139,10 @@ fn writes_are_scaled_with_the_demand_and_may_bring_files() {
 fn one_table_gives_both_reads_and_writes() {
     let folder = Folder::new().with("both", "site,file,reads,writes\nLima,a,9,2\nOslo,a,7,1\n");
     let input = folder.load("--rtt @rtt --demand @both --writes @both").unwrap();
-    assert_eq!((input.demand.unwrap(), input.writes.unwrap()), (vec![9, 7, 0], vec![2, 1, 0]));
+    assert_eq!(
+        (input.demand.unwrap().table().to_vec(), input.writes.unwrap().table().to_vec()),
+        (vec![9, 7, 0], vec![2, 1, 0])
+    );
 }
 
 #[test]

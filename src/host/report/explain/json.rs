@@ -12,7 +12,7 @@ use crate::host::text::in_ms;
 
 pub fn write(explanation: &Explanation<'_>, out: &mut dyn Write) -> io::Result<()> {
     let Explanation { subject, status, floors, nearest, extended, matching } = explanation;
-    let share = |&cost: &Cost| average_ms(cost, subject.problem.weight());
+    let share = |&cost: &Cost| average_ms(cost, subject.problem.read_weight());
     let shares = |costs: &[Cost]| costs.iter().map(share).collect::<Value>();
     let sites = explanation.rows().map(|site| {
         json!({

@@ -93,7 +93,8 @@ impl<'a> Explanation<'a> {
 
 impl Matching {
     fn new(subject: Subject<'_>, best: &Plan<'_>) -> Result<Self, Failure> {
-        let (problem, files) = (&subject.problem, subject.problem.files());
+        let whole = subject.whole()?;
+        let (problem, files) = (whole.problem(), subject.problem.files());
         let mut transmit = vec![0; best.coloring.slots().count() * files];
         let mut costs = vec![0; files * files];
         paper::transmit_costs(problem, &best.coloring, &mut transmit)?;

@@ -72,7 +72,7 @@ fn write_matching(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let Matching { slots, colors, cost, colorings } = matching;
-    let share = |cost: Cost| format!("{:.3}", average_ms(cost, subject.problem.weight()));
+    let share = |cost: Cost| format!("{:.3}", average_ms(cost, subject.problem.read_weight()));
     let numbers = || 1..=colors.len();
     let holders = || colors.iter().map(|color| subject.site_names(&color.sites));
 

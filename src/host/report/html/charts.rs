@@ -6,6 +6,7 @@ use super::markup::{Share, Text, bar, key, round_step, rounded, scroller, sectio
 use crate::host::failure::Failure;
 use crate::host::read::Placement;
 use crate::host::report::{Placed, Reads, Routes, Spread, Store, summary};
+use crate::host::tables::Held;
 use crate::host::text::{self, Millis, average_ms, count, decimals, in_ms, percent, time};
 use crate::{Micros, Weight};
 
@@ -23,11 +24,13 @@ pub struct Side<'a> {
 impl<'a> Side<'a> {
     /// The placement, and the most telling baseline: itself before a failure, or else its rival.
     pub fn both(placed: &'a Placed<'a>) -> Result<[Self; 2], Failure> {
-        let (store, rival) = (&placed.store, &placed.baselines.rival);
+        let (store, rival) = (&placed.store, placed.baselines.rival.as_ref());
+        let rival = rival.expect("the report for a page is never brief");
         let (name, reads, placement) = match &placed.intact {
             Some(intact) => ("Before failure", intact, store.placement.clone()),
             None => {
-                let placement = Placement { held: rival.held.clone(), ..Placement::default() };
+                let placement =
+                    Placement { held: Held::clone(&rival.held), ..Placement::default() };
                 (summary::rival_name(rival), &rival.reads, placement)
             }
         };
@@ -54,7 +57,7 @@ pub fn write_headline(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let subject = placed.store.subject;
-    let (files, weight) = (subject.problem.files(), subject.problem.weight());
+    let (files, weight) = (subject.problem.files(), subject.problem.read_weight());
     let latency = |ms: f64| Some((ms, format!("{} <small>ms</small>", rounded(ms))));
     // A lost request is never served, so it lies past every percentile.
     let within = |side: &Side<'_>, percent| match side.spread.percentile(percent, weight) {
@@ -96,8 +99,8 @@ pub fn write_headline(
         writeln!(out, "</div>")?;
     }
     write!(out, r#"</div><p class="help">Lower is better. "#)?;
-    let rival = &placed.baselines.rival;
-    if placed.intact.is_none() && !rival.is_today {
+    let is_today = placed.baselines.rival.as_ref().is_some_and(|rival| rival.is_today);
+    if placed.intact.is_none() && !is_today {
         write!(
             out,
             "“Own favourites” gives every file its copies, and then fills each site with the files \
@@ -106,7 +109,7 @@ pub fn write_headline(
     }
     writeln!(out, "</p>")?;
     if let Some(standing) = summary::standing(placed).filter(|_| placed.intact.is_none()) {
-        let name = if rival.is_today { "Today's placement" } else { "“Own favourites”" };
+        let name = if is_today { "Today's placement" } else { "“Own favourites”" };
         writeln!(out, r#"<p class="warning" id="standing">{name} {standing}.</p>"#)?;
     }
     if let Some(looser) = summary::looser(placed) {

@@ -99,7 +99,7 @@ fn add_placement<'a>(
     order.sort_by_key(|&file| Reverse(sums[file].0));
     let entry = |file: usize| {
         let (weight, cost) = sums[file];
-        let share = percent(weight as f64, subject.problem.weight() as f64);
+        let share = percent(weight as f64, subject.problem.read_weight() as f64);
         let average = cost.map(|cost| rounded(average_ms(cost, weight)));
         FileEntry(file, printable(subject.file(file)), share, average)
     };
@@ -112,12 +112,9 @@ impl SiteEntry<'_> {
         self.failed = store.failed.contains(&(site as Site));
         self.held = bits(store.holds(site));
         self.mixed = bits(store.mixes(site).flatten().map(|&(file, _)| file));
-        self.today = store
-            .subject
-            .input
-            .current
-            .as_ref()
-            .map(|today| bits((0..files).filter(|file| today.held[site * files + file] != 0)));
+        self.today = store.subject.input.current.as_ref().map(|today| {
+            bits((0..files).filter(|file| today.held.table()[site * files + file] != 0))
+        });
     }
 
     fn add_routes(&mut self, reader: usize, routes: &[Route]) {

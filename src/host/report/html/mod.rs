@@ -86,7 +86,7 @@ fn write_placed(
     words.after(out, |out| write_mixes(store, out))?;
     words.after(out, |out| sites::write_figures(placed, out))?;
     words.after(out, |out| charts::write_floors(placed, out))?;
-    charts::write_spread(&sides, store.subject.problem.weight(), out)?;
+    charts::write_spread(&sides, store.subject.problem.read_weight(), out)?;
     let detours = detours.iter().map(|it| summary::detours(report.subject, it));
     listing("detours", summary::DETOURS, detours, out)?;
     words.after(out, |out| {

@@ -4,10 +4,11 @@ use super::{Reads, Store, Subject, WhyNot, rules};
 use crate::host::failure::Failure;
 use crate::host::read::Placement;
 use crate::host::run::Effort;
+use crate::host::tables::Held;
 use crate::host::text;
 use crate::plan::coded::{self, Plain};
 use crate::plan::store;
-use crate::{Cost, Outcome, Ratio, Stretch};
+use crate::{Copies, Cost, Outcome, Ratio, Stretch};
 
 /// What was searched for, and for how long.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +65,10 @@ fn limits(stretch: Stretch, reached: Ratio) -> Stretch {
     if stretch == Stretch::Least { Stretch::AtMost(reached) } else { stretch }
 }
 
+fn table<'w>(subject: Subject<'_>, placement: &'w [u8]) -> Copies<'w> {
+    Copies::table(subject.problem.files(), placement)
+}
+
 impl<'a> Found<'a> {
     pub fn of_plain(
         subject: Subject<'a>,
@@ -84,12 +89,22 @@ impl<'a> Found<'a> {
             slot_prices: Some(plan.slot_prices.iter().map(|&price| price as f64).collect()),
             plain: None,
         };
-        let placement = Placement { held: plan.placement.into(), ..Placement::default() };
+        let held = Held::of_copies(subject.problem.sites(), table(subject, plan.placement));
+        let placement = Placement { held, ..Placement::default() };
         let store = Store::new(subject, placement, Vec::new());
         Ok(Self::Plan(Checked::new(store, plan.cost, proof)?))
     }
 
     pub fn of_store(subject: Subject<'a>, outcome: store::Outcome<'_>) -> Result<Self, Failure> {
+        Self::of_copies(subject, outcome, |placement| table(subject, placement))
+    }
+
+    /// The outcome of a store or a bulk, whose placement gives these `copies`.
+    pub fn of_copies<'w, P>(
+        subject: Subject<'a>,
+        outcome: store::Outcome<'w, P>,
+        copies: impl FnOnce(P) -> Copies<'w>,
+    ) -> Result<Self, Failure> {
         let plan = match outcome {
             store::Outcome::Plan(plan) => plan,
             store::Outcome::Impossible(why) => {
@@ -107,7 +122,8 @@ impl<'a> Found<'a> {
             plain: None,
         };
         let leaders = subject.has_writes().then(|| plan.leaders.into());
-        let placement = Placement { held: plan.placement.into(), leaders, ..Placement::default() };
+        let held = Held::of_copies(subject.problem.sites(), copies(plan.placement));
+        let placement = Placement { held, leaders, ..Placement::default() };
         let checked = Checked::new(Store::new(subject, placement, Vec::new()), plan.cost, proof)?;
         let reads = &checked.reads;
         assert_eq!(

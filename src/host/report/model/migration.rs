@@ -40,13 +40,17 @@ pub enum Action<'a> {
 }
 
 impl<'a> Migration<'a> {
-    /// The way to `store` and its `leaders`. There is none without today's placement, nor to a coded one.
+    /// The way to `store` and its `leaders`. There is none without today's placement, nor to a coded one,
+    /// nor in a problem that is too large for whole tables.
     pub(super) fn to(store: &Store<'a>, leaders: Option<&[Site]>) -> Result<Option<Self>, Failure> {
-        let (Subject { input, problem, model, is_plain, .. }, held) =
-            (&store.subject, &store.placement.held);
-        let Some(current) = input.current.as_ref().filter(|_| !store.is_coded()) else {
+        let Subject { input, is_plain, .. } = &store.subject;
+        let Some(current) =
+            input.current.as_ref().filter(|_| !store.is_coded() && input.fits_whole())
+        else {
             return Ok(None);
         };
+        let model = &store.subject.whole()?;
+        let (problem, held) = (model.problem(), store.placement.held.table());
         let (retired, stranded) = (&*current.dropped, &*current.stranded);
         let (sites, files) = (problem.sites(), problem.files());
         let (way, dropped) = if *is_plain {

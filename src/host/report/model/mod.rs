@@ -43,6 +43,7 @@ pub use subject::Subject;
 pub use why::WhyNot;
 
 use crate::host::failure::Failure;
+use crate::host::run::Pool;
 use crate::{Ratio, Site, Stretch};
 
 /// All that `plan` or `evaluate` has to say.
@@ -79,7 +80,7 @@ pub struct Placed<'a> {
     pub worst_failure: Option<Outage>,
     /// The bans that put reads beyond a floor.
     pub detours: Vec<Detours<'a>>,
-    /// The way from today's placement, unless this one is coded or breaks a rule.
+    /// The way from today's placement, unless this one is coded, breaks a rule or is very large.
     pub migration: Option<Migration<'a>>,
 }
 
@@ -106,7 +107,7 @@ impl<'a> Report<'a> {
         let answer = match found {
             Found::Plan(plan) => {
                 let Checked { store, reads, proof } = *plan;
-                baselines.rival.hold_to(proof.limits);
+                baselines.rival.iter_mut().for_each(|rival| rival.hold_to(proof.limits));
                 let placed = Placed::new(store, reads, Vec::new(), baselines, deadline)?;
                 Answer::Placed(Box::new(Placed { proof: Some(proof), ..placed }))
             }
@@ -119,9 +120,9 @@ impl<'a> Report<'a> {
     /// The report on a given placement, which should keep within `stretch`.
     pub fn of_placement(store: Store<'a>, stretch: Stretch) -> Result<Self, Failure> {
         let subject = store.subject;
-        let mut baselines = Baselines::new(subject, &store.failed)?;
+        let mut baselines = Baselines::new(subject, &store.failed, &Pool::default())?;
         if store.failed.is_empty() {
-            baselines.rival.hold_to(stretch);
+            baselines.rival.iter_mut().for_each(|rival| rival.hold_to(stretch));
         }
         let whole = store.reads(&[])?;
         let violations = rules::violations(&store, &whole, stretch)?;
@@ -159,12 +160,17 @@ impl<'a> Placed<'a> {
         deadline: Option<Instant>,
     ) -> Result<Self, Failure> {
         let (reads, intact, worst_failure) = match store.failed.as_slice() {
+            [] if baselines.is_brief() => (whole, None, None),
             [] => (whole, None, Outage::worst(&store, deadline)?),
             failed => (store.reads(failed)?, Some(whole), None),
         };
         let detours = rules::detours(store.subject)?;
         let leaders = intact.as_ref().unwrap_or(&reads).leaders();
-        let migration = if violations.is_empty() { Migration::to(&store, leaders)? } else { None };
+        let migration = if violations.is_empty() && !baselines.is_brief() {
+            Migration::to(&store, leaders)?
+        } else {
+            None
+        };
         Ok(Self {
             store,
             reads,
@@ -203,7 +209,7 @@ impl<'a> Placed<'a> {
 
     /// The share of all reads that are served within the latency of `--slo`.
     pub fn fast_share(&self) -> f64 {
-        match self.store.subject.problem.weight() {
+        match self.store.subject.problem.read_weight() {
             0 => 1.0,
             all => self.reads.weight.saturating_sub(self.reads.slow) as f64 / all as f64,
         }

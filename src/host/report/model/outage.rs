@@ -7,7 +7,7 @@ use super::{Store, Subject};
 use crate::evaluate::{self, Domain};
 use crate::host::failure::Failure;
 use crate::host::run::Memory;
-use crate::{Cost, Micros, Problem, Site, Weight};
+use crate::{Bulk, Cost, Micros, Site, Weight};
 
 /// A code is evaluated anew for each failure, which is left out where it would take longer than this.
 const CODED_FAILURES: Duration = Duration::from_secs(1);
@@ -36,10 +36,10 @@ impl Outage {
         let members = |zone| (0..sites as Site).filter(move |&site| zone_of(site.into()) == zone);
 
         let Some((code, _)) = store.code()? else {
-            let mut memory = Memory::for_problem(problem, evaluate::workspace_size)?;
-            let held = &store.placement.held;
+            let mut memory = Memory::for_measuring(problem)?;
+            let held = store.placement.held.copies();
             let evaluate::Failure { index, lost_files: lost, cost, weight, worst, .. } =
-                evaluate::worst_failure(problem, held, Domain::Zone, memory.workspace())?;
+                evaluate::bulk::worst_failure(problem, held, Domain::Zone, memory.workspace())?;
             return Ok(Some(Self { sites: members(index).collect(), lost, cost, weight, worst }));
         };
         let (slots, coded) = (code.slots() as u64, store.placement.coded.len() as u64);
@@ -67,7 +67,7 @@ impl Outage {
 
 /// About how long it takes to try every failure of a code with `slots` slots, `coded` of them coded.
 /// It goes by sizes alone, so that equal runs print equal reports.
-fn time_for_failures(problem: &Problem<'_>, slots: u64, coded: u64) -> Duration {
+fn time_for_failures(problem: &Bulk<'_>, slots: u64, coded: u64) -> Duration {
     let (sites, files) = (problem.sites() as u64, problem.files() as u64);
     let elimination = coded.min(files).pow(2).saturating_mul(files);
     let per_reader = elimination.saturating_add(files * files + 8 * slots.min(sites * files));
@@ -75,6 +75,6 @@ fn time_for_failures(problem: &Problem<'_>, slots: u64, coded: u64) -> Duration 
 }
 
 /// The most of that time which any code for `problem` is given.
-pub fn most_time_for_failures(problem: &Problem<'_>) -> Duration {
+pub fn most_time_for_failures(problem: &Bulk<'_>) -> Duration {
     time_for_failures(problem, problem.network().slots(), u64::MAX).min(CODED_FAILURES)
 }

@@ -3,6 +3,7 @@
 use super::{Spread, Subject};
 use crate::host::failure::Failure;
 use crate::host::run::Memory;
+use crate::host::tables::Held;
 use crate::host::text::average_ms;
 use crate::{Cost, Micros, NO_LIMIT, Ratio, Site, Weight, code, evaluate};
 
@@ -76,13 +77,13 @@ impl Reads {
     /// A file with none of `leaders` has its best one.
     pub fn of_plain(
         subject: Subject<'_>,
-        held: &[u8],
+        held: &Held,
         leaders: Option<&[Site]>,
         failed: &[Site],
     ) -> Result<Self, Failure> {
-        let mut memory = Memory::for_problem(&subject.problem, evaluate::store::workspace_size)?;
+        let (problem, mut memory) = (&subject.problem, Memory::for_measuring(&subject.problem)?);
         let all =
-            evaluate::store::evaluate(&subject.model, held, leaders, failed, memory.workspace())?;
+            evaluate::bulk::evaluate(problem, held.copies(), leaders, failed, memory.workspace())?;
         let found = all.reads;
         let known = |micros: &Micros| Some(*micros).filter(|&micros| micros != NO_LIMIT);
         let three = |it: evaluate::store::Percentiles| [it.p50, it.p95, it.p99];

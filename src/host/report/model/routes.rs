@@ -2,6 +2,7 @@
 
 use super::{Spread, Store};
 use crate::host::failure::Failure;
+use crate::host::heap;
 use crate::host::run::Memory;
 use crate::{Micros, NO_SITE, Site, code, evaluate};
 
@@ -37,8 +38,9 @@ pub struct Routes<'a> {
 
 impl<'a> Routes<'a> {
     pub fn new(store: &'a Store<'a>) -> Result<Self, Failure> {
-        let (problem, held) = (&store.subject.problem, &store.placement.held);
-        let mut copies = vec![evaluate::Route::NONE; held.len()];
+        let whole = store.subject.whole()?;
+        let (problem, held) = (whole.problem(), store.placement.held.table());
+        let mut copies = heap::filled(evaluate::Route::NONE, held.len());
         let mut memory = Memory::for_problem(problem, evaluate::workspace_size)?;
         let readers = 0..problem.sites();
         evaluate::routes(problem, held, &store.failed, readers, &mut copies, memory.workspace())?;

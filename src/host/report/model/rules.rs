@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::mem::discriminant;
 
 use super::{Reads, Store, Subject};
 use crate::evaluate::store::Violation as Broken;
@@ -9,9 +10,13 @@ use crate::evaluate::{self, Detour, Violation as BrokenRule};
 use crate::host::failure::Failure;
 use crate::host::read::Origin;
 use crate::host::run::Memory;
+use crate::host::tables::Held;
 use crate::host::text::{self, count, ms, percent};
 use crate::host::wording::spelt;
 use crate::{Micros, RuleKind, Site, Stretch};
+
+/// In a problem that is too large for whole tables, only so many of each kind are spelt out.
+const MOST_OF_A_KIND: usize = 1000;
 
 /// One way in which a placement breaks its capacities or rules.
 #[derive(Debug)]
@@ -22,6 +27,8 @@ pub struct Violation<'a> {
     /// The line that states the rule.
     pub origin: Option<Cow<'a, Origin>>,
     pub text: String,
+    /// More than 1, if it stands for the rest of its kind.
+    pub count: usize,
 }
 
 /// The reads that one line of `--rules` puts beyond their readers' floors.
@@ -36,7 +43,7 @@ pub struct Detours<'a> {
 
 impl<'a> Violation<'a> {
     fn new(kind: &'static str, text: String) -> Self {
-        Self { kind, site: None, file: None, origin: None, text }
+        Self { kind, site: None, file: None, origin: None, text, count: 1 }
     }
 
     fn of_rule(subject: Subject<'a>, rule: usize, site: Option<Site>) -> Self {
@@ -48,7 +55,12 @@ impl<'a> Violation<'a> {
             (_, None) => ("ban", format!("a slot holds {name} where it is banned")),
         };
         let text = format!("{fact}, against {}", cite(origin));
-        Self { kind, site, file: Some(file), origin: Some(Cow::Borrowed(origin)), text }
+        Self {
+            site,
+            file: Some(file),
+            origin: Some(Cow::Borrowed(origin)),
+            ..Self::new(kind, text)
+        }
     }
 
     fn of_file(subject: Subject<'a>, kind: &'static str, file: u32, fact: String) -> Self {
@@ -159,7 +171,7 @@ impl<'a> Violation<'a> {
                 Self { site: Some(site), ..Self::of_file(subject, "leader", file, fact) }
             }
             Broken::Slo { slow, .. } => {
-                let share = percent(slow as f64, subject.problem.weight() as f64);
+                let share = percent(slow as f64, subject.problem.read_weight() as f64);
                 let (latency, slo) =
                     terms.slo.map(|it| (ms(it.latency), text::slo(it))).unwrap_or_default();
                 over("slo", format!("{share} of reads take over {latency}"), "--slo", slo)
@@ -220,14 +232,33 @@ pub(super) fn violations<'a>(
 /// Every capacity, rule and budget that the plain copies `held` break.
 pub(super) fn of_plain<'a>(
     subject: Subject<'a>,
-    held: &[u8],
+    held: &Held,
     leaders: Option<&[Site]>,
 ) -> Result<Vec<Violation<'a>>, Failure> {
-    let mut found = Vec::new();
-    let mut memory = Memory::for_problem(&subject.problem, evaluate::store::workspace_size)?;
-    evaluate::store::violations(&subject.model, held, leaders, memory.workspace(), |it| {
-        found.push(Violation::of_plain(subject, it));
+    let most = if subject.input.fits_whole() { usize::MAX } else { MOST_OF_A_KIND };
+    // Of each kind: the first, and how many there are.
+    let (mut found, mut kinds) = (Vec::new(), Vec::<(Broken, usize)>::new());
+    let kind = |it: &Broken| match it {
+        Broken::Rule(rule) => (discriminant(it), Some(discriminant(rule))),
+        _ => (discriminant(it), None),
+    };
+    let (problem, mut memory) = (&subject.problem, Memory::for_measuring(&subject.problem)?);
+    evaluate::bulk::violations(problem, held.copies(), leaders, memory.workspace(), |broken| {
+        let at = kinds.iter().position(|(first, _)| kind(first) == kind(&broken));
+        let at = at.unwrap_or_else(|| {
+            kinds.push((broken, 0));
+            kinds.len() - 1
+        });
+        kinds[at].1 += 1;
+        if kinds[at].1 <= most {
+            found.push(Violation::of_plain(subject, broken));
+        }
     })?;
+    for (first, all) in kinds.into_iter().filter(|&(_, all)| all > most) {
+        let (first, count) = (Violation::of_plain(subject, first), all - most);
+        let text = format!("{} more are like this: {}", text::number(count), first.text);
+        found.push(Violation { count, ..Violation::new(first.kind, text) });
+    }
     Ok(found)
 }
 
@@ -247,8 +278,8 @@ pub(super) fn detours(subject: Subject<'_>) -> Result<Vec<Detours<'_>>, Failure>
     let mut by_text = HashMap::new();
     // A pattern makes one rule for each of its files, and a rule is met once for each reader.
     let mut by_rule = vec![None; subject.input.rules.len()];
-    let mut memory = Memory::for_problem(&subject.problem, evaluate::store::workspace_size)?;
-    evaluate::store::detours(&subject.model, memory.workspace(), |detour| {
+    let mut memory = Memory::for_measuring(&subject.problem)?;
+    evaluate::bulk::detours(&subject.problem, memory.workspace(), |detour| {
         let index = *by_rule[detour.rule].get_or_insert_with(|| {
             let origin = subject.input.rule_origin(detour.rule);
             let index = *by_text.entry(&origin.text).or_insert_with(|| {
@@ -259,10 +290,10 @@ pub(super) fn detours(subject: Subject<'_>) -> Result<Vec<Detours<'_>>, Failure>
             index
         });
         let line = &mut lines[index];
-        if line.readers.last() != Some(&detour.reader) {
-            line.readers.push(detour.reader);
+        if let Err(at) = line.readers.binary_search(&detour.reader) {
+            line.readers.insert(at, detour.reader);
         }
-        if detour.rtt > line.farthest.rtt {
+        if (detour.rtt, line.farthest.reader) > (line.farthest.rtt, detour.reader) {
             line.farthest = detour;
         }
     })?;

@@ -1,10 +1,13 @@
 //! A placement, plain or coded, and the sites of it that have failed.
 
+use std::sync::OnceLock;
+
 use super::{Reads, Subject};
 use crate::code::{self, Code};
 use crate::host::failure::Failure;
 use crate::host::read::{CodedSlot, Placement};
 use crate::host::run::Memory;
+use crate::host::tables::{BySite, Marks};
 use crate::host::text::count;
 use crate::host::wording::{quoted, spelt};
 use crate::{Error, Site};
@@ -17,6 +20,7 @@ pub struct Store<'a> {
     pub failed: Vec<Site>,
     /// Where some slot is coded: every slot, site by site, and each site's plain ones first.
     code: Option<Slots>,
+    by_site: OnceLock<BySite>,
 }
 
 #[derive(Debug, Default)]
@@ -27,17 +31,17 @@ struct Slots {
 
 impl<'a> Store<'a> {
     pub fn new(subject: Subject<'a>, placement: Placement, failed: Vec<Site>) -> Self {
-        let mut store = Self { subject, placement, failed, code: None };
+        let mut store = Self { subject, placement, failed, code: None, by_site: OnceLock::new() };
         store.code = (!store.placement.coded.is_empty()).then(|| store.slots());
         store
     }
 
     pub fn of_code(subject: Subject<'a>, code: &Code<'_>) -> Self {
-        let held = vec![0; subject.problem.sites() * code.files()];
-        let mut placement = Placement { held, ..Placement::default() };
+        let mut held = Marks::new(subject.problem.sites(), code.files());
+        let mut placement = Placement::default();
         for (slot, site) in code.holders().iter().map(|&site| usize::from(site)).enumerate() {
             match code.plain_file(slot) {
-                Some(file) => placement.held[site * code.files() + file] = 1,
+                Some(file) => _ = held.insert(site, file),
                 None => {
                     placement
                         .coded
@@ -45,7 +49,7 @@ impl<'a> Store<'a> {
                 }
             }
         }
-        Self::new(subject, placement, Vec::new())
+        Self::new(subject, Placement { held: held.to_held(), ..placement }, Vec::new())
     }
 
     fn slots(&self) -> Slots {
@@ -68,10 +72,9 @@ impl<'a> Store<'a> {
     }
 
     /// The files of which `site` has a plain copy.
-    pub fn holds(&self, site: usize) -> impl Iterator<Item = usize> + Clone {
-        let files = self.subject.problem.files();
-        let row = &self.placement.held[site * files..][..files];
-        (0..files).filter(|&file| row[file] != 0)
+    pub fn holds(&self, site: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
+        let by_site = self.by_site.get_or_init(|| self.placement.held.by_site());
+        by_site[site].iter().map(|&file| file as usize)
     }
 
     /// The coded slots of `site`: each is its files and their coefficients.
@@ -86,8 +89,9 @@ impl<'a> Store<'a> {
             return Ok(None);
         };
         let code = Code::new(problem.files(), &slots.holders, &slots.generator)?;
-        let size = |sites, files, rules| code::workspace_size(sites, files, code.slots(), rules);
-        let memory = Memory::for_problem(problem, size)?;
+        let rules = problem.rules().list.len();
+        let size = code::workspace_size(problem.sites(), problem.files(), code.slots(), rules);
+        let memory = Memory::new(size)?;
         Ok(Some((code, memory)))
     }
 
@@ -97,7 +101,7 @@ impl<'a> Store<'a> {
             let Placement { held, leaders, .. } = &self.placement;
             return Reads::of_plain(self.subject, held, leaders.as_deref(), failed);
         };
-        match code::evaluate(&self.subject.problem, &code, failed, memory.workspace()) {
+        match code::evaluate(self.subject.whole()?.problem(), &code, failed, memory.workspace()) {
             Ok(found) => Ok(Reads::of_code(self.subject, code.holders(), &found)),
             Err(Error::Rank(file)) => Err(Failure::new(format!(
                 "{} {}",

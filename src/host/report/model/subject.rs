@@ -2,17 +2,18 @@
 
 use crate::host::failure::Failure;
 use crate::host::read::Input;
+use crate::host::tables::most_whole;
 use crate::host::text::{self, count};
 use crate::host::wording::spelt;
-use crate::{Micros, Minimise, NO_LIMIT, Problem, Ratio, Terms, Weight};
+use crate::plan::bulk::FEW_FILES;
+use crate::{Bulk, Micros, Minimise, NO_LIMIT, Network, Ratio, Terms, Weight};
 
 /// The user's problem: with its names, and as the library takes it.
 #[derive(Clone, Copy, Debug)]
 pub struct Subject<'a> {
     pub input: &'a Input,
-    pub problem: Problem<'a>,
     /// The problem under its terms. A plain problem has the default ones, and is measured alike.
-    pub model: crate::Store<'a>,
+    pub problem: Bulk<'a>,
     /// Whether it has none of a store's inputs, and so is one for the plain planner.
     pub is_plain: bool,
     /// Each site's capacity, in the unit of the sizes.
@@ -21,15 +22,43 @@ pub struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub fn new(input: &'a Input) -> Result<Self, Failure> {
-        let (model, is_plain) = (input.store()?, input.store_input().is_none());
-        Ok(Self { input, problem: *model.problem(), model, is_plain, room: &input.room })
+        let (problem, is_plain) = (input.bulk()?, input.store_input().is_none());
+        Ok(Self { input, problem, is_plain, room: &input.room })
+    }
+
+    /// Whether it is one for the exact searches, which take whole tables and one thread.
+    pub fn has_few_files(&self) -> bool {
+        self.problem.files() <= FEW_FILES
+    }
+
+    /// Refuses `what` if the problem is too large for whole tables.
+    pub fn check_whole(&self, what: &str) -> Result<(), Failure> {
+        if self.input.fits_whole() {
+            return Ok(());
+        }
+        let (most, size) = (text::number(most_whole(self.problem.sites())), self.size());
+        Err(Failure::new(format!(
+            "{what} takes a whole table of sites by files, which may have {most} files on these \
+             sites; this problem has {size}"
+        )))
+    }
+
+    /// The problem with whole tables, which are made when first asked for.
+    pub fn whole(&self) -> Result<crate::Store<'a>, Failure> {
+        self.check_whole("this")?;
+        Ok(self.input.widen(&self.problem)?)
+    }
+
+    fn restated(self, network: Network<'a>, terms: Terms<'a>) -> Result<Self, Failure> {
+        let (tables, rules) = (*self.problem.tables(), *self.problem.rules());
+        Ok(Self { problem: Bulk::new(network, tables, rules, terms)?, ..self })
     }
 
     /// The same problem as a store, with its terms changed.
     pub fn with_terms(self, change: impl FnOnce(&mut Terms<'a>)) -> Result<Self, Failure> {
         let mut terms = *self.terms();
         change(&mut terms);
-        Ok(Self { model: crate::Store::new(self.problem, terms)?, is_plain: false, ..self })
+        Self { is_plain: false, ..self }.restated(*self.problem.network(), terms)
     }
 
     /// The same problem under `--stretch least+5%`, or as it is with a leeway of 1.
@@ -39,17 +68,17 @@ impl<'a> Subject<'a> {
 
     /// The same problem with other capacities: `room`, and `slots` as near it as 32 bits allow.
     pub fn with_room(self, room: &'a [u64], slots: &'a [u32]) -> Result<Self, Failure> {
-        let (problem, mut terms) = (self.input.problem_with(slots)?, *self.terms());
+        let mut terms = *self.terms();
         terms.capacity = (!self.is_plain).then_some(room);
-        Ok(Self { problem, model: crate::Store::new(problem, terms)?, room, ..self })
+        Self { room, ..self }.restated(Network::new(&self.input.rtt, slots)?, terms)
     }
 
     pub fn terms(&self) -> &Terms<'a> {
-        self.model.terms()
+        self.problem.terms()
     }
 
     pub fn has_writes(&self) -> bool {
-        self.terms().writes.is_some()
+        self.input.writes.is_some()
     }
 
     /// Whether capacities count something other than files.
@@ -124,8 +153,7 @@ impl<'a> Subject<'a> {
 
     /// How much `reader` asks for `file`.
     pub fn demand(&self, reader: usize, file: usize) -> Weight {
-        let cell = reader * self.problem.files() + file;
-        self.input.demand.as_ref().map_or(1, |demand| demand[cell])
+        self.input.demand.as_ref().map_or(1, |demand| demand.get(reader, file))
     }
 
     /// The `max_latency_ms` of `site`.

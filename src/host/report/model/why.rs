@@ -131,7 +131,7 @@ impl<'a> WhyNot<'a> {
                 Self { shortfall: Some((needed, available)), ..Self::saying("slots", reason) }
             }
             store::Witness::Reader { reader, available } => {
-                let needed = subject.model.total_size();
+                let needed = subject.problem.total_size();
                 let reason = format!(
                     "{} must find every file within {} of {}. That takes {}, and \
                      {}there is room for {}",

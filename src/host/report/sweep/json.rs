@@ -26,7 +26,7 @@ pub fn write(sweep: &Sweep<'_>, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn point(subject: Subject<'_>, point: &Point) -> Value {
-    let (plan, weight) = (point.plan.as_ref(), subject.problem.weight());
+    let (plan, weight) = (point.plan.as_ref(), subject.problem.read_weight());
     let sites = plan.iter().flat_map(|plan| {
         subject.input.row_order.iter().map(|&site| {
             let own = plan.reads.sites[site];

@@ -111,8 +111,8 @@ pub struct Tally<'a> {
     most_files: usize,
     files: HashMap<String, usize>,
     servers: HashMap<Vec<u8>, usize>,
-    /// By site, file and [`Access`]. A site's row ends at the last file that it asked for.
-    counts: Vec<Vec<[u64; 2]>>,
+    /// By site, file and [`Access`].
+    counts: Vec<HashMap<usize, [u64; 2]>>,
     pub totals: Totals,
 }
 
@@ -130,7 +130,7 @@ impl<'a> Tally<'a> {
             most_files,
             files,
             servers,
-            counts: vec![Vec::new(); sites],
+            counts: vec![HashMap::new(); sites],
             totals,
         }
     }
@@ -183,9 +183,7 @@ impl<'a> Tally<'a> {
         let Some(path) = request.path() else { return Ok(false) };
         let site = self.site(request.server, owner)?;
         let Some(file) = self.file(grouping.file(&path))? else { return Ok(true) };
-        let row = &mut self.counts[site];
-        row.resize(row.len().max(file + 1), [0; 2]);
-        row[file][access as usize] += 1;
+        self.counts[site].entry(file).or_default()[access as usize] += 1;
         match access {
             Access::Read => self.totals.reads += 1,
             Access::Write => self.totals.writes += 1,
@@ -221,7 +219,7 @@ impl<'a> Tally<'a> {
         Ok(Some(file))
     }
 
-    /// The files, in the order of the columns of [`Self::table`].
+    /// The files, in the order of their numbers in [`Self::pairs`].
     pub fn files(&self) -> Vec<String> {
         let mut names = vec![String::new(); self.files.len()];
         self.files.iter().for_each(|(name, &file)| names[file].clone_from(name));
@@ -233,12 +231,15 @@ impl<'a> Tally<'a> {
         (0..self.counts.len()).filter(|&site| !self.counts[site].is_empty())
     }
 
-    /// The counts, row by row: [`Self::sites`] by [`Self::files`].
+    /// Each position among [`Self::sites`] and each file for which there was a request, in no set order.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        let rows = self.sites().enumerate();
+        rows.flat_map(|(row, site)| self.counts[site].keys().map(move |&file| (row, file)))
+    }
+
+    /// The count for each of [`Self::pairs`].
     pub fn table(&self, access: Access) -> impl Iterator<Item = u64> {
-        self.sites().flat_map(move |site| {
-            let row = self.counts[site].iter().map(move |counts| counts[access as usize]);
-            row.chain(std::iter::repeat(0)).take(self.files.len())
-        })
+        self.counts.iter().flat_map(HashMap::values).map(move |counts| counts[access as usize])
     }
 }
 

@@ -9,7 +9,7 @@ use crate::host::read::error::{Error, Result};
 use crate::host::read::names::MAX_NAME;
 use crate::host::read::rows::Row;
 use crate::host::read::source::Role;
-use crate::{MAX_FILES, MAX_SITES};
+use crate::{Bulk, MAX_SITES};
 
 const BUFFER: usize = 1 << 16;
 /// The longest line, in bytes.
@@ -25,7 +25,7 @@ impl<R: Read> Lines<R> {
             stream: stream.chain(&b"\n"[..]),
             delimiter,
             ends_with_return: ahead.trim_end().contains('\r') && !ahead.contains('\n'),
-            most: if role.is_demand() { (MAX_FILES, "files") } else { (MAX_SITES, "sites") },
+            most: if role.is_demand() { (Bulk::MAX_FILES, "files") } else { (MAX_SITES, "sites") },
             cells: 0,
             bytes: 0,
             ended: false,

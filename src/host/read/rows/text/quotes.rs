@@ -2,6 +2,8 @@
 
 use std::io::{self, Read};
 
+use memchr::memrchr;
+
 use crate::host::read::error::Error;
 
 /// Text in which a quote after spaces opens a cell, and one in a comment opens nothing.
@@ -65,7 +67,10 @@ impl<R> Quotes<R> {
         if !matches!(self.state, State::Open(_) | State::Closed(_) | State::Padded)
             && !bytes.contains(&b'"')
         {
-            start = bytes.iter().rposition(|&byte| byte == b'\n').unwrap_or(0);
+            // Within a line that is no comment, only its last cell does.
+            let is_table = matches!(self.state, State::CellStart | State::Bare);
+            let last_cell = || memrchr(self.delimiter, bytes).filter(|_| is_table);
+            start = memrchr(b'\n', bytes).or_else(last_cell).unwrap_or(0);
         }
         let mut kept = start;
         for at in start..bytes.len() {
