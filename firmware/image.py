@@ -11,8 +11,9 @@ from pathlib import Path
 CONDITION = r"(?:eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?"
 INSTRUCTION = re.compile(r"\s*([0-9a-f]+):\t(\.?[a-z]\w*)(?:\.[nw])?\t([^@;\t]*)")
 
-# The way into the plain planner. It is given no closure but its budget's callback.
-PLANNER = "geoplace::plan::solve::solve"
+# These are given no closure but a budget's callback: the way into the plain planner, and the functions
+# that work out the size of a workspace.
+GIVEN_NO_CLOSURE = re.compile(r"geoplace::plan::solve::solve|<?geoplace::.*(::|_)size")
 
 
 class Unbounded(Exception):
@@ -149,7 +150,7 @@ class Image:
         A call through a pointer may reach a callback that is waiting: a C function whose address is
         taken, or a stop closure that any caller has made. It may also reach a closure on offer: any
         other that this function has made, or that the nearest caller to make any has. An offer
-        from outside the plain planner ends at its entry. What the call `after` and its callees have
+        ends at a function that is given no closure. What the call `after` and its callees have
         made is on offer, or waiting, from the start.
         """
         self._refuse_recursion()
@@ -163,7 +164,7 @@ class Image:
         def chain(function: Function, offered: Functions, waiting: Functions) -> list[Function]:
             if function.moves_stack:
                 raise Unbounded(f"{function.name} has `{function.moves_stack}`")
-            if function.name == PLANNER:
+            if GIVEN_NO_CLOSURE.fullmatch(function.name):
                 offered = frozenset()
             if function in callbacks:
                 waiting -= {function} | {shim for shim in waiting if function in shim.calls}

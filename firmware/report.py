@@ -16,12 +16,12 @@ STACK_LIMIT = 2 * KIB - 1
 # The calls that may take more, by a pattern of their names. The first that matches counts.
 OUTER_STACK_LIMITS = {
     # These have the whole store planner's state on the stack.
-    r"geoplace_store_(plan|conflict)": 16 * KIB - 1,
+    r"geoplace_(store|bulk)_(plan|conflict)": 16 * KIB - 1,
     # These build the parts of a paused search on the stack.
     r"geoplace_(store_)?plan_step": 8 * KIB - 1,
     # These run the whole plain planner beneath frames of their own.
     r"geoplace_plan_(coded|conflict)": 4 * KIB - 1,
-    r"geoplace_migrate_step|geoplace_store_\w+": 4 * KIB - 1,
+    r"geoplace_migrate_step|geoplace_(store|bulk)_\w+": 4 * KIB - 1,
 }
 # These go on with work that another call has left in the workspace.
 BEGUN_BY = {
@@ -77,7 +77,10 @@ UNCALLED = {
         r"geoplace::plan::(prove::Prover|improve::annealer::Annealer)",
         ["small", "small-proof", "prove"],
     ),
-    "the compact proof": (r"geoplace::plan::small::proof", ["paper", "small", "plan", "rust"]),
+    "the compact proof": (
+        r"geoplace::plan::small::proof::master::Master>::pivot",
+        ["paper", "small", "plan", "rust"],
+    ),
     "planning in slices": (r"geoplace::plan::resume::(run|Planning)", EXAMPLES),
     "sizes and writes": (r"geoplace::(\w+::store::|model::store)", EXAMPLES),
     "the paper's method": (
