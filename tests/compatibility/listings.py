@@ -57,6 +57,7 @@ def c(header: str) -> Iterator[str]:
         else:
             yield f"closed struct {name}: {'; '.join(members)}"
     yield from (f"opaque struct {it}" for it in re.findall(r"typedef struct \w+ (\w+);", code))
+    yield from re.findall(r"typedef \w+ \(\*[^;]*", code)
     yield from c_functions(header)
 
 
@@ -69,7 +70,7 @@ def c_declarations(header: str) -> str:
 
 def c_functions(header: str) -> list[str]:
     rest = re.sub(r"typedef \w+ (\{.*?\}|\w+) \w+;", "", c_declarations(header))
-    return [it.strip() for it in rest.split(";") if it.strip()]
+    return [it.strip() for it in rest.split(";") if it.strip() and "typedef" not in it]
 
 
 def python(package: str) -> Iterator[str]:
