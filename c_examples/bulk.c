@@ -1,5 +1,5 @@
-// Plans a catalogue whose files are each read at one or two sites, to within 1% of the best, and packs
-// the plan for lookups. Built with -fopenmp, it uses every core.
+// Plans a catalogue whose files are each read at one or two sites, to within 1% of the best, and
+// packs the plan for lookups. Built with -fopenmp, it uses every core.
 
 #include "check.h"
 

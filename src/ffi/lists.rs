@@ -54,7 +54,7 @@ unsafe impl Versioned for geoplace_lists {
     const FIRST_SIZE: usize = end_of!(current);
 }
 
-/// The checked bulk's arguments.
+/// The arguments that describe a bulk.
 pub(super) type Given = (*const geoplace_problem, *const geoplace_terms, *const geoplace_lists);
 
 impl Pointers {

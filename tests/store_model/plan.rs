@@ -230,6 +230,15 @@ proptest! {
     }
 
     #[test]
+    fn stores_that_are_hard_to_pack_agree(shop in packed(), stretch in common::stretches(), leeway in leeways()) {
+        Trial::new(shop, stretch, leeway).check_at_every_budget();
+    }
+}
+
+proptest! {
+    #![proptest_config(common::config(40))]
+
+    #[test]
     fn hints_change_nothing_that_is_true(
         shop in prop_oneof![tiny(), packed()],
         (stretch, leeway) in (common::stretches(), leeways()),
@@ -242,11 +251,14 @@ proptest! {
             trial.check_from(&own.0, &own.1);
         }
     }
+}
 
-    #[test]
-    fn stores_that_are_hard_to_pack_agree(shop in packed(), stretch in common::stretches(), leeway in leeways()) {
-        Trial::new(shop, stretch, leeway).check_at_every_budget();
-    }
+#[test]
+fn prices_for_a_bill_of_nothing_do_not_settle_the_latency() {
+    let (case, prices) = (Case::example(), Some(vec![0; 4]));
+    let shop = Shop { case, prices, minimise: Minimise::Bill, ..Shop::default() };
+    let poor = [0, 1, 0, 0, 0, 1, 1, 0, 0, 1, 0, 0];
+    Trial::new(shop, Stretch::None, Ratio::ONE).check_from(&poor, &[0.0; 4]).unwrap();
 }
 
 fn placement(shop: &Shop) -> Vec<u8> {
