@@ -75,7 +75,10 @@ impl Form {
             (Format::Table, true) => (0, 1000),
             (Format::Json | Format::Csv, true) => (0, 500),
         };
-        7 * measuring + Duration::from_nanos(once + per_cell * cells + 100 * copies + 3000 * moves)
+        // A plan is copied and checked, and for a fuller report its every failure is tried.
+        let passes = if self.format.is_bare() { 4 } else { 7 };
+        passes * measuring
+            + Duration::from_nanos(once + per_cell * cells + 100 * copies + 3000 * moves)
     }
 
     pub fn render(&self, report: &Report<'_>, out: &mut dyn Write) -> io::Result<()> {

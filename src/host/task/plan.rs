@@ -52,7 +52,7 @@ pub fn plan<'a>(
     }
     forms.iter().try_for_each(|form| form.check_size(subject))?;
     let is_bare = forms.iter().all(|form| form.format.is_bare());
-    let baselines = baselines(subject, is_bare, allowance)?;
+    let mut baselines = baselines(subject, is_bare, allowance)?;
     let lacks_time = baselines.is_brief() && !is_bare;
     let time_needed = |form: &Form| form.time_needed(subject, baselines.measuring);
     let reporting = forms.iter().map(time_needed).sum();
@@ -80,6 +80,10 @@ pub fn plan<'a>(
         }
         _ => None,
     };
+    if search.effort.ended == Ended::Interrupted && !subject.input.fits_whole() {
+        // The user is waiting, and the worst failure would take seconds.
+        baselines.rival = None;
+    }
     let due = before_report.end(true).and_then(|end| end.checked_add(GRACE));
     let mut report = Report::of_search(subject, search, found, baselines, due)?;
     if let Answer::Placed(placed) = &mut report.answer {
