@@ -7,7 +7,7 @@ use crate::folder::{Folder, Run, column, items};
 /// Just past the most for the exact searches.
 const FILES: usize = 33_000;
 const MANY: &str =
-    "--rtt rtt.csv --demand list.csv --catalog catalog.csv --capacity 40000 --copies 2";
+    "--rtt rtt.csv --demand list.csv --catalog catalog.csv --capacity 25000 --copies 2";
 /// Just past the most for whole tables.
 const VAST: &str = "--rtt rtt.csv --files 4194305 --capacity 4194305";
 
