@@ -11,8 +11,8 @@ from pathlib import Path
 CONDITION = r"(?:eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?"
 INSTRUCTION = re.compile(r"\s*([0-9a-f]+):\t(\.?[a-z]\w*)(?:\.[nw])?\t([^@;\t]*)")
 
-# These are given no closure but a budget's callback: the way into the plain planner, and the functions
-# that work out the size of a workspace.
+# These are given no closure but a budget's callback: the way into the plain planner, and the
+# functions that work out the size of a workspace.
 GIVEN_NO_CLOSURE = re.compile(r"geoplace::plan::solve::solve|<?geoplace::.*(::|_)size")
 
 

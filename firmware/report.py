@@ -38,8 +38,8 @@ FLASH_LIMITS = {
     "rust": 128 * KIB,
 }
 RAM_LIMITS = {"paper": 8 * KIB, "small": 32 * KIB, "small-proof": 32 * KIB, "prove": 16 * KIB}
-# The run of the whole planner that each small one is held to, and what it may cost over that. With no
-# excess, it must be proven too.
+# The run of the whole planner that each small one is held to, and what it may cost over that.
+# With no excess, it must be proven too.
 SMALL_PLANS = {
     "small": ("small-optimum", 0.02),
     "small-proof": ("small-optimum", 0),
