@@ -4,7 +4,8 @@
 
 `dense` is a grid of 33 sites by 1,000,000 files. `sparse` is a list of 30 million entries for
 10,000,000 files, with a catalogue of sizes and two copies. Each site has room for a fifth of all.
-Any further flags go to every run, after a `--`.
+Any further flags go to every run, after a `--`. A site of `sparse` asks for only a tenth, so with
+`--stretch none` it needs a lower `--room` to be a problem at all.
 """
 
 import argparse
@@ -25,7 +26,6 @@ from problem import Array, Table
 FILES = {"dense": 1_000_000, "sparse": 10_000_000}
 SITES = 33
 ENTRIES_A_FILE = 3
-ROOM = 0.2
 CHUNK = 1 << 20
 
 
@@ -44,15 +44,15 @@ def text(*fields: bytes | Array) -> bytes:
     return bytes(numpy.stack(parts, axis=1).tobytes().replace(b"\0", b""))
 
 
-def write_dense(folder: Path, random: Array, rtt: Table, files: int) -> list[str]:
+def write_dense(folder: Path, random: Array, rtt: Table, files: int, room: float) -> list[str]:
     with (folder / "demand.csv").open("wb") as out:
         out.write(b"site" + text(b",video/", numpy.arange(files)))
         for site, row in enumerate(demand(random, rtt, files)):
             out.write(b"\ns%d" % site + text(b",", row))
-    return ["--capacity", str(round(ROOM * files))]
+    return ["--capacity", str(round(room * files))]
 
 
-def write_sparse(folder: Path, random: Array, rtt: Table, files: int) -> list[str]:
+def write_sparse(folder: Path, random: Array, rtt: Table, files: int, room: float) -> list[str]:
     """Popular files are asked for at many sites, and a fifth at none. Each site lists its own in no
     order, as a tally of its logs would."""
     popularity = 1 / (1 + random.permutation(files)) ** 0.55
@@ -72,18 +72,18 @@ def write_sparse(folder: Path, random: Array, rtt: Table, files: int) -> list[st
         for first in range(0, files, CHUNK):
             some = sizes[first : first + CHUNK]
             out.write(text(b"video/", first + numpy.arange(len(some)), b",", some, b"\n"))
-    room = round(ROOM * int(sizes.sum()))
-    return ["--catalog", "catalog.csv", "--capacity", f"{room}B", "--copies", "2"]
+    size = round(room * int(sizes.sum()))
+    return ["--catalog", "catalog.csv", "--capacity", f"{size}B", "--copies", "2"]
 
 
-def write(folder: Path, kind: str, sites: int, files: int) -> None:
+def write(folder: Path, kind: str, sites: int, files: int, room: float) -> None:
     """Writes the tables, and last the file `flags` with the arguments that go with them."""
     random = Random(1)
     rtt, names = network(random, sites), [f"s{site}" for site in range(sites)]
     rows = [[name, *(str(it / 1000) for it in row)] for name, row in zip(names, rtt)]
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "rtt.csv").write_text("".join(",".join(it) + "\n" for it in [["", *names], *rows]))
-    flags = (write_dense if kind == "dense" else write_sparse)(folder, random, rtt, files)
+    flags = (write_dense if kind == "dense" else write_sparse)(folder, random, rtt, files, room)
     (folder / "flags").write_text(" ".join(["--rtt", "rtt.csv", "--demand", "demand.csv", *flags]))
 
 
@@ -107,7 +107,7 @@ def run(command: str, folder: Path, flags: Sequence[str]) -> str:
     with plan.open(encoding="utf-8") as report:
         head = dict(re.findall(r'"(cost|bound|ended)": "(\w+)"', report.read(4096)))
     plan.unlink()
-    gap = 1 - int(head["bound"]) / max(int(head["cost"]), 1)
+    gap = (int(head["cost"]) - int(head["bound"])) / max(int(head["cost"]), 1)
     return f"{figures}  gap {gap:.2%}, ended by {head['ended']}"
 
 
@@ -121,6 +121,7 @@ def main() -> None:
     parser.add_argument("--threads", nargs="*", default=["1", "2"])
     parser.add_argument("--sites", type=int, default=SITES)
     parser.add_argument("--scale", type=float, nargs="+", default=[1], help="times the files")
+    parser.add_argument("--room", type=float, default=0.2, help="a site's, as a share of all files")
     parser.add_argument("--gap", default="1%")
     parser.add_argument("--time-limit", default="600")
     parser.add_argument(
@@ -132,19 +133,19 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         for kind, files in ((it, round(by * FILES[it])) for it in args.kinds for by in args.scale):
-            name = f"{kind}-{args.sites}x{files}"
+            name = f"{kind}-{args.sites}x{files}-{args.room}"
             folder = (args.keep or Path(scratch)) / name
             if not (folder / "flags").exists():
                 # A child's peak memory starts from its parent's, so this one must stay small.
                 with ProcessPoolExecutor(1) as writer:
-                    writer.submit(write, folder, kind, args.sites, files).result()
+                    writer.submit(write, folder, kind, args.sites, files, args.room).result()
             for threads in args.threads:
                 figures = run(
                     args.command, folder, ["--gap", args.gap, "--threads", threads, *flags]
                 )
-                print(f"{name:22} {threads:>2} threads {figures}", flush=True)
+                print(f"{name:26} {threads:>2} threads {figures}", flush=True)
             if args.baseline:
-                print(f"{name:22}   baseline {run(args.baseline, folder, flags)}", flush=True)
+                print(f"{name:26}   baseline {run(args.baseline, folder, flags)}", flush=True)
 
 
 if __name__ == "__main__":
