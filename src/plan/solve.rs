@@ -5,7 +5,7 @@ use super::memory::{Halt, Memory};
 use super::search::{End, Goal, Parts, Search};
 use super::witness::{self, Reason};
 use super::{Budget, Space, bisync};
-use crate::plan::{Outcome, Plan, Witness, min_workspace_size};
+use crate::plan::{Outcome, Plan, Witness, min_workspace_size, tuning};
 use crate::workspace::Shelf;
 use crate::{Cost, Ended, Error, Input, Problem, Ratio, Site, Stretch, Workspace};
 
@@ -56,6 +56,7 @@ async fn run<'w>(
 ) -> Result<Outcome<'w>, Halt> {
     let fit = Fit::new(problem, workspace.free());
     let (sites, files) = (problem.sites(), problem.files());
+    budget.set_drag(tuning::FRESH_MEMORY_DRAG);
     let mut memory = Memory { workspace, budget };
     let placement = memory.take::<u8>(sites * files).await?;
     let (prices, crowded) = (memory.take::<Cost>(sites).await?, memory.take::<Site>(sites).await?);
@@ -65,6 +66,7 @@ async fn run<'w>(
     let memory = &mut Memory { workspace: &mut workspace.scratch(), budget };
     let search =
         fit.assemble(problem, stretch, goal, prices, &mut Space::on(&mut shelf), memory).await?;
+    memory.budget.set_drag(1 + sites / tuning::SITES_PER_DRAG);
     if let Some(witness) = witness::lone_cause(search.parts.formulation, memory.budget).await? {
         return Ok(Outcome::Impossible(witness));
     }

@@ -36,6 +36,12 @@ pub(super) const BLIND_TURNS: u32 = 2;
 /// A descent of the stretch ends at this many failures. The annealer on few sites is quicker to try
 /// the last ratios one by one; on many sites, or by negotiation, the descent must come close.
 pub(super) const DESCENT_FAILURES: (u32, u32) = (2, 6);
+/// On many sites a later descent starts from the top of the range, halved this many times.
+pub(super) const LATER_HALVINGS: u32 = 3;
+/// And ends at this many failures.
+pub(super) const LATER_FAILURES: u32 = 1;
+/// There an exact search gets this many times the effort, since one that runs out starts afresh.
+pub(super) const LONG_PROOF: u64 = 2;
 /// On many sites, a turn at the stretch ends after this many times the effort of one exact search.
 pub(super) const STRETCH_TURN: u64 = 3;
 /// A turn at the stretch ends once more than this many exact searches have run out of effort.
@@ -44,6 +50,8 @@ pub(super) const STRETCH_MISSES: u32 = 2;
 pub(super) const DOUBT_DISCOUNT: u64 = 8;
 /// On many sites, annealing first gets one of this many parts of a turn.
 pub(super) const FIRST_ANNEALING_PARTS: u64 = 8;
+/// And no more than this many quick efforts, since a few files are soon proven.
+pub(super) const FIRST_ANNEALING_TRIES: u64 = 50;
 /// Local search's share of a turn is the square of the sites over the first of these, and stops growing
 /// at the second, where it is half.
 pub(super) const LOCAL_SHARE_SITES: (u64, u64) = (128, 90);
@@ -59,6 +67,13 @@ pub(super) const MAX_HALVINGS: u32 = 3;
 pub(super) const MAX_IDLE_TURNS: u32 = 6;
 /// Those turns grow to this many times the first. Past that, another run gains more than a longer one.
 pub(super) const LONGEST_BLIND_TURN: u64 = 4;
+
+// ---- Slices ----
+
+/// While the tables are laid out, a step counts this many times in a slice: fresh pages are slow.
+pub(super) const FRESH_MEMORY_DRAG: usize = 4;
+/// Later it counts once more for each this many sites, as tables of sites by sites outgrow the caches.
+pub(super) const SITES_PER_DRAG: usize = 600;
 
 // ---- Exchanges ----
 
@@ -252,6 +267,31 @@ pub(super) const SUBGRADIENT_MEMORY: f64 = 0.7;
 /// Every bid moves as if it offered this share of a mean bid more, or one of 0 would never start.
 pub(super) const LEAST_BID_SCALE: f64 = 0.1;
 
+// ---- Tight limits on many sites ----
+
+/// Limits are tight where they ask for over this many copies of each file, which take over this share
+/// of the slots.
+pub(super) const TIGHT: (f64, f64) = (2.0, 0.4);
+/// With fewer files than this, a cover is not shared by enough to pay.
+pub(super) const COVER_FILES: usize = 12;
+/// The search for a cover has this many nodes in a round of estimates, and this many for a bound.
+pub(super) const COVER_NODES: (u32, u32) = (128, 4096);
+/// With free reads on many sites, each round has this many local searches for covers.
+pub(super) const COVER_TRIES: usize = 24;
+/// All files' covers together may fall short by one of this many parts of the cost.
+pub(super) const COVER_TOLERANCE_PARTS: i64 = 200;
+/// Prices are estimated for this many rounds before the second rough bound, and this many after. In those
+/// they drift up together, which a dive needs, but at which a rough bound falls far shorter.
+pub(super) const TIGHT_ROUNDS: (u32, u32) = (24, 26);
+/// Prices that have drifted before start again at a magnitude of no more than this many times the cost.
+pub(super) const TIGHT_MAGNITUDE: f64 = 1.2;
+/// An exact round is as loose as if it might gain this many times what it can, which spares most nodes.
+pub(super) const TIGHT_GAIN: f64 = 1.5;
+/// One that is cut short gives no bound worth having, so the next has this many times the nodes.
+pub(super) const TIGHT_DEEPENING: u32 = 4;
+/// Dives find better plans than local search, for whose share the sites count for one of this many parts.
+pub(super) const TIGHT_DISCOUNT: u64 = 2;
+
 // ---- When column generation stops ----
 
 /// After this many rounds with no progress, branching is the better way on.
@@ -277,6 +317,8 @@ pub(super) const MAX_VIOLATION: f64 = 0.05;
 
 /// At first a price may move by about itself.
 pub(super) const FIRST_STEP: f64 = 1.0;
+/// After a decision it is no more than this, times the gain expected over the magnitude.
+pub(super) const BRANCH_STEP: f64 = 300.0;
 /// From this share of the predicted gain, the pool is as good as complete near the centre.
 pub(super) const EXACT_PREDICTION: f64 = 0.95;
 /// Then only the step holds the prices back, and it grows fast.
@@ -349,6 +391,11 @@ pub(super) const MAX_PRICING_GAP: f64 = 0.7;
 pub(super) const WIDE_GAP_PARTS: i64 = 8;
 /// It then has this many times the nodes, as do all after it, up to this many times in a round.
 pub(super) const RETRY_DEEPENING: (u32, u32) = (4, 4);
+/// A bound that is known for a round's prices stands in for it, if within this share of the gain.
+pub(super) const RECALLED_GAP: f64 = 0.2;
+/// The last plan's prices are first bounded as if a round might gain this share of the cost: on few
+/// sites, and on many. A tenth of that may be lost.
+pub(super) const QUICK_GAIN: (f64, f64) = (0.07, 0.15);
 /// A dive proves nothing, so its pricer stops after this many nodes.
 pub(super) const DIVE_NODES: u32 = 16;
 /// A witness is priced once, so it can have this many.
@@ -364,6 +411,10 @@ pub(super) const ROUNDING_PARTS: i64 = 64;
 
 // ---- The pricer ----
 
+/// In the ascent's first pass, each bid rises to the cost of the site of this rank.
+pub(super) const FIRST_LEVEL: usize = 3;
+/// The rank then grows by one and this many eighths. Longer strides leave more to the simplex method.
+pub(super) const LEVEL_EIGHTHS: usize = 2;
 /// The basis grows no larger, since its inverse is dense. A relaxation that needs more is weaker.
 pub(super) const MAX_BASIS: usize = 256;
 /// Room is kept for this many saved bids. Few searches go deeper, and those start their bids afresh.

@@ -23,6 +23,10 @@ impl Budget<'_> {
     #[inline(always)]
     pub(super) fn rest(&mut self, _steps: usize) {}
 
+    /// From now on a step takes about `drag` times as long as usual.
+    #[inline(always)]
+    pub(super) fn set_drag(&mut self, _drag: usize) {}
+
     /// `file` has `class` in the placement that is being checked.
     #[inline(always)]
     pub(super) fn show_class(&mut self, _file: usize, _class: &[u64]) {}

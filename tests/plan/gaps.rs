@@ -1,7 +1,7 @@
 //! A search that is told what gap will do.
 
 use geoplace::plan::resume::{self, Options, Planning};
-use geoplace::{Budget, Ended, Ratio, Stretch};
+use geoplace::{Budget, Ended, Progress, Ratio, Stretch};
 
 use crate::for_all;
 use crate::generate::problems;
@@ -29,6 +29,24 @@ fn it_ends_within_the_gap_and_no_later_than_without_one() {
             (cut_short + 1, steps + budget.steps(), whole_steps + whole.steps());
     });
     assert!(cut_short > 30 && 2 * steps < whole_steps, "{cut_short}: {steps} of {whole_steps}");
+}
+
+#[test]
+fn it_ends_soon_after_the_gap_is_proven() {
+    let case = crate::slices::store(12, 600);
+    let (mut proven_at, mut buffer) = (None, buffer(&case));
+    let mut watch = |progress: &Progress| {
+        if progress.cost.is_some_and(|cost| 5 * (cost - progress.bound) <= cost) {
+            proven_at.get_or_insert(progress.steps);
+        }
+        false
+    };
+    let mut budget = Budget::unlimited().with_gap(Ratio::new(1, 5).unwrap()).with_stop(&mut watch);
+    let workspace = geoplace::Workspace::new(&mut buffer);
+    geoplace::plan(&case.problem(), Stretch::None, &mut budget, workspace).unwrap();
+    let (steps, ended) = (budget.steps(), budget.ended());
+    assert_eq!(ended, Ended::Gap);
+    assert!(proven_at.is_none_or(|at| steps < at + at / 4), "{steps} against {proven_at:?}");
 }
 
 #[test]

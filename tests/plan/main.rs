@@ -22,6 +22,7 @@ mod sample;
 mod slices;
 mod small;
 mod store;
+mod tight;
 mod witnesses;
 mod workspaces;
 

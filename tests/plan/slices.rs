@@ -4,8 +4,8 @@ use std::mem::MaybeUninit;
 
 use geoplace::plan::resume::{self, Options, Planning};
 use geoplace::{
-    Budget, Demand, Ended, Error, Input, MAX_WEIGHT, Outcome, Place, Rule, RuleKind, Stretch,
-    Workspace, plan,
+    Budget, Demand, Ended, Error, Input, MAX_WEIGHT, Outcome, Place, Ratio, Rule, RuleKind,
+    Stretch, Workspace, plan,
 };
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -36,7 +36,7 @@ fn one_call(case: &Case, stretch: Stretch, steps: u64, less: usize) -> (String, 
 }
 
 /// Sites on a line, and files whose demand falls with their index.
-fn store(sites: usize, files: usize) -> Case {
+pub fn store(sites: usize, files: usize) -> Case {
     let mut case = Case::line(&vec![(2 * files / sites) as u32; sites], files);
     for (cell, weight) in case.demand.iter_mut().enumerate() {
         *weight = (cell as u64 * 2_654_435_761 % 1009) * 100 / (1 + cell % files) as u64;
@@ -90,7 +90,7 @@ fn compare_pauses(case: &Case, stretch: Stretch, mut slice: u64, pauses: usize) 
 #[test]
 fn between_slices_it_has_what_one_call_has_after_the_same_steps() {
     let mut plans = 0;
-    for_all(200, (problems(), 100..1000u64), |((case, stretch), slice)| {
+    for_all(260, (problems(), 100..1000u64), |((case, stretch), slice)| {
         plans += compare_pauses(&case, stretch, slice, 25);
     });
     assert!(plans > 500, "{plans}");
@@ -166,4 +166,26 @@ fn no_last_plan_misleads_a_search() {
         let best = planning.outcome().plan().filter(|plan| plan.optimal);
         assert_eq!(best.map(|plan| (plan.cost, plan.moves)), oracle.optimum);
     });
+}
+
+#[test]
+fn among_many_files_the_last_plan_gives_a_true_bound_far_sooner() {
+    let finish = |case: &Case, options: &Options<'_>, percent| {
+        let (mut memory, gap) = (memory(case), Ratio::new(percent, 100).unwrap());
+        let mut planning =
+            Planning::begin(&case.problem(), options, &mut memory).unwrap().with_gap(gap);
+        assert!(planning.step(u64::MAX).unwrap().is_some_and(|ended| ended != Ended::Steps));
+        let plan = planning.outcome().plan().unwrap();
+        (planning.steps(), plan.bound, plan.placement.to_vec(), plan.slot_prices.to_vec())
+    };
+    let (mut case, mut options) = (store(12, 600), options(Stretch::None, AMPLE));
+    let (_, _, placement, prices) = finish(&case, &options, 0);
+    for (cell, weight) in case.demand.iter_mut().enumerate() {
+        *weight += *weight * (cell as u64 % 7) / 100;
+    }
+    let (least, cold) = (finish(&case, &options, 0).1, finish(&case, &options, 2).0);
+    (options.last_placement, options.last_prices) = (Some(&placement[..]), Some(&prices[..]));
+    let (warm, bound, ..) = finish(&case, &options, 2);
+    assert!(bound <= least && 5 * warm < cold, "{bound} for {least}, in {warm} against {cold}");
+    assert_eq!(finish(&case, &options, 0).1, least);
 }

@@ -63,6 +63,11 @@ impl<'w> Bounds<'w> {
         self.root_prices
     }
 
+    /// The best bound before any branching, if it came from these `prices`.
+    pub(super) fn root_at(&self, prices: &[i64]) -> Option<i64> {
+        (self.is_on_cost && self.root > -NEVER && prices == self.root_prices).then_some(self.root)
+    }
+
     /// Writes the slots' among those, in units of cost.
     pub(super) fn write_prices(&self, prices: &mut [Cost]) {
         for (price, &scaled) in prices.iter_mut().zip(&*self.root_prices) {

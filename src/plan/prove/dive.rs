@@ -171,6 +171,7 @@ impl<'w> Dive<'w> {
         if node.open_files == open_files {
             settle_largest(context, node, &mut relaxation.pool).await?;
         }
+        node.groups.skip_settled();
         if node.open_files == 0 {
             rounding::offer(context, node, bounds).await?;
             return Ok(None);

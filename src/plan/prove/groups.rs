@@ -22,9 +22,10 @@ pub(super) struct Groups<'w> {
     /// By group: the sites that all its files hold, and those that none does.
     pub(super) held: Sets<'w>,
     pub(super) barred: Sets<'w>,
-    /// Scratch: an open hash table of each group's first file, plus 1, and each file's first alike.
+    /// By group: a later one, or the end of all, with no open file in between.
+    next: &'w mut [u32],
+    /// Scratch: an open hash table of each group's first file, plus 1.
     table: &'w mut [u32],
-    first_alike: &'w mut [u32],
 }
 
 #[bisync]
@@ -48,7 +49,7 @@ impl<'w> Groups<'w> {
             held: memory.sets(files, words).await?,
             barred: memory.sets(files, words).await?,
             table: memory.take(2 * files).await?,
-            first_alike: memory.take(files).await?,
+            next: memory.take(files).await?,
         })
     }
 
@@ -59,7 +60,7 @@ impl<'w> Groups<'w> {
         objective: Objective,
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
-        let Self { file: order, end, open, held, barred, table, first_alike } = self;
+        let Self { file: order, end, open, held, barred, table, next: first_alike } = self;
         let files = formulation.files;
         clear(table, budget).await;
         clear(open, budget).await;
@@ -125,9 +126,25 @@ impl<'w> Groups<'w> {
     pub(super) fn reopen(&mut self) {
         let mut group = 0;
         while group < self.end.len() {
-            self.open[group] = self.end[group] - group as u32;
+            self.open_all(group);
             group = self.end(group);
         }
+    }
+
+    fn open_all(&mut self, group: usize) {
+        (self.open[group], self.next[group]) = (self.end[group] - group as u32, self.end[group]);
+    }
+
+    /// Lets walks leap the groups that have no open file now, until [`Self::reopen`].
+    pub(super) fn skip_settled(&mut self) {
+        let (mut cursor, mut last) = (Cursor::default(), 0);
+        while let Some(group) = cursor.next(self) {
+            if group > last {
+                self.next[last] = group as u32;
+            }
+            last = group;
+        }
+        self.next[last] = self.end.len() as u32;
     }
 
     /// Makes the files of `group` from position `at` on a group of their own.
@@ -136,13 +153,14 @@ impl<'w> Groups<'w> {
         self.held.copy_within(group, at);
         self.barred.copy_within(group, at);
         (self.end[at], self.end[group]) = (self.end[group], at as u32);
-        (self.open[at], self.open[group]) = (self.end[at] - at as u32, (at - group) as u32);
+        self.open_all(group);
+        self.open_all(at);
     }
 
     /// Undoes a split. The joined group has the decisions of its first part.
     pub(super) fn join(&mut self, group: usize) {
         self.end[group] = self.end[self.end(group)];
-        self.open[group] = self.end[group] - group as u32;
+        self.open_all(group);
     }
 }
 
@@ -155,7 +173,7 @@ impl Cursor {
     pub(super) fn next(&mut self, groups: &Groups<'_>) -> Option<usize> {
         loop {
             let group = self.0;
-            self.0 = *groups.end.get(group)? as usize;
+            self.0 = *groups.next.get(group)? as usize;
             if groups.open[group] > 0 {
                 return Some(group);
             }

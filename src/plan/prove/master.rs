@@ -99,10 +99,15 @@ impl Goal {
 
 #[bisync]
 impl Mix<'_, '_> {
-    /// The exact value of a column at the centre's prices.
-    fn value(&self, group: usize, column: usize) -> i64 {
-        self.pool.cost[column]
-            + self.usage(group).price(&self.pool.class[column], self.duals.centre)
+    /// The exact value of a column at the centre's prices, and what the offsets add to that.
+    #[inline]
+    fn value(&self, group: usize, column: usize) -> (i64, f64) {
+        let (mut value, mut offset) = (self.pool.cost[column], 0.0);
+        self.usage(group).of_class(&self.pool.class[column], |row, amount| {
+            value += amount * self.duals.centre[row];
+            offset += amount as f64 * self.duals.offset[row];
+        });
+        (value, offset)
     }
 
     #[inline]
@@ -250,17 +255,19 @@ impl<'w> Master<'w> {
         }
         for group in mix.groups.iter() {
             let (columns, files) = (mix.pool.active(group), mix.groups.open[group]);
-            let base =
-                columns.clone().fold(i64::MAX, |least, column| least.min(mix.value(group, column)));
-            exact = exact.wrapping_add(base.wrapping_mul(files.into()));
-            let mut least = f64::MAX;
+            // Values are taken from one near the least, which keeps their precision where it matters.
+            let favourite = mix.pool.favourite(group);
+            let base = mix.pool.cost[favourite]
+                + mix.usage(group).price(&mix.pool.class[favourite], mix.duals.centre);
+            let (mut lowest, mut least) = (base, f64::MAX);
             for column in columns.clone() {
-                let value = (mix.value(group, column) - base) as f64
-                    + gather(&mix.pool.class[column], mix.usage(group), mix.duals.offset)
-                    + goal.perturbation(column);
+                let (at_centre, offset) = mix.value(group, column);
+                let value = (at_centre - base) as f64 + offset + goal.perturbation(column);
                 (mix.pool.reduced_cost[column], least) = (value, least.min(value));
+                lowest = lowest.min(at_centre);
                 mix.charge(budget).await?;
             }
+            exact = exact.wrapping_add(lowest.wrapping_mul(files.into()));
             // The old mix fits the rows, so it is kept. Lifting every reduced cost by what that mix now
             // loses keeps a new class from taking the whole group at once.
             let (pool, files) = (&mut *mix.pool, f64::from(files));
@@ -275,7 +282,7 @@ impl<'w> Master<'w> {
                 total += pool.share[column];
             }
             columns.for_each(|column| pool.share[column] *= files / total);
-            self.level += files * (least - lift);
+            self.level += files * (least + (base - lowest) as f64 - lift);
         }
         self.level += exact.max(0) as f64;
         self.shortfall = -exact.clamp(-MAX_VALUE, 0);

@@ -1,4 +1,4 @@
-//! A symmetric positive definite system of equations, solved by LDLᵀ factorisation.
+//! A symmetric positive definite system of equations, solved by LᵀDL factorisation.
 
 use super::planner::memory::{Halt, Memory};
 use super::planner::{Budget, bisync};
@@ -51,22 +51,25 @@ impl<'w> Matrix<'w> {
         Ok(())
     }
 
+    /// Eliminates the unknowns from the last up, so that every pass runs along rows.
     pub(super) async fn factor(&mut self, budget: &mut Budget<'_>) -> Result<(), Stopped> {
-        for row in 0..self.pivot.len() {
+        for (row, least) in self.pivot.iter_mut().enumerate() {
+            *least = tuning::LEAST_PIVOT * self.cells[row_start(row) + row];
+        }
+        for (row, pivot) in self.pivot.iter_mut().enumerate().rev() {
             let (above, rest) = self.cells.split_at_mut(row_start(row));
-            let (cells, diagonal) = rest.split_at_mut(row);
-            for column in 1..row {
-                cells[column] -= dot(&cells[..column], &above[row_start(column)..][..column]);
-                budget.spend(4 + column / 4).await?;
+            // If rounding has eaten this row, it depends on those below, and its unknown is left at 0.
+            *pivot = if rest[row] > *pivot { 1.0 / rest[row] } else { 0.0 };
+            for other in (0..row).rev() {
+                let factor = rest[other] * *pivot;
+                // Sites that are far apart seldom share a column.
+                if factor != 0.0 {
+                    subtract(&mut above[row_start(other)..][..=other], factor, rest);
+                    budget.spend(3 + other / 6).await?;
+                }
+                rest[other] = factor;
             }
-            let mut left = diagonal[0];
-            for (cell, pivot) in cells.iter_mut().zip(&*self.pivot) {
-                left -= *cell * *cell * pivot;
-                *cell *= pivot;
-            }
-            // Rounding has eaten this row: it depends on those above, and its unknown is left at 0.
-            self.pivot[row] =
-                if left > tuning::LEAST_PIVOT * diagonal[0] { 1.0 / left } else { 0.0 };
+            budget.spend(row).await?;
         }
         Ok(())
     }
@@ -77,22 +80,24 @@ impl<'w> Matrix<'w> {
         vector: &mut [f64],
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
-        for row in 0..vector.len() {
-            vector[row] -= dot(&vector[..row], &self.cells[row_start(row)..][..row]);
-            budget.spend(4 + row / 4).await?;
-        }
-        for (value, pivot) in vector.iter_mut().zip(&*self.pivot) {
-            *value *= pivot;
-        }
         for row in (0..vector.len()).rev() {
             let (above, rest) = vector.split_at_mut(row);
-            for (value, cell) in above.iter_mut().zip(&self.cells[row_start(row)..]) {
-                *value -= cell * rest[0];
-            }
+            subtract(above, rest[0], &self.cells[row_start(row)..]);
+            budget.spend(4 + row / 4).await?;
+        }
+        for (row, pivot) in self.pivot.iter().enumerate() {
+            vector[row] =
+                vector[row] * pivot - dot(&vector[..row], &self.cells[row_start(row)..][..row]);
             budget.spend(4 + row / 4).await?;
         }
         Ok(())
     }
+}
+
+/// Takes `factor` times `other` from `vector`.
+#[inline]
+fn subtract(vector: &mut [f64], factor: f64, other: &[f64]) {
+    vector.iter_mut().zip(other).for_each(|(value, other)| *value -= factor * other);
 }
 
 /// A vector that is 0 but in its first `length` `rows`, which ascend.

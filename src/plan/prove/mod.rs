@@ -45,6 +45,7 @@ use dive::Dive;
 use node::Node;
 use opening::Opening;
 pub(super) use pricer::Pricer;
+pub(super) use pricing::is_tight;
 use relaxation::{Relaxation, Reply, Request, Rounds};
 use scale::Scale;
 pub(super) use start::Start;
@@ -67,13 +68,15 @@ const MAX_VALUE: i64 = 1 << 60;
 /// More than any class is worth.
 const NEVER: i64 = 4 * MAX_VALUE;
 
-/// What rounds of column generation are run for. Only the first two give true bounds.
+/// What rounds of column generation are run for. Only the first three give true bounds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
     /// A bound on every placement.
     Root,
     /// A bound on those that keep some decisions.
     Branch,
+    /// A loose bound on every placement, where the pool's classes are likely to be the best.
+    Checking,
     /// Prices near the best, from classes that local search finds.
     Estimating,
     /// The same, from a few files that stand for all.
@@ -192,8 +195,11 @@ impl<'w> Prover<'w> {
         self.dive.clear();
         self.node.start(context, start.objective()).await?;
         self.relaxation.clear(scale);
+        let is_tight = scale != Scale::Feasibility && is_tight(context.formulation);
+        self.relaxation.pricing.is_tight = is_tight;
         start::guess_prices(context, self.node, self.relaxation, scale, start).await?;
-        let has_opening = scale != Scale::Feasibility && context.formulation.has_many_files;
+        let has_opening =
+            is_tight || scale != Scale::Feasibility && context.formulation.has_many_files;
         (self.next, self.opening) = (Next::Resume, has_opening.then_some(Opening::FirstBound));
         self.estimate = scale.apply(context.incumbent.score.map_or(0, |score| score.cost));
         start::add_incumbent(context, &self.node.groups, &mut self.relaxation.pool, scale).await
@@ -307,7 +313,7 @@ impl<'w> Prover<'w> {
         let next = self.tree.backtrack(&mut self.node.groups, &mut self.relaxation.pool, target);
         self.bounds.raise(context, self.tree.open_bound());
         let Some(bound) = next else { return false };
-        self.relaxation.restart_near(bound, self.node, &self.bounds);
+        self.relaxation.restart_below(bound, self.node, &self.bounds);
         true
     }
 
@@ -374,7 +380,7 @@ impl<'w> Prover<'w> {
         let Some(bound) = self.tree.branch(&mut self.node.groups, &mut self.relaxation.pool) else {
             return self.leave(context).await;
         };
-        self.relaxation.restart_near(bound, self.node, &self.bounds);
+        self.relaxation.restart_below(bound, self.node, &self.bounds);
         self.enter(context).await
     }
 

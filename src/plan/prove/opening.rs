@@ -3,6 +3,7 @@
 //! Rounds that price by local search bring the master near its best prices, on a sample first if the
 //! files are thousands. Their mix is rounded, and a dive follows if that leaves much to gain. On many
 //! sites, a rough bound comes before and after, since the first exact round is far off.
+//! Tight limits on many sites make exact rounds slow even for a few files, and get an opening too.
 
 use super::convergence::Tolerance;
 use super::groups::{Cursor, Groups};
@@ -19,6 +20,9 @@ pub(super) enum Opening {
     Sample,
     Reopen,
     Estimate,
+    /// Under tight limits, the second bound comes in the midst of the estimate.
+    EarlyBound,
+    EstimateOn,
     /// With so many more tries at a mix that fits.
     BreakTies {
         tries: u32,
@@ -49,11 +53,19 @@ impl Prover<'_> {
             formulation.has_many_sites || is_sampled && formulation.copies() > 1 && !dives_first;
         let is_wide =
             self.bounds.target() - self.bounds.proven() > self.estimate / tuning::WIDE_ROUGH_PARTS;
+        let is_tight = self.relaxation.pricing.is_tight;
         let bound = |(iterations, share), is_wanted| match is_wanted {
             true => Next::Serve(Request::RoughBound { iterations, share }),
             false => Next::Resume,
         };
         let (following, next) = match stage {
+            Opening::FirstBound if self.is_warm && !is_tight => {
+                if !formulation.has_many_sites {
+                    self.relaxation.pricing.deepen(tuning::NODES_AFTER_OPENING);
+                }
+                let gain = formulation.by_sites(tuning::QUICK_GAIN) * self.estimate as f64;
+                (Opening::Sample, Next::Serve(Request::QuickBound { gain }))
+            }
             Opening::FirstBound => (Opening::Sample, bound(tuning::FIRST_ROUGH_BOUND, is_slow)),
             Opening::Sample if is_sampled && !self.is_warm => {
                 choose_sample(context, &mut self.node.groups).await?;
@@ -76,10 +88,25 @@ impl Prover<'_> {
             Opening::Estimate => {
                 let rounds = if has_prices {
                     tuning::ROUNDS_AFTER_SAMPLE
+                } else if is_tight {
+                    tuning::TIGHT_ROUNDS.0
                 } else {
                     formulation.by_sites(tuning::ESTIMATE_ROUNDS)
                 };
-                (Opening::BreakTies { tries: 0 }, self.estimate_prices(Mode::Estimating, rounds))
+                let following =
+                    if is_tight { Opening::EarlyBound } else { Opening::BreakTies { tries: 0 } };
+                (following, self.estimate_prices(Mode::Estimating, rounds))
+            }
+            Opening::EarlyBound => {
+                (Opening::EstimateOn, bound(tuning::SECOND_ROUGH_BOUND, is_wide))
+            }
+            Opening::EstimateOn => {
+                let step = self.relaxation.state.proximal_step;
+                let rounds =
+                    if has_prices { tuning::ROUNDS_AFTER_SAMPLE } else { tuning::TIGHT_ROUNDS.1 };
+                let next = self.estimate_prices(Mode::Estimating, rounds);
+                self.relaxation.state.proximal_step = step;
+                (Opening::BreakTies { tries: 0 }, next)
             }
             Opening::BreakTies { tries } => {
                 (Opening::Round { tries }, Next::Serve(Request::BreakTies))
@@ -99,15 +126,20 @@ impl Prover<'_> {
             }
             Opening::SecondBound => (
                 Opening::Dive,
-                bound(tuning::SECOND_ROUGH_BOUND, formulation.has_many_sites && is_wide),
+                bound(
+                    tuning::SECOND_ROUGH_BOUND,
+                    formulation.has_many_sites && is_wide && !is_tight,
+                ),
             ),
-            Opening::Dive if !self.is_within(formulation.by_sites(tuning::DIVE_WORTH_PARTS)) => {
+            Opening::Dive
+                if is_tight || !self.is_within(formulation.by_sites(tuning::DIVE_WORTH_PARTS)) =>
+            {
                 self.dive.prepare(self.node, self.relaxation, &self.bounds, self.estimate);
                 self.opening = Some(Opening::Prove);
                 return self.start_dive(context).await;
             }
             Opening::Dive | Opening::Prove => {
-                if !formulation.has_many_sites {
+                if is_tight || !formulation.has_many_sites {
                     self.relaxation.pricing.deepen(tuning::NODES_AFTER_OPENING);
                 }
                 self.node.reopen(formulation);
@@ -157,5 +189,6 @@ async fn choose_sample(
         }
         context.budget.spend(2 * formulation.sites).await?;
     }
+    groups.skip_settled();
     Ok(())
 }

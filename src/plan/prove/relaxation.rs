@@ -37,6 +37,10 @@ pub(super) enum Request {
         iterations: u32,
         share: f64,
     },
+    /// Bound the root at the centre's prices, as loosely as a round would that expects this `gain`.
+    QuickBound {
+        gain: f64,
+    },
     /// Break the mix's ties. It spreads a file evenly over equally good classes; with their costs
     /// perturbed it goes to a vertex, where no more files are divided than there are rows.
     BreakTies,
@@ -109,6 +113,13 @@ impl<'w> Relaxation<'w> {
         self.restart(gap.clamp(least * magnitude, most * magnitude) + 1.0);
     }
 
+    /// The same, after a decision. The narrower the gap, the less far the prices have to go.
+    pub(super) fn restart_below(&mut self, bound: i64, node: &Node<'_>, bounds: &Bounds<'_>) {
+        self.restart_near(bound, node, bounds);
+        let share = self.state.predicted_gain / self.duals.magnitude(node.room);
+        self.state.proximal_step = (tuning::BRANCH_STEP * share).min(tuning::FIRST_STEP);
+    }
+
     /// The most that the mix uses beyond any row's room.
     pub(super) fn violation(&self) -> f64 {
         self.master.violation.iter().fold(0.0, |most, &violation| violation.max(most))
@@ -132,9 +143,20 @@ impl<'w> Relaxation<'w> {
             Request::RoughBound { iterations, share } => {
                 let Self { duals, pricing, pool, .. } = self;
                 duals.discount(context.formulation.rows(), share);
+                let mut cover = 0;
+                if pricing.is_tight {
+                    cover = pricing
+                        .find_cover(context, node, duals.prices, tuning::COVER_NODES.1)
+                        .await?;
+                }
+                let effort = (iterations, cover);
                 let bound =
-                    pricing.bound_roughly(context, node, pool, duals.prices, iterations).await?;
+                    pricing.bound_roughly(context, node, pool, duals.prices, effort).await?;
                 bounds.raise_root(context, bound, duals.prices);
+            }
+            Request::QuickBound { gain } => {
+                let priced = self.price(context, node, Mode::Checking, gain).await?;
+                bounds.raise_root(context, priced.bound, self.duals.prices);
             }
             Request::BreakTies => self.break_ties(context, node, bounds.scale).await?,
         }
@@ -156,7 +178,23 @@ impl<'w> Relaxation<'w> {
         bounds: &mut Bounds<'_>,
         mode: Mode,
     ) -> Result<(), Stopped> {
-        let priced = self.price(context, node, mode).await?;
+        let mut gain = self.state.predicted_gain;
+        if self.pricing.is_tight && mode == Mode::Root {
+            let gap = (bounds.target() - bounds.proven()) as f64;
+            gain = gain.max(tuning::TIGHT_GAIN * gap.min(self.state.possible_gain));
+        }
+        // Prices that have been bounded closely before need only the pool's classes.
+        let is_first = mode == Mode::Root && self.state.centre_value.is_none();
+        let mut known = bounds.root_at(self.duals.centre).filter(|_| is_first);
+        let priced = loop {
+            let mode = if known.is_some() { Mode::Mixing } else { mode };
+            let priced = self.price(context, node, mode, gain).await?;
+            let Some(bound) = known.take() else { break priced };
+            let gap = (priced.bound - bound) as f64;
+            if gap <= tuning::RECALLED_GAP * self.state.predicted_gain {
+                break Priced { bound, gap };
+            }
+        };
         self.end_round(context, node, bounds, mode, priced).await
     }
 
@@ -187,14 +225,19 @@ impl<'w> Relaxation<'w> {
     }
 
     /// Prices the open files at the master's latest prices.
+    #[inline(always)] // One frame fewer under the pricer.
     async fn price(
         &mut self,
         context: &mut Context<'_, '_, '_>,
         node: &Node<'_>,
         mode: Mode,
+        gain: f64,
     ) -> Result<Priced, Stopped> {
         self.duals.round(context.formulation.rows());
-        let (prices, gain) = (&*self.duals.prices, self.state.predicted_gain);
+        let prices = &*self.duals.prices;
+        if self.pricing.is_tight && (mode.is_estimate() || mode == Mode::Diving) {
+            self.pricing.find_cover(context, node, prices, tuning::COVER_NODES.0).await?;
+        }
         self.pricing.price(context, node, &mut self.pool, prices, mode, gain).await
     }
 
@@ -213,7 +256,7 @@ impl<'w> Relaxation<'w> {
         }
         let predicted = self.state.predicted_gain;
         if priced.gap > tuning::MAX_PRICING_GAP * predicted {
-            self.pricing.deepen(2);
+            self.pricing.deepen(if self.pricing.is_tight { tuning::TIGHT_DEEPENING } else { 2 });
             self.state.end_stall();
         }
         self.state.adapt_step(gain, node.open_files);

@@ -57,7 +57,12 @@ pub(super) async fn guess_prices(
     let rows = context.formulation.rows();
     let total: f64 =
         guess.iter().enumerate().map(|(row, price)| price * rows.most_use(row) as f64).sum();
-    let shrink = (MAX_TOTAL / total).min(1.0);
+    let mut shrink = (MAX_TOTAL / total).min(1.0);
+    if let Some(score) = context.incumbent.score.filter(|_| relaxation.pricing.is_tight) {
+        let magnitude: f64 =
+            guess.iter().zip(&*node.room).map(|(price, &room)| price * room as f64).sum();
+        shrink = shrink.min(tuning::TIGHT_MAGNITUDE * scale.apply(score.cost) as f64 / magnitude);
+    }
     for (centre, &guess) in duals.centre.iter_mut().zip(&*guess) {
         *centre = (shrink * guess) as i64;
     }

@@ -23,6 +23,8 @@ pub(in crate::plan) struct Budget<'b> {
     last: Last<'b>,
     /// The steps left of this slice.
     left: u64,
+    /// How many of those each step uses up.
+    drag: u64,
     is_paused: bool,
 }
 
@@ -32,7 +34,7 @@ impl<'b> Budget<'b> {
         standing: &'b RefCell<Standing<'b>>,
         last: Last<'b>,
     ) -> Self {
-        Self { whole, standing, last, left: standing.borrow().slice, is_paused: false }
+        Self { whole, standing, last, left: standing.borrow().slice, drag: 1, is_paused: false }
     }
 
     pub(in crate::plan) fn last_plan(&self) -> Option<Last<'b>> {
@@ -56,7 +58,8 @@ impl<'b> Budget<'b> {
 
     #[inline(always)]
     fn take(&mut self, steps: usize) -> Poll<()> {
-        match self.left.checked_sub(steps as u64) {
+        let steps = steps as u64 * self.drag;
+        match self.left.checked_sub(steps) {
             Some(left) => self.left = left,
             None => return self.turn_over(steps),
         }
@@ -65,14 +68,18 @@ impl<'b> Budget<'b> {
 
     /// Ends the slice, and when it is polled again begins the next, however short that is.
     #[cold]
-    fn turn_over(&mut self, steps: usize) -> Poll<()> {
+    fn turn_over(&mut self, steps: u64) -> Poll<()> {
         self.is_paused = !self.is_paused;
         if self.is_paused {
             self.standing.borrow_mut().steps = self.whole.steps();
             return Poll::Pending;
         }
-        self.left = self.standing.borrow().slice.saturating_sub(steps as u64);
+        self.left = self.standing.borrow().slice.saturating_sub(steps);
         Poll::Ready(())
+    }
+
+    pub(in crate::plan) fn set_drag(&mut self, drag: usize) {
+        self.drag = drag as u64;
     }
 
     pub(in crate::plan) async fn in_pieces(

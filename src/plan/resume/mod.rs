@@ -183,6 +183,7 @@ impl<'w> Planning<'w> {
     /// it says what ended it and does nothing more.
     ///
     /// Checking the problem and copying tables count towards a slice, but not in [`Self::steps`].
+    /// Where steps are slow, in fresh memory or on many hundreds of sites, a slice takes fewer.
     ///
     /// # Errors
     ///

@@ -6,7 +6,7 @@
 use super::Parts;
 use super::planner::formulation::Objective;
 use super::planner::improve::{Annealer, Schedule, Status};
-use super::planner::prove::{Event, Start};
+use super::planner::prove::{Event, Start, is_tight};
 use super::planner::{Budget, bisync};
 use crate::Cost;
 use crate::budget::Stopped;
@@ -155,7 +155,13 @@ impl Lowering {
         match &mut tools.annealer {
             Some(annealer) if context.formulation.has_many_sites => {
                 self.task = Task::Open(Method::Annealer);
-                annealer.start_annealing(context, self.effort / tuning::FIRST_ANNEALING_PARTS).await
+                let most =
+                    tuning::FIRST_ANNEALING_TRIES * Annealer::quick_effort(context.formulation);
+                let effort = match is_tight(context.formulation) {
+                    true => self.effort,
+                    false => (self.effort / tuning::FIRST_ANNEALING_PARTS).min(most),
+                };
+                annealer.start_annealing(context, effort).await
             }
             _ => self.start_proof(parts, budget).await,
         }
@@ -220,7 +226,8 @@ impl Lowering {
             kicks: false,
         };
         let is_near = parts.tools.prover.as_ref().is_some_and(|prover| prover.is_near());
-        if parts.prefers_negotiation() && !is_near && parts.start_negotiation(schedule) {
+        let negotiates = parts.prefers_negotiation() || is_tight(parts.formulation);
+        if negotiates && !is_near && parts.start_negotiation(schedule) {
             self.task = Task::Mend(Method::Negotiation);
             return Ok(false);
         }
@@ -295,6 +302,9 @@ impl Lowering {
         let mut sites = most.min(parts.formulation.sites as u64);
         if parts.cost().saturating_sub(parts.bound) < parts.bound / tuning::NARROW_GAP_PARTS {
             sites /= tuning::NARROW_GAP_DISCOUNT;
+        }
+        if is_tight(parts.formulation) {
+            sites /= tuning::TIGHT_DISCOUNT;
         }
         (self.effort >> self.idle.min(tuning::MAX_HALVINGS)) / (whole * whole) * sites * sites
     }

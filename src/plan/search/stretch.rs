@@ -48,6 +48,12 @@ impl Narrowing {
         let aim = match (has_local, turn) {
             (false, _) => Aim::Middle,
             // Where a failure is dear, the floor itself counts as one without a try.
+            // A descent from the floor has been made, and would fail as it did.
+            _ if turn > 0 && has_many_sites && !negotiates => {
+                let near = |low, _| midpoint(low, parts.stretch());
+                let low = (0..tuning::LATER_HALVINGS).fold(parts.least_stretch, near);
+                Aim::Descend { low, failures: tuning::DESCENT_FAILURES.1 - tuning::LATER_FAILURES }
+            }
             _ if turn == 0 || has_many_sites || negotiates => {
                 Aim::Descend { low: parts.least_stretch, failures: has_many_sites.into() }
             }
@@ -57,7 +63,8 @@ impl Narrowing {
             true => budget.steps().saturating_add(effort.saturating_mul(tuning::STRETCH_TURN)),
             false => u64::MAX,
         };
-        let means = Means { negotiates, local, exact: effort };
+        let exact = if has_many_sites { effort.saturating_mul(tuning::LONG_PROOF) } else { effort };
+        let means = Means { negotiates, local, exact };
         Self { trying: None, aim, means, ceiling: parts.stretch(), doubt: None, misses: 0, until }
     }
 

@@ -143,6 +143,7 @@ impl<'w> Layout<'w> {
                 Objective::Feasibility => 0,
             };
             self.count(formulation, file, reader, 1);
+            self.steps += usize::from(self.second[need]);
             if first == reach {
                 self.mark_unmet(need);
             }
@@ -311,6 +312,7 @@ impl<'w> Layout<'w> {
                 usize::from(second) + 1,
                 reach.into(),
             );
+            self.steps += third - usize::from(second);
             (if rank == first { second } else { first }, third as u16)
         };
         self.count(formulation, file, reader, 1);

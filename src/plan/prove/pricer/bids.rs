@@ -16,6 +16,7 @@ use super::planner::{Budget, bisync};
 use crate::Site;
 use crate::budget::Stopped;
 use crate::model::bits;
+use crate::plan::tuning;
 use crate::workspace::Size;
 
 /// The bids at one node of the pricer's search.
@@ -103,7 +104,7 @@ impl<'w> Bids<'w> {
         price: &[i64],
         budget: &mut Budget<'_>,
     ) -> Result<bool, Stopped> {
-        (self.total, self.basis.size) = (0, 0);
+        self.basis.size = 0;
         self.unpaid.fill(NEVER);
         bits::members(self.free).for_each(|site| self.unpaid[site] = price[site]);
         // An open site's price is in the bound already, so paying it would gain nothing.
@@ -114,68 +115,82 @@ impl<'w> Bids<'w> {
             let Some(bid) = ladder.cost(first) else {
                 return Ok(false);
             };
-            self.high[reader] = if ladder.weight == 0 {
-                ladder.sites.len()
-            } else {
-                ladder.above(self.unpaid, first + 1, bid)
-            } as u16;
-            (self.bid[reader], self.total) = (bid, self.total + bid);
-            (self.low[reader], self.rising[reader]) = (0, reader as u16);
-            budget.spend(8 + first).await?;
+            (self.bid[reader], self.rising[reader]) = (bid, reader as u16);
+            budget.spend(4 + first).await?;
         }
-        // A bid takes from every site that it reaches, so those that reach fewest go first.
-        let (mut rising, mut turn) = (formulation.sites, 1);
+        // A bid takes from every site that it reaches, so all rise together, a few ranks in each pass.
+        let (mut rising, mut level) = (formulation.sites, tuning::FIRST_LEVEL);
         while rising > 0 {
-            let (mut still, mut next_turn) = (0, u16::MAX);
+            let (mut still, mut has_risen) = (0, false);
             for index in 0..rising {
                 let reader = usize::from(self.rising[index]);
-                let mut high = self.high[reader];
-                if high <= turn {
-                    budget.spend(12 + 2 * usize::from(high)).await?;
-                    let Some(higher) = self.step_up(formulation, reader, high) else { continue };
-                    high = higher;
+                let rise = self.raise(formulation, reader, level);
+                if rise != Rise::Waits {
+                    budget.spend(16 + 2 * level.min(self.reach[reader].into())).await?;
+                }
+                match rise {
+                    Rise::Waits => {}
+                    Rise::Capped => has_risen = true,
+                    Rise::Pays(site) if !self.basis.is_full() => {
+                        // It pays no site that was fully paid before, or it would have had no room.
+                        self.basis.grow(reader, 1.0, |_| false);
+                        let column = self.basis.size - 1;
+                        self.basis.give_to_site(column, site, formulation.ranks(site), self.high);
+                        continue;
+                    }
+                    Rise::Pays(_) | Rise::Blocked => continue,
                 }
                 self.rising[still] = reader as u16;
-                (still, next_turn) = (still + 1, next_turn.min(high));
+                still += 1;
             }
             budget.spend(2 * rising).await?;
-            (rising, turn) = (still, next_turn);
+            rising = still;
+            level += 1 + if has_risen { level * tuning::LEVEL_EIGHTHS / 8 } else { 0 };
         }
+        self.total = self.bid.iter().sum();
         bits::members(self.open).for_each(|site| self.unpaid[site] = price[site]);
         Ok(true)
     }
 
-    /// Raises `reader`'s bid to the cost of its next site, and returns its new `high`; or else as far
-    /// as it goes.
-    #[inline]
-    fn step_up(&mut self, formulation: &Formulation<'_>, reader: usize, high: u16) -> Option<u16> {
-        let (ladder, bid) = (self.ladder(formulation, reader), self.bid[reader]);
-        let paid = &ladder.sites[..high.into()];
-        let room = paid.iter().fold(NEVER, |room, &site| room.min(self.unpaid[usize::from(site)]));
-        if room == 0 {
-            return None;
+    /// Raises `reader`'s bid to the cost of its site of rank `level`, or as far as it goes.
+    #[inline(never)] // Its frame must stay off the stack that the basis is changed on.
+    fn raise(&mut self, formulation: &Formulation<'_>, reader: usize, level: usize) -> Rise {
+        let (ladder, old) = (self.ladder(formulation, reader), self.bid[reader]);
+        let (near, cap) = (ladder.first(level), ladder.cost(level).unwrap_or(NEVER));
+        if cap <= old {
+            return Rise::Waits;
         }
-        let next = ladder.cost(paid.len()).unwrap_or(NEVER);
-        self.low[reader] = high;
-        self.pay(reader, paid, room.min(next - bid));
-        if next - bid <= room {
-            self.high[reader] = ladder.above(self.unpaid, paid.len() + 1, next) as u16;
-            return Some(self.high[reader]);
+        let unpaid = &mut *self.unpaid;
+        let bid = near.rungs().fold(cap, |bid, (site, cost)| bid.min(cost.max(old) + unpaid[site]));
+        let mut paid = 0;
+        for (site, cost) in near.rungs() {
+            let more = (bid - cost.max(old)).max(0);
+            unpaid[site] -= if unpaid[site] == NEVER { 0 } else { more };
+            paid += usize::from(cost < bid);
         }
-        if let Some(&site) = paid
-            .iter()
-            .find(|&&site| self.unpaid[usize::from(site)] == 0)
-            .filter(|_| !self.basis.is_full())
-        {
-            // It pays no site that was fully paid before, or it would have had no room.
-            self.basis.grow(reader, 1.0, |_| false);
-            self.basis.give_to_site(
-                self.basis.size - 1,
-                site.into(),
-                formulation.ranks(site.into()),
-                self.high,
-            );
+        self.bid[reader] = bid;
+        if bid == cap {
+            return Rise::Capped;
         }
-        None
+        let (low, high) = (ladder.above(unpaid, paid, -1), ladder.above(unpaid, paid, bid));
+        (self.low[reader], self.high[reader]) = (low as u16, high as u16);
+        if bid == old || low < high {
+            return Rise::Blocked;
+        }
+        let mut sites = ladder.sites[..paid].iter().map(|&site| usize::from(site));
+        sites.find(|&site| unpaid[site] == 0).map_or(Rise::Blocked, Rise::Pays)
     }
+}
+
+/// What a pass of the ascent does to a bid.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rise {
+    /// It is already as high as the pass allows.
+    Waits,
+    /// It has risen to that.
+    Capped,
+    /// It has paid this site in full, and lies between the costs of two sites.
+    Pays(usize),
+    /// It can rise no more for some other reason.
+    Blocked,
 }

@@ -19,6 +19,19 @@ impl Ladder<'_> {
         self.distances.get(rank).map(|&distance| self.weight * i64::from(distance))
     }
 
+    /// Its nearest `count` sites, or all if they are fewer.
+    #[inline]
+    pub(super) fn first(self, count: usize) -> Self {
+        Self { sites: &self.sites[..count.min(self.sites.len())], ..self }
+    }
+
+    /// Each site, and what a read from it costs.
+    #[inline]
+    pub(super) fn rungs(&self) -> impl Iterator<Item = (usize, i64)> {
+        let rungs = self.sites.iter().zip(self.distances);
+        rungs.map(|(&site, &distance)| (site.into(), self.weight * i64::from(distance)))
+    }
+
     /// The first rank from `rank` on of a site that is not closed and costs more than `cost`; or the
     /// number of sites, if there is none.
     #[inline]

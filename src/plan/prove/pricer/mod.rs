@@ -477,6 +477,7 @@ impl<'w> Pricer<'w> {
     }
 
     /// The free site to branch on: the most promising of those that the relaxation is divided on.
+    #[inline(never)] // Its frame must stay off the stack that rounding runs on.
     fn contested_site(&self) -> Option<usize> {
         sort::least(bits::members(self.bids.free), |site| {
             let promise =

@@ -160,7 +160,9 @@ impl<'w> Simplex<'w> {
                 for ((cover, rank), level) in
                     cover.iter_mut().zip(formulation.ranks(site)).zip(level)
                 {
-                    *cover = cover.wrapping_add(if rank < level { change } else { 0 });
+                    // Ranks are small, and vectors compare signed numbers best.
+                    *cover =
+                        cover.wrapping_add(if (*rank as i16) < *level as i16 { change } else { 0 });
                 }
             }
             self.steps += 8 + formulation.sites / 2;

@@ -26,7 +26,7 @@ impl Pricing<'_> {
         known: i64,
     ) -> Result<i64, Stopped> {
         self.load(context, node, pool, group).await?;
-        let Self { neighbourhood, lenders, old: best, .. } = self;
+        let Self { neighbourhood, lenders, old: best, cover, is_tight, .. } = self;
         let (formulation, budget, mut least) = (context.formulation, &mut *context.budget, known);
         best.copy_from_slice(neighbourhood.class());
         let mut descend = async |neighbourhood: &mut Neighbourhood<'_>,
@@ -43,6 +43,12 @@ impl Pricing<'_> {
         descend(neighbourhood, best, budget).await?;
         if lenders.borrow(formulation, pool, neighbourhood, best, budget).await? {
             descend(neighbourhood, best, budget).await?;
+        }
+        if *is_tight {
+            neighbourhood.set_class(formulation, cover, budget).await?;
+            if neighbourhood.is_open() && neighbourhood.is_valid(formulation) {
+                descend(neighbourhood, best, budget).await?;
+            }
         }
         lenders.note(group);
         if least < known {

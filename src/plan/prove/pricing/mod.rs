@@ -1,9 +1,11 @@
 //! One round's pricing: each group's cheapest class, the bound that those give, and the new columns.
 
 mod columns;
+mod cover;
 mod local;
 mod subgradient;
 
+pub(in crate::plan) use cover::is_tight;
 use local::Lenders;
 use subgradient::Subgradient;
 
@@ -31,6 +33,9 @@ pub(super) struct Pricing<'w> {
     scale: Scale,
     /// The nodes that the pricer may search. It grows whenever that holds the bound back.
     pub(super) node_limit: u32,
+    /// Whether the limits are [tight](is_tight), and then the cheapest cover found last.
+    pub(super) is_tight: bool,
+    cover: &'w mut [u64],
     /// Scratch: a group's cheapest class before the new one, their chains, and a class between them.
     old: &'w mut [u64],
     chains: Chains<'w>,
@@ -66,7 +71,7 @@ impl<'w> Pricing<'w> {
             .plus(Neighbourhood::size(sites))
             .plus(Subgradient::size(sites))
             .plus(Chains::size(sites))
-            .and::<u64>(2 * bits::words(sites))
+            .and::<u64>(3 * bits::words(sites))
     }
 
     pub(super) async fn new(
@@ -81,6 +86,8 @@ impl<'w> Pricing<'w> {
             subgradient: Subgradient::new(formulation.sites, memory).await?,
             scale: Scale::Feasibility,
             node_limit: tuning::FIRST_PRICER_NODES,
+            is_tight: false,
+            cover: memory.take(formulation.words).await?,
             old: memory.take(formulation.words).await?,
             chains: Chains::new(formulation.sites, memory).await?,
             hybrid: memory.take(formulation.words).await?,
@@ -95,12 +102,13 @@ impl<'w> Pricing<'w> {
 
     /// Whether local search looks for each file's class before the pricer does.
     fn searches_locally(&self, formulation: &Formulation<'_>) -> bool {
-        formulation.has_many_files && self.scale != Scale::Feasibility
+        (formulation.has_many_files || self.is_tight) && self.scale != Scale::Feasibility
     }
 
     /// Whether in `mode` it does so instead, for most files.
     pub(super) fn guesses(&self, formulation: &Formulation<'_>, mode: Mode) -> bool {
-        self.searches_locally(formulation) && !matches!(mode, Mode::Root | Mode::Branch)
+        self.searches_locally(formulation)
+            && !matches!(mode, Mode::Root | Mode::Branch | Mode::Checking)
     }
 
     /// Lets the pricer search `factor` times as many nodes.
@@ -127,7 +135,8 @@ impl<'w> Pricing<'w> {
         let exact = !mode.is_dive() && !self.guesses(formulation, mode)
             || self.scale == Scale::Feasibility && formulation.files > tuning::ANNEALER_FILES;
         let round = Round { prices, mode, tolerance, exact };
-        let may_retry = mode == Mode::Root && self.searches_locally(formulation);
+        let may_retry = mode == Mode::Root && self.searches_locally(formulation) && !self.is_tight;
+        let is_loose = self.is_tight && mode == Mode::Root && tolerance > self.scale.unit();
         let (deepening, mut retries) = tuning::RETRY_DEEPENING;
         let mean_cost = self.best_cost(context) / formulation.files as i64;
 
@@ -151,7 +160,7 @@ impl<'w> Pricing<'w> {
             let files = node.groups.open[group];
             let least = if exact { answer.bound } else { answer.value };
             bound += i128::from(least) * i128::from(files);
-            if answer.cut_short {
+            if answer.cut_short || is_loose {
                 gap += (answer.value - least) as f64 * f64::from(files);
             }
         }
@@ -172,8 +181,19 @@ impl<'w> Pricing<'w> {
         let guesses = self.guesses(formulation, mode);
         // With one column, and that the best plan's, the pricer's class and their hybrids tell most.
         let is_bare = !guesses && formulation.has_limits() && pool.stored(group).len() == 1;
-        if known < NEVER && mode != Mode::Mixing && self.searches_locally(formulation) && !is_bare {
+        if known < NEVER
+            && !matches!(mode, Mode::Mixing | Mode::Checking)
+            && self.searches_locally(formulation)
+            && !is_bare
+        {
             known = self.search_locally(context, node, pool, group, known).await?;
+        }
+        if known < NEVER
+            && mode == Mode::Root
+            && self.scale == Scale::Feasibility
+            && is_tight(formulation)
+        {
+            known = self.add_covers(context, node, pool, group, known).await?;
         }
         if known < NEVER && !self.needs_pricer(formulation, node, group, mode) {
             return Ok(Answer { bound: known, value: known, cut_short: false });
@@ -204,6 +224,7 @@ impl<'w> Pricing<'w> {
     }
 
     /// The bound of [`Self::price`] at the root, with so many `iterations` of the subgradient method for the pricer.
+    /// Each class of an ordinary file pays at least `cover`.
     #[inline(never)] // Its frame must stay off the stack that rounds run on.
     pub(super) async fn bound_roughly(
         &mut self,
@@ -211,7 +232,7 @@ impl<'w> Pricing<'w> {
         node: &Node<'_>,
         pool: &mut Pool<'_>,
         prices: &[i64],
-        iterations: u32,
+        (iterations, cover): (u32, i64),
     ) -> Result<i64, Stopped> {
         let formulation = context.formulation;
         let tolerance =
@@ -221,12 +242,9 @@ impl<'w> Pricing<'w> {
             // No value is below 0, so a group that has no column yet may count for nothing.
             if self.pose(context, node, pool, prices, group).await? < NEVER {
                 self.load(context, node, pool, group).await?;
-                let (file, good) = (node.groups.file(group), &mut self.neighbourhood);
-                good.descend(formulation, context.budget).await?;
-                let least = self
-                    .subgradient
-                    .bound(formulation, file, good, (iterations, tolerance), context.budget)
-                    .await?;
+                let file = node.groups.file(group);
+                let cover = if formulation.is_ordinary(file) { cover } else { 0 };
+                let least = self.bound_file(context, file, cover, (iterations, tolerance)).await?;
                 bound += i128::from(least) * i128::from(node.groups.open[group]);
             }
         }
@@ -243,6 +261,8 @@ impl<'w> Pricing<'w> {
     ) -> bool {
         if mode == Mode::Mixing || !self.guesses(formulation, mode) {
             return mode != Mode::Mixing;
+        } else if self.is_tight {
+            return false;
         }
         // A few files find the covers that local search misses, and lend them to the others. The
         // busiest have nobody to borrow from.
