@@ -233,6 +233,7 @@ static void threads_do_not_change_the_plan(void) {
         threads.count = is_careless ? UINT32_MAX : 3;
         threads.run = is_careless ? careless_for : parallel_for, threads.context = &calls;
         EXPECT(plan_many_files(&threads, &steps) == alone && steps == steps_alone);
+        EXPECT(calls > 0);
     }
 }
 
