@@ -23,7 +23,8 @@ def run(tables: Path | None, seeds: list[int], seconds: float) -> None:
             random = generate.Random(seed)
             rtt = read_rtt(tables / name) if tables else generate.network(random, sites)
             demand = generate.demand(random, rtt, files)
-            timed = library.plan(Problem(f"{sites} x {files}", rtt, [SLOTS] * sites, demand), seconds)
+            problem = Problem(f"{sites} x {files}", rtt, [SLOTS] * sites, demand)
+            timed = library.plan(problem, seconds)
             print(
                 f"| {sites} | {files} | {seed} |",
                 f"{timed.stretch}, {'proven' if timed.stretch_proven else 'not proven'} |",
