@@ -37,6 +37,8 @@ mod pace;
 
 mod threads;
 
+mod vectors;
+
 mod model;
 
 pub mod graph;

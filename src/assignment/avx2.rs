@@ -6,34 +6,14 @@ use core::arch::x86_64::*;
 
 use super::kernel::{Kernel, Least, Portable};
 use super::lane::Lane;
+use crate::vectors::Avx2;
 
-/// Proof that this processor and its operating system run AVX2.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Avx2(());
+/// A matrix with fewer cells is solved sooner than the processor is asked what it has.
+const WORTH_ASKING: usize = 64 * 64;
 
-impl Avx2 {
-    /// Asking takes two `cpuid`s. A virtual machine traps each for some microseconds, and there is
-    /// no global state to keep the answer in, so a matrix with fewer cells is solved without.
-    const WORTH_ASKING: usize = 64 * 64;
-
-    /// The kernel, if it is there and will save time on a matrix of this many cells.
-    pub(super) fn for_cells(cells: usize) -> Option<Self> {
-        let known = cfg!(target_feature = "avx2");
-        (known || cells >= Self::WORTH_ASKING && Self::is_supported()).then_some(Self(()))
-    }
-
-    fn is_supported() -> bool {
-        const OSXSAVE_AND_AVX: u32 = 0b11 << 27;
-        const SAVES_XMM_AND_YMM: u64 = 0b110;
-        const AVX2: u32 = 1 << 5;
-        // SAFETY: every x86-64 processor has `cpuid`. OSXSAVE says that `xgetbv` is enabled, and
-        // implies leaf 13, so leaf 7 exists too.
-        unsafe {
-            __cpuid(1).ecx & OSXSAVE_AND_AVX == OSXSAVE_AND_AVX
-                && _xgetbv(0) & SAVES_XMM_AND_YMM == SAVES_XMM_AND_YMM
-                && __cpuid_count(7, 0).ebx & AVX2 != 0
-        }
-    }
+/// The kernel, if it is there and will save time on a matrix of this many cells.
+pub(super) fn for_cells(cells: usize) -> Option<Avx2> {
+    (cfg!(target_feature = "avx2") || cells >= WORTH_ASKING).then(Avx2::detect)?
 }
 
 /// The lane types that AVX2 has arithmetic for.
@@ -60,12 +40,7 @@ impl<T: Narrow> Kernel<T> for Avx2 {
 
     #[inline]
     fn run<R>(self, pass: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2")]
-        fn inlined<R>(pass: impl FnOnce() -> R) -> R {
-            pass()
-        }
-        // SAFETY: `self` proves that AVX2 is there.
-        unsafe { inlined(pass) }
+        self.enable(pass)
     }
 }
 

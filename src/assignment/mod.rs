@@ -101,7 +101,7 @@ pub fn assign<'w>(
         target_feature = "sse2",
         not(any(target_env = "sgx", miri))
     ))]
-    if let Some(kernel) = avx2::Avx2::for_cells(costs.len()) {
+    if let Some(kernel) = avx2::for_cells(costs.len()) {
         return solve_with(kernel, matrix, budget, workspace);
     }
     solve_with(Portable, matrix, budget, workspace)

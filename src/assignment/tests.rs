@@ -43,7 +43,7 @@ fn every_kernel_and_lane_gives_the_same_result_in_the_same_steps() {
             target_feature = "sse2",
             not(any(target_env = "sgx", miri))
         ))]
-        if let Some(kernel) = avx2::Avx2::for_cells(usize::MAX) {
+        if let Some(kernel) = avx2::for_cells(usize::MAX) {
             assert_eq!(run::<i32>(kernel, matrix), expected);
             assert_eq!(run::<i64>(kernel, matrix), expected);
         }

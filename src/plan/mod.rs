@@ -13,7 +13,6 @@ macro_rules! unit_tests {
 }
 
 mod assemble;
-pub mod bulk;
 mod chains;
 pub mod coded;
 pub mod conflict;
@@ -38,6 +37,8 @@ mod unpaused;
 mod witness;
 
 pub use outcome::{Outcome, Plan, Witness};
+#[doc(inline)]
+pub use store::bulk;
 
 use bisync2::synchronous::*;
 use search::Goal;

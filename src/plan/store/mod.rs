@@ -32,6 +32,9 @@ mod search;
 
 pub mod resume;
 
+#[doc(hidden)] // It is public as `plan::bulk`.
+pub mod bulk;
+
 use core::cell::{Cell, RefCell};
 use core::pin::pin;
 

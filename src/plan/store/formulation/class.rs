@@ -101,6 +101,18 @@ impl Formulation<'_> {
         (first, second)
     }
 
+    /// Whether it is plain that `rest`, a class less its holder `site`, is worse for `file` or not valid: the
+    /// site itself would have to read from farther than it may, or at a cost that no write makes good.
+    #[inline]
+    pub(in crate::plan::store) fn is_missed(&self, file: usize, rest: &[u64], site: usize) -> bool {
+        let wait = bits::members(rest).map(|holder| self.rtts_to[holder][site]).min();
+        let reads_count =
+            self.objective() == Goal::Latency && self.writes[file] == 0 && self.move_cost == 0;
+        wait.is_none_or(|wait| {
+            wait > self.limits(file)[site] || reads_count && wait > 0 && self.reads[file][site] > 0
+        })
+    }
+
     fn keeps_rules(&self, file: usize, class: &[u64]) -> bool {
         let (store, count) = (self.store, bits::count(class) as u32);
         (store.copies(file)..=store.max_copies(file)).contains(&count)

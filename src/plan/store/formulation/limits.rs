@@ -1,53 +1,52 @@
 //! How far each reader may go for each file, and the stretches at which that changes.
 
-use super::Formulation;
+use super::{ByFile, Formulation, Span};
 use crate::model::{Divisor, bits};
 use crate::pace::Pace;
 use crate::plan::store::memory::{Grid, Memory};
 use crate::workspace::Size;
-use crate::{Error, MAX_RTT, Micros, Ratio, Store};
+use crate::{Error, MAX_RTT, Micros, Ratio};
 
 /// Row 0 of each table serves the files that have no bans. Each other file has a row of its own.
 pub(super) struct Limits<'a> {
     pub(super) stretch: Option<Ratio>,
     floors: &'a mut [Micros],
     /// Each file's row. It is empty when there are no rules.
-    row_of: &'a mut [u32],
-    rows: usize,
+    row_of: ByFile<&'a mut [u32]>,
+    pub(super) rows: usize,
     /// Each reader's [`Divisor`].
-    divisors: Grid<'a, u32>,
+    pub(super) divisors: Grid<'a, u32>,
     limits: Grid<'a, Micros>,
     /// By zone, while a floor is found: its room.
     room: &'a mut [u64],
 }
 
 impl<'a> Limits<'a> {
-    const fn most_rows(files: usize, rules: usize) -> usize {
-        1 + if rules < files { rules } else { files }
-    }
-
-    pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
-        let table = Size::ZERO.and::<u32>(Self::most_rows(files, rules) * sites);
-        let rows_of = if rules > 0 { files } else { 0 };
+    pub(super) const fn size(sites: usize, span: Span) -> Size {
+        let table = Size::ZERO.and::<u32>((1 + span.banned) * sites);
+        let rows_of = if span.banned > 0 { span.files } else { 0 };
         table.times(2).and::<Micros>(sites).and::<u32>(rows_of).and::<u64>(sites)
     }
 
-    pub(super) async fn new(store: &Store<'_>, memory: &mut Memory<'a>) -> Result<Self, Error> {
-        let (sites, files, rules) = (store.sites(), store.files(), store.problem.rules.list.len());
+    pub(super) async fn new(
+        sites: usize,
+        span: Span,
+        memory: &mut Memory<'a>,
+    ) -> Result<Self, Error> {
         Ok(Self {
             stretch: None,
             floors: memory.take(sites)?,
-            row_of: memory.table(if rules > 0 { files } else { 0 }).await?,
+            row_of: span.of(memory.table(if span.banned > 0 { span.files } else { 0 }).await?),
             rows: 1,
-            divisors: memory.grid(Self::most_rows(files, rules), sites).await?,
-            limits: memory.grid(Self::most_rows(files, rules), sites).await?,
+            divisors: memory.grid(1 + span.banned, sites).await?,
+            limits: memory.grid(1 + span.banned, sites).await?,
             room: memory.take(sites)?,
         })
     }
 
     #[inline]
-    fn row(&self, file: usize) -> usize {
-        self.row_of.get(file).map_or(0, |&row| row as usize)
+    pub(super) fn row(&self, file: usize) -> usize {
+        if self.row_of.is_empty() { 0 } else { self.row_of[file] as usize }
     }
 }
 
@@ -76,10 +75,14 @@ impl Formulation<'_> {
 
     /// Gives `file` a row of its own if its bans keep it from some reader's floor.
     pub(super) fn find_divisors(&mut self, file: usize) {
-        if !self.has_bans || self.rules.of(file).next().is_none() {
+        if !self.has_bans {
             return;
         }
-        let row = self.limits.rows;
+        self.limits.row_of[file] = 0;
+        if !self.has_rules(file) {
+            return;
+        }
+        let row = if self.limits.row_of.is_window() { 1 } else { self.limits.rows };
         for reader in 0..self.sites {
             let zones = 1 + u32::from(self.store.terms.survive);
             let nearest = self.radius(reader, &self.allowed[file], zones, 1).unwrap_or(0);
@@ -89,7 +92,8 @@ impl Formulation<'_> {
         }
         if self.limits.divisors[row] != self.limits.divisors[0] {
             self.limits.row_of[file] = row as u32;
-            self.limits.rows += 1;
+            self.limits.rows = self.limits.rows.max(row + 1);
+            self.limit_row(row);
         }
     }
 
@@ -99,16 +103,30 @@ impl Formulation<'_> {
         stretch: Option<Ratio>,
         pace: &Pace,
     ) {
-        let (rules, limits) = (&self.store.problem.rules, &mut self.limits);
-        limits.stretch = stretch;
-        for row in 0..limits.rows {
-            for (reader, limit) in limits.limits[row].iter_mut().enumerate() {
-                let divisor = Divisor { halves: limits.divisors[row][reader] };
-                let level = rules.service_level(reader).or(stretch.map(|it| divisor.limit(it)));
-                *limit = level.map_or(MAX_RTT, |level| level.min(MAX_RTT));
-            }
+        self.limits.stretch = stretch;
+        for row in 0..self.limits.rows {
+            self.limit_row(row);
             pace.spend(16 * self.sites).await;
         }
+    }
+
+    fn limit_row(&mut self, row: usize) {
+        let (rules, Limits { stretch, limits, divisors, .. }) =
+            (&self.store.problem.rules, &mut self.limits);
+        for (reader, limit) in limits[row].iter_mut().enumerate() {
+            let divisor = Divisor { halves: divisors[row][reader] };
+            let level = rules.service_level(reader).or(stretch.map(|it| divisor.limit(it)));
+            *limit = level.map_or(MAX_RTT, |level| level.min(MAX_RTT));
+        }
+    }
+
+    pub(in crate::plan::store) fn floor(&self, reader: usize) -> Micros {
+        self.limits.floors[reader]
+    }
+
+    /// Each reader's limit for the files that have no bans.
+    pub(in crate::plan::store) fn common_limits(&self) -> &[Micros] {
+        &self.limits.limits[0]
     }
 
     /// Each reader's limit for `file`.

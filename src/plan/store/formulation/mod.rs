@@ -2,23 +2,30 @@
 //!
 //! A placement gives each file a *class*, the set of sites that hold it. [`class`] says which classes
 //! are valid and what they cost, [`writes`] who leads them, [`limits`] how far a read may go, and [`rows`] what ties the files
-//! together.
+//! together. A [`Window`] has the same for one file at a time.
 
 mod class;
 mod limits;
 mod rows;
+mod span;
+mod window;
 mod writes;
 
 use core::cell::RefCell;
 
 pub(super) use class::Figures;
-pub(super) use rows::{Room, Rows, Total};
+pub(super) use rows::{Room, Rows, TOTALS, Total};
+pub(super) use window::Window;
+
+use span::{ByFile, Span};
 
 use super::exact::common_divisor;
 use super::memory::{Grid, Memory, Sets};
 use crate::model::{RuleIndex, bits};
 use crate::workspace::Size;
-use crate::{Cost, Error, MAX_RTT, Micros, Minimise, Ratio, RuleKind, Site, Store, Weight};
+use crate::{
+    Bulk, Cost, Error, MAX_RTT, Micros, Minimise, Ratio, RuleKind, Site, Store, Tables, Weight,
+};
 
 /// In [`Formulation::ways`]: some writer has no link to this leader.
 pub(super) const NO_WAY: Cost = Cost::MAX;
@@ -54,15 +61,15 @@ pub(super) struct Formulation<'a> {
     /// For each site, the sites of its zone.
     pub(super) zones: Sets<'a>,
     /// For each file, every reader's weight.
-    pub(super) reads: Grid<'a, Weight>,
+    pub(super) reads: ByFile<Grid<'a, Weight>>,
     /// For each file, what its writes cost on their way to each leader. It is empty with no writes.
-    pub(super) ways: Grid<'a, Cost>,
+    pub(super) ways: ByFile<Grid<'a, Cost>>,
     /// The sum of each file's writes.
-    pub(super) writes: &'a mut [Weight],
+    pub(super) writes: ByFile<&'a mut [Weight]>,
     /// The sites that may hold each file, and are large enough.
-    pub(super) allowed: Sets<'a>,
+    pub(super) allowed: ByFile<Sets<'a>>,
     /// Each file's holders today. It is empty if they are not given.
-    current: Sets<'a>,
+    current: ByFile<Sets<'a>>,
     /// What a move adds under [`Goal::Latency`].
     move_cost: u64,
     /// Every cost under [`Goal::Latency`] is a multiple of this.
@@ -73,26 +80,59 @@ pub(super) struct Formulation<'a> {
 
 impl<'a> Formulation<'a> {
     pub(super) const fn size(sites: usize, files: usize, rules: usize) -> Size {
-        let (pairs, cells, words) = (sites * sites, sites * files, bits::words(sites));
         RuleIndex::size(files, rules)
             .plus(Rows::size(sites))
-            .plus(limits::Limits::size(sites, files, rules))
+            .plus(Self::tables_size(sites, Span::all(files, rules)))
+    }
+
+    const fn tables_size(sites: usize, span: Span) -> Size {
+        let (pairs, files, words) = (sites * sites, span.files, bits::words(sites));
+        limits::Limits::size(sites, span)
             .plus(class::Scratch::size(sites))
             .and::<Site>(pairs)
             .plus(Size::ZERO.and::<Micros>(pairs).times(2))
-            .plus(Size::ZERO.and::<u64>(cells).times(2))
+            .plus(Size::ZERO.and::<u64>(sites * files).times(2))
             .and::<u64>(sites * words + files + 2 * files * words)
     }
 
     /// Indexes `store`. It starts with no limit on the stretch.
     pub(super) async fn new(store: &'a Store<'a>, memory: &mut Memory<'a>) -> Result<Self, Error> {
-        let (sites, files, terms) = (store.sites(), store.files(), &store.terms);
+        let (sites, files, tables) = (store.sites(), store.files(), Bulk::from(*store).tables);
+        let rows = Rows::new(store, memory).await?;
+        let rules = RuleIndex::new(&store.problem, &mut memory.workspace)?;
+        let span = Span::all(files, store.problem.rules.list.len());
+        let mut it = Self::of_sites(store, &tables, (rows, rules), span, memory).await?;
+        let mut weight_unit = 0;
+        for file in 0..files {
+            it.index_file(&tables, file);
+            for entries in [Some(tables.reads), tables.writes].into_iter().flatten() {
+                if weight_unit != 1 {
+                    entries.for_each(file, |_, it| weight_unit = common_divisor(weight_unit, it));
+                }
+            }
+            let writers = if it.writes[file] > 0 { sites } else { 0 };
+            memory.pace.spend(sites * (8 + writers + 4 * it.rules.of(file).count())).await;
+        }
+        it.cost_unit = common_divisor(it.cost_unit * weight_unit, it.move_cost).max(1);
+        it.limit_stretch(None, memory.pace).await;
+        Ok(it)
+    }
+
+    /// Indexes the sites, and makes room for the files of `span`. Its `cost_unit` is that of the RTTs.
+    async fn of_sites(
+        store: &'a Store<'a>,
+        tables: &Tables<'_>,
+        (rows, rules): (Rows<'a>, RuleIndex<'a>),
+        span: Span,
+        memory: &mut Memory<'a>,
+    ) -> Result<Self, Error> {
+        let (sites, files) = (store.sites(), span.files);
         let mut it = Self {
             store,
             sites,
-            files,
-            rows: Rows::new(store, memory).await?,
-            rules: RuleIndex::new(&store.problem, &mut memory.workspace)?,
+            files: store.files(),
+            rows,
+            rules,
             has_bans: store.problem.rules.list.iter().any(|rule| rule.kind() != RuleKind::Pin),
             order: memory.grid(sites, sites).await?,
             distances: memory.grid(sites, sites).await?,
@@ -100,28 +140,20 @@ impl<'a> Formulation<'a> {
             longest: 0,
             is_linked: true,
             zones: memory.sets(sites, sites).await?,
-            reads: memory.grid(files, sites).await?,
-            ways: memory.grid(terms.writes.map_or(0, |_| files), sites).await?,
-            writes: memory.table(files).await?,
-            allowed: memory.sets(files, sites).await?,
-            current: memory.sets(store.problem.rules.current.map_or(0, |_| files), sites).await?,
-            move_cost: if terms.minimise == Minimise::Bill { 0 } else { store.move_cost() },
+            reads: span.of(memory.grid(files, sites).await?),
+            ways: span.of(memory.grid(tables.writes.map_or(0, |_| files), sites).await?),
+            writes: span.of(memory.table(files).await?),
+            allowed: span.of(memory.sets(files, sites).await?),
+            current: span.of(memory.sets(tables.current.map_or(0, |_| files), sites).await?),
+            move_cost: if store.terms.minimise == Minimise::Bill { 0 } else { store.move_cost() },
             cost_unit: 0,
-            limits: limits::Limits::new(store, memory).await?,
+            limits: limits::Limits::new(sites, span, memory).await?,
             scratch: RefCell::new(class::Scratch::new(sites, memory)?),
         };
-        let (mut rtt_unit, mut weight_unit) = (0, 0);
         for site in 0..sites {
-            rtt_unit = common_divisor(rtt_unit, it.index_site(site));
+            it.cost_unit = common_divisor(it.cost_unit, it.index_site(site));
             memory.pace.spend(64 * sites).await;
         }
-        for file in 0..files {
-            weight_unit = it.index_file(file, weight_unit);
-            let writers = if it.writes[file] > 0 { sites } else { 0 };
-            memory.pace.spend(sites * (8 + writers + 4 * it.rules.of(file).count())).await;
-        }
-        it.cost_unit = common_divisor(rtt_unit * weight_unit, it.move_cost).max(1);
-        it.limit_stretch(None, memory.pace).await;
         Ok(it)
     }
 
@@ -147,31 +179,41 @@ impl<'a> Formulation<'a> {
         unit
     }
 
-    /// Returns a divisor of `unit` and all the file's weights.
-    fn index_file(&mut self, file: usize, mut unit: u64) -> u64 {
-        let (store, problem) = (self.store, &self.store.problem);
+    fn index_file(&mut self, tables: &Tables<'_>, file: usize) {
+        let store = self.store;
         self.rules.allowed_among(file, |site| store.capacity(site) > 0, &mut self.allowed[file]);
         self.find_divisors(file);
         bits::retain(&mut self.allowed[file], |site| store.capacity(site) >= store.size(file));
-        for site in 0..self.sites {
-            let (reads, writes) = (problem.demand.weight(site, file), store.writes(site, file));
-            self.reads[file][site] = reads;
-            if unit != 1 {
-                unit = common_divisor(common_divisor(unit, reads), writes);
+        self.index_use(tables, file);
+    }
+
+    /// Takes in who reads `file`, who writes it and who holds it.
+    #[inline]
+    fn index_use(&mut self, tables: &Tables<'_>, file: usize) {
+        let reads = &mut self.reads[file];
+        reads.fill(0);
+        tables.reads.for_each(file, |site, weight| reads[site] = weight);
+        self.index_current(tables, file);
+        let Some(writers) = tables.writes else { return };
+        self.writes[file] = 0;
+        self.ways[file].fill(0);
+        writers.for_each(file, |site, writes| {
+            self.writes[file] += writes;
+            for (leader, way) in self.ways[file].iter_mut().enumerate() {
+                let rtt = self.rtts_to[leader][site];
+                let cost = if rtt <= MAX_RTT { writes * Cost::from(rtt) } else { NO_WAY };
+                *way = way.saturating_add(cost);
             }
-            if problem.rules.current.is_some_and(|held| held[site * self.files + file] != 0) {
-                bits::insert(&mut self.current[file], site);
-            }
-            if writes > 0 {
-                self.writes[file] += writes;
-                for (leader, way) in self.ways[file].iter_mut().enumerate() {
-                    let rtt = self.rtts_to[leader][site];
-                    let cost = if rtt <= MAX_RTT { writes * Cost::from(rtt) } else { NO_WAY };
-                    *way = way.saturating_add(cost);
-                }
-            }
+        });
+    }
+
+    /// Takes in who holds `file` today, which is all that its use of the rows depends on.
+    #[inline]
+    pub(super) fn index_current(&mut self, tables: &Tables<'_>, file: usize) {
+        if let Some(current) = tables.current {
+            self.current[file].fill(0);
+            current.holders(file).for_each(|site| bits::insert(&mut self.current[file], site));
         }
-        unit
     }
 
     /// The goal that is the store's objective.
@@ -209,6 +251,12 @@ impl<'a> Formulation<'a> {
         (!self.current.is_empty()).then(|| &self.current[file])
     }
 
+    /// Whether any pin or ban names `file`.
+    #[inline]
+    pub(super) fn has_rules(&self, file: usize) -> bool {
+        self.rules.of(file).next().is_some()
+    }
+
     /// Whether a copy of `file` at `site` is a move.
     #[inline]
     pub(super) fn is_move(&self, file: usize, site: usize) -> bool {
@@ -226,14 +274,13 @@ impl<'a> Formulation<'a> {
             let counts = (store.copies(file), self.least_copies(file), store.max_copies(file));
             (counts, self.current(file))
         };
-        let has_rules = |file| self.rules.of(file).next().is_some();
         let ways = |file| (self.writes[file] > 0).then(|| (self.writes[file], &self.ways[file]));
         let reads_count = goal == Goal::Latency || store.terms.slo.is_some();
         let writes_count = goal == Goal::Latency || !self.is_linked;
         a == b
             || traits(a) == traits(b)
-                && !has_rules(a)
-                && !has_rules(b)
+                && !self.has_rules(a)
+                && !self.has_rules(b)
                 && (!reads_count || self.reads[a] == self.reads[b])
                 && (!writes_count || ways(a) == ways(b))
     }

@@ -21,9 +21,10 @@ pub(in crate::plan::store) enum Total {
     Slow,
 }
 
-const TOTALS: usize = 4;
+pub(in crate::plan::store) const TOTALS: usize = 4;
 
 /// A total with no limit is a row that nothing uses.
+#[derive(Clone, Copy)]
 pub(in crate::plan::store) struct Rows<'a> {
     /// Each site's capacity, but no more than files can use.
     capacity: &'a [u64],
@@ -42,11 +43,14 @@ impl<'a> Rows<'a> {
         sites + TOTALS
     }
 
-    pub(super) const fn size(sites: usize) -> Size {
+    pub(in crate::plan::store) const fn size(sites: usize) -> Size {
         Size::ZERO.and::<u64>(sites)
     }
 
-    pub(super) async fn new(store: &Store<'_>, memory: &mut Memory<'a>) -> Result<Self, Error> {
+    pub(in crate::plan::store) async fn new(
+        store: &Store<'_>,
+        memory: &mut Memory<'a>,
+    ) -> Result<Self, Error> {
         let (sites, files, terms) = (store.sites(), store.files(), &store.terms);
         let (mut size_unit, mut largest) = (0, 0);
         for size in (0..files).map(|file| store.size(file)) {
@@ -102,7 +106,7 @@ impl<'a> Rows<'a> {
     }
 
     #[inline]
-    fn has(&self, total: Total) -> bool {
+    pub(in crate::plan::store) fn has(&self, total: Total) -> bool {
         self.totals[total as usize].is_some()
     }
 }

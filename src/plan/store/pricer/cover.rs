@@ -1,7 +1,6 @@
 //! What the readers' limits ask of a class: a holder in each reader's *ball*, or under
 //! [`Terms::survive`](crate::Terms::survive) holders in two zones.
 
-use super::Quote;
 use super::node::Node;
 use crate::model::{bits, sort};
 use crate::pace::Pace;
@@ -39,12 +38,12 @@ impl<'a> Cover<'a> {
         })
     }
 
-    /// Takes up the limits of `quote`, which are mostly those of the last.
-    pub(super) fn load(&mut self, form: &Formulation<'_>, quote: &Quote<'_>, pace: &Pace) {
-        if self.reach == quote.reach {
+    /// Takes up how many sites lie within each reader's limit, which is mostly as it was.
+    pub(super) fn load(&mut self, form: &Formulation<'_>, reach: &[u16], pace: &Pace) {
+        if self.reach == reach {
             return;
         }
-        self.reach.copy_from_slice(quote.reach);
+        self.reach.copy_from_slice(reach);
         let Self { balls, reach, readers, .. } = self;
         readers.truncate(0);
         for reader in 0..form.sites {

@@ -6,12 +6,14 @@
 mod bids;
 mod cover;
 mod descent;
+mod lanes;
 mod node;
 mod quote;
 #[cfg(test)]
 mod tests;
 mod writes;
 
+pub(super) use lanes::{Lanes, Order, Priced};
 pub(super) use quote::Quote;
 
 use bids::Bids;
@@ -137,6 +139,11 @@ impl<'a> Pricer<'a> {
         pace.count(20 * form.sites);
     }
 
+    /// Takes up the loaded file's limits, unless they are those of the last.
+    pub(super) fn load_limits(&mut self, form: &Formulation<'_>, pace: &Pace) {
+        self.cover.load(form, self.quote.reach, pace);
+    }
+
     /// Keeps `class` if it is valid and the cheapest so far.
     pub(super) fn consider(&mut self, form: &Formulation<'_>, class: &[u64], pace: &Pace) {
         self.best.consider(form, &self.quote, class, pace);
@@ -169,7 +176,7 @@ impl<'a> Pricer<'a> {
         mut effort: Effort,
         pace: &Pace,
     ) -> i64 {
-        self.cover.load(form, &self.quote, pace);
+        self.load_limits(form, pace);
         self.bids.reset(form, &self.quote, self.best.class);
         let root = Node::of(&mut self.stack[0]);
         root.open.copy_from_slice(open);
