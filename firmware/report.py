@@ -21,12 +21,13 @@ OUTER_STACK_LIMITS = {
     r"geoplace_(store_)?plan_step": 8 * KIB - 1,
     # These run the whole plain planner beneath frames of their own.
     r"geoplace_plan_(coded|conflict)": 4 * KIB - 1,
-    r"geoplace_migrate_step|geoplace_(store|bulk)_\w+": 4 * KIB - 1,
+    r"geoplace_(migrate|pack)_step|geoplace_(store|bulk)_\w+": 4 * KIB - 1,
 }
 # These go on with work that another call has left in the workspace.
 BEGUN_BY = {
     "geoplace_plan_step": "geoplace_plan_begin",
     "geoplace_migrate_step": "geoplace_migrate_begin",
+    "geoplace_pack_step": "geoplace_pack_begin",
     "geoplace_store_plan_step": "geoplace_store_plan_begin",
 }
 FLASH_LIMITS = {

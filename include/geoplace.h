@@ -8,10 +8,10 @@
 //             sum of demand times latency; over the total demand, it is the average latency.
 // Tables      Flat arrays in row-major order; "[sites][files]" gives the shape. A placement is such
 //             a table of bytes: 1 where the site holds the file, and 0 where it does not.
-// Memory      The library allocates nothing and keeps no pointer once a call returns. A call that
-//             needs memory takes a workspace: bytes at any address, with any contents. Pointers in
-//             its results point into the workspace, and hold until you reuse or free it. To pass a
-//             result on to another call, lend that call another workspace.
+// Memory      The library allocates nothing and has no state of its own. A call that needs memory
+//             takes a workspace: bytes at any address, with any contents. Pointers in its results
+//             point into the workspace, and hold until you reuse or free it. To pass a result on to
+//             another call, lend that call another workspace.
 // Pointers    Each must be aligned for its type and lead to as many items as its shape says. It may
 //             be NULL only where that is stated, or where the shape is empty. Nothing that a call
 //             writes may overlap another of its arguments.

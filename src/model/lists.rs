@@ -65,6 +65,15 @@ impl<'a> Entries<'a> {
         }
     }
 
+    /// One entry of a table that has been checked.
+    pub(crate) fn weight(&self, site: usize, file: usize) -> Weight {
+        match self.form {
+            Weights::Lists(lists, weights) => lists.find(site, file).map_or(0, |at| weights[at]),
+            Weights::Table(weights) => weights[site * self.files + file],
+            Weights::Uniform { .. } => 1,
+        }
+    }
+
     /// The sum of the weights, once they are seen to fit a problem of this shape.
     pub(super) fn checked_total(
         &self,
@@ -166,6 +175,15 @@ impl<'a> Copies<'a> {
         Ok(())
     }
 
+    /// Whether `site` holds `file`, in a placement that has been checked.
+    pub(crate) fn has(&self, site: usize, file: usize) -> bool {
+        match self.form {
+            Held::Lists(lists) => lists.find(site, file).is_some(),
+            Held::Table(held) => held[site * self.files + file] != 0,
+            Held::Sets { sites, bits } => bits::contains(&bits[file * bits::words(sites)..], site),
+        }
+    }
+
     /// Checks that they fit a problem of this shape.
     pub(crate) fn check(&self, input: Input, (sites, files): (usize, usize)) -> Result<(), Error> {
         match self.form {
@@ -215,6 +233,11 @@ impl<'a> Lists<'a> {
     #[inline]
     fn of(&self, file: usize) -> &'a [Site] {
         self.sites.get(self.starts[file] as usize..self.starts[file + 1] as usize).unwrap_or(&[])
+    }
+
+    /// Where `site` is among the sites of all lists, if it is in that of `file`.
+    fn find(&self, site: usize, file: usize) -> Option<usize> {
+        Some(self.starts[file] as usize + self.of(file).binary_search(&(site as Site)).ok()?)
     }
 
     /// A fault within the lists is reported at the index of its file.

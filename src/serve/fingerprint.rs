@@ -7,9 +7,7 @@ use super::pieces::in_pieces;
 use crate::migration::at_once;
 use crate::model::limits;
 use crate::pace::Pace;
-use crate::{
-    Bulk, Entries, Minimise, NO_LIMIT, Place, Problem, Quorum, Ratio, Rule, Store, Terms, Weight,
-};
+use crate::{Bulk, Entries, Minimise, NO_LIMIT, Place, Problem, Quorum, Ratio, Rule, Store, Terms};
 
 /// The steps that one number takes.
 const STEPS: usize = 2;
@@ -101,10 +99,9 @@ pub fn bulk_fingerprint(bulk: &Bulk<'_>) -> u64 {
     let is_small = limits::check_shape(bulk.sites(), bulk.files()).is_ok();
     let small = is_small.then_some(tables);
     let [reads, writes] = [small.map(|it| &it.reads), small.and_then(|it| it.writes.as_ref())]
-        .map(|entries| entries.map(|it| move |site, file| weight(it, site, file)));
+        .map(|entries| entries.map(|it| move |site, file| it.weight(site, file)));
     let current = small.and_then(|it| it.current.as_ref());
-    let current =
-        current.map(|it| move |site, file| it.holders(file).any(|holder| holder == site).into());
+    let current = current.map(|it| move |site, file| it.has(site, file).into());
     let mut hash = at_once(&pace, of_parts(&bulk.store, (reads, writes, current), &pace));
     if is_small {
         return hash.0;
@@ -116,12 +113,6 @@ pub fn bulk_fingerprint(bulk: &Bulk<'_>) -> u64 {
     });
     hash.add_input(22, places);
     hash.0
-}
-
-fn weight(entries: &Entries<'_>, site: usize, file: usize) -> Weight {
-    let mut found = 0;
-    entries.for_each(file, |own, weight| found += if own == site { weight } else { 0 });
-    found
 }
 
 /// A site and a file as one number, which is above every tag.

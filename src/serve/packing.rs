@@ -145,7 +145,7 @@ impl Placement for Table<'_> {
 
 impl Placement for Copies<'_> {
     fn holds(&self, site: usize, file: usize) -> bool {
-        self.holders(file).any(|holder| holder == site)
+        self.has(site, file)
     }
 
     fn put(&self, files: Range<usize>, classes: &mut [u8], size: usize) {
