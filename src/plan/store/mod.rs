@@ -6,6 +6,9 @@
 // Each module uses only those above it.
 mod exact;
 
+#[cfg(test)]
+mod lots;
+
 mod memory;
 
 mod outcome;

@@ -3,12 +3,11 @@
 //! A sample gives the prices. One sweep over all files at those gives both the bound and a layout that nearly
 //! fits, which is then quenched. What the sweep overfilled corrects the sample for the next.
 
-use super::layout::{Scope, signed};
+use super::layout::Scope;
 use super::quench::Quench;
 use super::relaxation::{Relaxation, even_price, slack};
 use super::sample::Focus;
 use super::search::{Search, charge, large_count};
-use super::steering::Steering;
 use super::tuning;
 use super::worker::Quest;
 use crate::budget::Stopped;
@@ -42,16 +41,11 @@ impl Search<'_, '_, '_> {
         let is_done = |it: &Self, bound| {
             bound >= cost(it) || asked.is_some_and(|gap| gap.spans(bound, cost(it)))
         };
-        for round in 0.. {
+        loop {
             let before = cost(self) - bound;
-            if round > 0 {
-                self.steer(goal, loss)?;
-                if is_done(self, bound) {
-                    break;
-                }
-            }
-            bound = bound.max(self.prove(goal, loss)?);
-            if !is_done(self, bound) && self.is_near() {
+            let Some(proven) = self.prove(goal, loss)? else { break };
+            bound = bound.max(proven);
+            if !is_done(self, bound) {
                 self.settle(goal, loss)?;
             }
             if is_done(self, bound) {
@@ -66,10 +60,10 @@ impl Search<'_, '_, '_> {
                 break;
             }
             let gap = float(cost(self) - bound) / float(cost(self));
-            loss = (loss / tuning::REFINEMENT)
-                .max(gap / tuning::LOSS_PARTS / tuning::REFINEMENT)
-                .min(loss)
-                .max(tuning::LEAST_LOSS);
+            let aim = (gap / tuning::REFINEMENT).max(asked.map_or(0.0, f64::from) / 2.0);
+            loss = loss.min(aim / tuning::LOSS_PARTS).max(tuning::LEAST_LOSS);
+            self.relaxation.correct(self.layout.errors);
+            self.relaxation.refine(&mut self.crew, goal, loss / tuning::SAMPLE_PRECISION)?;
         }
         Ok(())
     }
@@ -105,20 +99,13 @@ impl Search<'_, '_, '_> {
         )?;
         large.calibrate(&crew.window, kinds);
         relaxation.begin(crew, large, goal, true)?;
-        relaxation.solve(
-            crew,
-            goal,
-            loss / tuning::SAMPLE_PRECISION,
-            tuning::NEAR_WIDTH,
-            tuning::LARGE_ROUNDS,
-        )?;
-        relaxation.find_scales(&crew.window.form);
+        relaxation.refine(crew, goal, loss / tuning::SAMPLE_PRECISION)?;
         large.keep_heavy();
         Ok(())
     }
 
-    /// Sweeps at the centre's prices, and returns a bound under `goal`.
-    fn prove(&mut self, goal: Goal, loss: f64) -> Result<u128, Stopped> {
+    /// Sweeps at the centre's prices, and returns a bound under `goal`, unless some file was given up.
+    fn prove(&mut self, goal: Goal, loss: f64) -> Result<Option<u128>, Stopped> {
         let Self { crew, relaxation, layout, incumbent, .. } = self;
         let (form, cost) = (&crew.window.form, relaxation.cost);
         // With this added, a row that has no price can be discounted too.
@@ -129,9 +116,8 @@ impl Search<'_, '_, '_> {
         let (exponent, charge) = charge(&form.rows, prices, cost);
         let quest = Quest { exponent, ..quest(form, goal, prices, loss * cost) };
         layout.room.reset(&form.rows);
-        let Ok(values) = layout.sweep(crew, &quest, Steering::Discount { least }, Scope::All)?
-        else {
-            return Ok(0);
+        let Ok(values) = layout.sweep(crew, &quest, least, Scope::All)? else {
+            return Ok(None);
         };
         let form = &crew.window.form;
         let unit = form.cost_unit(goal);
@@ -143,49 +129,21 @@ impl Search<'_, '_, '_> {
             incumbent.prices.copy_from_slice(&prices[..form.sites]);
             incumbent.show(crew);
         }
-        Ok(bound)
+        Ok(Some(bound))
     }
 
-    /// Whether the layout is so near fitting that a quench is quicker than another sweep.
-    fn is_near(&self) -> bool {
-        let rows = &self.crew.window.form.rows;
-        (0..rows.count()).all(|row| {
-            -signed(self.layout.room.left(row)) <= tuning::WILD_SHARE * float(rows.limit(row))
-        })
-    }
-
-    /// Sweeps with free prices, moves the centre to where they settle, and offers the result.
-    fn steer(&mut self, goal: Goal, loss: f64) -> Result<(), Stopped> {
-        let Self { crew, relaxation, layout, incumbent, .. } = self;
-        relaxation.cost =
-            relaxation.cost.min(incumbent.tally.map_or(f64::MAX, |tally| float(tally.cost(goal))));
-        relaxation.find_response(crew)?;
-        let (form, Relaxation { master, centre, cost, .. }) = (&crew.window.form, relaxation);
-        let quest = quest(form, goal, master.prices, loss * *cost);
-        layout.room.reset(&form.rows);
-        if layout
-            .sweep(crew, &quest, Steering::Free { master, mean: centre, weight: 0.0 }, Scope::All)?
-            .is_ok()
-        {
-            self.settle(goal, loss)?;
-        }
-        Ok(())
-    }
-
-    /// Quenches the layout, and offers it.
+    /// Makes a plan of the layout and offers it.
     fn settle(&mut self, goal: Goal, loss: f64) -> Result<(), Stopped> {
         let Self { crew, relaxation, layout, incumbent, large, .. } = self;
-        let (form, files) = (&crew.window.form, crew.window.form.files);
-        let quest = quest(form, goal, relaxation.centre, loss * relaxation.cost / 2.0);
-        let near = (loss * files as f64 / tuning::NEAR_PARTS).max(tuning::LEAST_NEAR);
-        let quench = Quench {
-            quest,
-            scales: relaxation.scales,
-            heavy: &large.files,
-            near,
-            patience: 2 * files,
-        };
-        if layout.quench(crew, &quench)? {
+        let (Relaxation { centre, scales, cost, .. }, files) = (relaxation, crew.window.form.files);
+        let quest = quest(&crew.window.form, goal, centre, loss * *cost / 2.0);
+        let one_each =
+            centre[..crew.window.form.sites].iter().sum::<f64>() * crew.window.form.rows.typical(0);
+        let near = (loss * *cost / one_each).max(tuning::LEAST_NEAR);
+        if layout.quench(
+            crew,
+            &Quench { quest, scales, heavy: &large.files, near, patience: 2 * files },
+        )? {
             layout.keep_current(crew)?;
             incumbent.offer(crew, layout)?;
         }

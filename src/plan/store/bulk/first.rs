@@ -6,7 +6,6 @@ use super::quench::Quench;
 use super::relaxation::{Fit, even_price, slack};
 use super::sample::Focus;
 use super::search::{Halt, Search, charge};
-use super::steering::Steering;
 use super::tuning;
 use super::worker::Quest;
 use crate::budget::Stopped;
@@ -193,9 +192,7 @@ impl Search<'_, '_, '_> {
         }
         if needed <= available && kinds.strays > 0 {
             layout.room.reset(&crew.window.form.rows);
-            needed += layout
-                .sweep(crew, &quest, Steering::Discount { least: prices }, Scope::Strays(kinds))?
-                .unwrap_or(0);
+            needed += layout.sweep(crew, &quest, prices, Scope::Strays(kinds))?.unwrap_or(0);
         }
         Ok(needed > available)
     }
@@ -226,8 +223,9 @@ impl Search<'_, '_, '_> {
             exponent: 0,
         };
         if kinds.strays > 0 {
-            let steering = Steering::Discount { least: relaxation.master.prices };
-            if let Err(unplaced) = layout.sweep(crew, &quest, steering, Scope::Strays(kinds))? {
+            if let Err(unplaced) =
+                layout.sweep(crew, &quest, relaxation.master.prices, Scope::Strays(kinds))?
+            {
                 return Ok(Err(unplaced));
             }
         }

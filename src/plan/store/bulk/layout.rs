@@ -1,18 +1,17 @@
 //! The placement that is being worked on: a class for every file, and the room that those leave.
 
 use super::audit::is_no_worse;
-use super::batch::Tour;
+use super::batch::{Tour, Worth};
 use super::crew::Crew;
 use super::kinds::Kinds;
 use super::relaxation::Relaxation;
-use super::steering::Steering;
 use super::tuning;
 use super::worker::Quest;
 use crate::Error;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::plan::store::exact::float;
-use crate::plan::store::formulation::{Room, Rows};
+use crate::plan::store::formulation::{Formulation, Room, Rows};
 use crate::plan::store::memory::{Memory, Sets};
 use crate::workspace::Size;
 
@@ -24,6 +23,8 @@ pub(super) struct Layout<'a> {
     pub(super) prices: &'a mut [f64],
     pub(super) scratch: &'a mut [f64],
     pub(super) changes: &'a mut [f64],
+    /// By row: the excess that the last quench started from, once files that tie had evened out.
+    pub(super) errors: &'a mut [f64],
     pub(super) fines: &'a mut [[f64; 2]],
     other: &'a mut [u64],
 }
@@ -43,13 +44,13 @@ pub(super) enum Scope<'k> {
 }
 
 /// `amount` as a float.
-pub(super) fn signed(amount: i128) -> f64 {
+fn signed(amount: i128) -> f64 {
     if amount < 0 { -float(amount.unsigned_abs()) } else { float(amount.unsigned_abs()) }
 }
 
 impl<'a> Layout<'a> {
     pub(super) const fn size(sites: usize, files: usize) -> Size {
-        Room::size(sites).and::<u64>((files + 1) * bits::words(sites) + 5 * Rows::of(sites))
+        Room::size(sites).and::<u64>((files + 1) * bits::words(sites) + 6 * Rows::of(sites))
     }
 
     pub(super) async fn new(
@@ -64,6 +65,7 @@ impl<'a> Layout<'a> {
             prices: memory.take(Rows::of(sites))?,
             scratch: memory.take(Rows::of(sites))?,
             changes: memory.take(Rows::of(sites))?,
+            errors: memory.take(Rows::of(sites))?,
             fines: memory.take(Rows::of(sites))?,
             other: memory.set(sites)?,
         })
@@ -122,18 +124,19 @@ impl<'a> Layout<'a> {
     }
 
     /// Gives each file of `scope` its cheapest class, and takes that from the room. Returns a bound on the sum of
-    /// their least values, at the prices that each was offered.
+    /// their least values.
     ///
-    /// At one set of prices, all files that are alike would take the same one of their equal classes. So the
-    /// prices follow how far each row is ahead of its even share, as `steering` has it.
+    /// At one set of prices, all files that are alike would take the same one of their equal classes. So a
+    /// row that is filling more slowly than the others is offered for less, down to its `least` price. That can only
+    /// lower a value, so the bound holds for the quest's prices.
     pub(super) fn sweep(
         &mut self,
         crew: &mut Crew<'_, '_>,
         quest: &Quest<'_>,
-        mut steering: Steering<'_>,
+        least: &[f64],
         scope: Scope<'_>,
     ) -> Result<Result<u128, Unplaced>, Stopped> {
-        let (store, files) = (crew.window.form.store, crew.window.form.files);
+        let Formulation { store, files, rows, .. } = crew.window.form;
         let size =
             if let Scope::Strays(kinds) = scope { kinds.stray_size } else { store.total_size() };
         let (mut left, mut size_left, mut bound) = (files, size, 0);
@@ -144,15 +147,14 @@ impl<'a> Layout<'a> {
             } else {
                 left as f64 / files as f64
             };
-            for (row, ahead) in self.changes.iter_mut().enumerate() {
-                *ahead = self.scratch[row] * share_left - signed(self.room.left(row));
+            let lead = |row: usize| {
+                (self.scratch[row] * share_left - signed(self.room.left(row))) / rows.typical(row)
+            };
+            let most = (0..rows.count()).map(lead).fold(1.0, f64::max);
+            for (row, (price, &full)) in self.prices.iter_mut().zip(quest.prices).enumerate() {
+                let lag = ((1.0 - lead(row) / most) / 2.0).clamp(0.0, 1.0);
+                *price = (full - lag * (full - least[row])).max(0.0).min(full);
             }
-            steering.set(
-                &crew.window.form.rows,
-                quest.prices,
-                (self.changes, share_left),
-                self.prices,
-            );
             crew.batch.clear();
             while left > 0
                 && crew.batch.len() < crew.batch_files.min(1 + files / tuning::SWEEP_BATCHES)
@@ -178,6 +180,57 @@ impl<'a> Layout<'a> {
             }
         }
         Ok(Ok(bound))
+    }
+
+    /// By how much `row` is overfull.
+    pub(super) fn excess(&self, row: usize) -> f64 {
+        -signed(self.room.left(row))
+    }
+
+    /// What the change in hand adds to each row that it touches.
+    pub(super) fn changed_rows(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.changes.iter().copied().enumerate().filter(|&(_, more)| more != 0.0)
+    }
+
+    /// Makes each of the batch's changes that the `judge` takes. It is shown what that adds to the cost.
+    pub(super) fn take_up(
+        &mut self,
+        crew: &mut Crew<'_, '_>,
+        judge: impl Fn(&Self, f64) -> bool,
+    ) -> Result<(), Stopped> {
+        let mut steps = 0;
+        for (file, class, finding) in crew.batch.iter() {
+            let Some((old, new)) =
+                finding.old.zip(finding.new).filter(|_| class != &self.classes[file])
+            else {
+                continue;
+            };
+            let form = crew.window.glance_at(file);
+            self.changes.fill(0.0);
+            form.usage(file, class, new.slow, |row, amount| self.changes[row] += float(amount));
+            form.usage(file, &self.classes[file], old.slow, |row, amount| {
+                self.changes[row] -= float(amount)
+            });
+            if judge(self, new.cost - old.cost) {
+                self.exchange(form, file, old, (class, new));
+            }
+            steps += 60 + 2 * form.sites;
+        }
+        crew.budget.spend(steps)
+    }
+
+    fn exchange(
+        &mut self,
+        form: &Formulation<'_>,
+        file: usize,
+        old: Worth,
+        (class, new): (&[u64], Worth),
+    ) {
+        form.usage(file, &self.classes[file], old.slow, |row, amount| {
+            self.room.release(row, amount)
+        });
+        form.usage(file, class, new.slow, |row, amount| self.room.take(row, amount));
+        self.classes[file].copy_from_slice(class);
     }
 
     /// Keeps today's copies wherever they fit and do no harm.

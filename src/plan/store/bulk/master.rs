@@ -79,11 +79,9 @@ impl<'a> Master<'a> {
         budget: &mut Budget<'_>,
     ) -> Result<(), Stopped> {
         for steps_left in (0..=tuning::NEWTON_STEPS).rev() {
-            self.find_response(pool, budget)?;
-            let step = core::mem::take(&mut self.step);
-            step.copy_from_slice(self.gradient);
-            self.respond(step);
-            self.step = step;
+            self.survey(pool, budget)?;
+            self.factor(budget)?;
+            self.find_step();
             let gain = dot(self.gradient, self.step);
             if steps_left == 0 || !gain.is_finite() || gain <= tuning::NEWTON_GAIN * self.row_blur()
             {
@@ -222,30 +220,15 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    /// Finds how the mix answers a change of prices from where they are, for [`Self::respond`].
-    pub(super) fn find_response(
-        &mut self,
-        pool: &mut Pool<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Result<(), Stopped> {
-        self.survey(pool, budget)?;
-        self.factor(budget)
-    }
-
-    /// The change of `row`'s price that would take away its `excess`, if no other price changed.
-    pub(super) fn lone_response(&self, row: usize, excess: f64) -> f64 {
-        excess / dot(&self.matrix[row][..=row], &self.matrix[row])
-    }
-
-    /// Turns an `excess` in each row into the change of prices that would take it away.
-    pub(super) fn respond(&self, excess: &mut [f64]) {
-        for row in 0..excess.len() {
-            excess[row] =
-                (excess[row] - dot(&self.matrix[row][..row], excess)) / self.matrix[row][row];
+    /// Solves for Newton's step with that factor.
+    fn find_step(&mut self) {
+        for row in 0..self.step.len() {
+            self.step[row] = (self.gradient[row] - dot(&self.matrix[row][..row], self.step))
+                / self.matrix[row][row];
         }
-        for row in (0..excess.len()).rev() {
-            excess[row] /= self.matrix[row][row];
-            let (earlier, own) = excess.split_at_mut(row);
+        for row in (0..self.step.len()).rev() {
+            self.step[row] /= self.matrix[row][row];
+            let (earlier, own) = self.step.split_at_mut(row);
             earlier.iter_mut().zip(&self.matrix[row]).for_each(|(it, entry)| *it -= entry * own[0]);
         }
     }

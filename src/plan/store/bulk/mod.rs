@@ -23,8 +23,6 @@ mod master;
 
 mod relaxation;
 
-mod steering;
-
 mod layout;
 
 mod quench;
@@ -36,6 +34,9 @@ mod search;
 mod first;
 
 mod best;
+
+#[cfg(test)]
+mod tests;
 
 use incumbent::Incumbent;
 use search::Halt;

@@ -4,15 +4,13 @@
 //! thread. Their proposals are then taken up one by one, each only if it still helps, so that they do
 //! not all rush the same way.
 
-use super::batch::Worth;
 use super::crew::Crew;
-use super::layout::{Layout, signed};
+use super::layout::Layout;
 use super::tuning;
 use super::worker::Quest;
 use crate::budget::Stopped;
 use crate::model::bits;
-use crate::plan::store::exact::float;
-use crate::plan::store::formulation::{Formulation, Goal};
+use crate::plan::store::formulation::Goal;
 
 /// What a quench starts from.
 pub(super) struct Quench<'q> {
@@ -42,10 +40,6 @@ impl Layout<'_> {
         self.evict(crew, quench, push)
     }
 
-    fn excess(&self, row: usize) -> f64 {
-        -signed(self.room.left(row))
-    }
-
     /// Works off the bulk of the error, in both directions, since room that has a price and is left empty is
     /// a loss too. The *push* on the worst row grows only while that is slow, so the files that lose least
     /// move first. Returns the last push.
@@ -53,19 +47,31 @@ impl Layout<'_> {
         let (rows, files, base) =
             (crew.window.form.rows, crew.window.form.files, quench.quest.prices);
         let (mut push, mut first, mut goal, mut share) = (tuning::FIRST_PUSH, 0.0, f64::MAX, 0.0);
+        let sites = crew.window.form.sites;
+        let mean_scale =
+            quench.scales[..sites].iter().sum::<f64>() * rows.typical(0) / sites as f64;
         self.fines.fill([0.0; 2]);
         while push < tuning::LAST_PUSH {
             let error = |row: usize| match self.excess(row) / rows.typical(row) {
-                spare @ ..0.0 => {
-                    -spare * (base[row] / (quench.scales[row] * push.max(1.0))).min(1.0)
-                }
+                // The price of this room has already been pushed to nothing.
+                ..0.0 if base[row] < push * quench.scales[row] => 0.0,
+                spare @ ..0.0 => -spare * (base[row] * rows.typical(row) / mean_scale).min(1.0),
                 excess => excess,
             };
             let worst = (0..rows.count()).map(error).fold(0.0, f64::max);
-            if worst <= quench.near * (1.0 + tuning::NEAR_PER_PUSH * push) {
+            if push < tuning::TIE_PUSH {
+                for row in 0..rows.count() {
+                    self.errors[row] = self.excess(row);
+                }
+            }
+            if worst <= quench.near {
                 break;
             } else if worst > goal {
-                push *= 1.0 + tuning::PUSH_GROWTH * share;
+                push *= (1.0 + tuning::PUSH_GROWTH * share).max(if worst < tuning::FEW_EXCESS {
+                    tuning::EVICTING_GROWTH.1
+                } else {
+                    1.0
+                });
             }
             let price = |row: usize, excess: f64| {
                 (base[row]
@@ -75,11 +81,7 @@ impl Layout<'_> {
             for row in 0..rows.count() {
                 self.prices[row] = price(row, self.excess(row));
             }
-            crew.batch.clear();
-            for _ in 0..crew.batch_files.min(1 + files / tuning::BALANCE_BATCHES) {
-                let file = self.tour.next();
-                crew.batch.push(file).copy_from_slice(&self.classes[file]);
-            }
+            self.gather(crew, 1 + files / tuning::BALANCE_BATCHES, |_, _| true)?;
             self.propose(crew, quench)?;
             self.take_up(crew, |it, more_cost| {
                 let pay =
@@ -88,7 +90,9 @@ impl Layout<'_> {
             })?;
             (first, share) = (worst.max(first), crew.batch.len() as f64 / files as f64);
             goal = worst
-                - share * (first / tuning::BALANCE_TOURS).min(tuning::BALANCE_PACE * files as f64);
+                - (share
+                    * (first / tuning::BALANCE_TOURS).min(tuning::BALANCE_PACE * files as f64))
+                .min(worst * (1.0 - tuning::HEADWAY));
         }
         Ok(push)
     }
@@ -149,16 +153,25 @@ impl Layout<'_> {
                 self.prices[row] = base * (1.0 + inflation);
             }
 
-            let passed =
-                match idle > 0 && turn % tuning::HEAVY_TURNS == 0 && !quench.heavy.is_empty() {
-                    true => self.gather(
-                        crew,
-                        heavy.by_ref().take(quench.heavy.len()).map(|&file| file as usize),
-                        None,
-                    ),
-                    false => self.gather(crew, core::iter::empty(), Some(files)),
-                };
-            crew.budget.spend(16 * passed)?;
+            let is_any_total =
+                (crew.window.form.sites..rows.count()).any(|row| self.room.left(row) < 0);
+            let is_in_the_way = |it: &Self, file| {
+                is_any_total || bits::members(&it.classes[file]).any(|site| it.room.left(site) < 0)
+            };
+            let passed = if idle > 0 && turn % tuning::HEAVY_TURNS == 0 && !quench.heavy.is_empty()
+            {
+                crew.batch.clear();
+                for file in heavy
+                    .by_ref()
+                    .take(quench.heavy.len().min(crew.batch_files))
+                    .map(|&file| file as usize)
+                {
+                    crew.batch.push(file).copy_from_slice(&self.classes[file]);
+                }
+                1
+            } else {
+                self.gather(crew, tuning::EVICTING_FILES, is_in_the_way)?
+            };
             (idle, share) = (
                 idle + passed.min(1 + files / tuning::LEAST_EVICTIONS),
                 passed as f64 / files as f64,
@@ -183,32 +196,25 @@ impl Layout<'_> {
         Ok(true)
     }
 
-    /// Fills the batch with the `given` files, or else with those that use an overfull row, of the next so many
-    /// on the `tour`. Returns how many it has passed.
+    /// Fills the batch with at `most` so many of the tour's next files that are wanted. Returns
+    /// how many it has passed.
     fn gather(
         &mut self,
         crew: &mut Crew<'_, '_>,
-        given: impl Iterator<Item = usize>,
-        tour: Option<usize>,
-    ) -> usize {
-        let Crew { window, batch, batch_files, .. } = crew;
-        let is_any_total =
-            (window.form.sites..window.form.rows.count()).any(|row| self.room.left(row) < 0);
-        batch.clear();
-        given
-            .take(*batch_files)
-            .for_each(|file| batch.push(file).copy_from_slice(&self.classes[file]));
+        most: usize,
+        is_wanted: impl Fn(&Self, usize) -> bool,
+    ) -> Result<usize, Stopped> {
         let mut passed = 0;
-        while passed < tour.unwrap_or(0) && batch.len() < tuning::EVICTING_FILES.min(*batch_files) {
+        crew.batch.clear();
+        while passed < crew.window.form.files && crew.batch.len() < most.min(crew.batch_files) {
             let file = self.tour.next();
-            if is_any_total
-                || bits::members(&self.classes[file]).any(|site| self.room.left(site) < 0)
-            {
-                batch.push(file).copy_from_slice(&self.classes[file]);
-            }
             passed += 1;
+            if is_wanted(self, file) {
+                crew.batch.push(file).copy_from_slice(&self.classes[file]);
+            }
+            crew.budget.spend(8)?;
         }
-        passed.max(1)
+        Ok(passed)
     }
 
     /// Prices the batch at the layout's prices and fines.
@@ -220,51 +226,5 @@ impl Layout<'_> {
             ..quench.quest
         })
         .map(drop)
-    }
-
-    /// What the change in hand adds to each row that it touches.
-    fn changed_rows(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.changes.iter().copied().enumerate().filter(|&(_, more)| more != 0.0)
-    }
-
-    /// Makes each of the batch's changes that the `judge` takes. It is shown what that adds to the cost.
-    fn take_up(
-        &mut self,
-        crew: &mut Crew<'_, '_>,
-        judge: impl Fn(&Self, f64) -> bool,
-    ) -> Result<(), Stopped> {
-        let mut steps = 0;
-        for (file, class, finding) in crew.batch.iter() {
-            let Some((old, new)) =
-                finding.old.zip(finding.new).filter(|_| class != &self.classes[file])
-            else {
-                continue;
-            };
-            let form = crew.window.glance_at(file);
-            self.changes.fill(0.0);
-            form.usage(file, class, new.slow, |row, amount| self.changes[row] += float(amount));
-            form.usage(file, &self.classes[file], old.slow, |row, amount| {
-                self.changes[row] -= float(amount)
-            });
-            if judge(self, new.cost - old.cost) {
-                self.exchange(form, file, old, (class, new));
-            }
-            steps += 60 + 2 * form.sites;
-        }
-        crew.budget.spend(steps)
-    }
-
-    fn exchange(
-        &mut self,
-        form: &Formulation<'_>,
-        file: usize,
-        old: Worth,
-        (class, new): (&[u64], Worth),
-    ) {
-        form.usage(file, &self.classes[file], old.slow, |row, amount| {
-            self.room.release(row, amount)
-        });
-        form.usage(file, class, new.slow, |row, amount| self.room.take(row, amount));
-        self.classes[file].copy_from_slice(class);
     }
 }

@@ -3,7 +3,7 @@
 //! It only steers. A sample proves nothing, so whatever it suggests is then put to all files.
 
 use super::crew::Crew;
-use super::master::Master;
+use super::master::{Master, dot};
 use super::pool::Pool;
 use super::sample::{Focus, Sample, weigh};
 use super::tuning;
@@ -25,6 +25,8 @@ pub(super) struct Relaxation<'a> {
     pub(super) scales: &'a mut [f64],
     /// About what the best plan costs.
     pub(super) cost: f64,
+    /// It is taken to be no less than this, or the tolerances would vanish with it.
+    least_cost: f64,
     random: Random,
 }
 
@@ -72,6 +74,7 @@ impl<'a> Relaxation<'a> {
             centre: memory.take(Rows::of(sites))?,
             scales: memory.take(Rows::of(sites))?,
             cost: 0.0,
+            least_cost: 0.0,
             random: Random::new(0),
         })
     }
@@ -126,7 +129,7 @@ impl<'a> Relaxation<'a> {
 
     /// Sets the first prices for `goal`, of which some plan has this `cost`.
     pub(super) fn guess(&mut self, form: &Formulation<'_>, cost: f64) {
-        self.cost = cost;
+        (self.cost, self.least_cost) = (cost, cost * tuning::LEAST_COST);
         for (row, price) in self.centre.iter_mut().enumerate() {
             *price = even_price(form, tuning::FIRST_PRICES * cost, row);
         }
@@ -143,7 +146,7 @@ impl<'a> Relaxation<'a> {
                 (cost + own, powers + own * f64::from(magnitude(demand) - magnitude(size)));
         }
         // The files just above those decide what a higher price does.
-        let heat = libm::ldexp(2.0, (powers / cost) as i32);
+        let heat = libm::ldexp(4.0, (powers / cost) as i32);
         let bound = |(file, count): (usize, f64)| {
             let (size, demand, _) = weigh(window, file);
             count * Focus::bound(heat, size, demand)
@@ -152,7 +155,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Sets the scales from the centre and the cost.
-    pub(super) fn find_scales(&mut self, form: &Formulation<'_>) {
+    fn find_scales(&mut self, form: &Formulation<'_>) {
         let charge: f64 = self
             .centre
             .iter()
@@ -203,15 +206,12 @@ impl<'a> Relaxation<'a> {
         mut width: f64,
         rounds: u32,
     ) -> Result<(), Stopped> {
-        let (least_cost, mut blur) =
-            (self.cost * tuning::LEAST_COST, (width * width * tuning::FIRST_BLUR).max(loss));
+        let mut blur = (width * width * tuning::FIRST_BLUR).max(loss);
         self.master.prices.copy_from_slice(self.centre);
         let mut misfit = f64::MAX;
         for round in 0..rounds {
-            let charge = |prices: &[f64]| {
-                prices.iter().zip(&*self.master.limits).map(|(a, b)| a * b).sum::<f64>()
-            };
-            let (at_centre, at_trial) = (charge(self.centre), charge(self.master.prices));
+            let (at_centre, at_trial) =
+                (dot(self.centre, self.master.limits), self.master.charge());
             let (least, steps) = self.pool.rate(self.master.prices);
             let Ok(gain) = self.price(crew, goal, blur * self.cost, tuning::SAMPLE_EFFORT)? else {
                 break;
@@ -256,23 +256,35 @@ impl<'a> Relaxation<'a> {
             }
             misfit = self.solve_master(crew, blur, width)?;
             // While the prices are far too high, the mix's cost says little of their scale.
-            self.cost = self.master.cost.max(self.cost / 2.0).max(least_cost);
+            self.cost = self.master.cost.max(self.cost / 3.0).max(self.least_cost);
         }
         Ok(())
     }
 
-    /// Has the master find how the sample answers a change of prices from the centre.
-    pub(super) fn find_response(&mut self, crew: &mut Crew<'_, '_>) -> Result<(), Stopped> {
-        self.find_scales(&crew.window.form);
-        let master = &mut self.master;
-        for (row, (&centre, scale)) in self.centre.iter().zip(&*self.scales).enumerate() {
-            // The walls are there only to bound the answer where the sample has none.
-            let reach = tuning::RESPONSE_WIDTH * scale;
-            (master.floors[row], master.prices[row], master.caps[row]) =
-                (centre - reach, centre, centre + reach);
+    /// Moves the centre from near the best until it is within a share `loss` of it. Then it takes most of the blur
+    /// out, so that classes which tie do so closely enough for a sweep's discounts to choose between them.
+    pub(super) fn refine(
+        &mut self,
+        crew: &mut Crew<'_, '_>,
+        goal: Goal,
+        mut loss: f64,
+    ) -> Result<(), Stopped> {
+        self.solve(crew, goal, loss, tuning::NEAR_WIDTH, tuning::LARGE_ROUNDS)?;
+        for _ in 0..tuning::SHARPENINGS.0 {
+            loss /= tuning::SHARPENING;
+            self.solve_master(crew, loss, tuning::SHARPENINGS.1)?;
+            self.centre.copy_from_slice(self.master.prices);
         }
-        master.blur = tuning::RESPONSE_BLUR * self.cost;
-        master.find_response(&mut self.pool, crew.budget)
+        Ok(())
+    }
+
+    /// Allows for the sample's own error: at the centre, all files had this `excess` in each row.
+    pub(super) fn correct(&mut self, excess: &[f64]) {
+        for ((limit, used), excess) in
+            self.master.limits.iter_mut().zip(&*self.master.used).zip(excess)
+        {
+            *limit = (used - excess).max(0.0);
+        }
     }
 
     /// Returns what the mix's overflows and its spare room are worth, which is next to nothing unless the

@@ -63,8 +63,8 @@ impl Focus {
     pub(super) fn share(self, size: f64, demand: f64) -> f64 {
         match self.whole > 0.0 {
             true => {
-                (2.0 * size + demand + 3.0 * Self::bound(self.heat, size, demand) / self.whole)
-                    / 6.0
+                (2.0 * size + demand + 5.0 * Self::bound(self.heat, size, demand) / self.whole)
+                    / 8.0
             }
             false => size.midpoint(demand),
         }

@@ -12,7 +12,7 @@ pub(super) const BLOCK_FILES: usize = 16;
 pub(super) const MOST_FILE_STEPS: u64 = 1 << 26;
 /// The most rounds of bids for one file: in a sample, which proves nothing; in a sweep; and in a probe, whose
 /// few files all but tie.
-pub(super) const SAMPLE_EFFORT: u32 = 64;
+pub(super) const SAMPLE_EFFORT: u32 = 256;
 pub(super) const SWEEP_EFFORT: u32 = 512;
 pub(super) const PROBE_EFFORT: u32 = 1 << 13;
 /// Of what all files may miss, this share is dealt out by demand and the rest by size. Busy files are few,
@@ -27,7 +27,7 @@ pub(super) const KINDS: usize = 16;
 pub(super) const SMALL_SAMPLE: usize = 256;
 /// The large sample has one in this many files, within these bounds. Its rounds then take a tenth of a sweep.
 pub(super) const FILES_PER_ITEM: usize = 160;
-pub(super) const LARGE_SAMPLE: (usize, usize) = (3072, 1 << 15);
+pub(super) const LARGE_SAMPLE: (usize, usize) = (3072, 1 << 16);
 /// The strays of a probe.
 pub(super) const PROBE_STRAYS: usize = 64;
 /// An item's columns in the large sample. The small one has twice as many, and a probe this many for each row.
@@ -81,7 +81,7 @@ pub(super) const BLIND_PATIENCE: usize = 1 << 16;
 /// At first all rows together are worth this share of a blind plan's cost.
 pub(super) const FIRST_PRICES: f64 = 0.3;
 /// The cost is taken to be at least this share of that, so that the scale never vanishes.
-pub(super) const LEAST_COST: f64 = 1e-6;
+pub(super) const LEAST_COST: f64 = 1e-4;
 /// What the rows are worth beyond this many times the cost is a level, which all classes pay alike.
 pub(super) const FELT_COSTS: f64 = 4.0;
 /// The most rounds on the small sample and on the large. A level a million times the cost takes about 25.
@@ -91,6 +91,8 @@ pub(super) const LARGE_ROUNDS: u32 = 24;
 pub(super) const SMALL_LOSS: f64 = 0.003;
 /// The large one is solved this many times closer than a sweep, since the rows' use follows the root of that.
 pub(super) const SAMPLE_PRECISION: f64 = 4.0;
+/// Its blur is then cut so many more times, within this width.
+pub(super) const SHARPENINGS: (u32, f64) = (2, 0.02);
 /// The box's first width, in scales: for a guess, and for the small sample's prices.
 pub(super) const FIRST_WIDTH: f64 = 0.7;
 pub(super) const NEAR_WIDTH: f64 = 0.2;
@@ -120,36 +122,26 @@ pub(super) const LOSS_PARTS: f64 = 6.0;
 /// The discounts and the files' searches may lose this many times that. On average each loses half.
 pub(super) const DISCOUNT_LOSSES: f64 = 3.0;
 pub(super) const SLACK_LOSSES: f64 = 2.0;
-/// Each further sweep divides the loss by up to this, down to this least.
-pub(super) const REFINEMENT: f64 = 4.0;
+/// Each further sweep aims at one of this many parts of the gap, down to this least loss.
+pub(super) const REFINEMENT: f64 = 3.0;
 pub(super) const LEAST_LOSS: f64 = 1e-7;
 /// The search ends after this many rounds in a row that leave more than this share of the gap.
 pub(super) const IDLE_SWEEPS: u32 = 3;
 pub(super) const NARROWER: f64 = 0.9;
 /// A sweep has at least this many batches, each of which answers the last.
 pub(super) const SWEEP_BATCHES: usize = 128;
-/// Free prices aim to make up a row's lead over the files that are left, but no fewer than this share.
-pub(super) const LEAST_LEFT: f64 = 0.1;
-/// They have settled after this share of the files.
-pub(super) const SETTLING_SHARE: f64 = 0.2;
-/// The sample's answer to them is taken at this blur, which smooths its noise, and within this many scales.
-pub(super) const RESPONSE_BLUR: f64 = 0.005;
-pub(super) const RESPONSE_WIDTH: f64 = 3.0;
-/// A layout that overfills a row by more than this share is not worth a quench.
-pub(super) const WILD_SHARE: f64 = 0.3;
 
 // The quench. A push is in scales.
 
-/// Balancing ends where no row is off by more than one of this many parts of the loss, times the files, or by
-/// this many files. A higher push makes each move dearer, so each unit of it allows this many times more.
-pub(super) const NEAR_PARTS: f64 = 16.0;
-pub(super) const LEAST_NEAR: f64 = 4.0;
-pub(super) const NEAR_PER_PUSH: f64 = 10.0;
+/// Balancing ends where no row is off by more than this many typical files, if not before.
+pub(super) const LEAST_NEAR: f64 = 3.0;
 /// A tour of balancing has at least this many batches.
 pub(super) const BALANCE_BATCHES: usize = 256;
 /// The first push, which moves only the files that all but tie, and the last.
 pub(super) const FIRST_PUSH: f64 = 0.01;
-pub(super) const LAST_PUSH: f64 = 8.0;
+pub(super) const LAST_PUSH: f64 = 4.0;
+/// Up to this push, the files that move all but tie.
+pub(super) const TIE_PUSH: f64 = 0.03;
 /// A quench is slow if it would take over this share of a tour, unless it moves this share of its files.
 pub(super) const BALANCE_TOURS: f64 = 0.2;
 pub(super) const BALANCE_PACE: f64 = 0.06;

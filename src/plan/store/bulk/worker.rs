@@ -250,5 +250,11 @@ fn worth(
 #[inline]
 fn slack(form: &Formulation<'_>, quest: &Quest<'_>, file: usize) -> f64 {
     let weight = form.reads[file].iter().sum::<u64>() + form.writes[file];
-    quest.slack[0] * float(form.store.size(file).into()) + quest.slack[1] * float(weight.into())
+    // A small file's search takes as long as a large one's.
+    let size = float(form.store.size(file).into()).midpoint(if quest.goal == Goal::Any {
+        0.0
+    } else {
+        form.rows.typical(0)
+    });
+    quest.slack[0] * size + quest.slack[1] * float(weight.into())
 }

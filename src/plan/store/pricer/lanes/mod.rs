@@ -7,6 +7,8 @@
 mod auction;
 mod diagram;
 mod paths;
+#[cfg(test)]
+mod tests;
 mod wide;
 
 use auction::{Auction, MOST_COPIES, Standing};
@@ -29,6 +31,8 @@ const SHORT: f64 = 1.0 - 1.0 / (1u64 << 49) as f64;
 const GAIN_PARTS: i64 = 8;
 /// The auction's range is this many times the gap.
 const RANGE_GAPS: i64 = 4;
+/// A few files would take most of all rounds. So the slack doubles this many times on the way to the last.
+const SLACK_DOUBLINGS: u32 = 32;
 /// Few searches go deeper, and those go on from the bids that their last branch left.
 const SNAPSHOTS: usize = 32;
 
@@ -311,6 +315,9 @@ impl<'a> Lanes<'a> {
             }
         }
         (search.bound, search.rounds) = (search.bound.max(standing.bound[lane]), search.rounds + 1);
+        if search.rounds.is_multiple_of((search.most_rounds / SLACK_DOUBLINGS).max(1)) {
+            search.slack = (2 * search.slack).min(self.auction.most);
+        }
         let cutoff = search.value - if search.value < self.auction.most { search.slack } else { 0 };
         let gap = cutoff - search.bound;
         if search.value < self.auction.most {
