@@ -185,8 +185,8 @@ mod tests {
     #[test]
     fn detection_agrees_with_the_standard_library() {
         let has_avx2 = std::is_x86_feature_detected!("avx2");
-        assert_eq!(Avx2::is_supported(), has_avx2);
-        assert_eq!(Avx2::for_cells(4096).is_some(), has_avx2);
-        assert_eq!(Avx2::for_cells(4095).is_some(), cfg!(target_feature = "avx2"));
+        assert_eq!(Avx2::detect().is_some(), has_avx2);
+        assert_eq!(for_cells(4096).is_some(), has_avx2);
+        assert_eq!(for_cells(4095).is_some(), cfg!(target_feature = "avx2"));
     }
 }
