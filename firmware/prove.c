@@ -5,7 +5,7 @@
 
 static const uint32_t capacity[SITES] = {2, 1, 1, 0, 3, 1, 1, 2, 1, 1, 0, 1, 2, 1, 1, 1};
 
-static uint8_t workspace[10 * 1024];
+static uint8_t workspace[GEOPLACE_PLAN_SMALL_PROVE_WORKSPACE_SIZE(SITES, FILES, 0)];
 static geoplace_problem problem;
 static geoplace_result result;
 

@@ -13,7 +13,7 @@
 #define WORKSPACE_SIZE GEOPLACE_PLAN_TIGHT_WORKSPACE_SIZE
 #elif defined WITH_PROOF
 #define PLAN geoplace_plan_small_prove
-#define WORKSPACE_SIZE(sites, files, rule_count) (18 * 1024)
+#define WORKSPACE_SIZE GEOPLACE_PLAN_SMALL_PROVE_WORKSPACE_SIZE
 #else
 #define PLAN geoplace_plan_small
 #define WORKSPACE_SIZE GEOPLACE_PLAN_SMALL_WORKSPACE_SIZE

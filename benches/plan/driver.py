@@ -8,6 +8,7 @@ import deadline
 import scale
 import speed
 import sweep
+import tight
 
 
 def main() -> None:
@@ -37,6 +38,12 @@ def main() -> None:
     mode.add_argument("--only", default="", help="part of a store's name, such as '100%% full'")
     mode.add_argument("--limits", type=float, nargs="+", default=[1, 10], help="seconds")
     mode.set_defaults(run=sweep.run)
+
+    mode = modes.add_parser("tight", description=tight.__doc__)
+    mode.add_argument("--tables", type=Path, help="a folder of measured RTT tables")
+    mode.add_argument("--seeds", type=int, nargs="+", default=[0, 1])
+    mode.add_argument("--seconds", type=float, default=10, help="for each problem")
+    mode.set_defaults(run=tight.run)
 
     options = vars(parser.parse_args(sys.argv[1:] or ["speed"]))
     options.pop("run")(**options)

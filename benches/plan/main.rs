@@ -1,4 +1,4 @@
-//! The planner's benchmarks: `cargo bench --bench plan -- [speed | scale | deadline | sweep] [--help]`.
+//! The planner's benchmarks: `cargo bench --bench plan -- [speed | scale | deadline | sweep | tight] [--help]`.
 //!
 //! `PYTHON` names an interpreter that has numpy, highspy and ortools. This program starts `driver.py`
 //! in it, which makes the problems and runs the peers, and calls back with `--time` for each library

@@ -22,6 +22,8 @@ static void check_shape(uint32_t sites, uint32_t files) {
                geoplace_plan_workspace_size(sites, files, rules));
         COVERS(GEOPLACE_PLAN_TIGHT_WORKSPACE_SIZE(sites, files, rules),
                geoplace_plan_workspace_size(sites, files, rules));
+        COVERS(GEOPLACE_PLAN_SMALL_PROVE_WORKSPACE_SIZE(sites, files, rules),
+               geoplace_plan_small_prove_workspace_size(sites, files, rules));
         COVERS(GEOPLACE_PLAN_SMALL_WORKSPACE_SIZE(sites, files, rules),
                geoplace_plan_small_workspace_size(sites, files, rules));
         COVERS(GEOPLACE_PLAN_BEGIN_WORKSPACE_SIZE(sites, files, rules),

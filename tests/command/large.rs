@@ -49,6 +49,14 @@ fn a_plan_of_many_files_is_alike_on_any_threads_and_reads_back_from_every_format
 }
 
 #[test]
+fn what_the_bulk_search_leaves_unproven_goes_on_to_the_exact_search() {
+    let folder = Folder::scattered(7, 1);
+    let line = format!("plan --rtt rtt.csv --files {FILES} --capacity 10007 --time-limit inf");
+    let plan = folder.json(&line, 0);
+    assert_eq!([&plan["status"], &plan["search"]["ended"]], ["optimal", "finished"]);
+}
+
+#[test]
 fn past_whole_tables_what_needs_them_is_refused_or_left_out() {
     let folder = Folder::scattered(2, 1);
     folder.write("today.csv", "site,file\ns0,f1\ns1,f7\n");

@@ -111,6 +111,12 @@ impl<'w> Allowance<'w> {
         Self { steps: self.steps.min(steps), ..self }
     }
 
+    /// What is left for another search, if the one that made `effort` had nothing more to try.
+    pub fn left_by(self, effort: Effort) -> Option<Self> {
+        let is_spent = effort.ended != Ended::Finished || self.is_enough.is_some();
+        (!is_spent).then_some(Self { steps: self.steps.saturating_sub(effort.steps), ..self })
+    }
+
     /// For a search that the report can do without. It stops once it `is_enough`, and leaves the time
     /// set aside even if it has no plan.
     pub fn until(self, is_enough: Enough<'w>) -> Self {

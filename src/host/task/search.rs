@@ -2,7 +2,7 @@
 
 use crate::host::failure::Failure;
 use crate::host::report::{Found, Reads, Search, Subject};
-use crate::host::run::{Allowance, Ended, Memory, Pool};
+use crate::host::run::{Allowance, Effort, Ended, Memory, Pool};
 use crate::plan::{self, bulk, conflict, store};
 use crate::{Progress, Ratio, Stretch, Threads};
 
@@ -25,28 +25,55 @@ pub(super) fn search<'a>(
     allowance: Allowance<'_>,
     task: &str,
 ) -> Result<(Found<'a>, Search), Failure> {
-    let (problem, weight) = (&subject.problem, subject.problem.weight());
-    let (found, effort) = if subject.has_few_files() {
-        let model = &subject.whole()?;
-        let (problem, is_plain) = (model.problem(), subject.is_plain);
-        let size = if is_plain { plan::workspace_size } else { store::workspace_size };
-        let mut memory = Memory::for_problem(problem, size)?;
-        let workspace = memory.workspace();
-        allowance.run(task, weight, |budget| match is_plain {
-            true => {
-                Found::of_plain(subject, stretch, plan::plan(problem, stretch, budget, workspace)?)
-            }
-            false => Found::of_store(subject, store::plan(model, stretch, budget, workspace)?),
-        })
-    } else {
-        let pool = &pool(subject, allowance)?;
-        let mut memory = Memory::new(bulk::workspace_size(problem, pool.count()))?;
-        allowance.run(task, weight, |budget| {
-            let outcome = bulk::plan(problem, stretch, pool, budget, memory.workspace())?;
-            Found::of_copies(subject, outcome, |copies| copies)
-        })
+    let (found, effort) = match subject.has_few_files() {
+        true => exactly(subject, stretch, allowance, task)?,
+        false => in_bulk(subject, stretch, allowance, task)?,
     };
-    Ok((found?, Search { stretch, leeway: subject.terms().leeway, coded: false, effort }))
+    Ok((found, Search { stretch, leeway: subject.terms().leeway, coded: false, effort }))
+}
+
+fn exactly<'a>(
+    subject: Subject<'a>,
+    stretch: Stretch,
+    allowance: Allowance<'_>,
+    task: &str,
+) -> Result<(Found<'a>, Effort), Failure> {
+    let model = &subject.whole()?;
+    let (problem, is_plain) = (model.problem(), subject.is_plain);
+    let size = if is_plain { plan::workspace_size } else { store::workspace_size };
+    let mut memory = Memory::for_problem(problem, size)?;
+    let workspace = memory.workspace();
+    let (found, effort) = allowance.run(task, problem.weight(), |budget| match is_plain {
+        true => Found::of_plain(subject, stretch, plan::plan(problem, stretch, budget, workspace)?),
+        false => Found::of_store(subject, store::plan(model, stretch, budget, workspace)?),
+    });
+    Ok((found?, effort))
+}
+
+/// The bulk search never branches. If it has no more to try and no proof, the exact search gets what
+/// is left of the allowance, where there is room for it.
+fn in_bulk<'a>(
+    subject: Subject<'a>,
+    stretch: Stretch,
+    allowance: Allowance<'_>,
+    task: &str,
+) -> Result<(Found<'a>, Effort), Failure> {
+    let (problem, pool) = (&subject.problem, &pool(subject, allowance)?);
+    let (found, effort) = allowance.run(task, problem.weight(), |budget| {
+        let mut memory = Memory::new(bulk::workspace_size(problem, pool.count()))?;
+        let outcome = bulk::plan(problem, stretch, pool, budget, memory.workspace())?;
+        Found::of_copies(subject, outcome, |copies| copies)
+    });
+    let found = found?;
+    let goes_on = !found.is_proven() && subject.input.fits_whole();
+    let Some(rest) = allowance.left_by(effort).filter(|_| goes_on) else {
+        return Ok((found, effort));
+    };
+    let Ok((exact, more)) = exactly(subject, stretch, rest, task) else {
+        return Ok((found, Effort { ended: Ended::Memory, ..effort }));
+    };
+    let effort = Effort { steps: effort.steps.saturating_add(more.steps), ..more };
+    Ok((if more.ended == Ended::Gap { exact } else { found.or_better(exact) }, effort))
 }
 
 /// The threads for work on `subject`. With few files, none are worth starting.

@@ -70,6 +70,27 @@ fn table<'w>(subject: Subject<'_>, placement: &'w [u8]) -> Copies<'w> {
 }
 
 impl<'a> Found<'a> {
+    pub fn is_proven(&self) -> bool {
+        match self {
+            Self::Plan(plan) => plan.proof.optimal,
+            Self::Impossible(_) => true,
+            Self::Undecided => false,
+        }
+    }
+
+    /// The better of two answers to one problem: a proof, then tighter limits, then a lower objective.
+    pub fn or_better(self, other: Self) -> Self {
+        let is_better = match (&self, &other) {
+            _ if other.is_proven() => true,
+            (Self::Plan(own), Self::Plan(other)) => match (own.proof.limits, other.proof.limits) {
+                (Stretch::AtMost(own), Stretch::AtMost(other)) if own != other => other < own,
+                _ => other.reads.objective < own.reads.objective,
+            },
+            _ => matches!(self, Self::Undecided),
+        };
+        if is_better { other } else { self }
+    }
+
     pub fn of_plain(
         subject: Subject<'a>,
         stretch: Stretch,
