@@ -2,7 +2,7 @@
 #
 #   make run-plan      plan.c on a Cortex-M3 under QEMU; also run-small, run-prove and so on
 #   make report        flash, RAM, stack and callback gaps on Cortex-M3, against their limits
-#   make compare       the same results on this machine, Cortex-M3, RISC-V and MIPS
+#   make compare       the same results on this machine, Cortex-M3, RISC-V, MIPS and AArch64
 
 MAKEFLAGS += --silent --no-print-directory
 
@@ -16,7 +16,7 @@ CFLAGS := -std=c99 -Os -Wall -Wextra -Werror -pedantic -I$(ROOT)/include \
 
 # For each machine: Rust's target, the C toolchain's prefix, cargo's profile, the board's source, the
 # C compiler's flags and the emulator.
-MACHINES := host cortex-m3 riscv32 mips
+MACHINES := host cortex-m3 riscv32 mips aarch64
 
 host.profile := c
 host.board := board/hosted.c
@@ -47,6 +47,16 @@ mips.board := board/hosted.c
 mips.flags := -static
 mips.run := qemu-mips
 
+aarch64.target := aarch64-unknown-linux-gnu
+aarch64.prefix := aarch64-linux-gnu-
+aarch64.profile := c
+aarch64.board := board/hosted.c
+aarch64.flags := -static
+aarch64.run := qemu-aarch64
+
+# Those with the memory for the bulk search, whose loops run on AVX2, on no vectors and on NEON.
+HOSTED := host mips aarch64
+
 M3 := $(BUILD)/cortex-m3
 EXAMPLES := plan small small-proof prove paper rust
 HEADERS := $(wildcard *.h */*.h board/*.ld) $(ROOT)/include/geoplace.h Makefile
@@ -59,7 +69,8 @@ HEADERS := $(wildcard *.h */*.h board/*.ld) $(ROOT)/include/geoplace.h Makefile
 report: $(foreach program,$(EXAMPLES) small-optimum trials,$(M3)/$(program).out) $(M3)/library.elf
 	python3 report.py $(M3) $(REPORT_FLAGS)
 
-compare: $(MACHINES:%=$(BUILD)/%/trials.out) $(M3)/plan.out $(M3)/rust.out $(BUILD)/host/plan.out
+compare: $(MACHINES:%=$(BUILD)/%/trials.out) $(M3)/plan.out $(M3)/rust.out $(BUILD)/host/plan.out \
+    $(HOSTED:%=$(BUILD)/%/bulk.out)
 	bash compare.sh $(BUILD) $(filter-out host,$(MACHINES))
 
 $(EXAMPLES:%=run-%): run-%: $(M3)/%.elf
@@ -96,6 +107,9 @@ $(BUILD)/%/paper.elf: paper.c $(PARTS)
 	$(LINK)
 
 $(BUILD)/%/trials.elf: $(wildcard trials/*.c) $(PARTS)
+	$(LINK)
+
+$(BUILD)/%/bulk.elf: bulk.c $(PARTS)
 	$(LINK)
 
 # Every call of the library, whether or not a program here makes it.

@@ -20,6 +20,11 @@ for machine in "$@"; do
     echo "$machine: $(results "$machine/trials.out" | wc -l) calls end as on $(uname -m)"
 done
 
+for output in */bulk.out; do
+    same host/bulk.out "$output"
+    echo "${output%/*}: the bulk search ends with $(cat "$output")"
+done
+
 same host/plan.out cortex-m3/plan.out
 same host/plan.out cortex-m3/rust.out
 echo "the C and Rust examples give the same plan and routes"

@@ -71,7 +71,8 @@ impl<'a> Budget<'a> {
     }
 
     /// Also ends the search once `(cost - bound) / cost` is proven to be at most `gap`. For a store, the
-    /// cost is its objective. Under [`Stretch::Least`](crate::Stretch) the stretch is proven first.
+    /// cost is its objective. Under [`Stretch::Least`](crate::Stretch) the stretch is proven first,
+    /// though the bulk search goes on with one that it can neither prove nor lower.
     ///
     /// The coded search, the paper's method and [`small::plan`](crate::plan::small::plan) take no notice of it.
     #[must_use]

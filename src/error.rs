@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::{MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT};
+use crate::{Bulk, MAX_CELLS, MAX_FILES, MAX_RTT, MAX_SITES, MAX_WEIGHT};
 
 /// Why a call refused its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,8 +119,16 @@ impl fmt::Display for Error {
             Self::Length(input) => write!(f, "{input}: the length does not match the problem"),
             Self::Range(input, index) => write!(f, "{input}: entry {index} is out of range"),
             Self::Sites => write!(f, "the number of sites must be from 1 to {MAX_SITES}"),
-            Self::Files => write!(f, "the number of files must be from 1 to {MAX_FILES}"),
-            Self::Cells => write!(f, "sites times files must be at most {MAX_CELLS}"),
+            Self::Files => write!(
+                f,
+                "the number of files must be from 1 to {MAX_FILES}, or in bulk to {}",
+                Bulk::MAX_FILES
+            ),
+            Self::Cells => write!(
+                f,
+                "sites times files must be at most {MAX_CELLS}, or in bulk {}",
+                Bulk::MAX_CELLS
+            ),
             Self::Rtt(index) => write!(f, "rtt: entry {index} is over {MAX_RTT} microseconds"),
             Self::Weight => write!(f, "demand: the total is over {MAX_WEIGHT}"),
             Self::Rank(file) => write!(f, "code: file {file} cannot be recovered from the slots"),

@@ -6,6 +6,7 @@
 mod common;
 
 mod budgets;
+mod bulk;
 mod everyday;
 mod exact;
 mod gaps;
