@@ -1622,6 +1622,10 @@ GEOPLACE_API int32_t geoplace_assign(const int64_t *costs, uint32_t rows, uint32
 #define GEOPLACE_PLAN_SMALL_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_POLYNOMIAL_(sites, files, 8, 1, 0, 91, 12, 1032) + \
      GEOPLACE_WORDS_(sites) * 24 * (size_t)(files) + GEOPLACE_RULES_(sites, files, rule_count))
+#define GEOPLACE_PLAN_SMALL_PROVE_WORKSPACE_SIZE(sites, files, rule_count) \
+    (GEOPLACE_PLAN_SMALL_WORKSPACE_SIZE(sites, files, rule_count) + \
+     GEOPLACE_POLYNOMIAL_(sites, files, 8, 4, 0, 74, 8, 576) + \
+     GEOPLACE_WORDS_(sites) * (24 * (size_t)(files) + 8 * (size_t)(sites) + 40))
 #define GEOPLACE_PLAN_BEGIN_WORKSPACE_SIZE(sites, files, rule_count) \
     (GEOPLACE_PLAN_TIGHT_WORKSPACE_SIZE(sites, files, rule_count) + \
      GEOPLACE_POLYNOMIAL_(sites, files, 0, 2, 0, 8, 0, 16408))
