@@ -82,3 +82,7 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/store.md")]
 struct StoreManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/bulk.md")]
+struct BulkManual;

@@ -222,12 +222,11 @@ impl Search<'_, '_, '_> {
             only_mends: true,
             exponent: 0,
         };
-        if kinds.strays > 0 {
-            if let Err(unplaced) =
+        if kinds.strays > 0
+            && let Err(unplaced) =
                 layout.sweep(crew, &quest, relaxation.master.prices, Scope::Strays(kinds))?
-            {
-                return Ok(Err(unplaced));
-            }
+        {
+            return Ok(Err(unplaced));
         }
         let patience =
             if kinds.strays > 0 { crew.window.form.files } else { tuning::BLIND_PATIENCE };

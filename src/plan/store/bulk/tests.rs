@@ -78,7 +78,7 @@ fn every_claim_is_true_and_most_stores_are_settled() {
         let bulk = Bulk::from(*store);
         let mut buffer = vec![0; size(&bulk, 1)];
         let steps =
-            if random.below(4) == 0 { 500_000 + random.below(1 << 20) as u64 } else { 1 << 23 };
+            if random.below(4) == 0 { 500_000 + random.below(1 << 20) as u64 } else { 1 << 27 };
         match solve(
             &bulk,
             stretch,

@@ -20,7 +20,8 @@ fn finish<T>(pace: &Pace, work: impl Future<Output = T>) -> T {
 
 /// Prices the store's files that the lanes serve, and returns how many have a class.
 fn check(store: &Store<'_>, random: &mut Random) -> u64 {
-    let (sites, mut buffer, pace) = (store.sites(), vec![0; 1 << 18], &Pace::default());
+    let (sites, pace) = (store.sites(), &Pace::default());
+    let mut buffer = vec![0; (1 << 16) + 2 * Lanes::size(sites).buffer()];
     let memory = &mut Memory { workspace: Workspace::new(&mut buffer), pace };
     let mut form = finish(pace, Formulation::new(store, memory)).unwrap();
     finish(
