@@ -37,8 +37,11 @@ mod unpaused;
 mod witness;
 
 pub use outcome::{Outcome, Plan, Witness};
-#[doc(inline)]
-pub use store::bulk;
+
+/// Plans for a [`Bulk`](crate::Bulk): millions of files, on every core.
+pub mod bulk {
+    pub use super::store::bulk::{FEW_FILES, Outcome, Plan, Witness, plan, workspace_size};
+}
 
 use bisync2::synchronous::*;
 use search::Goal;

@@ -35,8 +35,7 @@ mod search;
 
 pub mod resume;
 
-#[doc(hidden)] // It is public as `plan::bulk`.
-pub mod bulk;
+pub(super) mod bulk;
 
 use core::cell::{Cell, RefCell};
 use core::pin::pin;

@@ -90,7 +90,8 @@ fn any_prices_give_the_bound_of_the_formula() {
             assert!((exact - allowance..=exact).contains(&bound), "{bound} for {exact}");
             assert!(gap == 0.0 || pricing.node_limit < u32::MAX);
             if round <= 3 && scale > 0 && bound < NEVER {
-                let rough = pricing.bound_roughly(context, prover.node, pool, &prices, (50, 0)).unwrap();
+                let rough =
+                    pricing.bound_roughly(context, prover.node, pool, &prices, (50, 0)).unwrap();
                 assert!(rough <= exact, "{rough} is over {exact}");
                 (tight, all) = (tight + usize::from(exact - rough <= (exact + paid) / 50), all + 1);
             }
