@@ -77,13 +77,12 @@ fn every_claim_is_true_and_most_stores_are_settled() {
 
         let bulk = Bulk::from(*store);
         let mut buffer = vec![0; size(&bulk, 1)];
-        let steps =
-            if random.below(4) == 0 { 500_000 + random.below(1 << 20) as u64 } else { 1 << 27 };
-        match solve(
+        // Its claims are checked, and it gives a plan's objective and bound, or whether it has a refutation.
+        let mut search = |budget: &mut Budget<'_>| match solve(
             &bulk,
             stretch,
             &OneThread,
-            &mut Budget::max_steps(steps),
+            budget,
             Workspace::new(&mut buffer),
         )
         .unwrap()
@@ -91,18 +90,27 @@ fn every_claim_is_true_and_most_stores_are_settled() {
             Outcome::Plan(plan) => {
                 assert!(is_possible, "{store:?}");
                 check(store, &plan, stretch, &all, memory);
-                planned += 1;
-                bounded += u64::from(plan.objective_bound > plan.objective / 2);
+                Ok((plan.objective, plan.objective_bound))
             }
             Outcome::Impossible(_) => {
                 assert!(!is_possible, "{store:?}");
-                refuted += 1;
+                Err(true)
             }
-            Outcome::Undecided => {}
+            Outcome::Undecided => Err(false),
+        };
+        let whole = &mut Budget::max_steps(1 << 23);
+        match search(whole) {
+            Ok((objective, bound)) => {
+                planned += 1;
+                bounded += u64::from(bound > objective / 2);
+            }
+            Err(is_refuted) => refuted += u64::from(is_refuted),
         }
+        let left_out = random.below(1 + whole.steps() as usize / 2) as u64;
+        _ = search(&mut Budget::max_steps(whole.steps() - left_out));
         possible += u64::from(is_possible);
     }
     let counts = (cases, possible, planned, bounded, refuted);
-    assert!(possible > cases / 4 && 5 * planned > 4 * possible, "{counts:?}");
-    assert!(3 * bounded > planned && 3 * refuted > 2 * (cases - possible), "{counts:?}");
+    assert!(possible > cases / 4 && 20 * planned > 19 * possible, "{counts:?}");
+    assert!(2 * bounded > planned && 5 * refuted > 4 * (cases - possible), "{counts:?}");
 }
