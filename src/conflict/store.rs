@@ -106,9 +106,11 @@ impl Planner for Witness {
             Goal::LeastBill => store.terms.minimise = Minimise::Bill,
             Goal::AnyPlan | Goal::Reason => {}
         }
-        let wants_least = matches!(goal, Goal::LeastStretch | Goal::LeastBill);
-        let search = if wants_least { store::plan } else { store::feasible };
-        Ok(match search(&store, stretch, budget, workspace)? {
+        let outcome = match goal {
+            Goal::LeastStretch | Goal::LeastBill => store::plan(&store, stretch, budget, workspace),
+            Goal::AnyPlan | Goal::Reason => store::feasible(&store, stretch, budget, workspace),
+        };
+        Ok(match outcome? {
             Outcome::Plan(plan) => {
                 let gap = plan.objective - plan.objective_bound;
                 let is_final = match goal {

@@ -49,9 +49,10 @@ fn a_plan_of_many_files_is_alike_on_any_threads_and_reads_back_from_every_format
 }
 
 #[test]
-fn what_the_bulk_search_leaves_unproven_goes_on_to_the_exact_search() {
+fn many_files_with_no_demand_are_proven_optimal() {
     let folder = Folder::scattered(7, 1);
-    let line = format!("plan --rtt rtt.csv --files {FILES} --capacity 10007 --time-limit inf");
+    let line =
+        format!("plan --rtt rtt.csv --files {FILES} --capacity 10007 --max-steps 2000000000");
     let plan = folder.json(&line, 0);
     assert_eq!([&plan["status"], &plan["search"]["ended"]], ["optimal", "finished"]);
 }

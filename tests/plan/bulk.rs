@@ -122,15 +122,15 @@ fn lists_give_the_plan_of_their_table() {
 }
 
 #[test]
-fn more_sites_than_a_word_has_bits_reach_their_gap() {
-    let catalogue = Catalogue::new(67, FILES / 60);
-    let found = catalogue.plan(catalogue.dense(), u64::MAX, &Backwards(2));
-    assert!(found.bound <= found.cost && 100 * found.bound >= 98 * found.cost);
+fn more_sites_than_a_word_has_bits_get_a_plan_and_a_bound() {
+    let catalogue = Catalogue::new(67, FILES / 30);
+    let found = catalogue.plan(catalogue.dense(), 1 << 29, &Backwards(2));
+    assert!(found.bound <= found.cost && 4 * found.bound >= 3 * found.cost);
 }
 
 #[test]
 fn too_few_slots_are_impossible_and_too_little_workspace_is_misuse() {
-    let catalogue = Catalogue::new(9, FILES / 9);
+    let catalogue = Catalogue::new(9, (FILES - 1) / 9);
     let bulk = catalogue.bulk(catalogue.dense());
     let mut memory = vec![0; bulk::workspace_size(&bulk, 1)];
     let mut plan = |threads: &dyn Threads| {

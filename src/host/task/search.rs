@@ -25,11 +25,16 @@ pub(super) fn search<'a>(
     allowance: Allowance<'_>,
     task: &str,
 ) -> Result<(Found<'a>, Search), Failure> {
-    let (found, effort) = match subject.has_few_files() {
+    let (found, effort) = match is_for_exact_search(subject) {
         true => exactly(subject, stretch, allowance, task)?,
         false => in_bulk(subject, stretch, allowance, task)?,
     };
     Ok((found, Search { stretch, leeway: subject.terms().leeway, coded: false, effort }))
+}
+
+/// With no demand given, the files are alike but for their terms, and the exact search takes them in groups.
+fn is_for_exact_search(subject: Subject<'_>) -> bool {
+    subject.has_few_files() || (subject.input.demand.is_none() && subject.input.fits_whole())
 }
 
 fn exactly<'a>(
@@ -136,7 +141,7 @@ pub(super) fn looser(
         let is_ruled_out = is_bound_on_cost && !is_a_tenth_less(it.bound);
         is_ruled_out || it.cost.is_some_and(|cost| is_late || is_close(cost))
     };
-    let (steps, gap) = match subject.has_few_files() {
+    let (steps, gap) = match is_for_exact_search(subject) {
         true => (search.effort.steps.max(LOOSER_STEPS), None),
         false => (search.effort.steps / BULK_LOOSER_PARTS, allowance.gap),
     };

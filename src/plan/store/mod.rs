@@ -114,8 +114,20 @@ fn solve<'w>(
     if let Some(witness) = end.unwrap_or(Ok(None))? {
         return Ok(Outcome::Impossible(witness));
     }
-    let plan = best_plan(store, &findings.borrow()).map(|it| copy(&it, results)).transpose()?;
-    match findings.borrow().ending(budget.gap()) {
+    conclude(store, &findings.borrow(), wanted, budget, results)
+}
+
+/// Copies the best plan to `results`, and notes what ended the search.
+#[inline(never)] // Its frame must stay off the stack that the search runs on.
+fn conclude<'w>(
+    store: &Store<'_>,
+    findings: &Findings<'_>,
+    wanted: Wanted,
+    budget: &mut Budget<'_>,
+    results: Workspace<'w>,
+) -> Result<Outcome<'w>, Error> {
+    let plan = best_plan(store, findings).map(|it| copy(&it, results)).transpose()?;
+    match findings.ending(budget.gap()) {
         _ if wanted == Wanted::AnyPlan => budget.note_memory(plan.is_none()),
         Ended::Gap => budget.note_gap(),
         ended => budget.note_memory(ended == Ended::Memory),

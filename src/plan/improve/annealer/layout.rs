@@ -5,9 +5,10 @@
 //! the one after a file's last reader is its copies.
 
 use super::clients::Clients;
-use super::planner::bisync;
 use super::planner::formulation::{Formulation, Objective, Rows};
 use super::planner::memory::{Halt, Memory, Sets};
+use super::planner::{Budget, bisync};
+use crate::budget::Stopped;
 use crate::model::bits;
 use crate::workspace::Size;
 
@@ -106,14 +107,15 @@ impl<'w> Layout<'w> {
 
     /// Gives `file` its holders in `class` but for those that overfill a row, and each of its needs
     /// `penalty`.
-    pub(super) fn load(
+    pub(super) async fn load(
         &mut self,
         formulation: &Formulation<'_>,
         file: usize,
         class: &[u64],
         objective: Objective,
         penalty: i64,
-    ) {
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stopped> {
         self.classes[file].fill(0);
         let usage = formulation.rows().usage(file);
         for site in bits::members(class) {
@@ -143,7 +145,7 @@ impl<'w> Layout<'w> {
                 Objective::Feasibility => 0,
             };
             self.count(formulation, file, reader, 1);
-            self.steps += usize::from(self.second[need]);
+            budget.spend(core::mem::take(&mut self.steps) + usize::from(self.second[need])).await?;
             if first == reach {
                 self.mark_unmet(need);
             }
@@ -151,6 +153,7 @@ impl<'w> Layout<'w> {
         if formulation.spread(&self.classes[file]) < formulation.copies() {
             self.mark_unmet(needs.end - 1);
         }
+        Ok(())
     }
 
     pub(super) fn slots_of(&self, site: usize) -> core::ops::Range<usize> {

@@ -96,8 +96,9 @@ impl<'w> Annealer<'w> {
         self.layout.reset(context.incumbent.room);
         for file in 0..context.formulation.files {
             let class = &context.incumbent.trial[file];
-            self.layout.load(context.formulation, file, class, objective, penalty);
-            self.charge(context.budget).await?;
+            self.layout
+                .load(context.formulation, file, class, objective, penalty, context.budget)
+                .await?;
         }
         Ok(())
     }

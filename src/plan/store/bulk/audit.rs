@@ -2,65 +2,15 @@
 //! and its figures are worked out again.
 
 use super::batch::{Finding, Part, Worth};
-use super::worker::Worker;
+use super::tally::Tally;
+use super::worker::{Toil, Worker};
+use crate::Site;
 use crate::model::bits;
 use crate::plan::store::formulation::{Figures, Formulation, Goal};
-use crate::{Cost, Ratio, Site};
-
-/// What some files achieve.
-#[derive(Clone, Copy)]
-pub(super) struct Tally {
-    pub(super) objective: u128,
-    /// The cost under [`Goal::Latency`].
-    pub(super) latency: u128,
-    pub(super) reads: Cost,
-    pub(super) writes: Cost,
-    pub(super) bill: u128,
-    pub(super) moves: u64,
-    pub(super) moved: u128,
-    pub(super) stretch: Ratio,
-}
-
-impl Tally {
-    pub(super) const ZERO: Self = Self {
-        objective: 0,
-        latency: 0,
-        reads: 0,
-        writes: 0,
-        bill: 0,
-        moves: 0,
-        moved: 0,
-        stretch: Ratio::ONE,
-    };
-
-    pub(super) fn add(&mut self, other: &Self) {
-        self.objective += other.objective;
-        self.latency += other.latency;
-        self.reads += other.reads;
-        self.writes += other.writes;
-        self.bill += other.bill;
-        self.moves += other.moves;
-        self.moved += other.moved;
-        self.stretch = self.stretch.max(other.stretch);
-    }
-
-    /// The lower, the better.
-    pub(super) fn rank(&self) -> (u128, u128, u64) {
-        (self.objective, self.latency, self.moves)
-    }
-
-    pub(super) fn cost(&self, goal: Goal) -> u128 {
-        match goal {
-            Goal::Any => 0,
-            Goal::Latency => self.latency,
-            Goal::Bill => self.bill,
-        }
-    }
-}
 
 impl Worker<'_> {
-    /// Tidies and measures the classes of `part`. Returns what the valid ones achieve, and the steps taken.
-    pub(super) fn audit(&mut self, part: &mut Part<'_>) -> (Tally, u64) {
+    /// Tidies and measures the classes of `part`. What the valid ones achieve is left in its tally.
+    pub(super) fn audit(&mut self, part: &mut Part<'_>) -> Toil {
         let (mut tally, mut steps) = (Tally::ZERO, 0);
         let results = part.classes.chunks_exact_mut(self.other.len()).zip(&mut *part.notes);
         for (&file, (class, note)) in part.files.iter().zip(results) {
@@ -85,7 +35,8 @@ impl Worker<'_> {
             let new = Some(Worth { cost: 0.0, slow: figures.slow });
             *note = Finding { new, leader, ..Finding::default() }.pack();
         }
-        (tally, steps)
+        self.tally = tally;
+        Toil { steps, ..Toil::default() }
     }
 }
 

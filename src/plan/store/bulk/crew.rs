@@ -1,9 +1,10 @@
 //! The workers, the threads that they run on, and the budget that they are charged to.
 
+use core::mem::replace;
 use core::pin::pin;
 
-use super::audit::Tally;
 use super::batch::{Batch, Part};
+use super::tally::Tally;
 use super::tuning;
 use super::worker::{Quest, Toil, Worker};
 use crate::budget::Stopped;
@@ -26,16 +27,15 @@ pub(super) struct Crew<'a, 'b> {
 }
 
 /// One worker's part of a batch.
-struct Share<'s, 'a, T> {
+struct Share<'s, 'a> {
     worker: &'s mut Worker<'a>,
     part: Part<'s>,
-    work: &'s (dyn Fn(&mut Worker<'a>, &mut Part<'_>) -> T + Sync),
-    result: Option<T>,
+    work: &'s (dyn Fn(&mut Worker<'a>, &mut Part<'_>) -> Toil + Sync),
 }
 
-impl<T> Work for Share<'_, '_, T> {
+impl Work for Share<'_, '_> {
     fn run(&mut self) {
-        self.result = Some((self.work)(self.worker, &mut self.part));
+        self.worker.toil = (self.work)(self.worker, &mut self.part);
     }
 }
 
@@ -49,7 +49,7 @@ pub(super) fn finish<T>(
 }
 
 /// Runs `work` to its end, at no charge. It is for what every worker repeats.
-pub(super) fn repeat<T>(pace: &Pace, work: impl Future<Output = T>) -> Option<T> {
+fn repeat<T>(pace: &Pace, work: impl Future<Output = T>) -> Option<T> {
     finish(pace, &mut Budget::unlimited(), work).ok()
 }
 
@@ -74,37 +74,33 @@ impl<'a> Crew<'a, '_> {
 
     /// Prices the batch, and returns a bound on the sum of its files' least values.
     pub(super) fn price(&mut self, quest: &Quest<'_>) -> Result<u128, Stopped> {
-        let mut sum = Toil::default();
-        self.share_out(&|worker, part| worker.price(quest, part), |toil| {
-            (sum.bound, sum.steps) = (sum.bound + toil.bound, sum.steps + toil.steps);
-        });
-        self.charge(sum.steps).map(|()| sum.bound)
+        self.share_out(&|worker, part| worker.price(quest, part))
     }
 
     /// Audits the batch, and adds what it achieves to `tally`.
     pub(super) fn audit(&mut self, tally: &mut Tally) -> Result<(), Stopped> {
-        let mut sum = 0;
-        self.share_out(&|worker, part| worker.audit(part), |(own, steps)| {
-            tally.add(&own);
-            sum += steps;
-        });
-        self.charge(sum)
+        let done = self.share_out(&|worker, part| worker.audit(part));
+        self.workers.iter_mut().for_each(|it| tally.add(&replace(&mut it.tally, Tally::ZERO)));
+        done.map(drop)
     }
 
-    fn share_out<T: Send>(
+    /// Has each worker `work` on a part of the batch, charges their steps, and adds up their bounds.
+    fn share_out(
         &mut self,
-        work: &(dyn Fn(&mut Worker<'a>, &mut Part<'_>) -> T + Sync),
-        collect: impl FnMut(T),
-    ) {
+        work: &(dyn Fn(&mut Worker<'a>, &mut Part<'_>) -> Toil + Sync),
+    ) -> Result<u128, Stopped> {
         let parts = self.batch.split(self.workers.len());
-        let mut shares: heapless::Vec<_, MAX_THREADS> = self
-            .workers
-            .iter_mut()
-            .zip(parts)
-            .map(|(worker, part)| Share { worker, part, work, result: None })
-            .collect();
+        let mut shares = heapless::Vec::<_, MAX_THREADS>::new();
+        shares.extend(self.workers.iter_mut().zip(parts).map(|(worker, part)| Share {
+            worker,
+            part,
+            work,
+        }));
         run_all(self.threads, &mut shares);
-        shares.iter_mut().filter_map(|share| share.result.take()).for_each(collect);
+        let toils = || shares.iter().map(|share| &share.worker.toil);
+        let (steps, bound) = (toils().map(|it| it.steps).sum(), toils().map(|it| it.bound).sum());
+        drop(shares);
+        self.charge(steps).map(|()| bound)
     }
 
     fn charge(&mut self, steps: u64) -> Result<(), Stopped> {

@@ -3,9 +3,9 @@
 use core::mem;
 
 use super::Plan;
-use super::audit::Tally;
 use super::crew::Crew;
 use super::layout::Layout;
+use super::tally::Tally;
 use crate::budget::Stopped;
 use crate::model::bits;
 use crate::workspace::Size;

@@ -7,6 +7,8 @@ mod tuning;
 
 mod batch;
 
+mod tally;
+
 mod worker;
 
 mod audit;
@@ -97,6 +99,7 @@ pub fn plan<'w>(
     solve(bulk, stretch, threads, budget, workspace)
 }
 
+#[inline(never)] // Its frame must stay off the stack that the exact search runs on.
 fn solve<'w>(
     bulk: &Bulk<'_>,
     stretch: Stretch,

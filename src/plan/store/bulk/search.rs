@@ -1,7 +1,7 @@
 //! The parts of the search, and its stages: a first plan within the limits, then the least objective.
 
 use super::batch::Batch;
-use super::crew::{Crew, Workers, finish, repeat};
+use super::crew::{Crew, Workers, finish};
 use super::incumbent::Incumbent;
 use super::kinds::Kinds;
 use super::layout::Layout;
@@ -21,7 +21,7 @@ use crate::workspace::{Shelf, Size, Space};
 use crate::{Budget, Bulk, Error, Stretch, Threads, Workspace};
 
 /// The bytes of shelf for one worker, which are the same on every target.
-const WORKER_SHELF: usize = 3072;
+const WORKER_SHELF: usize = 3200;
 const _: () = assert!(size_of::<Worker>() + 128 <= WORKER_SHELF);
 
 /// The bits of a bound that the price of all rows takes up. The rest keep its fractions.
@@ -88,15 +88,35 @@ pub(super) fn run(
     budget: &mut Budget<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<(), Halt> {
-    let (sites, files, pace) = (bulk.sites(), bulk.files(), &Pace::default());
+    let (pace, unpaid) = (&Pace::default(), &Pace::default());
     if let Some(witness) = finish(pace, budget, witness::too_little_room(&bulk.store, pace))? {
         return Err(Halt::Refuted(witness));
     }
     let mut shelf = Shelf::new(&mut workspace, workers * WORKER_SHELF)?;
-    let unpaid = &Pace::default();
     let memory = &mut Memory { workspace: workspace.scratch(), pace };
     let rows = finish(pace, budget, Rows::new(&bulk.store, memory))??;
     let indexes = (rows, RuleIndex::new(&bulk.store.problem, &mut memory.workspace)?);
+
+    let (mut space, mut crew, vectors) = (Space::on(&mut shelf), Workers::new(), Vectors::detect());
+    memory.pace = unpaid;
+    for _ in 0..workers {
+        _ = crew.push(space.keep(|_| Worker::new(bulk, indexes, vectors, memory))?);
+    }
+    memory.pace = pace;
+    run_on(bulk, stretch, indexes, (threads, crew), incumbent, budget, memory)
+}
+
+#[inline(never)] // Its frame must stay off the stack that the workers are made on.
+fn run_on<'a>(
+    bulk: &'a Bulk<'a>,
+    stretch: Stretch,
+    indexes: (Rows<'a>, RuleIndex<'a>),
+    (threads, workers): (&'a dyn Threads, Workers<'a>),
+    incumbent: &'a mut Incumbent<'_>,
+    budget: &'a mut Budget<'_>,
+    memory: &mut Memory<'a>,
+) -> Result<(), Halt> {
+    let (sites, files, pace) = (bulk.sites(), bulk.files(), memory.pace);
     let window = finish(pace, budget, Window::new(bulk, indexes, true, memory))??;
     let batch = finish(pace, budget, Batch::new(sites, memory))??;
     let layout = finish(pace, budget, Layout::new(sites, files, memory))??;
@@ -105,17 +125,8 @@ pub(super) fn run(
     let small = finish(pace, budget, Sample::new(sites, tuning::SMALL_SAMPLE, memory))??;
     let large = finish(pace, budget, Sample::new(sites, large_count(files), memory))??;
 
-    let (mut space, mut crew, vectors) = (Space::on(&mut shelf), Workers::new(), Vectors::detect());
-    memory.pace = unpaid;
-    for _ in 0..workers {
-        let make = |_: &mut _| {
-            repeat(unpaid, Worker::new(bulk, indexes, vectors, memory))
-                .unwrap_or(Err(Error::Workspace))
-        };
-        _ = crew.push(space.keep(make)?);
-    }
-    let mut crew =
-        Crew { window, batch, budget, workers: crew, threads, batch_files: tuning::BATCH_FILES.0 };
+    let batch_files = tuning::BATCH_FILES.0;
+    let mut crew = Crew { window, batch, budget, workers, threads, batch_files };
     let kinds = Kinds::find(&mut crew)?;
     let mut search = Search { crew, incumbent, layout, relaxation, kinds, small, large };
     search.find_first(stretch)?;

@@ -1,9 +1,10 @@
 //! One thread's pricing of files. What it finds for a file, and the steps that it charges, depend on
 //! that file and the task alone, so no result depends on how a batch is shared out.
 
-use core::pin::pin;
+use core::pin::{Pin, pin};
 
 use super::batch::{Finding, Part, Worth};
+use super::tally::Tally;
 use super::tuning;
 use crate::model::{RuleIndex, bits};
 use crate::pace::Pace;
@@ -51,6 +52,15 @@ impl Toil {
     }
 }
 
+/// Makes a part of a worker, at no charge.
+#[inline(never)] // The parts' frames must not add up.
+fn make<T>(
+    pace: &Pace,
+    work: Pin<&mut impl Future<Output = Result<T, Error>>>,
+) -> Result<T, Error> {
+    pace.run(work, &mut Budget::unlimited(), |_| {}).unwrap_or(Err(Error::Workspace))
+}
+
 pub(super) struct Worker<'a> {
     pub(super) window: Window<'a>,
     pub(super) lanes: Lanes<'a>,
@@ -60,6 +70,9 @@ pub(super) struct Worker<'a> {
     /// Two sets of sites: none, and scratch.
     nowhere: &'a [u64],
     pub(super) other: &'a mut [u64],
+    /// The results of its last part, which would take much stack for all workers.
+    pub(super) toil: Toil,
+    pub(super) tally: Tally,
 }
 
 impl<'a> Worker<'a> {
@@ -75,23 +88,27 @@ impl<'a> Worker<'a> {
             .and::<u8>(Self::PADDING)
     }
 
-    pub(super) async fn new(
+    pub(super) fn new(
         bulk: &'a Bulk<'a>,
         indexes: (Rows<'a>, RuleIndex<'a>),
         vectors: Vectors,
         memory: &mut Memory<'a>,
     ) -> Result<Self, Error> {
+        let pace = memory.pace;
         memory.take::<u8>(Self::PADDING)?;
-        let window = Window::new(bulk, indexes, false, memory).await?;
-        let mut lanes = Lanes::new(&window.form, vectors, memory).await?;
+        let window = make(pace, pin!(Window::new(bulk, indexes, false, memory)))?;
+        let mut lanes = make(pace, pin!(Lanes::new(&window.form, vectors, memory)))?;
         lanes.load_limits(&window.form, memory.pace);
+        let pricer = make(pace, pin!(Pricer::new(&window.form, memory)))?;
         Ok(Self {
-            pricer: Pricer::new(&window.form, memory).await?,
+            pricer,
             prices: memory.take(Rows::of(bulk.sites()))?,
             nowhere: memory.set(bulk.sites())?,
             other: memory.set(bulk.sites())?,
             lanes,
             window,
+            toil: Toil::default(),
+            tally: Tally::ZERO,
         })
     }
 
