@@ -188,6 +188,7 @@ def main(binary: Path, folder: Path) -> None:
         assert found["status"] == status, (line, found["status"])
         (folder / f"{status}.json").write_text(json.dumps(found))
     report(f"plan {HARD} --time-limit 2")
+    report(f"plan {HARD} --stretch none --gap 50% --time-limit 100")
     report(f"plan {HARD} --time-limit 100", interrupted=True)
     assert coverage.unseen == RESERVED, f"no report has {sorted(coverage.unseen)}"
     print("the reports match the schema, and show all that it allows")
