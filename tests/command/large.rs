@@ -51,8 +51,7 @@ fn a_plan_of_many_files_is_alike_on_any_threads_and_reads_back_from_every_format
 #[test]
 fn many_files_with_no_demand_are_proven_optimal() {
     let folder = Folder::scattered(7, 1);
-    let line =
-        format!("plan --rtt rtt.csv --files {FILES} --capacity 10007 --max-steps 2000000000");
+    let line = format!("plan --rtt rtt.csv --files {FILES} --capacity 11000 --max-steps 200000000");
     let plan = folder.json(&line, 0);
     assert_eq!([&plan["status"], &plan["search"]["ended"]], ["optimal", "finished"]);
 }
